@@ -1,0 +1,99 @@
+import os
+
+import numpy as np
+import pytest
+from PyQt5.QtCore import Qt
+from PyQt5.QtTest import QTest
+
+from tests.support import finished
+from volition.app.pacing import FrameClock
+from volition.app.qt import startup
+from volition.app.qt.drawing import Notice
+from volition.app.qt.stage import Stage
+from volition.app.rig import Setup, open_rig
+from volition.app.spelling import SpellerOptions, begin_calibration
+from volition.calibration.runs import Reading, read_run
+from volition.signals.events import Flash, SelectionEnd, Step
+from volition.speller.task import Pace, SpellerScene
+
+QUICK = ("--flash-ms", 50, "--gap-ms", 30, "--look-seconds", 0.6)
+
+
+def test_the_window_calibrates_and_types_and_replay_agrees(volition, spawn, xvfb):
+    live = ("--source", "brainflow:synthetic", "--simulate-user", "--response", 2, "--screen", 1, "--json", *QUICK)
+    calibrated = finished(
+        spawn("-m", "volition", "calibrate", *live, "--characters", 4, "--repetitions", 5, env=xvfb)
+    ).json
+    typed = finished(spawn("-m", "volition", "spell", *live, "--text", "HI", env=xvfb)).json
+    assert typed["text"] == "HI"
+    replayed = volition("replay", typed["recording"], "--model", calibrated["model"], "--json").json
+    assert (replayed["scores"], replayed["text"]) == (typed["scores"], typed["text"])
+
+
+@pytest.fixture
+def calibration(qapp):
+    setup = Setup("brainflow:synthetic")
+    with open_rig(setup) as rig:
+        session, steps = begin_calibration(rig, SpellerOptions(Pace(0.03, 0.02, 0.2)))
+        session.start()
+        yield session, steps, setup
+        session.close()
+
+
+def test_warning_then_pause_then_quit(qtbot, calibration):
+    session = calibration[0]
+    stage = Stage(*calibration, None)
+    stage.begin()
+    qtbot.wait(400)
+    assert isinstance(stage.step.scene, Notice)
+    assert "epilepsy" in stage.step.scene.body
+    QTest.keyClick(stage.window, Qt.Key_Space)
+    seen = []
+    session.on_event.append(seen.append)
+    qtbot.waitUntil(lambda: any(isinstance(event, Flash) for event in seen), timeout=20000)
+    QTest.keyClick(stage.window, Qt.Key_Space)
+    qtbot.waitUntil(lambda: "Paused" in stage.step.scene.message, timeout=20000)
+    QTest.keyClick(stage.window, Qt.Key_Escape)
+    assert stage.ended
+    session.close()
+    last = read_run(session.recorder.path, Reading()).events[-1]
+    assert last == SelectionEnd(last.time_s, cancelled=True)
+
+
+def test_with_vsync_steps_last_whole_frames_and_are_stamped_at_the_swap(qapp, calibration):
+    session, _, setup = calibration
+    steps = [Step(SpellerScene((("A",),)), seconds, (Flash(0, (0,)),)) for seconds in (0.1, 0.066, 0.1, 0.02, 0.1)]
+    stage = Stage(session, iter(steps), setup, None)
+    stage.frame_clock = FrameClock(60)
+    stage.start_or_pause()
+    stamps = []
+    session.post = lambda events, time_s: stamps.extend(time_s for _ in events)
+    stage._advance()
+    for frame in range(80):  # No monitor is here, so the test makes the swaps.
+        session.clock = lambda frame=frame: frame / 60
+        stage._drawn = stage.step
+        stage._shown()
+    assert np.diff(stamps) * 60 == pytest.approx([6, 4, 6, 1])
+
+
+@pytest.mark.parametrize(("intervals", "vsync"), [([1 / 59.94], True), ([0.007, 0.014], False), ([0.002], False)])
+def test_vsync_is_measured(intervals, vsync):
+    clock = FrameClock(60)
+    times = np.cumsum(intervals * 50).tolist()
+    for time_s in times:
+        clock.swapped(time_s)
+    assert clock.vsync is vsync
+    clock.swapped(times[-1] + 3 / 60)
+    assert clock.dropped == (2 if vsync else 0)
+
+
+def test_missing_libraries_give_the_line_that_installs_them(spawn, tmp_path):
+    (tmp_path / "PyQt5").mkdir()
+    (tmp_path / "PyQt5/__init__.py").write_text("raise ImportError('libGL.so.1: cannot open shared object file')")
+    process = spawn("-m", "volition", "demo", env={**os.environ, "PYTHONPATH": str(tmp_path)})
+    assert startup.INSTALL_LINE in finished(process).error
+
+
+def test_without_a_display_the_demo_runs_headless(spawn):
+    bare = {key: value for key, value in os.environ.items() if "DISPLAY" not in key and key != "QT_QPA_PLATFORM"}
+    assert finished(spawn("-m", "volition", "demo", "--seed", 0, env=bare)).out == "HELLO WORLD\n"

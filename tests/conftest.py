@@ -1,0 +1,96 @@
+import atexit
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import uuid
+from pathlib import Path
+
+# Before anything loads NumPy, liblsl or Qt. Subprocesses inherit all of it.
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+_scratch = Path(tempfile.mkdtemp(prefix="volition-tests-"))
+atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
+os.environ["LSLAPICFG"] = str(_scratch / "lsl_api.cfg")
+os.environ["VOLITION_HOME"] = str(_scratch / "home")
+
+import pytest  # noqa: E402
+from hypothesis import HealthCheck, settings  # noqa: E402
+
+from tests.support import Outcome  # noqa: E402
+from volition.app import cli  # noqa: E402
+from volition.drivers.lsl.config import THIS_MACHINE  # noqa: E402
+
+# The session id hides these streams from those of other test processes.
+(_scratch / "lsl_api.cfg").write_text(THIS_MACHINE.replace("[lab]\n", f"[lab]\nSessionID = {uuid.uuid4().hex}\n"))
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path, monkeypatch):
+    monkeypatch.setenv("VOLITION_HOME", str(tmp_path / "home"))
+    return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def data():
+    if not os.environ.get("VOLITION_DATA"):
+        pytest.skip("set VOLITION_DATA to the folder of real recordings")
+    return Path(os.environ["VOLITION_DATA"])
+
+
+@pytest.fixture
+def volition(capsys):
+    """Run a command in this process."""
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = cli.run([str(argument) for argument in arguments])
+        return Outcome(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def spawn():
+    """Start Python in another process, which ends with the test."""
+    processes = []
+
+    def start(*arguments, env=None):
+        command = [sys.executable, *map(str, arguments)]
+        pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+        processes.append(subprocess.Popen(command, text=True, env=env, cwd=Path(__file__).parent.parent, **pipes))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill()
+        process.wait()
+        for pipe in (process.stdin, process.stdout, process.stderr):
+            pipe.close()
+
+
+@pytest.fixture
+def xvfb():
+    """The environment for a process with a real X display."""
+    if not shutil.which("Xvfb"):
+        pytest.skip("install Xvfb")
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-noreset"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
+        yield {**os.environ, "DISPLAY": f":{server.stdout.readline().strip()}", "QT_QPA_PLATFORM": "xcb"}
+        server.terminate()
+
+
+@pytest.fixture(scope="session")
+def speller_run(tmp_path_factory):
+    """A simulated calibration: the paths of its model and its recording."""
+    folder = tmp_path_factory.mktemp("speller")
+    model, recording = folder / "model.npz", folder / "calibration.xdf"
+    live = ["--source", "synthetic", "--headless", "--seed", "1"]
+    assert cli.run(["calibrate", *live, "--record", str(recording), "--output", str(model)]) == 0
+    return model, recording

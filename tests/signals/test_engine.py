@@ -1,0 +1,111 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import signal
+
+from tests.support import counting_chunk, stream_info
+from volition.signals.channels import Chunk
+from volition.signals.clock import Miss
+from volition.signals.engine import Engine, Frontend, Span
+from volition.signals.errors import VolitionError
+from volition.signals.events import Flash
+from volition.signals.filters import Band, CausalFilter
+from volition.signals.ring import Ring
+
+BAND = Band(0.5, 12)
+
+
+def engine(info=None):
+    return Engine(info or stream_info(), Frontend(("Ch1", "Ch2"), 250, BAND), lambda event: Span(0, 200))
+
+
+def epochs(chunk, events):
+    running = engine()
+    return [cut.epoch for cut in running.push(chunk, events) + running.finish()], running.rejected
+
+
+def rough_chunk():
+    chunk = counting_chunk(5000)
+    rng = np.random.default_rng(1)
+    stamps = chunk.stamps_s + np.repeat(rng.exponential(0.01, 500), 10)
+    stamps[2000:] += 3
+    stamps[3500:] += 0.3
+    chunk.samples[1, :5] = chunk.samples[1, 1200:1210] = np.nan
+    return Chunk(chunk.samples, stamps)
+
+
+@settings(max_examples=40)
+@given(st.sets(st.integers(1, 4999), max_size=80), st.floats(-5, 5))
+def test_chunking_and_marker_lateness_change_nothing(edges, lateness_s):
+    chunk = rough_chunk()
+    events = [Flash(time_s) for time_s in np.arange(100.1, 124, 0.31)]
+    expected, rejected = epochs(chunk, events)
+    running, cuts, waiting = engine(), [], events
+    for start, stop in pairwise([0, *sorted(edges), 5000]):
+        due = [event for event in waiting if event.time_s + lateness_s < chunk.stamps_s[stop - 1] or stop == 5000]
+        waiting = waiting[len(due) :]
+        cuts += running.push(chunk[start:stop], due)
+    cuts += running.finish()
+    assert running.rejected == rejected
+    assert 0 < rejected.total() < len(events) / 2
+    for cut, epoch in zip(cuts, expected, strict=True):
+        np.testing.assert_array_equal(cut.epoch, epoch)
+
+
+def test_nothing_after_an_epoch_changes_it():
+    chunk = counting_chunk(2000)
+    (before,), _ = epochs(chunk, [Flash(102)])
+    chunk.samples[:, 700:] = 1e6
+    (after,), _ = epochs(chunk, [Flash(102)])
+    np.testing.assert_array_equal(before, after)
+
+
+def test_a_marker_waits_for_its_last_sample():
+    chunk, running = counting_chunk(1000), engine()
+    assert running.push(chunk[:699], [Flash(102)]) == []
+    (cut,) = running.push(chunk[699:700])
+    assert (cut.stop, cut.epoch.shape) == (700, (2, 200))
+
+
+def test_bad_epochs_are_rejected_and_counted_and_later_ones_are_sound():
+    chunk = counting_chunk(5000)
+    chunk.samples[1, 600] = np.inf
+    chunk.samples[1, 1500:1800] = 187500
+    chunk.stamps_s[3000:] += 0.2
+    found, rejected = epochs(chunk, [Flash(time_s) for time_s in (102, 106.1, 111.5, 5000, 115, 119.9)])
+    assert rejected == {Miss.INVALID: 1, Miss.FLAT: 1, Miss.GAP: 1, Miss.CLOCK: 1, Miss.WAIT: 1}
+    assert np.isfinite(found[4]).all()
+
+
+def test_decoding_goes_on_after_a_clock_reset():
+    chunk = counting_chunk(5000)
+    chunk.stamps_s[2500:] -= 100
+    running = engine()
+    cuts = running.push(chunk[:2500], [Flash(105), Flash(109.9)]) + running.push(chunk[2500:], [Flash(15)])
+    assert [cut.stop for cut in cuts] == [1450, 0, 3950]
+
+
+def test_the_filter_is_scipys_and_ignores_an_offset():
+    noise = np.random.default_rng(0).normal(size=(2, 1000))
+    expected = signal.sosfilt(BAND.sections(250), noise - noise[:, :1])
+    np.testing.assert_allclose(CausalFilter(BAND, 250, 2)(noise + 700_000), expected, atol=1e-8)
+
+
+@given(st.lists(st.integers(0, 16), max_size=20))
+def test_the_ring_holds_the_newest_samples(sizes):
+    ring = Ring(1, 16)
+    for size in sizes:
+        ring.write(np.arange(ring.total, ring.total + size)[None])
+    assert ring.read(ring.oldest, ring.total)[0].tolist() == list(range(sum(sizes)))[-16:]
+    with pytest.raises(IndexError):
+        ring.read(ring.oldest - 1, ring.total)
+
+
+def test_a_source_that_does_not_fit_is_refused():
+    with pytest.raises(VolitionError, match="250 Hz, but Test runs at 256 Hz"):
+        engine(stream_info(rate_hz=256))
+    with pytest.raises(VolitionError, match="needs channels Ch2"):
+        engine(stream_info(count=1))

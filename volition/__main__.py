@@ -1,0 +1,3 @@
+from volition.app.cli import main
+
+main()

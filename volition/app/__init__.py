@@ -1,0 +1,1 @@
+"""The command line and the windows. This is where a run is wired together."""

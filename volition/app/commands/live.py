@@ -1,0 +1,98 @@
+"""The options of every live command, declared once and gathered into a ``Setup``."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from volition.app.commands import options as o
+
+if TYPE_CHECKING:
+    from volition.app.rig import Setup
+    from volition.app.spelling import SpellerOptions
+    from volition.drivers.source import SourceSettings
+
+
+def with_options(**groups: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Replace each named parameter of a command by the options of a function that builds its value."""
+
+    def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
+        members = {name: inspect.signature(build).parameters for name, build in groups.items()}
+
+        @functools.wraps(command)
+        def wrapper(**values: Any) -> Any:
+            built = {name: groups[name](**{key: values.pop(key) for key in keys}) for name, keys in members.items()}
+            return command(**values, **built)
+
+        own = inspect.signature(command).parameters
+        parameters = [each for name in own for each in (members[name].values() if name in members else [own[name]])]
+        parameters = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {each.name: each.annotation for each in parameters}
+        return wrapper
+
+    return decorate
+
+
+def source_settings(
+    wait: o.Wait = 10.0,
+    serial_port: o.SerialPort = "",
+    serial_number: o.SerialNumber = "",
+    board_option: o.BoardOption = None,
+    seed: o.Seed = None,
+) -> "SourceSettings":
+    from volition.drivers.source import SourceSettings
+
+    return SourceSettings(wait, serial_port, serial_number, tuple(board_option or ()), seed)
+
+
+@with_options(settings=source_settings)
+def setup(
+    source: o.Source = "",
+    markers: o.Markers = None,
+    channels: o.Channels = None,
+    subject: o.Subject = "default",
+    record: o.Record = None,
+    force: o.Force = False,
+    duration: o.Duration = None,
+    headless: o.Headless = False,
+    screen: o.Screen = None,
+    start_after: o.StartAfter = None,
+    simulate_user: o.SimulateUser = False,
+    response: o.Response = 1.0,
+    lsl_network: o.LslNetwork = False,
+    *,
+    settings: "SourceSettings",
+) -> "Setup":
+    from volition.app.home import Person
+    from volition.app.rig import Setup
+
+    return Setup(
+        source=source,
+        settings=settings,
+        markers=markers,
+        channels=channels,
+        lsl_network=lsl_network,
+        simulate_user=simulate_user,
+        response=response,
+        subject=Person(subject),
+        record=record,
+        overwrite=force,
+        duration_s=duration,
+        headless=headless,
+        screen=screen,
+        start_after_s=start_after,
+    )
+
+
+def speller(
+    repetitions: o.Repetitions = None,
+    text: o.Text = None,
+    flash_ms: o.FlashMs = 100,
+    gap_ms: o.GapMs = 67,
+    look_seconds: o.LookSeconds = 2.0,
+) -> "SpellerOptions":
+    from volition.app.spelling import SpellerOptions
+    from volition.speller.task import Pace
+
+    return SpellerOptions(Pace(flash_ms / 1000, gap_ms / 1000, look_seconds), repetitions, text=text)

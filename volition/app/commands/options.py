@@ -1,0 +1,56 @@
+"""Options that several commands share, so that each has one spelling and one help text."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import BadParameter, Option
+
+
+def _finite(value: float | None) -> float | None:
+    if value is not None and not math.isfinite(value):
+        raise BadParameter("it must be a finite number")
+    return value
+
+
+def number(help: str, least: float, most: float | None = None) -> Any:
+    return Option(help=help, min=least, max=most, callback=_finite)
+
+
+Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
+Force = Annotated[bool, Option("--force", help="Replace a model or recording that exists.")]
+Subject = Annotated[str, Option(help="The person under whose name models and recordings are filed.")]
+ModelPath = Annotated[Path | None, Option("--model", help="The model. Default: the person's newest.")]
+Method = Annotated[str, Option(help="How to fit: auto, gsda, z-lda.")]
+Channels = Annotated[
+    str | None, Option(help="Channels to use (Fz,Cz or 1-8), or names for them in order ('-' skips one).")
+]
+Stream = Annotated[str | None, Option(help="The name of the EEG stream, in a file that has several.")]
+
+SOURCE_HELP = "synthetic, lsl, lsl:NAME or brainflow:BOARD."
+Source = Annotated[str, Option(help=SOURCE_HELP, show_default=False)]
+Markers = Annotated[str | None, Option(help="lsl:NAME of another program that shows the stimuli.")]
+SerialPort = Annotated[str, Option(help="A BrainFlow board's port, such as COM3 or /dev/ttyUSB0.", show_default=False)]
+SerialNumber = Annotated[str, Option(help="A BrainFlow board's serial number.", show_default=False)]
+BoardOption = Annotated[list[str] | None, Option(help="Any other BrainFlow parameter, as KEY=VALUE. May be repeated.")]
+LslNetwork = Annotated[bool, Option("--lsl-network", help="Let LSL use the lab network, not this machine alone.")]
+Wait = Annotated[float, number("Seconds to look for an LSL stream.", 0)]
+Duration = Annotated[float | None, number("Stop after this many seconds.", 0)]
+Record = Annotated[Path | None, Option(help="Where to record. Default: the person's folder.")]
+
+SimulateUser = Annotated[bool, Option("--simulate-user", help="Add a simulated person's responses to the source.")]
+Response = Annotated[float, number("The size of the simulated responses; 0 is none.", 0, 100)]
+Seed = Annotated[int | None, Option(help="Make the simulation and the stimulus order repeatable.", min=0)]
+
+Headless = Annotated[bool, Option("--headless", help="Open no window.")]
+Screen = Annotated[int | None, Option(help="Go full screen on this monitor, counting from 1.", min=1)]
+StartAfter = Annotated[float | None, number("Start this many seconds after the opening notice, with no key press.", 1)]
+
+Repetitions = Annotated[
+    int | None, Option(help="Decide after this many repetitions, not by confidence.", min=1, max=100)
+]
+Confidence = Annotated[float | None, number("Stop flashing at this probability. Default: 0.95.", 0.01, 0.999999)]
+FlashMs = Annotated[float, number("Length of a flash, in ms.", 15, 1000)]
+GapMs = Annotated[float, number("Darkness between flashes, in ms.", 15, 2000)]
+LookSeconds = Annotated[float, number("Seconds to find the next key.", 0.2, 60)]
+Text = Annotated[str | None, Option(help="Text to copy, with each key cued.")]

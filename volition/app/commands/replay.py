@@ -1,0 +1,32 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument
+
+from volition.app import output
+from volition.app.commands import options as o
+
+
+def replay(
+    recording: Annotated[Path, Argument(help="The recording to decode.")],
+    model: o.ModelPath = None,
+    repetitions: o.Repetitions = None,
+    confidence: o.Confidence = None,
+    channels: o.Channels = None,
+    stream: o.Stream = None,
+    subject: o.Subject = "default",
+    as_json: o.Json = False,
+) -> None:
+    """Decode a recording through the live engine."""
+    from volition.app import workflows
+    from volition.app.home import Person
+    from volition.calibration.runs import Reading
+
+    loaded = workflows.open_model(model or Person(subject).newest_model("speller"))
+    overrides = {"repetitions": repetitions, "confidence": confidence}
+    fields = workflows.replay(recording, loaded, Reading(channels, stream), overrides)
+    if not fields["selections"]:
+        output.tell(
+            f"{len(fields['scores'])} flashes were scored, but the markers name no keys. --json gives the scores."
+        )
+    output.result(as_json, fields, fields["text"])

@@ -1,0 +1,40 @@
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from volition.app import output
+from volition.app.commands import live
+from volition.app.commands import options as o
+
+if TYPE_CHECKING:
+    from volition.drivers.source import SourceSettings
+
+
+@live.with_options(settings=live.source_settings)
+def stream(
+    source: Annotated[str, Argument(help="A recording, synthetic, or brainflow:BOARD.")],
+    name: Annotated[str, Option(help="The stream's name. A recording's markers go out as NAME-markers.")] = "Volition",
+    speed: Annotated[float, o.number("How many times faster than life to play a recording.", 0.1, 100)] = 1.0,
+    duration: o.Duration = None,
+    channels: o.Channels = None,
+    stream: o.Stream = None,
+    lsl_network: o.LslNetwork = False,
+    as_json: o.Json = False,
+    *,
+    settings: "SourceSettings",
+) -> None:
+    """Serve a board, the simulator or a recording over LSL. A recording waits for its first listener."""
+    from volition.app.serving import Server
+    from volition.drivers.lsl.config import allow_network
+    from volition.drivers.sources import KINDS
+
+    allow_network(lsl_network)
+    server = Server(name, channels, duration)
+    with suppress(KeyboardInterrupt):
+        if source.partition(":")[0].lower() in KINDS:
+            server.serve_source(source, settings)
+        else:
+            server.serve_recording(Path(source), stream, speed)
+    output.result(as_json, {"name": name, "samples": server.samples}, f"Served {server.samples} samples.")

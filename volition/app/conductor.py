@@ -1,0 +1,94 @@
+"""Carrying a live run through to its end: in a window, headless, or behind another program's stimuli."""
+
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from volition.app import output
+from volition.app.rig import Setup, VirtualClock
+from volition.app.session import Session
+from volition.signals.events import Step
+
+_POLL_S = 0.02
+
+
+def conduct(session: Session, steps: Iterator[Step[Any]] | None, setup: Setup) -> None:
+    """Show ``steps``, or with ``None`` only listen. The session is closed afterwards, whatever happens."""
+    with _stop_on_interrupt(session):
+        try:
+            if isinstance(session.clock, VirtualClock) and steps is not None:
+                simulate(session, steps, session.clock)
+                return
+            session.start()
+            if steps is None:
+                _listen(session)
+            elif setup.headless:
+                _keep_time(session, steps)
+            else:
+                from volition.app.qt.stage import show_until_done
+
+                show_until_done(session, steps, setup)
+        finally:
+            session.close()
+            output.warn(filter(None, [session.recorder.problem]))
+
+
+def simulate(session: Session, steps: Iterator[Step[Any]], clock: VirtualClock) -> None:
+    stepped_s = clock.time_s
+    for step in steps:
+        session.post(step.events, clock.time_s)
+        clock.time_s += step.duration_s
+        if clock.time_s - stepped_s >= 0.12:
+            stepped_s = clock.time_s
+            session.step()
+        if session.over:
+            break
+
+
+def _keep_time(session: Session, steps: Iterator[Step[Any]]) -> None:
+    watch = _Watch(session)
+    for step in steps:
+        session.post(step.events, session.clock())
+        until_s = session.clock() + step.duration_s
+        while not session.over and (left_s := until_s - session.clock()) > 0:
+            time.sleep(min(left_s, _POLL_S))
+        watch.report()
+        if session.over:
+            break
+
+
+def _listen(session: Session) -> None:
+    output.tell("Listening. Press Ctrl-C to stop.")
+    watch = _Watch(session)
+    while not session.over and not (session.decoder and session.decoder.done):
+        time.sleep(_POLL_S)
+        watch.report()
+
+
+class _Watch:
+    """Tells the terminal of each fault once, and of its end."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._told: str | None = None
+
+    def report(self) -> None:
+        fault = self._session.fault or self._session.recorder.problem
+        if fault != self._told:
+            output.tell(f"Warning: {fault}" if fault else "All is well again.")
+            self._told = fault
+
+
+@contextmanager
+def _stop_on_interrupt(session: Session) -> Iterator[None]:
+    """Ctrl-C ends the run in good order, with its recording closed and its result printed."""
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    before = {number: signal.signal(number, lambda *_: setattr(session, "stop_requested", True)) for number in numbers}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)

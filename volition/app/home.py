@@ -1,0 +1,63 @@
+"""Where each person's models and recordings are kept."""
+
+import hashlib
+import os
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from platformdirs import user_data_path
+
+from volition.signals.errors import VolitionError
+from volition.signals.storage import cannot_write
+
+DEFAULT_SUBJECT = "default"
+_RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # By Windows.
+
+
+def home() -> Path:
+    return Path(os.environ.get("VOLITION_HOME") or user_data_path("volition", appauthor=False))
+
+
+@dataclass(frozen=True)
+class Person:
+    name: str = DEFAULT_SUBJECT
+
+    @property
+    def folder(self) -> Path:
+        """One safe folder for any name. Case makes no difference, since on some systems it cannot."""
+        name = unicodedata.normalize("NFC", self.name.strip()).casefold()
+        if not name:
+            raise VolitionError("The person's name is empty. Type a name.")
+        safe = re.sub(r"[^\w-]+", "_", name)[:40]
+        if safe != name or _RESERVED.fullmatch(safe):
+            safe += "-" + hashlib.sha256(name.encode("utf-8", "backslashreplace")).hexdigest()[:8]
+        return home() / "people" / safe
+
+    def new_path(self, kind: str, what: str, suffix: str) -> Path:
+        """An unused name in the subfolder ``kind``."""
+        folder = self.folder / kind
+        try:
+            self.folder.mkdir(0o700, parents=True, exist_ok=True)
+            folder.mkdir(0o700, exist_ok=True)
+        except OSError as error:
+            raise cannot_write(folder, error) from error
+        stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{what}"
+        paths = (folder / f"{stem}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
+        return next(path for path in paths if not path.exists())
+
+    def files(self, kind: str, pattern: str) -> list[Path]:
+        """Newest first."""
+        return sorted(
+            (self.folder / kind).glob(pattern), key=lambda path: (path.stat().st_mtime_ns, path), reverse=True
+        )
+
+    def newest_model(self, paradigm: str) -> Path:
+        if models := self.files("models", f"*-{paradigm}*.npz"):
+            return models[0]
+        raise VolitionError(
+            f"There is no {paradigm} model for {self.name!r}. Give --model, or run `volition calibrate`."
+        )

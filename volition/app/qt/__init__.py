@@ -1,0 +1,1 @@
+"""The Qt windows. Call ``startup.application`` before importing any other module here."""

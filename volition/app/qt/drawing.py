@@ -1,0 +1,76 @@
+"""Colours, text and notices that every scene shares."""
+
+from dataclasses import dataclass, replace
+
+from PyQt5.QtCore import QRectF, Qt
+from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
+
+BACKGROUND = QColor("#0b0d12")
+PANEL = QColor("#1a1e28")
+DIM = QColor("#6b7385")
+SOFT = QColor("#aab2c4")
+BRIGHT = QColor("#ffffff")
+AMBER = QColor("#ffc14d")
+GREEN = QColor("#4fd69c")
+
+CENTRE = int(Qt.AlignmentFlag.AlignCenter)
+LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+WRAPPED = CENTRE | int(Qt.TextFlag.TextWordWrap)
+
+
+@dataclass(frozen=True)
+class Notice:
+    title: str
+    body: str
+    action: str = "Press Space to start. Space also pauses, and Esc quits."
+
+    def counting_down(self, seconds: int) -> "Notice":
+        return replace(self, action=f"Starting in {seconds}. Space pauses, and Esc quits.")
+
+
+def font(pixels: float, bold: bool = False) -> QFont:
+    result = QFont()
+    result.setPixelSize(max(1, round(pixels)))
+    result.setBold(bold)
+    return result
+
+
+def write(
+    painter: QPainter, box: QRectF, text: str, pixels: float, colour: QColor, flags: int = CENTRE, bold: bool = False
+) -> None:
+    """Draw plain text, smaller if that is what it takes to fit the box."""
+    while pixels > 9:
+        needed = QFontMetricsF(font(pixels, bold)).boundingRect(box, flags, text)
+        if needed.width() <= box.width() and needed.height() <= box.height():
+            break
+        pixels *= 0.9
+    painter.setFont(font(pixels, bold))
+    painter.setPen(colour)
+    painter.drawText(box, flags, text)
+
+
+def part(area: QRectF, left: float, top: float, width: float, height: float) -> QRectF:
+    """A box given in fractions of ``area``."""
+    w, h = area.width(), area.height()
+    return QRectF(area.x() + left * w, area.y() + top * h, width * w, height * h)
+
+
+def rounded(painter: QPainter, box: QRectF, fill: QColor | None, edge: QColor | None = None, width: float = 3) -> None:
+    painter.setPen(QPen(edge, width) if edge else QPen(Qt.PenStyle.NoPen))
+    painter.setBrush(fill or Qt.BrushStyle.NoBrush)
+    radius = min(12.0, box.height() / 6)
+    painter.drawRoundedRect(box, radius, radius)
+
+
+def paint_notice(painter: QPainter, area: QRectF, notice: Notice) -> None:
+    unit = area.height() / 100
+    write(painter, part(area, 0.1, 0.16, 0.8, 0.14), notice.title, 6.5 * unit, AMBER, bold=True)
+    write(painter, part(area, 0.14, 0.31, 0.72, 0.42), notice.body, 3.5 * unit, BRIGHT, WRAPPED)
+    write(painter, part(area, 0.1, 0.76, 0.8, 0.1), notice.action, 3 * unit, SOFT)
+
+
+def paint_message(painter: QPainter, area: QRectF, message: str) -> None:
+    box = part(area, 0.15, 0.42, 0.7, 0.22)
+    rounded(painter, box, PANEL, AMBER)
+    write(painter, part(box, 0.04, 0.08, 0.92, 0.84), message, area.height() / 26, BRIGHT, WRAPPED)

@@ -1,0 +1,28 @@
+"""Choosing the painter for a scene."""
+
+from PyQt5.QtCore import QRectF
+from PyQt5.QtGui import QPainter
+
+from volition.app.qt.drawing import AMBER, BACKGROUND, Notice, paint_message, paint_notice, part, write
+from volition.app.qt.speller_painter import SpellerPainter
+from volition.speller.task import SpellerScene
+
+
+class Painters:
+    def __init__(self) -> None:
+        self._by_scene = {SpellerScene: SpellerPainter()}
+
+    def opening(self, scene: SpellerScene) -> Notice:
+        return self._by_scene[type(scene)].opening
+
+    def paint(self, painter: QPainter, area: QRectF, scene: Notice | SpellerScene, warning: str | None = None) -> None:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(area, BACKGROUND)
+        if isinstance(scene, Notice):
+            paint_notice(painter, area, scene)
+            return
+        self._by_scene[type(scene)].paint(painter, area, scene)
+        if scene.message:
+            paint_message(painter, area, scene.message)
+        if warning:
+            write(painter, part(area, 0.02, 0.965, 0.96, 0.035), warning, area.height() / 45, AMBER)

@@ -1,0 +1,193 @@
+"""The window that the person watches. It shows steps, and stamps their events when they reach the screen."""
+
+import math
+from collections.abc import Callable, Iterator
+from itertools import chain
+from typing import Any
+
+from PyQt5.QtCore import QEvent, QEventLoop, QObject, QRectF, Qt, QTimer, pyqtSignal
+from PyQt5.QtGui import QKeyEvent, QOpenGLWindow, QPainter, QPaintEvent, QRasterWindow, QScreen, QSurfaceFormat
+
+from volition.app.pacing import FrameClock
+from volition.app.qt.drawing import Notice
+from volition.app.qt.painters import Painters
+from volition.app.qt.startup import choose_screen, has_opengl
+from volition.app.rig import Setup
+from volition.app.session import Session
+from volition.signals.events import Step
+
+_SIMULATED_START_S = 2.0
+_WATCH_MS = 50
+
+
+class _SwapWindow(QOpenGLWindow):
+    def __init__(self, draw: Callable[[], None], shown: Callable[[], None]) -> None:
+        super().__init__()
+        surface = QSurfaceFormat()
+        surface.setSwapInterval(1)
+        self.setFormat(surface)
+        self._draw = draw
+        self.frameSwapped.connect(shown)
+
+    def paintGL(self) -> None:
+        self._draw()
+
+
+class _PlainWindow(QRasterWindow):
+    def __init__(self, draw: Callable[[], None], shown: Callable[[], None]) -> None:
+        super().__init__()
+        self._draw, self._shown = draw, shown
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        self._draw()
+        QTimer.singleShot(0, self._shown)  # Qt puts the picture on the screen once this method has returned.
+
+
+class Stage(QObject):
+    """With vsync a step lasts a whole number of frames; without it a timer ends the step."""
+
+    finished = pyqtSignal()
+
+    def __init__(self, session: Session, steps: Iterator[Step[Any]], setup: Setup, screen: QScreen | None) -> None:
+        super().__init__()
+        self._session = session
+        self._painters = Painters()
+        self.failure: Exception | None = None
+        self.ended = False
+        self._started = False
+        self.window = (_SwapWindow if has_opengl() else _PlainWindow)(self._guard(self._draw), self._guard(self._shown))
+        self.window.setTitle("Volition")
+        self.window.resize(1000, 720)
+        self.window.installEventFilter(self)
+        if screen:
+            self.window.setScreen(screen)
+            self.window.setGeometry(screen.geometry())
+        self._full_screen = screen is not None
+        monitor = self.window.screen()
+        self.frame_clock = FrameClock(monitor.refreshRate() if monitor and monitor.refreshRate() > 0 else 60.0)
+        if not has_opengl():
+            self.frame_clock.vsync = False
+        start_after_s = setup.start_after_s or (_SIMULATED_START_S if setup.simulated else None)
+        self._steps = chain(self._opening(start_after_s, steps), steps)
+        self.step: Step[Any] = Step(Notice("", ""), 0)
+        self._drawn: Step[Any] | None = None
+        self._on_screen: Step[Any] | None = None
+        self._frames_left = 0
+        self._asked_s = session.clock()
+        self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)  # type: ignore[call-arg]
+        self._timer.timeout.connect(self._guard(self._advance))
+        self._watch = QTimer(self)  # Runs while the window is hidden too, and lets Python see Ctrl-C.
+        self._watch.timeout.connect(lambda: self.end() if session.over else None)
+
+    def begin(self) -> None:
+        self._watch.start(_WATCH_MS)
+        self._advance()
+        if self._full_screen:
+            self.window.setCursor(Qt.CursorShape.BlankCursor)
+            self.window.showFullScreen()
+        else:
+            self.window.show()
+        self.window.requestActivate()
+
+    def end(self) -> None:
+        if not self.ended:
+            self.ended = True
+            self._timer.stop()
+            self._watch.stop()
+            self.window.hide()
+            self.finished.emit()
+
+    def start_or_pause(self) -> None:
+        if self._started:
+            self._session.paused = not self._session.paused
+        self._started = True
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
+            if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Q):
+                self.end()
+            elif event.key() in (Qt.Key.Key_Space, Qt.Key.Key_P, Qt.Key.Key_Return):
+                self.start_or_pause()
+            elif event.key() == Qt.Key.Key_F11:
+                full = self.window.windowState() == Qt.WindowState.WindowFullScreen
+                (self.window.showNormal if full else self.window.showFullScreen)()
+        elif event and event.type() == QEvent.Type.MouseButtonRelease:
+            self._started = True
+        elif event and event.type() == QEvent.Type.Close:
+            self.end()
+            return True
+        return False
+
+    def _opening(self, start_after_s: float | None, steps: Iterator[Step[Any]]) -> Iterator[Step[Any]]:
+        first = next(steps, None)
+        if first is None:
+            return
+        notice = self._painters.opening(first.scene)
+        while self.frame_clock.vsync is None:
+            yield Step(notice, 0)
+        start_s = self._session.clock() + (start_after_s or math.inf)
+        while not self._started and (left_s := start_s - self._session.clock()) > 0:
+            yield Step(notice.counting_down(math.ceil(left_s)) if start_after_s else notice, 0.1)
+        self._started = True
+        yield first
+
+    def _guard(self, slot: Callable[[], None]) -> Callable[[], None]:
+        """An exception in a slot would abort the process before the recording was closed."""
+
+        def guarded() -> None:
+            try:
+                if not self.ended:
+                    slot()
+            except Exception as error:
+                self.failure = error
+                self.end()
+
+        return guarded
+
+    def _advance(self) -> None:
+        step = next(self._steps, None)
+        if step is None:
+            self.end()
+            return
+        self.step, self._asked_s = step, self._session.clock()
+        self.window.update()
+
+    def _draw(self) -> None:
+        painter = QPainter(self.window)
+        try:
+            area = QRectF(0, 0, self.window.width(), self.window.height())
+            self._painters.paint(painter, area, self.step.scene, self._session.recorder.problem)
+        finally:
+            painter.end()
+        self._drawn = self.step
+
+    def _shown(self) -> None:
+        now_s = self._session.clock()
+        self._frames_left -= self.frame_clock.swapped(now_s)
+        if self._drawn is not self.step:
+            return
+        if self._on_screen is not self.step:
+            self._on_screen = self.step
+            self._session.post(self.step.events, now_s)
+            self._frames_left = self.frame_clock.frames(self.step.duration_s)
+            if self.frame_clock.vsync is False:
+                # The next picture will take about as long to appear as this one did.
+                lead_s = min(now_s - self._asked_s, self.step.duration_s / 3)
+                self._timer.start(round(1000 * (self.step.duration_s - lead_s)))
+        if self.frame_clock.vsync is not False:
+            if self._frames_left <= 1:
+                self._advance()
+            else:
+                self.window.update()
+
+
+def show_until_done(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
+    stage = Stage(session, steps, setup, choose_screen(setup.screen))
+    loop = QEventLoop()
+    stage.finished.connect(loop.quit)
+    stage.begin()
+    if not stage.ended:
+        loop.exec()
+    stage.window.destroy()
+    if stage.failure:
+        raise stage.failure

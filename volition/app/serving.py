@@ -1,0 +1,64 @@
+"""Serving a source or a recording over LSL."""
+
+import math
+import time
+from contextlib import closing
+from pathlib import Path
+
+from volition.app import output
+from volition.drivers.files.readers import read_recording
+from volition.drivers.headers import describe
+from volition.drivers.lsl.config import now
+from volition.drivers.lsl.outlets import Outlet
+from volition.drivers.markers.dialect import Marker
+from volition.drivers.playback import Playback
+from volition.drivers.source import SourceSettings
+from volition.drivers.sources import open_source
+from volition.signals.channels import Chunk, choose_channels
+from volition.signals.errors import VolitionError
+
+_TICK_S = 0.02
+_SECOND_LISTENER_S = 5.0
+_LINGER_S = 2.0  # A listener loses what it has not yet taken when the outlet closes.
+
+
+class Server:
+    def __init__(self, name: str, channels: str | None, duration_s: float | None) -> None:
+        if not name.strip():
+            raise VolitionError("The stream's name is empty. Give --name a word.")
+        self._name, self._channels = name, channels
+        self._duration_s = math.inf if duration_s is None else duration_s
+        self.samples = 0
+
+    def serve_source(self, source_name: str, settings: SourceSettings) -> None:
+        with closing(open_source(source_name, settings)) as source:
+            outlet = Outlet(describe(choose_channels(source.info, self._channels), self._name))
+            output.tell(f"Serving lsl:{self._name}. Press Ctrl-C to stop.")
+            end_s = now() + self._duration_s
+            while now() < end_s:
+                outlet.push(chunk := source.read(_TICK_S))
+                self.samples += len(chunk)
+
+    def serve_recording(self, path: Path, stream: str | None, speed: float) -> None:
+        recording = read_recording(path, stream)
+        eeg = Outlet(describe(choose_channels(recording.info, self._channels), self._name))
+        markers = Outlet.for_markers(f"{self._name}-markers")
+        output.tell(f"Serving lsl:{eeg.name} and lsl:{markers.name}, once somebody listens. Press Ctrl-C to stop.")
+        end_s = now() + self._duration_s
+        # What is pushed before an inlet opens is lost to it.
+        while not eeg.has_listener and now() < end_s:
+            time.sleep(_TICK_S)
+        patience_s = now() + _SECOND_LISTENER_S
+        while recording.markers and not markers.has_listener and now() < min(patience_s, end_s):
+            time.sleep(_TICK_S)
+        playback, start_s = Playback(recording), now()
+        shift_s = start_s - playback.start_s
+        with output.progress_bar("Serving") as progress:
+            while not playback.ended and now() < end_s:
+                time.sleep(_TICK_S)
+                chunk, due = playback.advance((now() - start_s) * speed - playback.position_s)
+                markers.push_markers(Marker(marker.time_s + shift_s, marker.text) for marker in due)
+                eeg.push(Chunk(chunk.samples, chunk.stamps_s + shift_s))
+                self.samples += len(chunk)
+                progress(self.samples / len(recording.eeg))
+        time.sleep(_LINGER_S)

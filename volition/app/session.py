@@ -1,0 +1,125 @@
+"""A live run: acquire, record and decode, on a thread of its own so that drawing never delays it."""
+
+import json
+import threading
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from queue import SimpleQueue
+from typing import Any
+
+from volition.app.decoders import Decoder
+from volition.drivers.files.recorder import Recorder
+from volition.drivers.lsl.inlets import MarkerInlet
+from volition.drivers.markers.dialect import Marker
+from volition.drivers.markers.native import encode
+from volition.drivers.markers.translator import Translator
+from volition.drivers.simulator.person import SimulatedPerson
+from volition.drivers.source import Clock, Source
+from volition.signals.events import Event
+
+STALL_S = 0.8
+_READ_S = 0.02
+_SETTLE_S = 0.1
+
+
+class Session:
+    """The decoder sees exactly the samples and markers that are recorded, which is why replay agrees with the run."""
+
+    def __init__(
+        self,
+        source: Source,
+        clock: Clock,
+        recorder: Recorder,
+        decoder: Decoder | None = None,
+        marker_inlet: MarkerInlet | None = None,
+        person: SimulatedPerson | None = None,
+    ) -> None:
+        self.source, self.clock, self.recorder, self.decoder = source, clock, recorder, decoder
+        self.marker_inlet, self.person = marker_inlet, person
+        self.on_decision: list[Callable[[dict[str, Any]], None]] = []
+        self.on_event: list[Callable[[Event], None]] = []
+        self.translator = Translator()
+        self.paused = False
+        self.stop_requested = False
+        self.deadline_s = float("inf")
+        self._posted: SimpleQueue[Marker] = SimpleQueue()
+        self._heard_s = self._marked_s = clock()
+        self._closing = False
+        self._thread: threading.Thread | None = None
+        self._failure: Exception | None = None
+
+    @property
+    def over(self) -> bool:
+        return self.stop_requested or self._failure is not None or self.clock() >= self.deadline_s
+
+    @property
+    def fault(self) -> str | None:
+        """What is wrong with the EEG at this moment."""
+        if self.clock() - self._heard_s > STALL_S:
+            return self.source.problem or f"No EEG is arriving from {self.source.info.name}. Check its connection."
+        return None
+
+    def hold(self) -> str | None:
+        """Why the stimuli must wait."""
+        return "Paused. Press Space to go on." if self.paused else self.fault
+
+    def post(self, events: Iterable[Event], time_s: float) -> None:
+        """Report, from any thread, that events appeared on the screen at ``time_s``."""
+        for event in events:
+            self._posted.put(encode(replace(event, time_s=time_s)))
+
+    def step(self, timeout_s: float = 0.0, last: bool = False) -> None:
+        chunk = self.source.read(timeout_s)
+        markers = [self._posted.get() for _ in range(self._posted.qsize())]
+        if self.marker_inlet:
+            markers += self.marker_inlet.read()
+        now_s = self.clock()
+        events = self.translator.push(markers)
+        if last:
+            events += self.translator.finish()
+        elif markers:
+            self._marked_s = now_s
+        elif now_s - self._marked_s > _SETTLE_S:
+            events += self.translator.settle()
+        if len(chunk):
+            self._heard_s = now_s
+        if self.person:
+            self.person.see(events)
+            chunk = self.person.add_to(chunk)
+        self.recorder.write(chunk, markers)
+        for event in events:
+            for listener in self.on_event:
+                listener(event)
+        if self.decoder:
+            decisions = self.decoder.feed(chunk, events) + (self.decoder.finish() if last else [])
+            for decision in decisions:
+                self.recorder.write(chunk[:0], results=[Marker(now_s, json.dumps(decision))])
+                for callback in self.on_decision:
+                    callback(decision)
+
+    def start(self) -> None:
+        self._thread = threading.Thread(target=self._work, name="acquisition", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        """Take in what is left, finish the recording, and raise whatever stopped the thread."""
+        if self._closing:
+            return
+        self._closing = True
+        try:
+            if self._thread:
+                self._thread.join()
+            if self._failure:
+                raise self._failure
+            self.step(last=True)
+        finally:
+            self.recorder.close()
+            if self.marker_inlet:
+                self.marker_inlet.close()
+
+    def _work(self) -> None:
+        try:
+            while not self._closing:
+                self.step(_READ_S)
+        except Exception as error:
+            self._failure = error

@@ -1,0 +1,1 @@
+"""From recordings to a fitted model, and the file that holds it."""

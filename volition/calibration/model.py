@@ -1,0 +1,109 @@
+"""The model file: plain arrays and JSON in one ``.npz``, with no pickle."""
+
+import hashlib
+import io
+import json
+import math
+import zipfile
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from volition.signals.arrays import Array
+from volition.signals.engine import Frontend
+from volition.signals.errors import VolitionError
+from volition.signals.filters import Band
+from volition.signals.storage import write_atomically
+
+FORMAT_VERSION = 1
+MOST_UNPACKED_BYTES = 512 * 2**20
+_HEADER = "header"
+
+
+@dataclass(frozen=True)
+class Model:
+    """``options`` holds what the user had to tell us, such as channel names; ``findings`` what calibration measured."""
+
+    paradigm: str
+    method: str
+    frontend: Frontend
+    arrays: dict[str, Array]
+    options: dict[str, Any] = field(default_factory=dict)
+    findings: dict[str, Any] = field(default_factory=dict)
+
+    @property
+    def identity(self) -> str:
+        """A digest of all that decides the scores."""
+        digest = hashlib.sha256(json.dumps([self.paradigm, self.frontend.channels]).encode())
+        for name in sorted(self.arrays):
+            digest.update(name.encode() + self.arrays[name].tobytes())
+        return digest.hexdigest()[:16]
+
+
+def save_model(model: Model, path: Path, overwrite: bool = False) -> None:
+    header = {
+        "format_version": FORMAT_VERSION,
+        "paradigm": model.paradigm,
+        "method": model.method,
+        **asdict(model.frontend),
+        "options": model.options,
+        "findings": model.findings,
+    }
+    content = io.BytesIO()
+    entries: dict[str, Any] = {_HEADER: np.array(json.dumps(header)), **model.arrays}
+    np.savez_compressed(content, **entries)
+    write_atomically(path, content.getvalue(), overwrite)
+
+
+def load_model(path: Path) -> Model:
+    if not path.is_file():
+        raise VolitionError(f"There is no model {path}. Make one with `volition calibrate`.")
+    try:
+        arrays = _read_arrays(path)
+        header = json.loads(str(arrays.pop(_HEADER)))
+        if header["format_version"] > FORMAT_VERSION:
+            raise VolitionError(f"{path} was made by a newer Volition. Upgrade Volition to open it.")
+        if not all(array.dtype.kind in "fiub" and np.isfinite(array).all() for array in arrays.values()):
+            raise ValueError("arrays must hold finite numbers")
+        frontend = Frontend(tuple(map(str, header["channels"])), float(header["rate_hz"]), Band(**header["band"]))
+        if not (frontend.channels and 0 < frontend.band.low_hz < frontend.band.high_hz < frontend.rate_hz / 2):
+            raise ValueError("impossible filter")
+        if frontend.band.order not in range(1, 11):
+            raise ValueError("impossible filter order")
+        return Model(
+            str(header["paradigm"]),
+            str(header["method"]),
+            frontend,
+            arrays,
+            dict(header["options"]),
+            dict(header["findings"]),
+        )
+    except VolitionError:
+        raise
+    except PermissionError as error:
+        raise VolitionError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
+    except Exception as error:  # Zip, zlib, NumPy and JSON each have their own ways to fail on a damaged file.
+        raise VolitionError(
+            f"{path} is not a Volition model, or is damaged. Make one with `volition calibrate`."
+        ) from error
+
+
+def _read_arrays(path: Path) -> dict[str, Array]:
+    """Like ``np.load``, but sizes are checked before any memory is set aside."""
+    arrays = {}
+    with zipfile.ZipFile(path) as archive:
+        if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
+            raise VolitionError(
+                f"{path} unpacks to over {MOST_UNPACKED_BYTES // 2**20} MB, so it is no Volition model."
+            )
+        for entry in archive.infolist():
+            with archive.open(entry) as file:
+                np.lib.format.read_magic(file)
+                shape, _, dtype = np.lib.format.read_array_header_1_0(file)
+                if math.prod(shape) * dtype.itemsize > entry.file_size:
+                    raise ValueError("an array is larger than its entry")
+                file.seek(0)
+                arrays[entry.filename.removesuffix(".npy")] = np.lib.format.read_array(file, allow_pickle=False)
+    return arrays

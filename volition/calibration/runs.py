@@ -1,0 +1,83 @@
+"""Recordings made ready for fitting: their events, their usable channels, and their epochs."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from volition.drivers.files.readers import read_recording
+from volition.drivers.files.recording import Recording
+from volition.drivers.markers.translator import Translator
+from volition.signals.channels import choose_channels
+from volition.signals.clock import Miss
+from volition.signals.electrodes import identity
+from volition.signals.engine import Cut, Engine, Frontend, Span
+from volition.signals.errors import VolitionError, abridge
+from volition.signals.events import Event
+from volition.signals.filters import Band
+from volition.signals.quality import find_bad_channels
+
+Progress = Callable[[float], None]  # Told the fraction done. It may raise, to cancel.
+
+
+def no_progress(fraction: float) -> None:
+    pass
+
+
+@dataclass(frozen=True)
+class Run:
+    name: str
+    recording: Recording
+    events: tuple[Event, ...]
+    unknown_markers: Counter[str]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the user tells us about a source, where it cannot be recognised."""
+
+    channels: str | None = None
+    stream: str | None = None
+
+
+def read_run(path: Path, reading: Reading) -> Run:
+    recording = read_recording(path, reading.stream)
+    translator = Translator()
+    events = translator.push(recording.markers) + translator.finish()
+    info = replace(choose_channels(recording.info, reading.channels), name=path.name)
+    return Run(str(path), replace(recording, info=info), tuple(events), translator.unknown)
+
+
+def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str, str]]:
+    """The sound channels that all the runs share, and the reason for dropping each other one."""
+    first = runs[0].recording.info
+    dropped: dict[str, str] = {}
+    for run in runs:
+        info = run.recording.info
+        if abs(info.rate_hz / first.rate_hz - 1) > 0.01:
+            raise VolitionError(
+                f"{runs[0].name} is at {first.rate_hz:g} Hz, but {run.name} is at {info.rate_hz:g} Hz. "
+                "Calibrate from recordings of one set-up."
+            )
+        present = {identity(name) for name in info.eeg_names}
+        names = [name for name in first.eeg_names if identity(name) in present]
+        dropped |= {name: f"missing from {info.name}" for name in first.eeg_names if name not in names}
+        if names:
+            bad = find_bad_channels(run.recording.eeg.samples[info.rows(names)], info.rate_hz)
+            dropped |= {names[row]: reason for row, reason in bad.items()}
+    kept = tuple(name for name in first.eeg_names if name not in dropped)
+    if not kept:
+        reasons = abridge([f"{name} ({reason})" for name, reason in dropped.items()], 4) or "none is marked as EEG"
+        raise VolitionError(f"No channel is usable: {reasons}. Check the electrodes, or choose some with --channels.")
+    return Frontend(kept, first.rate_hz, band), dropped
+
+
+def cut_epochs(
+    run: Run, frontend: Frontend, span_of: Callable[[Event], Span | None], rejected: Counter[Miss]
+) -> list[Cut]:
+    """Pass a run through the live engine, adding its rejections to ``rejected``."""
+    engine = Engine(run.recording.info, frontend, span_of)
+    cuts = [cut for chunk, events in run.recording.play(run.events) for cut in engine.push(chunk, events)]
+    cuts += engine.finish()
+    rejected.update(engine.rejected)
+    return cuts

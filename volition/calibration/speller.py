@@ -1,0 +1,114 @@
+"""Fitting a speller model, and judging it on characters that it has not seen."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from sklearn.metrics import roc_auc_score
+
+from volition.calibration.model import Model
+from volition.calibration.runs import Progress, Run, choose_frontend, cut_epochs, no_progress
+from volition.classifiers import GSDA, ZLDA
+from volition.signals.arrays import Array, Floats
+from volition.signals.clock import Miss
+from volition.signals.engine import Frontend, describe_rejections
+from volition.signals.errors import VolitionError
+from volition.signals.events import Flash, SelectionStart
+from volition.signals.quality import robust_sd
+from volition.speller.evidence import ScoreModel
+from volition.speller.parameters import SpellerParameters
+from volition.speller.scorer import BAND, Scorer, binned, flash_span
+
+FEWEST_TARGETS = 15
+_FOLDS = 5
+_CHANCE_Z = 2.58
+
+
+def _linear(estimator: Callable[[], object]) -> Callable[[Floats, Array], Scorer]:
+    def fit(features: Floats, is_target: Array) -> Scorer:
+        fitted = estimator().fit(features.reshape(len(features), -1), is_target)  # type: ignore[attr-defined]
+        scorer = Scorer(fitted.coef_.reshape(features.shape[1:]), 0.0)
+        scores = scorer(features)
+        sd = max(float(scores.std()), 1e-12)
+        return Scorer(scorer.weights / sd, -float(scores.mean()) / sd)
+
+    return fit
+
+
+METHODS = {"auto": _linear(GSDA), "gsda": _linear(GSDA), "z-lda": _linear(lambda: ZLDA(shrinkage="auto"))}
+
+
+@dataclass(frozen=True)
+class Flashes:
+    """Labelled flashes in order. ``characters`` numbers the selection that each belongs to."""
+
+    features: Floats
+    is_target: Array
+    characters: Array
+    scales: Floats
+
+
+def labelled_flashes(runs: Sequence[Run], frontend: Frontend, rejected: Counter[Miss]) -> Flashes:
+    epochs, labels, characters = [], [], []
+    character = 0
+    for run in runs:
+        character += 1
+        for cut in cut_epochs(run, frontend, lambda event: flash_span(event, frontend.rate_hz), rejected):
+            character += isinstance(cut.event, SelectionStart)
+            if isinstance(cut.event, Flash) and cut.event.is_target is not None and cut.epoch is not None:
+                epochs.append(cut.epoch.astype(np.float32))
+                labels.append(cut.event.is_target)
+                characters.append(character)
+    targets = sum(labels)
+    if min(targets, len(labels) - targets) < FEWEST_TARGETS:
+        cure = " ".join(describe_rejections(rejected, "flashes")) + " Record a longer copy-spelling run."
+        raise VolitionError(
+            f"Too few labelled flashes: {targets} targets and {len(labels) - targets} non-targets, "
+            f"where {FEWEST_TARGETS} of each are needed. {cure.strip()}"
+        )
+    scales = np.maximum(robust_sd(np.array([epoch[:, ::8] for epoch in epochs], float), axis=(0, 2)), 1e-30)
+    return Flashes(
+        np.array([binned(epoch, scales) for epoch in epochs]), np.array(labels), np.array(characters), scales
+    )
+
+
+def held_out_folds(flashes: Flashes) -> list[Array]:
+    """Masks of whole characters; or with fewer than three, of unbroken stretches with equal shares of the targets."""
+    _, order = np.unique(flashes.characters, return_inverse=True)
+    count = int(order.max()) + 1
+    folds = order * min(count, _FOLDS) // count
+    masks = [folds == fold for fold in np.unique(folds)]
+    if count >= 3 and all(np.bincount(flashes.is_target[~mask], minlength=2).min() >= 3 for mask in masks):
+        return masks
+    folds = np.empty(len(order), int)
+    for members in (flashes.is_target, ~flashes.is_target):
+        folds[members] = np.arange(members.sum()) * _FOLDS // members.sum()
+    return [folds == fold for fold in range(_FOLDS)]
+
+
+def calibrate_speller(runs: Sequence[Run], method: str, progress: Progress = no_progress) -> Model:
+    frontend, dropped = choose_frontend(runs, BAND)
+    rejected: Counter[Miss] = Counter()
+    flashes = labelled_flashes(runs, frontend, rejected)
+    fit = METHODS[method]
+    folds = held_out_folds(flashes)
+    scores = np.zeros(len(flashes.is_target))
+    for done, test in enumerate(folds, 1):
+        progress(done / (len(folds) + 2))
+        scores[test] = fit(flashes.features[~test], flashes.is_target[~test])(flashes.features[test])
+    parameters = SpellerParameters(
+        flashes.scales, fit(flashes.features, flashes.is_target), ScoreModel.fit(scores, flashes.is_target)
+    )
+    auc = float(roc_auc_score(flashes.is_target, scores))
+    targets, total = int(flashes.is_target.sum()), len(scores)
+    chance_sd = np.sqrt((total + 1) / (12 * targets * (total - targets)))
+    findings = {
+        "auc": auc,
+        "better_than_chance": bool(auc > 0.5 + _CHANCE_Z * chance_sd),
+        "flashes": total,
+        "targets": targets,
+        "dropped_channels": dropped,
+        "warnings": describe_rejections(rejected, "flashes"),
+    }
+    return Model("speller", method, frontend, parameters.to_arrays(), findings=findings)

@@ -1,0 +1,117 @@
+"""Amplifiers that BrainFlow drives."""
+
+import time
+from contextlib import suppress
+
+import numpy as np
+from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
+from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
+
+from volition.drivers.headers import Header, recognise
+from volition.drivers.lsl.config import now
+from volition.drivers.source import SourceSettings, no_samples
+from volition.signals.channels import Chunk
+from volition.signals.errors import VolitionError
+
+_POLL_S = 0.004
+_SILENCE_S = 3.0  # A board that disconnects raises nothing.
+_CLOCK_STEP_S = 0.05
+
+
+def board_names() -> dict[str, int]:
+    return {
+        board.name.lower().replace("_board", "").replace("_", "-"): board.value
+        for board in BoardIds
+        if board is not BoardIds.NO_BOARD
+    }
+
+
+def board_parameters(settings: SourceSettings) -> BrainFlowInputParams:
+    parameters = BrainFlowInputParams()
+    parameters.serial_port, parameters.serial_number = settings.serial_port, settings.serial_number
+    for option in settings.board_options:
+        key, _, value = option.partition("=")
+        try:
+            setattr(parameters, key, type(vars(parameters)[key])(value))
+        except (KeyError, ValueError):
+            keys = ", ".join(vars(parameters))
+            raise VolitionError(
+                f"--board-option {option!r} is not valid. Write KEY=VALUE, with one of {keys}."
+            ) from None
+    return parameters
+
+
+class BoardSource:
+    def __init__(self, name: str, board_id: int, parameters: BrainFlowInputParams) -> None:
+        BoardShim.disable_board_logger()
+        self._board = BoardShim(board_id, parameters)
+        description = BoardShim.get_board_descr(self._board.get_board_id())
+        self._rows = description.get("eeg_channels")
+        if not self._rows:
+            raise VolitionError(f"The {name} board has no EEG channels. Choose another; `volition sources` lists them.")
+        self._stamp_row = description["timestamp_channel"]
+        labels = tuple(description.get("eeg_names", "").split(","))
+        self.info = recognise(Header(name, "EEG", description["sampling_rate"], len(self._rows), "double64", labels))
+        self.problem: str | None = None
+        self._wall_to_local_s = now() - time.time()
+        self._heard_s = now()
+        self._start()
+
+    def read(self, timeout_s: float) -> Chunk:
+        data = self._take()
+        if data is None and timeout_s:
+            time.sleep(min(timeout_s, _POLL_S))
+            data = self._take()
+        if data is None:
+            if now() - self._heard_s > _SILENCE_S:
+                self._restart()
+            return no_samples(self.info)
+        self._heard_s, self.problem = now(), None
+        # BrainFlow stamps with the wall clock. Follow its steps, but not the noise of reading two clocks in turn.
+        offset_s = now() - time.time()
+        if abs(offset_s - self._wall_to_local_s) > _CLOCK_STEP_S:
+            self._wall_to_local_s = offset_s
+        self._wall_to_local_s += 0.001 * (offset_s - self._wall_to_local_s)
+        return Chunk(data[self._rows], data[self._stamp_row] + self._wall_to_local_s)
+
+    def close(self) -> None:
+        with suppress(BrainFlowError):
+            self._board.release_session()
+
+    def _take(self) -> np.ndarray | None:
+        with suppress(BrainFlowError):
+            if self._board.get_board_data_count():
+                return np.asarray(self._board.get_board_data())
+        return None
+
+    def _start(self) -> None:
+        try:
+            self._board.prepare_session()
+            self._board.start_stream()
+        except BrainFlowError:
+            self.close()
+            raise
+        finally:
+            self._heard_s = now()
+
+    def _restart(self) -> None:
+        self.problem = f"The {self.info.name} board has gone silent. Check its power and connection."
+        self.close()
+        with suppress(BrainFlowError):
+            self._start()
+
+
+def open_source(name: str, settings: SourceSettings) -> BoardSource:
+    boards = board_names()
+    wanted = name.lower().replace("_board", "").replace("_", "-")
+    known = next((board for board, number in boards.items() if wanted in (board, str(number))), None)
+    if known is None:
+        raise VolitionError(f"BrainFlow has no board {name!r}. `volition sources` lists its boards.")
+    try:
+        return BoardSource(known, boards[known], board_parameters(settings))
+    except BrainFlowError as error:
+        reason = BrainFlowExitCodes(error.exit_code).name.lower().removesuffix("_error").replace("_", " ")
+        raise VolitionError(
+            f"BrainFlow could not open the {known} board ({reason}). Switch it on, close other programs that use it, "
+            "and give its --serial-port, --serial-number or --board-option."
+        ) from error

@@ -1,0 +1,32 @@
+"""Choosing the reader for a file."""
+
+from collections.abc import Callable
+from importlib import import_module
+from pathlib import Path
+
+from volition.drivers.files.recording import Recording
+from volition.signals.errors import VolitionError
+
+# Each module has ``read(path, stream)``, and is imported only when it is wanted.
+READERS = {
+    ".xdf": "xdf_reader",
+}
+
+
+def read_recording(path: Path, stream: str | None = None) -> Recording:
+    """Read a file. ``stream`` names the EEG stream where there are several."""
+    try:
+        if path.is_dir():
+            raise VolitionError(f"{path} is a folder. Name the recordings in it.")
+        if not path.is_file():
+            raise VolitionError(f"There is no file {path}. Check its name and folder.")
+        with path.open("rb") as file:
+            suffix = ".xdf" if file.read(4) == b"XDF:" else path.suffix.lower()
+        if suffix not in READERS:
+            raise VolitionError(f"{path} is not a recording. Volition reads {', '.join(READERS)} files.")
+        reader: Callable[[Path, str | None], Recording] = import_module(f"{__package__}.{READERS[suffix]}").read
+        return reader(path, stream)
+    except OSError as error:
+        raise VolitionError(
+            f"Cannot read {path}: {error.strerror or error}. Check the file and its permissions."
+        ) from error

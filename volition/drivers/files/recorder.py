@@ -1,0 +1,161 @@
+"""Writing a run to XDF as it goes, so that a crash costs only the last moment."""
+
+import json
+import os
+import re
+import struct
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+import numpy as np
+
+from volition.drivers.headers import Header, describe
+from volition.drivers.markers.dialect import Marker
+from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.storage import cannot_write, check_writable, refuse_to_overwrite
+
+FORMAT_VERSION = 1
+RESULTS_TYPE = "VolitionResults"
+
+_FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _FOOTER = range(1, 7)
+_EEG, _MARKERS, _RESULTS = 1, 2, 3
+_BOUNDARY_BYTES = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
+_FLUSH_S = 0.25
+_SYNC_S = 1.0
+_LANDMARK_S = 10.0
+_MOST_UNWRITTEN_BYTES = 500_000_000
+_NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+class Recorder:
+    """When the disk fills, ``problem`` says so, and chunks wait in memory until there is room again."""
+
+    def __init__(self, path: Path, info: StreamInfo, settings: dict[str, Any], overwrite: bool = False) -> None:
+        check_writable(path, overwrite)
+        self.path = path
+        self.problem: str | None = None
+        self._layout = np.dtype(
+            [
+                ("width", "u1"),
+                ("stamp", "<f8"),
+                ("values", np.dtype(info.dtype).newbyteorder("<"), (len(info.channels),)),
+            ]
+        )
+        self._spans: dict[int, tuple[float, float, int]] = {}
+        self._unwritten = bytearray(b"XDF:")
+        self._samples: list[Chunk] = []
+        self._flushed_s = self._synced_s = time.monotonic()
+        self._landmark_s = -np.inf
+        try:
+            if overwrite:
+                path.unlink(missing_ok=True)
+            self._file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), 0o600)
+        except FileExistsError:
+            raise refuse_to_overwrite(path) from None
+        except OSError as error:
+            raise cannot_write(path, error) from error
+        self._add(_FILE_HEADER, _xml({"version": "1.0"}))
+        note = json.dumps({"format_version": FORMAT_VERSION, **settings})
+        self._add_header(_EEG, describe(info), note)
+        self._add_header(_MARKERS, Header("Volition markers", "Markers", 0, 1, "string"))
+        self._add_header(_RESULTS, Header("Volition results", RESULTS_TYPE, 0, 1, "string"))
+        self._flush()
+
+    def write(self, chunk: Chunk, markers: Sequence[Marker] = (), results: Sequence[Marker] = ()) -> None:
+        if len(chunk):
+            self._samples.append(chunk)
+        self._add_strings(_MARKERS, markers)
+        self._add_strings(_RESULTS, results)
+        if results or time.monotonic() - self._flushed_s >= _FLUSH_S:
+            self._flush()
+
+    def close(self) -> None:
+        self._add_samples()
+        for stream in (_EEG, _MARKERS, _RESULTS):
+            first, last, count = self._spans.get(stream, (0.0, 0.0, 0))
+            footer = {"first_timestamp": repr(first), "last_timestamp": repr(last), "sample_count": str(count)}
+            self._add(_FOOTER, struct.pack("<I", stream) + _xml(footer))
+        self._synced_s = -np.inf
+        self._flush()
+        with suppress(OSError):
+            os.close(self._file)
+
+    def _add(self, tag: int, content: bytes) -> None:
+        if len(self._unwritten) < _MOST_UNWRITTEN_BYTES:
+            self._unwritten += _length(len(content) + 2) + struct.pack("<H", tag) + content
+
+    def _add_header(self, stream: int, header: Header, note: str = "") -> None:
+        root = _element(
+            ElementTree.Element("info"),
+            {
+                "name": header.name,
+                "type": header.type,
+                "channel_count": str(header.channel_count),
+                "nominal_srate": repr(float(header.rate_hz)),
+                "channel_format": header.format,
+                "created_at": "0",
+            },
+        )
+        if note:
+            description = _element(ElementTree.SubElement(root, "desc"), {"volition": note})
+            listing = ElementTree.SubElement(description, "channels")
+            for label, kind, unit in zip(header.labels, header.types, header.units, strict=True):
+                _element(ElementTree.SubElement(listing, "channel"), {"label": label, "type": kind, "unit": unit})
+        self._add(_STREAM_HEADER, struct.pack("<I", stream) + ElementTree.tostring(root, "utf-8", xml_declaration=True))
+
+    def _add_strings(self, stream: int, markers: Sequence[Marker]) -> None:
+        if markers:
+            texts = [(marker.time_s, marker.text.encode("utf-8", "replace")) for marker in markers]
+            content = b"".join(struct.pack("<Bd", 8, time_s) + _length(len(text)) + text for time_s, text in texts)
+            self._add_counted(stream, markers[0].time_s, markers[-1].time_s, len(markers), content)
+
+    def _add_samples(self) -> None:
+        if not self._samples:
+            return
+        stamps_s = np.concatenate([chunk.stamps_s for chunk in self._samples])
+        rows = np.empty(len(stamps_s), self._layout)
+        rows["width"], rows["stamp"] = 8, stamps_s
+        rows["values"] = np.concatenate([chunk.samples.T for chunk in self._samples])
+        self._samples.clear()
+        self._add_counted(_EEG, float(stamps_s[0]), float(stamps_s[-1]), len(rows), rows.tobytes())
+        if stamps_s[-1] >= self._landmark_s + _LANDMARK_S:
+            self._landmark_s = stamps_s[-1]
+            self._add(_BOUNDARY, _BOUNDARY_BYTES)
+            for stream in (_EEG, _MARKERS, _RESULTS):  # Stamps are stored on this machine's clock already.
+                self._add(_CLOCK_OFFSET, struct.pack("<Idd", stream, stamps_s[-1], 0.0))
+
+    def _add_counted(self, stream: int, first_s: float, last_s: float, count: int, content: bytes) -> None:
+        first_s, _, before = self._spans.get(stream, (first_s, last_s, 0))
+        self._spans[stream] = (first_s, last_s, before + count)
+        self._add(_SAMPLES, struct.pack("<I", stream) + _length(count) + content)
+
+    def _flush(self) -> None:
+        self._add_samples()
+        self._flushed_s = time.monotonic()
+        try:
+            while self._unwritten:
+                del self._unwritten[: os.write(self._file, self._unwritten)]
+            if self._flushed_s - self._synced_s >= _SYNC_S:
+                self._synced_s = self._flushed_s
+                os.fsync(self._file)
+            self.problem = None
+        except OSError as error:
+            self.problem = f"Cannot write {self.path}: {error.strerror}. Free some space, and recording will catch up."
+
+
+def _length(value: int) -> bytes:
+    return struct.pack("<BB", 1, value) if value < 256 else struct.pack("<BI", 4, value)
+
+
+def _element(parent: ElementTree.Element, children: dict[str, str]) -> ElementTree.Element:
+    for tag, text in children.items():
+        ElementTree.SubElement(parent, tag).text = _NOT_XML.sub("\ufffd", text)
+    return parent
+
+
+def _xml(children: dict[str, str]) -> bytes:
+    return ElementTree.tostring(_element(ElementTree.Element("info"), children), "utf-8", xml_declaration=True)

@@ -1,0 +1,45 @@
+"""Volition's own markers: one JSON object each."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from volition.drivers.markers.dialect import MOST_KEYS, Dialect, Marker
+from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
+
+_NAMES: dict[type, str] = {SelectionStart: "select", Flash: "flash", SelectionEnd: "end"}
+
+
+def encode(event: Event) -> Marker:
+    fields = {name: value for name, value in asdict(event).items() if value is not None and name != "time_s"}
+    return Marker(event.time_s, json.dumps({"event": _NAMES[type(event)], **fields}, separators=(",", ":")))
+
+
+class Native(Dialect):
+    def push(self, marker: Marker) -> list[Event] | None:
+        if not marker.text.startswith("{"):
+            return None
+        try:
+            event = _decode(marker.time_s, json.loads(marker.text))
+        except (ValueError, RecursionError):
+            return None
+        return [event] if event else None
+
+
+def _decode(time_s: float, fields: dict[str, Any]) -> Event | None:
+    match fields:
+        case {"event": "select", "key_count": int(count)} if 1 <= count <= MOST_KEYS:
+            target = fields.get("target")
+            if target is None or _is_key(target, count):
+                return SelectionStart(time_s, count, target)
+        case {"event": "flash"}:
+            keys, is_target = fields.get("keys", []), fields.get("is_target")
+            if isinstance(keys, list) and all(map(_is_key, keys)) and is_target in (None, True, False):
+                return Flash(time_s, tuple(keys), None if is_target is None else bool(is_target))
+        case {"event": "end"}:
+            return SelectionEnd(time_s, bool(fields.get("cancelled")))
+    return None
+
+
+def _is_key(value: object, count: int = MOST_KEYS) -> bool:
+    return type(value) is int and 0 <= value < count

@@ -1,0 +1,34 @@
+"""A recording played at the pace of a clock."""
+
+from bisect import bisect_right
+
+import numpy as np
+
+from volition.drivers.files.recording import Recording
+from volition.drivers.markers.dialect import Marker
+from volition.signals.channels import Chunk
+
+
+class Playback:
+    """Stamps keep their spacing at any speed, so that speed changes no decision."""
+
+    def __init__(self, recording: Recording) -> None:
+        self._recording = recording
+        self._sample_times_s = np.fmax.accumulate(recording.eeg.stamps_s)
+        self._marker_times_s = np.maximum.accumulate([marker.time_s for marker in recording.markers] or [0.0]).tolist()
+        self._samples_given = self._markers_given = 0
+        self.start_s = float(np.nanmin(self._sample_times_s))
+        self.duration_s = float(self._sample_times_s[-1]) - self.start_s
+        self.position_s = 0.0
+
+    @property
+    def ended(self) -> bool:
+        return self.position_s > self.duration_s
+
+    def advance(self, seconds: float) -> tuple[Chunk, tuple[Marker, ...]]:
+        self.position_s += seconds
+        time_s = np.inf if self.ended else self.start_s + self.position_s
+        samples = slice(self._samples_given, bisect_right(self._sample_times_s, time_s))
+        markers = slice(self._markers_given, bisect_right(self._marker_times_s, time_s))
+        self._samples_given, self._markers_given = samples.stop, markers.stop
+        return self._recording.eeg[samples], self._recording.markers[markers]

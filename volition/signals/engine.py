@@ -1,0 +1,156 @@
+"""The engine: raw chunks and events in, filtered epochs out. Amplifier, simulator and file all feed this."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from volition.signals.arrays import Floats
+from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.clock import RESET_S, Miss, SampleClock
+from volition.signals.errors import VolitionError
+from volition.signals.events import Event
+from volition.signals.filters import Band, CausalFilter, hold_last
+from volition.signals.ring import Ring
+
+_RESTART_S = 1.0  # After a longer silence the filter starts afresh.
+_FLAT_S = 0.4
+_RATE_TOLERANCE = 0.01
+_STRAY_S = 10.0
+_HISTORY_VALUES = 4_000_000  # Late markers are served from 20 s to 5 minutes of history, as memory allows.
+_LARGEST_MICROVOLTS = 1e15  # Anything greater is a corrupt value, and would overflow further on.
+
+
+@dataclass(frozen=True)
+class Span:
+    """The part of the signal that an event asks for."""
+
+    offset_s: float
+    length: int
+
+
+@dataclass(frozen=True)
+class Cut:
+    """An event with its epoch (channels x samples, in µV), which is ``None`` if unwanted or rejected."""
+
+    event: Event
+    epoch: Floats | None = None
+    stop: int = 0
+
+
+@dataclass(frozen=True)
+class Frontend:
+    """The signal that a model was fitted on, and so needs."""
+
+    channels: tuple[str, ...]
+    rate_hz: float
+    band: Band
+
+    def check(self, info: StreamInfo) -> None:
+        info.rows(self.channels)
+        if abs(info.rate_hz / self.rate_hz - 1) > _RATE_TOLERANCE:
+            raise VolitionError(
+                f"The model is for {self.rate_hz:g} Hz, but {info.name} runs at {info.rate_hz:g} Hz. "
+                "Set the amplifier to the model's rate, or calibrate with this source."
+            )
+
+
+class Engine:
+    def __init__(self, info: StreamInfo, frontend: Frontend, span_of: Callable[[Event], Span | None]) -> None:
+        frontend.check(info)
+        channels = frontend.channels
+        self._rows = np.array(info.rows(channels))
+        self._gains = np.array([[info.channels[row].microvolts_per_unit] for row in self._rows])
+        self._span_of = span_of
+        self._filter = CausalFilter(frontend.band, info.rate_hz, len(channels))
+        self._second = max(1, round(info.rate_hz))
+        self._flat_length = max(2, round(_FLAT_S * info.rate_hz))
+        capacity = int(np.clip(_HISTORY_VALUES // len(channels), 20 * self._second, 300 * self._second))
+        self._filtered = Ring(len(channels), capacity)
+        self._raw = Ring(len(channels), capacity, np.float32)
+        self._waiting: deque[Event] = deque()
+        self._last_stamp_s = np.nan
+        self.clock = SampleClock(info.rate_hz, capacity)
+        self.rejected: Counter[Miss] = Counter()
+
+    def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> list[Cut]:
+        """Return the events, in the order given, whose samples have now arrived."""
+        self._waiting.extend(events)
+        cuts = self._release()
+        for piece in self._pieces(chunk):
+            microvolts = piece.samples[self._rows] * self._gains
+            microvolts[~(np.abs(microvolts) < _LARGEST_MICROVOLTS)] = np.nan
+            self._raw.write(microvolts)
+            self._filtered.write(self._filter(microvolts))
+            self.clock.push(piece.stamps_s)
+            cuts += self._release()
+        return cuts
+
+    def finish(self) -> list[Cut]:
+        """Return every event that still waits, rejecting those whose samples never came."""
+        return self._release(final=True)
+
+    def window(self, start: int, stop: int) -> Floats | Miss:
+        """Filtered samples by index, if they are whole and sound."""
+        return self.clock.check(start, stop) or self._sound(start, stop)
+
+    def _pieces(self, chunk: Chunk) -> Iterator[Chunk]:
+        """Split a chunk at breaks in its stamps, and into seconds so that it cannot overrun the ring."""
+        if not len(chunk):
+            return
+        before = np.array([[np.nan_to_num(self._last_stamp_s)]])
+        stamps_s = hold_last(chunk.stamps_s[None], before)[0]
+        steps_s = np.diff(stamps_s, prepend=self._last_stamp_s)
+        self._last_stamp_s = stamps_s[-1]
+        breaks = set(np.flatnonzero((steps_s > _RESTART_S) | (steps_s < -RESET_S)).tolist())
+        for start, stop in pairwise(sorted({*breaks, *range(0, len(chunk), self._second), len(chunk)})):
+            if start in breaks:
+                self._filter.restart()
+                if steps_s[start] < 0:
+                    self.clock.reset()
+            yield Chunk(chunk.samples[:, start:stop], stamps_s[start:stop])
+
+    def _release(self, final: bool = False) -> list[Cut]:
+        cuts = []
+        while self._waiting:
+            event = self._waiting[0]
+            found = self._cut(event)
+            # One marker from the future, or from before a clock reset, must not hold up all the others.
+            newest_s = self.clock.latest_s if final else max(self.clock.latest_s, self._waiting[-1].time_s)
+            if found is Miss.WAIT and event.time_s > newest_s + _STRAY_S:
+                found = Miss.CLOCK
+            if found is Miss.WAIT and not final:
+                break
+            if isinstance(found, Miss):
+                self.rejected[found] += 1
+                found = Cut(event)
+            cuts.append(found)
+            self._waiting.popleft()
+        return cuts
+
+    def _cut(self, event: Event) -> Cut | Miss:
+        span = self._span_of(event)
+        if span is None:
+            return Cut(event)
+        start = self.clock.locate(event.time_s + span.offset_s, span.length)
+        if isinstance(start, Miss):
+            return start
+        epoch = self._sound(start, start + span.length)
+        return epoch if isinstance(epoch, Miss) else Cut(event, epoch, start + span.length)
+
+    def _sound(self, start: int, stop: int) -> Floats | Miss:
+        if start < self._raw.oldest:
+            return Miss.LATE
+        raw = self._raw.read(start, stop)
+        if np.isnan(raw).any():
+            return Miss.INVALID
+        for part in (raw[:, : self._flat_length], raw[:, -self._flat_length :]):
+            if (part == part[:, :1]).all(axis=1).any():
+                return Miss.FLAT
+        return self._filtered.read(start, stop)
+
+
+def describe_rejections(rejected: Counter[Miss], things: str) -> list[str]:
+    return [f"{count} {things} were rejected because {miss.value}." for miss, count in rejected.items()]

@@ -1,0 +1,42 @@
+"""What happened on the screen. Drivers turn every program's markers into these. Keys count from 0, row by row."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+
+@dataclass(frozen=True)
+class SelectionStart:
+    """The flashes for one key begin. ``target`` is the key that the person was told to attend, if any."""
+
+    time_s: float
+    key_count: int
+    target: int | None = None
+
+
+@dataclass(frozen=True)
+class Flash:
+    """Some keys lit up. ``keys`` is empty when the markers tell only target from non-target."""
+
+    time_s: float
+    keys: tuple[int, ...] = ()
+    is_target: bool | None = None
+
+
+@dataclass(frozen=True)
+class SelectionEnd:
+    time_s: float
+    cancelled: bool = False
+
+
+Event = SelectionStart | Flash | SelectionEnd
+
+Scene = TypeVar("Scene")
+
+
+@dataclass(frozen=True)
+class Step(Generic[Scene]):
+    """A picture to hold for a while. Whoever shows it stamps its events with the moment that it appeared."""
+
+    scene: Scene
+    duration_s: float
+    events: tuple[Event, ...] = ()

@@ -1,0 +1,63 @@
+"""Causal filters that keep their state between chunks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import signal
+
+from volition.signals.arrays import Floats
+from volition.signals.errors import VolitionError
+
+
+@dataclass(frozen=True)
+class Band:
+    """A Butterworth band-pass."""
+
+    low_hz: float
+    high_hz: float
+    order: int = 2
+
+    def sections(self, rate_hz: float) -> Floats:
+        if rate_hz <= 2 * self.high_hz:
+            raise VolitionError(
+                f"A rate of {rate_hz:g} Hz is too low for the {self.low_hz:g}–{self.high_hz:g} Hz band. "
+                f"Record at more than {2 * self.high_hz:g} Hz."
+            )
+        return signal.butter(self.order, [self.low_hz, self.high_hz], "bandpass", fs=rate_hz, output="sos")
+
+
+class CausalFilter:
+    def __init__(self, band: Band, rate_hz: float, channel_count: int) -> None:
+        self._sections = band.sections(rate_hz)
+        self._state = np.zeros((len(self._sections), channel_count, 2))
+        self._offset = np.full((channel_count, 1), np.nan)
+        self._last = np.zeros((channel_count, 1))
+        self._started = False
+
+    def restart(self) -> None:
+        """Forget the past, because the signal after a gap does not continue it."""
+        self._state[:] = 0
+        self._offset[:] = np.nan
+        self._last[:] = 0
+        self._started = False
+
+    def __call__(self, samples: Floats) -> Floats:
+        """Filter channels x samples. NaN holds the last good value, so that it cannot poison the state."""
+        if not self._started:
+            # Amplifiers carry offsets of up to a volt, which would ring for seconds.
+            first = samples[np.arange(len(samples)), np.isfinite(samples).argmax(axis=1)]
+            self._offset = np.where(np.isnan(self._offset), first[:, None], self._offset)
+            self._started = not np.isnan(self._offset).any()
+        centred = hold_last(samples - self._offset, self._last)
+        self._last = centred[:, -1:].copy()
+        filtered, self._state = signal.sosfilt(self._sections, centred, zi=self._state)
+        return filtered
+
+
+def hold_last(values: Floats, before: Floats) -> Floats:
+    """Replace each non-finite value by the last finite one in its row, starting from the column ``before``."""
+    good = np.isfinite(values)
+    if good.all():
+        return values
+    latest = np.maximum.accumulate(np.where(good, np.arange(1, values.shape[1] + 1), 0), axis=1)
+    return np.take_along_axis(np.concatenate([before, values], axis=1), latest, axis=1)

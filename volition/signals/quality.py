@@ -1,0 +1,50 @@
+"""Telling sound channels from flat and bad ones."""
+
+import numpy as np
+
+from volition.signals.arrays import Array, Floats
+from volition.signals.filters import Band, CausalFilter
+
+_ODD_RATIO = 10.0
+_LEAST_CORRELATION = 0.3
+
+
+def robust_sd(values: Array, axis: int | tuple[int, ...] = -1) -> Floats:
+    """The standard deviation that the median absolute deviation implies, which artefacts do not inflate."""
+    return 1.4826 * np.median(np.abs(values - np.median(values, axis=axis, keepdims=True)), axis=axis)
+
+
+def find_bad_channels(samples: Array, rate_hz: float) -> dict[int, str]:
+    """Give the reason for each unusable row of raw channels x samples."""
+    length = max(2, round(rate_hz / 2))
+    if samples.shape[1] < 2 * length:
+        return {}
+    blocks = samples[:, : samples.shape[1] // length * length].reshape(len(samples), -1, length)
+    invalid: Array = np.asarray(~np.isfinite(blocks).all(axis=-1))
+    flat: Array = (blocks == blocks[..., :1]).all(axis=-1)
+    # A fault on every channel at once is the stream's, and costs those epochs rather than the channels.
+    alive = ~(invalid | flat).all(axis=0)
+    if not alive.any():
+        return dict.fromkeys(range(len(samples)), "flat")
+    bad = {int(row): "flat" for row in np.flatnonzero(flat[:, alive].mean(axis=1) > 0.2)}
+    bad |= {int(row): "not numbers" for row in np.flatnonzero(invalid[:, alive].mean(axis=1) > 0.2)}
+    rows = [row for row in range(len(samples)) if row not in bad]
+    if len(rows) >= 3:
+        # Two minutes from the middle are plenty, and spare a long recording's memory.
+        first = max(0, samples.shape[1] // 2 - round(60 * rate_hz))
+        excerpt = samples[rows, first : first + round(120 * rate_hz)].astype(float)
+        bad |= {rows[index]: reason for index, reason in _odd_ones(excerpt, rate_hz).items()}
+    return dict(sorted(bad.items()))
+
+
+def _odd_ones(samples: Floats, rate_hz: float) -> dict[int, str]:
+    """Size alone proves nothing, since gains differ; a channel on the head also resembles some other channel."""
+    samples = np.where(np.abs(samples) < 1e15, samples, np.nan)
+    filtered = CausalFilter(Band(1, min(30, rate_hz / 3)), rate_hz, len(samples))(samples)
+    size = np.maximum(robust_sd(filtered), 1e-30)
+    clipped = np.clip(filtered / size[:, None], -3, 3)
+    clipped /= np.maximum(np.linalg.norm(clipped, axis=1, keepdims=True), 1e-30)
+    likeness = np.abs(clipped @ clipped.T - np.eye(len(clipped))).max(axis=1)
+    ratio = size / np.median(size)
+    odd = (likeness < _LEAST_CORRELATION) & ((ratio > _ODD_RATIO) | (ratio < 1 / _ODD_RATIO))
+    return {int(row): "noisy" if ratio[row] > 1 else "flat" for row in np.flatnonzero(odd)}
