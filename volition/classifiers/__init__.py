@@ -1,6 +1,9 @@
-"""Classifiers that follow scikit-learn's conventions. Only the names in `__all__` are public."""
+"""Estimators that follow scikit-learn's conventions. Only the names in `__all__` are public."""
 
+from volition.classifiers.csp import CSP
 from volition.classifiers.gsda import GSDA
+from volition.classifiers.opti import OPTI
+from volition.classifiers.sparse_csp import SparseCSP
 from volition.classifiers.zlda import ZLDA
 
-__all__ = ["GSDA", "ZLDA"]
+__all__ = ["CSP", "GSDA", "OPTI", "ZLDA", "SparseCSP"]
