@@ -1,16 +1,23 @@
 """What every public estimator promises."""
 
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from sklearn.base import clone
+from sklearn.base import clone, is_classifier
+from sklearn.exceptions import NotFittedError
+from sklearn.model_selection import cross_val_score
+from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
 
 from volition import classifiers
-from volition.classifiers import GSDA, ZLDA
+from volition.classifiers import CSP, GSDA, OPTI, ZLDA, SparseCSP
 
-DEFAULTS = [getattr(classifiers, name)() for name in classifiers.__all__]
-OTHERS = [GSDA(variant="klsda3", l2_penalty=(0.0, 0.1), max_l1=50.0), ZLDA(shrinkage="auto")]
+PUBLIC = [getattr(classifiers, name)() for name in classifiers.__all__]
+DEFAULTS = [model for model in PUBLIC if is_classifier(model)]
+TRANSFORMERS = [model for model in PUBLIC if not is_classifier(model)]
+OTHERS = [GSDA(variant="klsda3", l2_penalty=(0.0, 0.1), max_l1=50.0), ZLDA(shrinkage="auto"), OPTI(l1_penalty=0.1)]
 CROSS_VALIDATED = GSDA(selection="cv", cv=2)
 
 
@@ -96,3 +103,61 @@ def test_one_trial_per_class(model):
 def test_one_class_is_refused(estimator):
     with pytest.raises(ValueError, match="at least two classes"):
         estimator.fit(np.eye(4), np.zeros(4))
+
+
+@pytest.fixture(params=[*TRANSFORMERS, CSP(2, shrinkage="auto"), SparseCSP(4, n_channels=2, shrinkage=0.1)], ids=repr)
+def transformer(request):
+    return clone(request.param)
+
+
+@pytest.fixture(params=[2, 4], ids="{} classes".format)
+def epochs(request):
+    y = np.arange(40) % request.param
+    return np.random.default_rng(0).normal(size=(40, 7, 100)) * (1 + np.eye(7)[y, :, None]), y
+
+
+def test_transformer_parameters_can_be_read_set_and_cloned(transformer, epochs):
+    parameters = {**transformer.get_params(), "n_filters": 3}
+    copy = clone(transformer.set_params(n_filters=3).fit(*epochs))
+    assert transformer.get_params() == copy.get_params() == parameters
+    assert not hasattr(copy, "filters_")
+    with pytest.raises(ValueError, match="n_filters"):
+        copy.set_params(n_filters=0).fit(*epochs)
+
+
+def test_transformer_fit_returns_self_and_leaves_the_input(transformer, epochs):
+    X, y = (array.copy() for array in epochs)
+    assert transformer.fit(X, y) is transformer
+    transformer.transform(X)
+    assert_array_equal(X, epochs[0])
+    assert_array_equal(y, epochs[1])
+
+
+def test_transformer_survives_pickling(transformer, epochs):
+    expected = transformer.fit_transform(*epochs)
+    assert_array_equal(pickle.loads(pickle.dumps(transformer)).transform(epochs[0]), expected)
+
+
+def test_transformer_must_be_fitted(transformer, epochs):
+    with pytest.raises(NotFittedError):
+        transformer.transform(epochs[0])
+
+
+def test_transformer_works_in_a_pipeline(transformer, epochs):
+    assert cross_val_score(make_pipeline(transformer, ZLDA(shrinkage="auto")), *epochs, cv=2).min() > 0.9
+
+
+def test_transformer_refuses_bad_input(transformer, epochs):
+    X, y = epochs
+    for bad_X, bad_y, message in [
+        (X[:, 0], y, "trials x channels x samples"),
+        (X[:, :, :0], y, "trials x channels x samples"),
+        (X * np.nan, y, "NaN"),
+        (X * 0, y, "flat"),
+        (X, y * 0, "at least two classes"),
+        (X, y[1:], "inconsistent"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            transformer.fit(bad_X, bad_y)
+    with pytest.raises(ValueError, match="expecting 7"):
+        transformer.fit(X, y).transform(X[:, 1:])

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import NDArray
 
-# Boyd et al. (2011), section 3.4.3.
+# Over-relaxation: ADMM converges for any value below 2, and faster near it.
 _RELAXATION = 1.8
-# The penalty on x = z as a multiple of λ, and that on Dx = s as a multiple of ν. They affect only the speed.
-_RHO_PER_L1 = 10.0
-_RHO_PER_TRANSFER = 30.0
+# The penalty on x = z as a multiple of √λ, and that on Dx = s as a multiple of ν. They affect only the speed.
+_RHO_PER_ROOT_L1 = 10.0
+_RHO_PER_TRANSFER = 20.0
 _CHECK_EVERY = 25
 
 
@@ -57,7 +57,7 @@ def solve_admm(
     n_rows = len(A)
     B = np.vstack([A, D])
     l1, transfer = l1_penalties[:, None], transfer_penalties[:, None]
-    rho = _RHO_PER_L1 * l1
+    rho = _RHO_PER_ROOT_L1 * np.sqrt(l1)
     weights = np.hstack([np.full_like(targets, 2.0), np.repeat(_RHO_PER_TRANSFER * transfer, len(D), axis=1)])
     # (ρW⁻¹ + BBᵀ)⁻¹, written so that ν = 0 needs no division by zero.
     roots = np.sqrt(weights / rho)
@@ -69,7 +69,7 @@ def solve_admm(
     z_state, s_state = np.zeros((len(targets), B.shape[1])), np.zeros((len(targets), len(D)))
     wanted = np.hstack([targets, s_state])
     for iteration in range(1, max_iterations + 1):
-        u = z_state.clip(-1 / _RHO_PER_L1, 1 / _RHO_PER_L1)
+        u = z_state.clip(-l1 / rho, l1 / rho)
         v = s_state.clip(-1 / _RHO_PER_TRANSFER, 1 / _RHO_PER_TRANSFER)
         z = z_state - u
         wanted[:, n_rows:] = s_state - 2 * v

@@ -29,7 +29,7 @@ class CSP(TransformerMixin, BaseEstimator):
     R1 and R2 are the means of x xᵀ / n_samples over each class's trials x, which must be band-passed. Flat
     channels get no weight, and directions in which the training trials have no power get no filter.
 
-    Shi, Li, Sun and Lu, on sparse common spatial patterns and sparse PCA, equations 10 to 13.
+    Shi et al., on sparse CSP and sparse PCA for brain-computer interfaces, equations 10 to 13.
 
     Parameters
     ----------

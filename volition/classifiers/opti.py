@@ -35,10 +35,11 @@ class OPTI(LinearClassifier):
 
     A is X, centred and with its columns scaled to unit length inside `fit`. dₖ is person k's mean feature vector
     minus X's, scaled alike. y is a class's indicator, centred and of unit length, so the unpenalised bias b is
-    zero on A. More than two classes each get an x, against the rest. With directions this is the paper's OPTI3,
+    zero on A. More than two classes each get an x, against the rest. With directions the method is called OPTI3,
     and without them OPTI2.
 
-    Heger et al., on joint optimisation for discriminative, compact and robust brain-computer interfacing, equation 1.
+    This is equation 1 of the paper on joint optimisation for discriminative, compact and robust brain-computer
+    interfacing.
 
     Parameters
     ----------

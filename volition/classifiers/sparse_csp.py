@@ -24,7 +24,7 @@ class SparseCSP(CSP):
     where R is the class covariance in the denominator of v's quotient, with the channels scaled to unit power.
     λ1 falls until `n_channels` weights are non-zero. β is then scaled so that βᵀ(R1 + R2) β = 1.
 
-    Shi, Li, Sun and Lu, on sparse common spatial patterns and sparse PCA, equation 14.
+    Shi et al., on sparse CSP and sparse PCA for brain-computer interfaces, equation 14.
 
     Parameters
     ----------
