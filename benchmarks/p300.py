@@ -7,7 +7,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from volition.app.decoders import make_decoder
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import Reading, Request, read_run
 from volition.calibration.speller import calibrate_speller
 from volition.signals.events import Flash
 
@@ -41,7 +41,7 @@ def auc(model, runs):
 
 
 def mean_auc(runs, method):
-    return np.mean([auc(calibrate_speller(train, method), test) for train, test in halves(runs)])
+    return np.mean([auc(calibrate_speller(train, Request(method=method)), test) for train, test in halves(runs)])
 
 
 if __name__ == "__main__":

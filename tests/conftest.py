@@ -94,3 +94,13 @@ def speller_run(tmp_path_factory):
     live = ["--source", "synthetic", "--headless", "--seed", "1"]
     assert cli.run(["calibrate", *live, "--record", str(recording), "--output", str(model)]) == 0
     return model, recording
+
+
+@pytest.fixture(scope="session")
+def imagery_run(tmp_path_factory):
+    """The same for imagery."""
+    folder = tmp_path_factory.mktemp("imagery")
+    model, recording = folder / "model.npz", folder / "calibration.xdf"
+    live = ["--source", "synthetic", "--headless", "--seed", "1", "--paradigm", "imagery", "--trials", "24"]
+    assert cli.run(["calibrate", *live, "--rest-seconds", "2", "--record", str(recording), "--output", str(model)]) == 0
+    return model, recording

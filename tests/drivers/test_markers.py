@@ -5,7 +5,7 @@ import pytest
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode
 from volition.drivers.markers.translator import Translator
-from volition.signals.events import Flash, SelectionEnd, SelectionStart
+from volition.signals.events import Cue, Flash, SelectionEnd, SelectionStart
 
 
 def translate(*markers):
@@ -57,3 +57,22 @@ def test_other_markers_are_counted():
     texts = ["ping", "ping", '{"event":"flash","keys":[-1]}', "{", "p300,s,3,1,9"]
     assert translator.push(Marker(0, text) for text in texts) == []
     assert (translator.unknown["ping"], translator.unknown.total()) == (2, 5)
+
+
+def test_imagery_markers():
+    assert translate((1, 768), (2, 769), (3, 781), (4, "772.0")) == [Cue(2, "left"), Cue(4, "tongue")]
+    assert translate((1, "mi,2,1,2.00"), (3, "mi,2,-1,1.5")) == [Cue(1, "1", 2), Cue(3, None, 1.5)]
+
+
+def test_events_explain_any_marker():
+    translator = Translator(" t1 = left, 2=right, S3=feet, 769=up, 9=Target")
+    texts = ["T1", "2.000000", "Stimulus/S  3", "769", "770", "mi,2,2,1", "9"]
+    events = translator.push(Marker(0, text) for text in texts)
+    assert events == [
+        Cue(0, "left"),
+        Cue(0, "right"),
+        Cue(0, "feet"),
+        Cue(0, "up"),
+        Cue(0, "right", 1),
+        Flash(0, (), True),
+    ]

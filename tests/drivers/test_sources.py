@@ -46,7 +46,7 @@ def test_the_person_answers_targets_with_a_varying_p300():
     assert 0.3 < np.mean(pz[::2].argmax(axis=1)) / 250 < 0.42
     assert np.std(pz[::2].argmax(axis=1)) > 2
     assert np.std(pz[::2].max(axis=1)) > 1
-    assert pz[::2].max(axis=1).mean() > 4 * pz[1::2].max(axis=1).mean()
+    assert pz[::2].mean(axis=0).max() > 4 * pz[1::2].mean(axis=0).max()
 
 
 def test_brainflows_own_board_is_stamped_on_our_clock():

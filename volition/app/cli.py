@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from volition import __version__
-from volition.app.commands import calibrate, demo, inspect, replay, sources, spell, stream
+from volition.app.commands import calibrate, demo, imagery, inspect, replay, sources, spell, stream
 from volition.signals.errors import VolitionError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -16,6 +16,7 @@ for _command in (
     sources.sources,
     calibrate.calibrate,
     spell.spell,
+    imagery.imagery,
     replay.replay,
     inspect.inspect,
     stream.stream,
@@ -27,7 +28,7 @@ for _command in (
 def _root(
     context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False
 ) -> None:
-    """Type with a P300 speller, by EEG. Try `volition demo` first."""
+    """Type with a P300 speller, or steer by imagined movement. Try `volition demo` first."""
     if version:
         print(f"volition {__version__}")
         raise typer.Exit

@@ -15,15 +15,16 @@ from volition.signals.events import Step
 _POLL_S = 0.02
 
 
-def conduct(session: Session, steps: Iterator[Step[Any]] | None, setup: Setup) -> None:
-    """Show ``steps``, or with ``None`` only listen. The session is closed afterwards, whatever happens."""
+def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
+    """Show ``steps``, unless another program shows the stimuli. The session is closed afterwards, whatever happens."""
+    output.tell(f"Recording to {session.recorder.path}")
     with _stop_on_interrupt(session):
         try:
-            if isinstance(session.clock, VirtualClock) and steps is not None:
+            if isinstance(session.clock, VirtualClock):
                 simulate(session, steps, session.clock)
                 return
             session.start()
-            if steps is None:
+            if setup.markers:
                 _listen(session)
             elif setup.headless:
                 _keep_time(session, steps)

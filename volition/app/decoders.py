@@ -1,12 +1,17 @@
 """From a model to the decoder of its paradigm."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from volition.calibration.model import Model
+from volition.imagery.decoder import ImageryDecoder, ImagerySettings
+from volition.imagery.parameters import ImageryParameters
+from volition.imagery.scorers import total_scores
+from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo, choose_channels
 from volition.signals.engine import Engine
 from volition.signals.errors import VolitionError
@@ -46,23 +51,39 @@ def fit_source(info: StreamInfo, model: Model) -> StreamInfo:
     try:
         info.rows(model.frontend.channels)
     except VolitionError:
-        unlabelled = all(name.removeprefix("Ch").isdigit() for name in info.eeg_names)
-        if unlabelled and isinstance(choice := model.options.get("channels"), str):
+        if info.unlabelled and isinstance(choice := model.options.get("channels"), str):
             info = choose_channels(info, choice)
     model.frontend.check(info)
     return info
 
 
 def speller_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) -> SpellerDecoder:
-    try:
+    with _trying(model) as window:
         parameters = SpellerParameters.from_arrays(model.arrays)
-        parameters.scorer(parameters.features(np.zeros((len(model.frontend.channels), 256))))
-    except (KeyError, ValueError, TypeError, IndexError) as error:
-        raise VolitionError("The model is damaged: its arrays do not fit together. Calibrate again.") from error
+        parameters.scorer(parameters.features(window))
     return SpellerDecoder(info, model.frontend, parameters, _known(SpellerSettings, settings))
 
 
-DECODERS = {"speller": speller_decoder}
+def imagery_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) -> ImageryDecoder:
+    with _trying(model) as window:
+        parameters = ImageryParameters.from_arrays(model.arrays, model.options["classes"])
+        total_scores(parameters.scorers, window, model.frontend.rate_hz).reshape(len(parameters.classes))
+    return ImageryDecoder(info, model.frontend, parameters, _known(ImagerySettings, settings))
+
+
+@contextmanager
+def _trying(model: Model) -> Iterator[Floats]:
+    """Give a made-up window to score, so that a damaged model fails before a run and not during it."""
+    try:
+        yield np.random.default_rng(0).normal(size=(len(model.frontend.channels), round(2 * model.frontend.rate_hz)))
+    except (KeyError, ValueError, TypeError, IndexError, AttributeError) as error:
+        raise VolitionError("The model is damaged: its arrays do not fit together. Calibrate again.") from error
+
+
+DECODERS: dict[str, Callable[[Model, StreamInfo, Mapping[str, Any]], Decoder]] = {
+    "speller": speller_decoder,
+    "imagery": imagery_decoder,
+}
 
 
 def make_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) -> Decoder:

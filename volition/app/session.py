@@ -33,12 +33,14 @@ class Session:
         decoder: Decoder | None = None,
         marker_inlet: MarkerInlet | None = None,
         person: SimulatedPerson | None = None,
+        translator: Translator | None = None,
     ) -> None:
         self.source, self.clock, self.recorder, self.decoder = source, clock, recorder, decoder
         self.marker_inlet, self.person = marker_inlet, person
         self.on_decision: list[Callable[[dict[str, Any]], None]] = []
         self.on_event: list[Callable[[Event], None]] = []
-        self.translator = Translator()
+        self.on_silence: list[Callable[[], None]] = []  # Called while the EEG is stalled, and at the end.
+        self.translator = translator or Translator()
         self.paused = False
         self.stop_requested = False
         self.deadline_s = float("inf")
@@ -96,6 +98,9 @@ class Session:
                 self.recorder.write(chunk[:0], results=[Marker(now_s, json.dumps(decision))])
                 for callback in self.on_decision:
                     callback(decision)
+        if last or self.fault:
+            for notify in self.on_silence:
+                notify()
 
     def start(self) -> None:
         self._thread = threading.Thread(target=self._work, name="acquisition", daemon=True)

@@ -1,23 +1,17 @@
 """Wiring the speller's live runs."""
 
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
-from typing import Any
 
 import numpy as np
 
-from volition.app.decoders import fit_source, require_paradigm, speller_decoder
-from volition.app.rig import Rig
-from volition.app.session import Session
+from volition.app.decoders import fit_source, speller_decoder
+from volition.app.rig import Live, Rig
 from volition.calibration.model import Model
 from volition.signals.errors import VolitionError
-from volition.signals.events import Step
 from volition.speller.layout import COMPACT, Layout
 from volition.speller.task import Pace, SpellerTask
 
 SIMULATED_TEXT = "HELLO WORLD"
-
-Live = tuple[Session, Iterator[Step[Any]] | None]
 
 
 @dataclass(frozen=True)
@@ -39,13 +33,10 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> Live:
         targets = np.resize(np.random.default_rng(seed).permutation(26), options.characters).tolist()
     note = {} if rig.setup.markers else {"decoding": {"layout": layout.rows}}
     session = rig.session("speller-calibration", {"paradigm": "speller", **note})
-    if rig.setup.markers:
-        return session, None
     return session, SpellerTask(layout, options.pace, session.hold, seed).calibrate(targets, options.repetitions or 10)
 
 
-def begin_spelling(rig: Rig, model: Model, options: SpellerOptions) -> Live:
-    require_paradigm(model, "speller")
+def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> Live:
     rig.info = fit_source(rig.info, model)
     layout = COMPACT
     goal = options.text.upper() if options.text else None
@@ -55,10 +46,8 @@ def begin_spelling(rig: Rig, model: Model, options: SpellerOptions) -> Live:
         goal = SIMULATED_TEXT if options.selections is None else f"{SIMULATED_TEXT} " * options.selections
     settings = {**vars(options), "layout": None if rig.setup.markers else layout.rows}
     decoder = speller_decoder(model, rig.info, settings)
-    note = {"paradigm": "speller", "model": model.identity, "decoding": asdict(decoder.settings)}
-    session = rig.session("speller", note, decoder)
-    if rig.setup.markers:
-        return session, None
+    note = {"paradigm": "speller", "decoding": asdict(decoder.settings)}
+    session = rig.session("speller", note, decoder, model)
     return session, SpellerTask(layout, options.pace, session.hold, rig.setup.settings.seed).spell(decoder, goal)
 
 

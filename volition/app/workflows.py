@@ -1,67 +1,51 @@
 """What the commands do, from their options to their results."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from volition.app import output
 from volition.app.conductor import conduct
-from volition.app.decoders import fit_source, make_decoder
+from volition.app.decoders import require_paradigm
 from volition.app.home import Person
+from volition.app.paradigms import PARADIGMS
+from volition.app.replaying import open_replay
 from volition.app.rig import Setup, open_rig
-from volition.app.spelling import SpellerOptions, begin_calibration, begin_spelling
 from volition.calibration.model import Model, load_model, save_model
-from volition.calibration.runs import Reading, read_run
-from volition.signals.errors import VolitionError, abridge
-from volition.signals.events import Flash
+from volition.calibration.runs import Reading, Request, read_run
+from volition.calibration.verdict import verdict
+from volition.signals.errors import abridge
 
 
 def prepare_display(setup: Setup) -> None:
     """Find out that no window can open before any amplifier is started."""
     if not (setup.headless or setup.markers):
-        from volition.app.qt.startup import application, choose_screen
+        from volition.app.qt.startup import choose_screen
 
-        application()
         choose_screen(setup.screen)
 
 
-def record_calibration(setup: Setup, options: SpellerOptions) -> Path:
+def record_calibration(setup: Setup, paradigm: str, options: Any) -> Path:
     prepare_display(setup)
     with open_rig(setup) as rig:
-        session, steps = begin_calibration(rig, options)
-        output.tell(f"Recording to {session.recorder.path}")
+        session, steps = PARADIGMS[paradigm].begin_calibration(rig, options)
         conduct(session, steps, setup)
     return session.recorder.path
 
 
 def fit(
-    paths: Sequence[Path],
-    paradigm: str | None,
-    method: str,
-    reading: Reading,
-    subject: Person,
-    path: Path | None = None,
-    overwrite: bool = False,
+    paths: Sequence[Path], request: Request, subject: Person, path: Path | None = None, overwrite: bool = False
 ) -> tuple[Model, Path]:
     from volition.calibration.fitting import calibrate
 
     with output.progress_bar("Calibrating") as progress:
-        model = calibrate([read_run(each, reading) for each in paths], paradigm, method, reading, progress)
+        model = calibrate([read_run(each, request.reading) for each in paths], request, progress)
     path = path or subject.new_path("models", model.paradigm, ".npz")
     save_model(model, path, overwrite)
     output.warn(model.findings["warnings"])
     if dropped := model.findings["dropped_channels"]:
         output.warn([f"Dropped channels: {abridge([f'{name} ({why})' for name, why in dropped.items()], 64)}."])
     return model, path
-
-
-def verdict(model: Model) -> str:
-    findings = model.findings
-    measured = f"AUC {findings['auc']:.3f} on held-out characters{' (simulated)' if findings['simulated'] else ''}."
-    if findings["better_than_chance"]:
-        return measured
-    return f"{measured} This model is no better than chance. Check the electrodes, and calibrate again."
 
 
 def open_model(path: Path) -> Model:
@@ -71,36 +55,40 @@ def open_model(path: Path) -> Model:
     return model
 
 
-def spell(setup: Setup, model: Model, options: SpellerOptions) -> dict[str, Any]:
+def use(setup: Setup, paradigm: str, path: Path | None, options: Any, as_json: bool) -> None:
+    path = path or setup.subject.newest_model(paradigm)
+    model = open_model(path)
+    require_paradigm(model, paradigm)
     prepare_display(setup)
     with open_rig(setup) as rig:
-        session, steps = begin_spelling(rig, model, options)
-        session.on_decision.append(lambda decision: output.tell(f"> {decision['text']}"))
-        output.tell(f"Recording to {session.recorder.path}")
+        session, steps = PARADIGMS[paradigm].begin_use(rig, model, options)
+        session.on_decision.append(lambda decision: output.tell(PARADIGMS[paradigm].describe_decision(decision)))
         conduct(session, steps, setup)
     assert session.decoder
     output.warn(session.decoder.warnings())
-    return {**session.decoder.summary(), "recording": session.recorder.path, "simulated": setup.simulated}
+    written = {"model": path, "recording": session.recorder.path, "report": None}
+    fields = {**session.decoder.summary(), **written, "simulated": setup.simulated}
+    output.result(as_json, fields, PARADIGMS[paradigm].describe_result(fields))
 
 
-def replay(path: Path, model: Model, reading: Reading, overrides: Mapping[str, Any]) -> dict[str, Any]:
-    """Decode a file with the settings of the run that made it, except where ``overrides`` says otherwise."""
+def demonstrate(setup: Setup, request: Request, calibration: Any, options: Any, as_json: bool) -> None:
+    assert request.paradigm
+    output.tell("A simulated person calibrates.")
+    model, path = fit([record_calibration(setup, request.paradigm, calibration)], request, setup.subject)
+    output.tell(verdict(model))
+    use(setup.reseeded(), request.paradigm, path, options, as_json)
+
+
+def replay(path: Path, model: Model, reading: Reading, overrides: Mapping[str, Any], as_json: bool) -> None:
     with output.progress_bar("Replaying") as progress:
-        run = read_run(path, reading)
-        recording = replace(run.recording, info=fit_source(run.recording.info, model))
-        if not any(isinstance(event, Flash) for event in run.events):
-            raise VolitionError(f"{path} has no flashes for a {model.paradigm} model to score. Choose a speller run.")
-        settings = dict(recording.settings.get("decoding", {}))
-        if overrides.get("confidence") is not None:
-            settings["repetitions"] = None
-        settings |= {name: value for name, value in overrides.items() if value is not None}
-        decoder = make_decoder(model, recording.info, settings)
+        run, decoder, warnings = open_replay(path, model, reading, overrides)
         played = 0
-        for chunk, events in recording.play(run.events):
+        for chunk, events in run.recording.play(run.events):
             decoder.feed(chunk, events)
-            progress((played := played + len(chunk)) / len(recording.eeg))
+            progress((played := played + len(chunk)) / len(run.recording.eeg))
         decoder.finish()
-    if recording.settings.get("model", model.identity) != model.identity:
-        output.warn(["This run was made with another model, so its decisions may differ."])
-    output.warn([*recording.warnings, *decoder.warnings()])
-    return {**decoder.summary(), "simulated": bool(recording.settings.get("simulated"))}
+    output.warn([*warnings, *decoder.warnings()])
+    fields = {**decoder.summary(), "simulated": bool(run.recording.settings.get("simulated"))}
+    if fields.get("scores") and not fields["selections"]:
+        output.tell(f"{len(fields['scores'])} flashes were scored, but they select no key. --json gives the scores.")
+    output.result(as_json, fields, PARADIGMS[model.paradigm].describe_result(fields))

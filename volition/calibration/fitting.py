@@ -1,43 +1,57 @@
 """Calibration for any paradigm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from volition.calibration import speller
+from volition.calibration import imagery, imagery_methods, speller
 from volition.calibration.model import Model
-from volition.calibration.runs import Progress, Reading, Run, no_progress
-from volition.signals.errors import VolitionError, abridge
-from volition.signals.events import Flash
+from volition.calibration.runs import Progress, Request, Run, no_progress, unknown_markers
+from volition.signals.errors import VolitionError
+from volition.signals.events import Cue, Flash
 
-METHODS = {"speller": tuple(speller.METHODS)}
+METHODS = {"speller": tuple(speller.METHODS), "imagery": tuple(imagery_methods.METHODS)}
+_FITTERS: dict[str, Callable[[Sequence[Run], Request, Progress], Model]] = {
+    "speller": speller.calibrate_speller,
+    "imagery": imagery.calibrate_imagery,
+}
 
 
-def check_method(paradigm: str, method: str) -> None:
+def check_request(request: Request) -> None:
+    paradigm, method = request.paradigm, request.method
     if paradigm not in METHODS:
         raise VolitionError(f"{paradigm!r} is not a paradigm. Use {', '.join(METHODS)}.")
     if method not in METHODS[paradigm]:
         raise VolitionError(
             f"{method!r} is not a method for the {paradigm} paradigm. Use {', '.join(METHODS[paradigm])}."
         )
+    if paradigm != "imagery" and (request.transfer or request.band):
+        raise VolitionError(f"--transfer and --band are for imagery, not for the {paradigm} paradigm. Leave them out.")
+    if request.transfer and not request.transfer.is_dir():
+        raise VolitionError(f"There is no folder {request.transfer}. Give --transfer one with a subfolder per person.")
+    imagery.parse_band(request.band)
 
 
-def recognise_paradigm(runs: Sequence[Run]) -> str:
-    if any(isinstance(event, Flash) for run in runs for event in run.events):
-        return "speller"
-    found = abridge(sorted(runs[0].unknown_markers))
-    raise VolitionError(
-        f"{runs[0].name} has no markers that Volition knows{f' (it has {found})' if found else ''}. "
-        "Calibrate from a copy-spelling run."
-    )
+def recognise_paradigm(runs: Sequence[Run], request: Request) -> str:
+    kinds = {type(event) for run in runs for event in run.events}
+    found = [name for name, kind in (("speller", Flash), ("imagery", Cue)) if kind in kinds]
+    if request.transfer and request.paradigm in (None, "imagery") and not found:
+        if len(runs[0].unknown_markers) > 2 and not request.reading.events:
+            raise unknown_markers(runs[0], "imagery")
+        return "imagery"
+    if not found:
+        raise unknown_markers(runs[0], request.paradigm)
+    if request.paradigm in METHODS and request.paradigm not in found:
+        raise VolitionError(f"{runs[0].name} is a run of the {found[0]} paradigm. Leave --paradigm out.")
+    return request.paradigm or found[0]
 
 
-def calibrate(
-    runs: Sequence[Run], paradigm: str | None, method: str, reading: Reading, progress: Progress = no_progress
-) -> Model:
-    paradigm = paradigm or recognise_paradigm(runs)
-    check_method(paradigm, method)
-    model = speller.calibrate_speller(runs, method, progress)
+def calibrate(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
+    paradigm = recognise_paradigm(runs, request)
+    request = replace(request, paradigm=paradigm)
+    check_request(request)
+    model = _FITTERS[paradigm](runs, request, progress)
     simulated = any(run.recording.settings.get("simulated") for run in runs)
     notes = [f"{run.name}: {note}" for run in runs for note in run.recording.warnings]
     findings = {**model.findings, "simulated": simulated, "warnings": notes + model.findings["warnings"]}
-    return replace(model, options={**model.options, "channels": reading.channels}, findings=findings)
+    told = {"channels": request.reading.channels, "events": request.reading.events}
+    return replace(model, options={**model.options, **told}, findings=findings)

@@ -1,13 +1,17 @@
 """Recordings made ready for fitting: their events, their usable channels, and their epochs."""
 
+import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+
+import numpy as np
 
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
 from volition.drivers.markers.translator import Translator
+from volition.signals.arrays import Array
 from volition.signals.channels import choose_channels
 from volition.signals.clock import Miss
 from volition.signals.electrodes import identity
@@ -38,13 +42,28 @@ class Reading:
 
     channels: str | None = None
     stream: str | None = None
+    events: str | None = None
+    fallback_channels: str | None = None  # For a file without labels.
+    fallback_events: str | None = None  # For a file that does not remember its own.
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to calibrate, and how."""
+
+    paradigm: str | None = None
+    method: str = "auto"
+    reading: Reading = field(default_factory=Reading)
+    transfer: Path | None = None
+    band: str | None = None
 
 
 def read_run(path: Path, reading: Reading) -> Run:
     recording = read_recording(path, reading.stream)
-    translator = Translator()
+    translator = Translator(reading.events or recording.settings.get("events") or reading.fallback_events)
     events = translator.push(recording.markers) + translator.finish()
-    info = replace(choose_channels(recording.info, reading.channels), name=path.name)
+    choice = reading.channels or (reading.fallback_channels if recording.info.unlabelled else None)
+    info = replace(choose_channels(recording.info, choice), name=path.name)
     return Run(str(path), replace(recording, info=info), tuple(events), translator.unknown)
 
 
@@ -81,3 +100,29 @@ def cut_epochs(
     cuts += engine.finish()
     rejected.update(engine.rejected)
     return cuts
+
+
+def stratified_folds(labels: Array, count: int = 5) -> list[Array]:
+    """Masks of unbroken stretches with equal shares of each class."""
+    folds = np.empty(len(labels), int)
+    for label in np.unique(labels):
+        members = labels == label
+        folds[members] = np.arange(members.sum()) * count // members.sum()
+    return [folds == fold for fold in np.unique(folds)]
+
+
+def unknown_markers(run: Run, paradigm: str | None) -> VolitionError:
+    found = run.unknown_markers
+    if not found:
+        return VolitionError(f"{run.name} has no markers. Choose a recording made with stimuli or cues.")
+    if paradigm == "speller" or len(found) < 2:
+        pair, names = [text for text, _ in found.most_common(2)], ("nontarget", "target")
+    else:  # Classes come about equally often; of such pairs, the rarest are less likely to be framing.
+        repeated = sorted((text for text in found if found[text] > 2), key=lambda text: (found[text], text))
+        pair, names = sorted((repeated if len(repeated) > 1 else list(found))[:2]), ("left", "right")
+    example = shlex.quote(",".join(f"{text[:40]}={name}" for text, name in zip(pair, names, strict=False)))
+    listed = abridge([f"{text} (×{count})" for text, count in sorted(found.items())])
+    quoted = example if example.startswith("'") else f"'{example}'"
+    return VolitionError(
+        f"The markers in {run.name} mean nothing to Volition: {listed}. Say which is which, like --events {quoted}."
+    )

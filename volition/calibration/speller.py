@@ -8,7 +8,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from volition.calibration.model import Model
-from volition.calibration.runs import Progress, Run, choose_frontend, cut_epochs, no_progress
+from volition.calibration.runs import Progress, Request, Run, choose_frontend, cut_epochs, no_progress, stratified_folds
 from volition.classifiers import GSDA, ZLDA
 from volition.signals.arrays import Array, Floats
 from volition.signals.clock import Miss
@@ -81,17 +81,14 @@ def held_out_folds(flashes: Flashes) -> list[Array]:
     masks = [folds == fold for fold in np.unique(folds)]
     if count >= 3 and all(np.bincount(flashes.is_target[~mask], minlength=2).min() >= 3 for mask in masks):
         return masks
-    folds = np.empty(len(order), int)
-    for members in (flashes.is_target, ~flashes.is_target):
-        folds[members] = np.arange(members.sum()) * _FOLDS // members.sum()
-    return [folds == fold for fold in range(_FOLDS)]
+    return stratified_folds(flashes.is_target, _FOLDS)
 
 
-def calibrate_speller(runs: Sequence[Run], method: str, progress: Progress = no_progress) -> Model:
+def calibrate_speller(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
     frontend, dropped = choose_frontend(runs, BAND)
     rejected: Counter[Miss] = Counter()
     flashes = labelled_flashes(runs, frontend, rejected)
-    fit = METHODS[method]
+    fit = METHODS[request.method]
     folds = held_out_folds(flashes)
     scores = np.zeros(len(flashes.is_target))
     for done, test in enumerate(folds, 1):
@@ -111,4 +108,4 @@ def calibrate_speller(runs: Sequence[Run], method: str, progress: Progress = no_
         "dropped_channels": dropped,
         "warnings": describe_rejections(rejected, "flashes"),
     }
-    return Model("speller", method, frontend, parameters.to_arrays(), findings=findings)
+    return Model("speller", request.method, frontend, parameters.to_arrays(), findings=findings)

@@ -27,6 +27,10 @@ class StreamInfo:
     def eeg_names(self) -> tuple[str, ...]:
         return tuple(channel.name for channel in self.channels if channel.is_eeg)
 
+    @property
+    def unlabelled(self) -> bool:
+        return all(channel.name == numbered(row) for row, channel in enumerate(self.channels) if channel.is_eeg)
+
     def rows(self, names: Sequence[str]) -> list[int]:
         """Find EEG channels by name, whatever their case or padding."""
         known = {identity(channel.name): row for row, channel in enumerate(self.channels) if channel.is_eeg}

@@ -108,6 +108,10 @@ class SampleClock:
             return None
         return Miss.GAP if len(later) == self._block else Miss.WAIT
 
+    def stamp(self, index: int) -> float:
+        """A sample's stamp as it came."""
+        return self._stamps.value(index)
+
     def end_time(self, start: int, stop: int) -> float:
         """The repaired time of the last sample of an unbroken stretch."""
         return self._time_of(start, stop) + (stop - 1 - start) * self.habits(stop)[0]

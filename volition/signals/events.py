@@ -28,7 +28,16 @@ class SelectionEnd:
     cancelled: bool = False
 
 
-Event = SelectionStart | Flash | SelectionEnd
+@dataclass(frozen=True)
+class Cue:
+    """An imagery trial begins. ``label`` names the movement asked for, if the markers tell."""
+
+    time_s: float
+    label: str | None = None
+    duration_s: float | None = None
+
+
+Event = SelectionStart | Flash | SelectionEnd | Cue
 
 Scene = TypeVar("Scene")
 

@@ -13,39 +13,59 @@ from volition.signals.storage import check_writable
 if TYPE_CHECKING:
     from volition.app.rig import Setup
     from volition.app.spelling import SpellerOptions
+    from volition.app.steering import ImageryOptions
 
 
-@live.with_options(setup=live.setup, speller=live.speller)
+@live.with_options(setup=live.setup, speller=live.speller, imagery=live.imagery)
 def calibrate(
     recordings: Annotated[list[Path] | None, Argument(help="Recordings to fit from.", show_default=False)] = None,
-    paradigm: Annotated[str | None, Option(help="speller. Recognised from the markers when it can be.")] = None,
+    paradigm: Annotated[
+        str | None, Option(help="speller or imagery. Recognised from the markers when it can be.")
+    ] = None,
     method: o.Method = "auto",
     output: Annotated[Path | None, Option(help="Where to write the model. Default: the person's folder.")] = None,
     stream: o.Stream = None,
     characters: Annotated[int, Option(help="Characters to copy in a live run.", min=1, max=200)] = 8,
+    classes: Annotated[str, Option(help="The movements to cue in a live run.")] = "left,right",
+    trial_seconds: Annotated[float, o.number("Seconds of imagery in each live trial.", 1.5, 10)] = 4.0,
+    transfer: Annotated[Path | None, Option(help="Other people's imagery recordings, one subfolder each.")] = None,
+    band: Annotated[
+        str | None, Option(help="The imagery band in Hz, or auto to choose it by r². Default: 8-30.")
+    ] = None,
     as_json: o.Json = False,
     *,
     speller: "SpellerOptions",
+    imagery: "ImageryOptions",
     setup: "Setup",
 ) -> None:
     """Fit a model from recordings, or from a live run with --source."""
     from volition.app import workflows
-    from volition.calibration.fitting import check_method
-    from volition.calibration.runs import Reading
+    from volition.calibration.fitting import check_request
+    from volition.calibration.runs import Reading, Request
+    from volition.calibration.verdict import verdict
 
     if bool(recordings) == bool(setup.source):
         raise VolitionError("Calibration needs recordings or a live --source, and not both. Give one of the two.")
-    if paradigm or setup.source:
-        check_method(paradigm := paradigm or "speller", method)
+    if setup.source and not paradigm and not setup.markers:
+        paradigm = "imagery" if transfer else "speller"
+    request = Request(paradigm, method, Reading(setup.channels, stream, setup.events), transfer, band)
+    if paradigm:
+        check_request(request)
     if output:
         if output.resolve() in [path.resolve() for path in (*(recordings or ()), setup.record) if path]:
             raise VolitionError(f"{output} is a recording, which the model would replace. Give --output another name.")
         check_writable(output, setup.overwrite)
-    recorded = None if recordings else workflows.record_calibration(setup, replace(speller, characters=characters))
-    reading = Reading(setup.channels, stream)
-    paths = [recorded] if recorded else recordings or []
-    model, path = workflows.fit(paths, paradigm, method, reading, setup.subject, output, setup.overwrite)
+    recorded = None
+    if not recordings:
+        options = {
+            "speller": replace(speller, characters=characters),
+            "imagery": replace(imagery, classes=classes, trial_s=trial_seconds),
+        }
+        recorded = workflows.record_calibration(setup, paradigm or "speller", options[paradigm or "speller"])
+    model, path = workflows.fit(
+        [recorded] if recorded else recordings or [], request, setup.subject, output, setup.overwrite
+    )
     fields = {"model": path, "recording": recorded, "report": None, "paradigm": model.paradigm, "method": model.method}
-    if as_json and not model.findings["better_than_chance"]:
-        out.warn([workflows.verdict(model)])
-    out.result(as_json, {**fields, **model.findings}, f"{workflows.verdict(model)}\nModel: {path}")
+    if as_json and model.findings["better_than_chance"] is False:
+        out.warn([verdict(model)])
+    out.result(as_json, {**fields, **model.findings}, f"{verdict(model)}\nModel: {path}")

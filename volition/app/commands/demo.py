@@ -1,4 +1,3 @@
-from dataclasses import replace
 from typing import Annotated
 
 from typer import Argument
@@ -8,7 +7,7 @@ from volition.app.commands import options as o
 
 
 def demo(
-    paradigm: Annotated[str, Argument(help="speller.")] = "speller",
+    paradigm: Annotated[str, Argument(help="speller or imagery.")] = "speller",
     method: o.Method = "auto",
     text: o.Text = None,
     repetitions: o.Repetitions = None,
@@ -26,11 +25,12 @@ def demo(
     from volition.app.qt.startup import has_display
     from volition.app.rig import Setup
     from volition.app.spelling import SpellerOptions
-    from volition.calibration.fitting import check_method
-    from volition.calibration.runs import Reading
+    from volition.app.steering import ImageryOptions
+    from volition.calibration.fitting import check_request
+    from volition.calibration.runs import Request
     from volition.drivers.source import SourceSettings
 
-    check_method(paradigm, method)
+    check_request(request := Request(paradigm, method))
     if not headless and not has_display():
         output.tell("There is no display, so the demo runs headless.")
         headless = True
@@ -38,11 +38,12 @@ def demo(
     setup = Setup(
         "synthetic", SourceSettings(seed=seed), response=response, subject=person, headless=headless, screen=screen
     )
-    output.tell("A simulated person calibrates.")
     # Somebody who watches in real time gets the short version.
-    recorded = workflows.record_calibration(setup, SpellerOptions(characters=8 if headless else 4, repetitions=8))
-    model, path = workflows.fit([recorded], paradigm, method, Reading(), person)
-    output.tell(workflows.verdict(model))
-    setup = replace(setup, settings=SourceSettings(seed=None if seed is None else seed + 1))
-    fields = workflows.spell(setup, model, SpellerOptions(repetitions=repetitions, confidence=confidence, text=text))
-    output.result(as_json, {**fields, "model": path, "report": None}, fields["text"])
+    plans = {
+        "speller": (
+            SpellerOptions(characters=8 if headless else 4, repetitions=8),
+            SpellerOptions(repetitions=repetitions, confidence=confidence, text=text),
+        ),
+        "imagery": (ImageryOptions(40 if headless else 16, rest_s=2), ImageryOptions(10, rest_s=2)),
+    }
+    workflows.demonstrate(setup, request, *plans[paradigm], as_json)

@@ -10,6 +10,7 @@ from volition.signals.errors import abridge
 
 def inspect(
     recording: Annotated[Path, Argument(help="The recording to describe.")],
+    events: o.Events = None,
     channels: o.Channels = None,
     stream: o.Stream = None,
     as_json: o.Json = False,
@@ -18,7 +19,7 @@ def inspect(
     from volition.calibration.inspection import inspect_run
     from volition.calibration.runs import Reading, read_run
 
-    fields = inspect_run(read_run(recording, Reading(channels, stream)))
+    fields = inspect_run(read_run(recording, Reading(channels, stream, events)))
     output.result(as_json, fields, _describe(fields))
 
 

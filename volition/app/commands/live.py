@@ -10,6 +10,7 @@ from volition.app.commands import options as o
 if TYPE_CHECKING:
     from volition.app.rig import Setup
     from volition.app.spelling import SpellerOptions
+    from volition.app.steering import ImageryOptions
     from volition.drivers.source import SourceSettings
 
 
@@ -51,6 +52,7 @@ def setup(
     source: o.Source = "",
     markers: o.Markers = None,
     channels: o.Channels = None,
+    events: o.Events = None,
     subject: o.Subject = "default",
     record: o.Record = None,
     force: o.Force = False,
@@ -72,6 +74,7 @@ def setup(
         settings=settings,
         markers=markers,
         channels=channels,
+        events=events,
         lsl_network=lsl_network,
         simulate_user=simulate_user,
         response=response,
@@ -96,3 +99,9 @@ def speller(
     from volition.speller.task import Pace
 
     return SpellerOptions(Pace(flash_ms / 1000, gap_ms / 1000, look_seconds), repetitions, text=text)
+
+
+def imagery(trials: o.Trials = None, rest_seconds: o.RestSeconds = 3.5) -> "ImageryOptions":
+    from volition.app.steering import ImageryOptions
+
+    return ImageryOptions(trials, rest_seconds)

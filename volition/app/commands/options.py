@@ -21,7 +21,7 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Force = Annotated[bool, Option("--force", help="Replace a model or recording that exists.")]
 Subject = Annotated[str, Option(help="The person under whose name models and recordings are filed.")]
 ModelPath = Annotated[Path | None, Option("--model", help="The model. Default: the person's newest.")]
-Method = Annotated[str, Option(help="How to fit: auto, gsda, z-lda.")]
+Method = Annotated[str, Option(help="How to fit: auto, gsda, sparse-csp, opti, ... A wrong name lists them all.")]
 Channels = Annotated[
     str | None, Option(help="Channels to use (Fz,Cz or 1-8), or names for them in order ('-' skips one).")
 ]
@@ -54,3 +54,13 @@ FlashMs = Annotated[float, number("Length of a flash, in ms.", 15, 1000)]
 GapMs = Annotated[float, number("Darkness between flashes, in ms.", 15, 2000)]
 LookSeconds = Annotated[float, number("Seconds to find the next key.", 0.2, 60)]
 Text = Annotated[str | None, Option(help="Text to copy, with each key cued.")]
+
+Events = Annotated[str | None, Option(help="What markers mean, like 'T1=left,T2=right' or '1=nontarget,2=target'.")]
+Trials = Annotated[
+    int | None, Option(help="Imagery trials. Default: 20 a class to calibrate, 20 in use.", min=0, max=10_000)
+]
+RestSeconds = Annotated[float, number("Seconds between imagery trials.", 0.2, 60)]
+Smoothing = Annotated[float | None, number("The time constant of the smoothing, in seconds.", 0, 3600)]
+Threshold = Annotated[float | None, number("The probability below which imagery rests. Default: 0.7.", 0, 1)]
+Adapt = Annotated[bool | None, Option("--adapt/--no-adapt", help="Follow slow changes in the EEG. Default: adapt.")]
+Publish = Annotated[str | None, Option(help="Send the results over LSL, under this stream name.")]

@@ -3,7 +3,6 @@ from typing import Annotated
 
 from typer import Argument
 
-from volition.app import output
 from volition.app.commands import options as o
 
 
@@ -12,6 +11,10 @@ def replay(
     model: o.ModelPath = None,
     repetitions: o.Repetitions = None,
     confidence: o.Confidence = None,
+    smoothing: o.Smoothing = None,
+    threshold: o.Threshold = None,
+    adapt: o.Adapt = None,
+    events: o.Events = None,
     channels: o.Channels = None,
     stream: o.Stream = None,
     subject: o.Subject = "default",
@@ -23,10 +26,11 @@ def replay(
     from volition.calibration.runs import Reading
 
     loaded = workflows.open_model(model or Person(subject).newest_model("speller"))
-    overrides = {"repetitions": repetitions, "confidence": confidence}
-    fields = workflows.replay(recording, loaded, Reading(channels, stream), overrides)
-    if not fields["selections"]:
-        output.tell(
-            f"{len(fields['scores'])} flashes were scored, but the markers name no keys. --json gives the scores."
-        )
-    output.result(as_json, fields, fields["text"])
+    overrides = {
+        "repetitions": repetitions,
+        "confidence": confidence,
+        "smoothing_s": smoothing,
+        "threshold": threshold,
+        "correct_drift": adapt,
+    }
+    workflows.replay(recording, loaded, Reading(channels, stream, events), overrides, as_json)

@@ -3,7 +3,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from volition.app import output
 from volition.app.commands import live
 from volition.app.commands import options as o
 
@@ -25,7 +24,4 @@ def spell(
     """Type with the speller."""
     from volition.app import workflows
 
-    model = model or setup.subject.newest_model("speller")
-    loaded = workflows.open_model(model)
-    fields = workflows.spell(setup, loaded, replace(speller, confidence=confidence, selections=selections))
-    output.result(as_json, {**fields, "model": model, "report": None}, fields["text"])
+    workflows.use(setup, "speller", model, replace(speller, confidence=confidence, selections=selections), as_json)

@@ -1,21 +1,25 @@
 """Choosing the painter for a scene."""
 
+from typing import Any
+
 from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QPainter
 
 from volition.app.qt.drawing import AMBER, BACKGROUND, Notice, paint_message, paint_notice, part, write
+from volition.app.qt.imagery_painter import ImageryPainter
 from volition.app.qt.speller_painter import SpellerPainter
+from volition.imagery.task import ImageryScene
 from volition.speller.task import SpellerScene
 
 
 class Painters:
     def __init__(self) -> None:
-        self._by_scene = {SpellerScene: SpellerPainter()}
+        self._by_scene: dict[type, Any] = {SpellerScene: SpellerPainter(), ImageryScene: ImageryPainter()}
 
-    def opening(self, scene: SpellerScene) -> Notice:
+    def opening(self, scene: object) -> Notice:
         return self._by_scene[type(scene)].opening
 
-    def paint(self, painter: QPainter, area: QRectF, scene: Notice | SpellerScene, warning: str | None = None) -> None:
+    def paint(self, painter: QPainter, area: QRectF, scene: Any, warning: str | None = None) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.fillRect(area, BACKGROUND)
         if isinstance(scene, Notice):

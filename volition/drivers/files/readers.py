@@ -10,7 +10,27 @@ from volition.signals.errors import VolitionError
 # Each module has ``read(path, stream)``, and is imported only when it is wanted.
 READERS = {
     ".xdf": "xdf_reader",
+    **dict.fromkeys((".edf", ".bdf", ".gdf", ".vhdr", ".fif"), "mne_reader"),
 }
+
+
+def people_in(folder: Path) -> dict[str, list[Path]]:
+    """The recordings in each subfolder."""
+    try:
+        subfolders = sorted(path for path in folder.iterdir() if path.is_dir())
+        found = {
+            each.name: sorted(path for path in each.rglob("[!.]*") if path.suffix.lower() in READERS)
+            for each in subfolders
+        }
+    except OSError as error:
+        raise VolitionError(
+            f"Cannot list {folder}: {error.strerror}. Give a folder with a subfolder per person."
+        ) from error
+    if not any(found.values()):
+        raise VolitionError(
+            f"{folder} has no subfolder with recordings. Put each person's in a subfolder of their own."
+        )
+    return {name: paths for name, paths in found.items() if paths}
 
 
 def read_recording(path: Path, stream: str | None = None) -> Recording:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from volition.signals.events import Event
 
 MOST_KEYS = 1024
+LONGEST_CUE_S = 3600
 
 
 @dataclass(frozen=True)

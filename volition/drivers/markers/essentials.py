@@ -3,16 +3,18 @@
 import re
 
 from volition.drivers.markers.dialect import MOST_KEYS, Dialect, Marker
-from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
+from volition.signals.events import Cue, Event, Flash, SelectionEnd, SelectionStart
 
 _FLASH = re.compile(r"p300,[sm],([0-9]{1,4}),(-1|[0-9]{1,4})((?:,[0-9]{1,4})+),?")
+_CUE = re.compile(r"mi,[0-9]{1,2},(-1|[0-9]{1,2}),([0-9]{1,3}(?:\.[0-9]*)?)")
 _MOST_HELD = 4 * MOST_KEYS
 
 
 class Essentials(Dialect):
     """Keys count from 1 today and from 0 in older recordings, so flashes are held until key 0 or key N shows which."""
 
-    def __init__(self) -> None:
+    def __init__(self, class_names: dict[str, str]) -> None:
+        self._class_names = class_names
         self._first_key: int | None = None
         self._held: list[tuple[float, int, int, list[int]]] = []
         self._selecting: tuple[int, int] | None = None
@@ -24,6 +26,9 @@ class Essentials(Dialect):
                 events.append(SelectionEnd(marker.time_s))
             self._selecting = None
             return events
+        if cue := _CUE.fullmatch(marker.text.replace(" ", "")):
+            label = None if cue[1] == "-1" else self._class_names.get(cue[1], cue[1])
+            return [Cue(marker.time_s, label, float(cue[2]) or None)]
         found = _FLASH.fullmatch(marker.text.replace(" ", ""))
         if not found:
             return None

@@ -4,10 +4,10 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from volition.drivers.markers.dialect import MOST_KEYS, Dialect, Marker
-from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
+from volition.drivers.markers.dialect import LONGEST_CUE_S, MOST_KEYS, Dialect, Marker
+from volition.signals.events import Cue, Event, Flash, SelectionEnd, SelectionStart
 
-_NAMES: dict[type, str] = {SelectionStart: "select", Flash: "flash", SelectionEnd: "end"}
+_NAMES: dict[type, str] = {SelectionStart: "select", Flash: "flash", SelectionEnd: "end", Cue: "cue"}
 
 
 def encode(event: Event) -> Marker:
@@ -36,6 +36,12 @@ def _decode(time_s: float, fields: dict[str, Any]) -> Event | None:
             keys, is_target = fields.get("keys", []), fields.get("is_target")
             if isinstance(keys, list) and all(map(_is_key, keys)) and is_target in (None, True, False):
                 return Flash(time_s, tuple(keys), None if is_target is None else bool(is_target))
+        case {"event": "cue"}:
+            label, duration_s = fields.get("label"), fields.get("duration_s")
+            if isinstance(label, str | None) and (
+                duration_s is None or (type(duration_s) in (int, float) and 0 < duration_s <= LONGEST_CUE_S)
+            ):
+                return Cue(time_s, label, duration_s)
         case {"event": "end"}:
             return SelectionEnd(time_s, bool(fields.get("cancelled")))
     return None

@@ -6,17 +6,21 @@ from collections.abc import Iterable
 
 from volition.drivers.markers.dialect import Dialect, Marker, plain
 from volition.drivers.markers.essentials import Essentials
+from volition.drivers.markers.mapped import GRAZ_CUES, Graz, Mapped, parse_events
 from volition.drivers.markers.native import Native
 from volition.drivers.markers.openvibe import OpenVibe
 from volition.signals.events import Event
 
-DIALECTS = (Native, OpenVibe, Essentials)
 _MOST_UNKNOWN = 200
 
 
 class Translator:
-    def __init__(self) -> None:
-        self._dialects: list[Dialect] = [dialect() for dialect in DIALECTS]
+    def __init__(self, events: str | None = None) -> None:
+        """``events`` is the user's mapping, which comes before other programs' dialects."""
+        mapping = parse_events(events)
+        self._dialects: list[Dialect] = [Native(), Mapped(mapping), OpenVibe(), Essentials(mapping)]
+        if not any(code in mapping for code in GRAZ_CUES):  # Naming some of them leaves out the rest.
+            self._dialects.append(Graz())
         self.unknown: Counter[str] = Counter()
 
     def push(self, markers: Iterable[Marker]) -> list[Event]:

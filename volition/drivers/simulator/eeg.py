@@ -4,13 +4,12 @@ import time
 from collections.abc import Sequence
 
 import numpy as np
-from scipy import signal
 
 from volition.drivers.headers import UNICORN_EEG
 from volition.drivers.lsl.config import now
 from volition.drivers.simulator.head import places_of, spread
+from volition.drivers.simulator.noise import Noise
 from volition.drivers.source import Clock, SourceSettings
-from volition.signals.arrays import Floats
 from volition.signals.channels import Channel, Chunk, StreamInfo
 from volition.signals.errors import VolitionError
 
@@ -18,31 +17,6 @@ _GENERATORS = 24
 _BACKGROUND_UV, _ALPHA_UV, _BLINK_UV, _MAINS_UV, _SENSOR_UV = 10.0, 6.0, 150.0, 3.0, 1.5
 _BLINKS_PER_S = 0.2
 _POLL_S = 0.008
-
-
-class Noise:
-    """Endless filtered noise of unit variance, rows x samples."""
-
-    def __init__(self, sections: Floats, rows: int, rng: np.random.Generator) -> None:
-        self._sections, self._rng = sections, rng
-        self._state = np.zeros((len(sections), rows, 2))
-        self._gain = 1 / np.sqrt(np.mean(np.abs(signal.sosfreqz(sections, 8192)[1]) ** 2))
-
-    @classmethod
-    def pink(cls, rate_hz: float, rows: int, rng: np.random.Generator) -> "Noise":
-        # Poles and zeros that alternate at even ratios give 3 dB an octave.
-        poles_hz = 0.3 * 4.0 ** np.arange(5)
-        poles, zeros = np.exp(-2 * np.pi * np.array([poles_hz, 2 * poles_hz]) / rate_hz)
-        return cls(signal.zpk2sos(zeros, poles, 1), rows, rng)
-
-    @classmethod
-    def rhythm(cls, low_hz: float, high_hz: float, rate_hz: float, rows: int, rng: np.random.Generator) -> "Noise":
-        return cls(signal.butter(2, [low_hz, high_hz], "bandpass", fs=rate_hz, output="sos"), rows, rng)
-
-    def take(self, count: int) -> Floats:
-        white = self._rng.standard_normal((count, self._state.shape[1])).T
-        shaped, self._state = signal.sosfilt(self._sections, white, zi=self._state)
-        return self._gain * shaped
 
 
 class SyntheticSource:

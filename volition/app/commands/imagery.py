@@ -1,0 +1,38 @@
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
+
+from volition.app.commands import live
+from volition.app.commands import options as o
+
+if TYPE_CHECKING:
+    from volition.app.rig import Setup
+    from volition.app.steering import ImageryOptions
+
+
+@live.with_options(setup=live.setup, options=live.imagery)
+def imagery(
+    model: o.ModelPath = None,
+    free: Annotated[bool, Option("--free", help="Show only the feedback, with no targets, until you quit.")] = False,
+    publish: o.Publish = None,
+    smoothing: o.Smoothing = None,
+    threshold: o.Threshold = None,
+    adapt: o.Adapt = None,
+    as_json: o.Json = False,
+    *,
+    options: "ImageryOptions",
+    setup: "Setup",
+) -> None:
+    """Steer by imagined movement."""
+    from volition.app import workflows
+
+    options = replace(
+        options,
+        free=free,
+        publish=publish,
+        smoothing_s=smoothing,
+        threshold=threshold,
+        correct_drift=adapt is not False,
+    )
+    workflows.use(replace(setup, self_paced=free), "imagery", model, options, as_json)

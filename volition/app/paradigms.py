@@ -1,0 +1,30 @@
+"""What differs between the paradigms' live runs, in one table."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from volition.app import spelling, steering
+from volition.app.rig import Live, Rig
+from volition.calibration.model import Model
+
+
+@dataclass(frozen=True)
+class Paradigm:
+    begin_calibration: Callable[[Rig, Any], Live]
+    begin_use: Callable[[Rig, Model, Any], Live]
+    describe_decision: Callable[[dict[str, Any]], str]
+    describe_result: Callable[[dict[str, Any]], str]
+
+
+PARADIGMS = {
+    "speller": Paradigm(
+        spelling.begin_calibration,
+        spelling.begin_use,
+        lambda decision: f"> {decision['text']}",
+        lambda result: result["text"],
+    ),
+    "imagery": Paradigm(
+        steering.begin_calibration, steering.begin_use, steering.describe_trial, steering.describe_result
+    ),
+}

@@ -1,0 +1,73 @@
+"""Drawing the imagery cues, the feedback bars and the cursor task."""
+
+from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt5.QtGui import QPainter, QPen, QPolygonF
+
+from volition.app.qt import drawing
+from volition.app.qt.drawing import Notice, part, rounded, write
+from volition.imagery.task import ImageryScene
+
+_ARROW = ((0.12, 0.07), (0.55, 0.07), (0.55, 0.2), (0.9, 0), (0.55, -0.2), (0.55, -0.07), (0.12, -0.07))
+
+
+class ImageryPainter:
+    opening = Notice(
+        "Imagined movement",
+        "When you are asked to, imagine the feeling of the movement, such as squeezing a ball again and again, "
+        "without moving. Keep it up until you are told to relax.\n\nSit still, and blink during the rests.",
+    )
+
+    def paint(self, painter: QPainter, area: QRectF, scene: ImageryScene) -> None:
+        unit = area.height() / 100
+        write(painter, part(area, 0.2, 0.02, 0.6, 0.1), scene.prompt, 5.5 * unit, drawing.BRIGHT)
+        write(painter, part(area, 0.8, 0.02, 0.17, 0.1), scene.status, 3.4 * unit, drawing.SOFT, drawing.RIGHT)
+        centre = part(area, 0, 0.13, 1, 0.72 if scene.probabilities else 0.8).center()
+        reach = min(area.width() * 0.36, 25 * unit if any(y for _, y in scene.places) else 50 * unit)
+
+        def point(x: float, y: float) -> QPointF:
+            return centre + QPointF(x, -y) * reach
+
+        if scene.cross:
+            painter.setPen(QPen(drawing.SOFT, 0.5 * unit))
+            painter.drawLines(
+                *(QLineF(centre - arm, centre + arm) for arm in (QPointF(4 * unit, 0), QPointF(0, 4 * unit)))
+            )
+        painter.setPen(Qt.PenStyle.NoPen)
+        if scene.cue is not None and not scene.probabilities:
+            x, y = scene.places[scene.cue]
+            painter.setBrush(drawing.AMBER)
+            painter.drawPolygon(QPolygonF([point(on * x - off * y, on * y + off * x) for on, off in _ARROW]))
+        if scene.cursor is not None:
+            for index, (x, y) in enumerate(scene.places):
+                box = QRectF(0, 0, 20 * unit, 11 * unit)
+                box.moveCenter(point(x, y) + QPointF(x * 10 * unit, -y * 5.5 * unit))
+                _paint_target(painter, box, scene, index)
+            painter.setPen(QPen(drawing.BACKGROUND, 2))
+            painter.setBrush(drawing.BRIGHT)
+            painter.drawEllipse(point(*scene.cursor), 2.4 * unit, 2.4 * unit)
+        if scene.probabilities:
+            alone = scene.cursor is None
+            _paint_bars(painter, part(area, 0.1, 0.4 if alone else 0.87, 0.8, 0.2 if alone else 0.08), scene)
+
+
+def _paint_target(painter: QPainter, box: QRectF, scene: ImageryScene, index: int) -> None:
+    cued = index == scene.cue
+    fill = (drawing.GREEN if scene.reached == index else drawing.AMBER) if cued else None
+    rounded(painter, box, fill, None if cued else drawing.DIM, 2)
+    colour = drawing.BACKGROUND if cued else drawing.DIM
+    write(painter, part(box, 0.12, 0.1, 0.76, 0.8), scene.classes[index], box.height() / 2.8, colour, bold=cued)
+
+
+def _paint_bars(painter: QPainter, area: QRectF, scene: ImageryScene) -> None:
+    """One bar per class, showing how far its probability is above chance. The leftmost grows leftwards."""
+    count = len(scene.classes)
+    for slot, index in enumerate(sorted(range(count), key=lambda index: scene.places[index])):
+        box = part(area, slot / count, 0, 1 / count, 1).adjusted(3, 0, -3, 0)
+        track = part(box, 0, 0, 1, 0.5)
+        filled = max(0.0, (scene.probabilities[index] * count - 1) / (count - 1))
+        decided = index == scene.decision
+        rounded(painter, track, drawing.PANEL)
+        bar = part(track, 1 - filled if slot == 0 else 0, 0, filled, 1)
+        rounded(painter, bar, drawing.GREEN if decided else drawing.DIM)
+        colour = drawing.BRIGHT if decided else drawing.DIM
+        write(painter, part(box, 0, 0.5, 1, 0.5), scene.classes[index], box.height() / 2.8, colour, bold=decided)

@@ -1,0 +1,199 @@
+"""Fitting an imagery model, and judging it on trials that it has not seen."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import optimize, special, stats
+
+from volition.calibration.imagery_methods import METHODS, USE_TRANSFER, pooled_scorer
+from volition.calibration.model import Model
+from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
+from volition.calibration.transfer import Other, read_others
+from volition.calibration.trials import (
+    USUAL_TRIAL_S,
+    Trials,
+    band_by_r_squared,
+    cut_trials,
+    cut_windows,
+    labelled_cues,
+    trial_length,
+    without_artefacts,
+)
+from volition.imagery.parameters import ImageryParameters, Tuning
+from volition.imagery.scorers import Scorer, total_scores
+from volition.signals.arrays import Array, Floats
+from volition.signals.engine import Frontend
+from volition.signals.errors import VolitionError, abridge
+from volition.signals.filters import Band
+
+FEWEST_TRIALS = 4
+MOST_CLASSES = 4
+WINDOW_S = 1.5
+_DEFAULT_HZ = (8.0, 30.0)
+_FEWEST_REST_WINDOWS = 10
+
+
+def parse_band(band: str | None) -> tuple[float, float]:
+    if band in (None, "auto"):
+        return _DEFAULT_HZ
+    found = re.fullmatch(r"\s*([0-9]{1,3})\s*[-–]\s*([0-9]{1,3})\s*", band or "")
+    if not found or not 2 <= int(found[1]) <= int(found[2]) - 2:
+        raise VolitionError(f"--band {band!r} is not a band. Write it in whole Hz, like 8-30, or write auto.")
+    return float(found[1]), float(found[2])
+
+
+def imagery_frontend(runs: Sequence[Run], band: str | None = None) -> tuple[Frontend, dict[str, str]]:
+    low_hz, high_hz = parse_band(band)
+    return choose_frontend(runs, Band(min(low_hz, 8) - 1, max(high_hz, 30) + 2, 4))
+
+
+def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
+    frontend, dropped = imagery_frontend(runs, request.band)
+    trial_s = trial_length(runs)
+    trials = cut_trials(runs, frontend, trial_s) if any(map(labelled_cues, runs)) else None
+    if trials:
+        check_classes(trials)
+    elif not request.transfer or request.method != "auto":
+        raise VolitionError(
+            "There are no labelled trials. Record some, or start from --transfer FOLDER with --method auto."
+        )
+    others: list[Other] = []
+    notes: list[str] = []
+    if request.transfer and request.method in USE_TRANSFER:
+        others, notes = read_others(request.transfer, runs, frontend, request.reading, lambda done: progress(done / 2))
+    elif request.transfer:
+        notes = [f"{request.method} makes no use of --transfer; {' and '.join(USE_TRANSFER)} do."]
+    windows = cut_windows(runs, frontend, min(WINDOW_S, trial_s))
+    if trials:
+        model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2))
+    else:
+        model = fit_rest(runs, frontend, windows, others)
+    warnings = notes + model.findings["warnings"]
+    return replace(model, findings={**model.findings, "dropped_channels": dropped, "warnings": warnings})
+
+
+def check_classes(trials: Trials) -> None:
+    counts = Counter(trials.labels.tolist())
+    lost = " ".join([*trials.warnings, *([f"{trials.artefacts} had artefacts."] if trials.artefacts else [])])
+    found = abridge([f"{count} {name}" for name, count in sorted(counts.items())]) or "none"
+    if not 2 <= len(counts) <= MOST_CLASSES:
+        raise VolitionError(
+            f"Imagery needs trials of 2 to {MOST_CLASSES} classes, but there are {found}. {lost} "
+            "Check --events, or record the other classes."
+        )
+    if min(counts.values()) < FEWEST_TRIALS:
+        raise VolitionError(f"Too few trials: {found}, where each class needs {FEWEST_TRIALS}. {lost} Record more.")
+
+
+def fit_scorers(trials: Trials, request: Request, others: Sequence[Other]) -> tuple[Scorer, ...]:
+    band_hz = band_by_r_squared(trials) if request.band == "auto" else np.array(parse_band(request.band))
+    return METHODS[request.method](trials, band_hz, others)
+
+
+def fit_trials(
+    trials: Trials, windows: Floats, trial_s: float, request: Request, others: Sequence[Other], progress: Progress
+) -> Model:
+    rate_hz, classes = trials.frontend.rate_hz, trials.classes
+    truth = np.searchsorted(classes, trials.labels)
+    length = min(round(WINDOW_S * rate_hz), trials.epochs.shape[2])
+    parts = np.stack(
+        [trials.epochs[..., start : start + length] for start in _starts(trials.epochs.shape[2], length)], 1
+    )
+    scores, part_scores = np.zeros((len(truth), len(classes))), np.zeros((*parts.shape[:2], len(classes)))
+    folds = _folds(trials, truth)
+    for done, test in enumerate(folds):
+        progress(done / (len(folds) + 1))
+        scorers = fit_scorers(trials[~test], request, others)
+        scores[test] = total_scores(scorers, trials.epochs[test], rate_hz)
+        centre = _between_classes(total_scores(scorers, parts[~test], rate_hz), truth[~test])
+        part_scores[test] = total_scores(scorers, parts[test], rate_hz) - centre
+    scorers = fit_scorers(trials, request, others)
+    tuning = Tuning(
+        trial_s,
+        length / rate_hz,
+        _gain(scores, truth),
+        _gain(part_scores.reshape(-1, len(classes)), truth.repeat(parts.shape[1])),
+        _between_classes(total_scores(scorers, parts, rate_hz), truth),
+        _long_run(scorers, windows if len(windows) else parts[:, 0], trials),
+        trials.artefact_microvolts,
+    )
+    right = int((scores.argmax(axis=1) == truth).sum())
+    confusion = np.zeros((len(classes), len(classes)), int)
+    np.add.at(confusion, (truth, scores.argmax(axis=1)), 1)
+    findings: dict[str, Any] = {
+        "accuracy": right / len(truth),
+        "better_than_chance": bool(stats.binom.sf(right - 1, len(truth), np.bincount(truth).max() / len(truth)) < 0.05),
+        "confusion": confusion.tolist(),
+        "trials": len(truth),
+        "artefact_trials": trials.artefacts,
+        "warnings": [
+            *trials.warnings,
+            *([f"{trials.artefacts} trials were dropped for artefacts."] * bool(trials.artefacts)),
+        ],
+    }
+    return _model(ImageryParameters(tuple(classes), scorers, tuning), request.method, trials.frontend, others, findings)
+
+
+def fit_rest(runs: Sequence[Run], frontend: Frontend, windows: Floats, others: Sequence[Other]) -> Model:
+    epochs = cut_windows(runs, frontend, USUAL_TRIAL_S - 0.5)
+    if len(epochs) < _FEWEST_REST_WINDOWS:
+        raise VolitionError("The rest recording is too short. Record at least half a minute.")
+    rest = without_artefacts(Trials(frontend, epochs, np.zeros(len(epochs)), np.zeros(len(epochs))))
+    classes = Counter(tuple(other.trials.classes) for other in others).most_common(1)[0][0][:MOST_CLASSES]
+    scorers = (pooled_scorer(rest, classes, others),)
+    centre = _long_run(scorers, windows, rest)
+    gain = 2.0  # Scores estimate class indicators, and near chance log odds are twice their differences.
+    tuning = Tuning(USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts)
+    findings: dict[str, Any] = {
+        "accuracy": None,
+        "better_than_chance": None,
+        "trials": 0,
+        "artefact_trials": 0,
+        "warnings": [],
+    }
+    return _model(ImageryParameters(classes, scorers, tuning), "auto", frontend, others, findings)
+
+
+def _model(
+    parameters: ImageryParameters, method: str, frontend: Frontend, others: Sequence[Other], findings: dict[str, Any]
+) -> Model:
+    described = {"trial_s": parameters.tuning.trial_s, "band_hz": parameters.scorers[0].band_hz.tolist()}
+    findings = {**findings, **described, "classes": list(parameters.classes), "transfer_people": len(others)}
+    return Model("imagery", method, frontend, parameters.to_arrays(), {"classes": list(parameters.classes)}, findings)
+
+
+def _starts(total: int, length: int) -> Array:
+    return np.unique(np.linspace(0, total - length, 3).astype(int))
+
+
+def _folds(trials: Trials, truth: Array) -> list[Array]:
+    """Whole runs when there are three or more, and otherwise unbroken stretches."""
+    masks = [trials.runs % 5 == fold for fold in np.unique(trials.runs % 5)]
+    if len(masks) >= 3 and all(np.bincount(truth[~mask], minlength=truth.max() + 1).min() >= 3 for mask in masks):
+        return masks
+    return stratified_folds(truth)
+
+
+def _between_classes(part_scores: Floats, truth: Array) -> Floats:
+    return np.mean([part_scores[truth == index].mean(axis=(0, 1)) for index in np.unique(truth)], axis=0)
+
+
+def _long_run(scorers: tuple[Scorer, ...], windows: Floats, trials: Trials) -> Floats:
+    peaks = np.abs(windows).max(axis=(1, 2))
+    calm = windows[peaks <= max(trials.artefact_microvolts, peaks.min())]
+    return total_scores(scorers, calm, trials.frontend.rate_hz).mean(axis=0)
+
+
+def _gain(scores: Floats, truth: Array) -> float:
+    """The factor that makes held-out scores into log odds. Softened labels keep it finite when none was wrong."""
+    doubt = 1 / (len(truth) + 2)
+    wanted = np.eye(scores.shape[1])[truth] * (1 - doubt) + doubt / scores.shape[1]
+    size = max(float(scores.std()), 1e-12)
+    best = optimize.minimize_scalar(
+        lambda gain: -(wanted * special.log_softmax(gain * scores / size, axis=1)).sum(), bounds=(0.01, 10)
+    )
+    return float(best.x) / size

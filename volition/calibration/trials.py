@@ -1,0 +1,122 @@
+"""Imagery trials, cut from a person's recordings."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from volition.calibration.runs import Run, cut_epochs
+from volition.imagery.parameters import SHORTEST_TRIAL_S, trial_span
+from volition.signals.arrays import Array, Floats
+from volition.signals.clock import Miss
+from volition.signals.engine import Engine, Frontend, describe_rejections
+from volition.signals.errors import VolitionError
+from volition.signals.events import Cue
+from volition.signals.spectra import log_spectra
+from volition.signals.windows import SlidingWindows, Window
+
+USUAL_TRIAL_S = 4.0  # For cues that do not say how long they last.
+ARTEFACT_MICROVOLTS = 300.0
+_LONGEST_CUE_S = 10.0
+_MOST_WINDOWS = 400
+
+
+@dataclass(frozen=True)
+class Trials:
+    """``epochs`` is trials x channels x samples. ``runs`` numbers each trial's recording."""
+
+    frontend: Frontend
+    epochs: Floats
+    labels: Array
+    runs: Array
+    artefact_microvolts: float = ARTEFACT_MICROVOLTS
+    artefacts: int = 0
+    warnings: tuple[str, ...] = ()
+
+    def __getitem__(self, chosen: Array | slice) -> "Trials":
+        return replace(self, epochs=self.epochs[chosen], labels=self.labels[chosen], runs=self.runs[chosen])
+
+    @cached_property
+    def classes(self) -> list[str]:
+        return sorted(set(self.labels.tolist()))
+
+
+def labelled_cues(run: Run) -> list[Cue]:
+    return [event for event in run.events if isinstance(event, Cue) and event.label is not None]
+
+
+def trial_length(runs: Sequence[Run]) -> float:
+    """As long as the cues last, and no longer than the time to the next cue."""
+    cues = [[event for event in run.events if isinstance(event, Cue)] for run in runs]
+    spacings_s = [b.time_s - a.time_s for each in cues for a, b in pairwise(each) if b.time_s - a.time_s > 0.05]
+    durations_s = [cue.duration_s or USUAL_TRIAL_S for each in cues for cue in each]
+    length_s = min((float(np.quantile(each, 0.1)) for each in (spacings_s, durations_s) if each), default=USUAL_TRIAL_S)
+    if length_s < 0.95 * SHORTEST_TRIAL_S:
+        raise VolitionError(
+            f"Cues last only {length_s:.2f} s, and imagery needs {SHORTEST_TRIAL_S:g} s. "
+            "List with --events only the markers that begin a trial."
+        )
+    return float(np.clip(length_s, SHORTEST_TRIAL_S, _LONGEST_CUE_S))
+
+
+def cut_trials(runs: Sequence[Run], frontend: Frontend, trial_s: float) -> Trials:
+    """Labelled trials, less those with artefacts."""
+    rejected: Counter[Miss] = Counter()
+    whole = trial_span(Cue(0), frontend.rate_hz, trial_s)
+    found = [
+        (cut.epoch, cut.event.label, number)
+        for number, run in enumerate(runs)
+        for cut in cut_epochs(run, frontend, lambda event: whole if isinstance(event, Cue) else None, rejected)
+        if isinstance(cut.event, Cue) and cut.event.label is not None and cut.epoch is not None
+    ]
+    epochs, labels, numbers = (np.array([each[part] for each in found]) for part in range(3))
+    trials = Trials(frontend, epochs, labels, numbers, warnings=tuple(describe_rejections(rejected, "trials")))
+    return without_artefacts(trials)
+
+
+def without_artefacts(trials: Trials) -> Trials:
+    if not len(trials.epochs):
+        return trials
+    peaks = np.abs(trials.epochs).max(axis=(1, 2))
+    limit = max(ARTEFACT_MICROVOLTS, 3 * float(np.median(peaks)))  # Some files are in converter units, not µV.
+    return replace(trials[peaks <= limit], artefact_microvolts=limit, artefacts=int((peaks > limit).sum()))
+
+
+def cut_windows(runs: Sequence[Run], frontend: Frontend, length_s: float) -> Floats:
+    """Windows from all through the runs, whatever the person was doing."""
+    total = sum(len(run.recording.eeg) for run in runs)
+    hop = max(round(frontend.rate_hz), total // _MOST_WINDOWS)
+    found = []
+    for run in runs:
+        engine = Engine(run.recording.info, frontend, lambda event: None)
+        windows = SlidingWindows(engine, round(length_s * frontend.rate_hz), hop).push(run.recording.eeg)
+        found += [each.samples for each in windows if isinstance(each, Window) and each.samples is not None]
+    return np.array(found)
+
+
+def r_squared(trials: Trials, low_hz: int, high_hz: int) -> Floats:
+    """Channels x 1 Hz bins: the share of the variance in log power that the class explains."""
+    epochs = trials.epochs
+    if epochs.shape[1] > 3:
+        epochs = epochs - epochs.mean(axis=1, keepdims=True)
+    power = log_spectra(epochs, trials.frontend.rate_hz, low_hz, high_hz)
+    power -= power.mean(axis=0)
+    explained = sum(
+        (trials.labels == name).mean() * power[trials.labels == name].mean(axis=0) ** 2 for name in trials.classes
+    )
+    return explained / np.maximum(power.var(axis=0), 1e-30)
+
+
+def band_by_r_squared(trials: Trials, low_hz: int = 8, high_hz: int = 30) -> Floats:
+    """The band around the best frequency of the three best channels, out to a third of its r², and 4 Hz at least."""
+    spectrum = np.sort(r_squared(trials, low_hz, high_hz), axis=0)[-3:].mean(axis=0)
+    spectrum = np.convolve(np.pad(spectrum, 1, "edge"), [0.25, 0.5, 0.25], "valid")
+    first = last = peak = int(spectrum.argmax())
+    while first > 0 and (peak - first < 2 or spectrum[first - 1] > spectrum[peak] / 3):
+        first -= 1
+    while last < len(spectrum) - 1 and (last - first < 4 or spectrum[last + 1] > spectrum[peak] / 3):
+        last += 1
+    return low_hz + np.array([min(first, last - 4), last], float)

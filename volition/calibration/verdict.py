@@ -1,0 +1,28 @@
+"""What calibration found, in plain words."""
+
+from volition.calibration.model import Model
+
+
+def verdict(model: Model) -> str:
+    findings = model.findings
+    if findings["better_than_chance"] is None:
+        return (
+            f"This first model comes from {findings['transfer_people']} other people, and is untested on this person."
+        )
+    measured = _speller(model) if model.paradigm == "speller" else _imagery(model)
+    measured += " (simulated)." if findings["simulated"] else "."
+    if not findings["better_than_chance"]:
+        return f"{measured} This model is no better than chance. Check the electrodes, and calibrate again."
+    return measured
+
+
+def _speller(model: Model) -> str:
+    return f"AUC {model.findings['auc']:.3f} on held-out characters"
+
+
+def _imagery(model: Model) -> str:
+    findings = model.findings
+    chance = 1 / len(findings["classes"])
+    return (
+        f"{findings['accuracy']:.0%} of {findings['trials']} held-out trials were right, where chance is {chance:.0%}"
+    )

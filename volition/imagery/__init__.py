@@ -1,0 +1,1 @@
+"""Motor imagery: cues, scoring of windows, and live control."""

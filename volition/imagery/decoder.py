@@ -1,0 +1,146 @@
+"""Samples and cues in; live control and a verdict on each trial out."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+from scipy.special import softmax
+
+from volition.imagery.control import UPDATES_PER_DRIFT, UPDATES_PER_S, Control, Controller, places_of, steer
+from volition.imagery.parameters import ImageryParameters, trial_span
+from volition.imagery.scorers import total_scores
+from volition.signals.arrays import Floats
+from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.engine import Cut, Engine, Frontend, describe_rejections
+from volition.signals.events import Cue, Event
+from volition.signals.windows import SlidingWindows, Window
+
+_HISTORY_S = 310  # As long as a late cue can still be served.
+
+
+@dataclass(frozen=True)
+class ImagerySettings:
+    """All that decides the control, beside the model. Recordings keep it for replay."""
+
+    smoothing_s: float = 0.4
+    threshold: float = 0.7
+    correct_drift: bool = True
+    trials: int | None = None
+    trials_only: bool = False  # For evaluation: score only the windows that the predictions depend on.
+
+
+@dataclass(frozen=True)
+class Trial:
+    """``predicted`` comes from the whole trial; ``reached`` is the target that live control steered the cursor to."""
+
+    predicted: str | None
+    label: str | None
+    probability: float | None
+    reached: str | None
+
+
+class ImageryDecoder:
+    def __init__(
+        self, info: StreamInfo, frontend: Frontend, parameters: ImageryParameters, settings: ImagerySettings
+    ) -> None:
+        tuning, self._rate_hz = parameters.tuning, frontend.rate_hz
+        self.engine = Engine(info, frontend, lambda event: trial_span(event, frontend.rate_hz, tuning.trial_s))
+        self.parameters, self.settings = parameters, settings
+        hop = max(1, int(frontend.rate_hz / UPDATES_PER_S))
+        self.hop_s = hop / frontend.rate_hz
+        self.places = places_of(parameters.classes)
+        self._length, self._drift_hop = round(tuning.window_s * frontend.rate_hz), UPDATES_PER_DRIFT * hop
+        self._windows = SlidingWindows(self.engine, self._length, self._drift_hop if settings.trials_only else hop)
+        self._controller = Controller(
+            tuning, self.hop_s, settings.smoothing_s, settings.threshold, settings.correct_drift
+        )
+        self._history: deque[Control] = deque(maxlen=round(_HISTORY_S / self.hop_s))
+        self._waiting: deque[Cut] = deque()
+        self._decision: int | None = None
+        self.on_control: list[Callable[[Control], None]] = []
+        self.latest: Control | None = None
+        self.cue_s = np.inf
+        self.trials: list[Trial] = []
+        self.decisions: list[dict[str, Any]] = []
+
+    @property
+    def done(self) -> bool:
+        return self.settings.trials is not None and len(self.trials) >= self.settings.trials
+
+    @property
+    def hits(self) -> int:
+        return sum(trial.label is not None and trial.reached == trial.label for trial in self.trials)
+
+    def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[dict[str, Any]]:
+        """Return the trials that this input completes."""
+        events = list(events)
+        self.cue_s = next((event.time_s for event in reversed(events) if isinstance(event, Cue)), self.cue_s)
+        judged = []
+        for item in self._windows.push(chunk, events):
+            if isinstance(item, Window):
+                self._control(item)
+            else:
+                self._waiting.append(item)
+                judged += self._judge(self._windows.next_stop)
+        return judged + self._judge(self._windows.next_stop)
+
+    def finish(self) -> list[dict[str, Any]]:
+        self._waiting.extend(self.engine.finish())
+        return self._judge(np.inf)
+
+    def cursor(self) -> tuple[Floats, int | None]:
+        """The cursor since the newest cue. Any thread may ask."""
+        cue_s = self.cue_s
+        recent = list(takewhile(lambda control: control.time_s > cue_s, reversed(self._history.copy())))
+        return steer(reversed(recent), cue_s, self.places, self.hop_s)
+
+    def summary(self) -> dict[str, Any]:
+        known = [trial for trial in self.trials if trial.label in self.parameters.classes and trial.predicted]
+        return {
+            "trials": [asdict(trial) for trial in self.trials],
+            "accuracy": sum(trial.predicted == trial.label for trial in known) / len(known) if known else None,
+            "hits": self.hits,
+            "decisions": self.decisions,
+        }
+
+    def warnings(self) -> list[str]:
+        return describe_rejections(self.engine.rejected, "trials")
+
+    def name(self, index: int | None) -> str | None:
+        return None if index is None else self.parameters.classes[index]
+
+    def _control(self, window: Window) -> None:
+        scores = None
+        if window.samples is not None and np.abs(window.samples).max() <= self.parameters.tuning.artefact_microvolts:
+            scores = total_scores(self.parameters.scorers, window.samples, self._rate_hz)
+        learn = (window.stop - self._length) % self._drift_hop == 0
+        self.latest = control = self._controller.update(window.stop, window.time_s, scores, learn)
+        self._history.append(control)
+        if control.decision != self._decision:
+            self._decision = control.decision
+            self.decisions.append({"time": control.time_s, "decision": self.name(control.decision)})
+        for listener in self.on_control:
+            listener(control)
+
+    def _judge(self, next_stop: float) -> list[dict[str, Any]]:
+        """A trial waits until every window inside it has been scored."""
+        before = len(self.trials)
+        while self._waiting and self._waiting[0].stop < next_stop:
+            cut = self._waiting.popleft()
+            if isinstance(cut.event, Cue) and not self.done:
+                self.trials.append(self._trial(cut.event, cut))
+        return [asdict(trial) for trial in self.trials[before:]]
+
+    def _trial(self, cue: Cue, cut: Cut) -> Trial:
+        if cut.epoch is None:
+            return Trial(None, cue.label, None, None)
+        start = cut.stop - cut.epoch.shape[1]
+        drift = next((control.drift for control in reversed(self._history) if control.stop <= start), 0.0)
+        scores = total_scores(self.parameters.scorers, cut.epoch, self._rate_hz) - drift
+        probabilities = softmax(self.parameters.tuning.trial_gain * scores)
+        inside = (control for control in self._history if start < control.stop <= cut.stop)
+        _, reached = steer(inside, cue.time_s, self.places, self.hop_s)
+        return Trial(self.name(int(scores.argmax())), cue.label, float(probabilities.max()), self.name(reached))

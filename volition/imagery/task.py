@@ -1,0 +1,117 @@
+"""What the imagery window shows, step by step. There is no clock here."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from volition.imagery.control import places_of
+from volition.imagery.decoder import ImageryDecoder
+from volition.signals.events import Cue, Step
+
+REST_ONLY_S = 60
+_FRAME_S = 1 / 20
+_INSTRUCTIONS = {"left": "your left hand", "right": "your right hand", "feet": "your feet", "tongue": "your tongue"}
+
+
+@dataclass(frozen=True)
+class ImageryScene:
+    classes: tuple[str, ...]
+    places: tuple[tuple[float, float], ...]
+    prompt: str = ""
+    status: str = ""
+    cross: bool = False
+    cue: int | None = None
+    probabilities: tuple[float, ...] = ()  # Empty during calibration, which gives no feedback.
+    decision: int | None = None
+    cursor: tuple[float, float] | None = None
+    reached: int | None = None
+    message: str = ""
+
+
+Steps = Iterator[Step[ImageryScene]]
+
+
+class ImageryTask:
+    """``hold`` gives the reason why the next trial must wait, if there is one."""
+
+    def __init__(
+        self, classes: Sequence[str], trial_s: float, rest_s: float, hold: Callable[[], str | None], seed: int | None
+    ) -> None:
+        self._scene = ImageryScene(tuple(classes), tuple((x, y) for x, y in places_of(classes).tolist()))
+        self._trial_s, self._rest_s, self._hold = trial_s, rest_s, hold
+        self._rng = np.random.default_rng(seed)
+        self._cues = (int(cue) for _ in count() for cue in self._rng.permutation(2 * len(classes)) % len(classes))
+
+    def calibrate(self, trials: int) -> Steps:
+        """The Graz protocol: a cross, an arrow while the person imagines, then a rest that they cannot time."""
+        for number in range(1, trials + 1):
+            scene = replace(self._scene, status=f"{number} of {trials}")
+            yield from self._wait(scene)
+            cue = next(self._cues)
+            yield Step(replace(scene, prompt="Get ready", cross=True), self._rest_s / 2)
+            yield Step(
+                replace(scene, prompt=self._instruction(cue), cross=True, cue=cue), self._trial_s, self._cue(cue)
+            )
+            yield Step(replace(scene, prompt="Relax"), self._rest_s * self._rng.uniform(0.4, 0.6))
+        if not trials:
+            for left_s in range(REST_ONLY_S, 0, -1):
+                yield from self._wait(self._scene)
+                yield Step(
+                    replace(self._scene, prompt="Relax, with your eyes open", status=f"{left_s} s", cross=True), 1
+                )
+
+    def steer(self, decoder: ImageryDecoder) -> Steps:
+        """Cursor to target, with a score."""
+        while not decoder.done:
+            yield from self._wait(self._scene)
+            yield from self._feedback(decoder, self._rest_s * 0.7, "Relax")
+            cue, judged = next(self._cues), len(decoder.trials)
+            first = self._with_feedback(decoder, self._instruction(cue))
+            decoder.cue_s = np.inf
+            yield Step(replace(first, cue=cue), _FRAME_S, self._cue(cue))
+            while len(decoder.trials) == judged:
+                (x, y), reached = decoder.cursor()
+                scene = self._with_feedback(decoder, self._instruction(cue))
+                yield Step(
+                    replace(scene, cue=cue, cursor=(x, y), reached=reached, message=self._hold() or ""), _FRAME_S
+                )
+            trial = decoder.trials[-1]
+            reached = None if trial.reached is None else self._scene.classes.index(trial.reached)
+            scene = self._with_feedback(decoder, "Hit!" if reached == cue else "Missed")
+            cursor = (0.0, 0.0) if reached is None else self._scene.places[reached]
+            yield Step(replace(scene, cue=cue, cursor=cursor, reached=reached), self._rest_s * 0.3)
+
+    def free(self, decoder: ImageryDecoder) -> Steps:
+        """Only the feedback, for steering something else."""
+        while True:
+            scene = self._with_feedback(decoder, "")
+            prompt = (decoder.name(scene.decision) or "rest").capitalize()
+            yield Step(replace(scene, prompt=prompt, status="", cursor=None, message=self._hold() or ""), _FRAME_S)
+
+    def _feedback(self, decoder: ImageryDecoder, seconds: float, prompt: str) -> Steps:
+        for _ in range(round(seconds / _FRAME_S)):
+            yield Step(self._with_feedback(decoder, prompt), _FRAME_S)
+
+    def _with_feedback(self, decoder: ImageryDecoder, prompt: str) -> ImageryScene:
+        control, class_count = decoder.latest, len(self._scene.classes)
+        return replace(
+            self._scene,
+            prompt=prompt,
+            status=f"Score: {decoder.hits} of {len(decoder.trials)}",
+            probabilities=tuple(control.probabilities) if control else (1 / class_count,) * class_count,
+            decision=control.decision if control else None,
+            cursor=(0.0, 0.0),
+        )
+
+    def _wait(self, scene: ImageryScene) -> Steps:
+        while reason := self._hold():
+            yield Step(replace(scene, message=reason), _FRAME_S)
+
+    def _cue(self, cue: int) -> tuple[Cue]:
+        return (Cue(0, self._scene.classes[cue], self._trial_s),)
+
+    def _instruction(self, cue: int) -> str:
+        name = self._scene.classes[cue]
+        return f"Imagine moving {_INSTRUCTIONS[name]}" if name in _INSTRUCTIONS else f"Imagine: {name}"

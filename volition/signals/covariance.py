@@ -1,0 +1,30 @@
+"""Covariance matrices and their tangent space. pyRiemann, which takes seconds to import, is needed only to fit."""
+
+import numpy as np
+
+from volition.signals.arrays import Floats
+
+
+def covariances(windows: Floats, loading: float) -> Floats:
+    """(...) x channels x channels, with ``loading`` times the mean variance added so that none is singular."""
+    plain = windows @ windows.swapaxes(-1, -2) / windows.shape[-1]
+    variance = np.trace(plain, axis1=-1, axis2=-2)[..., None, None] / plain.shape[-1]
+    return plain + (loading * variance + 1e-100) * np.eye(plain.shape[-1])
+
+
+def tangent(matrices: Floats, whitener: Floats) -> Floats:
+    """log(W C W): the matrices re-centred, and laid flat around the centre."""
+    values, vectors = np.linalg.eigh(whitener @ matrices @ whitener)
+    return (vectors * np.log(np.maximum(values, 1e-12))[..., None, :]) @ vectors.swapaxes(-1, -2)
+
+
+def centring_whitener(matrices: Floats) -> Floats:
+    """The W that moves the matrices' Riemannian mean to the identity."""
+    import warnings
+
+    from pyriemann.geometry.base import invsqrtm
+    from pyriemann.geometry.mean import mean_logeuclid, mean_riemann
+
+    # A few steps from the log-Euclidean mean come near enough, and pyRiemann would warn that they are few.
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        return invsqrtm(mean_riemann(matrices, tol=1e-3, maxiter=3, init=mean_logeuclid(matrices)))
