@@ -19,7 +19,7 @@ def people(data):
 
 
 def accuracy(everyone, method, transfer=False, count=None, band=None):
-    frontend, _ = imagery_frontend(everyone[0])
+    frontend, _ = imagery_frontend(everyone[0], Request(method=method))
     as_others = [match_other(runs, frontend) for runs in everyone] if transfer else []
     right = []
     for person, runs in enumerate(everyone):

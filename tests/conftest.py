@@ -91,7 +91,7 @@ def speller_run(tmp_path_factory):
     """A simulated calibration: the paths of its model and its recording."""
     folder = tmp_path_factory.mktemp("speller")
     model, recording = folder / "model.npz", folder / "calibration.xdf"
-    live = ["--source", "synthetic", "--headless", "--seed", "1"]
+    live = ["--source", "synthetic", "--headless", "--seed", "1", "--characters", "8"]
     assert cli.run(["calibrate", *live, "--record", str(recording), "--output", str(model)]) == 0
     return model, recording
 

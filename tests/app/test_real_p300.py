@@ -1,7 +1,6 @@
-import numpy as np
 import pytest
 
-from benchmarks.p300 import mean_auc, people
+from benchmarks import p300
 from tests.support import finished
 
 
@@ -29,4 +28,20 @@ def test_the_same_run_over_lsl_from_another_process(volition, s8, spawn):
 
 
 def test_gsda_reaches_its_auc(data):
-    assert np.mean([mean_auc(runs, "gsda") for runs in people(data).values()]) >= 0.880
+    assert p300.mean_auc(p300.fit_all(p300.people(data), "gsda")) >= 0.880
+
+
+def test_auto_from_a_short_calibration(data):
+    assert p300.mean_auc(p300.fit_all(p300.people(data), count=180)) >= 0.845
+
+
+def test_auto_its_stopping_and_its_prior(data):
+    fits = p300.fit_all(p300.people(data))
+    assert p300.mean_auc(fits) >= 0.900
+    stopping, no_control = p300.stopping(fits), p300.no_control(fits)
+    assert stopping["flashes"] <= 75
+    assert stopping["right"] >= 0.833
+    assert stopping["right when confident"] >= 0.94
+    assert no_control["idle typed"] <= 0.1
+    assert no_control["attended right"] >= 0.9
+    assert p300.language_saving([fit for fit in fits if fit[0] == "guger-s8"])["mean saving"] >= 0.35

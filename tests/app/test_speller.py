@@ -21,7 +21,7 @@ DECISIONS = ("text", "scores", "selections")
 
 def test_the_demo_types_and_its_recording_replays_the_same(volition):
     live = volition("demo", "--headless", "--seed", 0, "--json").json
-    assert live["text"] == "HELLO WORLD"
+    assert live["text"].strip() == "HELLO WORLD"
     replayed = volition("replay", live["recording"], "--model", live["model"], "--json").json
     assert [replayed[key] for key in DECISIONS] == [live[key] for key in DECISIONS]
 
@@ -60,10 +60,23 @@ def test_labels_reach_no_score_and_the_future_changes_no_past(volition, speller_
 
 
 def test_without_a_response_accuracy_is_at_chance(volition, speller_run):
-    arguments = ("--response", 0, "--seed", 5, "--selections", 60, "--repetitions", 2)
+    arguments = (
+        "--response",
+        0,
+        "--seed",
+        5,
+        "--selections",
+        60,
+        "--repetitions",
+        2,
+        "--layout",
+        "classic",
+        "--language",
+        "none",
+    )
     selections = volition("spell", *LIVE, "--model", speller_run[0], *arguments).json["selections"]
     assert len(selections) == 60
-    assert sum(each["key"] == each["target"] for each in selections) <= 6
+    assert sum(each["key"] is not None and each["key"] == each["target"] for each in selections) <= 6
 
 
 def test_a_model_no_better_than_chance_is_called_so(volition):
@@ -73,7 +86,20 @@ def test_a_model_no_better_than_chance_is_called_so(volition):
 
 
 def test_repetitions_fix_the_number_of_flashes(volition, speller_run):
-    result = volition("spell", *LIVE, "--model", speller_run[0], "--seed", 3, "--repetitions", 7, "--text", "a b").json
+    result = volition(
+        "spell",
+        *LIVE,
+        "--model",
+        speller_run[0],
+        "--seed",
+        3,
+        "--repetitions",
+        7,
+        "--text",
+        "a b",
+        "--language",
+        "none",
+    ).json
     assert result["text"] == "A B"
     assert [each["flashes"] for each in result["selections"]] == [84] * 3
 
@@ -104,5 +130,5 @@ def test_a_person_has_a_folder_and_a_newest_model(volition, speller_run, home):
     written = volition("calibrate", speller_run[1], "--subject", "../x", "--json").json["model"]
     assert written.startswith(str(home / "people"))
     assert ".." not in written
-    assert volition("spell", *LIVE, "--subject", "../x", "--text", "HI", "--seed", 1).json["text"] == "HI"
+    assert volition("spell", *LIVE, "--subject", "../x", "--text", "HI", "--seed", 1).json["text"].strip() == "HI"
     assert "no speller model for 'y'" in volition("spell", *LIVE, "--subject", "y").error

@@ -1,20 +1,25 @@
 import os
+import sys
+from itertools import combinations
 
 import numpy as np
 import pytest
-from PyQt5.QtCore import Qt
+from PyQt5.QtCore import QRectF, Qt
+from PyQt5.QtGui import QImage, QPainter
 from PyQt5.QtTest import QTest
 
 from tests.support import finished
 from volition.app.pacing import FrameClock
 from volition.app.qt import startup
 from volition.app.qt.drawing import Notice
+from volition.app.qt.painters import Painters
 from volition.app.qt.stage import Stage
 from volition.app.rig import Setup, open_rig
 from volition.app.spelling import SpellerOptions, begin_calibration
 from volition.calibration.runs import Reading, read_run
 from volition.signals.events import Flash, SelectionEnd, Step
-from volition.speller.task import Pace, SpellerScene
+from volition.speller.task import SpellerScene
+from volition.speller.typist import Effect
 
 QUICK = ("--flash-ms", 50, "--gap-ms", 30, "--look-seconds", 0.6)
 
@@ -25,7 +30,7 @@ def test_the_window_calibrates_and_types_and_replay_agrees(volition, spawn, xvfb
         spawn("-m", "volition", "calibrate", *live, "--characters", 4, "--repetitions", 5, env=xvfb)
     ).json
     typed = finished(spawn("-m", "volition", "spell", *live, "--text", "HI", env=xvfb)).json
-    assert typed["text"] == "HI"
+    assert typed["text"].strip() == "HI"
     replayed = volition("replay", typed["recording"], "--model", calibrated["model"], "--json").json
     assert (replayed["scores"], replayed["text"]) == (typed["scores"], typed["text"])
 
@@ -34,7 +39,7 @@ def test_the_window_calibrates_and_types_and_replay_agrees(volition, spawn, xvfb
 def calibration(qapp):
     setup = Setup("brainflow:synthetic")
     with open_rig(setup) as rig:
-        session, steps = begin_calibration(rig, SpellerOptions(Pace(0.03, 0.02, 0.2)))
+        session, steps = begin_calibration(rig, SpellerOptions(flash_s=0.03, gap_s=0.02, look_s=0.2))
         session.start()
         yield session, steps, setup
         session.close()
@@ -97,3 +102,33 @@ def test_missing_libraries_give_the_line_that_installs_them(spawn, tmp_path):
 def test_without_a_display_the_demo_runs_headless(spawn):
     bare = {key: value for key, value in os.environ.items() if "DISPLAY" not in key and key != "QT_QPA_PLATFORM"}
     assert finished(spawn("-m", "volition", "demo", "--seed", 0, env=bare)).out == "HELLO WORLD\n"
+
+
+def test_copying_works_and_a_missing_voice_is_only_a_warning(qtbot, qapp, calibration, monkeypatch):
+    monkeypatch.setitem(sys.modules, "PyQt5.QtTextToSpeech", None)
+    session, _, setup = calibration
+    effects = (Effect("speak", "HI"), Effect("copy", "<b>HI"))
+    stage = Stage(session, iter([Step(SpellerScene((("A",),), effect=each), 0.05) for each in effects]), setup, None)
+    stage.start_or_pause()
+    with qtbot.waitSignal(stage.finished, timeout=20000):
+        stage.begin()
+    assert (stage.failure, qapp.clipboard().text()) == (None, "<b>HI")
+    assert "No voice" in session.warnings[0]
+
+
+def test_each_style_lights_only_its_keys(qapp, tmp_path):
+    picture = QImage(8, 8, QImage.Format_RGB32)
+    picture.fill(Qt.red)
+    picture.save(str(tmp_path / "red.png"))
+
+    def halves(style, lit):
+        image = QImage(400, 300, QImage.Format_RGB32)
+        painter = QPainter(image)
+        Painters().paint(painter, QRectF(image.rect()), SpellerScene((("A", "B"),), style=style, lit=lit))
+        painter.end()
+        return image.copy(0, 0, 200, 300), image.copy(200, 0, 200, 300)
+
+    dark = halves("brighten", ())
+    lit = [halves(style, (0,)) for style in ("brighten", "colour", "face", str(tmp_path / "red.png"))]
+    assert all(right == dark[1] for _, right in lit)
+    assert all(a[0] != b[0] for a, b in combinations([dark, *lit], 2))

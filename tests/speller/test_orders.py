@@ -1,6 +1,10 @@
+from itertools import chain, islice, pairwise
+
+import numpy as np
 import pytest
 
-from volition.speller.orders import RepetitionCounter
+from volition.speller.orders import ORDERS, RepetitionCounter
+from volition.speller.task import with_rests
 
 ROWS, COLUMNS = [(0, 1, 2), (3, 4, 5)], [(0, 3), (1, 4), (2, 5)]
 
@@ -19,3 +23,21 @@ def test_unequal_groups_are_counted_when_they_start_again():
     for group in [(0, 1), (1, 2)] * 3:
         counter.add(group)
     assert counter.count == 2
+
+
+@pytest.mark.parametrize("shape", [(6, 6), (7, 8), (1, 2), (1, 9), (2, 2), (3, 3), (4, 4)])
+@pytest.mark.parametrize("order", ORDERS)
+def test_every_order_tells_keys_apart_and_lights_none_twice_in_a_row(order, shape):
+    groups = list(chain.from_iterable(islice(ORDERS[order](shape, np.random.default_rng(0)), 20)))
+    counter = RepetitionCounter(shape[0] * shape[1])
+    for group in groups:
+        counter.add(group)
+    assert counter.count == 20
+    shown = list(with_rests(groups))
+    assert all(set(a).isdisjoint(b) for a, b in pairwise(shown))
+    assert shown.count(()) <= 40
+
+
+def test_neighbours_never_flash_together_on_the_checkerboard():
+    for group in next(ORDERS["checkerboard"]((6, 6), np.random.default_rng(0))):
+        assert len({sum(divmod(key, 6)) % 2 for key in group}) == 1

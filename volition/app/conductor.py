@@ -18,6 +18,7 @@ _POLL_S = 0.02
 def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
     """Show ``steps``, unless another program shows the stimuli. The session is closed afterwards, whatever happens."""
     output.tell(f"Recording to {session.recorder.path}")
+    output.warn(told := session.warnings.copy())
     with _stop_on_interrupt(session):
         try:
             if isinstance(session.clock, VirtualClock):
@@ -34,7 +35,7 @@ def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
                 show_until_done(session, steps, setup)
         finally:
             session.close()
-            output.warn(filter(None, [session.recorder.problem]))
+            output.warn(filter(None, [*session.warnings[len(told) :], session.recorder.problem]))
 
 
 def simulate(session: Session, steps: Iterator[Step[Any]], clock: VirtualClock) -> None:

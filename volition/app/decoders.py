@@ -61,7 +61,7 @@ def speller_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any])
     with _trying(model) as window:
         parameters = SpellerParameters.from_arrays(model.arrays)
         parameters.scorer(parameters.features(window))
-    return SpellerDecoder(info, model.frontend, parameters, _known(SpellerSettings, settings))
+        return SpellerDecoder(info, model.frontend, parameters, _known(SpellerSettings, settings))
 
 
 def imagery_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) -> ImageryDecoder:

@@ -21,8 +21,8 @@ PARADIGMS = {
     "speller": Paradigm(
         spelling.begin_calibration,
         spelling.begin_use,
-        lambda decision: f"> {decision['text']}",
-        lambda result: result["text"],
+        spelling.describe_selection,
+        lambda result: result["text"].rstrip(" "),
     ),
     "imagery": Paradigm(
         steering.begin_calibration, steering.begin_use, steering.describe_trial, steering.describe_result

@@ -38,6 +38,7 @@ class Setup:
     lsl_network: bool = False
     simulate_user: bool = False
     response: float = 1.0
+    drift: float = 0.0
     subject: Person = field(default_factory=Person)
     record: Path | None = None
     overwrite: bool = False
@@ -89,7 +90,9 @@ class Rig:
             path = setup.record or setup.subject.new_path("recordings", what, ".xdf")
             recorder = Recorder(path, self.info, {**note, "simulated": setup.simulated, **settings}, setup.overwrite)
             undo.pop_all()
-        person = SimulatedPerson(self.info, setup.response, setup.settings.seed) if setup.simulated else None
+        person = (
+            SimulatedPerson(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
+        )
         session = Session(self.source, self.clock, recorder, decoder, inlet, person, translator)
         if setup.duration_s is not None:
             session.deadline_s = self.clock() + setup.duration_s

@@ -4,6 +4,7 @@ import json
 import threading
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from pathlib import Path
 from queue import SimpleQueue
 from typing import Any
 
@@ -15,6 +16,8 @@ from volition.drivers.markers.native import encode
 from volition.drivers.markers.translator import Translator
 from volition.drivers.simulator.person import SimulatedPerson
 from volition.drivers.source import Clock, Source
+from volition.signals.channels import Chunk
+from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 
 STALL_S = 0.8
@@ -39,6 +42,10 @@ class Session:
         self.marker_inlet, self.person = marker_inlet, person
         self.on_decision: list[Callable[[dict[str, Any]], None]] = []
         self.on_event: list[Callable[[Event], None]] = []
+        self.on_chunk: list[Callable[[Chunk], None]] = []
+        self.on_close: list[Callable[[], None]] = []
+        self.warnings: list[str] = []
+        self.written: dict[str, Path] = {}  # Files beside the recording.
         self.on_silence: list[Callable[[], None]] = []  # Called while the EEG is stalled, and at the end.
         self.translator = translator or Translator()
         self.paused = False
@@ -65,6 +72,10 @@ class Session:
         """Why the stimuli must wait."""
         return "Paused. Press Space to go on." if self.paused else self.fault
 
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
     def post(self, events: Iterable[Event], time_s: float) -> None:
         """Report, from any thread, that events appeared on the screen at ``time_s``."""
         for event in events:
@@ -89,6 +100,8 @@ class Session:
             self.person.see(events)
             chunk = self.person.add_to(chunk)
         self.recorder.write(chunk, markers)
+        for receiver in self.on_chunk if len(chunk) else ():
+            receiver(chunk)
         for event in events:
             for listener in self.on_event:
                 listener(event)
@@ -121,6 +134,11 @@ class Session:
             self.recorder.close()
             if self.marker_inlet:
                 self.marker_inlet.close()
+            for finish in self.on_close:
+                try:
+                    finish()
+                except VolitionError as error:
+                    self.warn(str(error))
 
     def _work(self) -> None:
         try:

@@ -26,7 +26,7 @@ class ImageryOptions:
     trial_s: float = 4.0
     smoothing_s: float | None = None
     threshold: float | None = None
-    correct_drift: bool = True
+    adapt: bool = True
     free: bool = False
     publish: str | None = None
 

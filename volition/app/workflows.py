@@ -55,7 +55,7 @@ def open_model(path: Path) -> Model:
     return model
 
 
-def use(setup: Setup, paradigm: str, path: Path | None, options: Any, as_json: bool) -> None:
+def use(setup: Setup, paradigm: str, path: Path | None, options: Any) -> dict[str, Any]:
     path = path or setup.subject.newest_model(paradigm)
     model = open_model(path)
     require_paradigm(model, paradigm)
@@ -66,8 +66,11 @@ def use(setup: Setup, paradigm: str, path: Path | None, options: Any, as_json: b
         conduct(session, steps, setup)
     assert session.decoder
     output.warn(session.decoder.warnings())
-    written = {"model": path, "recording": session.recorder.path, "report": None}
-    fields = {**session.decoder.summary(), **written, "simulated": setup.simulated}
+    written = {"model": path, "recording": session.recorder.path, "report": None, **session.written}
+    return {**session.decoder.summary(), **written, "started_from": path, "simulated": setup.simulated}
+
+
+def print_result(paradigm: str, fields: dict[str, Any], as_json: bool) -> None:
     output.result(as_json, fields, PARADIGMS[paradigm].describe_result(fields))
 
 
@@ -76,7 +79,7 @@ def demonstrate(setup: Setup, request: Request, calibration: Any, options: Any, 
     output.tell("A simulated person calibrates.")
     model, path = fit([record_calibration(setup, request.paradigm, calibration)], request, setup.subject)
     output.tell(verdict(model))
-    use(setup.reseeded(), request.paradigm, path, options, as_json)
+    print_result(request.paradigm, {**use(setup.reseeded(), request.paradigm, path, options), "model": path}, as_json)
 
 
 def replay(path: Path, model: Model, reading: Reading, overrides: Mapping[str, Any], as_json: bool) -> None:
@@ -91,4 +94,4 @@ def replay(path: Path, model: Model, reading: Reading, overrides: Mapping[str, A
     fields = {**decoder.summary(), "simulated": bool(run.recording.settings.get("simulated"))}
     if fields.get("scores") and not fields["selections"]:
         output.tell(f"{len(fields['scores'])} flashes were scored, but they select no key. --json gives the scores.")
-    output.result(as_json, fields, PARADIGMS[model.paradigm].describe_result(fields))
+    print_result(model.paradigm, fields, as_json)

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from volition.calibration import imagery, imagery_methods, speller
+from volition.calibration import imagery, imagery_methods, speller, speller_methods
 from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, no_progress, unknown_markers
 from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Flash
 
-METHODS = {"speller": tuple(speller.METHODS), "imagery": tuple(imagery_methods.METHODS)}
+METHODS = {"speller": tuple(speller_methods.METHODS), "imagery": tuple(imagery_methods.METHODS)}
 _FITTERS: dict[str, Callable[[Sequence[Run], Request, Progress], Model]] = {
     "speller": speller.calibrate_speller,
     "imagery": imagery.calibrate_imagery,

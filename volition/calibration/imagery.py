@@ -46,13 +46,15 @@ def parse_band(band: str | None) -> tuple[float, float]:
     return float(found[1]), float(found[2])
 
 
-def imagery_frontend(runs: Sequence[Run], band: str | None = None) -> tuple[Frontend, dict[str, str]]:
-    low_hz, high_hz = parse_band(band)
+def imagery_frontend(runs: Sequence[Run], request: Request) -> tuple[Frontend, dict[str, str]]:
+    low_hz, high_hz = parse_band(request.band)
+    if request.method == "opti":  # Its whitening is that of the broad-band signal.
+        return choose_frontend(runs, Band(1, max(high_hz + 2, min(45, 0.4 * runs[0].recording.info.rate_hz)), 2))
     return choose_frontend(runs, Band(min(low_hz, 8) - 1, max(high_hz, 30) + 2, 4))
 
 
 def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
-    frontend, dropped = imagery_frontend(runs, request.band)
+    frontend, dropped = imagery_frontend(runs, request)
     trial_s = trial_length(runs)
     trials = cut_trials(runs, frontend, trial_s) if any(map(labelled_cues, runs)) else None
     if trials:

@@ -81,7 +81,9 @@ def _opti(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Sco
     whitener, spectra = _whitened_spectra(trials, band_hz)
     means = np.repeat(spectra.mean(axis=0)[None], len(others), axis=0)  # A missing channel gives no direction.
     for mean, other in zip(means, others, strict=True):
-        mean[other.rows] = _whitened_spectra(other.trials, band_hz)[1].mean(axis=0)
+        if (band := tuple(band_hz)) not in other.mean_spectra:
+            other.mean_spectra[band] = _whitened_spectra(other.trials, band_hz)[1].mean(axis=0)
+        mean[other.rows] = other.mean_spectra[band]
     transfer_means = means.reshape(len(others), -1) if others else None
     weights, bias = _per_class(
         OPTI().fit(spectra.reshape(len(spectra), -1), trials.labels, transfer_means=transfer_means)

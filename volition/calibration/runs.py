@@ -33,7 +33,7 @@ class Run:
     name: str
     recording: Recording
     events: tuple[Event, ...]
-    unknown_markers: Counter[str]
+    unknown_markers: Counter[str] = field(default_factory=Counter)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Fitting a speller model, and judging it on characters that it has not seen."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, cut_epochs, no_progress, stratified_folds
-from volition.classifiers import GSDA, ZLDA
+from volition.calibration.speller_methods import METHODS, fit_memory
 from volition.signals.arrays import Array, Floats
 from volition.signals.clock import Miss
 from volition.signals.engine import Frontend, describe_rejections
@@ -17,26 +17,14 @@ from volition.signals.errors import VolitionError
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.quality import robust_sd
 from volition.speller.evidence import ScoreModel
+from volition.speller.forecast import forecast
 from volition.speller.parameters import SpellerParameters
-from volition.speller.scorer import BAND, Scorer, binned, flash_span
+from volition.speller.scorer import BAND, binned, flash_span
 
 FEWEST_TARGETS = 15
+BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next key.
 _FOLDS = 5
 _CHANCE_Z = 2.58
-
-
-def _linear(estimator: Callable[[], object]) -> Callable[[Floats, Array], Scorer]:
-    def fit(features: Floats, is_target: Array) -> Scorer:
-        fitted = estimator().fit(features.reshape(len(features), -1), is_target)  # type: ignore[attr-defined]
-        scorer = Scorer(fitted.coef_.reshape(features.shape[1:]), 0.0)
-        scores = scorer(features)
-        sd = max(float(scores.std()), 1e-12)
-        return Scorer(scorer.weights / sd, -float(scores.mean()) / sd)
-
-    return fit
-
-
-METHODS = {"auto": _linear(GSDA), "gsda": _linear(GSDA), "z-lda": _linear(lambda: ZLDA(shrinkage="auto"))}
 
 
 @dataclass(frozen=True)
@@ -94,18 +82,30 @@ def calibrate_speller(runs: Sequence[Run], request: Request, progress: Progress 
     for done, test in enumerate(folds, 1):
         progress(done / (len(folds) + 2))
         scores[test] = fit(flashes.features[~test], flashes.is_target[~test])(flashes.features[test])
-    parameters = SpellerParameters(
-        flashes.scales, fit(flashes.features, flashes.is_target), ScoreModel.fit(scores, flashes.is_target)
-    )
+    score_model = ScoreModel.fit(scores, flashes.is_target)
+    everything = (flashes.features, flashes.is_target)
+    parameters = SpellerParameters(flashes.scales, fit(*everything), score_model, fit_memory(*everything))
+    expected = forecast(scores, flashes.is_target, score_model)
     auc = float(roc_auc_score(flashes.is_target, scores))
     targets, total = int(flashes.is_target.sum()), len(scores)
     chance_sd = np.sqrt((total + 1) / (12 * targets * (total - targets)))
     findings = {
         "auc": auc,
         "better_than_chance": bool(auc > 0.5 + _CHANCE_Z * chance_sd),
+        "expected_accuracy": expected.accuracy,
+        "expected_flashes": expected.flashes,
+        "expected_seconds": expected.flashes * flash_interval(runs) + BETWEEN_SELECTIONS_S,
+        "accuracy_by_repetitions": expected.accuracy_by_repetitions,
         "flashes": total,
         "targets": targets,
         "dropped_channels": dropped,
         "warnings": describe_rejections(rejected, "flashes"),
     }
-    return Model("speller", request.method, frontend, parameters.to_arrays(), findings=findings)
+    options = {"stimulus": runs[-1].recording.settings.get("stimulus")}
+    return Model("speller", request.method, frontend, parameters.to_arrays(), options, findings)
+
+
+def flash_interval(runs: Sequence[Run]) -> float:
+    """Mean seconds from one flash to the next within a selection."""
+    steps_s = np.concatenate([np.diff([e.time_s for e in run.events if isinstance(e, Flash)]) for run in runs])
+    return float(steps_s[np.abs(steps_s) <= 3 * np.median(np.abs(steps_s))].mean())

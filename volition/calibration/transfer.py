@@ -1,7 +1,7 @@
 """Other people's recordings, matched to this person's channels by name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -26,6 +26,7 @@ class Other:
 
     trials: Trials
     rows: list[int]
+    mean_spectra: dict[tuple[float, ...], Floats] = field(default_factory=dict)  # By band, kept between folds.
 
     @cached_property
     def mu_power(self) -> Floats:

@@ -13,6 +13,12 @@ def verdict(model: Model) -> str:
     measured += " (simulated)." if findings["simulated"] else "."
     if not findings["better_than_chance"]:
         return f"{measured} This model is no better than chance. Check the electrodes, and calibrate again."
+    if model.paradigm == "speller":
+        return (
+            f"{measured} Expect about {min(findings['expected_accuracy'], 0.99):.0%} of keys right, at "
+            f"{60 / findings['expected_seconds']:.1f} keys a minute ({findings['expected_flashes']:.0f} flashes each), "
+            "before word prediction."
+        )
     return measured
 
 

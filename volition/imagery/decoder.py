@@ -27,7 +27,7 @@ class ImagerySettings:
 
     smoothing_s: float = 0.4
     threshold: float = 0.7
-    correct_drift: bool = True
+    adapt: bool = True
     trials: int | None = None
     trials_only: bool = False  # For evaluation: score only the windows that the predictions depend on.
 
@@ -54,9 +54,7 @@ class ImageryDecoder:
         self.places = places_of(parameters.classes)
         self._length, self._drift_hop = round(tuning.window_s * frontend.rate_hz), UPDATES_PER_DRIFT * hop
         self._windows = SlidingWindows(self.engine, self._length, self._drift_hop if settings.trials_only else hop)
-        self._controller = Controller(
-            tuning, self.hop_s, settings.smoothing_s, settings.threshold, settings.correct_drift
-        )
+        self._controller = Controller(tuning, self.hop_s, settings.smoothing_s, settings.threshold, settings.adapt)
         self._history: deque[Control] = deque(maxlen=round(_HISTORY_S / self.hop_s))
         self._waiting: deque[Cut] = deque()
         self._decision: int | None = None

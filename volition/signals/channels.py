@@ -4,6 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from volition.signals.arrays import Array, Floats
 from volition.signals.electrodes import identity, tidy
 from volition.signals.errors import VolitionError, abridge
@@ -48,6 +50,13 @@ class Chunk:
 
     samples: Array
     stamps_s: Floats
+
+    @classmethod
+    def joined(cls, chunks: Sequence["Chunk"]) -> "Chunk":
+        return cls(
+            np.concatenate([each.samples for each in chunks], axis=1),
+            np.concatenate([each.stamps_s for each in chunks]),
+        )
 
     def __len__(self) -> int:
         return len(self.stamps_s)

@@ -1,17 +1,29 @@
 """Samples and flashes in; scores, selections and text out."""
 
+from array import array
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
+from math import isnan, nan
 from typing import Any
 
+import numpy as np
+
+from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.engine import Cut, Engine, Frontend, describe_rejections
+from volition.signals.errors import VolitionError
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
-from volition.speller.evidence import Evidence
-from volition.speller.layout import Layout, for_key_count
-from volition.speller.orders import RepetitionCounter
+from volition.speller.adaptation import Adapter
+from volition.speller.language import WordModel, language_code
+from volition.speller.layout import BACKSPACE, Layout
+from volition.speller.layout_file import for_key_count
 from volition.speller.parameters import SpellerParameters
 from volition.speller.scorer import flash_span
+from volition.speller.selector import Attempt, Selection, Stopping
+from volition.speller.typist import Effect, Typist
+
+_LEARNING_CONFIDENCE = 0.9
+_MOST_KEPT_FLASHES = 1000
 
 
 @dataclass(frozen=True)
@@ -21,26 +33,11 @@ class SpellerSettings:
     repetitions: int | None = None
     confidence: float = 0.95
     selections: int | None = None
-    layout: tuple[tuple[str, ...], ...] | None = None
-
-
-@dataclass(frozen=True)
-class Selection:
-    key: int | None
-    symbol: str | None
-    target: int | None
-    flashes: int
-    confidence: float
-
-
-@dataclass
-class _Attempt:
-    start: SelectionStart
-    layout: Layout
-    evidence: Evidence
-    repetitions: RepetitionCounter
-    flashes: int = 0
-    scored: int = 0
+    layout: Any = None  # Pages of rows of keys.
+    language: str = "none"
+    own_words: dict[str, int] | None = None  # None switches learning off.
+    adapt: bool = False
+    own_window: bool = False
 
 
 class SpellerDecoder:
@@ -48,14 +45,27 @@ class SpellerDecoder:
         self, info: StreamInfo, frontend: Frontend, parameters: SpellerParameters, settings: SpellerSettings
     ) -> None:
         self.engine = Engine(info, frontend, lambda event: flash_span(event, frontend.rate_hz, parameters.epoch_s))
-        self.settings = settings
-        self._parameters = parameters
-        self._layout = Layout(tuple(map(tuple, settings.layout))) if settings.layout else None
-        self._attempt: _Attempt | None = None
-        self.scores: list[float | None] = []
+        self.settings, self.parameters = settings, parameters
+        self.adapter = Adapter(parameters) if settings.adapt else None
+        self.notes: list[str] = []
+        self.typist = self._new_typist(Layout.of(settings.layout) if settings.layout else for_key_count(36))
+        self.attempt: Attempt | None = None
         self.selections: list[Selection] = []
-        self.text = ""
+        self.effect: Effect | None = None  # Of the newest selection.
         self.closed = 0  # Attempts that are over, cancelled ones too.
+        self._stopping = Stopping(settings.confidence, settings.repetitions, settings.own_window)
+        self._scores = array("d")
+        self._was_idle = False
+        self._seen: list[tuple[Floats, float, tuple[int, ...]]] = []
+        self._lesson: tuple[int, list[tuple[Floats, float, tuple[int, ...]]]] | None = None
+
+    @property
+    def text(self) -> str:
+        return self.typist.transcript
+
+    @property
+    def scores(self) -> list[float | None]:
+        return [None if isnan(score) else score for score in self._scores]
 
     @property
     def done(self) -> bool:
@@ -72,7 +82,16 @@ class SpellerDecoder:
         return {"text": self.text, "scores": self.scores, "selections": [asdict(each) for each in self.selections]}
 
     def warnings(self) -> list[str]:
-        return describe_rejections(self.engine.rejected, "flashes")
+        return [*dict.fromkeys(self.notes), *describe_rejections(self.engine.rejected, "flashes")]
+
+    def _new_typist(self, layout: Layout) -> Typist:
+        code = language_code(self.settings.language)
+        if code != "none" and layout.letters:
+            try:
+                return Typist(layout, WordModel(code, layout.letters, self.settings.own_words))
+            except VolitionError as error:
+                self.notes.append(str(error))
+        return Typist(layout)
 
     def _take(self, cuts: list[Cut]) -> list[dict[str, Any]]:
         before = len(self.selections)
@@ -85,45 +104,55 @@ class SpellerDecoder:
                     self._score(flash, cut)
                 case SelectionEnd(cancelled=cancelled):
                     self._close(choose=not cancelled)
-        return [{**asdict(each), "text": self.text} for each in self.selections[before:]]
+        return [asdict(each) for each in self.selections[before:]]
 
     def _open(self, start: SelectionStart) -> None:
-        if not self.done:
-            count = start.key_count
-            layout = self._layout if self._layout and len(self._layout.keys) == count else for_key_count(count)
-            self._attempt = _Attempt(
-                start, layout, Evidence(self._parameters.score_model, count), RepetitionCounter(count)
-            )
+        self._seen = []
+        if self.done:
+            return
+        if (have := self.typist.layout.key_count) != start.key_count:
+            if self.settings.layout:
+                self.notes.append(
+                    f"The layout has {have} keys, but the markers are for {start.key_count}, so it was not used."
+                )
+            earlier, self.typist = self.typist, self._new_typist(for_key_count(start.key_count))
+            self.typist.text = earlier.transcript
+        self.attempt = Attempt(self.typist, self.parameters.score_model, self._stopping, start.target, self._was_idle)
 
     def _score(self, flash: Flash, cut: Cut) -> None:
-        score = None if cut.epoch is None else float(self._parameters.scorer(self._parameters.features(cut.epoch)))
-        self.scores.append(score)
-        attempt = self._attempt
-        if attempt is None or not flash.keys or max(flash.keys) >= attempt.start.key_count:
-            return
-        attempt.flashes += 1
-        attempt.repetitions.add(flash.keys)
-        if score is not None:
-            attempt.scored += 1
-            attempt.evidence.add(flash.keys, score)
-        if self.settings.repetitions:
-            enough = attempt.repetitions.count >= self.settings.repetitions
-        else:
-            enough = attempt.evidence.probabilities().max() >= self.settings.confidence
-        if enough:
+        score = None
+        if cut.epoch is not None:
+            features = self.parameters.features(cut.epoch)
+            score = float(self.parameters.scorer(features))
+            if self.adapter and len(self._seen) < _MOST_KEPT_FLASHES:
+                self._seen.append((features, score, flash.keys))
+        self._scores.append(nan if score is None else score)
+        if (
+            self.attempt
+            and flash.keys
+            and max(flash.keys) < self.typist.layout.key_count
+            and self.attempt.add(flash, score)
+        ):
             self._close(choose=True)
 
     def _close(self, choose: bool) -> None:
-        attempt, self._attempt = self._attempt, None
+        attempt, self.attempt = self.attempt, None
         if attempt is None:
             return
         if choose and attempt.flashes:
-            probabilities = attempt.evidence.probabilities()
-            key = int(probabilities.argmax()) if attempt.scored > attempt.flashes / 2 else None
-            symbol = None if key is None else attempt.layout.keys[key]
-            if key is not None:
-                self.text = attempt.layout.press(self.text, key)
-            self.selections.append(
-                Selection(key, symbol, attempt.start.target, attempt.flashes, float(probabilities.max()))
-            )
+            on_page = self.typist.keys
+            selection, self.effect = attempt.conclude()
+            self._was_idle = attempt.idle > 0.95
+            if selection.key is not None:
+                self._learn(selection.key, selection.confidence, corrects=on_page[selection.key] == BACKSPACE)
+            self.selections.append(selection)
         self.closed += 1
+
+    def _learn(self, key: int, confidence: float, corrects: bool) -> None:
+        """A selection teaches only once the next one has shown that it was not taken back."""
+        if self.adapter and self._lesson and not corrects:
+            chosen, seen = self._lesson
+            features, scores = (np.array([each[part] for each in seen]) for part in (0, 1))
+            is_target = np.array([chosen in keys for _, _, keys in seen], bool)
+            self.parameters = self.adapter.update(self.parameters, features, scores, is_target)
+        self._lesson = (key, self._seen) if confidence >= _LEARNING_CONFIDENCE else None

@@ -1,18 +1,58 @@
-"""Which keys flash together, and in what order."""
+"""Which keys flash together, and in what order. Each order gives one repetition after another, for ever."""
 
+import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from itertools import cycle
 
 import numpy as np
 
 Group = tuple[int, ...]
+Order = Callable[[tuple[int, int], np.random.Generator], Iterator[list[Group]]]
+
+
+def _shuffled(groups: list[Group], rng: np.random.Generator, after: Group = ()) -> list[Group]:
+    order = [groups[index] for index in rng.permutation(len(groups))]
+    if order[0] == after and len(order) > 2:  # With two, avoiding a repeat would make every flash foreseeable.
+        order.insert(int(rng.integers(1, len(order))), order.pop(0))
+    return order
+
+
+def single_keys(shape: tuple[int, int], rng: np.random.Generator) -> Iterator[list[Group]]:
+    groups: list[Group] = [(key,) for key in range(math.prod(shape))]
+    while True:
+        yield (groups := _shuffled(groups, rng, groups[-1]))
 
 
 def rows_and_columns(shape: tuple[int, int], rng: np.random.Generator) -> Iterator[list[Group]]:
-    grid = np.arange(shape[0] * shape[1]).reshape(shape)
-    groups = [tuple(line.tolist()) for line in (*grid, *grid.T)]
+    """Every row crosses every column, so they come in blocks (rows, columns; columns, rows) with few changes."""
+    if min(shape) == 1:
+        yield from single_keys(shape, rng)
+    grid = np.arange(math.prod(shape)).reshape(shape)
+    rows, columns = ([tuple(line) for line in lines.tolist()] for lines in (grid, grid.T))
+    last: Group = ()
+    for first, second in cycle([(rows, columns), (columns, rows)]):
+        yield (groups := _shuffled(first, rng, last) + _shuffled(second, rng))
+        last = groups[-1]
+
+
+def checkerboard(shape: tuple[int, int], rng: np.random.Generator) -> Iterator[list[Group]]:
+    """Townsend et al. 2010: neighbours never flash together. Each colour is dealt into a hidden matrix of its own."""
+    if math.prod(shape) < 8:
+        yield from single_keys(shape, rng)
+    colour = np.indices(shape).sum(axis=0).ravel() % 2
     while True:
-        yield [groups[index] for index in rng.permutation(len(groups))]
+        rows: list[Group] = []
+        columns: list[Group] = []
+        for side in (0, 1):
+            dealt = rng.permutation(np.flatnonzero(colour == side)).tolist()
+            width = math.ceil(math.sqrt(len(dealt)))
+            rows += [tuple(sorted(dealt[start : start + width])) for start in range(0, len(dealt), width)]
+            columns += [tuple(sorted(dealt[start::width])) for start in range(width)]
+        yield rows + columns
+
+
+ORDERS: dict[str, Order] = {"rows-columns": rows_and_columns, "checkerboard": checkerboard, "single": single_keys}
 
 
 class RepetitionCounter:

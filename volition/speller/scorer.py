@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from volition.signals.arrays import Array, Floats
+from volition.signals.covariance import covariances, tangent
 from volition.signals.engine import Span
 from volition.signals.events import Event, Flash
 from volition.signals.filters import Band
 
-BAND = Band(0.5, 12.0)
+BAND = Band(0.5, 16.0)
 EPOCH_S = 0.8
-BIN_COUNT = 26  # Of about 1/32 s each.
+BIN_COUNT = 36
 CLIP_SD = 6.0
 
 
@@ -21,17 +22,47 @@ def flash_span(event: Event, rate_hz: float, epoch_s: float = EPOCH_S) -> Span |
 
 def binned(epochs: Array, scales: Floats, bin_count: int = BIN_COUNT, clip_sd: float = CLIP_SD) -> Floats:
     """(...) x channels x bins: each channel in units of its usual size, clipped against artefacts, averaged in bins."""
-    edges = np.round(np.linspace(0, epochs.shape[-1], bin_count + 1)).astype(int)
+    edges = np.arange(bin_count + 1) * epochs.shape[-1] // bin_count
     clipped = np.clip(epochs / scales[:, None], -clip_sd, clip_sd)
     return np.add.reduceat(clipped, edges[:-1], axis=-1) / np.maximum(np.diff(edges), 1)
 
 
 @dataclass(frozen=True)
-class Scorer:
+class LinearScorer:
     """``weights`` is channels x bins. Higher scores are more like a target."""
 
     weights: Floats
     bias: float
 
     def __call__(self, features: Floats) -> Floats:
-        return np.tensordot(features, self.weights, 2) + self.bias
+        return features.reshape(*features.shape[:-2], -1) @ self.weights.ravel() + self.bias
+
+
+@dataclass(frozen=True)
+class ShapeScorer:
+    """Linear in the tangent space of the covariance between an epoch's xDAWN components and the typical response."""
+
+    filters: Floats
+    prototype: Floats
+    loading: float
+    whitener: Floats
+    weights: Floats
+    bias: float
+
+    def covariances(self, features: Floats) -> Floats:
+        components = self.filters @ features
+        return covariances(
+            np.concatenate([np.broadcast_to(self.prototype, components.shape), components], -2), self.loading
+        )
+
+    def __call__(self, features: Floats) -> Floats:
+        return LinearScorer(self.weights, self.bias)(tangent(self.covariances(features), self.whitener))
+
+
+@dataclass(frozen=True)
+class Scorer:
+    linear: LinearScorer
+    shape: ShapeScorer | None = None
+
+    def __call__(self, features: Floats) -> Floats:
+        return self.linear(features) + (self.shape(features) if self.shape else 0)

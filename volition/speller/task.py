@@ -1,6 +1,7 @@
 """What the speller shows, step by step. There is no clock here: whoever shows the steps keeps the time."""
 
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
@@ -8,60 +9,91 @@ import numpy as np
 
 from volition.signals.events import Flash, SelectionEnd, SelectionStart, Step
 from volition.speller.decoder import SpellerDecoder
-from volition.speller.layout import Layout
-from volition.speller.orders import rows_and_columns
+from volition.speller.layout import Layout, Rows, label_of
+from volition.speller.orders import ORDERS, Group
 from volition.speller.scorer import EPOCH_S
+from volition.speller.typist import Effect, Typist
 
 MOST_REPETITIONS = 15
+STYLES = ("brighten", "colour", "face")
 _WAIT_S = 0.05
 
 
 @dataclass(frozen=True)
-class Pace:
+class Stimulus:
+    """How keys flash. It shapes the response, so a model remembers it. ``style`` may be a picture's path."""
+
+    order: str = "rows-columns"
+    style: str = "brighten"
     flash_s: float = 0.1
     gap_s: float = 1 / 15
-    look_s: float = 2.0  # Time to find the next key.
 
 
 @dataclass(frozen=True)
 class SpellerScene:
-    labels: tuple[tuple[str, ...], ...]
+    labels: Rows
     text: str = ""
     prompt: str = ""
-    lit: tuple[int, ...] = ()
+    style: str = "brighten"
+    lit: Group = ()
     cue: int | None = None
     chosen: int | None = None
+    effect: Effect | None = None  # To be carried out once, when the scene appears.
     message: str = ""
 
 
 Steps = Iterator[Step[SpellerScene]]
 
 
+def scene_of(typist: Typist, prompt: str = "", style: str = "brighten") -> SpellerScene:
+    prompt = "Paused. Look at “pause” to go on." if typist.paused else prompt
+    return SpellerScene(typist.layout.in_rows(typist.labels), typist.text, prompt, style)
+
+
 class SpellerTask:
-    """``hold`` gives the reason why flashing must wait, if there is one."""
+    """``hold`` gives the reason why flashing must wait, if there is one. ``look_s`` is the time to find a key."""
 
-    def __init__(self, layout: Layout, pace: Pace, hold: Callable[[], str | None], seed: int | None = None) -> None:
-        self._layout, self._pace, self._hold = layout, pace, hold
-        self._order = rows_and_columns(layout.shape, np.random.default_rng(seed))
+    def __init__(
+        self, layout: Layout, stimulus: Stimulus, look_s: float, hold: Callable[[], str | None], seed: int | None = None
+    ) -> None:
+        self._layout, self._stimulus, self._look_s, self._hold = layout, stimulus, look_s, hold
+        self._order = ORDERS[stimulus.order](layout.shape, np.random.default_rng(seed))
 
-    def calibrate(self, targets: list[int], repetitions: int) -> Steps:
-        """Copy spelling: the person counts the flashes of each cued key."""
-        text = ""
+    def calibrate(
+        self, targets: list[int], repetitions: int, enough: Callable[[], Future[bool]] | None = None
+    ) -> Steps:
+        """Copy spelling. ``enough`` is asked between characters, while nothing flashes."""
+        labels = [label_of(key) or "·" for key in self._layout.page()]
+        scene = SpellerScene(self._layout.in_rows(labels), style=self._stimulus.style)
         for number, target in enumerate(targets, 1):
-            prompt = f"Count the flashes of  {self._layout.keys[target]}   ({number} of {len(targets)})"
-            scene = SpellerScene(self._layout.rows, text, prompt)
+            count = f"{number} of {'at most ' if enough else ''}{len(targets)}"
+            scene = replace(scene, prompt=f"Count the flashes of  {labels[target]}   ({count})")
             while not (yield from self._select(scene, target, repetitions, lambda: False)):
                 pass
-            text += self._layout.keys[target]
-            yield Step(replace(scene, text=text), EPOCH_S + 0.2)
+            scene = replace(
+                scene, text=scene.text + labels[target] + " " * (len(labels[target]) > 1), prompt="Rest, and blink"
+            )
+            yield Step(scene, EPOCH_S + 0.2)
+            if enough and number < len(targets):
+                answer = enough()
+                while not answer.done():
+                    yield Step(scene, _WAIT_S)
+                if answer.result():
+                    return
 
     def spell(self, decoder: SpellerDecoder, goal: str | None = None) -> Steps:
         """Free typing, or with a ``goal``, copying it with mistakes corrected."""
+        prompt = f"Copy: {goal[:60]}" if goal else ""
+        patience = decoder.settings.selections or 5 * len(goal or "")
         while not decoder.done:
-            target = None if goal is None else self._layout.next_key(decoder.text, goal)
-            if goal is not None and (target is None or len(decoder.selections) >= 3 * len(goal)):
+            target = None if goal is None else decoder.typist.next_key(goal)
+            if (
+                goal is not None
+                and decoder.settings.selections is None
+                and (target is None or len(decoder.selections) >= patience)
+            ):
                 break
-            scene = SpellerScene(self._layout.rows, decoder.text, f"Copy: {goal}" if goal else "")
+            scene = scene_of(decoder.typist, prompt, self._stimulus.style)
             closed, selections = decoder.closed, len(decoder.selections)
 
             def decided(closed: int = closed) -> bool:
@@ -70,8 +102,10 @@ class SpellerTask:
             yield from self._select(scene, target, decoder.settings.repetitions or MOST_REPETITIONS, decided)
             while not decided():
                 yield Step(replace(scene, message=self._hold() or ""), _WAIT_S)
-            if len(decoder.selections) > selections:
-                yield Step(replace(scene, text=decoder.text, chosen=decoder.selections[-1].key), self._pace.look_s / 3)
+            if len(decoder.selections) > selections and (key := decoder.selections[-1].key) is not None:
+                yield Step(
+                    replace(scene, text=decoder.typist.text, chosen=key, effect=decoder.effect), self._look_s / 3
+                )
 
     def _select(
         self, scene: SpellerScene, target: int | None, repetitions: int, decided: Callable[[], bool]
@@ -79,14 +113,23 @@ class SpellerTask:
         """Flash for one key, and return whether that went uninterrupted."""
         while reason := self._hold():
             yield Step(replace(scene, message=reason), _WAIT_S)
-        yield Step(replace(scene, cue=target), self._pace.look_s * 0.75)
-        yield Step(scene, self._pace.look_s * 0.25, (SelectionStart(0, len(self._layout.keys), target),))
+        yield Step(replace(scene, cue=target), self._look_s * 0.75)
+        yield Step(scene, self._look_s * 0.25, (SelectionStart(0, self._layout.key_count, target),))
         interrupted = False
-        for keys in chain.from_iterable(islice(self._order, repetitions)):
+        for keys in with_rests(chain.from_iterable(islice(self._order, repetitions))):
             if decided() or (interrupted := bool(self._hold())):
                 break
             flash = Flash(0, keys, None if target is None else target in keys)
-            yield Step(replace(scene, lit=keys), self._pace.flash_s, (flash,))
-            yield Step(scene, self._pace.gap_s)
+            yield Step(replace(scene, lit=keys), self._stimulus.flash_s, (flash,) if keys else ())
+            yield Step(scene, self._stimulus.gap_s)
         yield Step(scene, _WAIT_S, (SelectionEnd(0, interrupted),))
         return not interrupted
+
+
+def with_rests(groups: Iterable[Group]) -> Iterator[Group]:
+    """Put a dark beat between two flashes that share a key, because a key lit twice in a row is seen once."""
+    last: Group = ()
+    for group in groups:
+        if not set(group).isdisjoint(last):
+            yield ()
+        yield (last := group)

@@ -25,7 +25,9 @@ def calibrate(
     method: o.Method = "auto",
     output: Annotated[Path | None, Option(help="Where to write the model. Default: the person's folder.")] = None,
     stream: o.Stream = None,
-    characters: Annotated[int, Option(help="Characters to copy in a live run.", min=1, max=200)] = 8,
+    characters: Annotated[
+        int | None, Option(help="Characters to copy. Default: until more add little.", min=1, max=200)
+    ] = None,
     classes: Annotated[str, Option(help="The movements to cue in a live run.")] = "left,right",
     trial_seconds: Annotated[float, o.number("Seconds of imagery in each live trial.", 1.5, 10)] = 4.0,
     transfer: Annotated[Path | None, Option(help="Other people's imagery recordings, one subfolder each.")] = None,

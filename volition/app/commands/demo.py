@@ -1,16 +1,20 @@
-from typing import Annotated
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
 from volition.app import output
+from volition.app.commands import live
 from volition.app.commands import options as o
 
+if TYPE_CHECKING:
+    from volition.app.spelling import SpellerOptions
 
+
+@live.with_options(speller=live.speller)
 def demo(
     paradigm: Annotated[str, Argument(help="speller or imagery.")] = "speller",
     method: o.Method = "auto",
-    text: o.Text = None,
-    repetitions: o.Repetitions = None,
     confidence: o.Confidence = None,
     response: o.Response = 1.0,
     seed: o.Seed = None,
@@ -18,13 +22,14 @@ def demo(
     headless: o.Headless = False,
     screen: o.Screen = None,
     as_json: o.Json = False,
+    *,
+    speller: "SpellerOptions",
 ) -> None:
     """Calibrate and use a paradigm with a simulated person. No amplifier is needed."""
     from volition.app import workflows
     from volition.app.home import Person
     from volition.app.qt.startup import has_display
     from volition.app.rig import Setup
-    from volition.app.spelling import SpellerOptions
     from volition.app.steering import ImageryOptions
     from volition.calibration.fitting import check_request
     from volition.calibration.runs import Request
@@ -41,8 +46,8 @@ def demo(
     # Somebody who watches in real time gets the short version.
     plans = {
         "speller": (
-            SpellerOptions(characters=8 if headless else 4, repetitions=8),
-            SpellerOptions(repetitions=repetitions, confidence=confidence, text=text),
+            replace(speller, characters=8 if headless else 4, repetitions=8, text=None),
+            replace(speller, confidence=confidence, learn_words=False),
         ),
         "imagery": (ImageryOptions(40 if headless else 16, rest_s=2), ImageryOptions(10, rest_s=2)),
     }

@@ -33,6 +33,8 @@ def imagery(
         publish=publish,
         smoothing_s=smoothing,
         threshold=threshold,
-        correct_drift=adapt is not False,
+        adapt=adapt is not False,
     )
-    workflows.use(replace(setup, self_paced=free), "imagery", model, options, as_json)
+    workflows.print_result(
+        "imagery", workflows.use(replace(setup, self_paced=free), "imagery", model, options), as_json
+    )

@@ -62,6 +62,7 @@ def setup(
     start_after: o.StartAfter = None,
     simulate_user: o.SimulateUser = False,
     response: o.Response = 1.0,
+    drift: o.Drift = 0.0,
     lsl_network: o.LslNetwork = False,
     *,
     settings: "SourceSettings",
@@ -78,6 +79,7 @@ def setup(
         lsl_network=lsl_network,
         simulate_user=simulate_user,
         response=response,
+        drift=drift,
         subject=Person(subject),
         record=record,
         overwrite=force,
@@ -91,14 +93,18 @@ def setup(
 def speller(
     repetitions: o.Repetitions = None,
     text: o.Text = None,
-    flash_ms: o.FlashMs = 100,
-    gap_ms: o.GapMs = 67,
+    layout: o.Layout = None,
+    language: o.Language = None,
+    order: o.Order = None,
+    style: o.Style = None,
+    flash_ms: o.FlashMs = None,
+    gap_ms: o.GapMs = None,
     look_seconds: o.LookSeconds = 2.0,
 ) -> "SpellerOptions":
     from volition.app.spelling import SpellerOptions
-    from volition.speller.task import Pace
 
-    return SpellerOptions(Pace(flash_ms / 1000, gap_ms / 1000, look_seconds), repetitions, text=text)
+    flash_s, gap_s = (ms and ms / 1000 for ms in (flash_ms, gap_ms))
+    return SpellerOptions(layout, language, order, style, flash_s, gap_s, look_seconds, repetitions, text)
 
 
 def imagery(trials: o.Trials = None, rest_seconds: o.RestSeconds = 3.5) -> "ImageryOptions":

@@ -50,8 +50,8 @@ Repetitions = Annotated[
     int | None, Option(help="Decide after this many repetitions, not by confidence.", min=1, max=100)
 ]
 Confidence = Annotated[float | None, number("Stop flashing at this probability. Default: 0.95.", 0.01, 0.999999)]
-FlashMs = Annotated[float, number("Length of a flash, in ms.", 15, 1000)]
-GapMs = Annotated[float, number("Darkness between flashes, in ms.", 15, 2000)]
+FlashMs = Annotated[float | None, number("Length of a flash. Default: as calibrated, or 100.", 15, 1000)]
+GapMs = Annotated[float | None, number("Darkness between flashes. Default: as calibrated, or 67.", 15, 2000)]
 LookSeconds = Annotated[float, number("Seconds to find the next key.", 0.2, 60)]
 Text = Annotated[str | None, Option(help="Text to copy, with each key cued.")]
 
@@ -62,5 +62,17 @@ Trials = Annotated[
 RestSeconds = Annotated[float, number("Seconds between imagery trials.", 0.2, 60)]
 Smoothing = Annotated[float | None, number("The time constant of the smoothing, in seconds.", 0, 3600)]
 Threshold = Annotated[float | None, number("The probability below which imagery rests. Default: 0.7.", 0, 1)]
-Adapt = Annotated[bool | None, Option("--adapt/--no-adapt", help="Follow slow changes in the EEG. Default: adapt.")]
+Adapt = Annotated[
+    bool | None,
+    Option(
+        "--adapt/--no-adapt", help="Follow slow changes in the EEG. Default: on, except for another program's speller."
+    ),
+]
 Publish = Annotated[str | None, Option(help="Send the results over LSL, under this stream name.")]
+Layout = Annotated[str | None, Option(help="compact (the default), classic, keyboard, needs, or a file.")]
+Language = Annotated[
+    str | None, Option(help="The prior's language code, or none. Default: en; none for other programs.")
+]
+Order = Annotated[str | None, Option(help="rows-columns, checkerboard or single. Default: as calibrated.")]
+Style = Annotated[str | None, Option(help="brighten, colour, face, or a picture file. Default: as calibrated.")]
+Drift = Annotated[float, number("How fast the simulated response changes; 1 is a lot in half an hour.", 0, 100)]

@@ -3,6 +3,7 @@ from typing import Annotated
 
 from typer import Argument
 
+from volition.app import output
 from volition.app.commands import options as o
 
 
@@ -11,6 +12,8 @@ def replay(
     model: o.ModelPath = None,
     repetitions: o.Repetitions = None,
     confidence: o.Confidence = None,
+    language: o.Language = None,
+    layout: o.Layout = None,
     smoothing: o.Smoothing = None,
     threshold: o.Threshold = None,
     adapt: o.Adapt = None,
@@ -24,13 +27,21 @@ def replay(
     from volition.app import workflows
     from volition.app.home import Person
     from volition.calibration.runs import Reading
+    from volition.speller.layout_file import load_layout
 
     loaded = workflows.open_model(model or Person(subject).newest_model("speller"))
+    pages = None
+    if layout:
+        chosen, warnings = load_layout(layout)
+        pages = chosen.pages
+        output.warn(warnings)
     overrides = {
         "repetitions": repetitions,
         "confidence": confidence,
         "smoothing_s": smoothing,
         "threshold": threshold,
-        "correct_drift": adapt,
+        "adapt": adapt,
+        "language": language,
+        "layout": pages,
     }
     workflows.replay(recording, loaded, Reading(channels, stream, events), overrides, as_json)

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
@@ -16,6 +17,10 @@ def spell(
     model: o.ModelPath = None,
     confidence: o.Confidence = None,
     selections: Annotated[int | None, Option(help="Stop after this many selections.", min=1, max=1_000_000)] = None,
+    adapt: o.Adapt = None,
+    learn_words: Annotated[bool, Option(help="Learn the person's own words, and use those learnt.")] = True,
+    transcript: Annotated[Path | None, Option(help="Where to save the text. Default: the person's folder.")] = None,
+    publish: o.Publish = None,
     as_json: o.Json = False,
     *,
     speller: "SpellerOptions",
@@ -24,4 +29,13 @@ def spell(
     """Type with the speller."""
     from volition.app import workflows
 
-    workflows.use(setup, "speller", model, replace(speller, confidence=confidence, selections=selections), as_json)
+    options = replace(
+        speller,
+        confidence=confidence,
+        selections=selections,
+        adapt=adapt,
+        learn_words=learn_words,
+        transcript=transcript,
+        publish=publish,
+    )
+    workflows.print_result("speller", workflows.use(setup, "speller", model, options), as_json)

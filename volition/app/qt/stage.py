@@ -6,15 +6,28 @@ from itertools import chain
 from typing import Any
 
 from PyQt5.QtCore import QEvent, QEventLoop, QObject, QRectF, Qt, QTimer, pyqtSignal
-from PyQt5.QtGui import QKeyEvent, QOpenGLWindow, QPainter, QPaintEvent, QRasterWindow, QScreen, QSurfaceFormat
+from PyQt5.QtGui import (
+    QGuiApplication,
+    QKeyEvent,
+    QKeySequence,
+    QOpenGLWindow,
+    QPainter,
+    QPaintEvent,
+    QRasterWindow,
+    QScreen,
+    QSurfaceFormat,
+)
 
 from volition.app.pacing import FrameClock
 from volition.app.qt.drawing import Notice
 from volition.app.qt.painters import Painters
 from volition.app.qt.startup import choose_screen, has_opengl
+from volition.app.qt.voice import Voice
 from volition.app.rig import Setup
 from volition.app.session import Session
 from volition.signals.events import Step
+from volition.speller.decoder import SpellerDecoder
+from volition.speller.typist import Effect
 
 _SIMULATED_START_S = 2.0
 _WATCH_MS = 50
@@ -54,6 +67,7 @@ class Stage(QObject):
         self._painters = Painters()
         self.failure: Exception | None = None
         self.ended = False
+        self._voice: Voice | None = None
         self._started = False
         self.window = (_SwapWindow if has_opengl() else _PlainWindow)(self._guard(self._draw), self._guard(self._shown))
         self.window.setTitle("Volition")
@@ -108,6 +122,8 @@ class Stage(QObject):
                 self.end()
             elif event.key() in (Qt.Key.Key_Space, Qt.Key.Key_P, Qt.Key.Key_Return):
                 self.start_or_pause()
+            elif event.matches(QKeySequence.StandardKey.Copy):
+                self._carry_out(Effect("copy", getattr(self.step.scene, "text", "")))
             elif event.key() == Qt.Key.Key_F11:
                 full = self.window.windowState() == Qt.WindowState.WindowFullScreen
                 (self.window.showNormal if full else self.window.showFullScreen)()
@@ -117,6 +133,17 @@ class Stage(QObject):
             self.end()
             return True
         return False
+
+    def _carry_out(self, effect: Effect) -> None:
+        if effect.action == "copy" and (clipboard := QGuiApplication.clipboard()):
+            clipboard.setText(effect.text)
+        elif effect.action == "speak":
+            if self._voice is None:
+                decoder = self._session.decoder
+                self._voice = Voice(decoder.settings.language if isinstance(decoder, SpellerDecoder) else "none")
+            if self._voice.problem:
+                self._session.warn(self._voice.problem)
+            self._voice.say(effect.text)
 
     def _opening(self, start_after_s: float | None, steps: Iterator[Step[Any]]) -> Iterator[Step[Any]]:
         first = next(steps, None)
@@ -156,7 +183,8 @@ class Stage(QObject):
         painter = QPainter(self.window)
         try:
             area = QRectF(0, 0, self.window.width(), self.window.height())
-            self._painters.paint(painter, area, self.step.scene, self._session.recorder.problem)
+            warning = self._session.recorder.problem or "".join(self._session.warnings[-1:])
+            self._painters.paint(painter, area, self.step.scene, warning)
         finally:
             painter.end()
         self._drawn = self.step
@@ -169,6 +197,8 @@ class Stage(QObject):
         if self._on_screen is not self.step:
             self._on_screen = self.step
             self._session.post(self.step.events, now_s)
+            if effect := getattr(self.step.scene, "effect", None):
+                self._carry_out(effect)
             self._frames_left = self.frame_clock.frames(self.step.duration_s)
             if self.frame_clock.vsync is False:
                 # The next picture will take about as long to appear as this one did.

@@ -116,10 +116,11 @@ class Recorder:
     def _add_samples(self) -> None:
         if not self._samples:
             return
-        stamps_s = np.concatenate([chunk.stamps_s for chunk in self._samples])
+        joined = Chunk.joined(self._samples)
+        stamps_s = joined.stamps_s
         rows = np.empty(len(stamps_s), self._layout)
         rows["width"], rows["stamp"] = 8, stamps_s
-        rows["values"] = np.concatenate([chunk.samples.T for chunk in self._samples])
+        rows["values"] = joined.samples.T
         self._samples.clear()
         self._add_counted(_EEG, float(stamps_s[0]), float(stamps_s[-1]), len(rows), rows.tobytes())
         if stamps_s[-1] >= self._landmark_s + _LANDMARK_S:

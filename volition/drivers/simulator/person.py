@@ -31,10 +31,14 @@ _MU_UV, _BETA_UV = 6.0, 3.0
 
 
 class SimulatedPerson:
-    """``response`` scales everything that depends on the task: 1 is a good responder, 0 is none."""
+    """``response`` scales everything that depends on the task: 1 is a good responder, 0 is none.
 
-    def __init__(self, info: StreamInfo, response: float = 1.0, seed: int | None = None) -> None:
-        self._response = response
+    With a ``drift`` of 1, the response to a flash comes 100 ms later, and further to the right, after half an hour.
+    """
+
+    def __init__(self, info: StreamInfo, response: float = 1.0, seed: int | None = None, drift: float = 0.0) -> None:
+        self._response, self._drift = response, drift
+        self._first_flash_s: float | None = None
         self._rng = np.random.default_rng(None if seed is None else [seed, 1])
         self._places = places_of([channel.name for channel in info.channels])
         self._units_per_microvolt = np.array([c.is_eeg / c.microvolts_per_unit for c in info.channels])
@@ -49,9 +53,15 @@ class SimulatedPerson:
         for event in events:
             if isinstance(event, Flash):
                 size = self._response * self._rng.lognormal(-0.045, 0.3)
-                lag_s = self._rng.normal(0, 0.02)
+                self._first_flash_s = self._first_flash_s or event.time_s
+                tiredness = min(self._drift * (event.time_s - self._first_flash_s) / 1800, 2)
+                lag_s = self._rng.normal(0.1 * tiredness, 0.02)
                 for wave in _SEEN + (_ATTENDED if event.is_target else ()):
-                    scalp = size * wave.microvolts * spread(self._places, wave.centre, wave.reach)
+                    scalp = (
+                        size
+                        * wave.microvolts
+                        * spread(self._places, np.add(wave.centre, (0.3 * tiredness, 0)), wave.reach)
+                    )
                     self._waves.append((event.time_s + wave.latency_s + lag_s, wave.width_s, scalp))
             elif isinstance(event, Cue):
                 used = np.array(_AREAS_USED.get((event.label or "").lower(), (0, 0, 0)))

@@ -1,0 +1,36 @@
+"""Small JSON files with a format version: profiles, settings and word lists."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from volition.signals.errors import VolitionError
+from volition.signals.storage import write_atomically
+from volition.signals.text import read_text
+
+FORMAT_VERSION = 1
+_MOST_BYTES = 20_000_000
+
+
+def load_document(path: Path) -> dict[str, Any]:
+    """The file's entries, or none if it does not exist."""
+    if not path.exists():
+        return {}
+    text, _ = read_text(path, _MOST_BYTES)
+    try:
+        document = json.loads(text)
+        newer = document["format_version"] > FORMAT_VERSION
+    except json.JSONDecodeError as error:
+        raise VolitionError(
+            f"Line {error.lineno} of {path} is not valid JSON ({error.msg}). Correct or delete the file."
+        ) from error
+    except (ValueError, TypeError, KeyError, RecursionError) as error:
+        raise VolitionError(f"{path} has no format_version number. Correct or delete the file.") from error
+    if newer:
+        raise VolitionError(f"{path} was written by a newer Volition. Upgrade Volition to open it.")
+    return dict(document)
+
+
+def save_document(path: Path, document: dict[str, Any]) -> None:
+    text = json.dumps({**document, "format_version": FORMAT_VERSION}, indent=1, ensure_ascii=False)
+    write_atomically(path, text.encode("utf-8", "backslashreplace"), overwrite=True)

@@ -1,0 +1,36 @@
+"""Speaking, where the system has a voice."""
+
+from typing import Any
+
+from PyQt5.QtCore import QLocale
+
+NO_VOICE = "No voice is installed, so nothing is spoken. On Linux: sudo apt install speech-dispatcher libspeechd2"
+
+
+class Voice:
+    """``problem`` is a warning to show; typing goes on without speech."""
+
+    def __init__(self, language: str = "none") -> None:
+        self._speech: Any = None
+        self.problem: str | None = NO_VOICE
+        try:
+            from PyQt5.QtTextToSpeech import QTextToSpeech
+        except ImportError:
+            return
+        if not QTextToSpeech.availableEngines():
+            return
+        speech = QTextToSpeech()
+        if speech.state() == QTextToSpeech.State.BackendError or not speech.availableVoices():
+            return
+        self._speech, self.problem = speech, None
+        wanted = QLocale(language).language()
+        if language != "none" and speech.locale().language() != wanted:
+            if fitting := [locale for locale in speech.availableLocales() if locale.language() == wanted]:
+                speech.setLocale(fitting[0])
+            else:
+                self.problem = f"No voice is installed for the language {language!r}, so the default voice speaks."
+
+    def say(self, text: str) -> None:
+        if self._speech:
+            # Voices spell out capitals, and some would take angle brackets for markup.
+            self._speech.say((text.capitalize() if text.isupper() else text).replace("<", " ").replace(">", " "))

@@ -1,0 +1,43 @@
+"""Reading text files as editors and spreadsheets really save them."""
+
+import codecs
+import locale
+import re
+from pathlib import Path
+
+from volition.signals.errors import VolitionError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path, most_bytes: int) -> tuple[str, list[str]]:
+    """The text with ``\\n`` line ends, and a warning if its encoding had to be assumed."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(min(most_bytes, path.stat().st_size) + 1)
+    except OSError as error:
+        raise VolitionError(f"Cannot read {path}: {error.strerror}. Check its name and folder.") from error
+    if len(content) > most_bytes:
+        raise VolitionError(f"{path} is over {most_bytes / 1e6:g} MB, the limit for this kind of file. Choose another.")
+    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    if encoding is None and content[:200].count(0) > len(content[:200]) / 20 + 1:
+        encoding = "utf-16-le" if content[1:200:2].count(0) >= content[:200:2].count(0) else "utf-16-be"
+    warnings = []
+    try:
+        text = content.decode(encoding or "utf-8")
+    except UnicodeError as error:
+        mended = content.decode("utf-8", "replace")
+        if encoding is None and sum(c > "\x7f" for c in mended) > 2 * mended.count("\ufffd"):
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise VolitionError(f"Line {line} of {path} has a byte that is not UTF-8. Retype that line.") from error
+        legacy = locale.getencoding() if locale.getencoding().startswith("cp") else "cp1252"
+        text = content.decode(encoding or legacy, "replace")
+        warnings = [f"{path} is not UTF-8, so it was read as {legacy}. If letters look wrong, save it as UTF-8."]
+    if "\0" in text or (warnings and "\ufffd" in text):
+        raise VolitionError(f"{path} is not a text file that Volition can read. Save it as UTF-8 text or CSV.")
+    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a")), warnings

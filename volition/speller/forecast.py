@@ -1,0 +1,52 @@
+"""What accuracy and speed to expect, by resampling held-out scores."""
+
+import math
+from dataclasses import dataclass
+from itertools import chain, islice
+
+import numpy as np
+
+from volition.signals.arrays import Array, Floats
+from volition.speller.evidence import ScoreModel
+from volition.speller.orders import rows_and_columns
+from volition.speller.task import MOST_REPETITIONS
+
+_SELECTIONS = 300
+
+
+@dataclass(frozen=True)
+class Forecast:
+    """For a 6×6 matrix with no language prior."""
+
+    accuracy: float
+    flashes: float
+    accuracy_by_repetitions: list[float]
+
+
+def forecast(scores: Floats, is_target: Array, model: ScoreModel, confidence: float = 0.95) -> Forecast:
+    rng = np.random.default_rng(0)
+    groups = list(chain.from_iterable(islice(rows_and_columns((6, 6), rng), MOST_REPETITIONS)))
+    lit = np.zeros((len(groups), 36), np.float32)
+    for row, group in zip(lit, groups, strict=True):
+        row[list(group)] = 1
+    targets = np.arange(_SELECTIONS) % 36
+    size = (_SELECTIONS, len(groups))
+    drawn = np.where(lit.T[targets] > 0, rng.choice(scores[is_target], size), rng.choice(scores[~is_target], size))
+    steps = (model.clip(drawn) - model.level - model.lift / 2) * max(model.lift, 1e-6) / model.sd**2
+    logs = np.cumsum(steps.astype(np.float32)[..., None] * lit, axis=1)
+    sure = np.exp(logs - logs.max(axis=2, keepdims=True)).sum(axis=2) <= 1 / confidence
+    sure[:, -1] = True
+    right, stops = logs.argmax(axis=2) == targets[:, None], sure.argmax(axis=1)
+    return Forecast(
+        float(right[np.arange(_SELECTIONS), stops].mean()),
+        float(stops.mean() + 1),
+        right[:, 11::12].mean(axis=0).tolist(),
+    )
+
+
+def bits_per_selection(choices: int, accuracy: float) -> float:
+    """Wolpaw's information transfer, which is nothing at chance or below."""
+    if accuracy <= 1 / choices:
+        return 0.0
+    errors = (1 - accuracy) * math.log2((1 - accuracy) / (choices - 1)) if accuracy < 1 else 0.0
+    return math.log2(choices) + accuracy * math.log2(accuracy) + errors
