@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
+from volition.app import replaying
 from volition.app.decoders import make_decoder
 from volition.calibration.runs import Reading, Request, read_run
 from volition.calibration.speller import calibrate_speller
@@ -47,9 +48,7 @@ def halves(runs):
 
 def decode(model, run, **settings):
     decoder = make_decoder(model, run.recording.info, settings)
-    for chunk, events in run.recording.play(run.events, 30):
-        decoder.feed(chunk, events)
-    decoder.finish()
+    replaying.decode(run, decoder)
     return decoder
 
 

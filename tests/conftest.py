@@ -9,7 +9,8 @@ from pathlib import Path
 
 # Before anything loads NumPy, liblsl or Qt. Subprocesses inherit all of it.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
-os.environ["QT_QPA_PLATFORM"] = "offscreen"
+os.environ["QT_QPA_PLATFORM"] = os.environ.pop("VOLITION_TEST_PLATFORM", "offscreen")
+os.environ["SPEECHD_CMD"] = "false"  # Tests start no speech server.
 _scratch = Path(tempfile.mkdtemp(prefix="volition-tests-"))
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 os.environ["LSLAPICFG"] = str(_scratch / "lsl_api.cfg")
@@ -92,7 +93,7 @@ def speller_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("speller")
     model, recording = folder / "model.npz", folder / "calibration.xdf"
     live = ["--source", "synthetic", "--headless", "--seed", "1", "--characters", "8"]
-    assert cli.run(["calibrate", *live, "--record", str(recording), "--output", str(model)]) == 0
+    assert cli.run(["calibrate", "--no-report", *live, "--record", str(recording), "--output", str(model)]) == 0
     return model, recording
 
 
@@ -102,5 +103,20 @@ def imagery_run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("imagery")
     model, recording = folder / "model.npz", folder / "calibration.xdf"
     live = ["--source", "synthetic", "--headless", "--seed", "1", "--paradigm", "imagery", "--trials", "24"]
-    assert cli.run(["calibrate", *live, "--rest-seconds", "2", "--record", str(recording), "--output", str(model)]) == 0
+    assert (
+        cli.run(
+            [
+                "calibrate",
+                "--no-report",
+                *live,
+                "--rest-seconds",
+                "2",
+                "--record",
+                str(recording),
+                "--output",
+                str(model),
+            ]
+        )
+        == 0
+    )
     return model, recording

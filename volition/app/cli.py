@@ -2,12 +2,14 @@
 
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from volition import __version__
-from volition.app.commands import calibrate, demo, imagery, inspect, replay, sources, spell, stream
+from volition.app.commands import calibrate, demo, doctor, imagery, inspect, replay, sources, spell, stream, timing
+from volition.app.commands import options as o
 from volition.signals.errors import VolitionError
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -20,20 +22,38 @@ for _command in (
     replay.replay,
     inspect.inspect,
     stream.stream,
+    timing.timing,
+    doctor.doctor,
 ):
     app.command()(_command)
 
 
 @app.callback(invoke_without_command=True)
 def _root(
-    context: typer.Context, version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    lsl_network: o.LslNetwork = False,
 ) -> None:
-    """Type with a P300 speller, or steer by imagined movement. Try `volition demo` first."""
+    """Type with a P300 speller, or steer by imagined movement. With no command, the console opens."""
     if version:
         print(f"volition {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        print(context.get_help())
+        from volition.app.qt.startup import application, has_display
+        from volition.drivers.lsl.config import allow_network
+
+        if not has_display():
+            raise VolitionError("The console needs a display. Run this on a desktop, or see `volition --help`.")
+        application()
+        from volition.app.console.window import open_console
+        from volition.app.console.workspace import Workspace
+
+        allow_network(lsl_network)
+        workspace = Workspace()
+        workspace.base = replace(workspace.base, lsl_network=lsl_network)
+        open_console(workspace)
+    elif lsl_network:
+        raise VolitionError("--lsl-network belongs after the command's name. Move it there.")
 
 
 def run(arguments: Sequence[str]) -> int:

@@ -1,13 +1,11 @@
 """Carrying a live run through to its end: in a window, headless, or behind another program's stimuli."""
 
-import signal
-import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 from volition.app import output
+from volition.app.interrupts import on_interrupt
 from volition.app.rig import Setup, VirtualClock
 from volition.app.session import Session
 from volition.signals.events import Step
@@ -19,7 +17,7 @@ def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
     """Show ``steps``, unless another program shows the stimuli. The session is closed afterwards, whatever happens."""
     output.tell(f"Recording to {session.recorder.path}")
     output.warn(told := session.warnings.copy())
-    with _stop_on_interrupt(session):
+    with on_interrupt(session.stop):
         try:
             if isinstance(session.clock, VirtualClock):
                 simulate(session, steps, session.clock)
@@ -82,15 +80,3 @@ class _Watch:
         if fault != self._told:
             output.tell(f"Warning: {fault}" if fault else "All is well again.")
             self._told = fault
-
-
-@contextmanager
-def _stop_on_interrupt(session: Session) -> Iterator[None]:
-    """Ctrl-C ends the run in good order, with its recording closed and its result printed."""
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = {number: signal.signal(number, lambda *_: setattr(session, "stop_requested", True)) for number in numbers}
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
+from volition.app.settings import Settings
 from volition.calibration.model import Model
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
@@ -19,7 +20,7 @@ from volition.signals.events import Event
 from volition.speller.decoder import SpellerDecoder, SpellerSettings
 from volition.speller.parameters import SpellerParameters
 
-Settings = TypeVar("Settings")
+Kind = TypeVar("Kind")
 
 
 class Decoder(Protocol):
@@ -92,6 +93,15 @@ def make_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) ->
     return DECODERS[model.paradigm](model, info, settings)
 
 
-def _known(kind: type[Settings], values: Mapping[str, Any]) -> Settings:
+def _known(kind: type[Kind], values: Mapping[str, Any]) -> Kind:
     names = {field.name for field in fields(kind)}  # type: ignore[arg-type]
     return kind(**{name: value for name, value in values.items() if name in names and value is not None})
+
+
+def extra_delay(model: Model, source: str, delay_s: float | None = None) -> float:
+    """How much later a source's EEG is than the calibration's was, where ``volition timing`` has measured both."""
+    delays_s = Settings.load().delays_s
+    now_s = delays_s.get(source) if delay_s is None else delay_s
+    then_s = model.options.get("delay_s")
+    then_s = delays_s.get(str(model.options.get("source"))) if then_s is None else then_s
+    return now_s - then_s if isinstance(now_s, int | float) and isinstance(then_s, int | float) else 0.0

@@ -2,11 +2,13 @@
 
 import json
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from volition.signals.errors import VolitionError
 from volition.signals.storage import write_atomically
 from volition.signals.text import read_text
+
+Kept = TypeVar("Kept")
 
 FORMAT_VERSION = 1
 _MOST_BYTES = 20_000_000
@@ -34,3 +36,14 @@ def load_document(path: Path) -> dict[str, Any]:
 def save_document(path: Path, document: dict[str, Any]) -> None:
     text = json.dumps({**document, "format_version": FORMAT_VERSION}, indent=1, ensure_ascii=False)
     write_atomically(path, text.encode("utf-8", "backslashreplace"), overwrite=True)
+
+
+def from_document(kind: type[Kept], document: dict[str, Any], path: Path) -> Kept:
+    """Fill a dataclass, whose defaults show what type each entry must have."""
+    usual = vars(kind())
+    for name, value in document.items():
+        if name in usual and type(value) is not type(usual[name]):
+            raise VolitionError(
+                f"{name} in {path} should be like {json.dumps(usual[name])}. Correct or delete the file."
+            )
+    return kind(**{name: value for name, value in document.items() if name in usual})

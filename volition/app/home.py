@@ -11,6 +11,7 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
+from volition.app.documents import save_document
 from volition.signals.errors import VolitionError
 from volition.signals.storage import cannot_write
 
@@ -45,6 +46,8 @@ class Person:
             folder.mkdir(0o700, exist_ok=True)
         except OSError as error:
             raise cannot_write(folder, error) from error
+        if not (profile := self.folder / "profile.json").exists():  # The folder's name may not be the person's.
+            save_document(profile, {"name": self.name.strip()})
         stem = f"{datetime.now():%Y-%m-%d-%H%M%S}-{what}"
         paths = (folder / f"{stem}{f'-{number}' if number > 1 else ''}{suffix}" for number in count(1))
         return next(path for path in paths if not path.exists())

@@ -30,6 +30,10 @@ class FrameClock:
             self.dropped += frames - 1
         return frames
 
+    def was_late(self, seconds: float) -> None:
+        """Without vsync, a picture that came late counts as the frames that it missed."""
+        self.dropped += int(max(seconds, 0) / self.period_s)
+
     def frames(self, duration_s: float) -> int:
         return max(1, round(duration_s / self.period_s))
 

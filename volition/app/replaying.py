@@ -1,28 +1,30 @@
 """Getting a recording and a decoder ready for replay."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from volition.app.decoders import Decoder, fit_source, make_decoder
-from volition.calibration.model import Model
-from volition.calibration.runs import Reading, Run, read_run, unknown_markers
+from volition.app.decoders import Decoder, extra_delay, fit_source, make_decoder
+from volition.calibration.model import Model, load_model
+from volition.calibration.runs import Progress, Reading, Run, no_progress, read_run, unknown_markers, with_events
 from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Flash
 
 
-def open_replay(
-    path: Path, model: Model, reading: Reading, overrides: Mapping[str, Any]
+def decoder_for(
+    run: Run, model: Model, reading: Reading, overrides: Mapping[str, Any]
 ) -> tuple[Run, Decoder, list[str]]:
-    """The decoder has the settings of the run that made the file, except where ``overrides`` says otherwise."""
-    run = read_run(path, replace(reading, fallback_events=model.options.get("events")))
+    """The decoder has the recorded run's settings, except where ``overrides`` says otherwise."""
+    if not (reading.events or run.recording.settings.get("events")) and model.options.get("events"):
+        run = with_events(run, model.options["events"])
     recording = run.recording
-    kinds = {type(event) for event in run.events}
-    held = recording.settings.get("paradigm") or ("speller" if Flash in kinds else "imagery" if Cue in kinds else None)
+    held = paradigm_of(run)
     if held not in (None, model.paradigm) and model.paradigm != "vigilance":
         raise VolitionError(
-            f"{path} is a run of the {held} paradigm, but the model is for {model.paradigm}. Choose another --model."
+            f"{run.name} is a run of the {held} paradigm, but the model is for {model.paradigm}. "
+            "Choose another --model."
         )
     info = fit_source(recording.info, model)
     warnings = list(recording.warnings)
@@ -33,7 +35,44 @@ def open_replay(
     if recording.settings.get("model", model.identity) != model.identity:
         warnings.append("This run was made with another model, so its decisions may differ.")
     settings = dict(recording.settings.get("decoding", {}))
+    if recording.settings.get("model") != model.identity:
+        settings["shift_s"] = extra_delay(model, run.source, recording.settings.get("delay_s"))
     if overrides.get("confidence") is not None:
         settings["repetitions"] = None
     settings |= {name: value for name, value in overrides.items() if value is not None}
-    return run, make_decoder(model, info, settings), warnings
+    return replace(run, recording=replace(recording, info=info)), make_decoder(model, info, settings), warnings
+
+
+def models_for(run: Run, paths: Sequence[Path]) -> list[Model]:
+    """The model that made the run comes first, and then the others in the order given."""
+    models = []
+    for path in paths:
+        with suppress(VolitionError):
+            models.append(load_model(path))
+    return sorted(models, key=lambda model: model.identity != run.recording.settings.get("model"))
+
+
+def open_with_any_model(
+    path: Path, model_paths: Sequence[Path], reading: Reading
+) -> tuple[Run, Decoder | None, list[str]]:
+    run = read_run(path, reading)
+    reasons = []
+    for model in models_for(run, model_paths):
+        try:
+            return decoder_for(run, model, reading, {})
+        except VolitionError as error:
+            reasons.append(str(error))
+    return run, None, ["No model fits it, so nothing is decoded.", *reasons[:1]]
+
+
+def paradigm_of(run: Run) -> str | None:
+    kinds = {type(event) for event in run.events}
+    return "speller" if Flash in kinds else "imagery" if Cue in kinds else run.recording.settings.get("paradigm")
+
+
+def decode(run: Run, decoder: Decoder, progress: Progress = no_progress) -> None:
+    played = 0
+    for chunk, events in run.recording.play(run.events, 10):
+        decoder.feed(chunk, events)
+        progress((played := played + len(chunk)) / len(run.recording.eeg))
+    decoder.finish()

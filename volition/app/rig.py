@@ -10,6 +10,7 @@ from volition import __version__
 from volition.app.decoders import Decoder
 from volition.app.home import Person
 from volition.app.session import Session
+from volition.app.settings import Settings
 from volition.calibration.model import Model
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.lsl import config as lsl
@@ -81,6 +82,7 @@ class Rig:
         setup = self.setup
         events = setup.events or (model.options.get("events") if model else None)
         translator = Translator(events)
+        settings = {**settings, "delay_s": Settings.load().delays_s.get(self.info.name)}
         settings = {**settings, "events": events, **({"model": model.identity} if model else {})}
         with ExitStack() as undo:
             inlet = MarkerInlet(setup.markers, setup.settings.wait_s) if setup.markers else None

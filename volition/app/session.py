@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, Protocol
 
 from volition.app.decoders import Decoder
 from volition.drivers.files.recorder import Recorder
@@ -14,15 +14,21 @@ from volition.drivers.lsl.inlets import MarkerInlet
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode
 from volition.drivers.markers.translator import Translator
-from volition.drivers.simulator.person import SimulatedPerson
-from volition.drivers.source import Clock, Source
+from volition.drivers.source import STALL_S, Clock, Source
 from volition.signals.channels import Chunk
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 
-STALL_S = 0.8
 _READ_S = 0.02
 _SETTLE_S = 0.1
+
+
+class Responder(Protocol):
+    """Something simulated, which sees the stimuli and answers in the samples."""
+
+    def see(self, events: Iterable[Event]) -> None: ...
+
+    def add_to(self, chunk: Chunk) -> Chunk: ...
 
 
 class Session:
@@ -35,7 +41,7 @@ class Session:
         recorder: Recorder,
         decoder: Decoder | None = None,
         marker_inlet: MarkerInlet | None = None,
-        person: SimulatedPerson | None = None,
+        person: Responder | None = None,
         translator: Translator | None = None,
     ) -> None:
         self.source, self.clock, self.recorder, self.decoder = source, clock, recorder, decoder
@@ -71,6 +77,9 @@ class Session:
     def hold(self) -> str | None:
         """Why the stimuli must wait."""
         return "Paused. Press Space to go on." if self.paused else self.fault
+
+    def stop(self) -> None:
+        self.stop_requested = True
 
     def warn(self, message: str) -> None:
         if message not in self.warnings:
@@ -116,6 +125,7 @@ class Session:
                 notify()
 
     def start(self) -> None:
+        self._heard_s = self.clock()
         self._thread = threading.Thread(target=self._work, name="acquisition", daemon=True)
         self._thread.start()
 

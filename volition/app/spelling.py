@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from volition.app.decoders import fit_source, speller_decoder
+from volition.app.decoders import extra_delay, fit_source, speller_decoder
 from volition.app.rig import Live, Rig, VirtualClock
 from volition.app.session import Session
 from volition.app.typed_text import OwnWords, Transcript
@@ -93,6 +93,7 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> Live:
         "own_words": words.load(warnings) if words else None,
         "adapt": own_window if options.adapt is None else options.adapt,
         "own_window": own_window,
+        "shift_s": extra_delay(model, rig.info.name),
     }
     decoder = speller_decoder(model, rig.info, settings)
     transcript = Transcript(

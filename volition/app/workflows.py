@@ -1,20 +1,20 @@
 """What the commands do, from their options to their results."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from volition.app import output
 from volition.app.conductor import conduct
 from volition.app.decoders import require_paradigm
+from volition.app.fitting import Destination, Fitted, fit_and_save
 from volition.app.home import Person
 from volition.app.paradigms import PARADIGMS
-from volition.app.replaying import open_replay
-from volition.app.rig import Setup, open_rig
-from volition.calibration.model import Model, load_model, save_model
+from volition.app.replaying import decode, decoder_for, models_for, paradigm_of
+from volition.app.rig import Live, Rig, Setup, open_rig
+from volition.calibration.model import Model, load_model
 from volition.calibration.runs import Reading, Request, read_run
 from volition.calibration.verdict import verdict
-from volition.signals.errors import abridge
 
 
 def prepare_display(setup: Setup) -> None:
@@ -25,27 +25,23 @@ def prepare_display(setup: Setup) -> None:
         choose_screen(setup.screen)
 
 
-def record_calibration(setup: Setup, paradigm: str, options: Any) -> Path:
+def record(setup: Setup, begin: Callable[[Rig], Live]) -> Path:
     prepare_display(setup)
     with open_rig(setup) as rig:
-        session, steps = PARADIGMS[paradigm].begin_calibration(rig, options)
+        session, steps = begin(rig)
         conduct(session, steps, setup)
     return session.recorder.path
 
 
-def fit(
-    paths: Sequence[Path], request: Request, subject: Person, path: Path | None = None, overwrite: bool = False
-) -> tuple[Model, Path]:
-    from volition.calibration.fitting import calibrate
+def record_calibration(setup: Setup, paradigm: str, options: Any) -> Path:
+    return record(setup, lambda rig: PARADIGMS[paradigm].begin_calibration(rig, options))
 
+
+def fit(paths: Sequence[Path], request: Request, destination: Destination) -> Fitted:
     with output.progress_bar("Calibrating") as progress:
-        model = calibrate([read_run(each, request.reading) for each in paths], request, progress)
-    path = path or subject.new_path("models", model.paradigm, ".npz")
-    save_model(model, path, overwrite)
-    output.warn(model.findings["warnings"])
-    if dropped := model.findings["dropped_channels"]:
-        output.warn([f"Dropped channels: {abridge([f'{name} ({why})' for name, why in dropped.items()], 64)}."])
-    return model, path
+        fitted = fit_and_save(paths, request, destination, progress)
+    output.warn(fitted.warnings)
+    return fitted
 
 
 def open_model(path: Path) -> Model:
@@ -77,19 +73,41 @@ def print_result(paradigm: str, fields: dict[str, Any], as_json: bool) -> None:
 def demonstrate(setup: Setup, request: Request, calibration: Any, options: Any, as_json: bool) -> None:
     assert request.paradigm
     output.tell("A simulated person calibrates.")
-    model, path = fit([record_calibration(setup, request.paradigm, calibration)], request, setup.subject)
-    output.tell(verdict(model))
-    print_result(request.paradigm, {**use(setup.reseeded(), request.paradigm, path, options), "model": path}, as_json)
+    fitted = fit([record_calibration(setup, request.paradigm, calibration)], request, Destination(setup.subject))
+    output.tell(f"{verdict(fitted.model)}\nReport: {fitted.report}")
+    fields = use(setup.reseeded(), request.paradigm, fitted.path, options)
+    print_result(request.paradigm, {**fields, "model": fitted.path, "report": fitted.report}, as_json)
 
 
-def replay(path: Path, model: Model, reading: Reading, overrides: Mapping[str, Any], as_json: bool) -> None:
+def replay(
+    path: Path,
+    model_path: Path | Person,
+    reading: Reading,
+    overrides: Mapping[str, Any],
+    speed: float | None,
+    as_json: bool,
+) -> None:
+    """Decode with the model given, or the person's that made the run. With a ``speed``, show it in a window."""
+    model = open_model(model_path) if isinstance(model_path, Path) else None
+    if speed:
+        from volition.app.qt.startup import application
+
+        application()
     with output.progress_bar("Replaying") as progress:
-        run, decoder, warnings = open_replay(path, model, reading, overrides)
-        played = 0
-        for chunk, events in run.recording.play(run.events):
-            decoder.feed(chunk, events)
-            progress((played := played + len(chunk)) / len(run.recording.eeg))
-        decoder.finish()
+        run = read_run(path, reading)
+        if isinstance(model_path, Person):
+            paradigm = paradigm_of(run) or "speller"
+            model = next(iter(models_for(run, model_path.files("models", f"*-{paradigm}*.npz"))), None)
+            model = model or open_model(model_path.newest_model(paradigm))
+        assert model
+        run, decoder, warnings = decoder_for(run, model, reading, overrides)
+        if speed:
+            from volition.app.qt.replay_window import show_replay
+            from volition.app.replayer import Replayer
+
+            show_replay(Replayer(run, decoder), speed)
+        else:
+            decode(run, decoder, progress)
     output.warn([*warnings, *decoder.warnings()])
     fields = {**decoder.summary(), "simulated": bool(run.recording.settings.get("simulated"))}
     if fields.get("scores") and not fields["selections"]:

@@ -53,5 +53,7 @@ def calibrate(runs: Sequence[Run], request: Request, progress: Progress = no_pro
     simulated = any(run.recording.settings.get("simulated") for run in runs)
     notes = [f"{run.name}: {note}" for run in runs for note in run.recording.warnings]
     findings = {**model.findings, "simulated": simulated, "warnings": notes + model.findings["warnings"]}
-    told = {"channels": request.reading.channels, "events": request.reading.events}
+    settings = runs[0].recording.settings
+    told = {"channels": request.reading.channels, "events": request.reading.events or settings.get("events")}
+    told |= {"source": runs[0].source, "delay_s": settings.get("delay_s")}
     return replace(model, options={**model.options, **told}, findings=findings)

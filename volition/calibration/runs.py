@@ -34,6 +34,7 @@ class Run:
     recording: Recording
     events: tuple[Event, ...]
     unknown_markers: Counter[str] = field(default_factory=Counter)
+    source: str = ""  # The name of the stream that was recorded.
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,6 @@ class Reading:
     stream: str | None = None
     events: str | None = None
     fallback_channels: str | None = None  # For a file without labels.
-    fallback_events: str | None = None  # For a file that does not remember its own.
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,16 @@ class Request:
 
 def read_run(path: Path, reading: Reading) -> Run:
     recording = read_recording(path, reading.stream)
-    translator = Translator(reading.events or recording.settings.get("events") or reading.fallback_events)
-    events = translator.push(recording.markers) + translator.finish()
     choice = reading.channels or (reading.fallback_channels if recording.info.unlabelled else None)
-    info = replace(choose_channels(recording.info, choice), name=path.name)
-    return Run(str(path), replace(recording, info=info), tuple(events), translator.unknown)
+    info = choose_channels(replace(recording.info, name=path.name), choice)
+    run = Run(str(path), replace(recording, info=info), (), source=recording.info.name)
+    return with_events(run, reading.events or recording.settings.get("events"))
+
+
+def with_events(run: Run, mapping: str | None) -> Run:
+    translator = Translator(mapping)
+    events = translator.push(run.recording.markers) + translator.finish()
+    return replace(run, events=tuple(events), unknown_markers=translator.unknown)
 
 
 def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str, str]]:

@@ -15,9 +15,9 @@ def verdict(model: Model) -> str:
         return f"{measured} This model is no better than chance. Check the electrodes, and calibrate again."
     if model.paradigm == "speller":
         return (
-            f"{measured} Expect about {min(findings['expected_accuracy'], 0.99):.0%} of keys right, at "
+            f"Expect about {min(findings['expected_accuracy'], 0.99):.0%} of keys right, at "
             f"{60 / findings['expected_seconds']:.1f} keys a minute ({findings['expected_flashes']:.0f} flashes each), "
-            "before word prediction."
+            f"before word prediction. {measured}"
         )
     return measured
 
@@ -32,3 +32,15 @@ def _imagery(model: Model) -> str:
     return (
         f"{findings['accuracy']:.0%} of {findings['trials']} held-out trials were right, where chance is {chance:.0%}"
     )
+
+
+def headline(model: Model) -> str:
+    findings = model.findings
+    if findings["better_than_chance"] is None:
+        return "A first model, from other people"
+    if not findings["better_than_chance"]:
+        return "This calibration did not work"
+    if model.paradigm == "speller":
+        good = findings["expected_accuracy"] >= 0.9 and findings["expected_flashes"] <= 70
+        return "Good: ready to type" if good else "Weak: typing will be slow, with mistakes"
+    return "Good: ready to use" if findings["accuracy"] >= 0.75 else "Weak: expect mistakes"

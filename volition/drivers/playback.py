@@ -1,5 +1,6 @@
 """A recording played at the pace of a clock."""
 
+import time
 from bisect import bisect_right
 
 import numpy as np
@@ -32,3 +33,24 @@ class Playback:
         markers = slice(self._markers_given, bisect_right(self._marker_times_s, time_s))
         self._samples_given, self._markers_given = samples.stop, markers.stop
         return self._recording.eeg[samples], self._recording.markers[markers]
+
+
+class LoopingSource:
+    """A recording's EEG, over and over in real time, for looking at."""
+
+    problem: str | None = None
+
+    def __init__(self, recording: Recording) -> None:
+        self.info, self._recording = recording.info, recording
+        self._playback = Playback(recording)
+        self._read_s = time.monotonic()
+
+    def read(self, timeout_s: float) -> Chunk:
+        time.sleep(timeout_s)
+        if self._playback.ended:
+            self._playback = Playback(self._recording)
+        before_s, self._read_s = self._read_s, time.monotonic()
+        return self._playback.advance(self._read_s - before_s)[0]
+
+    def close(self) -> None:
+        pass

@@ -9,6 +9,7 @@ import numpy as np
 from volition.signals.channels import Chunk, StreamInfo
 
 Clock = Callable[[], float]
+STALL_S = 0.7  # A longer silence is a fault.
 
 
 class Source(Protocol):

@@ -68,42 +68,31 @@ class ImageryTask:
             yield from self._wait(self._scene)
             yield from self._feedback(decoder, self._rest_s * 0.7, "Relax")
             cue, judged = next(self._cues), len(decoder.trials)
-            first = self._with_feedback(decoder, self._instruction(cue))
+            first = with_feedback(self._scene, decoder, self._instruction(cue))
             decoder.cue_s = np.inf
             yield Step(replace(first, cue=cue), _FRAME_S, self._cue(cue))
             while len(decoder.trials) == judged:
                 (x, y), reached = decoder.cursor()
-                scene = self._with_feedback(decoder, self._instruction(cue))
+                scene = with_feedback(self._scene, decoder, self._instruction(cue))
                 yield Step(
                     replace(scene, cue=cue, cursor=(x, y), reached=reached, message=self._hold() or ""), _FRAME_S
                 )
             trial = decoder.trials[-1]
             reached = None if trial.reached is None else self._scene.classes.index(trial.reached)
-            scene = self._with_feedback(decoder, "Hit!" if reached == cue else "Missed")
+            scene = with_feedback(self._scene, decoder, "Hit!" if reached == cue else "Missed")
             cursor = (0.0, 0.0) if reached is None else self._scene.places[reached]
             yield Step(replace(scene, cue=cue, cursor=cursor, reached=reached), self._rest_s * 0.3)
 
     def free(self, decoder: ImageryDecoder) -> Steps:
         """Only the feedback, for steering something else."""
         while True:
-            scene = self._with_feedback(decoder, "")
+            scene = with_feedback(self._scene, decoder, "")
             prompt = (decoder.name(scene.decision) or "rest").capitalize()
             yield Step(replace(scene, prompt=prompt, status="", cursor=None, message=self._hold() or ""), _FRAME_S)
 
     def _feedback(self, decoder: ImageryDecoder, seconds: float, prompt: str) -> Steps:
         for _ in range(round(seconds / _FRAME_S)):
-            yield Step(self._with_feedback(decoder, prompt), _FRAME_S)
-
-    def _with_feedback(self, decoder: ImageryDecoder, prompt: str) -> ImageryScene:
-        control, class_count = decoder.latest, len(self._scene.classes)
-        return replace(
-            self._scene,
-            prompt=prompt,
-            status=f"Score: {decoder.hits} of {len(decoder.trials)}",
-            probabilities=tuple(control.probabilities) if control else (1 / class_count,) * class_count,
-            decision=control.decision if control else None,
-            cursor=(0.0, 0.0),
-        )
+            yield Step(with_feedback(self._scene, decoder, prompt), _FRAME_S)
 
     def _wait(self, scene: ImageryScene) -> Steps:
         while reason := self._hold():
@@ -115,3 +104,15 @@ class ImageryTask:
     def _instruction(self, cue: int) -> str:
         name = self._scene.classes[cue]
         return f"Imagine moving {_INSTRUCTIONS[name]}" if name in _INSTRUCTIONS else f"Imagine: {name}"
+
+
+def with_feedback(scene: ImageryScene, decoder: ImageryDecoder, prompt: str) -> ImageryScene:
+    control, class_count = decoder.latest, len(scene.classes)
+    return replace(
+        scene,
+        prompt=prompt,
+        status=f"Score: {decoder.hits} of {len(decoder.trials)}",
+        probabilities=tuple(control.probabilities) if control else (1 / class_count,) * class_count,
+        decision=control.decision if control else None,
+        cursor=(0.0, 0.0),
+    )

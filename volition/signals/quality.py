@@ -1,10 +1,14 @@
 """Telling sound channels from flat and bad ones."""
 
+from enum import Enum
+
 import numpy as np
+from scipy import signal
 
 from volition.signals.arrays import Array, Floats
-from volition.signals.filters import Band, CausalFilter
+from volition.signals.filters import Band, CausalFilter, hold_last
 
+_FLAT_UV, _NOISY_UV, _MAINS_UV, _RAIL_UV = 0.5, 50.0, 150.0, 900.0
 _ODD_RATIO = 10.0
 _LEAST_CORRELATION = 0.3
 
@@ -48,3 +52,27 @@ def _odd_ones(samples: Floats, rate_hz: float) -> dict[int, str]:
     ratio = size / np.median(size)
     odd = (likeness < _LEAST_CORRELATION) & ((ratio > _ODD_RATIO) | (ratio < 1 / _ODD_RATIO))
     return {int(row): "noisy" if ratio[row] > 1 else "flat" for row in np.flatnonzero(odd)}
+
+
+class Contact(Enum):
+    GOOD = "good"
+    NOISY = "noisy"
+    FLAT = "flat"
+    RAILED = "railed"
+
+
+def judge_contacts(microvolts: Floats, rate_hz: float) -> list[Contact]:
+    """Each electrode's state, from a second or two of raw channels x samples."""
+    missing = np.isnan(microvolts).mean(axis=1) > 0.5
+    samples = hold_last(microvolts, np.nan_to_num(np.fmax.reduce(microvolts, axis=1, keepdims=True)))
+    extreme = np.abs(samples).max(axis=1, keepdims=True)
+    pinned = (np.mean(np.abs(samples) == extreme, axis=1) > 0.2) & (extreme[:, 0] > _RAIL_UV)
+    hz, power = signal.periodogram(samples, rate_hz, "hann", detrend="linear")
+    # From 4 Hz, so that a blink is no fault; mains counts too, since a loose electrode picks it up.
+    brain, mains = (
+        np.sqrt(power[:, (hz >= low) & (hz <= high)].sum(axis=1) * hz[1]) for low, high in ((4, 40), (47, 63))
+    )
+    flat = missing | (np.ptp(samples, axis=1) < _FLAT_UV)
+    noisy = (brain > _NOISY_UV) | (mains > _MAINS_UV)
+    states = (Contact.RAILED, Contact.FLAT, Contact.NOISY, Contact.GOOD)
+    return [states[index] for index in np.argmax([pinned, flat, noisy, np.ones_like(flat)], axis=0)]

@@ -1,6 +1,7 @@
 """Samples and flashes in; scores, selections and text out."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from math import isnan, nan
@@ -10,6 +11,7 @@ import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.clock import Miss
 from volition.signals.engine import Cut, Engine, Frontend, describe_rejections
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
@@ -24,6 +26,7 @@ from volition.speller.typist import Effect, Typist
 
 _LEARNING_CONFIDENCE = 0.9
 _MOST_KEPT_FLASHES = 1000
+_IN_FLIGHT = 12  # Quitting always leaves the last few flashes unscored, which is no news.
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,16 @@ class SpellerSettings:
     own_words: dict[str, int] | None = None  # None switches learning off.
     adapt: bool = False
     own_window: bool = False
+    shift_s: float = 0.0  # How much later this source's EEG is than that of the calibration.
 
 
 class SpellerDecoder:
     def __init__(
         self, info: StreamInfo, frontend: Frontend, parameters: SpellerParameters, settings: SpellerSettings
     ) -> None:
-        self.engine = Engine(info, frontend, lambda event: flash_span(event, frontend.rate_hz, parameters.epoch_s))
+        self.engine = Engine(
+            info, frontend, lambda event: flash_span(event, frontend.rate_hz, parameters.epoch_s, settings.shift_s)
+        )
         self.settings, self.parameters = settings, parameters
         self.adapter = Adapter(parameters) if settings.adapt else None
         self.notes: list[str] = []
@@ -82,7 +88,12 @@ class SpellerDecoder:
         return {"text": self.text, "scores": self.scores, "selections": [asdict(each) for each in self.selections]}
 
     def warnings(self) -> list[str]:
-        return [*dict.fromkeys(self.notes), *describe_rejections(self.engine.rejected, "flashes")]
+        rejected = (
+            self.engine.rejected - Counter({Miss.WAIT: _IN_FLIGHT})
+            if self.settings.own_window
+            else self.engine.rejected
+        )
+        return [*dict.fromkeys(self.notes), *describe_rejections(rejected, "flashes")]
 
     def _new_typist(self, layout: Layout) -> Typist:
         code = language_code(self.settings.language)

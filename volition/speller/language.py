@@ -55,18 +55,22 @@ def unaccented(letter: str) -> str:
     return unicodedata.normalize("NFD", letter)[0]
 
 
+def languages() -> list[str]:
+    try:
+        import wordfreq
+    except ImportError:
+        return []
+    return sorted(set(wordfreq.available_languages("small")) - set(_NOT_ALPHABETIC))
+
+
 @lru_cache(maxsize=2)
 def frequencies(code: str) -> dict[str, float]:
     """Commonest first. Raises ``VolitionError`` if the language cannot be had."""
-    try:
-        import wordfreq
-    except ImportError as error:
-        raise VolitionError(
-            "wordfreq is not installed, so there is no language prior. Run: pip install wordfreq"
-        ) from error
-    known = sorted(set(wordfreq.available_languages("small")) - set(_NOT_ALPHABETIC))
-    if code not in known:
-        raise VolitionError(f"There is no language prior for {code!r}. Choose from {' '.join(known)}.")
+    if code not in (known := languages()):
+        cure = f"Choose from {' '.join(known)}." if known else "Run: pip install wordfreq"
+        raise VolitionError(f"There is no language prior for {code!r}. {cure}")
+    import wordfreq
+
     return {
         word: share for word, share in wordfreq.get_frequency_dict(code, "small").items() if all(map(in_word, word))
     }

@@ -47,6 +47,10 @@ class Layout:
         columns = self.shape[1]
         return tuple(tuple(labels[start : start + columns]) for start in range(0, self.key_count, columns))
 
+    @property
+    def speaks(self) -> bool:
+        return any(key == SPEAK or is_phrase(key) for number in range(len(self.pages)) for key in self.page(number))
+
     @cached_property
     def letters(self) -> str:
         typed = (text_of(key) for page in range(len(self.pages)) for key in self.page(page) if not is_phrase(key))

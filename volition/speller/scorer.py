@@ -16,8 +16,8 @@ BIN_COUNT = 36
 CLIP_SD = 6.0
 
 
-def flash_span(event: Event, rate_hz: float, epoch_s: float = EPOCH_S) -> Span | None:
-    return Span(0.0, round(epoch_s * rate_hz)) if isinstance(event, Flash) else None
+def flash_span(event: Event, rate_hz: float, epoch_s: float = EPOCH_S, shift_s: float = 0.0) -> Span | None:
+    return Span(shift_s, round(epoch_s * rate_hz)) if isinstance(event, Flash) else None
 
 
 def binned(epochs: Array, scales: Floats, bin_count: int = BIN_COUNT, clip_sd: float = CLIP_SD) -> Floats:

@@ -41,6 +41,9 @@ class SpellerScene:
     effect: Effect | None = None  # To be carried out once, when the scene appears.
     message: str = ""
 
+    def unlit(self) -> "SpellerScene":
+        return replace(self, lit=())
+
 
 Steps = Iterator[Step[SpellerScene]]
 

@@ -34,6 +34,7 @@ def calibrate(
     band: Annotated[
         str | None, Option(help="The imagery band in Hz, or auto to choose it by r². Default: 8-30.")
     ] = None,
+    report: Annotated[bool, Option(help="Write an HTML report beside the model.")] = True,
     as_json: o.Json = False,
     *,
     speller: "SpellerOptions",
@@ -42,6 +43,7 @@ def calibrate(
 ) -> None:
     """Fit a model from recordings, or from a live run with --source."""
     from volition.app import workflows
+    from volition.app.fitting import Destination
     from volition.calibration.fitting import check_request
     from volition.calibration.runs import Reading, Request
     from volition.calibration.verdict import verdict
@@ -64,10 +66,17 @@ def calibrate(
             "imagery": replace(imagery, classes=classes, trial_s=trial_seconds),
         }
         recorded = workflows.record_calibration(setup, paradigm or "speller", options[paradigm or "speller"])
-    model, path = workflows.fit(
-        [recorded] if recorded else recordings or [], request, setup.subject, output, setup.overwrite
-    )
-    fields = {"model": path, "recording": recorded, "report": None, "paradigm": model.paradigm, "method": model.method}
+    destination = Destination(setup.subject, output, setup.overwrite, report)
+    fitted = workflows.fit([recorded] if recorded else recordings or [], request, destination)
+    model = fitted.model
+    fields = {
+        "model": fitted.path,
+        "recording": recorded,
+        "report": fitted.report,
+        "paradigm": model.paradigm,
+        "method": model.method,
+    }
     if as_json and model.findings["better_than_chance"] is False:
         out.warn([verdict(model)])
-    out.result(as_json, {**fields, **model.findings}, f"{verdict(model)}\nModel: {path}")
+    text = f"{verdict(model)}\nModel: {fitted.path}" + (f"\nReport: {fitted.report}" if fitted.report else "")
+    out.result(as_json, {**fields, **model.findings}, text)

@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from volition.app import output
 from volition.app.commands import options as o
@@ -10,6 +10,8 @@ from volition.app.commands import options as o
 def replay(
     recording: Annotated[Path, Argument(help="The recording to decode.")],
     model: o.ModelPath = None,
+    show: Annotated[bool, Option("--show", help="Play it in a window.")] = False,
+    speed: Annotated[float, o.number("How many times faster than life to show it.", 0.1, 100)] = 1.0,
     repetitions: o.Repetitions = None,
     confidence: o.Confidence = None,
     language: o.Language = None,
@@ -29,7 +31,6 @@ def replay(
     from volition.calibration.runs import Reading
     from volition.speller.layout_file import load_layout
 
-    loaded = workflows.open_model(model or Person(subject).newest_model("speller"))
     pages = None
     if layout:
         chosen, warnings = load_layout(layout)
@@ -44,4 +45,11 @@ def replay(
         "language": language,
         "layout": pages,
     }
-    workflows.replay(recording, loaded, Reading(channels, stream, events), overrides, as_json)
+    workflows.replay(
+        recording,
+        model or Person(subject),
+        Reading(channels, stream, events),
+        overrides,
+        speed if show else None,
+        as_json,
+    )

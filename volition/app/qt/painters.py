@@ -5,16 +5,22 @@ from typing import Any
 from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QPainter
 
+from volition.app.patch import PatchScene
 from volition.app.qt.drawing import AMBER, BACKGROUND, Notice, paint_message, paint_notice, part, write
 from volition.app.qt.imagery_painter import ImageryPainter
+from volition.app.qt.patch_painter import PatchPainter
 from volition.app.qt.speller_painter import SpellerPainter
 from volition.imagery.task import ImageryScene
 from volition.speller.task import SpellerScene
 
 
 class Painters:
-    def __init__(self) -> None:
-        self._by_scene: dict[type, Any] = {SpellerScene: SpellerPainter(), ImageryScene: ImageryPainter()}
+    def __init__(self, hints: bool = True) -> None:
+        self._by_scene: dict[type, Any] = {
+            SpellerScene: SpellerPainter(hints),
+            ImageryScene: ImageryPainter(),
+            PatchScene: PatchPainter(),
+        }
 
     def opening(self, scene: object) -> Notice:
         return self._by_scene[type(scene)].opening

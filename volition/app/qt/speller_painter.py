@@ -20,7 +20,8 @@ class SpellerPainter:
         "Look at the key you want, and silently count its flashes.",
     )
 
-    def __init__(self) -> None:
+    def __init__(self, hints: bool) -> None:
+        self._hint = "Space: pause    Esc: quit" * hints
         self._drawn_for: object = None
         self._boards = (QPixmap(), QPixmap())
 
@@ -46,7 +47,7 @@ class SpellerPainter:
                     drawing.BRIGHT,
                     True,
                 )
-                rounded(painter, key_box(area, scene, marked).adjusted(4, 4, -4, -4), None, colour, 5)
+                rounded(painter, key_box(area, scene, marked).adjusted(2, 2, -2, -2), None, colour, area.height() / 150)
 
     def _board(self, area: QRectF, ratio: float, scene: SpellerScene, lit: bool) -> QPixmap:
         board = QPixmap((area.size() * ratio).toSize())
@@ -57,7 +58,7 @@ class SpellerPainter:
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         picture = _picture(scene.style)
         if not lit:
-            _paint_text(painter, area, scene)
+            _paint_text(painter, area, scene, self._hint)
         for key, label in enumerate(label for row in scene.labels for label in row):
             box = key_box(area, scene, key)
             if not lit or scene.style == "brighten":
@@ -80,13 +81,13 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
     return part(part(area, 0.04, 0.2, 0.92, 0.765), column / columns, row / rows, 1 / columns, 1 / rows)
 
 
-def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene) -> None:
+def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str) -> None:
     unit = area.height() / 100
     write(painter, part(area, 0.045, 0.012, 0.62, 0.055), scene.prompt, 3.4 * unit, drawing.AMBER, drawing.LEFT)
     write(
         painter,
         part(area, 0.68, 0.012, 0.275, 0.055),
-        "Space: pause    Esc: quit",
+        hint,
         2.2 * unit,
         drawing.DIM,
         drawing.RIGHT,

@@ -1,6 +1,7 @@
 """The window that the person watches. It shows steps, and stamps their events when they reach the screen."""
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any
@@ -31,6 +32,7 @@ from volition.speller.typist import Effect
 
 _SIMULATED_START_S = 2.0
 _WATCH_MS = 50
+_EASE_S = 0.05
 
 
 class _SwapWindow(QOpenGLWindow):
@@ -60,6 +62,7 @@ class Stage(QObject):
     """With vsync a step lasts a whole number of frames; without it a timer ends the step."""
 
     finished = pyqtSignal()
+    at_ease = pyqtSignal()  # A picture has just appeared, and will stay long enough for other drawing.
 
     def __init__(self, session: Session, steps: Iterator[Step[Any]], setup: Setup, screen: QScreen | None) -> None:
         super().__init__()
@@ -67,8 +70,14 @@ class Stage(QObject):
         self._painters = Painters()
         self.failure: Exception | None = None
         self.ended = False
-        self._voice: Voice | None = None
-        self._started = False
+        # A voice can take seconds to start, which must not fall among the flashes.
+        decoder = session.decoder
+        self._voice = (
+            Voice(decoder.settings.language)
+            if isinstance(decoder, SpellerDecoder) and decoder.typist.layout.speaks
+            else None
+        )
+        self.started = False
         self.window = (_SwapWindow if has_opengl() else _PlainWindow)(self._guard(self._draw), self._guard(self._shown))
         self.window.setTitle("Volition")
         self.window.resize(1000, 720)
@@ -87,6 +96,7 @@ class Stage(QObject):
         self._drawn: Step[Any] | None = None
         self._on_screen: Step[Any] | None = None
         self._frames_left = 0
+        self._due_s = math.inf
         self._asked_s = session.clock()
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)  # type: ignore[call-arg]
         self._timer.timeout.connect(self._guard(self._advance))
@@ -112,9 +122,9 @@ class Stage(QObject):
             self.finished.emit()
 
     def start_or_pause(self) -> None:
-        if self._started:
+        if self.started:
             self._session.paused = not self._session.paused
-        self._started = True
+        self.started = True
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
@@ -128,7 +138,7 @@ class Stage(QObject):
                 full = self.window.windowState() == Qt.WindowState.WindowFullScreen
                 (self.window.showNormal if full else self.window.showFullScreen)()
         elif event and event.type() == QEvent.Type.MouseButtonRelease:
-            self._started = True
+            self.started = True
         elif event and event.type() == QEvent.Type.Close:
             self.end()
             return True
@@ -138,9 +148,7 @@ class Stage(QObject):
         if effect.action == "copy" and (clipboard := QGuiApplication.clipboard()):
             clipboard.setText(effect.text)
         elif effect.action == "speak":
-            if self._voice is None:
-                decoder = self._session.decoder
-                self._voice = Voice(decoder.settings.language if isinstance(decoder, SpellerDecoder) else "none")
+            self._voice = self._voice or Voice()
             if self._voice.problem:
                 self._session.warn(self._voice.problem)
             self._voice.say(effect.text)
@@ -153,9 +161,9 @@ class Stage(QObject):
         while self.frame_clock.vsync is None:
             yield Step(notice, 0)
         start_s = self._session.clock() + (start_after_s or math.inf)
-        while not self._started and (left_s := start_s - self._session.clock()) > 0:
+        while not self.started and (left_s := start_s - self._session.clock()) > 0:
             yield Step(notice.counting_down(math.ceil(left_s)) if start_after_s else notice, 0.1)
-        self._started = True
+        self.started = True
         yield first
 
     def _guard(self, slot: Callable[[], None]) -> Callable[[], None]:
@@ -204,6 +212,10 @@ class Stage(QObject):
                 # The next picture will take about as long to appear as this one did.
                 lead_s = min(now_s - self._asked_s, self.step.duration_s / 3)
                 self._timer.start(round(1000 * (self.step.duration_s - lead_s)))
+                self.frame_clock.was_late(now_s - self._due_s)
+                self._due_s = now_s + self.step.duration_s
+            if self.step.duration_s >= _EASE_S:
+                self.at_ease.emit()
         if self.frame_clock.vsync is not False:
             if self._frames_left <= 1:
                 self._advance()
@@ -221,3 +233,21 @@ def show_until_done(session: Session, steps: Iterator[Step[Any]], setup: Setup) 
     stage.window.destroy()
     if stage.failure:
         raise stage.failure
+
+
+def measure_frames() -> FrameClock:
+    """Open a small window for a moment, to learn whether its swaps follow the monitor."""
+    screen = QGuiApplication.primaryScreen()
+    frames, loop = FrameClock(screen.refreshRate() if screen else 60.0), QEventLoop()
+
+    def shown() -> None:
+        frames.swapped(time.perf_counter())
+        (window.update if frames.vsync is None else loop.quit)()
+
+    window = _SwapWindow(lambda: None, shown)
+    window.resize(240, 160)
+    window.show()
+    QTimer.singleShot(5000, loop.quit)
+    loop.exec()
+    window.destroy()
+    return frames

@@ -71,7 +71,9 @@ def application() -> "QApplication":
     QApplication.setAttribute(Qt.ApplicationAttribute.AA_UseHighDpiPixmaps)
     QApplication.setHighDpiScaleFactorRoundingPolicy(Qt.HighDpiScaleFactorRoundingPolicy.PassThrough)
     sys.setswitchinterval(0.001)  # The acquisition thread may then delay a flash's stamp by 1 ms rather than 5.
-    return QApplication(["volition"])
+    made = QApplication(["volition"])
+    made.setStyle("Fusion")
+    return made
 
 
 def choose_screen(number: int | None) -> "QScreen | None":

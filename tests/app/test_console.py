@@ -1,0 +1,214 @@
+"""The console, driven as a person would drive it."""
+
+import os
+from dataclasses import replace
+
+import pytest
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QFileDialog, QLabel, QMessageBox
+
+from tests.support import finished
+from volition.app.console.window import Console
+from volition.app.console.workspace import Workspace
+from volition.calibration.runs import Reading, read_run
+from volition.drivers.files.readers import read_recording
+from volition.signals.events import Flash
+
+pytestmark = pytest.mark.qt_no_exception_capture  # The console catches them itself, and shows a dialog.
+NAME = "../<b>Zoë & 李"
+
+
+class Operator:
+    def __init__(self, qtbot):
+        self.qtbot = qtbot
+        workspace = Workspace()
+        workspace.base = replace(workspace.base, response=3, start_after_s=600)
+        workspace.speller = replace(
+            workspace.speller, flash_s=0.04, gap_s=0.03, look_s=0.3, characters=3, repetitions=4
+        )
+        workspace.imagery = replace(workspace.imagery, trials=8, trial_s=2, rest_s=0.5)
+        self.console, self.workspace = Console(workspace), workspace
+        self.console.resize(1366, 768)
+        self.console.show()
+        self.person, self.source, self.signal, self.calibrate, self.use, self.files = self.console.pages.values()
+
+    def wait(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=90_000)
+
+    def click(self, button, then=None):
+        assert button.isVisible()
+        self.qtbot.mouseClick(button, Qt.LeftButton)
+        if then is not None:
+            self.reach(then)
+
+    def reach(self, page):
+        self.wait(lambda: self.console.stack.currentWidget() is page or self.dialogs())
+        assert not self.dialogs()
+
+    def pick(self, listing, text):
+        self.wait(lambda: listing.findItems(text, Qt.MatchContains))
+        place = listing.visualItemRect(listing.findItems(text, Qt.MatchContains)[0]).center()
+        self.qtbot.mouseClick(listing.viewport(), Qt.LeftButton, pos=place)
+
+    def dialogs(self):
+        return [dialog.text() for dialog in self.console.findChildren(QMessageBox) if dialog.isVisible()]
+
+    def dismiss(self):
+        self.wait(self.dialogs)
+        (message,) = self.dialogs()
+        for dialog in self.console.findChildren(QMessageBox):
+            dialog.accept()
+        return message
+
+    def connect(self, source, simulate=False):
+        self.person.name.setText(NAME)
+        self.click(self.person.add, self.source)
+        self.pick(self.source.sources, source)
+        if simulate:
+            self.qtbot.keyClick(self.source.simulate, Qt.Key_Space)
+        self.click(self.source.next, self.signal)
+
+    def begin(self, page):
+        self.click(page.start, self.console.running)
+        self.click(self.console.running.pause)
+        return self.console.running.session
+
+    def calibrate_and_type(self):
+        self.wait(lambda: "All 8 electrodes are good" in self.signal.summary.text())
+        self.click(self.signal.next, self.calibrate)
+        self.begin(self.calibrate)
+        self.reach(self.calibrate)
+        self.wait(self.calibrate.result.isVisible)
+        assert self.calibrate.headline.text() == "Good: ready to type"
+        self.workspace.speller = replace(self.workspace.speller, text="HI", repetitions=None)
+        self.click(self.calibrate.next, self.use)
+        self.begin(self.use)
+        self.reach(self.use)
+        assert self.use.outcome.text() == "HI"
+
+
+@pytest.fixture
+def operator(qtbot):
+    made = Operator(qtbot)
+    yield made
+    made.console.close()
+
+
+def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
+    operator.connect("The simulator")
+    operator.signal.table.item(0, 0).setText("<i>$x$")
+    operator.signal.table.item(1, 0).setCheckState(Qt.Unchecked)
+    operator.signal.table.item(2, 0).setText("Pz")
+    assert "name of its own" in operator.dismiss()
+    operator.signal.table.item(1, 0).setCheckState(Qt.Checked)
+    operator.calibrate_and_type()
+
+    report = operator.calibrate.fitted.report
+    assert report.is_relative_to(home / "people")
+    assert "&lt;b&gt;Zoë &amp; 李" in report.read_text("utf-8")
+    assert not any(raw in report.read_text("utf-8") for raw in ("<b>", "<i>", "http"))
+    assert all(
+        label.textFormat() == Qt.PlainText for label in operator.console.findChildren(QLabel) if "<b>" in label.text()
+    )
+    assert read_recording(operator.workspace.person.files("recordings", "*.xdf")[0]).settings["subject"] == NAME
+
+    operator.pick(operator.console.steps, "Files")
+    assert (operator.files.recordings.count(), operator.files.transcripts.count()) == (2, 1)
+    operator.click(operator.files.replay, operator.console.replaying)
+    view = operator.console.replaying.view
+    operator.click(view.play)
+    operator.wait(lambda: view.replayer.position_s)
+    operator.click(view.play)
+    paused_s = view.replayer.position_s
+    qtbot.wait(200)
+    assert view.replayer.position_s == paused_s
+    qtbot.keyClick(view.speed, Qt.Key_End)
+    operator.click(view.play)
+    operator.wait(lambda: view.replayer.ended)
+    assert view.replayer.decoder.text.strip() == "HI"
+
+    operator.console.close()
+    next_day = Operator(qtbot)
+    next_day.click(next_day.person.resume, next_day.signal)
+    assert next_day.workspace.rig.info.eeg_names[0] == "<i>$x$"
+    next_day.click(next_day.signal.next, next_day.use)
+    next_day.console.close()
+
+
+def test_imagery(operator, qtbot):
+    operator.connect("The simulator")
+    operator.click(operator.signal.next, operator.calibrate)
+    qtbot.keyClick(operator.calibrate.paradigm, Qt.Key_Down)
+    operator.begin(operator.calibrate)
+    operator.wait(operator.calibrate.result.isVisible)
+    assert "Confusion matrix" in operator.calibrate.fitted.report.read_text("utf-8")
+    operator.workspace.imagery = replace(operator.workspace.imagery, trials=3)
+    operator.click(operator.calibrate.next, operator.use)
+    operator.begin(operator.use)
+    operator.wait(lambda: [name for name, _ in operator.console.running.panel.evidence.entries] == ["left", "right"])
+    operator.reach(operator.use)
+    assert "of 3 targets hit" in operator.use.outcome.text()
+
+
+def test_the_keyboard_alone_gets_to_a_run_and_closing_keeps_its_recording(operator, qtbot, qapp):
+    qapp.setActiveWindow(operator.console)
+    qtbot.keyClicks(operator.console.focusWidget(), "Sam")
+    for page in (operator.source, operator.signal, operator.calibrate, operator.console.running):
+        qtbot.keyClick(operator.console.focusWidget(), Qt.Key_Return)
+        operator.reach(page)
+    qtbot.keyClick(operator.console.focusWidget(), Qt.Key_Space)
+    session, seen = operator.console.running.session, []
+    session.on_event.append(seen.append)
+    operator.wait(lambda: len(seen) > 5)
+    operator.console.close()
+    assert read_run(session.recorder.path, Reading()).events == tuple(seen)
+
+
+def test_a_recording_as_the_source_and_cancelling_its_fit(operator, speller_run):
+    operator.person.name.setText("Sam")
+    operator.click(operator.person.add, operator.source)
+    operator.pick(operator.source.sources, "A recording")
+    operator.click(operator.source.next)
+    dialog = operator.console.findChild(QFileDialog)
+    dialog.fileSelected.emit(str(speller_run[1]))
+    dialog.close()
+    operator.reach(operator.signal)
+    operator.click(operator.signal.next, operator.calibrate)
+    operator.click(operator.calibrate.start)
+    operator.click(operator.console.busy.cancel, operator.calibrate)
+    assert not operator.workspace.person.files("models", "*")
+    operator.click(operator.calibrate.start)
+    operator.wait(operator.calibrate.result.isVisible)
+    operator.click(operator.calibrate.next, operator.use)
+    operator.click(operator.use.start, operator.console.replaying)
+
+
+def test_errors_are_dialogs(operator):
+    operator.click(operator.person.add)
+    assert "name is empty" in operator.dismiss()
+    operator.person.name.setText("Sam")
+    operator.click(operator.person.add, operator.source)
+    operator.pick(operator.source.sources, "BrainFlow")
+    operator.source.board.setCurrentText("cyton")
+    operator.click(operator.source.next)
+    assert "could not open the cyton board" in operator.dismiss()
+
+
+@pytest.mark.skipif(os.environ["QT_QPA_PLATFORM"] != "xcb", reason="the next test runs this one, under Xvfb")
+def test_lsl_and_unplugging(operator, spawn):
+    server = spawn("-m", "volition", "stream", "synthetic", "--name", "Helmet")
+    operator.connect("Helmet", simulate=True)
+    operator.calibrate_and_type()
+    operator.workspace.speller = replace(operator.workspace.speller, text="A LONG TEXT")
+    session, running, seen = operator.begin(operator.use), operator.console.running, []
+    server.kill()
+    operator.wait(lambda: "paused" in running.alert.text() and running.stage.step.scene.message)
+    session.on_event.append(seen.append)
+    spawn("-m", "volition", "stream", "synthetic", "--name", "Helmet")
+    operator.wait(lambda: any(isinstance(event, Flash) for event in seen) and not running.alert.isVisible())
+
+
+def test_under_xvfb(spawn, xvfb):
+    command = ("-m", "pytest", "-q", "-p", "no:cacheprovider", f"{__file__}::test_lsl_and_unplugging")
+    outcome = finished(spawn(*command, env={**xvfb, "VOLITION_TEST_PLATFORM": "xcb"}))
+    assert "1 passed" in outcome.out, outcome.out + outcome.err

@@ -1,0 +1,52 @@
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from volition.app import output
+from volition.app.commands import live
+from volition.app.commands import options as o
+from volition.signals.errors import VolitionError
+
+if TYPE_CHECKING:
+    from volition.app.rig import Setup
+
+
+@live.with_options(setup=live.setup)
+def timing(
+    recording: Annotated[Path | None, Argument(help="A recording with a light sensor on one channel.")] = None,
+    flashes: Annotated[int, Option(help="Flashes of the patch in a live run.", min=5, max=300)] = 40,
+    store: Annotated[bool, Option(help="Keep the delay for this source.")] = True,
+    stream: o.Stream = None,
+    as_json: o.Json = False,
+    *,
+    setup: "Setup",
+) -> None:
+    """Measure the delay and jitter from stimulus to EEG with a light sensor, live or from a recording."""
+    from volition.app import workflows
+    from volition.app.patch import begin_timing
+    from volition.app.settings import Settings
+    from volition.calibration.runs import Reading, read_run
+    from volition.calibration.timing import measure_timing
+
+    if bool(recording) == bool(setup.source):
+        raise VolitionError("Timing needs a recording or a live --source, and not both. Give one of the two.")
+    settings = Settings.load()
+    path = recording or workflows.record(setup, lambda rig: begin_timing(rig, flashes))
+    run = read_run(path, Reading(setup.channels, stream, setup.events))
+    found = measure_timing(run)
+    text = (
+        f"Delay {found.delay_ms:.1f} ms, jitter {found.jitter_ms:.1f} ms, "
+        f"over {found.flashes} flashes on {found.channel}. "
+        f"With the stamps repaired, the delay is {found.repaired_delay_ms:.1f} ms."
+    )
+    # A simulated sensor says nothing about a real amplifier.
+    stored = store and (
+        not run.recording.settings.get("simulated") or run.recording.settings.get("source") == "synthetic"
+    )
+    if stored:
+        settings.delays_s[run.source] = found.repaired_delay_ms / 1000
+        settings.save()
+        text += f"\nStored for {run.source}."
+    output.result(as_json, {**asdict(found), "source": run.source, "stored": stored, "recording": path}, text)

@@ -1,0 +1,1 @@
+"""The console: one window that takes a newcomer from electrodes to typing."""

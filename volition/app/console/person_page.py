@@ -1,0 +1,78 @@
+"""Step 1: who is it?"""
+
+from PyQt5.QtWidgets import QLineEdit, QListWidget
+
+from volition.app.console.page import Host, Page
+from volition.app.console.source_page import describe_source
+from volition.app.home import Person
+from volition.app.profiles import Profile, known_people
+from volition.app.qt.theme import button, card, label, row
+from volition.app.settings import Settings
+
+_WELCOME = (
+    "Source: connect the amplifier. With no cap at hand, the simulator shows everything.",
+    "Signal: see that every electrode touches the skin well.",
+    "Calibrate: a few minutes in which Volition learns the person's brain responses.",
+    "Use: type by looking at letters, or steer by imagining a movement.",
+)
+_CAUTION = "Volition is not a medical device. The speller's flashes are unsafe for people with photosensitive epilepsy."
+
+
+class PersonPage(Page):
+    def __init__(self, host: Host) -> None:
+        super().__init__(
+            host,
+            "Who is using Volition?",
+            "Each person has their own models, recordings and words, kept on this computer.",
+        )
+        self._last = label("", "heading")
+        self.resume = button("&Continue", self._resume, main=True)
+        self._resume_card = card(row(self._last, self.resume, stretch=(1, 0)))
+        self.name = QLineEdit()
+        self.name.setPlaceholderText("Name")
+        self.name.setAccessibleName("The new person's name")
+        self.name.setMaxLength(100)
+        self.name.returnPressed.connect(lambda: self._choose(self.name.text()))
+        self.add = button("&Add person", lambda: self._choose(self.name.text()))
+        self.people = QListWidget()
+        self.people.setAccessibleName("People")
+        self.people.itemActivated.connect(lambda item: self._choose(item.text()))
+        self.next = button("&Next: source", self._next, main=True)
+        self._known_card = card(
+            label("Somebody who has been here before", "heading"), self.people, row(None, self.next)
+        )
+        new = card(label("Somebody new", "heading"), row(self.name, self.add))
+        self._welcome = card(label("What happens next", "heading"), *map(label, _WELCOME), label(_CAUTION, "quiet"))
+        self.arrange(self._resume_card, new, self._known_card, self._welcome, None, stretch=(0, 0, 100, 0, 1))
+
+    def enter(self) -> None:
+        names = known_people()
+        self.people.clear()
+        self.people.addItems(names)
+        self.people.setCurrentRow(0)
+        self._known_card.setVisible(bool(names))
+        self._welcome.setVisible(not names)
+        self._resume_card.hide()
+        self.name.setFocus()
+        last = Settings.load().last_person
+        if last in names:
+            self.people.setCurrentRow(names.index(last))
+            if source := Profile.load(Person(last)).source:
+                self._last.setText(f"Last time: {last}, with {describe_source(source)}")
+                self._resume_card.show()
+                self.resume.setFocus()
+
+    def _next(self) -> None:
+        if item := self.people.currentItem():
+            self._choose(item.text())
+
+    def _choose(self, name: str) -> None:
+        self.workspace.choose_person(name)
+        self.name.clear()
+        self.host.go("Source")
+
+    def _resume(self) -> None:
+        self.workspace.choose_person(Settings.load().last_person)
+        profile = self.workspace.profile
+        assert profile
+        self.host.work("Connecting", lambda _: self.workspace.connect(profile), lambda _: self.host.go("Signal"))

@@ -1,0 +1,155 @@
+"""Checking the installation, with a cure for each fault."""
+
+import platform
+import subprocess
+import sys
+import time
+import uuid
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from importlib import metadata
+
+from volition import __version__
+from volition.app.home import home
+from volition.app.qt import startup
+from volition.signals.errors import VolitionError
+from volition.signals.storage import check_writable
+
+_PACKAGES = (
+    "numpy",
+    "scipy",
+    "scikit-learn",
+    "pylsl",
+    "brainflow",
+    "pyxdf",
+    "mne",
+    "pyriemann",
+    "PyQt5",
+    "pyqtgraph",
+    "wordfreq",
+)
+
+
+@dataclass(frozen=True)
+class Check:
+    """The ``detail`` of a fault includes its cure."""
+
+    name: str
+    ok: bool
+    detail: str
+
+
+def _versions() -> str:
+    try:
+        listed = ", ".join(f"{name} {metadata.version(name)}" for name in _PACKAGES)
+    except metadata.PackageNotFoundError as error:
+        raise VolitionError(f"{error.name} is not installed. Run: pip install {error.name}") from error
+    return f"Volition {__version__}, Python {platform.python_version()} on {platform.system()}; {listed}"
+
+
+def _data_folder() -> str:
+    try:
+        check_writable(home() / "check", overwrite=True)
+    except VolitionError as error:
+        raise VolitionError(
+            f"Cannot write in {home()}. Free some space, or set VOLITION_HOME to another folder."
+        ) from error
+    return str(home())
+
+
+def _lsl() -> str:
+    from volition.drivers.lsl import config
+    from volition.drivers.lsl.inlets import MarkerInlet
+    from volition.drivers.lsl.outlets import Outlet
+
+    version = config.library().library_version()
+    outlet = Outlet.for_markers(f"Volition-check-{uuid.uuid4().hex[:8]}")
+    try:
+        MarkerInlet(f"lsl:{outlet.name}", 5).close()
+    except VolitionError as error:
+        raise VolitionError(
+            "A test stream could not be found. Let Python through the firewall, on ports 16571–16604."
+        ) from error
+    scope = config.own_configuration() or "this machine only"
+    return f"liblsl {version // 100}.{version % 100}, a test stream was found; settings: {scope}"
+
+
+def _brainflow() -> str:
+    from volition.drivers.source import SourceSettings
+    from volition.drivers.sources import open_source
+
+    with closing(open_source("brainflow:synthetic", SourceSettings())) as source:
+        deadline = time.monotonic() + 5
+        while not len(source.read(0.1)):
+            if time.monotonic() > deadline:
+                raise VolitionError(
+                    "BrainFlow's test board gave no samples. Run: pip install --force-reinstall brainflow"
+                )
+    return "its test board gives samples"
+
+
+def _display() -> str:
+    screens = startup.application().screens()
+    return ", ".join(f"{each.size().width()}×{each.size().height()} at {each.refreshRate():.0f} Hz" for each in screens)
+
+
+def _opengl() -> str:
+    startup.application()
+    if not startup.has_opengl():
+        raise VolitionError(
+            "There is no OpenGL, so a timer paces the flashes. Install the graphics driver (Debian: libgl1-mesa-dri)."
+        )
+    return "available"
+
+
+def _vsync() -> str:
+    _opengl()
+    from volition.app.qt.stage import measure_frames
+
+    frames = measure_frames()
+    if not frames.vsync:
+        raise VolitionError(
+            "Frames do not follow the monitor, so a timer paces the flashes, with more jitter. "
+            "Switch vsync on in the graphics driver, and use no remote desktop."
+        )
+    return f"{1 / frames.period_s:.1f} frames a second"
+
+
+def _speech() -> str:
+    # In a child process, since this needs no display and a broken speech server may hang.
+    code = (
+        "from PyQt5.QtCore import QCoreApplication; from volition.app.qt.voice import Voice; "
+        "application = QCoreApplication([]); print(Voice().problem or 'ready')"
+    )
+    try:
+        answer = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=20).stdout.strip()
+    except subprocess.TimeoutExpired:
+        answer = ""
+    if answer != "ready":
+        raise VolitionError(answer or "The speech engine does not answer. Restart it, or install another voice.")
+    return "a voice is installed"
+
+
+CHECKS: dict[str, Callable[[], str]] = {
+    "Versions": _versions,
+    "Data folder": _data_folder,
+    "LSL": _lsl,
+    "BrainFlow": _brainflow,
+    "Display": _display,
+    "OpenGL": _opengl,
+    "Vsync": _vsync,
+    "Speech": _speech,
+}
+
+
+def run_checks() -> list[Check]:
+    checks = []
+    for name, check in CHECKS.items():
+        try:
+            checks.append(Check(name, True, check()))
+        except VolitionError as error:
+            checks.append(Check(name, False, str(error)))
+        except (ImportError, OSError) as error:
+            checks.append(Check(name, False, f"{error}. Install Volition again, in a new virtual environment."))
+    return checks

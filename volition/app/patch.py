@@ -1,0 +1,35 @@
+"""The live run that flashes a patch for a light sensor."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from volition.app.rig import Live, Rig
+from volition.app.session import Session
+from volition.drivers.simulator.photodiode import SimulatedPhotodiode
+from volition.signals.events import Flash, Step
+
+
+@dataclass(frozen=True)
+class PatchScene:
+    lit: bool = False
+    status: str = ""
+    message: str = ""
+
+
+def begin_timing(rig: Rig, flashes: int) -> Live:
+    session = rig.session("timing", {"paradigm": "timing"})
+    if session.person:
+        session.person = SimulatedPhotodiode()
+    return session, _steps(session, flashes)
+
+
+def _steps(session: Session, flashes: int) -> Iterator[Step[PatchScene]]:
+    rng = np.random.default_rng(0)
+    yield Step(PatchScene(), 2)
+    for number in range(1, flashes + 1):
+        while reason := session.hold():
+            yield Step(PatchScene(message=reason), 0.05)
+        yield Step(PatchScene(True, f"{number} of {flashes}"), 0.2, (Flash(0),))
+        yield Step(PatchScene(False, f"{number} of {flashes}"), rng.uniform(0.7, 0.9))

@@ -1,0 +1,126 @@
+"""What the operator watches during a run or a replay: health, evidence and results."""
+
+from typing import Any
+
+from PyQt5.QtCore import QRectF, Qt
+from PyQt5.QtGui import QColor, QPainter, QPaintEvent
+from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
+
+from volition.app.decoders import Decoder
+from volition.app.monitor import Monitor
+from volition.app.qt import theme
+from volition.app.qt.drawing import part, rounded, write
+from volition.app.qt.painters import Painters
+from volition.app.qt.plots import Traces
+from volition.app.scoreboard import accuracy_and_rate
+from volition.imagery.decoder import ImageryDecoder
+from volition.signals.channels import StreamInfo
+from volition.speller.decoder import SpellerDecoder
+from volition.speller.task import SpellerScene
+
+
+class Canvas(QWidget):
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setMinimumSize(240, 160)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        painter = QPainter(self)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        try:
+            self.draw(painter, QRectF(self.rect()))
+        finally:
+            painter.end()
+
+    def draw(self, painter: QPainter, area: QRectF) -> None:
+        raise NotImplementedError
+
+
+class SceneView(Canvas):
+    def __init__(self) -> None:
+        super().__init__("What the person sees")
+        self._painters = Painters(hints=False)
+        self._scene: Any = None
+
+    def show_scene(self, scene: Any) -> None:
+        if scene != self._scene:
+            self._scene = scene
+            self.update()
+
+    def draw(self, painter: QPainter, area: QRectF) -> None:
+        if self._scene:
+            self._painters.paint(painter, area, self._scene)
+
+
+class EvidenceView(Canvas):
+    """Each key's or class's probability, as a bar and a number."""
+
+    def __init__(self) -> None:
+        super().__init__("Evidence")
+        self.entries: list[tuple[str, float]] = []
+        self._columns = 1
+
+    def show_decoder(self, decoder: Decoder | None) -> None:
+        if isinstance(decoder, SpellerDecoder):
+            typist, attempt = decoder.typist, decoder.attempt
+            if attempt or len(self.entries) != typist.layout.key_count:
+                chances = attempt.probabilities.tolist() if attempt else [0.0] * typist.layout.key_count
+                self.entries, self._columns = list(zip(typist.labels, chances, strict=False)), typist.layout.shape[1]
+        elif isinstance(decoder, ImageryDecoder) and (control := decoder.latest):
+            self.entries = list(zip(decoder.parameters.classes, control.probabilities.tolist(), strict=True))
+            self._columns = len(self.entries)
+        self.update()
+
+    def draw(self, painter: QPainter, area: QRectF) -> None:
+        rows = max(1, len(self.entries) // self._columns)
+        for index, (name, chance) in enumerate(self.entries):
+            row, column = divmod(index, self._columns)
+            box = part(area, column / self._columns, row / rows, 1 / self._columns, 1 / rows).adjusted(2, 2, -2, -2)
+            rounded(painter, box, QColor("#f0f3f9"))
+            if chance >= 0.02:
+                rounded(painter, part(box, 0, 1 - chance, 1, chance), QColor("#a9c0f7"))
+            pixels = min(box.height() / 3.2, box.width() / 4.2)
+            pixels = min(pixels, 28)
+            above = box.translated(0, -0.6 * pixels * (chance >= 0.02))
+            write(painter, part(above, 0.04, 0.2, 0.92, 0.6), name, pixels, QColor(theme.INK), bold=chance > 0.3)
+            if chance >= 0.02:
+                write(painter, box.translated(0, 0.7 * pixels), f"{chance:.0%}", 0.8 * pixels, QColor(theme.INK))
+
+
+class RunPanel(QWidget):
+    def __init__(self, tiles: tuple[str, ...]) -> None:
+        super().__init__()
+        self.tiles: dict[str, QLabel] = {name: theme.label("–", "heading") for name in tiles}
+        self.evidence, self.scene, self.traces = EvidenceView(), SceneView(), Traces()
+        self._decoder: Decoder | None = None
+        self._caption = theme.label("", "heading")
+        self._evidence_card = theme.card(theme.label("Evidence", "quiet"), self.evidence, stretch=(0, 1), margin=10)
+        self._scene_card = theme.card(self._caption, self.scene, stretch=(0, 1), margin=10)
+        self._signal_card = theme.card(theme.label("Signal", "quiet"), self.traces, stretch=(0, 1), margin=10)
+        cards = [theme.card(theme.label(name, "quiet"), value, margin=10) for name, value in self.tiles.items()]
+        views = theme.row(
+            theme.column(self._scene_card, self._signal_card, stretch=(5, 4)), self._evidence_card, stretch=(1, 1)
+        )
+        layout = theme.column(theme.row(*cards, stretch=[1] * len(cards)), views, stretch=(0, 1))
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.setLayout(layout)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def show_scene(self, scene: Any) -> None:
+        self.scene.show_scene(scene)
+        typed = (
+            scene.text[-36:] if isinstance(self._decoder, SpellerDecoder) and isinstance(scene, SpellerScene) else ""
+        )
+        self._caption.setText(typed or getattr(scene, "prompt", "") or "On the screen")
+
+    def refresh(self, monitor: Monitor, info: StreamInfo, decoder: Decoder | None, elapsed_s: float) -> None:
+        self._evidence_card.setVisible(isinstance(decoder, SpellerDecoder | ImageryDecoder))
+        self._decoder = decoder
+        self.evidence.show_decoder(decoder)
+        self.traces.show_signal(monitor, info)
+        score = accuracy_and_rate(decoder, elapsed_s)
+        self.tiles["Lost samples"].setText(str(monitor.lost_samples))
+        self.tiles["Accuracy"].setText(f"{score[0]:.0%}" if score else "–")
+        self.tiles["Bits a minute"].setText(f"{score[1]:.1f}" if score else "–")

@@ -1,0 +1,124 @@
+"""The look of the operator's windows, and the plain parts that they are built from."""
+
+from collections.abc import Callable, Iterable
+
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QMessageBox,
+    QPushButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+INK, QUIET, BLUE, LINE = "#1c2230", "#566078", "#2456d6", "#d5dae5"
+STYLE = f"""
+QWidget {{ color: {INK}; font-size: 11pt }}
+QWidget#window, QDialog {{ background: #f3f5f9 }}
+QFrame#card {{ background: white; border: 1px solid {LINE}; border-radius: 8px }}
+QLabel#title {{ font-size: 20pt; font-weight: bold }}
+QLabel#heading {{ font-size: 13pt; font-weight: bold }}
+QLabel#quiet {{ color: {QUIET} }}
+QLabel#alert {{ background: #fff3d6; border: 1px solid #d9a62e; border-radius: 6px; padding: 8px }}
+QPushButton {{ background: white; border: 2px solid {LINE}; border-radius: 6px; padding: 7px 18px; outline: none }}
+QPushButton:hover {{ background: #e9eefb }}
+QPushButton#main {{ background: {BLUE}; border-color: {BLUE}; color: white; font-weight: bold }}
+QPushButton:focus, QPushButton#main:focus {{ border-color: #f0a500 }}
+QPushButton:disabled, QPushButton#main:disabled {{ background: #e6e9f0; border-color: #e6e9f0; color: #8a93a8 }}
+QLineEdit, QListWidget, QTableWidget {{ background: white; border: 1px solid {LINE}; border-radius: 6px }}
+QLineEdit {{ padding: 6px }}
+QLineEdit:focus, QListWidget:focus, QTableWidget:focus {{ border: 1px solid {BLUE} }}
+QComboBox {{ padding: 5px 8px; combobox-popup: 0 }}
+QListWidget {{ outline: none }}
+QListWidget::item {{ padding: 9px; border: none }}
+QListWidget::item:selected, QTableWidget::item:selected {{ background: #dbe4fb; color: {INK} }}
+QHeaderView::section {{ background: white; color: {QUIET}; border: none; padding: 5px }}
+QWidget#side {{ background: #161b28 }}
+QLabel#brand {{ color: white; font-size: 18pt; font-weight: bold; padding: 12px }}
+QLabel#context {{ color: #aab2c4; padding: 12px }}
+QListWidget#steps {{ background: transparent; border: 1px solid transparent; color: #dfe4f0; font-size: 12pt }}
+QListWidget#steps:focus {{ border-color: #f0a500 }}
+QListWidget#steps::item {{ padding: 12px; border-radius: 6px }}
+QListWidget#steps::item:disabled {{ color: #7f89a1 }}
+QListWidget#steps::item:selected, QListWidget#steps::item:selected:disabled {{ background: {BLUE}; color: white }}
+QProgressBar {{ border: none; background: #e6e9f0; border-radius: 4px; max-height: 8px }}
+QProgressBar::chunk {{ background: {BLUE}; border-radius: 4px }}
+"""
+
+Part = QWidget | QLayout | None  # None is room to spare.
+
+
+def label(text: str = "", kind: str = "") -> QLabel:
+    """Never rich text, because names and typed words pass through here."""
+    made = QLabel(text)
+    made.setTextFormat(Qt.TextFormat.PlainText)
+    made.setObjectName(kind)
+    made.setWordWrap(True)
+    return made
+
+
+def button(text: str, action: Callable[[], object], main: bool = False) -> QPushButton:
+    made = QPushButton(text)
+    made.setObjectName("main" if main else "")
+    made.setAutoDefault(True)
+
+    def clicked() -> None:  # Qt would pass the action an argument.
+        action()
+
+    made.clicked.connect(clicked)
+    return made
+
+
+def choices(entries: Iterable[tuple[str, object]]) -> QComboBox:
+    made = QComboBox()
+    made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    made.setMinimumContentsLength(8)
+    for text, value in entries:
+        made.addItem(text, value)
+    return made
+
+
+def _filled(layout: QBoxLayout, parts: Iterable[Part], stretch: Iterable[int]) -> QBoxLayout:
+    layout.setSpacing(12)
+    for part in parts:
+        if part is None:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    for index, share in enumerate(stretch):
+        layout.setStretch(index, share)
+    return layout
+
+
+def row(*parts: Part, stretch: Iterable[int] = ()) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts, stretch)
+
+
+def column(*parts: Part, stretch: Iterable[int] = ()) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, stretch)
+
+
+def card(*parts: Part, stretch: Iterable[int] = (), margin: int = 16) -> QFrame:
+    frame, inside = QFrame(), column(*parts, stretch=stretch)
+    frame.setObjectName("card")
+    inside.setContentsMargins(margin, margin, margin, margin)
+    frame.setLayout(inside)
+    return frame
+
+
+def complain(parent: QWidget, message: str) -> None:
+    """A dialog that does not stop the event loop, so that a run goes on behind it."""
+    if any(shown.isVisible() and shown.text() == message for shown in parent.findChildren(QMessageBox)):
+        return
+    dialog = QMessageBox(QMessageBox.Icon.Warning, "Volition", "", QMessageBox.StandardButton.Ok, parent)
+    dialog.setTextFormat(Qt.TextFormat.PlainText)
+    dialog.setText(message)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
