@@ -9,14 +9,16 @@ from sklearn.base import clone, is_classifier
 from sklearn.exceptions import NotFittedError
 from sklearn.model_selection import cross_val_score
 from sklearn.pipeline import make_pipeline
+from sklearn.utils import get_tags
 from sklearn.utils.estimator_checks import check_estimator
 
 from volition import classifiers
-from volition.classifiers import CSP, GSDA, OPTI, ZLDA, SparseCSP
+from volition.classifiers import CSP, GSDA, OPTI, ZLDA, FisherFilters, SparseCSP, SparsePCA
 
 PUBLIC = [getattr(classifiers, name)() for name in classifiers.__all__]
 DEFAULTS = [model for model in PUBLIC if is_classifier(model)]
-TRANSFORMERS = [model for model in PUBLIC if not is_classifier(model)]
+SPATIAL = [model for model in PUBLIC if get_tags(model).input_tags.three_d_array]
+DECOMPOSITIONS = [model for model in PUBLIC if model not in DEFAULTS + SPATIAL]
 OTHERS = [GSDA(variant="klsda3", l2_penalty=(0.0, 0.1), max_l1=50.0), ZLDA(shrinkage="auto"), OPTI(l1_penalty=0.1)]
 CROSS_VALIDATED = GSDA(selection="cv", cv=2)
 
@@ -34,6 +36,12 @@ def data(request):
 
 def test_passes_the_checks_of_scikit_learn(estimator):
     results = check_estimator(estimator, on_skip=None)
+    assert any(result["status"] == "passed" for result in results)
+
+
+@pytest.mark.parametrize("model", [*DECOMPOSITIONS, SparsePCA(2, max_nonzero=1)], ids=repr)
+def test_decomposition_passes_the_checks_of_scikit_learn(model):
+    results = check_estimator(model, on_skip=None)
     assert any(result["status"] == "passed" for result in results)
 
 
@@ -105,15 +113,25 @@ def test_one_class_is_refused(estimator):
         estimator.fit(np.eye(4), np.zeros(4))
 
 
-@pytest.fixture(params=[*TRANSFORMERS, CSP(2, shrinkage="auto"), SparseCSP(4, n_channels=2, shrinkage=0.1)], ids=repr)
+@pytest.fixture(
+    params=[
+        *SPATIAL,
+        CSP(2, shrinkage="auto"),
+        FisherFilters(shrinkage="auto"),
+        SparseCSP(4, n_channels=2, shrinkage=0.1),
+    ],
+    ids=repr,
+)
 def transformer(request):
     return clone(request.param)
 
 
 @pytest.fixture(params=[2, 4], ids="{} classes".format)
 def epochs(request):
+    """Class k adds both power and an evoked response to channel k."""
     y = np.arange(40) % request.param
-    return np.random.default_rng(0).normal(size=(40, 7, 100)) * (1 + np.eye(7)[y, :, None]), y
+    channel = np.eye(7)[y, :, None]
+    return np.random.default_rng(0).normal(size=(40, 7, 100)) * (1 + channel) + 3 * channel * np.hanning(100), y
 
 
 def test_transformer_parameters_can_be_read_set_and_cloned(transformer, epochs):

@@ -3,6 +3,7 @@ import numpy as np
 import pytest
 import sklearn
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.linalg import eigh
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import lars_path
 from sklearn.model_selection import LeaveOneGroupOut
@@ -10,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from volition.classifiers import GSDA
-from volition.classifiers.divergence import VARIANTS
+from volition.classifiers.divergence import VARIANTS, symmetric_kl_divergence
 from volition.classifiers.optimal_scoring import OptimalScoring
 
 
@@ -65,6 +66,32 @@ def test_l1_stop_matches_cvxpy(variant):
     assert_allclose(unit(model.coef_[0] * lengths), unit(beta.value), atol=1e-4)
 
 
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_four_classes_match_an_alternation_on_the_augmented_matrix(variant):
+    X, y = four_classes()
+    standard, _, d1, d2, _ = papers_problem(X, y, symmetric_kl_divergence(X, y), variant)
+    augmented = np.vstack([standard, np.sqrt(0.05) * np.diag(d2)]) / d1
+    Y = np.eye(4)[y]
+    # Start from the scores that the features correlate with most. The constant one comes last, and is left out.
+    starts = eigh(Y.T @ standard @ standard.T @ Y, Y.T @ Y)[1][:, :0:-1]
+    taken, projections = np.ones((400, 1)), []
+    for start in starts.T:
+        fitted = Y @ start
+        for _ in range(30):
+            scores = Y @ np.linalg.lstsq(Y, fitted)[0]
+            scores = np.sqrt(400) * unit(scores - taken @ np.linalg.lstsq(taken, scores)[0])
+            path = lars_path(augmented, np.pad(scores, (0, 20)), method="lasso", max_iter=12)[2].T
+            fitted = standard @ (path[np.argmax(np.count_nonzero(path, axis=1) > 6) - 1] / d1)
+        taken = np.column_stack([taken, scores])
+        projections.append(fitted)
+    projected = np.transpose(projections)
+    expected = LinearDiscriminantAnalysis(solver="lsqr").fit(projected, y).decision_function(projected)
+
+    model = GSDA(variant=variant, l2_penalty=0.05, max_nonzero=6).fit(X, y)
+
+    assert_allclose(np.diff(model.decision_function(X)), np.diff(expected), atol=1e-3)
+
+
 @pytest.mark.parametrize("data", [oddball(), four_classes()], ids=["two classes", "four classes"])
 def test_without_penalties_it_is_lda(data):
     X, y = data
@@ -81,9 +108,10 @@ def test_finds_planted_features_among_more_than_there_are_trials():
     assert set(np.argsort(model.divergence_)[-4:]) == {0, 1, 2, 3}
 
 
-def test_finds_planted_features_of_four_classes():
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_finds_planted_features_of_four_classes(variant):
     X, y = four_classes()
-    model = GSDA(max_nonzero=3).fit(X, y)
+    model = GSDA(variant=variant, max_nonzero=3).fit(X, y)
     assert_array_equal(np.flatnonzero(model.coef_.any(axis=0))[:4], [0, 1, 2, 3])
     assert np.abs(model.coef_[:, 4:]).max() < 0.1 * np.abs(model.coef_).max()
     assert model.score(X, y) > 0.98

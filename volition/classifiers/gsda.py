@@ -12,7 +12,7 @@ from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import check_consistent_length
 
 from volition.classifiers.divergence import VARIANTS
-from volition.classifiers.linear import LinearClassifier, class_means
+from volition.classifiers.linear import LinearClassifier, discriminants
 from volition.classifiers.optimal_scoring import OptimalScoring
 
 
@@ -106,7 +106,7 @@ class GSDA(LinearClassifier):
         problem = OptimalScoring(features, labels, self.variant, self.n_bins)
         directions = problem.solve(l2_penalties, max_nonzero, self.max_l1)
         projection = np.array([direction.path[-1] for direction in directions]) * problem.gain
-        weights, offsets = _discriminants((features - problem.mean) @ projection.T, labels)
+        weights, offsets = discriminants((features - problem.mean) @ projection.T, labels)
         coef = weights @ projection
         self._set_discriminants(coef, offsets - coef @ problem.mean)
         self.divergence_ = problem.divergence
@@ -158,15 +158,3 @@ class GSDA(LinearClassifier):
                 row += problem.held_out_correlations(directions, X[test], labels[test], max_nonzero)
         best_penalty, best_count = divmod(int(correlations.argmax()), max_nonzero)
         return l2_penalties[best_penalty], best_count + 1
-
-
-def _discriminants(
-    projected: NDArray[np.float64], labels: NDArray[np.intp]
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-    """Return LDA's weights (n_classes, n_directions) and offsets (n_classes,) for centred projections."""
-    means = class_means(projected, labels)
-    deviations = projected - means[labels]
-    # A perfect fit leaves no variance within the classes; the floor keeps the scores finite.
-    covariance = deviations.T @ deviations / len(labels) + 1e-9 * np.diag(projected.var(axis=0))
-    weights = means @ np.linalg.pinv(covariance, hermitian=True)
-    return weights, np.log(np.bincount(labels) / len(labels)) - (weights * means).sum(axis=1) / 2

@@ -71,3 +71,15 @@ def class_means(X: NDArray[np.float64], labels: NDArray[np.intp]) -> NDArray[np.
     """Return the mean row of each class 0, 1, ...; shape (n_classes, n_features)."""
     counts = np.bincount(labels)
     return np.eye(len(counts))[labels].T @ X / counts[:, None]
+
+
+def discriminants(
+    projected: NDArray[np.float64], labels: NDArray[np.intp]
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Return LDA's weights (n_classes, n_directions) and offsets (n_classes,) for centred projections."""
+    means = class_means(projected, labels)
+    deviations = projected - means[labels]
+    # A perfect fit leaves no variance within the classes; the floor keeps the scores finite.
+    covariance = deviations.T @ deviations / len(labels) + 1e-9 * np.diag(projected.var(axis=0))
+    weights = means @ np.linalg.pinv(covariance, hermitian=True)
+    return weights, np.log(np.bincount(labels) / len(labels)) - (weights * means).sum(axis=1) / 2
