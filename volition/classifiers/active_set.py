@@ -83,7 +83,8 @@ class ActiveSet:
         return above, math.sqrt(unexplained) if unexplained > _DEPENDENT * variance else 0.0
 
     def _solve(self, vector: NDArray[np.float64], *, transposed: bool) -> NDArray[np.float64]:
-        return blas.dtpsv(self._size, self._factor, vector, trans=transposed) if self._size else np.empty(0)
+        # The arguments are incx, offx, lower and trans: a keyword costs as much as a small solve.
+        return blas.dtpsv(self._size, self._factor, vector, 1, 0, 0, transposed) if self._size else np.empty(0)
 
 
 def _packed_length(size: int) -> int:

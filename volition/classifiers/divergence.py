@@ -45,12 +45,16 @@ def symmetric_kl_divergence(X: ArrayLike, y: ArrayLike, n_bins: int = 20) -> NDA
     low, high = features.min(axis=0), features.max(axis=0)
     bins_per_unit = n_bins / np.where(varies(low, high), high - low, np.inf)
     counts = np.zeros((len(classes), n_features * n_bins))
+    first_bins = n_bins * np.arange(n_features)
     for k, class_counts in enumerate(counts):
         members = np.flatnonzero(labels == k)
         # Blocks that stay in the processor's cache are faster than the whole array.
         for start in range(0, len(members), _BLOCK_TRIALS):
-            positions = (features[members[start : start + _BLOCK_TRIALS]] - low) * bins_per_unit
-            bins = np.minimum(positions.astype(np.intp), n_bins - 1) + n_bins * np.arange(n_features)
+            positions = features[members[start : start + _BLOCK_TRIALS]]
+            positions -= low
+            positions *= bins_per_unit
+            bins = positions.clip(0, n_bins - 1, out=positions).astype(np.intp)
+            bins += first_bins
             class_counts += np.bincount(bins.ravel(), minlength=len(class_counts))
     counts = counts.reshape(len(classes), n_features, n_bins)
 

@@ -74,6 +74,7 @@ def elastic_net_path(
     negligible = _TOLERANCE * level
     gaps = np.concatenate([level - correlation, level + correlation])
     speeds = np.empty_like(gaps)
+    positive_speeds, negative_speeds = speeds.reshape(2, n_features)
     # A gap counts as closing above this speed: zero if the slot is active, and infinity if it is excluded.
     slowest = np.full_like(gaps, _TOLERANCE)
     knots = [(level, np.empty(0, dtype=np.intp), np.empty(0))]
@@ -83,8 +84,8 @@ def elastic_net_path(
             break
         slots = active.slots
         growth, slope = active.direction()
-        np.subtract(1.0, slope, out=speeds[:n_features])
-        np.add(1.0, slope, out=speeds[n_features:])
+        np.subtract(1.0, slope, out=positive_speeds)
+        np.add(1.0, slope, out=negative_speeds)
         speeds[slots] = -growth
         slot, step = _first_to_close(gaps, speeds, slowest)
 
@@ -113,7 +114,8 @@ def elastic_net_path(
                 slowest[slot] = np.inf
                 continue
         if last or knots[-1][0] - level > negligible:
-            knots.append((level, active.slots.copy(), gaps[active.slots]))
+            slots = active.slots.copy()
+            knots.append((level, slots, gaps[slots]))
         if last:
             break
     else:

@@ -106,7 +106,7 @@ class GSDA(LinearClassifier):
         problem = OptimalScoring(features, labels, self.variant, self.n_bins)
         directions = problem.solve(l2_penalties, max_nonzero, self.max_l1)
         projection = np.array([direction.path[-1] for direction in directions]) * problem.gain
-        weights, offsets = discriminants((features - problem.mean) @ projection.T, labels)
+        weights, offsets = discriminants(_project(features, problem.mean, projection), labels)
         coef = weights @ projection
         self._set_discriminants(coef, offsets - coef @ problem.mean)
         self.divergence_ = problem.divergence
@@ -158,3 +158,9 @@ class GSDA(LinearClassifier):
                 row += problem.held_out_correlations(directions, X[test], labels[test], max_nonzero)
         best_penalty, best_count = divmod(int(correlations.argmax()), max_nonzero)
         return l2_penalties[best_penalty], best_count + 1
+
+
+def _project(X: NDArray[np.float64], mean: NDArray[np.float64], projection: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Return (X − mean) @ projection.T, centring only the features that have a weight."""
+    used = np.flatnonzero(projection.any(axis=0))
+    return (X.take(used, axis=1) - mean[used]) @ projection[:, used].T

@@ -78,21 +78,16 @@ class OptimalScoring:
         self, scores: NDArray[np.float64], l2_penalty: float, max_nonzero: int | None, max_l1: float | None
     ) -> Direction:
         target = self._class_sums @ scores
+        ridge = l2_penalty * self._d2**2
         path = elastic_net_path(
-            self._gram,
-            target,
-            ridge=l2_penalty * self._d2**2,
-            l1_weights=self._d1,
-            max_nonzero=max_nonzero,
-            max_l1=max_l1,
-        ).coefs
-        used = np.flatnonzero(path.any(axis=0))
-        coefs = path[:, used]
-        residuals = self._counts.sum() + ((coefs @ self._gram[np.ix_(used, used)] - 2 * target[used]) * coefs).sum(
-            axis=1
+            self._gram, target, ridge=ridge, l1_weights=self._d1, max_nonzero=max_nonzero, max_l1=max_l1
         )
+        # On the path βᵀXᵀXβ = βᵀXᵀYθ − λ1‖D1 β‖₁ / 2 − λ2‖D2 β‖², so the residuals need no product with XᵀX.
+        coefs = path.coefs
+        penalties = path.l1_penalties / 2 * (np.abs(coefs) @ self._d1) + coefs**2 @ ridge
+        residuals = self._counts.sum() - coefs @ target - penalties
         knot = int(residuals.argmin())
-        return Direction(scores, path[: knot + 1], l2_penalty, float(residuals[knot]))
+        return Direction(scores, coefs[: knot + 1], l2_penalty, float(residuals[knot]))
 
     def held_out_correlations(
         self, directions: list[Direction], X: NDArray[np.float64], labels: NDArray[np.intp], max_nonzero: int
