@@ -10,6 +10,7 @@ from sklearn.metrics import roc_auc_score
 
 from volition.app import replaying
 from volition.app.decoders import make_decoder
+from volition.calibration.evaluation.splits import shortened, split_runs
 from volition.calibration.runs import Reading, Request, read_run
 from volition.calibration.speller import calibrate_speller
 from volition.signals.events import Flash, SelectionStart
@@ -41,28 +42,18 @@ def people(data):
     return {folder.name: [read_run(path, Reading()) for path in sorted(folder.glob("*.xdf"))] for folder in folders}
 
 
-def halves(runs):
-    first, second = runs[: len(runs) // 2], runs[len(runs) // 2 :]
-    return [(first, second), (second, first)]
-
-
 def decode(model, run, **settings):
     decoder = make_decoder(model, run.recording.info, settings)
     replaying.decode(run, decoder)
     return decoder
 
 
-def first_flashes(runs, count):
-    attended = (index for index, e in enumerate(runs[0].events) if isinstance(e, Flash) and e.is_target is not None)
-    return [replace(runs[0], events=runs[0].events[: next(islice(attended, count - 1, None)) + 1])]
-
-
 def fit_all(everyone, method="auto", count=None):
     """Each person's name, model and test runs, in both directions."""
     return [
-        (name, calibrate_speller(first_flashes(train, count) if count else train, Request(method=method)), test)
+        (name, calibrate_speller(shortened(train, count) if count else train, Request(method=method)), test)
         for name, runs in everyone.items()
-        for train, test in halves(runs)
+        for train, test in split_runs(runs, "speller", by_character=False)
     ]
 
 
@@ -154,4 +145,3 @@ if __name__ == "__main__":
     fits = fit_all(everyone)
     for measure in (stopping, no_control, language_saving):
         print(measure.__name__, {name: round(float(value), 3) for name, value in measure(fits).items()}, flush=True)
-    print(f"AUC {mean_auc(fits):.4f}, from 180 flashes {mean_auc(fit_all(everyone, count=180)):.4f}")

@@ -1,7 +1,5 @@
 import pytest
 
-from benchmarks.imagery import accuracy, people
-
 EVENTS = ("--events", "T1=left,T2=right")
 
 
@@ -40,8 +38,7 @@ def test_openbci_files_as_they_are(volition, data):
     assert sum(trial["predicted"] is not None for trial in trials) >= 27
 
 
-@pytest.mark.parametrize(
-    ("method", "transfer", "least"), [("sparse-csp", False, 0.62), ("opti", False, 0.62), ("auto", True, 0.67)]
-)
-def test_leaving_one_run_out(data, method, transfer, least):
-    assert accuracy(people(data), method, transfer) >= least
+def test_leaving_one_run_out(volition, data):
+    methods = ("--method", "sparse-csp,opti,auto+transfer", "--sizes", "none", "--jobs", 1)
+    summary = volition("evaluate", data / "imagery/physionet-left-right", *EVENTS, *methods, "--json").json["summary"]
+    assert [row["accuracy"] >= least for row, least in zip(summary, (0.62, 0.62, 0.67), strict=True)] == [True] * 3

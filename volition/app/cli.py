@@ -8,7 +8,20 @@ from typing import Annotated
 import typer
 
 from volition import __version__
-from volition.app.commands import calibrate, demo, doctor, imagery, inspect, replay, sources, spell, stream, timing
+from volition.app.commands import (
+    calibrate,
+    demo,
+    doctor,
+    evaluate,
+    imagery,
+    inspect,
+    replay,
+    sources,
+    spell,
+    stream,
+    timing,
+    vigilance,
+)
 from volition.app.commands import options as o
 from volition.signals.errors import VolitionError
 
@@ -19,8 +32,10 @@ for _command in (
     calibrate.calibrate,
     spell.spell,
     imagery.imagery,
+    vigilance.vigilance,
     replay.replay,
     inspect.inspect,
+    evaluate.evaluate,
     stream.stream,
     timing.timing,
     doctor.doctor,

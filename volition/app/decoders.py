@@ -17,8 +17,10 @@ from volition.signals.channels import Chunk, StreamInfo, choose_channels
 from volition.signals.engine import Engine
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event
+from volition.signals.packing import unpack
 from volition.speller.decoder import SpellerDecoder, SpellerSettings
 from volition.speller.parameters import SpellerParameters
+from volition.vigilance.decoder import VigilanceDecoder, VigilanceParameters, VigilanceSettings
 
 Kind = TypeVar("Kind")
 
@@ -72,6 +74,13 @@ def imagery_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any])
     return ImageryDecoder(info, model.frontend, parameters, _known(ImagerySettings, settings))
 
 
+def vigilance_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) -> VigilanceDecoder:
+    with _trying(model) as window:
+        parameters = unpack(VigilanceParameters, model.arrays, "trace")
+        parameters(window, model.frontend.rate_hz)
+    return VigilanceDecoder(info, model.frontend, parameters, _known(VigilanceSettings, settings))
+
+
 @contextmanager
 def _trying(model: Model) -> Iterator[Floats]:
     """Give a made-up window to score, so that a damaged model fails before a run and not during it."""
@@ -84,6 +93,7 @@ def _trying(model: Model) -> Iterator[Floats]:
 DECODERS: dict[str, Callable[[Model, StreamInfo, Mapping[str, Any]], Decoder]] = {
     "speller": speller_decoder,
     "imagery": imagery_decoder,
+    "vigilance": vigilance_decoder,
 }
 
 

@@ -23,20 +23,25 @@ def home() -> Path:
     return Path(os.environ.get("VOLITION_HOME") or user_data_path("volition", appauthor=False))
 
 
+def safe_name(name: str) -> str:
+    """One harmless folder name for any text, and a different one for different text."""
+    safe = re.sub(r"[^\w-]+", "_", name)[-40:]
+    if safe != name or _RESERVED.fullmatch(safe):
+        safe += "-" + hashlib.sha256(name.encode("utf-8", "backslashreplace")).hexdigest()[:8]
+    return safe
+
+
 @dataclass(frozen=True)
 class Person:
     name: str = DEFAULT_SUBJECT
 
     @property
     def folder(self) -> Path:
-        """One safe folder for any name. Case makes no difference, since on some systems it cannot."""
+        """Case makes no difference, since on some systems it cannot."""
         name = unicodedata.normalize("NFC", self.name.strip()).casefold()
         if not name:
             raise VolitionError("The person's name is empty. Type a name.")
-        safe = re.sub(r"[^\w-]+", "_", name)[:40]
-        if safe != name or _RESERVED.fullmatch(safe):
-            safe += "-" + hashlib.sha256(name.encode("utf-8", "backslashreplace")).hexdigest()[:8]
-        return home() / "people" / safe
+        return home() / "people" / safe_name(name)
 
     def new_path(self, kind: str, what: str, suffix: str) -> Path:
         """An unused name in the subfolder ``kind``."""

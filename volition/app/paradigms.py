@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from volition.app import spelling, steering
+from volition.app import spelling, steering, watching
 from volition.app.rig import Live, Rig
 from volition.calibration.model import Model
 
@@ -26,5 +26,8 @@ PARADIGMS = {
     ),
     "imagery": Paradigm(
         steering.begin_calibration, steering.begin_use, steering.describe_trial, steering.describe_result
+    ),
+    "vigilance": Paradigm(
+        watching.begin_calibration, watching.begin_use, watching.describe_estimate, watching.describe_result
     ),
 }

@@ -15,6 +15,8 @@ from volition.speller.layout import Layout
 from volition.speller.layout_file import for_key_count
 from volition.speller.task import scene_of
 from volition.speller.typist import Typist
+from volition.vigilance.decoder import VigilanceDecoder
+from volition.vigilance.task import trace_scene
 
 _PIECE_S = 0.04
 _FLASH_S, _CUE_S = 0.1, 4.0
@@ -53,6 +55,8 @@ class Replayer:
             return self._speller_scene(self.decoder.typist)
         if isinstance(self.decoder, ImageryDecoder):
             return self._imagery_scene(self.decoder.parameters.classes, self.decoder)
+        if isinstance(self.decoder, VigilanceDecoder):
+            return trace_scene(self.decoder)
         if self.decoder is None and self._key_count:
             pages = self.run.recording.settings.get("decoding", {}).get("layout")
             return self._speller_scene(Typist(Layout.of(pages) if pages else for_key_count(self._key_count)))

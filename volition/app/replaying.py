@@ -34,7 +34,9 @@ def decoder_for(
         warnings.append(str(unknown_markers(run, "imagery")))
     if recording.settings.get("model", model.identity) != model.identity:
         warnings.append("This run was made with another model, so its decisions may differ.")
-    settings = dict(recording.settings.get("decoding", {}))
+    settings = dict(
+        recording.settings.get("decoding", {}) if recording.settings.get("paradigm", held) == model.paradigm else {}
+    )
     if recording.settings.get("model") != model.identity:
         settings["shift_s"] = extra_delay(model, run.source, recording.settings.get("delay_s"))
     if overrides.get("confidence") is not None:
@@ -57,7 +59,7 @@ def open_with_any_model(
 ) -> tuple[Run, Decoder | None, list[str]]:
     run = read_run(path, reading)
     reasons = []
-    for model in models_for(run, model_paths):
+    for model in sorted(models_for(run, model_paths), key=lambda model: model.paradigm != paradigm_of(run)):
         try:
             return decoder_for(run, model, reading, {})
         except VolitionError as error:

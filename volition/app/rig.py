@@ -35,6 +35,7 @@ class Setup:
     markers: str | None = None
     channels: str | None = None
     events: str | None = None
+    published: bool = False  # Somebody listens, so time must be real.
     self_paced: bool = False  # The person needs no stimuli.
     lsl_network: bool = False
     simulate_user: bool = False
@@ -112,7 +113,7 @@ def open_rig(setup: Setup) -> Iterator[Rig]:
     lsl.allow_network(setup.lsl_network)
     clock: Clock = lsl.now
     source: Source
-    if setup.headless and setup.source.lower() == "synthetic" and not (setup.markers or setup.self_paced):
+    if setup.headless and setup.source.lower() == "synthetic" and not (setup.markers or setup.published):
         clock = VirtualClock()
         source = SyntheticSource(clock, setup.settings.seed)
     else:

@@ -2,6 +2,7 @@
 
 import json
 import threading
+from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -54,6 +55,7 @@ class Session:
         self.written: dict[str, Path] = {}  # Files beside the recording.
         self.on_silence: list[Callable[[], None]] = []  # Called while the EEG is stalled, and at the end.
         self.translator = translator or Translator()
+        self.keys: deque[str] = deque(maxlen=16)  # Pressed in the window.
         self.paused = False
         self.stop_requested = False
         self.deadline_s = float("inf")
@@ -77,6 +79,9 @@ class Session:
     def hold(self) -> str | None:
         """Why the stimuli must wait."""
         return "Paused. Press Space to go on." if self.paused else self.fault
+
+    def take_keys(self) -> list[str]:
+        return [self.keys.popleft() for _ in range(len(self.keys))]
 
     def stop(self) -> None:
         self.stop_requested = True

@@ -1,6 +1,7 @@
 """What the commands do, from their options to their results."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -56,7 +57,7 @@ def use(setup: Setup, paradigm: str, path: Path | None, options: Any) -> dict[st
     model = open_model(path)
     require_paradigm(model, paradigm)
     prepare_display(setup)
-    with open_rig(setup) as rig:
+    with open_rig(replace(setup, published=bool(options.publish or getattr(options, "free", False)))) as rig:
         session, steps = PARADIGMS[paradigm].begin_use(rig, model, options)
         session.on_decision.append(lambda decision: output.tell(PARADIGMS[paradigm].describe_decision(decision)))
         conduct(session, steps, setup)
@@ -73,7 +74,9 @@ def print_result(paradigm: str, fields: dict[str, Any], as_json: bool) -> None:
 def demonstrate(setup: Setup, request: Request, calibration: Any, options: Any, as_json: bool) -> None:
     assert request.paradigm
     output.tell("A simulated person calibrates.")
-    fitted = fit([record_calibration(setup, request.paradigm, calibration)], request, Destination(setup.subject))
+    # Nobody would sit through half an hour of the vigilance task, so that runs in simulated time.
+    first = replace(setup, headless=True, duration_s=None) if request.paradigm == "vigilance" else setup
+    fitted = fit([record_calibration(first, request.paradigm, calibration)], request, Destination(setup.subject))
     output.tell(f"{verdict(fitted.model)}\nReport: {fitted.report}")
     fields = use(setup.reseeded(), request.paradigm, fitted.path, options)
     print_result(request.paradigm, {**fields, "model": fitted.path, "report": fitted.report}, as_json)

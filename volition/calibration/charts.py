@@ -153,4 +153,25 @@ def _confusion(counts: Array, classes: list[str]) -> Figure:
     return figure
 
 
-CHARTS: dict[str, Callable[[Model, Sequence[Run]], Iterator[Chart]]] = {"speller": _speller, "imagery": _imagery}
+def _vigilance(model: Model, runs: Sequence[Run]) -> Iterator[Chart]:
+    figure = Figure((9, 2.6))
+    axes = figure.add_subplot(xlabel="% of the calibration", ylabel="drowsiness")
+    labels, estimates = model.findings["held_out"]
+    axes.plot(np.linspace(0, 100, len(labels)), labels, "--", color=_GREY, label="label")
+    axes.plot(np.linspace(0, 100, len(labels)), estimates, color=_BLUE, label="held-out estimate")
+    figure.legend(loc="outside upper right", ncols=2, frameon=False)
+    yield "Estimate against label", "Each stretch is estimated by a model that did not see it.", figure
+    weights = model.arrays["trace.weights"]
+    span = (1, 2 * weights.shape[1] + 1)
+    yield (
+        "Weights",
+        "Red rhythms count as drowsy, and blue as alert.",
+        _channel_map(weights, model.frontend.channels, span, "Hz", "weight"),
+    )
+
+
+CHARTS: dict[str, Callable[[Model, Sequence[Run]], Iterator[Chart]]] = {
+    "speller": _speller,
+    "imagery": _imagery,
+    "vigilance": _vigilance,
+}

@@ -3,16 +3,21 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from volition.calibration import imagery, imagery_methods, speller, speller_methods
+from volition.calibration import imagery, imagery_methods, speller, speller_methods, vigilance
 from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, no_progress, unknown_markers
 from volition.signals.errors import VolitionError
-from volition.signals.events import Cue, Flash
+from volition.signals.events import Cue, Flash, Level
 
-METHODS = {"speller": tuple(speller_methods.METHODS), "imagery": tuple(imagery_methods.METHODS)}
+METHODS = {
+    "speller": tuple(speller_methods.METHODS),
+    "imagery": tuple(imagery_methods.METHODS),
+    "vigilance": tuple(vigilance.METHODS),
+}
 _FITTERS: dict[str, Callable[[Sequence[Run], Request, Progress], Model]] = {
     "speller": speller.calibrate_speller,
     "imagery": imagery.calibrate_imagery,
+    "vigilance": vigilance.calibrate_vigilance,
 }
 
 
@@ -26,6 +31,8 @@ def check_request(request: Request) -> None:
         )
     if paradigm != "imagery" and (request.transfer or request.band):
         raise VolitionError(f"--transfer and --band are for imagery, not for the {paradigm} paradigm. Leave them out.")
+    if paradigm != "vigilance" and (request.labels or request.smoothing_s is not None):
+        raise VolitionError("--labels and --smoothing are for calibrating vigilance. Leave them out.")
     if request.transfer and not request.transfer.is_dir():
         raise VolitionError(f"There is no folder {request.transfer}. Give --transfer one with a subfolder per person.")
     imagery.parse_band(request.band)
@@ -33,6 +40,8 @@ def check_request(request: Request) -> None:
 
 def recognise_paradigm(runs: Sequence[Run], request: Request) -> str:
     kinds = {type(event) for run in runs for event in run.events}
+    if request.paradigm == "vigilance" or (request.paradigm is None and (request.labels or Level in kinds)):
+        return "vigilance"
     found = [name for name, kind in (("speller", Flash), ("imagery", Cue)) if kind in kinds]
     if request.transfer and request.paradigm in (None, "imagery") and not found:
         if len(runs[0].unknown_markers) > 2 and not request.reading.events:

@@ -73,12 +73,12 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
     if trials:
         model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2))
     else:
-        model = fit_rest(runs, frontend, windows, others)
+        model = _fit_rest(runs, frontend, windows, others)
     warnings = notes + model.findings["warnings"]
     return replace(model, findings={**model.findings, "dropped_channels": dropped, "warnings": warnings})
 
 
-def check_classes(trials: Trials) -> None:
+def check_classes(trials: Trials, fewest: int = FEWEST_TRIALS) -> None:
     counts = Counter(trials.labels.tolist())
     lost = " ".join([*trials.warnings, *([f"{trials.artefacts} had artefacts."] if trials.artefacts else [])])
     found = abridge([f"{count} {name}" for name, count in sorted(counts.items())]) or "none"
@@ -87,8 +87,8 @@ def check_classes(trials: Trials) -> None:
             f"Imagery needs trials of 2 to {MOST_CLASSES} classes, but there are {found}. {lost} "
             "Check --events, or record the other classes."
         )
-    if min(counts.values()) < FEWEST_TRIALS:
-        raise VolitionError(f"Too few trials: {found}, where each class needs {FEWEST_TRIALS}. {lost} Record more.")
+    if min(counts.values()) < fewest:
+        raise VolitionError(f"Too few trials: {found}, where each class needs {fewest}. {lost} Record more.")
 
 
 def fit_scorers(trials: Trials, request: Request, others: Sequence[Other]) -> tuple[Scorer, ...]:
@@ -97,8 +97,15 @@ def fit_scorers(trials: Trials, request: Request, others: Sequence[Other]) -> tu
 
 
 def fit_trials(
-    trials: Trials, windows: Floats, trial_s: float, request: Request, others: Sequence[Other], progress: Progress
+    trials: Trials,
+    windows: Floats,
+    trial_s: float,
+    request: Request,
+    others: Sequence[Other],
+    progress: Progress,
+    judge: bool = True,
 ) -> Model:
+    """Without ``judge`` there is no cross-validation: predictions are the same, but not their probabilities."""
     rate_hz, classes = trials.frontend.rate_hz, trials.classes
     truth = np.searchsorted(classes, trials.labels)
     length = min(round(WINDOW_S * rate_hz), trials.epochs.shape[2])
@@ -106,7 +113,7 @@ def fit_trials(
         [trials.epochs[..., start : start + length] for start in _starts(trials.epochs.shape[2], length)], 1
     )
     scores, part_scores = np.zeros((len(truth), len(classes))), np.zeros((*parts.shape[:2], len(classes)))
-    folds = _folds(trials, truth)
+    folds = _folds(trials, truth) if judge else []
     for done, test in enumerate(folds):
         progress(done / (len(folds) + 1))
         scorers = fit_scorers(trials[~test], request, others)
@@ -140,7 +147,7 @@ def fit_trials(
     return _model(ImageryParameters(tuple(classes), scorers, tuning), request.method, trials.frontend, others, findings)
 
 
-def fit_rest(runs: Sequence[Run], frontend: Frontend, windows: Floats, others: Sequence[Other]) -> Model:
+def _fit_rest(runs: Sequence[Run], frontend: Frontend, windows: Floats, others: Sequence[Other]) -> Model:
     epochs = cut_windows(runs, frontend, USUAL_TRIAL_S - 0.5)
     if len(epochs) < _FEWEST_REST_WINDOWS:
         raise VolitionError("The rest recording is too short. Record at least half a minute.")
@@ -194,7 +201,9 @@ def _gain(scores: Floats, truth: Array) -> float:
     """The factor that makes held-out scores into log odds. Softened labels keep it finite when none was wrong."""
     doubt = 1 / (len(truth) + 2)
     wanted = np.eye(scores.shape[1])[truth] * (1 - doubt) + doubt / scores.shape[1]
-    size = max(float(scores.std()), 1e-12)
+    size = float(scores.std())
+    if size < 1e-12:
+        return 0.1
     best = optimize.minimize_scalar(
         lambda gain: -(wanted * special.log_softmax(gain * scores / size, axis=1)).sum(), bounds=(0.01, 10)
     )

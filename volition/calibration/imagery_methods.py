@@ -133,7 +133,10 @@ def _auto(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Sco
 METHODS: dict[str, Method] = {
     "auto": _auto,
     "sparse-csp": _filters_then(SparseCSP, lambda: ZLDA(shrinkage="auto")),
-    "csp": _filters_then(CSP, lambda: LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")),
+    "csp": _filters_then(
+        lambda: CSP(shrinkage="auto"), lambda: LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
+    ),
+    "z-lda": _filters_then(CSP, lambda: ZLDA(shrinkage="auto")),
     "sparse-csp-svm": _sparse_csp_svm,
     "opti": _opti,
 }

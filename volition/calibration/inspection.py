@@ -14,7 +14,7 @@ from volition.signals.events import Flash
 from volition.signals.quality import find_bad_channels
 
 _GAP_S = 0.5
-_EVENT_NAMES = {"Flash": "flashes", "SelectionStart": "selections", "Cue": "trials"}
+_EVENT_NAMES = {"Flash": "flashes", "SelectionStart": "selections", "Cue": "trials", "Level": "labels"}
 
 
 def inspect_run(run: Run) -> dict[str, Any]:

@@ -56,6 +56,8 @@ class Request:
     reading: Reading = field(default_factory=Reading)
     transfer: Path | None = None
     band: str | None = None
+    labels: str | None = None
+    smoothing_s: float | None = None
 
 
 def read_run(path: Path, reading: Reading) -> Run:

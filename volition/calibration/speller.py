@@ -37,7 +37,9 @@ class Flashes:
     scales: Floats
 
 
-def labelled_flashes(runs: Sequence[Run], frontend: Frontend, rejected: Counter[Miss]) -> Flashes:
+def labelled_flashes(
+    runs: Sequence[Run], frontend: Frontend, rejected: Counter[Miss], scales: Floats | None = None
+) -> Flashes:
     epochs, labels, characters = [], [], []
     character = 0
     for run in runs:
@@ -55,7 +57,8 @@ def labelled_flashes(runs: Sequence[Run], frontend: Frontend, rejected: Counter[
             f"Too few labelled flashes: {targets} targets and {len(labels) - targets} non-targets, "
             f"where {FEWEST_TARGETS} of each are needed. {cure.strip()}"
         )
-    scales = np.maximum(robust_sd(np.array([epoch[:, ::8] for epoch in epochs], float), axis=(0, 2)), 1e-30)
+    if scales is None:
+        scales = np.maximum(robust_sd(np.array([epoch[:, ::8] for epoch in epochs], float), axis=(0, 2)), 1e-30)
     return Flashes(
         np.array([binned(epoch, scales) for epoch in epochs]), np.array(labels), np.array(characters), scales
     )

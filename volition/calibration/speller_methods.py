@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, Final
 
 import numpy as np
 from scipy import linalg
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.svm import LinearSVC
 
-from volition.classifiers import GSDA, ZLDA
+from volition.classifiers import GSDA, SWLDA, ZLDA, FisherFilters
 from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import tangent
 from volition.speller.parameters import Memory
@@ -16,6 +19,7 @@ from volition.speller.toeplitz import full_covariance, lag_covariances, response
 
 Method = Callable[[Floats, Array], Scorer]
 
+_OTHER_VARIANTS: Final = ("sda", "klsda1", "klsda2", "klsda3")
 _SHAPE_FILTERS, _MEMORY_FILTERS, _TOEPLITZ_FILTERS = 6, 12, 32
 
 
@@ -31,6 +35,12 @@ def linear(estimator: Callable[[], Any]) -> Method:
         return Scorer(_standardised(fitted.coef_.reshape(features.shape[1:]), features))
 
     return fit
+
+
+def _fisher_lda(features: Floats, is_target: Array) -> Scorer:
+    filters = FisherFilters(n_filters=2).fit(features, is_target).filters_
+    reduced = linear(LinearDiscriminantAnalysis)(filters @ features, is_target).linear
+    return Scorer(LinearScorer(filters.T @ reduced.weights, reduced.bias))
 
 
 def _response(features: Floats, is_target: Array) -> Floats:
@@ -127,5 +137,11 @@ def fit_memory(features: Floats, is_target: Array) -> Memory:
 METHODS: dict[str, Method] = {
     "auto": _auto,
     "gsda": linear(GSDA),
-    "z-lda": linear(lambda: ZLDA(shrinkage="auto")),
+    **{variant: linear(partial(GSDA, variant=variant)) for variant in _OTHER_VARIANTS},
+    "z-lda": linear(partial(ZLDA, shrinkage="auto")),
+    "lda": linear(LinearDiscriminantAnalysis),
+    "shrinkage-lda": linear(partial(LinearDiscriminantAnalysis, solver="lsqr", shrinkage="auto")),
+    "swlda": linear(SWLDA),
+    "fc-lda": _fisher_lda,
+    "svm": linear(partial(LinearSVC, C=0.01, class_weight="balanced", dual=False)),
 }

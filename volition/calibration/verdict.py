@@ -9,7 +9,7 @@ def verdict(model: Model) -> str:
         return (
             f"This first model comes from {findings['transfer_people']} other people, and is untested on this person."
         )
-    measured = _speller(model) if model.paradigm == "speller" else _imagery(model)
+    measured = {"speller": _speller, "imagery": _imagery, "vigilance": _vigilance}[model.paradigm](model)
     measured += " (simulated)." if findings["simulated"] else "."
     if not findings["better_than_chance"]:
         return f"{measured} This model is no better than chance. Check the electrodes, and calibrate again."
@@ -34,6 +34,10 @@ def _imagery(model: Model) -> str:
     )
 
 
+def _vigilance(model: Model) -> str:
+    return f"On held-out stretches, the estimate correlates with the label at {model.findings['correlation']:.2f}"
+
+
 def headline(model: Model) -> str:
     findings = model.findings
     if findings["better_than_chance"] is None:
@@ -43,4 +47,8 @@ def headline(model: Model) -> str:
     if model.paradigm == "speller":
         good = findings["expected_accuracy"] >= 0.9 and findings["expected_flashes"] <= 70
         return "Good: ready to type" if good else "Weak: typing will be slow, with mistakes"
-    return "Good: ready to use" if findings["accuracy"] >= 0.75 else "Weak: expect mistakes"
+    return (
+        "Good: ready to use"
+        if findings["accuracy" if model.paradigm == "imagery" else "correlation"] >= 0.75
+        else "Weak: expect mistakes"
+    )

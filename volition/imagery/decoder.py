@@ -119,7 +119,9 @@ class ImageryDecoder:
         self._history.append(control)
         if control.decision != self._decision:
             self._decision = control.decision
-            self.decisions.append({"time": control.time_s, "decision": self.name(control.decision)})
+            self.decisions.append(
+                {"time": control.time_s - self.engine.start_s, "decision": self.name(control.decision)}
+            )
         for listener in self.on_control:
             listener(control)
 

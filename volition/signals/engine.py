@@ -72,6 +72,7 @@ class Engine:
         self._raw = Ring(len(channels), capacity, np.float32)
         self._waiting: deque[Event] = deque()
         self._last_stamp_s = np.nan
+        self.start_s = np.nan  # The first sample's stamp.
         self.clock = SampleClock(info.rate_hz, capacity)
         self.rejected: Counter[Miss] = Counter()
 
@@ -104,6 +105,7 @@ class Engine:
         stamps_s = hold_last(chunk.stamps_s[None], before)[0]
         steps_s = np.diff(stamps_s, prepend=self._last_stamp_s)
         self._last_stamp_s = stamps_s[-1]
+        self.start_s = self.start_s if self.clock.total else float(stamps_s[0])
         breaks = set(np.flatnonzero((steps_s > _RESTART_S) | (steps_s < -RESET_S)).tolist())
         for start, stop in pairwise(sorted({*breaks, *range(0, len(chunk), self._second), len(chunk)})):
             if start in breaks:

@@ -37,7 +37,15 @@ class Cue:
     duration_s: float | None = None
 
 
-Event = SelectionStart | Flash | SelectionEnd | Cue
+@dataclass(frozen=True)
+class Level:
+    """A sample of a continuous label, from 0 (alert) to 1 (drowsy)."""
+
+    time_s: float
+    value: float
+
+
+Event = SelectionStart | Flash | SelectionEnd | Cue | Level
 
 Scene = TypeVar("Scene")
 

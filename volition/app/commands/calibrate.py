@@ -19,9 +19,7 @@ if TYPE_CHECKING:
 @live.with_options(setup=live.setup, speller=live.speller, imagery=live.imagery)
 def calibrate(
     recordings: Annotated[list[Path] | None, Argument(help="Recordings to fit from.", show_default=False)] = None,
-    paradigm: Annotated[
-        str | None, Option(help="speller or imagery. Recognised from the markers when it can be.")
-    ] = None,
+    paradigm: Annotated[str | None, Option(help="speller, imagery or vigilance. Recognised when it can be.")] = None,
     method: o.Method = "auto",
     output: Annotated[Path | None, Option(help="Where to write the model. Default: the person's folder.")] = None,
     stream: o.Stream = None,
@@ -31,9 +29,12 @@ def calibrate(
     classes: Annotated[str, Option(help="The movements to cue in a live run.")] = "left,right",
     trial_seconds: Annotated[float, o.number("Seconds of imagery in each live trial.", 1.5, 10)] = 4.0,
     transfer: Annotated[Path | None, Option(help="Other people's imagery recordings, one subfolder each.")] = None,
-    band: Annotated[
-        str | None, Option(help="The imagery band in Hz, or auto to choose it by r². Default: 8-30.")
+    band: o.Band = None,
+    labels: Annotated[
+        str | None, Option(help="Drowsiness: a CSV of time and value, or a stream in the recording.")
     ] = None,
+    smoothing: o.Smoothing = None,
+    minutes: Annotated[float, o.number("The length of a live vigilance task.", 0.5, 600)] = 30,
     report: Annotated[bool, Option(help="Write an HTML report beside the model.")] = True,
     as_json: o.Json = False,
     *,
@@ -44,6 +45,7 @@ def calibrate(
     """Fit a model from recordings, or from a live run with --source."""
     from volition.app import workflows
     from volition.app.fitting import Destination
+    from volition.app.watching import VigilanceOptions
     from volition.calibration.fitting import check_request
     from volition.calibration.runs import Reading, Request
     from volition.calibration.verdict import verdict
@@ -52,7 +54,9 @@ def calibrate(
         raise VolitionError("Calibration needs recordings or a live --source, and not both. Give one of the two.")
     if setup.source and not paradigm and not setup.markers:
         paradigm = "imagery" if transfer else "speller"
-    request = Request(paradigm, method, Reading(setup.channels, stream, setup.events), transfer, band)
+    request = Request(
+        paradigm, method, Reading(setup.channels, stream, setup.events), transfer, band, labels, smoothing
+    )
     if paradigm:
         check_request(request)
     if output:
@@ -64,6 +68,7 @@ def calibrate(
         options = {
             "speller": replace(speller, characters=characters),
             "imagery": replace(imagery, classes=classes, trial_s=trial_seconds),
+            "vigilance": VigilanceOptions(minutes),
         }
         recorded = workflows.record_calibration(setup, paradigm or "speller", options[paradigm or "speller"])
     destination = Destination(setup.subject, output, setup.overwrite, report)
@@ -79,4 +84,4 @@ def calibrate(
     if as_json and model.findings["better_than_chance"] is False:
         out.warn([verdict(model)])
     text = f"{verdict(model)}\nModel: {fitted.path}" + (f"\nReport: {fitted.report}" if fitted.report else "")
-    out.result(as_json, {**fields, **model.findings}, text)
+    out.result(as_json, {**fields, **{key: value for key, value in model.findings.items() if key != "held_out"}}, text)

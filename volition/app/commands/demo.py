@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @live.with_options(speller=live.speller)
 def demo(
-    paradigm: Annotated[str, Argument(help="speller or imagery.")] = "speller",
+    paradigm: Annotated[str, Argument(help="speller, imagery or vigilance.")] = "speller",
     method: o.Method = "auto",
     confidence: o.Confidence = None,
     response: o.Response = 1.0,
@@ -31,6 +31,7 @@ def demo(
     from volition.app.qt.startup import has_display
     from volition.app.rig import Setup
     from volition.app.steering import ImageryOptions
+    from volition.app.watching import VigilanceOptions
     from volition.calibration.fitting import check_request
     from volition.calibration.runs import Request
     from volition.drivers.source import SourceSettings
@@ -50,5 +51,7 @@ def demo(
             replace(speller, confidence=confidence, learn_words=False),
         ),
         "imagery": (ImageryOptions(40 if headless else 16, rest_s=2), ImageryOptions(10, rest_s=2)),
+        "vigilance": (VigilanceOptions(minutes=20), VigilanceOptions(smoothing_s=6)),
     }
+    setup = replace(setup, duration_s=100 if paradigm == "vigilance" else None)
     workflows.demonstrate(setup, request, *plans[paradigm], as_json)

@@ -60,8 +60,10 @@ Trials = Annotated[
     int | None, Option(help="Imagery trials. Default: 20 a class to calibrate, 20 in use.", min=0, max=10_000)
 ]
 RestSeconds = Annotated[float, number("Seconds between imagery trials.", 0.2, 60)]
-Smoothing = Annotated[float | None, number("The time constant of the smoothing, in seconds.", 0, 3600)]
-Threshold = Annotated[float | None, number("The probability below which imagery rests. Default: 0.7.", 0, 1)]
+Smoothing = Annotated[float | None, number("Seconds over which imagery or vigilance is smoothed.", 0, 3600)]
+Threshold = Annotated[
+    float | None, number("Imagery rests below this (0.7); the vigilance alarm sounds above it (0.6).", 0, 1)
+]
 Adapt = Annotated[
     bool | None,
     Option(
@@ -76,3 +78,4 @@ Language = Annotated[
 Order = Annotated[str | None, Option(help="rows-columns, checkerboard or single. Default: as calibrated.")]
 Style = Annotated[str | None, Option(help="brighten, colour, face, or a picture file. Default: as calibrated.")]
 Drift = Annotated[float, number("How fast the simulated response changes; 1 is a lot in half an hour.", 0, 100)]
+Band = Annotated[str | None, Option(help="The imagery band in Hz, or auto to choose it by r². Default: 8-30.")]

@@ -12,6 +12,7 @@ from volition.app.paradigms import PARADIGMS
 from volition.app.qt.startup import application
 from volition.app.qt.theme import button, card, choices, label, row
 from volition.app.session import Session
+from volition.app.watching import VigilanceOptions
 from volition.calibration.model import load_model
 from volition.speller.language import languages
 
@@ -105,9 +106,10 @@ class UsePage(Page):
                 learn_words=profile.learn_words,
             ),
             "imagery": replace(workspace.imagery, free=self._free.isChecked()),
+            "vigilance": VigilanceOptions(),
         }[model.paradigm]
         self.host.run(
-            "Typing" if model.paradigm == "speller" else "Steering",
+            {"speller": "Typing", "imagery": "Steering"}.get(model.paradigm, "Watching"),
             lambda: PARADIGMS[model.paradigm].begin_use(rig, model, options),
             self.screen_choice.currentData(),
             lambda session: self._finished(session, model.paradigm),

@@ -10,8 +10,10 @@ from volition.app.qt.drawing import AMBER, BACKGROUND, Notice, paint_message, pa
 from volition.app.qt.imagery_painter import ImageryPainter
 from volition.app.qt.patch_painter import PatchPainter
 from volition.app.qt.speller_painter import SpellerPainter
+from volition.app.qt.vigilance_painter import SignPainter, TracePainter
 from volition.imagery.task import ImageryScene
 from volition.speller.task import SpellerScene
+from volition.vigilance.task import SignScene, TraceScene
 
 
 class Painters:
@@ -20,6 +22,8 @@ class Painters:
             SpellerScene: SpellerPainter(hints),
             ImageryScene: ImageryPainter(),
             PatchScene: PatchPainter(),
+            SignScene: SignPainter(),
+            TraceScene: TracePainter(),
         }
 
     def opening(self, scene: object) -> Notice:

@@ -90,7 +90,7 @@ class Stage(QObject):
         self.frame_clock = FrameClock(monitor.refreshRate() if monitor and monitor.refreshRate() > 0 else 60.0)
         if not has_opengl():
             self.frame_clock.vsync = False
-        start_after_s = setup.start_after_s or (_SIMULATED_START_S if setup.simulated else None)
+        start_after_s = setup.start_after_s or (_SIMULATED_START_S if setup.simulated or setup.self_paced else None)
         self._steps = chain(self._opening(start_after_s, steps), steps)
         self.step: Step[Any] = Step(Notice("", ""), 0)
         self._drawn: Step[Any] | None = None
@@ -137,6 +137,8 @@ class Stage(QObject):
             elif event.key() == Qt.Key.Key_F11:
                 full = self.window.windowState() == Qt.WindowState.WindowFullScreen
                 (self.window.showNormal if full else self.window.showFullScreen)()
+            else:
+                self._session.keys.append(event.text())
         elif event and event.type() == QEvent.Type.MouseButtonRelease:
             self.started = True
         elif event and event.type() == QEvent.Type.Close:

@@ -17,6 +17,14 @@ from volition.signals.events import Event
 
 
 @dataclass(frozen=True)
+class Trace:
+    """One number over time."""
+
+    stamps_s: Floats
+    values: Floats
+
+
+@dataclass(frozen=True)
 class Recording:
     info: StreamInfo
     eeg: Chunk
@@ -24,6 +32,7 @@ class Recording:
     streams: tuple[tuple[Header, int], ...] = ()  # Every stream in the file, with its sample count.
     settings: dict[str, Any] = field(default_factory=dict)  # What Volition noted about its own run.
     warnings: tuple[str, ...] = ()
+    traces: dict[str, Trace] = field(default_factory=dict)  # Other streams of single numbers, by name.
 
     def play(self, events: Sequence[Event], seconds: float = 1.0) -> Iterator[tuple[Chunk, Sequence[Event]]]:
         """Give samples and events as they would have arrived live."""

@@ -12,7 +12,7 @@ import numpy as np
 import pyxdf
 
 from volition.drivers.files.recorder import FORMAT_VERSION, RESULTS_TYPE
-from volition.drivers.files.recording import Recording
+from volition.drivers.files.recording import Recording, Trace
 from volition.drivers.headers import Header, choose_eeg, recognise
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk
@@ -45,6 +45,7 @@ def read(path: Path, stream: str | None) -> Recording:
         tuple(zip(headers, counts, strict=True)),
         settings,
         tuple(notes),
+        {headers[index].name: trace for index in filled if index != chosen and (trace := _trace(streams[index]))},
     )
 
 
@@ -96,6 +97,18 @@ def _markers(stream: dict[str, Any]) -> list[Marker]:
     values = stream["time_series"]
     rows = values.tolist() if isinstance(values, np.ndarray) else values
     return [Marker(float(time_s), str(row[0])) for time_s, row in zip(stream["time_stamps"], rows, strict=True) if row]
+
+
+def _trace(stream: dict[str, Any]) -> Trace | None:
+    if len(stream["time_series"][0]) != 1:
+        return None
+    try:
+        values = np.array(stream["time_series"], float)[:, 0]
+    except ValueError:
+        return None
+    known = np.isfinite(values) & np.isfinite(stream["time_stamps"])
+    order = np.argsort(stream["time_stamps"][known], kind="stable")
+    return Trace(stream["time_stamps"][known][order], values[known][order])
 
 
 def _settings(info: dict[str, Any], path: Path) -> dict[str, Any]:

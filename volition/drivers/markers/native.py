@@ -5,9 +5,9 @@ from dataclasses import asdict
 from typing import Any
 
 from volition.drivers.markers.dialect import LONGEST_CUE_S, MOST_KEYS, Dialect, Marker
-from volition.signals.events import Cue, Event, Flash, SelectionEnd, SelectionStart
+from volition.signals.events import Cue, Event, Flash, Level, SelectionEnd, SelectionStart
 
-_NAMES: dict[type, str] = {SelectionStart: "select", Flash: "flash", SelectionEnd: "end", Cue: "cue"}
+_NAMES: dict[type, str] = {SelectionStart: "select", Flash: "flash", SelectionEnd: "end", Cue: "cue", Level: "level"}
 
 
 def encode(event: Event) -> Marker:
@@ -42,6 +42,8 @@ def _decode(time_s: float, fields: dict[str, Any]) -> Event | None:
                 duration_s is None or (type(duration_s) in (int, float) and 0 < duration_s <= LONGEST_CUE_S)
             ):
                 return Cue(time_s, label, duration_s)
+        case {"event": "level", "value": int(value) | float(value)} if 0 <= value <= 1:
+            return Level(time_s, float(value))
         case {"event": "end"}:
             return SelectionEnd(time_s, bool(fields.get("cancelled")))
     return None

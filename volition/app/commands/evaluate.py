@@ -1,0 +1,75 @@
+import re
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from volition.app import output as out
+from volition.app.commands import options as o
+from volition.signals.errors import VolitionError
+from volition.signals.storage import check_writable, write_atomically
+
+_FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
+
+
+def evaluate(
+    folder: Annotated[Path, Argument(help="One subfolder of recordings for each person.")],
+    method: Annotated[
+        list[str] | None, Option(help="Methods, repeated or with commas. NAME+transfer uses the other people.")
+    ] = None,
+    paradigm: Annotated[
+        str | None, Option(help="speller or imagery. Recognised from the markers when it can be.")
+    ] = None,
+    sizes: Annotated[
+        str | None, Option(help="Calibration lengths in flashes or trials, like 180,360, or none.")
+    ] = None,
+    by_character: Annotated[bool, Option("--by-character", help="Hold out characters or trials, not runs.")] = False,
+    output: Annotated[Path | None, Option(help="The folder for the results. Default: in the data folder.")] = None,
+    jobs: Annotated[int | None, Option(help="Cores to use. Default: all.", min=1, max=1024)] = None,
+    scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler whose workers see FOLDER.")] = None,
+    band: o.Band = None,
+    events: o.Events = None,
+    channels: o.Channels = None,
+    stream: o.Stream = None,
+    force: o.Force = False,
+    as_json: o.Json = False,
+) -> None:
+    """Compare methods over people. An interrupted evaluation resumes when it is run again."""
+    from volition.app.home import home, safe_name
+    from volition.calibration.evaluation import summary
+    from volition.calibration.evaluation.plan import plan
+    from volition.calibration.evaluation.scheduling import run_tasks
+    from volition.calibration.runs import Reading, Request
+
+    if sizes is not None and not re.fullmatch(r"none|[1-9][0-9]{0,6}(, ?[1-9][0-9]{0,6})*", sizes):
+        raise VolitionError(f"--sizes {sizes!r} is not a list of lengths. Write it like 180,360, or write none.")
+    lengths = None if sizes is None else sorted({int(size) for size in re.findall("[0-9]+", sizes)})
+    names = [name.strip() for entry in method or () for name in entry.split(",")]
+    tasks = plan(
+        folder, Request(paradigm, reading=Reading(channels, stream, events), band=band), names, lengths, by_character
+    )
+    place = output or home() / "evaluations" / safe_name(str(folder.resolve()).casefold())
+    written = {key: place / name for key, name in _FILES.items()}
+    for path in written.values():
+        check_writable(path, force or (place / "parts").is_dir())
+    with out.progress_bar("Evaluating") as progress:
+        results, resumed = run_tasks(tasks, place / "parts", jobs or -1, scheduler, progress)
+    problems = list(dict.fromkeys(problem for result in results for problem in result["problems"]))
+    rows, paradigm = [row for result in results for row in result["rows"]], tasks[0].paradigm
+    means = summary.summarise(rows, list(dict.fromkeys(task.method for task in tasks)), paradigm)
+    if not means:
+        raise VolitionError(f"Nobody could be evaluated. {''.join(problems[:1])}")
+    out.warn(problems)
+    table = summary.as_table(means, paradigm)
+    for key, content in {
+        "table": f"{table}\n".encode(),
+        "csv": summary.as_csv(rows),
+        "plot": summary.as_plot(means, paradigm),
+    }.items():
+        write_atomically(written[key], content, overwrite=True)
+    out.tell(f"Results are in {place}" + f" ({resumed} of {len(tasks)} parts were there already)" * bool(resumed))
+    out.result(
+        as_json,
+        {"paradigm": paradigm, "summary": means, "people": rows, "problems": problems, "resumed": resumed, **written},
+        table,
+    )

@@ -1,0 +1,28 @@
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from volition.app.commands import live
+from volition.app.commands import options as o
+
+if TYPE_CHECKING:
+    from volition.app.rig import Setup
+
+
+@live.with_options(setup=live.setup)
+def vigilance(
+    model: o.ModelPath = None,
+    smoothing: o.Smoothing = None,
+    threshold: o.Threshold = None,
+    publish: o.Publish = None,
+    as_json: o.Json = False,
+    *,
+    setup: "Setup",
+) -> None:
+    """Show a live trace of drowsiness, with an alarm. Not for safety use."""
+    from volition.app import workflows
+    from volition.app.watching import VigilanceOptions
+
+    options = VigilanceOptions(smoothing_s=smoothing, threshold=threshold, publish=publish)
+    workflows.print_result(
+        "vigilance", workflows.use(replace(setup, self_paced=True), "vigilance", model, options), as_json
+    )

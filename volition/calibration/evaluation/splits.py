@@ -1,0 +1,65 @@
+"""Dividing one person's recordings into those to fit on and those to test on."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import accumulate
+
+from volition.calibration.runs import Run
+from volition.signals.errors import VolitionError
+from volition.signals.events import Cue, Event, Flash, SelectionStart
+
+Split = tuple[list[Run], list[Run]]
+_FOLDS = 5
+_AFTERWARDS_S = 8.0
+
+
+def is_labelled(event: Event) -> bool:
+    return (isinstance(event, Flash) and event.is_target is not None) or (
+        isinstance(event, Cue) and event.label is not None
+    )
+
+
+def split_runs(runs: Sequence[Run], paradigm: str, by_character: bool) -> list[Split]:
+    """The speller: one half against the other, both ways. Imagery: each run against the rest."""
+    runs = list(runs)
+    if by_character or len(runs) == 1:
+        return _split_within(runs, 2 if paradigm == "speller" else _FOLDS)
+    if paradigm == "speller":
+        first, second = runs[: len(runs) // 2], runs[len(runs) // 2 :]
+        return [(first, second), (second, first)]
+    return [(runs[:index] + runs[index + 1 :], [run]) for index, run in enumerate(runs)]
+
+
+def _split_within(runs: list[Run], count: int) -> list[Split]:
+    """Unbroken blocks of whole characters or trials; of flashes, where there are no characters."""
+    has_characters = any(isinstance(event, SelectionStart) for run in runs for event in run.events)
+    starts = SelectionStart if has_characters else (Cue, Flash)
+    units = list(accumulate(isinstance(event, starts) for run in runs for event in run.events))
+    if not units or units[-1] < count:
+        raise VolitionError(f"There are fewer than {count} characters or trials to split. Record more.")
+
+    def keep(fold: int, inside: bool) -> list[Run]:
+        folds = iter(max(0, unit - 1) * count // units[-1] for unit in units)
+        kept = [replace(run, events=tuple(e for e in run.events if (next(folds) == fold) == inside)) for run in runs]
+        return [run for run in kept if run.events]
+
+    return [(keep(fold, False), keep(fold, True)) for fold in range(count)]
+
+
+def shortened(runs: Sequence[Run], size: int) -> list[Run] | None:
+    """The runs as if calibration had stopped after ``size`` labelled flashes or trials, if it went on longer."""
+    kept: list[Run] = []
+    for run in runs:
+        labelled = [index for index, event in enumerate(run.events) if is_labelled(event)]
+        if len(labelled) > size:
+            if not size:
+                return kept
+            events = run.events[: labelled[size - 1] + 1]
+            samples = int((run.recording.eeg.stamps_s <= events[-1].time_s + _AFTERWARDS_S).sum())
+            return [
+                *kept,
+                replace(run, events=events, recording=replace(run.recording, eeg=run.recording.eeg[:samples])),
+            ]
+        kept.append(run)
+        size -= len(labelled)
+    return None

@@ -1,0 +1,168 @@
+"""Fitting a vigilance model, from alert and drowsy stretches or from a continuous label."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from sklearn.linear_model import LinearRegression
+
+from volition.calibration.model import Model
+from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
+from volition.classifiers import SparsePCA
+from volition.drivers.files.labels import read_labels
+from volition.drivers.files.recording import Trace
+from volition.signals.arrays import Array, Floats
+from volition.signals.electrodes import position
+from volition.signals.engine import Frontend
+from volition.signals.errors import VolitionError, abridge
+from volition.signals.events import Level
+from volition.signals.filters import Band
+from volition.signals.packing import pack
+from volition.signals.windows import Window
+from volition.vigilance.decoder import BIN_HZ, MovingAverage, VigilanceParameters, sliding_windows, spectral_features
+
+METHODS = {"auto": 20, "sparse-pca": 20, "pca": None}  # Non-zero loadings in each component.
+_FEWEST_WINDOWS = 10
+_MOST_CHANNELS = 8
+_LEAST_CORRELATION = 0.3
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """``features`` is windows x channels x bins."""
+
+    features: Floats
+    levels: Floats
+    folds: list[Array]
+    smoothing_s: float
+    warnings: list[str]
+
+
+def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
+    high_hz = min(50, 0.45 * runs[0].recording.info.rate_hz)
+    frontend, dropped = choose_frontend(runs, Band(1, max(high_hz, 12)))
+    frontend = frontend if request.reading.channels else _posterior(frontend)
+    high_hz = (high_hz - 4) // BIN_HZ * BIN_HZ  # Clear of the mains.
+    spectra = [_spectra(run, frontend, high_hz) for run in runs]
+    has_levels = any(isinstance(event, Level) for run in runs for event in run.events)
+    stretches = len(runs) == 2 and not (request.labels or has_levels)
+    data = _stretches(spectra, request) if stretches else _continuous(runs, spectra, request)
+    held_out = np.zeros(len(data.levels))
+    for done, test in enumerate(data.folds):
+        progress(done / (len(data.folds) + 1))
+        weights, bias = _fit(data.features[~test], data.levels[~test], request.method)
+        held_out[test] = np.clip(np.tensordot(data.features[test], weights, 2) + bias, -1, 2)
+    correlation = float(np.corrcoef(held_out, data.levels)[0, 1]) if held_out.std() > 1e-9 else 0.0
+    parameters = VigilanceParameters(*_fit(data.features, data.levels, request.method), high_hz, data.smoothing_s)
+    findings = {
+        "correlation": correlation,
+        "better_than_chance": correlation > _LEAST_CORRELATION,
+        "windows": len(held_out),
+        "smoothing_s": data.smoothing_s,
+        "held_out": np.round([data.levels, held_out], 3)[:, :: 1 + len(held_out) // 600].tolist(),
+        "dropped_channels": dropped,
+        "warnings": data.warnings,
+    }
+    return Model("vigilance", request.method, frontend, pack(parameters, "trace"), findings=findings)
+
+
+def _fit(features: Floats, levels: Floats, method: str) -> tuple[Floats, float]:
+    flat = features.reshape(len(features), -1)
+    components = SparsePCA(max(1, min(10, len(flat) // 5)), max_nonzero=METHODS[method]).fit(flat)
+    line = LinearRegression().fit(components.transform(flat), levels)
+    weights = line.coef_ @ components.components_
+    return weights.reshape(features.shape[1:]), float(line.intercept_ - weights @ components.mean_)
+
+
+def _posterior(frontend: Frontend) -> Frontend:
+    """As in the paper, use the back of the head, where the names tell which channels those are."""
+    places = {name: place for name in frontend.channels if (place := position(name)) and place[1] < -0.3}
+    nearest = sorted(places, key=lambda name: np.hypot(places[name][0], places[name][1] + 0.6))[:_MOST_CHANNELS]
+    return (
+        replace(frontend, channels=tuple(name for name in frontend.channels if name in nearest))
+        if len(nearest) >= 3
+        else frontend
+    )
+
+
+def _spectra(run: Run, frontend: Frontend, high_hz: float) -> tuple[Floats, Floats]:
+    """Each window's time and features."""
+    found = [
+        (window.time_s, spectral_features(window.samples, frontend.rate_hz, high_hz))
+        for window in sliding_windows(run.recording.info, frontend)[1].push(run.recording.eeg)
+        if isinstance(window, Window) and window.samples is not None
+    ]
+    if len(found) < _FEWEST_WINDOWS:
+        raise VolitionError(
+            f"{run.name} has under {_FEWEST_WINDOWS + 1} seconds of sound EEG. Record a minute or more."
+        )
+    return np.array([time_s for time_s, _ in found]), np.array([features for _, features in found])
+
+
+def _smoothing_s(request: Request, windows: int) -> float:
+    """The paper's two minutes need a long recording."""
+    return float(np.clip(windows / 30, 8, 120)) if request.smoothing_s is None else request.smoothing_s
+
+
+def _stretches(spectra: list[tuple[Floats, Floats]], request: Request) -> Labelled:
+    levels = np.concatenate([np.full(len(times_s), level, float) for level, (times_s, _) in enumerate(spectra)])
+    features = np.concatenate([features for _, features in spectra])
+    return Labelled(features, levels, stratified_folds(levels), _smoothing_s(request, len(levels)), [])
+
+
+def _continuous(runs: Sequence[Run], spectra: list[tuple[Floats, Floats]], request: Request) -> Labelled:
+    smoothing_s = _smoothing_s(request, sum(len(times_s) for times_s, _ in spectra))
+    if len(runs) > 1 and request.labels and Path(request.labels).is_file():
+        raise VolitionError("One file of labels belongs to one recording. Give only that recording.")
+    features, levels, warnings = [], [], []
+    for run, (times_s, unsmoothed) in zip(runs, spectra, strict=True):
+        trace, notes = _label_of(run, request.labels)
+        warnings += notes
+        covered = (
+            (times_s >= trace.stamps_s[0]) & (times_s <= trace.stamps_s[-1] + 2)
+            if len(trace.values)
+            else np.zeros(len(times_s), bool)
+        )
+        if covered.sum() < 2 * _FEWEST_WINDOWS:
+            raise VolitionError(
+                f"The labels cover under 20 s of {run.name}. Give their times in seconds from its start."
+            )
+        # Both are smoothed alike, which turns the task's hits and misses into the paper's local error rate.
+        feature_average, level_average = MovingAverage(smoothing_s), MovingAverage(smoothing_s)
+        for time_s, each in zip(times_s[covered], unsmoothed[covered], strict=True):
+            features.append(feature_average.add(time_s, each))
+            levels.append(level_average.add(time_s, np.interp(time_s - 1, trace.stamps_s, trace.values)))
+    scaled, low, high = np.array(levels), min(levels), max(levels)
+    if high - low <= 1e-6 * max(1, abs(high)):
+        raise VolitionError(
+            "The label never changes, so there is nothing to learn. Record until the person gets drowsy."
+        )
+    if low < -1e-6 or high > 1 + 1e-6:
+        scaled = (scaled - low) / (high - low)
+        warnings.append(f"The smoothed label runs from {low:.3g} to {high:.3g}; these are taken as alert and drowsy.")
+    return Labelled(np.array(features), scaled, stratified_folds(np.zeros(len(scaled))), smoothing_s, warnings)
+
+
+def _label_of(run: Run, name: str | None) -> tuple[Trace, list[str]]:
+    traces = run.recording.traces
+    if name and name not in traces:
+        if not Path(name).is_file():
+            raise VolitionError(
+                f"--labels {name} is neither a file nor a stream of {run.name} "
+                f"({abridge(list(traces)) or 'it has none'})."
+            )
+        trace, notes = read_labels(Path(name))
+        start_s = float(np.nanmin(run.recording.eeg.stamps_s))
+        on_its_clock = len(trace.values) and trace.stamps_s[0] >= start_s - min(60, abs(start_s) / 2) > 0
+        return trace if on_its_clock else Trace(trace.stamps_s + start_s, trace.values), notes
+    if not name and (levels := [event for event in run.events if isinstance(event, Level)]):
+        return Trace(np.array([each.time_s for each in levels]), np.array([each.value for each in levels])), []
+    if not name and len(traces) != 1:
+        streams = f" or one of the streams {abridge(list(traces))}" if traces else ""
+        raise VolitionError(
+            f"{run.name} has no one label of drowsiness. Give two recordings (alert, then drowsy), "
+            f"or --labels with a CSV{streams}."
+        )
+    chosen = name or next(iter(traces))
+    return traces[chosen], [] if name else [f"The stream {chosen} is taken as the label of drowsiness."]

@@ -1,0 +1,38 @@
+"""A simulated person who grows drowsy and wakes again."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from volition.drivers.simulator.head import places_of, spread
+from volition.drivers.simulator.noise import Noise
+from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.events import Event
+
+
+class SimulatedSleeper:
+    """Drowsiness brings theta and slow alpha at the back of the head, and missed answers."""
+
+    def __init__(self, info: StreamInfo, cycle_s: float, response: float = 1.0, seed: int | None = None) -> None:
+        self._cycle_s = cycle_s
+        self._rng, noise_rng = np.random.default_rng(None if seed is None else [seed, 2]).spawn(2)
+        self._noise = Noise.rhythm(5, 9, info.rate_hz, 1, noise_rng)
+        scalp = spread(places_of([channel.name for channel in info.channels]), (0, -0.5), 0.5)
+        self._scalp = 14 * response * scalp * [c.is_eeg / c.microvolts_per_unit for c in info.channels]
+        self._start_s: float | None = None
+        self.drowsiness = 0.0
+
+    def see(self, events: Iterable[Event]) -> None:
+        pass
+
+    def answer_to(self, colour: int) -> int | None:
+        return None if self._rng.random() < self.drowsiness else colour
+
+    def add_to(self, chunk: Chunk) -> Chunk:
+        if not len(chunk):
+            return chunk
+        self._start_s = float(chunk.stamps_s[0]) if self._start_s is None else self._start_s
+        drowsiness = np.sin(np.pi * (chunk.stamps_s - self._start_s) / self._cycle_s) ** 2
+        self.drowsiness = float(drowsiness[-1])
+        added = self._scalp[:, None] * drowsiness * self._noise.take(len(chunk))
+        return Chunk((chunk.samples + added).astype(chunk.samples.dtype), chunk.stamps_s)

@@ -1,0 +1,1 @@
+"""Vigilance: a spectral trace of drowsiness, its alarm, and the task that labels it."""

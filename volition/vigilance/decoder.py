@@ -1,0 +1,101 @@
+"""Samples in; a smoothed estimate of drowsiness and an alarm out."""
+
+from collections import deque
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from volition.signals.arrays import Floats
+from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.engine import Engine, Frontend
+from volition.signals.events import Event
+from volition.signals.spectra import log_spectra
+from volition.signals.windows import SlidingWindows, Window
+
+WINDOW_S, HOP_S, BIN_HZ = 2.0, 1.0, 2.0
+_RELEASE = 0.1  # The alarm ends this far below its threshold, so that it does not chatter.
+
+
+def spectral_features(windows: Floats, rate_hz: float, high_hz: float) -> Floats:
+    return log_spectra(windows, rate_hz, BIN_HZ, high_hz, BIN_HZ)
+
+
+def sliding_windows(info: StreamInfo, frontend: Frontend) -> tuple[Engine, SlidingWindows]:
+    engine = Engine(info, frontend, lambda event: None)
+    return engine, SlidingWindows(engine, round(WINDOW_S * frontend.rate_hz), round(HOP_S * frontend.rate_hz))
+
+
+@dataclass(frozen=True)
+class VigilanceParameters:
+    """``weights`` is channels x bins. ``smoothing_s`` is the default that suits the calibration."""
+
+    weights: Floats
+    bias: float
+    high_hz: float
+    smoothing_s: float
+
+    def __call__(self, window: Floats, rate_hz: float) -> float:
+        return float((spectral_features(window, rate_hz, self.high_hz) * self.weights).sum() + self.bias)
+
+
+@dataclass(frozen=True)
+class VigilanceSettings:
+    smoothing_s: float | None = None
+    threshold: float = 0.6
+
+
+class MovingAverage:
+    """The mean of the last ``seconds``, so that nothing from the future, or from before a long gap, is in it."""
+
+    def __init__(self, seconds: float) -> None:
+        self._seconds = seconds
+        self._recent: deque[tuple[float, Any]] = deque()
+        self._sum: Any = 0.0
+
+    def add(self, time_s: float, value: Any) -> Any:
+        while self._recent and abs(time_s - self._recent[0][0]) >= self._seconds:
+            self._sum = self._sum - self._recent.popleft()[1]
+        self._recent.append((time_s, value))
+        self._sum = self._sum + value
+        return self._sum / len(self._recent)
+
+
+class VigilanceDecoder:
+    done = False
+
+    def __init__(
+        self, info: StreamInfo, frontend: Frontend, parameters: VigilanceParameters, settings: VigilanceSettings
+    ) -> None:
+        self.engine, self._windows = sliding_windows(info, frontend)
+        self.settings, self._parameters, self._rate_hz = settings, parameters, frontend.rate_hz
+        self._average = MovingAverage(parameters.smoothing_s if settings.smoothing_s is None else settings.smoothing_s)
+        self._skipped = 0
+        self.alarm = False
+        self.estimates: list[dict[str, Any]] = []
+
+    def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[dict[str, Any]]:
+        """Return the estimates that this input completes."""
+        before = len(self.estimates)
+        for window in self._windows.push(chunk):
+            if not isinstance(window, Window) or window.samples is None:
+                self._skipped += 1
+                continue
+            # One artefact can give any value, and would sway the average for its whole length.
+            raw = np.clip(self._parameters(window.samples, self._rate_hz), -1, 2)
+            drowsiness = float(np.clip(self._average.add(window.time_s, raw), 0, 1))
+            self.alarm = drowsiness >= self.settings.threshold - _RELEASE * self.alarm
+            self.estimates.append(
+                {"time": window.time_s - self.engine.start_s, "drowsiness": drowsiness, "alarm": self.alarm}
+            )
+        return self.estimates[before:]
+
+    def finish(self) -> list[dict[str, Any]]:
+        return []
+
+    def summary(self) -> dict[str, Any]:
+        return {"estimates": self.estimates}
+
+    def warnings(self) -> list[str]:
+        return [f"{self._skipped} windows were skipped for lost samples or a flat electrode."] if self._skipped else []

@@ -1,0 +1,59 @@
+"""What the vigilance windows show, step by step. There is no clock here."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from volition.signals.events import Level, Step
+from volition.vigilance.decoder import VigilanceDecoder
+
+COLOURS = ("red", "yellow", "green", "blue")
+SHOWN_S = 180
+_SIGN_S, _ANSWER_S = 0.5, 2.0
+
+
+@dataclass(frozen=True)
+class SignScene:
+    colour: int | None = None
+    message: str = ""
+
+
+@dataclass(frozen=True)
+class TraceScene:
+    """``trace`` is pairs of seconds and drowsiness."""
+
+    trace: tuple[tuple[float, float], ...]
+    threshold: float
+    alarm: bool
+    message: str = ""
+
+
+def colour_task(
+    duration_s: float, answer_to: Callable[[int], int | None], hold: Callable[[], str | None], seed: int | None
+) -> Iterator[Step[SignScene]]:
+    """The dull task of Shi et al.: name a sign's colour every few seconds. Each miss is a level of 1, each hit 0.
+
+    ``answer_to`` gives the first key since it was last asked, and is told the colour for a simulated person's sake.
+    """
+    rng = np.random.default_rng(seed)
+    while duration_s > 0:
+        while reason := hold():
+            yield Step(SignScene(message=reason), 0.05)
+        dark_s, colour = rng.uniform(5, 7), int(rng.integers(len(COLOURS)))
+        yield Step(SignScene(), dark_s - _ANSWER_S - 0.1)
+        answer_to(colour)  # Keys from before the sign do not count.
+        yield Step(SignScene(colour), _SIGN_S)
+        yield Step(SignScene(), _ANSWER_S)
+        yield Step(SignScene(), 0.1, (Level(0, float(answer_to(colour) != colour)),))
+        duration_s -= dark_s + _SIGN_S
+
+
+def trace_scene(decoder: VigilanceDecoder, message: str = "") -> TraceScene:
+    trace = tuple((each["time"], each["drowsiness"]) for each in decoder.estimates[-SHOWN_S:])
+    return TraceScene(trace, decoder.settings.threshold, decoder.alarm, message)
+
+
+def watch(decoder: VigilanceDecoder, hold: Callable[[], str | None]) -> Iterator[Step[TraceScene]]:
+    while True:
+        yield Step(trace_scene(decoder, hold() or ""), 0.25)
