@@ -57,3 +57,28 @@ def rewrite(recording, path, **changes):
     """Save a recording again, with some parts changed."""
     parts = {"info": recording.info, "chunk": recording.eeg, "markers": recording.markers, **changes}
     return write_xdf(path, **parts)
+
+
+def bci2000_file():
+    """Two channels and a 2×2 matrix, in which the person attends the second key through one repetition."""
+    lines = [
+        "[ State Vector Definition ]",
+        "StimulusCode 4 0 0 6",
+        "StimulusType 1 0 1 2",
+        "PhaseInSequence 2 0 0 0",
+        "[ Parameter Definition ]",
+        "Source int SamplingRate= 100Hz // rate",
+        "Source list ChannelNames= 2 Cz Pz",
+        "Source floatlist SourceChOffset= 2 0 10",
+        "Source floatlist SourceChGain= 2 0.5 2mV",
+        "App matrix TargetDefinitions= 4 { Display Enter } A A %3F %3F Sp %20 BS <BS>",
+        "App intlist NumMatrixColumns= 1 2",
+        "App int NumMatrixRows= 2 6 1 %",
+    ]
+    rest = "\r\n".join(["", *lines, "", ""])
+    first = "BCI2000V= 1.1 HeaderLen= {:6} SourceCh= 2 StatevectorLen= 2 DataFormat= int16"
+    states = np.full(100, 2)
+    for code in (1, 2, 3, 4):
+        states[10 * code : 10 * code + 3] += code << 6 | (code in (1, 4)) << 10
+    rows = np.column_stack([np.arange(100), np.arange(100), states]).astype("<i2")
+    return (first.format(len(first.format(0)) + len(rest)) + rest).encode() + rows.tobytes()

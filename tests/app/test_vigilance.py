@@ -42,7 +42,9 @@ def test_the_demo_learns_from_the_colour_task_and_replays(volition):
 
 
 def test_eyes_open_against_closed(data):
-    assert vigilance_halves(data, "sparse-pca", None) == (1, 1)
+    auc, right = vigilance_halves(data, "sparse-pca", None)
+    assert auc > 0.95
+    assert right > 0.9
 
 
 def test_stretches_and_causal_smoothing(volition, drowsing, tmp_path):

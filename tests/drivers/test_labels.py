@@ -9,6 +9,7 @@ from volition.signals.errors import VolitionError
     "text",
     [
         "time,value\n0,0.25\n90,0.5\n",
+        "time,value\nmin,\n0,0.25\n1.5,0.5",
         "0 0.25\n90 0.5",
         "My labels\r\n\r\nValue;Time (s);note\r\n0,5;90;tired\r\n;;\r\n0,25;0;\r\n",
         '"time_ms","drowsiness"\n"0","25%"\n"90000","50%"\n',
@@ -27,6 +28,7 @@ def test_however_it_was_saved(tmp_path, text, encoding):
         ("time,value\n0,0.1\n1,0.2\n2,high\n", "Line 4 .* 'high'"),
         ('time,value\n0,0.1\n"1,200",0.2\n', "Line 3 .* '1,200'"),
         ("time,value\n0,0.1\n1,0.1\n2,0,5\n", "Line 4 .* more cells"),
+        ("time,value\n0,0.1\n#VALUE!,0.2\n2,0.3\n", "Line 3"),
         ("a,b,c\n1,2,3\n", "one column named time"),
         ("", "no rows"),
     ],

@@ -55,7 +55,7 @@ def test_essentials_groups_without_a_target():
 def test_other_markers_are_counted():
     translator = Translator()
     texts = ["ping", "ping", '{"event":"flash","keys":[-1]}', "{", "p300,s,3,1,9"]
-    assert translator.push(Marker(0, text) for text in texts) == []
+    assert translator.push(Marker(*each) for each in enumerate(texts)) == []
     assert (translator.unknown["ping"], translator.unknown.total()) == (2, 5)
 
 

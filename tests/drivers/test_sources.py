@@ -54,7 +54,7 @@ def test_brainflows_own_board_is_stamped_on_our_clock():
         while not len(chunk := source.read(0.1)):
             pass
         assert source.info.eeg_names[:4] == ("Fz", "C3", "Cz", "C4")
-        assert chunk.samples.shape[0] == 16
+        assert (chunk.samples.shape[0], len(source.info.eeg_names)) == (17, 16)
         assert chunk.stamps_s[-1] == pytest.approx(now(), abs=10)
 
 

@@ -65,3 +65,8 @@ def test_a_short_delay_is_no_gap():
 
 def test_a_marker_from_before_the_stream_is_rejected():
     assert clock_of(TRUE).locate(99.0, 200) is Miss.LATE
+
+
+def test_steady_loss_is_not_taken_for_a_slow_rate():
+    clock = clock_of(TRUE[np.arange(len(TRUE)) % 75 > 2])
+    assert {clock.locate(time_s, 200) for time_s in TRUE[5000:14000:111]} == {Miss.GAP}

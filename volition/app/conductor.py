@@ -16,7 +16,8 @@ _POLL_S = 0.02
 def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
     """Show ``steps``, unless another program shows the stimuli. The session is closed afterwards, whatever happens."""
     output.tell(f"Recording to {session.recorder.path}")
-    output.warn(told := session.warnings.copy())
+    watch = _Watch(session)
+    watch.report()
     with on_interrupt(session.stop):
         try:
             if isinstance(session.clock, VirtualClock):
@@ -24,16 +25,16 @@ def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
                 return
             session.start()
             if setup.markers:
-                _listen(session)
+                _listen(session, watch)
             elif setup.headless:
-                _keep_time(session, steps)
+                _keep_time(session, steps, watch)
             else:
                 from volition.app.qt.stage import show_until_done
 
                 show_until_done(session, steps, setup)
         finally:
             session.close()
-            output.warn(filter(None, [*session.warnings[len(told) :], session.recorder.problem]))
+            output.warn([*watch.new_warnings(), *filter(None, [session.recorder.problem])])
 
 
 def simulate(session: Session, steps: Iterator[Step[Any]], clock: VirtualClock) -> None:
@@ -48,21 +49,19 @@ def simulate(session: Session, steps: Iterator[Step[Any]], clock: VirtualClock) 
             break
 
 
-def _keep_time(session: Session, steps: Iterator[Step[Any]]) -> None:
-    watch = _Watch(session)
+def _keep_time(session: Session, steps: Iterator[Step[Any]], watch: "_Watch") -> None:
     for step in steps:
         session.post(step.events, session.clock())
         until_s = session.clock() + step.duration_s
         while not session.over and (left_s := until_s - session.clock()) > 0:
             time.sleep(min(left_s, _POLL_S))
-        watch.report()
+            watch.report()
         if session.over:
             break
 
 
-def _listen(session: Session) -> None:
+def _listen(session: Session, watch: "_Watch") -> None:
     output.tell("Listening. Press Ctrl-C to stop.")
-    watch = _Watch(session)
     while not session.over and not (session.decoder and session.decoder.done):
         time.sleep(_POLL_S)
         watch.report()
@@ -74,8 +73,15 @@ class _Watch:
     def __init__(self, session: Session) -> None:
         self._session = session
         self._told: str | None = None
+        self._warned = 0
+
+    def new_warnings(self) -> list[str]:
+        new = self._session.warnings[self._warned :]
+        self._warned += len(new)
+        return new
 
     def report(self) -> None:
+        output.warn(self.new_warnings())
         fault = self._session.fault or self._session.recorder.problem
         if fault != self._told:
             output.tell(f"Warning: {fault}" if fault else "All is well again.")

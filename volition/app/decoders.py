@@ -2,8 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -40,6 +39,9 @@ class Decoder(Protocol):
 
     def warnings(self) -> list[str]: ...
 
+    def trouble(self) -> str | None:
+        """What is wrong with the electrodes at this moment."""
+
 
 def require_paradigm(model: Model, paradigm: str) -> None:
     if model.paradigm != paradigm:
@@ -63,7 +65,7 @@ def fit_source(info: StreamInfo, model: Model) -> StreamInfo:
 def speller_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) -> SpellerDecoder:
     with _trying(model) as window:
         parameters = SpellerParameters.from_arrays(model.arrays)
-        parameters.scorer(parameters.features(window))
+        float(parameters.scorer(parameters.features(window)))
         return SpellerDecoder(info, model.frontend, parameters, _known(SpellerSettings, settings))
 
 
@@ -71,22 +73,25 @@ def imagery_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any])
     with _trying(model) as window:
         parameters = ImageryParameters.from_arrays(model.arrays, model.options["classes"])
         total_scores(parameters.scorers, window, model.frontend.rate_hz).reshape(len(parameters.classes))
-    return ImageryDecoder(info, model.frontend, parameters, _known(ImagerySettings, settings))
+        return ImageryDecoder(info, model.frontend, parameters, _known(ImagerySettings, settings))
 
 
 def vigilance_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) -> VigilanceDecoder:
     with _trying(model) as window:
         parameters = unpack(VigilanceParameters, model.arrays, "trace")
         parameters(window, model.frontend.rate_hz)
-    return VigilanceDecoder(info, model.frontend, parameters, _known(VigilanceSettings, settings))
+        return VigilanceDecoder(info, model.frontend, parameters, _known(VigilanceSettings, settings))
 
 
 @contextmanager
 def _trying(model: Model) -> Iterator[Floats]:
     """Give a made-up window to score, so that a damaged model fails before a run and not during it."""
     try:
-        yield np.random.default_rng(0).normal(size=(len(model.frontend.channels), round(2 * model.frontend.rate_hz)))
-    except (KeyError, ValueError, TypeError, IndexError, AttributeError) as error:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            yield np.random.default_rng(0).normal(
+                size=(len(model.frontend.channels), round(2 * model.frontend.rate_hz))
+            )
+    except (KeyError, ValueError, TypeError, IndexError, AttributeError, ArithmeticError) as error:
         raise VolitionError("The model is damaged: its arrays do not fit together. Calibrate again.") from error
 
 
@@ -104,8 +109,14 @@ def make_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) ->
 
 
 def _known(kind: type[Kind], values: Mapping[str, Any]) -> Kind:
-    names = {field.name for field in fields(kind)}  # type: ignore[arg-type]
-    return kind(**{name: value for name, value in values.items() if name in names and value is not None})
+    """The settings that ``kind`` has. They may come from a file, so their types are checked."""
+    hints = get_type_hints(kind)
+    known = {name: value for name, value in values.items() if name in hints and value is not None}
+    for name, value in known.items():
+        allowed = tuple(get_origin(each) or each for each in get_args(hints[name]) or [hints[name]])
+        if hints[name] is not Any and not (isinstance(value, allowed) or (type(value) is int and float in allowed)):
+            raise VolitionError(f"The recording's setting {name} is damaged. Use another copy of it.")
+    return kind(**known)
 
 
 def extra_delay(model: Model, source: str, delay_s: float | None = None) -> float:

@@ -1,6 +1,7 @@
 """Small JSON files with a format version: profiles, settings and word lists."""
 
 import json
+import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -20,7 +21,7 @@ def load_document(path: Path) -> dict[str, Any]:
         return {}
     text, _ = read_text(path, _MOST_BYTES)
     try:
-        document = json.loads(text)
+        document = json.loads(unicodedata.normalize("NFC", text))
         newer = document["format_version"] > FORMAT_VERSION
     except json.JSONDecodeError as error:
         raise VolitionError(

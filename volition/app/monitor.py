@@ -7,7 +7,7 @@ import numpy as np
 
 from volition.drivers.source import STALL_S, Source
 from volition.signals.arrays import Floats
-from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.channels import Chunk, StreamInfo, in_microvolts
 from volition.signals.clock import Miss, SampleClock
 from volition.signals.filters import Band, CausalFilter, hold_last
 from volition.signals.ring import Ring
@@ -39,8 +39,7 @@ class Monitor:
             self._heard_s = time.monotonic()
         for start in range(0, len(chunk), self._second):
             piece = chunk[start : start + self._second]
-            microvolts = piece.samples * self._gains
-            microvolts[~(np.abs(microvolts) < 1e15)] = np.nan
+            microvolts = in_microvolts(piece.samples, self._gains)
             filtered = self._filter(microvolts)
             with self._lock:
                 self._raw.write(microvolts)

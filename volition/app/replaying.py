@@ -27,7 +27,8 @@ def decoder_for(
             "Choose another --model."
         )
     info = fit_source(recording.info, model)
-    warnings = list(recording.warnings)
+    run.require_aligned()
+    warnings = run.warnings
     if held is None and model.paradigm == "speller":
         raise unknown_markers(run, "speller")
     if held is None and model.paradigm == "imagery" and run.unknown_markers:
@@ -58,6 +59,7 @@ def open_with_any_model(
     path: Path, model_paths: Sequence[Path], reading: Reading
 ) -> tuple[Run, Decoder | None, list[str]]:
     run = read_run(path, reading)
+    run.require_aligned()
     reasons = []
     for model in sorted(models_for(run, model_paths), key=lambda model: model.paradigm != paradigm_of(run)):
         try:

@@ -2,6 +2,7 @@
 
 import json
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -9,7 +10,10 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, Protocol
 
+import numpy as np
+
 from volition.app.decoders import Decoder
+from volition.drivers.alignment import Aligner
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.lsl.inlets import MarkerInlet
 from volition.drivers.markers.dialect import Marker
@@ -22,6 +26,8 @@ from volition.signals.events import Event
 
 _READ_S = 0.02
 _SETTLE_S = 0.1
+_EXAMINE_S = 0.1
+_SLEEP_S = 1.0
 
 
 class Responder(Protocol):
@@ -61,6 +67,9 @@ class Session:
         self.deadline_s = float("inf")
         self._posted: SimpleQueue[Marker] = SimpleQueue()
         self._heard_s = self._marked_s = clock()
+        self._aligner = Aligner()
+        self._trouble: str | None = None
+        self._examined_s, self._awake_s, self._slept = clock(), time.time() - clock(), False
         self._closing = False
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
@@ -74,7 +83,7 @@ class Session:
         """What is wrong with the EEG at this moment."""
         if self.clock() - self._heard_s > STALL_S:
             return self.source.problem or f"No EEG is arriving from {self.source.info.name}. Check its connection."
-        return None
+        return self._trouble or (self.marker_inlet.problem if self.marker_inlet else None)
 
     def hold(self) -> str | None:
         """Why the stimuli must wait."""
@@ -97,10 +106,14 @@ class Session:
 
     def step(self, timeout_s: float = 0.0, last: bool = False) -> None:
         chunk = self.source.read(timeout_s)
-        markers = [self._posted.get() for _ in range(self._posted.qsize())]
-        if self.marker_inlet:
-            markers += self.marker_inlet.read()
+        own = [self._posted.get() for _ in range(self._posted.qsize())]
+        others = self.marker_inlet.read() if self.marker_inlet else []
         now_s = self.clock()
+        chunk = self._mark_sleep(chunk, now_s)
+        self._aligner.hear(chunk, now_s)
+        markers = self._aligner.align(own, others, now_s, last)
+        for note in self._aligner.notes:
+            self.warn(note)
         events = self.translator.push(markers)
         if last:
             events += self.translator.finish()
@@ -108,7 +121,7 @@ class Session:
             self._marked_s = now_s
         elif now_s - self._marked_s > _SETTLE_S:
             events += self.translator.settle()
-        if len(chunk):
+        if len(chunk) and np.isfinite(chunk.samples).any():
             self._heard_s = now_s
         if self.person:
             self.person.see(events)
@@ -125,6 +138,10 @@ class Session:
                 self.recorder.write(chunk[:0], results=[Marker(now_s, json.dumps(decision))])
                 for callback in self.on_decision:
                     callback(decision)
+            if now_s - self._examined_s > _EXAMINE_S:
+                self._examined_s, self._trouble = now_s, self.decoder.trouble()
+        if last:
+            self.warnings += self.translator.warnings()
         if last or self.fault:
             for notify in self.on_silence:
                 notify()
@@ -154,6 +171,18 @@ class Session:
                     finish()
                 except VolitionError as error:
                     self.warn(str(error))
+
+    def _mark_sleep(self, chunk: Chunk, now_s: float) -> Chunk:
+        """LSL's clock stands still while a laptop sleeps, so no stamp shows the gap. A sample of NaN does."""
+        awake_s, self._awake_s = self._awake_s, time.time() - now_s
+        self._slept |= self._thread is not None and self._awake_s - awake_s > _SLEEP_S
+        if not (self._slept and len(chunk)):
+            return chunk
+        self._slept = False
+        self.warn("The computer slept, or its clock was set. EEG from that moment is not used.")
+        if chunk.samples.dtype.kind != "f":
+            return chunk
+        return Chunk.joined([Chunk(np.full_like(chunk.samples[:, :1], np.nan), chunk.stamps_s[:1]), chunk])
 
     def _work(self) -> None:
         try:

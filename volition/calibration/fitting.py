@@ -60,7 +60,7 @@ def calibrate(runs: Sequence[Run], request: Request, progress: Progress = no_pro
     check_request(request)
     model = _FITTERS[paradigm](runs, request, progress)
     simulated = any(run.recording.settings.get("simulated") for run in runs)
-    notes = [f"{run.name}: {note}" for run in runs for note in run.recording.warnings]
+    notes = [f"{run.name}: {note}" for run in runs for note in run.warnings]
     findings = {**model.findings, "simulated": simulated, "warnings": notes + model.findings["warnings"]}
     settings = runs[0].recording.settings
     told = {"channels": request.reading.channels, "events": request.reading.events or settings.get("events")}

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from volition.drivers.headers import HIGHEST_RATE_HZ
 from volition.signals.arrays import Array
 from volition.signals.engine import Frontend
 from volition.signals.errors import VolitionError
@@ -20,6 +21,7 @@ from volition.signals.storage import write_atomically
 FORMAT_VERSION = 1
 MOST_UNPACKED_BYTES = 512 * 2**20
 _HEADER = "header"
+_OPTION_TYPES = {"events": str, "channels": str, "stimulus": dict, "classes": list}
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,15 @@ def load_model(path: Path) -> Model:
         if not all(array.dtype.kind in "fiub" and np.isfinite(array).all() for array in arrays.values()):
             raise ValueError("arrays must hold finite numbers")
         frontend = Frontend(tuple(map(str, header["channels"])), float(header["rate_hz"]), Band(**header["band"]))
-        if not (frontend.channels and 0 < frontend.band.low_hz < frontend.band.high_hz < frontend.rate_hz / 2):
+        if not (
+            frontend.channels
+            and 0 < frontend.band.low_hz < frontend.band.high_hz < frontend.rate_hz / 2 <= HIGHEST_RATE_HZ
+        ):
             raise ValueError("impossible filter")
         if frontend.band.order not in range(1, 11):
             raise ValueError("impossible filter order")
+        if not all(isinstance(header["options"].get(key) or kind(), kind) for key, kind in _OPTION_TYPES.items()):
+            raise ValueError("options of the wrong type")
         return Model(
             str(header["paradigm"]),
             str(header["method"]),

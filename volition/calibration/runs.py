@@ -35,6 +35,26 @@ class Run:
     events: tuple[Event, ...]
     unknown_markers: Counter[str] = field(default_factory=Counter)
     source: str = ""  # The name of the stream that was recorded.
+    marker_warnings: tuple[str, ...] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.recording.warnings, *self.marker_warnings]
+
+    def misalignment(self) -> str | None:
+        if not self.events or not len(self.recording.eeg) or self.recording.covers(self.events):
+            return None
+        return (
+            f"The markers of {self.name} are at {self.events[0].time_s:.0f} s and its EEG at "
+            f"{self.recording.eeg.stamps_s[0]:.0f} s: they are on different clocks, and cannot be aligned. "
+            "Stamp both with LSL's clock, or record with Volition, which aligns them as they arrive."
+        )
+
+    def require_aligned(self) -> None:
+        if not len(self.recording.eeg):
+            raise VolitionError(f"{self.name} holds no EEG samples. Choose another recording.")
+        if problem := self.misalignment():
+            raise VolitionError(problem)
 
 
 @dataclass(frozen=True)
@@ -71,7 +91,9 @@ def read_run(path: Path, reading: Reading) -> Run:
 def with_events(run: Run, mapping: str | None) -> Run:
     translator = Translator(mapping)
     events = translator.push(run.recording.markers) + translator.finish()
-    return replace(run, events=tuple(events), unknown_markers=translator.unknown)
+    return replace(
+        run, events=tuple(events), unknown_markers=translator.unknown, marker_warnings=tuple(translator.warnings())
+    )
 
 
 def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str, str]]:
@@ -79,6 +101,7 @@ def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str
     first = runs[0].recording.info
     dropped: dict[str, str] = {}
     for run in runs:
+        run.require_aligned()
         info = run.recording.info
         if abs(info.rate_hz / first.rate_hz - 1) > 0.01:
             raise VolitionError(

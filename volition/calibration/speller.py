@@ -19,9 +19,8 @@ from volition.signals.quality import robust_sd
 from volition.speller.evidence import ScoreModel
 from volition.speller.forecast import forecast
 from volition.speller.parameters import SpellerParameters
-from volition.speller.scorer import BAND, binned, flash_span
+from volition.speller.scorer import BAND, FEWEST_TARGETS, binned, flash_span
 
-FEWEST_TARGETS = 15
 BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next key.
 _FOLDS = 5
 _CHANCE_Z = 2.58

@@ -10,6 +10,7 @@ from volition.signals.arrays import Floats
 from volition.signals.clock import SampleClock
 from volition.signals.errors import VolitionError
 from volition.signals.events import Flash
+from volition.signals.filters import hold_last
 from volition.signals.quality import robust_sd
 
 FEWEST_FLASHES = 5
@@ -36,7 +37,8 @@ def measure_timing(run: Run) -> Timing:
     if not kinds["flash"]:
         common = Counter(marker.text for marker in run.recording.markers).most_common(8)
         kinds = {text: [m.time_s for m in run.recording.markers if m.text == text] for text, _ in common}
-    stamps_s = run.recording.eeg.stamps_s
+    run.require_aligned()
+    stamps_s = hold_last(run.recording.eeg.stamps_s[None], np.zeros((1, 1)))[0]
     clock = SampleClock(run.recording.info.rate_hz, len(stamps_s))
     clock.push(stamps_s)
     found = [each for text, times_s in kinds.items() if (each := _measure(run, clock, text, times_s[:_MOST_FLASHES]))]

@@ -69,6 +69,8 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
 
 def _fit(features: Floats, levels: Floats, method: str) -> tuple[Floats, float]:
     flat = features.reshape(len(features), -1)
+    if not np.ptp(flat, axis=0).any():
+        raise VolitionError("The EEG's spectrum never changes, so there is nothing to learn. Check the electrodes.")
     components = SparsePCA(max(1, min(10, len(flat) // 5)), max_nonzero=METHODS[method]).fit(flat)
     line = LinearRegression().fit(components.transform(flat), levels)
     weights = line.coef_ @ components.components_

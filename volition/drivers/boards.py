@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
@@ -24,6 +25,16 @@ def board_names() -> dict[str, int]:
         for board in BoardIds
         if board is not BoardIds.NO_BOARD
     }
+
+
+def board_descriptions() -> dict[str, dict[str, Any]]:
+    """Of the boards that have EEG."""
+    BoardShim.disable_board_logger()
+    found = {}
+    for name, number in board_names().items():
+        with suppress(BrainFlowError):
+            found[name] = BoardShim.get_board_descr(number)
+    return {name: board for name, board in found.items() if board.get("eeg_channels") and "timestamp_channel" in board}
 
 
 def board_parameters(settings: SourceSettings) -> BrainFlowInputParams:
@@ -50,7 +61,9 @@ class BoardSource:
         if not self._rows:
             raise VolitionError(f"The {name} board has no EEG channels. Choose another; `volition sources` lists them.")
         self._stamp_row = description["timestamp_channel"]
-        labels = tuple(description.get("eeg_names", "").split(","))
+        labels = (*description.get("eeg_names", "").split(","), *[""] * len(self._rows))[: len(self._rows)]
+        if "package_num_channel" in description:
+            self._rows, labels = [*self._rows, description["package_num_channel"]], (*labels, "Counter")
         self.info = recognise(Header(name, "EEG", description["sampling_rate"], len(self._rows), "double64", labels))
         self.problem: str | None = None
         self._wall_to_local_s = now() - time.time()

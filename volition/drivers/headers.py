@@ -13,11 +13,18 @@ from volition.signals.errors import VolitionError, abridge
 
 MOST_CHANNELS = 1024
 HIGHEST_RATE_HZ = 50_000
+MOST_VALUES_PER_S = 2_500_000
 
 UNICORN_EEG = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8")
 UNICORN_EXTRAS = ("AccX", "AccY", "AccZ", "GyroX", "GyroY", "GyroZ", "Battery", "Counter", "Validity")
 MICROVOLTS_PER_UNIT = {"microvolts": 1.0, "millivolts": 1e3, "volts": 1e6, "nanovolts": 1e-3}
-_UNIT_NAMES = {"mv": "millivolts", "v": "volts", "nv": "nanovolts", "-3": "millivolts"}
+_UNIT_NAMES = {
+    "mv": "millivolts",
+    "v": "volts",
+    "nv": "nanovolts",
+    "0": "volts",
+    "-3": "millivolts",
+}  # MNE-LSL gives powers of ten.
 _EEG_TYPES = {"", "eeg", "exg", "signal", "data", "unknown"}
 _NOT_EEG_LABEL = re.compile(
     r"(^|[^a-z])(aux|trg|trig(ger)?s?|sti(m)?|status|markers?|events?|acc(el(erometer)?)?[xyz]?|gyr(o(scope)?)?[xyz]?"
@@ -74,20 +81,33 @@ def choose_eeg(headers: Sequence[Header], name: str | None, where: str, how_to_a
     raise VolitionError(f"No EEG stream {wanted}was found {where}. {others}".strip())
 
 
-def recognise(header: Header, trust_types: bool = False) -> StreamInfo:
-    """Name the channels, set the auxiliary ones apart, and find their units."""
+def is_trigger(label: str) -> bool:
+    return bool(
+        re.fullmatch(r"(trg|trig(ger)?s?|markers?|events?|status|stim?)([ _]?(channel|[0-9]+))?", label.lower())
+    )
+
+
+def recognise(header: Header, trust_types: bool = False, siblings: Sequence[str] = ()) -> StreamInfo:
+    """Name the channels, set the auxiliary ones apart, and find their units. ``siblings`` are other streams' names."""
     if not 1 <= header.channel_count <= MOST_CHANNELS:
         raise VolitionError(f"{header.name} has {header.channel_count} channels; Volition takes 1 to {MOST_CHANNELS}.")
     if not (math.isfinite(header.rate_hz) and 1 <= header.rate_hz <= HIGHEST_RATE_HZ):
         raise VolitionError(
             f"{header.name} has a rate of {header.rate_hz:g} Hz; Volition takes 1 to {HIGHEST_RATE_HZ}."
         )
-    labels = header.labels if any(header.labels) else _known_montage(header)
+    if header.channel_count * header.rate_hz > MOST_VALUES_PER_S:
+        raise VolitionError(
+            f"{header.name} sends over {MOST_VALUES_PER_S:,} values a second. Lower its rate or channel count."
+        )
+    placeholders = all(
+        re.fullmatch(r"((eeg|ch(an(nel)?)?)[ _]?[0-9]+)?", label.strip().lower()) for label in header.labels[:8]
+    )
+    labels = (_known_montage(header, siblings) if placeholders and not trust_types else ()) or header.labels
     described = zip_longest(range(header.channel_count), labels, header.types, header.units, fillvalue="")
     channels = []
     uses: Counter[str] = Counter()
     for row, (_, label, kind, unit) in zip(range(header.channel_count), described, strict=False):
-        name = tidy(str(label)) or numbered(row)
+        name = tidy(str(label))[:100] or ("Counter" if str(kind).lower() == "counter" else numbered(row))
         is_eeg = str(kind).strip().lower() in _EEG_TYPES and (trust_types or not _NOT_EEG_LABEL.search(name.lower()))
         uses[identity(name)] += 1
         if uses[identity(name)] > 1:
@@ -111,15 +131,17 @@ def describe(info: StreamInfo, name: str | None = None) -> Header:
     )
 
 
-def _known_montage(header: Header) -> tuple[str, ...]:
-    unicorn = re.match(r"UN-\d{4}|.*unicorn", header.name, re.IGNORECASE)
+def _known_montage(header: Header, siblings: Sequence[str]) -> tuple[str, ...]:
+    split = {header.name.removesuffix("_EEG") + ending for ending in ("_BAT", "_VALID")} <= set(siblings)
+    unicorn = split or re.match(r"UN-\d{4}|.*unicorn", header.name, re.IGNORECASE)
     if header.rate_hz != 250:
         return ()
-    if header.channel_count == 17 and (unicorn or header.type == "Data"):
-        return UNICORN_EEG + UNICORN_EXTRAS
+    if header.channel_count in (17, 18) and (unicorn or header.type == "Data"):
+        return (*UNICORN_EEG, *UNICORN_EXTRAS, "Trigger")
     if unicorn and header.channel_count in (8, 9):
         return (*UNICORN_EEG, "Trigger")
-    return ()
+    # Unicorn Recorder under a name of the user's. Its trigger must stay out of the model even so.
+    return ("",) * 8 + ("Trigger",) if header.channel_count == 9 and not any(header.labels) else ()
 
 
 def _microvolts(unit: str) -> float:

@@ -8,12 +8,15 @@ import numpy as np
 from volition.drivers.files.recording import Recording
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk
+from volition.signals.errors import VolitionError
 
 
 class Playback:
     """Stamps keep their spacing at any speed, so that speed changes no decision."""
 
     def __init__(self, recording: Recording) -> None:
+        if not np.isfinite(recording.eeg.stamps_s).any():
+            raise VolitionError("The recording holds no EEG samples. Choose another.")
         self._recording = recording
         self._sample_times_s = np.fmax.accumulate(recording.eeg.stamps_s)
         self._marker_times_s = np.maximum.accumulate([marker.time_s for marker in recording.markers] or [0.0]).tolist()

@@ -104,6 +104,9 @@ class ImageryDecoder:
             "decisions": self.decisions,
         }
 
+    def trouble(self) -> str | None:
+        return self.engine.trouble()
+
     def warnings(self) -> list[str]:
         return describe_rejections(self.engine.rejected, "trials")
 

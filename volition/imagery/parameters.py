@@ -40,6 +40,16 @@ class ImageryParameters:
     scorers: tuple[Scorer, ...]
     tuning: Tuning
 
+    def __post_init__(self) -> None:
+        tuning, shape = self.tuning, (len(self.classes),)
+        lengths_fit = 1 <= tuning.trial_s <= 10 and 0.9 <= tuning.window_s <= 10
+        if not (
+            lengths_fit
+            and 2 <= len(self.classes) <= 4
+            and tuning.long_run.shape == tuning.between_classes.shape == shape
+        ):
+            raise ValueError("impossible imagery parameters")
+
     def to_arrays(self) -> dict[str, Array]:
         names = {kind: name for name, kind in KINDS.items()}
         arrays = pack(self.tuning, "tuning")
@@ -55,4 +65,4 @@ class ImageryParameters:
             for name, kind in KINDS.items()
             if holds(arrays, f"{name}{index}")
         )
-        return cls(tuple(classes), scorers, unpack(Tuning, arrays, "tuning"))
+        return cls(tuple(map(str, classes)), scorers, unpack(Tuning, arrays, "tuning"))

@@ -65,6 +65,14 @@ class Chunk:
         return Chunk(self.samples[:, span], self.stamps_s[span])
 
 
+def in_microvolts(samples: Array, gains: Floats | float = 1.0) -> Floats:
+    """With NaN for corrupt values, which would overflow further on."""
+    with np.errstate(all="ignore"):
+        microvolts = samples.astype(float) * gains
+    microvolts[~(np.abs(microvolts) < 1e15)] = np.nan
+    return microvolts
+
+
 def numbered(row: int) -> str:
     """The name of a channel that came without one."""
     return f"Ch{row + 1}"

@@ -20,6 +20,7 @@ RESET_S = 2.0  # A longer step backwards is a new clock, not jitter.
 _BLOCK_S = 0.5
 _HISTORY_BLOCKS = 40
 _CONTEXT_S = 2.0
+_WORST_RATE = 0.1
 _EDGE_QUANTILE = 0.05  # Not the minimum, which one stray stamp could move.
 
 
@@ -30,7 +31,8 @@ class Miss(Enum):
     GAP = "samples were lost"
     LATE = "their markers came too late, or before the EEG began"
     CLOCK = "their markers are on another clock than the EEG"
-    INVALID = "samples were not numbers"
+    INVALID = "samples were lost or not numbers"
+    RATE = "samples came at a rate over 10% from the declared one"
     FLAT = "an electrode was flat"
 
 
@@ -41,7 +43,7 @@ class SampleClock:
         self._context = round(_CONTEXT_S * rate_hz)
         self._stamps = Ring(1, capacity + self._context + self._block)
         self._reached = Ring(1, capacity)  # The running maximum, which can be searched.
-        self._blocks: deque[tuple[float, float]] = deque(maxlen=capacity // self._block + _HISTORY_BLOCKS + 2)
+        self._blocks: deque[tuple[float, float, float]] = deque(maxlen=capacity // self._block + _HISTORY_BLOCKS + 2)
         self._block_count = 0
         self._habits: tuple[int, float, float] = (-1, 0.0, 0.0)
         self._first = 0
@@ -63,8 +65,11 @@ class SampleClock:
         self.latest_s = float(reached[-1])
         while (start := self._block_count * self._block) + self._block <= self.total:
             delays = self._delays(start, start + self._block, self._nominal_s, origin=0)
-            edge = _lower_edge(delays)
-            self._blocks.append((edge, float(delays.max()) - edge))
+            # Only lateness that is made up again is jitter; what stays is loss or drift.
+            jitter_s = float((np.maximum.accumulate(delays) - delays).max())
+            excess_s = np.diff(delays)
+            even_s = excess_s[excess_s < self._nominal_s / 2]
+            self._blocks.append((_lower_edge(delays), jitter_s, float(even_s.sum()) / max(1, len(even_s))))
             self._block_count += 1
 
     def locate(self, time_s: float, length: int) -> int | Miss:
@@ -98,6 +103,8 @@ class SampleClock:
         if start < self._first:
             return Miss.GAP
         period_s, tolerance_s = self.habits(stop)
+        if abs(period_s / self._nominal_s - 1) > _WORST_RATE:
+            return Miss.RATE
         delays = self._delays(start, stop, period_s, start)
         limit_s = delays.min() + tolerance_s
         if delays[-1] <= limit_s:
@@ -121,9 +128,12 @@ class SampleClock:
         count = stop // self._block
         if count != self._habits[0]:
             end = len(self._blocks) - (self._block_count - count)
-            recent = np.array([self._blocks[i] for i in range(max(0, end - _HISTORY_BLOCKS), end)]).reshape(-1, 2)
+            recent = np.array([self._blocks[i] for i in range(max(0, end - _HISTORY_BLOCKS), end)]).reshape(-1, 3)
             jitter_s = float(np.sort(recent[:, 1])[(len(recent) - 1) // 2]) if len(recent) else 0.0
-            period_s = self._nominal_s + _drift_per_block(recent[:, 0], self._nominal_s) / self._block
+            if len(recent) and jitter_s < self._nominal_s / 2:  # Even stamps, in which steady loss is not a slow rate.
+                period_s = self._nominal_s + float(np.sort(recent[:, 2])[len(recent) // 2])
+            else:
+                period_s = self._nominal_s + _drift_per_block(recent[:, 0], self._nominal_s) / self._block
             period_s = min(max(period_s, self._nominal_s / 4), self._nominal_s * 4)
             self._habits = (count, period_s, 2 * jitter_s + max(0.75 * period_s, 0.002))
         return self._habits[1:]

@@ -7,20 +7,21 @@ from itertools import pairwise
 
 import numpy as np
 
-from volition.signals.arrays import Floats
-from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.arrays import Array, Floats
+from volition.signals.channels import Chunk, StreamInfo, in_microvolts
 from volition.signals.clock import RESET_S, Miss, SampleClock
-from volition.signals.errors import VolitionError
+from volition.signals.errors import VolitionError, abridge
 from volition.signals.events import Event
 from volition.signals.filters import Band, CausalFilter, hold_last
+from volition.signals.quality import unlike
 from volition.signals.ring import Ring
 
 _RESTART_S = 1.0  # After a longer silence the filter starts afresh.
 _FLAT_S = 0.4
 _RATE_TOLERANCE = 0.01
 _STRAY_S = 10.0
+_LARGEST_STAMP_S = 1e13
 _HISTORY_VALUES = 4_000_000  # Late markers are served from 20 s to 5 minutes of history, as memory allows.
-_LARGEST_MICROVOLTS = 1e15  # Anything greater is a corrupt value, and would overflow further on.
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class Engine:
         channels = frontend.channels
         self._rows = np.array(info.rows(channels))
         self._gains = np.array([[info.channels[row].microvolts_per_unit] for row in self._rows])
-        self._span_of = span_of
+        self._span_of, self._channels = span_of, channels
+        counters = (row for row, each in enumerate(info.channels) if each.name.lower() == "counter" and not each.is_eeg)
+        self._counter_row, self._counts = next(counters, None), np.full(2, np.nan)
         self._filter = CausalFilter(frontend.band, info.rate_hz, len(channels))
         self._second = max(1, round(info.rate_hz))
         self._flat_length = max(2, round(_FLAT_S * info.rate_hz))
@@ -79,10 +82,11 @@ class Engine:
     def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> list[Cut]:
         """Return the events, in the order given, whose samples have now arrived."""
         self._waiting.extend(events)
-        cuts = self._release()
+        cuts = [] if len(chunk) else self._release()
         for piece in self._pieces(chunk):
-            microvolts = piece.samples[self._rows] * self._gains
-            microvolts[~(np.abs(microvolts) < _LARGEST_MICROVOLTS)] = np.nan
+            microvolts = in_microvolts(piece.samples[self._rows], self._gains)
+            if self._counter_row is not None:
+                microvolts[:, self._after_losses(piece.samples[self._counter_row])] = np.nan
             self._raw.write(microvolts)
             self._filtered.write(self._filter(microvolts))
             self.clock.push(piece.stamps_s)
@@ -97,12 +101,37 @@ class Engine:
         """Filtered samples by index, if they are whole and sound."""
         return self.clock.check(start, stop) or self._sound(start, stop)
 
+    def trouble(self, usual_microvolts: Floats | None = None) -> str | None:
+        """What is wrong with the electrodes at this moment."""
+        total = self._raw.total
+        if total < self._second:
+            return None
+        raw = self._raw.read(total - self._flat_length, total)
+        faults = {"gives no numbers": np.isnan(raw).mean(axis=1) > 0.5, "is flat": (raw == raw[:, :1]).all(axis=1)}
+        if usual_microvolts is not None:
+            faults["is far noisier or weaker than in calibration"] = unlike(
+                self._filtered.read(total - self._second, total), usual_microvolts
+            )
+        for fault, rows in faults.items():
+            if rows.any():
+                names = abridge([self._channels[row] for row in np.flatnonzero(rows)], 4)
+                return f"The EEG {fault} on {names}. Check the electrode and its lead."
+        return None
+
+    def _after_losses(self, counts: Array) -> Array:
+        """An amplifier's counter shows losses too short for the stamps to. It wraps, and some count in other steps."""
+        joined = np.concatenate([self._counts, np.nan_to_num(counts.astype(float), posinf=0, neginf=0) % 2**53])
+        steps, self._counts = np.diff(joined), joined[-2:]
+        return (steps[:-1] == 1) & (steps[1:] > 1)
+
     def _pieces(self, chunk: Chunk) -> Iterator[Chunk]:
         """Split a chunk at breaks in its stamps, and into seconds so that it cannot overrun the ring."""
         if not len(chunk):
             return
         before = np.array([[np.nan_to_num(self._last_stamp_s)]])
-        stamps_s = hold_last(chunk.stamps_s[None], before)[0]
+        stamps_s = hold_last(np.where(np.abs(chunk.stamps_s) < _LARGEST_STAMP_S, chunk.stamps_s, np.nan)[None], before)[
+            0
+        ]
         steps_s = np.diff(stamps_s, prepend=self._last_stamp_s)
         self._last_stamp_s = stamps_s[-1]
         self.start_s = self.start_s if self.clock.total else float(stamps_s[0])

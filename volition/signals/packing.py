@@ -17,6 +17,8 @@ def pack(value: Any, prefix: str) -> dict[str, Array]:
 
 def unpack(kind: type[Packed], arrays: Mapping[str, Array], prefix: str) -> Packed:
     found = {field.name: arrays[f"{prefix}.{field.name}"] for field in fields(kind)}  # type: ignore[arg-type]
+    if any((found[field.name].ndim == 0) != (field.type is float) for field in fields(kind)):  # type: ignore[arg-type]
+        raise ValueError("a number where an array belongs, or the reverse")
     return kind(**{name: array if array.ndim else array.item() for name, array in found.items()})
 
 

@@ -6,9 +6,11 @@ import numpy as np
 from scipy import signal
 
 from volition.signals.arrays import Array, Floats
+from volition.signals.channels import in_microvolts
 from volition.signals.filters import Band, CausalFilter, hold_last
 
 _FLAT_UV, _NOISY_UV, _MAINS_UV, _RAIL_UV = 0.5, 50.0, 150.0, 900.0
+_WILD_RATIO, _FAINT_RATIO = 25.0, 100.0
 _ODD_RATIO = 10.0
 _LEAST_CORRELATION = 0.3
 
@@ -16,6 +18,12 @@ _LEAST_CORRELATION = 0.3
 def robust_sd(values: Array, axis: int | tuple[int, ...] = -1) -> Floats:
     """The standard deviation that the median absolute deviation implies, which artefacts do not inflate."""
     return 1.4826 * np.median(np.abs(values - np.median(values, axis=axis, keepdims=True)), axis=axis)
+
+
+def unlike(filtered: Floats, usual_sd: Floats) -> Array:
+    """Which rows are so far from their usual size that the electrode is off, or the unit has changed."""
+    ratio = np.sqrt(np.mean(filtered**2, axis=1)) / usual_sd
+    return (ratio > _WILD_RATIO) | (ratio < 1 / _FAINT_RATIO)
 
 
 def find_bad_channels(samples: Array, rate_hz: float) -> dict[int, str]:
@@ -33,17 +41,16 @@ def find_bad_channels(samples: Array, rate_hz: float) -> dict[int, str]:
     bad = {int(row): "flat" for row in np.flatnonzero(flat[:, alive].mean(axis=1) > 0.2)}
     bad |= {int(row): "not numbers" for row in np.flatnonzero(invalid[:, alive].mean(axis=1) > 0.2)}
     rows = [row for row in range(len(samples)) if row not in bad]
-    if len(rows) >= 3:
+    if len(rows) >= 3 and rate_hz > 10:
         # Two minutes from the middle are plenty, and spare a long recording's memory.
         first = max(0, samples.shape[1] // 2 - round(60 * rate_hz))
-        excerpt = samples[rows, first : first + round(120 * rate_hz)].astype(float)
+        excerpt = in_microvolts(samples[rows, first : first + round(120 * rate_hz)])
         bad |= {rows[index]: reason for index, reason in _odd_ones(excerpt, rate_hz).items()}
     return dict(sorted(bad.items()))
 
 
 def _odd_ones(samples: Floats, rate_hz: float) -> dict[int, str]:
     """Size alone proves nothing, since gains differ; a channel on the head also resembles some other channel."""
-    samples = np.where(np.abs(samples) < 1e15, samples, np.nan)
     filtered = CausalFilter(Band(1, min(30, rate_hz / 3)), rate_hz, len(samples))(samples)
     size = np.maximum(robust_sd(filtered), 1e-30)
     clipped = np.clip(filtered / size[:, None], -3, 3)

@@ -15,6 +15,7 @@ from volition.signals.clock import Miss
 from volition.signals.engine import Cut, Engine, Frontend, describe_rejections
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
+from volition.signals.quality import unlike
 from volition.speller.adaptation import Adapter
 from volition.speller.language import WordModel, language_code
 from volition.speller.layout import BACKSPACE, Layout
@@ -26,6 +27,7 @@ from volition.speller.typist import Effect, Typist
 
 _LEARNING_CONFIDENCE = 0.9
 _MOST_KEPT_FLASHES = 1000
+_LATE_S = (0.05, 30.0)  # Further back than this, the clock was reset.
 _IN_FLIGHT = 12  # Quitting always leaves the last few flashes unscored, which is no news.
 
 
@@ -62,6 +64,9 @@ class SpellerDecoder:
         self._stopping = Stopping(settings.confidence, settings.repetitions, settings.own_window)
         self._scores = array("d")
         self._was_idle = False
+        self._opened_s = -np.inf
+        self._wild = 0
+        self._labelled = {False: np.zeros(2), True: np.zeros(2)}  # Counts and sums, only to warn of misalignment.
         self._seen: list[tuple[Floats, float, tuple[int, ...]]] = []
         self._lesson: tuple[int, list[tuple[Floats, float, tuple[int, ...]]]] | None = None
 
@@ -93,7 +98,26 @@ class SpellerDecoder:
             if self.settings.own_window
             else self.engine.rejected
         )
-        return [*dict.fromkeys(self.notes), *describe_rejections(rejected, "flashes")]
+        found = [*dict.fromkeys(self.notes), *describe_rejections(rejected, "flashes")]
+        if self._wild:
+            found.append(
+                f"{self._wild} flashes counted for nothing, "
+                "because an electrode was far noisier or weaker than in calibration."
+            )
+        (others, other_sum), (targets, target_sum), model = *self._labelled.values(), self.parameters.score_model
+        if (
+            min(targets, others) >= 30
+            and model.lift > model.sd
+            and target_sum / targets - other_sum / others < model.lift / 4
+        ):
+            found.append(
+                "Targets scored little above other flashes. The markers may be misaligned, "
+                "or the model another person's."
+            )
+        return found
+
+    def trouble(self) -> str | None:
+        return self.engine.trouble(self.parameters.scales)
 
     def _new_typist(self, layout: Layout) -> Typist:
         code = language_code(self.settings.language)
@@ -118,7 +142,7 @@ class SpellerDecoder:
         return [asdict(each) for each in self.selections[before:]]
 
     def _open(self, start: SelectionStart) -> None:
-        self._seen = []
+        self._seen, self._opened_s = [], start.time_s
         if self.done:
             return
         if (have := self.typist.layout.key_count) != start.key_count:
@@ -132,12 +156,18 @@ class SpellerDecoder:
 
     def _score(self, flash: Flash, cut: Cut) -> None:
         score = None
+        self._scores.append(nan)
         if cut.epoch is not None:
             features = self.parameters.features(cut.epoch)
-            score = float(self.parameters.scorer(features))
-            if self.adapter and len(self._seen) < _MOST_KEPT_FLASHES:
-                self._seen.append((features, score, flash.keys))
-        self._scores.append(nan if score is None else score)
+            self._scores[-1] = score = float(self.parameters.scorer(features))
+            if flash.is_target is not None:
+                self._labelled[flash.is_target] += (1, score)
+            if unlike(cut.epoch, self.parameters.scales).any():
+                score, self._wild = None, self._wild + 1
+        if _LATE_S[0] < self._opened_s - flash.time_s < _LATE_S[1]:  # It belongs to a selection that is over.
+            return
+        if score is not None and self.adapter and len(self._seen) < _MOST_KEPT_FLASHES:
+            self._seen.append((features, score, flash.keys))
         if (
             self.attempt
             and flash.keys

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from volition.signals.errors import VolitionError
+
 SPACE, BACKSPACE, WORD, BLANK = "{space}", "{backspace}", "{word}", "{blank}"
 PAUSE, SPEAK, COPY, CLEAR, MORE = "{pause}", "{speak}", "{copy}", "{clear}", "{more}"
 LABELS = {
@@ -30,7 +32,10 @@ class Layout:
 
     @classmethod
     def of(cls, pages: Sequence[Sequence[Sequence[str]]]) -> "Layout":
-        return cls(tuple(tuple(tuple(row) for row in rows) for rows in pages))
+        layout = cls(tuple(tuple(tuple(map(str, row)) for row in rows) for rows in pages))
+        if len({(len(rows), len(row)) for rows in layout.pages for row in rows}) != 1 or not layout.key_count:
+            raise VolitionError("The recording's layout is damaged. Give one with --layout.")
+        return layout
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -36,6 +36,10 @@ class SpellerParameters:
     epoch_s: float = EPOCH_S
     clip_sd: float = CLIP_SD
 
+    def __post_init__(self) -> None:
+        if not (0.1 <= self.epoch_s <= 5 and self.clip_sd > 0 and self.score_model.sd > 0 and self.scales.min() > 0):
+            raise ValueError("impossible speller parameters")
+
     def features(self, epochs: Floats) -> Floats:
         return binned(epochs, self.scales, self.scorer.linear.weights.shape[1], self.clip_sd)
 

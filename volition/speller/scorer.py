@@ -14,6 +14,7 @@ BAND = Band(0.5, 16.0)
 EPOCH_S = 0.8
 BIN_COUNT = 36
 CLIP_SD = 6.0
+FEWEST_TARGETS = 15  # To calibrate from.
 
 
 def flash_span(event: Event, rate_hz: float, epoch_s: float = EPOCH_S, shift_s: float = 0.0) -> Span | None:

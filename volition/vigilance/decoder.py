@@ -97,5 +97,8 @@ class VigilanceDecoder:
     def summary(self) -> dict[str, Any]:
         return {"estimates": self.estimates}
 
+    def trouble(self) -> str | None:
+        return self.engine.trouble()
+
     def warnings(self) -> list[str]:
         return [f"{self._skipped} windows were skipped for lost samples or a flat electrode."] if self._skipped else []

@@ -29,14 +29,16 @@ class Painters:
     def opening(self, scene: object) -> Notice:
         return self._by_scene[type(scene)].opening
 
-    def paint(self, painter: QPainter, area: QRectF, scene: Any, warning: str | None = None) -> None:
+    def paint(
+        self, painter: QPainter, area: QRectF, scene: Any, warning: str | None = None, fault: str | None = None
+    ) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.fillRect(area, BACKGROUND)
         if isinstance(scene, Notice):
             paint_notice(painter, area, scene)
             return
         self._by_scene[type(scene)].paint(painter, area, scene)
-        if scene.message:
-            paint_message(painter, area, scene.message)
+        if fault or scene.message:
+            paint_message(painter, area, fault or scene.message)
         if warning:
             write(painter, part(area, 0.02, 0.965, 0.96, 0.035), warning, area.height() / 45, AMBER)

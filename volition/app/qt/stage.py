@@ -101,7 +101,8 @@ class Stage(QObject):
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)  # type: ignore[call-arg]
         self._timer.timeout.connect(self._guard(self._advance))
         self._watch = QTimer(self)  # Runs while the window is hidden too, and lets Python see Ctrl-C.
-        self._watch.timeout.connect(lambda: self.end() if session.over else None)
+        self._watch.timeout.connect(self._guard(self._look))
+        self._fault: str | None = None
 
     def begin(self) -> None:
         self._watch.start(_WATCH_MS)
@@ -181,6 +182,14 @@ class Stage(QObject):
 
         return guarded
 
+    def _look(self) -> None:
+        """Show a fault at once, even in the middle of a long step."""
+        if self._session.over:
+            self.end()
+        elif (fault := self._session.fault) != self._fault:
+            self._fault = fault
+            self.window.update()
+
     def _advance(self) -> None:
         step = next(self._steps, None)
         if step is None:
@@ -194,7 +203,7 @@ class Stage(QObject):
         try:
             area = QRectF(0, 0, self.window.width(), self.window.height())
             warning = self._session.recorder.problem or "".join(self._session.warnings[-1:])
-            self._painters.paint(painter, area, self.step.scene, warning)
+            self._painters.paint(painter, area, self.step.scene, warning, self._fault)
         finally:
             painter.end()
         self._drawn = self.step

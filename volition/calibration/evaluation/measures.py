@@ -73,6 +73,7 @@ def _read(paths: Sequence[Path], paradigm: str, reading: Reading) -> tuple[list[
                     if not run.events
                     else VolitionError(f"{path} has no {paradigm} labels.")
                 )
+            run.require_aligned()
             runs.append(run)
         except VolitionError as error:
             problems.append(str(error))

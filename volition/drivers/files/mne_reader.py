@@ -6,7 +6,8 @@ from pathlib import Path
 import mne
 import numpy as np
 
-from volition.drivers.files.recording import Recording, from_arrays, trigger_markers
+from volition.drivers.files.recording import MOST_FILE_BYTES, Recording, from_arrays, trigger_markers
+from volition.drivers.headers import Header, recognise
 from volition.drivers.markers.dialect import Marker
 from volition.signals.errors import VolitionError
 
@@ -18,7 +19,12 @@ def read(path: Path, stream: str | None) -> Recording:
         with warnings.catch_warnings(record=True, action="always") as caught, mne.utils.use_log_level("WARNING"):
             mne.utils.logger.disabled = True  # It would print its warnings to standard output too.
             raw = mne.io.read_raw(path, preload=False)
+            recognise(Header(path.name, "EEG", raw.info["sfreq"], len(raw.ch_names)))
+            if 8 * len(raw.ch_names) * int(raw.n_times) > 2 * MOST_FILE_BYTES:
+                raise ValueError("it unpacks to more than Volition takes")
             samples = raw.get_data()
+    except VolitionError:
+        raise
     except Exception as error:  # MNE lets through whatever a damaged file provokes.
         reason = str(error).partition("\n")[0][:150] or type(error).__name__
         raise VolitionError(

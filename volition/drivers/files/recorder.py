@@ -7,6 +7,7 @@ import struct
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from enum import IntEnum
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -21,14 +22,22 @@ from volition.signals.storage import cannot_write, check_writable, refuse_to_ove
 FORMAT_VERSION = 1
 RESULTS_TYPE = "VolitionResults"
 
-_FILE_HEADER, _STREAM_HEADER, _SAMPLES, _CLOCK_OFFSET, _BOUNDARY, _FOOTER = range(1, 7)
 _EEG, _MARKERS, _RESULTS = 1, 2, 3
-_BOUNDARY_BYTES = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
+BOUNDARY_BYTES = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
 _FLUSH_S = 0.25
 _SYNC_S = 1.0
 _LANDMARK_S = 10.0
 _MOST_UNWRITTEN_BYTES = 500_000_000
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+
+
+class Tag(IntEnum):
+    FILE_HEADER = 1
+    STREAM_HEADER = 2
+    SAMPLES = 3
+    CLOCK_OFFSET = 4
+    BOUNDARY = 5
+    FOOTER = 6
 
 
 class Recorder:
@@ -58,7 +67,7 @@ class Recorder:
             raise refuse_to_overwrite(path) from None
         except OSError as error:
             raise cannot_write(path, error) from error
-        self._add(_FILE_HEADER, _xml({"version": "1.0"}))
+        self._add(Tag.FILE_HEADER, _xml({"version": "1.0"}))
         note = json.dumps({"format_version": FORMAT_VERSION, **settings})
         self._add_header(_EEG, describe(info), note)
         self._add_header(_MARKERS, Header("Volition markers", "Markers", 0, 1, "string"))
@@ -78,9 +87,11 @@ class Recorder:
         for stream in (_EEG, _MARKERS, _RESULTS):
             first, last, count = self._spans.get(stream, (0.0, 0.0, 0))
             footer = {"first_timestamp": repr(first), "last_timestamp": repr(last), "sample_count": str(count)}
-            self._add(_FOOTER, struct.pack("<I", stream) + _xml(footer))
+            self._add(Tag.FOOTER, struct.pack("<I", stream) + _xml(footer))
         self._synced_s = -np.inf
         self._flush()
+        if self.problem:
+            self.problem = f"The end of {self.path} could not be written. It opens, up to where the disk was full."
         with suppress(OSError):
             os.close(self._file)
 
@@ -105,7 +116,9 @@ class Recorder:
             listing = ElementTree.SubElement(description, "channels")
             for label, kind, unit in zip(header.labels, header.types, header.units, strict=True):
                 _element(ElementTree.SubElement(listing, "channel"), {"label": label, "type": kind, "unit": unit})
-        self._add(_STREAM_HEADER, struct.pack("<I", stream) + ElementTree.tostring(root, "utf-8", xml_declaration=True))
+        self._add(
+            Tag.STREAM_HEADER, struct.pack("<I", stream) + ElementTree.tostring(root, "utf-8", xml_declaration=True)
+        )
 
     def _add_strings(self, stream: int, markers: Sequence[Marker]) -> None:
         if markers:
@@ -125,14 +138,14 @@ class Recorder:
         self._add_counted(_EEG, float(stamps_s[0]), float(stamps_s[-1]), len(rows), rows.tobytes())
         if stamps_s[-1] >= self._landmark_s + _LANDMARK_S:
             self._landmark_s = stamps_s[-1]
-            self._add(_BOUNDARY, _BOUNDARY_BYTES)
+            self._add(Tag.BOUNDARY, BOUNDARY_BYTES)
             for stream in (_EEG, _MARKERS, _RESULTS):  # Stamps are stored on this machine's clock already.
-                self._add(_CLOCK_OFFSET, struct.pack("<Idd", stream, stamps_s[-1], 0.0))
+                self._add(Tag.CLOCK_OFFSET, struct.pack("<Idd", stream, stamps_s[-1], 0.0))
 
     def _add_counted(self, stream: int, first_s: float, last_s: float, count: int, content: bytes) -> None:
         first_s, _, before = self._spans.get(stream, (first_s, last_s, 0))
         self._spans[stream] = (first_s, last_s, before + count)
-        self._add(_SAMPLES, struct.pack("<I", stream) + _length(count) + content)
+        self._add(Tag.SAMPLES, struct.pack("<I", stream) + _length(count) + content)
 
     def _flush(self) -> None:
         self._add_samples()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,8 @@ from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.clock import RESET_S
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event
+
+MOST_FILE_BYTES = 8_000_000_000
 
 
 @dataclass(frozen=True)
@@ -33,26 +36,46 @@ class Recording:
     settings: dict[str, Any] = field(default_factory=dict)  # What Volition noted about its own run.
     warnings: tuple[str, ...] = ()
     traces: dict[str, Trace] = field(default_factory=dict)  # Other streams of single numbers, by name.
+    notes: tuple[str, ...] = ()  # Harmless oddities, which only ``inspect`` tells of.
 
     def play(self, events: Sequence[Event], seconds: float = 1.0) -> Iterator[tuple[Chunk, Sequence[Event]]]:
         """Give samples and events as they would have arrived live."""
         length = max(1, round(seconds * self.info.rate_hz))
+        due = np.maximum.accumulate(self._arrivals(events)) if events else np.zeros(0)
+        resets = self._eras()[1:-1]
         given = 0
-        for start in range(0, len(self.eeg), length):
-            chunk = self.eeg[start : start + length]
-            due = given
-            newest_s = np.fmax.reduce(chunk.stamps_s)
-            while due < len(events) and not _is_ahead(events, due, newest_s):
-                due += 1
-            yield chunk, events[given:due]
-            given = due
+        for start, stop in pairwise(sorted({*range(0, len(self.eeg), length), *resets, len(self.eeg)})):
+            arrived = int(np.searchsorted(due, stop))
+            yield self.eeg[start:stop], events[given:arrived]
+            given = arrived
         yield self.eeg[:0], events[given:]
 
+    def covers(self, events: Sequence[Event]) -> bool:
+        """Whether any event falls within the EEG at all."""
+        known_s = self.eeg.stamps_s[np.isfinite(self.eeg.stamps_s)]
+        first_s, last_s = (known_s.min(), known_s.max()) if len(known_s) else (np.inf, -np.inf)
+        return any(first_s <= event.time_s <= last_s for event in events)
 
-def _is_ahead(events: Sequence[Event], index: int, time_s: float) -> bool:
-    """An event out of order is given at once, so that a stray stamp does not hold back those after it."""
-    stray = index + 1 < len(events) and events[index + 1].time_s < events[index].time_s - RESET_S
-    return events[index].time_s > time_s and not stray
+    def _eras(self) -> list[int]:
+        """The edges of the stretches between resets of the clock."""
+        with np.errstate(all="ignore"):
+            return [0, *(1 + np.flatnonzero(np.diff(self.eeg.stamps_s) < -RESET_S)).tolist(), len(self.eeg)]
+
+    def _arrivals(self, events: Sequence[Event]) -> list[int]:
+        """The sample with which each event is due. After a reset, times repeat, and only their order tells which."""
+        edges = self._eras()
+        reached = [np.fmax.accumulate(np.nan_to_num(self.eeg.stamps_s[a:b], nan=-np.inf)) for a, b in pairwise(edges)]
+        arrivals, era, before_s = [], 0, -np.inf
+        for index, event in enumerate(events):
+            time_s = event.time_s
+            if era + 1 < len(reached) and reached[era + 1][0] <= time_s + RESET_S:
+                inside = reached[era][0] <= time_s + RESET_S and time_s <= reached[era][-1] + RESET_S
+                era += (time_s < before_s - RESET_S or not inside) and time_s <= reached[era + 1][-1]
+            before_s = time_s
+            # One stray stamp from the future must not hold back the events after it.
+            stray = index + 1 < len(events) and events[index + 1].time_s < time_s - RESET_S
+            arrivals.append(edges[era] + (0 if stray else int(np.searchsorted(reached[era], time_s))))
+        return arrivals
 
 
 def from_arrays(
@@ -77,7 +100,7 @@ def from_arrays(
 
 def onsets(codes: Array) -> Array:
     """The samples at which a trigger channel takes a new value other than 0."""
-    codes = np.nan_to_num(codes, nan=0, posinf=0, neginf=0)
+    codes = np.nan_to_num(np.asarray(codes, float), nan=0, posinf=0, neginf=0)
     return np.flatnonzero((codes != 0) & (codes != np.concatenate([[0], codes[:-1]])))
 
 

@@ -18,6 +18,8 @@ _MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}
 _NUMBER = re.compile(
     r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?%?|[-+]?inf(inity)?|\d+(:\d\d){1,2}([.,]\d+)?", re.IGNORECASE
 )
+_COMMENT = re.compile(r"\s*(%|```|#(?!N/A|[A-Z/0]+[!?]))")  # A spreadsheet's errors begin with # too.
+_UNIT = re.compile(r"[(\[]?([uµμm]?v|m?s|sec|min|%|-|)[)\]]?", re.IGNORECASE)
 _MOST_PREAMBLE = 200
 _MOST_COLUMNS = 2000
 
@@ -79,11 +81,7 @@ class Table:
 def read_table(path: Path) -> Table:
     text, warnings = read_text(path, MOST_BYTES)
     every = text.split("\n")
-    kept = [
-        index
-        for index, line in enumerate(every)
-        if line.strip(' \t,;|"') and not line.lstrip().startswith(("%", "#", "```"))
-    ]
+    kept = [index for index, line in enumerate(every) if line.strip(' \t,;|"') and not _COMMENT.match(line)]
     sample = [re.sub(r'"[^"]*"', "", every[index][:100_000]) for index in kept[len(kept) // 2 :][:50]]
     separator = next((mark for mark in "\t;,|" if sum(mark in line for line in sample) > 0.6 * len(sample)), " ")
 
@@ -103,6 +101,15 @@ def read_table(path: Path) -> Table:
     while first and 0 < count_numbers(kept[first - 1]) < width == len(_cells(every[kept[first - 1]], separator)):
         first -= 1  # A row with an empty or mistyped cell, not a header.
     names = _cells(every[kept[first - 1]], separator) if first else []
+    if (
+        first > 1
+        and all(map(_UNIT.fullmatch, names))
+        and len(above := _cells(every[kept[first - 2]], separator)) == len(names)
+    ):
+        names = [
+            f"{name} ({unit.strip('()[]')})" if unit.strip("-") else name
+            for name, unit in zip(above, names, strict=True)
+        ]
     if sum(map(bool, names)) < 2 or all(name.isdigit() or not name for name in names):
         names = []
     header = every[kept[first - 1]] if names else None  # Joined files repeat it.

@@ -1,6 +1,7 @@
 """Receiving EEG and markers over LSL."""
 
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from volition.drivers.headers import Header, choose_eeg, recognise
 from volition.drivers.lsl.config import library
 from volition.drivers.lsl.discovery import Finder, header_of
-from volition.drivers.markers.dialect import Marker
+from volition.drivers.markers.dialect import LONGEST_MARKER, Marker
 from volition.drivers.source import SourceSettings, no_samples
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk
@@ -92,10 +93,10 @@ class Inlet:
 
 
 class LslSource:
-    def __init__(self, stream: Any) -> None:
+    def __init__(self, stream: Any, siblings: Sequence[str] = ()) -> None:
         recognise(header_of(stream))  # Refuse an outsize stream before liblsl sets memory aside for it.
         self._inlet = Inlet(stream)
-        self.info = recognise(self._inlet.header)
+        self.info = recognise(self._inlet.header, siblings=siblings)
         self.problem: str | None = None
 
     def read(self, timeout_s: float) -> Chunk:
@@ -124,12 +125,19 @@ class MarkerInlet:
             raise VolitionError(f"Several marker streams could be meant: {names}. Choose one with --markers lsl:NAME.")
         self._inlet = Inlet(streams[0])
 
+    @property
+    def problem(self) -> str | None:
+        return self._inlet.problem
+
     def read(self) -> list[Marker]:
         pulled = self._inlet.pull(0.0)
         if pulled is None:
             return []
         values = np.asarray(pulled[0])[:, 0].tolist()
-        texts = [value.decode("utf-8", "replace") if isinstance(value, bytes) else str(value) for value in values]
+        texts = [
+            value[: LONGEST_MARKER + 1].decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
+            for value in values
+        ]
         return [Marker(float(time_s), text) for time_s, text in zip(pulled[1], texts, strict=True)]
 
     def close(self) -> None:
@@ -141,4 +149,6 @@ def open_source(name: str, settings: SourceSettings) -> LslSource:
     if not streams:
         raise VolitionError(f"No LSL stream {f'named {name!r} ' if name else ''}was found. {_NOTHING_FOUND}")
     headers = [header_of(stream) for stream in streams]
-    return LslSource(streams[choose_eeg(headers, name, "on LSL", "--source lsl:NAME")])
+    return LslSource(
+        streams[choose_eeg(headers, name, "on LSL", "--source lsl:NAME")], [header.name for header in headers]
+    )

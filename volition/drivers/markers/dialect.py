@@ -7,6 +7,8 @@ from volition.signals.events import Event
 
 MOST_KEYS = 1024
 LONGEST_CUE_S = 3600
+LONGEST_MARKER = 10_000  # Characters.
+MOST_MARKERS_PER_S = 2000
 
 
 @dataclass(frozen=True)

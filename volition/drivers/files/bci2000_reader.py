@@ -1,0 +1,162 @@
+"""Reading BCI2000's ``.dat`` files, with the P3Speller's matrix."""
+
+import re
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import unquote
+
+import numpy as np
+
+from volition.drivers.files.recording import Recording, from_arrays, onsets, trigger_markers
+from volition.drivers.files.speller_codes import Coded, after_pauses, line_keys, selection_markers
+from volition.drivers.headers import MOST_CHANNELS
+from volition.drivers.markers.dialect import MOST_KEYS, Marker
+from volition.signals.arrays import Array, Floats
+from volition.signals.errors import VolitionError
+
+_FORMATS = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
+_MICROVOLTS = {"": 1.0, "muv": 1.0, "uv": 1.0, "mv": 1e3, "v": 1e6, "nv": 1e-3}
+_WANTED_STATES = ("StimulusCode", "StimulusType", "PhaseInSequence", "TargetCode")
+_MOST_HEADER_BYTES = 10_000_000
+_COMMANDS = {"<BS>": "{backspace}", "<PAUSE>": "{pause}", "<SLEEP>": "{pause}", " ": "{space}", "_": "{space}"}
+
+
+class _Header:
+    def __init__(self, content: bytes) -> None:
+        first = dict(re.findall(r"(\w+)= *(\S+)", content[:300].decode("latin-1").partition("\n")[0]))
+        self.length, self.channels = int(first["HeaderLen"]), int(first["SourceCh"])
+        self.state_bytes = int(first.get("StatevectorLen") or first["StateVectorLength"])
+        self.format = _FORMATS[first.get("DataFormat", "int16")]
+        if not (
+            0 < self.length <= _MOST_HEADER_BYTES
+            and 0 < self.channels <= MOST_CHANNELS
+            and 0 <= self.state_bytes < 65536
+        ):
+            raise ValueError("its header gives impossible sizes")
+        self.states: dict[str, tuple[int, int]] = {}
+        self._lists: set[str] = set()
+        self.parameters: dict[str, list[str]] = {}
+        for line in content[: self.length].decode("latin-1").split("\n")[1:]:
+            words = line.partition(" //")[0].split()
+            if len(words) > 2 and words[2].endswith("="):
+                self.parameters[words[2][:-1]] = words[3:]
+                self._lists |= {words[2][:-1]} if words[1].endswith("list") else set()
+            elif len(words) == 5 and all(word.isdecimal() for word in words[1:]):
+                self.states[words[0]] = (int(words[1]), 8 * int(words[3]) + int(words[4]))
+
+    def listed(self, name: str) -> list[str]:
+        if not self.parameters.get(name):
+            return []
+        count, rest = _dimension(self.parameters[name])
+        return [_decoded(word) for word in rest[:count]]
+
+    def size(self, name: str) -> int:
+        """The first matrix's rows or columns: a list in newer files, and a number in older ones."""
+        return int((self.listed(name) if name in self._lists else self.parameters.get(name, ["0"]))[0])
+
+
+def read(path: Path, stream: str | None) -> Recording:
+    content = path.read_bytes()
+    try:
+        return _read(path, content, _Header(content))
+    except (KeyError, ValueError, IndexError, OverflowError) as error:
+        raise VolitionError(
+            f"{path} is not a BCI2000 recording, or is damaged ({str(error)[:80]}). Use another copy."
+        ) from error
+
+
+def _read(path: Path, content: bytes, header: _Header) -> Recording:
+    layout = np.dtype([("eeg", header.format, (header.channels,)), ("states", "u1", (header.state_bytes,))])
+    count, left_over = divmod(max(0, len(content) - header.length), layout.itemsize)
+    rows = np.frombuffer(content, layout, count, min(header.length, len(content)))
+    rate_hz, unit = _quantity(header.parameters["SamplingRate"][0])
+    rate_hz *= 1000 if unit == "khz" else 1
+    if not rate_hz > 0:
+        raise ValueError("its sampling rate is not positive")
+    offsets, gains = np.zeros(header.channels), np.ones(header.channels)
+    for values, name in ((offsets, "SourceChOffset"), (gains, "SourceChGain")):
+        for index, word in enumerate(header.listed(name)[: header.channels]):
+            if word != "auto":
+                value, unit = _quantity(word)
+                values[index] = value * _MICROVOLTS[unit]
+    times_s = np.arange(count) / rate_hz
+    states = {name: _state(rows["states"], *header.states[name]) for name in _WANTED_STATES if name in header.states}
+    keys = _matrix(header)
+    with np.errstate(all="ignore"):
+        samples = ((rows["eeg"] - offsets) * gains).T
+    recording = from_arrays(
+        path,
+        samples,
+        rate_hz,
+        _markers(states, times_s, keys),
+        labels=header.listed("ChannelNames"),
+        warnings=["The file is cut short; it was read up to its last whole sample."] * bool(left_over),
+    )
+    return replace(recording, settings={"paradigm": "speller", "decoding": {"layout": [keys]}}) if keys else recording
+
+
+def _decoded(word: str) -> str:
+    return "" if word == "%" else unquote(word.replace("%%", "%25"), "latin-1")
+
+
+def _dimension(words: list[str]) -> tuple[int, list[str]]:
+    """A length is a number, or a list of labels in brackets."""
+    if words[0] in "{[":
+        end = words.index("}" if words[0] == "{" else "]")
+        return end - 1, words[end + 1 :]
+    return max(0, int(words[0])), words[1:]
+
+
+def _quantity(word: str) -> tuple[float, str]:
+    number = word.rstrip("HhzkmuVvn")
+    return float(number), word[len(number) :].lower()
+
+
+def _state(vectors: Array, bits: int, first_bit: int) -> Array:
+    if not 0 < bits <= 32:
+        raise ValueError("a state has an impossible length")
+    value = np.zeros(len(vectors), np.int64)
+    for step, byte in enumerate(range(first_bit // 8, (first_bit + bits + 7) // 8)):
+        value |= vectors[:, byte].astype(np.int64) << 8 * step
+    return value >> first_bit % 8 & (1 << bits) - 1
+
+
+def _matrix(header: _Header) -> list[list[str]]:
+    if "TargetDefinitions" not in header.parameters:
+        return []
+    count, rest = _dimension(header.parameters["TargetDefinitions"])
+    width, cells = _dimension(rest)
+    if cells[:2] == ["{", "matrix"]:  # Several menus, of which we take the first.
+        count, rest = _dimension(cells[2:])
+        width, cells = _dimension(rest)
+    rows, columns = header.size("NumMatrixRows"), header.size("NumMatrixColumns")
+    if not (rows > 0 and 2 <= rows * columns == count <= MOST_KEYS and width >= 2):
+        return []
+    entered = [_decoded(cells[key * width + 1]) for key in range(count)]
+    keys = [
+        _COMMANDS.get(text) or (f"{{text:{text}}}" if text and not re.fullmatch(r"<.+>", text) else "{blank}")
+        for text in entered
+    ]
+    return [keys[start : start + columns] for start in range(0, count, columns)]
+
+
+def _markers(states: dict[str, Array], times_s: Floats, keys: list[list[str]]) -> list[Marker]:
+    codes = states.get("StimulusCode")
+    if codes is None or not codes.any():
+        return trigger_markers(states["TargetCode"], times_s) if "TargetCode" in states else []
+    if not keys:
+        return trigger_markers(codes, times_s)
+    shape, blank = (len(keys), len(keys[0])), np.zeros(len(codes), int)
+    starts = onsets(codes)
+    if "PhaseInSequence" in states:
+        numbers = np.searchsorted(onsets(states["PhaseInSequence"] == 2), starts, "right")
+    else:
+        numbers = after_pauses(starts)
+    selections: dict[int, list[Coded]] = {}
+    for number, at in zip(numbers.tolist(), starts.tolist(), strict=True):
+        if (code := int(codes[at]) - 1) < sum(shape):
+            lit = line_keys(code if code < shape[0] else code - shape[0], code < shape[0], shape)
+            selections.setdefault(number, []).append(
+                (float(times_s[at]), lit, bool(states.get("StimulusType", blank)[at]))
+            )
+    return [marker for flashes in selections.values() for marker in selection_markers(flashes, shape[0] * shape[1])]
