@@ -1,3 +1,10 @@
-"""Volition, a real-time brain-computer interface."""
+"""Volition, a real-time brain-computer interface.
 
-__version__ = "0.1.0"
+The names in ``__all__`` here and in ``volition.classifiers`` are public. Everything else is internal, and may change.
+"""
+
+from volition.app.api import calibrate, read_epochs, replay
+from volition.signals.errors import VolitionError
+from volition.version import __version__
+
+__all__ = ["VolitionError", "__version__", "calibrate", "read_epochs", "replay"]

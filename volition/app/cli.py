@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from volition import __version__
 from volition.app.commands import (
     calibrate,
     demo,
@@ -24,6 +23,7 @@ from volition.app.commands import (
 )
 from volition.app.commands import options as o
 from volition.signals.errors import VolitionError
+from volition.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (

@@ -10,11 +10,11 @@ from contextlib import closing
 from dataclasses import dataclass
 from importlib import metadata
 
-from volition import __version__
 from volition.app.home import home
 from volition.app.qt import startup
 from volition.signals.errors import VolitionError
 from volition.signals.storage import check_writable
+from volition.version import __version__
 
 _PACKAGES = (
     "numpy",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
+from typing import Any
 
 from volition.app.home import Person
 from volition.calibration.model import Model, save_model
@@ -26,6 +27,13 @@ class Fitted:
     path: Path
     report: Path | None
     warnings: list[str]
+
+    @property
+    def fields(self) -> dict[str, Any]:
+        model, report = self.model, self.report and str(self.report)
+        findings = {key: value for key, value in model.findings.items() if key != "held_out"}
+        written = {"model": str(self.path), "recording": None, "report": report}
+        return {**written, "paradigm": model.paradigm, "method": model.method, **findings, "warnings": self.warnings}
 
 
 def fit_and_save(paths: Sequence[Path], request: Request, destination: Destination, progress: Progress) -> Fitted:

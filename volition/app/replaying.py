@@ -80,3 +80,8 @@ def decode(run: Run, decoder: Decoder, progress: Progress = no_progress) -> None
         decoder.feed(chunk, events)
         progress((played := played + len(chunk)) / len(run.recording.eeg))
     decoder.finish()
+
+
+def replay_fields(run: Run, decoder: Decoder, warnings: list[str]) -> dict[str, Any]:
+    simulated = bool(run.recording.settings.get("simulated"))
+    return {**decoder.summary(), "simulated": simulated, "warnings": [*warnings, *decoder.warnings()]}

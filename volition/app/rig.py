@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from volition import __version__
 from volition.app.decoders import Decoder
 from volition.app.home import Person
 from volition.app.session import Session
@@ -24,6 +23,7 @@ from volition.signals.channels import StreamInfo, choose_channels
 from volition.signals.errors import VolitionError
 from volition.signals.events import Step
 from volition.signals.storage import check_writable
+from volition.version import __version__
 
 Live = tuple[Session, Iterator[Step[Any]]]
 

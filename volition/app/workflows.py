@@ -11,7 +11,7 @@ from volition.app.decoders import require_paradigm
 from volition.app.fitting import Destination, Fitted, fit_and_save
 from volition.app.home import Person
 from volition.app.paradigms import PARADIGMS
-from volition.app.replaying import decode, decoder_for, models_for, paradigm_of
+from volition.app.replaying import decode, decoder_for, models_for, paradigm_of, replay_fields
 from volition.app.rig import Live, Rig, Setup, open_rig
 from volition.calibration.model import Model, load_model
 from volition.calibration.runs import Reading, Request, read_run
@@ -64,7 +64,13 @@ def use(setup: Setup, paradigm: str, path: Path | None, options: Any) -> dict[st
     assert session.decoder
     output.warn(session.decoder.warnings())
     written = {"model": path, "recording": session.recorder.path, "report": None, **session.written}
-    return {**session.decoder.summary(), **written, "started_from": path, "simulated": setup.simulated}
+    return {
+        **session.decoder.summary(),
+        **written,
+        "started_from": path,
+        "simulated": setup.simulated,
+        "warnings": session.warnings + session.decoder.warnings(),
+    }
 
 
 def print_result(paradigm: str, fields: dict[str, Any], as_json: bool) -> None:
@@ -111,8 +117,8 @@ def replay(
             show_replay(Replayer(run, decoder), speed)
         else:
             decode(run, decoder, progress)
-    output.warn([*warnings, *decoder.warnings()])
-    fields = {**decoder.summary(), "simulated": bool(run.recording.settings.get("simulated"))}
+    fields = replay_fields(run, decoder, warnings)
+    output.warn(fields["warnings"])
     if fields.get("scores") and not fields["selections"]:
         output.tell(f"{len(fields['scores'])} flashes were scored, but they select no key. --json gives the scores.")
     print_result(model.paradigm, fields, as_json)

@@ -1,13 +1,17 @@
 """Calibration for any paradigm."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from volition.calibration import imagery, imagery_methods, speller, speller_methods, vigilance
 from volition.calibration.model import Model
-from volition.calibration.runs import Progress, Request, Run, no_progress, unknown_markers
+from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, unknown_markers
+from volition.calibration.trials import cut_trials, trial_length
+from volition.signals.arrays import Array, Floats
 from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Flash, Level
+from volition.speller.scorer import BAND
 
 METHODS = {
     "speller": tuple(speller_methods.METHODS),
@@ -66,3 +70,13 @@ def calibrate(runs: Sequence[Run], request: Request, progress: Progress = no_pro
     told = {"channels": request.reading.channels, "events": request.reading.events or settings.get("events")}
     told |= {"source": runs[0].source, "delay_s": settings.get("delay_s")}
     return replace(model, options={**model.options, **told}, findings=findings)
+
+
+def labelled_epochs(runs: Sequence[Run]) -> tuple[Floats, Array, Array]:
+    """Epochs, labels and groups, as the paradigm's methods get them."""
+    if recognise_paradigm(runs, Request()) == "speller":
+        flashes = speller.labelled_flashes(runs, choose_frontend(runs, BAND)[0], Counter())
+        return flashes.features, flashes.is_target, flashes.characters
+    trials = cut_trials(runs, imagery.imagery_frontend(runs, Request())[0], trial_length(runs))
+    imagery.check_classes(trials, fewest=1)
+    return trials.epochs, trials.labels, trials.runs

@@ -9,11 +9,11 @@ from html import escape
 import matplotlib
 from matplotlib.figure import Figure
 
-from volition import __version__
 from volition.calibration.charts import CHARTS
 from volition.calibration.model import Model
 from volition.calibration.runs import Run
 from volition.calibration.verdict import headline, verdict
+from volition.version import __version__
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1c2230; background: #f3f5f9; margin: 0 }

@@ -79,6 +79,10 @@ class SpellerDecoder:
         return [None if isnan(score) else score for score in self._scores]
 
     @property
+    def flashes(self) -> int:
+        return len(self._scores)
+
+    @property
     def done(self) -> bool:
         return self.settings.selections is not None and len(self.selections) >= self.settings.selections
 

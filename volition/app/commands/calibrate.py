@@ -74,14 +74,7 @@ def calibrate(
     destination = Destination(setup.subject, output, setup.overwrite, report)
     fitted = workflows.fit([recorded] if recorded else recordings or [], request, destination)
     model = fitted.model
-    fields = {
-        "model": fitted.path,
-        "recording": recorded,
-        "report": fitted.report,
-        "paradigm": model.paradigm,
-        "method": model.method,
-    }
     if as_json and model.findings["better_than_chance"] is False:
         out.warn([verdict(model)])
     text = f"{verdict(model)}\nModel: {fitted.path}" + (f"\nReport: {fitted.report}" if fitted.report else "")
-    out.result(as_json, {**fields, **{key: value for key, value in model.findings.items() if key != "held_out"}}, text)
+    out.result(as_json, {**fitted.fields, "recording": recorded}, text)

@@ -1,0 +1,45 @@
+"""Painting flashes on a full screen while the console's operator page runs."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from benchmarks.speed.common import report
+from volition.app.qt.startup import application
+
+FLASHES = 400
+
+
+def drawing():
+    running = application()
+    from PyQt5.QtTest import QTest
+
+    from volition.app.console.window import Console
+    from volition.app.console.workspace import Workspace
+    from volition.app.qt.stage import Stage
+    from volition.app.spelling import SpellerOptions, begin_calibration
+
+    times_ms, draw = [], Stage._draw
+
+    def timed(stage):
+        started = time.perf_counter()
+        draw(stage)
+        if getattr(stage.step.scene, "lit", ()):
+            times_ms.append(1000 * (time.perf_counter() - started))
+
+    Stage._draw = timed
+    workspace = Workspace()
+    workspace.choose_person("Benchmark")
+    workspace.connect(replace(workspace.profile, source="synthetic"))
+    console = Console(workspace)
+    console.resize(1366, 768)
+    console.show()
+    console.run("Benchmark", lambda: begin_calibration(workspace.rig, SpellerOptions(characters=9)), None, None)
+    console.running.stage.window.resize(1920, 1080)
+    while len(times_ms) < FLASHES:
+        QTest.qWait(100)
+    console.close()
+    share = np.percentile(times_ms, 99) / (1000 / 60)
+    measured = f"median {np.median(times_ms):.1f} ms; 99% within {share:.2f} of a frame"
+    report(f"drawing a flash at 1920 × 1080 ({running.platformName()})", measured, "0.25", share <= 0.25)
