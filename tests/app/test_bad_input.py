@@ -5,6 +5,7 @@ import pytest
 from tests.support import rewrite
 from volition.calibration.model import load_model, save_model
 from volition.drivers.files.readers import read_recording
+from volition.signals.channels import Chunk
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,28 @@ def test_nothing_is_overwritten_unasked(volition, speller_run, tmp_path):
     path.write_text("precious")
     assert "--force" in volition("calibrate", speller_run[1], "--output", path).error
     assert "--force" in volition("calibrate", "--source", "synthetic", "--headless", "--record", path).error
-    assert "is a recording" in volition("calibrate", path, "--output", path, "--force").error
+    assert "for two things" in volition("calibrate", path, "--output", path, "--force").error
     assert path.read_text() == "precious"
     assert volition("calibrate", speller_run[1], "--output", path, "--force").status == 0
     assert load_model(path).paradigm == "speller"
+
+
+def test_one_path_for_two_things(volition, speller_run, tmp_path):
+    spell = ("spell", "--source", "synthetic", "--headless", "--model", speller_run[0], "--force")
+    assert "for two things" in volition(*spell, "--record", tmp_path / "a", "--transcript", tmp_path / "a").error
+    assert "for two things" in volition(*spell, "--record", speller_run[0]).error
+    assert "Cannot write" in volition(*spell, "--record", tmp_path / ("a" * 300)).error
+
+
+def test_recordings_that_do_not_belong_together(volition, speller_run, tmp_path):
+    recording = read_recording(speller_run[1])
+    assert "same EEG" in volition("calibrate", speller_run[1], rewrite(recording, tmp_path / "copy.xdf")).error
+    volts = rewrite(recording, tmp_path / "volts.xdf", chunk=Chunk(recording.eeg.samples / 1e6, recording.eeg.stamps_s))
+    assert "another unit" in volition("calibrate", speller_run[1], volts).error
+    assert "unit is the same" in volition("replay", volts, "--model", speller_run[0]).err
+    assert "no channel O1, O2" in volition("calibrate", speller_run[1], "--channels", "O1,O2").error
+
+
+def test_a_real_person_never_gets_a_simulated_model(volition, speller_run):
+    volition("calibrate", speller_run[1], "--no-report")
+    assert "no speller model" in volition("spell", "--source", "brainflow:synthetic").error

@@ -25,7 +25,7 @@ def test_calibration_ends_itself_and_says_what_to_expect(volition):
 
 
 def test_own_words_are_kept_and_replay_does_not_need_them(volition, spell, speller_run, home):
-    words = home / "people/default/words.json"
+    words = home / "people/default/words-simulated.json"
     spell("--text", "zybek", "--no-learn-words")
     assert not words.exists()
     first = spell("--text", "zybek").json

@@ -227,3 +227,27 @@ def test_a_newer_or_damaged_settings_file_is_refused_and_left_alone(volition, ho
         (home / "settings.json").write_text(json.dumps(content))
         assert message in volition("timing", "--source", "synthetic", "--headless").error
         assert json.loads((home / "settings.json").read_text()) == content
+
+
+@pytest.mark.parametrize("late_s", [1.2, -1.5])
+def test_eeg_that_turns_late_or_early_is_still_on_our_clock(late_s):
+    aligner = Aligner()
+    for now_s in np.arange(5000, 5010, 0.02):
+        aligner.hear(Chunk(np.zeros((1, 1)), np.array([now_s - late_s * (now_s > 5002)])), now_s)
+    assert aligner.align([Marker(5010, "own")], [Marker(5010, "other")], 5010) == [
+        Marker(5010, "own"),
+        Marker(5010, "other"),
+    ]
+
+
+def test_a_failure_still_stops_the_device_and_closes_the_recording():
+    with open_rig(Setup("synthetic")) as rig:
+        session, stopped = rig.session("test", {}), []
+        session.on_silence.append(lambda: stopped.append(True))
+        session.on_chunk.append(lambda chunk: 1 / 0)
+        session.start()
+        wait_until(lambda: session.over)
+        with pytest.raises(ZeroDivisionError):
+            session.close()
+    assert stopped
+    assert len(read_recording(session.recorder.path).eeg)

@@ -70,3 +70,10 @@ def test_a_marker_from_before_the_stream_is_rejected():
 def test_steady_loss_is_not_taken_for_a_slow_rate():
     clock = clock_of(TRUE[np.arange(len(TRUE)) % 75 > 2])
     assert {clock.locate(time_s, 200) for time_s in TRUE[5000:14000:111]} == {Miss.GAP}
+
+
+def test_plain_noise_on_the_stamps_shifts_nothing():
+    clock = clock_of(TRUE + np.random.default_rng(0).normal(0, 0.02, len(TRUE)))
+    assert [clock.locate(TRUE[index], 200) - index for index in range(3000, 14000, 500)] == [
+        pytest.approx(0, abs=1)
+    ] * 22

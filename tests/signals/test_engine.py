@@ -14,6 +14,7 @@ from volition.signals.errors import VolitionError
 from volition.signals.events import Flash
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.ring import Ring
+from volition.signals.windows import SlidingWindows
 
 BAND = Band(0.5, 12)
 
@@ -109,3 +110,21 @@ def test_a_source_that_does_not_fit_is_refused():
         engine(stream_info(rate_hz=256))
     with pytest.raises(VolitionError, match="needs channels Ch2"):
         engine(stream_info(count=1))
+
+
+def test_events_from_before_a_reset_do_not_wait_for_ever():
+    chunk, running = counting_chunk(1000), engine()
+    assert running.push(chunk[:500], [Flash(101.9), Flash(102.5)]) == []
+    assert [cut.epoch for cut in running.push(Chunk(chunk.samples, chunk.stamps_s - 100)[500:510])] == [None, None]
+
+
+def test_windows_do_not_depend_on_chunking_at_a_reset():
+    chunk = counting_chunk(2000)
+    chunk.stamps_s[1234:] -= 50
+    found = []
+    for size in (10, 2000):
+        windows = SlidingWindows(engine(), 250, 15)
+        found.append(
+            [each.samples is None for at in range(0, 2000, size) for each in windows.push(chunk[at : at + size])]
+        )
+    assert found[0] == found[1]

@@ -121,3 +121,9 @@ def test_the_pause_is_entered_and_left_by_eeg_alone():
     symbols = [select(typist, label, rng, 3).symbol for label in ("B", "pause", "C", None, "⌫", "pause", "E")]
     assert symbols == ["B", "pause", None, None, None, "pause", "E"]
     assert typist.text == "BE"
+
+
+def test_a_selection_cut_short_types_nothing():
+    attempt = Attempt(Typist(COMPACT), ScoreModel(0, 2, 2, 1), Stopping(), None)
+    attempt.add(Flash(0, (0, 1, 2)), 1.0)
+    assert attempt.conclude()[0].key is None

@@ -77,6 +77,10 @@ def run(arguments: Sequence[str]) -> int:
         return int(app(list(arguments), prog_name="volition", standalone_mode=False) or 0)
     except VolitionError as error:
         message = str(error)
+    except OSError as error:
+        message = (
+            f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}. Check the file, and the disk."
+        )
     except typer.Abort:
         return 130
     except typer.TyperException as error:

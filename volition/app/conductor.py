@@ -34,7 +34,7 @@ def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
                 show_until_done(session, steps, setup)
         finally:
             session.close()
-            output.warn([*watch.new_warnings(), *filter(None, [session.recorder.problem])])
+            output.warn(watch.new_warnings())
 
 
 def simulate(session: Session, steps: Iterator[Step[Any]], clock: VirtualClock) -> None:

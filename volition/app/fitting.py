@@ -42,7 +42,7 @@ def fit_and_save(paths: Sequence[Path], request: Request, destination: Destinati
     runs = [read_run(each, request.reading) for each in paths]
     model = calibrate(runs, request, lambda done: progress(0.9 * done))
     progress(0.9)
-    path = destination.path or destination.subject.new_path("models", model.paradigm, ".npz")
+    path = destination.path or destination.subject.new_model_path(model.paradigm, model.findings["simulated"])
     save_model(model, path, destination.overwrite)
     warnings = list(model.findings["warnings"])
     if dropped := model.findings["dropped_channels"]:

@@ -26,11 +26,11 @@ def decoder_for(
             f"{run.name} is a run of the {held} paradigm, but the model is for {model.paradigm}. "
             "Choose another --model."
         )
+    if held is None and model.paradigm == "speller":
+        raise VolitionError(f"There are no flashes for a speller model to score. {unknown_markers(run, 'speller')}")
     info = fit_source(recording.info, model)
     run.require_aligned()
     warnings = run.warnings
-    if held is None and model.paradigm == "speller":
-        raise unknown_markers(run, "speller")
     if held is None and model.paradigm == "imagery" and run.unknown_markers:
         warnings.append(str(unknown_markers(run, "imagery")))
     if recording.settings.get("model", model.identity) != model.identity:

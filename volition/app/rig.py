@@ -97,6 +97,8 @@ class Rig:
             SimulatedPerson(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
         )
         session = Session(self.source, self.clock, recorder, decoder, inlet, person, translator)
+        if model and model.findings.get("simulated") and not setup.simulated:
+            session.warn("This model was calibrated on a simulated person. Calibrate with the real one.")
         if setup.duration_s is not None:
             session.deadline_s = self.clock() + setup.duration_s
         return session

@@ -69,7 +69,7 @@ class Session:
         self._heard_s = self._marked_s = clock()
         self._aligner = Aligner()
         self._trouble: str | None = None
-        self._examined_s, self._awake_s, self._slept = clock(), time.time() - clock(), False
+        self._examined_s, self._awake_s, self._spoiled = clock(), time.time() - clock(), 0
         self._closing = False
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
@@ -142,7 +142,7 @@ class Session:
                 self._examined_s, self._trouble = now_s, self.decoder.trouble()
         if last:
             self.warnings += self.translator.warnings()
-        if last or self.fault:
+        if self.fault:
             for notify in self.on_silence:
                 notify()
 
@@ -164,9 +164,10 @@ class Session:
             self.step(last=True)
         finally:
             self.recorder.close()
+            self.warnings += filter(None, [self.recorder.problem])
             if self.marker_inlet:
                 self.marker_inlet.close()
-            for finish in self.on_close:
+            for finish in (*self.on_silence, *self.on_close):
                 try:
                     finish()
                 except VolitionError as error:
@@ -175,13 +176,15 @@ class Session:
     def _mark_sleep(self, chunk: Chunk, now_s: float) -> Chunk:
         """LSL's clock stands still while a laptop sleeps, so no stamp shows the gap. A sample of NaN does."""
         awake_s, self._awake_s = self._awake_s, time.time() - now_s
-        self._slept |= self._thread is not None and self._awake_s - awake_s > _SLEEP_S
-        if not (self._slept and len(chunk)):
+        if self._thread and self._awake_s - awake_s > _SLEEP_S:
+            self.warn("The computer slept, or its clock was set. EEG from that moment is not used.")
+            self._spoiled = 1 if chunk.samples.dtype.kind == "f" else round(self.source.info.rate_hz / 2)
+        if not (self._spoiled and len(chunk)):
             return chunk
-        self._slept = False
-        self.warn("The computer slept, or its clock was set. EEG from that moment is not used.")
-        if chunk.samples.dtype.kind != "f":
-            return chunk
+        if chunk.samples.dtype.kind != "f":  # Integers have no NaN, so a real gap is made.
+            dropped, self._spoiled = self._spoiled, max(0, self._spoiled - len(chunk))
+            return chunk[dropped:]
+        self._spoiled = 0
         return Chunk.joined([Chunk(np.full_like(chunk.samples[:, :1], np.nan), chunk.stamps_s[:1]), chunk])
 
     def _work(self) -> None:

@@ -85,7 +85,7 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> Live:
         _goal(options.text, layout) if options.text else _simulated_goal(layout, options) if setup.simulated else None
     )
     code = language.language_code(options.language or ("en" if own_window else "none"))
-    words = OwnWords(setup.subject, code) if options.learn_words and code != "none" else None
+    words = OwnWords(setup.subject, code, setup.simulated) if options.learn_words and code != "none" else None
     settings = {
         **vars(options),
         "layout": layout.pages if own_window or options.layout else None,
@@ -151,11 +151,12 @@ def _stimulus(options: SpellerOptions, calibrated: dict[str, Any]) -> Stimulus:
 
 
 def _goal(text: str, layout: Layout, typed: list[str] | None = None) -> str:
+    whole_keys = typed is not None or bool(layout.letters)
     typed = typed or [
         text_of(key) + " " * is_phrase(key) for page in range(len(layout.pages)) for key in layout.page(page)
     ]
     goal = text.upper() if layout.letters.isupper() else text
-    if missing := [letter for letter in goal if letter not in (typed if layout.letters else "".join(typed))]:
+    if missing := [letter for letter in goal if letter not in (typed if whole_keys else "".join(typed))]:
         raise VolitionError(
             f"The layout has no key for {missing[0]!r}. Leave it out of --text, or choose another --layout."
         )
@@ -198,7 +199,7 @@ def _progress_check(rig: Rig, session: Session) -> Callable[[], Future[bool]]:
 def _save_adapted(rig: Rig, model: Model, decoder: SpellerDecoder, session: Session) -> None:
     pretending = rig.setup.simulated and not model.findings.get("simulated")
     if decoder.adapter and decoder.adapter.updates and not pretending:
-        path = rig.setup.subject.new_path("models", "speller-adapted", ".npz")
+        path = rig.setup.subject.new_model_path("speller", bool(model.findings.get("simulated")), adapted=True)
         findings = {**model.findings, "adapted_from": model.identity}
         save_model(replace(model, arrays=decoder.parameters.to_arrays(), findings=findings), path)
         session.written["model"] = path

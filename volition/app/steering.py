@@ -35,6 +35,8 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:
     classes = [name.strip() for name in options.classes.split(",")]
     if not all(classes) or not 2 <= len(set(classes)) == len(classes) <= 4:
         raise VolitionError(f"--classes {options.classes!r} must name two to four classes, like left,right,feet.")
+    if options.trials and options.trials < (fewest := 4 * len(classes)):
+        raise VolitionError(f"--trials {options.trials} is too few for {len(classes)} classes. Use {fewest} or more.")
     session = rig.session("imagery-calibration", {"paradigm": "imagery"})
     task = ImageryTask(classes, options.trial_s, options.rest_s, session.hold, rig.setup.settings.seed)
     return session, task.calibrate(20 * len(classes) if options.trials is None else options.trials)
@@ -47,7 +49,7 @@ def begin_use(rig: Rig, model: Model, options: ImageryOptions) -> Live:
     publisher = _Publisher(decoder, options.publish) if options.publish else None
     session = rig.session("imagery", {"paradigm": "imagery", "decoding": asdict(decoder.settings)}, decoder, model)
     if publisher:
-        decoder.on_control.append(lambda control: publisher.publish(None if session.paused else control))
+        decoder.on_control.append(lambda control: publisher.publish(None if session.hold() else control))
         session.on_silence.append(lambda: publisher.publish(None))
     parameters = decoder.parameters
     task = ImageryTask(

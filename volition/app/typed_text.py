@@ -27,8 +27,8 @@ class Transcript:
 
 
 class OwnWords:
-    def __init__(self, person: Person, code: str) -> None:
-        self._path, self._code = person.folder / "words.json", code
+    def __init__(self, person: Person, code: str, simulated: bool) -> None:
+        self._path, self._code = person.folder / ("words-simulated.json" if simulated else "words.json"), code
         self._readable = True
 
     def load(self, warnings: list[str]) -> dict[str, int]:

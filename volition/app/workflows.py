@@ -16,6 +16,7 @@ from volition.app.rig import Live, Rig, Setup, open_rig
 from volition.calibration.model import Model, load_model
 from volition.calibration.runs import Reading, Request, read_run
 from volition.calibration.verdict import verdict
+from volition.signals.storage import require_distinct
 
 
 def prepare_display(setup: Setup) -> None:
@@ -53,7 +54,8 @@ def open_model(path: Path) -> Model:
 
 
 def use(setup: Setup, paradigm: str, path: Path | None, options: Any) -> dict[str, Any]:
-    path = path or setup.subject.newest_model(paradigm)
+    path = path or setup.subject.newest_model(paradigm, setup.simulated)
+    require_distinct(path, setup.record, getattr(options, "transcript", None))
     model = open_model(path)
     require_paradigm(model, paradigm)
     prepare_display(setup)
@@ -106,7 +108,7 @@ def replay(
         run = read_run(path, reading)
         if isinstance(model_path, Person):
             paradigm = paradigm_of(run) or "speller"
-            model = next(iter(models_for(run, model_path.files("models", f"*-{paradigm}*.npz"))), None)
+            model = next(iter(models_for(run, model_path.models(paradigm))), None)
             model = model or open_model(model_path.newest_model(paradigm))
         assert model
         run, decoder, warnings = decoder_for(run, model, reading, overrides)

@@ -62,6 +62,8 @@ def calibrate(runs: Sequence[Run], request: Request, progress: Progress = no_pro
     paradigm = recognise_paradigm(runs, request)
     request = replace(request, paradigm=paradigm)
     check_request(request)
+    for index, run in enumerate(runs):
+        run.require_unlike(runs[:index])
     model = _FITTERS[paradigm](runs, request, progress)
     simulated = any(run.recording.settings.get("simulated") for run in runs)
     notes = [f"{run.name}: {note}" for run in runs for note in run.warnings]

@@ -48,8 +48,10 @@ def parse_band(band: str | None) -> tuple[float, float]:
 
 def imagery_frontend(runs: Sequence[Run], request: Request) -> tuple[Frontend, dict[str, str]]:
     low_hz, high_hz = parse_band(request.band)
+    if high_hz + 2 >= (rate_hz := runs[0].recording.info.rate_hz) / 2:
+        raise VolitionError(f"At {rate_hz:g} Hz, the band must end below {rate_hz / 2 - 2:g} Hz. Give a lower --band.")
     if request.method == "opti":  # Its whitening is that of the broad-band signal.
-        return choose_frontend(runs, Band(1, max(high_hz + 2, min(45, 0.4 * runs[0].recording.info.rate_hz)), 2))
+        return choose_frontend(runs, Band(1, max(high_hz + 2, min(45, 0.4 * rate_hz)), 2))
     return choose_frontend(runs, Band(min(low_hz, 8) - 1, max(high_hz, 30) + 2, 4))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from volition.calibration.runs import Run
 from volition.signals.arrays import Floats
-from volition.signals.clock import RESET_S
+from volition.signals.clock import LARGEST_STAMP_S, RESET_S
 from volition.signals.errors import abridge
 from volition.signals.events import Flash, SelectionEnd, SelectionStart
 from volition.signals.quality import find_bad_channels
@@ -43,7 +43,7 @@ def inspect_run(run: Run) -> dict[str, Any]:
 
 
 def timing_faults(stamps_s: Floats, rate_hz: float) -> list[str]:
-    steps_s = np.diff(stamps_s[np.abs(stamps_s) < 1e13])
+    steps_s = np.diff(stamps_s[np.abs(stamps_s) < LARGEST_STAMP_S])
     gaps, resets = steps_s > max(_GAP_S, 3 / rate_hz), steps_s < -RESET_S
     usual_s = steps_s[~gaps & ~resets]
     notes = []

@@ -1,9 +1,11 @@
 """Recordings made ready for fitting: their events, their usable channels, and their epochs."""
 
+import hashlib
 import shlex
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +14,10 @@ from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
 from volition.drivers.markers.translator import Translator
 from volition.signals.arrays import Array
-from volition.signals.channels import choose_channels
+from volition.signals.channels import choose_channels, in_microvolts
 from volition.signals.clock import Miss
 from volition.signals.electrodes import identity
-from volition.signals.engine import Cut, Engine, Frontend, Span
+from volition.signals.engine import RATE_TOLERANCE, Cut, Engine, Frontend, Span
 from volition.signals.errors import VolitionError, abridge
 from volition.signals.events import Event
 from volition.signals.filters import Band
@@ -40,6 +42,18 @@ class Run:
     @property
     def warnings(self) -> list[str]:
         return [*self.recording.warnings, *self.marker_warnings]
+
+    @cached_property
+    def fingerprint(self) -> bytes:
+        """The same for a copy under another name."""
+        return hashlib.sha256(
+            self.recording.eeg.samples[:, :: 1 + len(self.recording.eeg) // 10_000].tobytes()
+        ).digest()
+
+    def require_unlike(self, others: Sequence["Run"]) -> None:
+        """A copy would be on both sides of a split, and flatter every held-out figure."""
+        if twin := next((other for other in others if other.fingerprint == self.fingerprint), None):
+            raise VolitionError(f"{self.name} holds the same EEG as {twin.name}. Leave one out.")
 
     def misalignment(self) -> str | None:
         if not self.events or not len(self.recording.eeg) or self.recording.covers(self.events):
@@ -84,7 +98,14 @@ def read_run(path: Path, reading: Reading) -> Run:
     recording = read_recording(path, reading.stream)
     choice = reading.channels or (reading.fallback_channels if recording.info.unlabelled else None)
     info = choose_channels(replace(recording.info, name=path.name), choice)
-    run = Run(str(path), replace(recording, info=info), (), source=recording.info.name)
+    notes = list(recording.warnings)
+    if (
+        (unnamed := len(recording.info.eeg_names) - len(info.eeg_names)) > 0
+        and recording.info.unlabelled
+        and not info.unlabelled
+    ):
+        notes.append(f"--channels names the first channels in order, which leaves out {unnamed} others.")
+    run = Run(str(path), replace(recording, info=info, warnings=tuple(notes)), (), source=recording.info.name)
     return with_events(run, reading.events or recording.settings.get("events"))
 
 
@@ -103,7 +124,7 @@ def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str
     for run in runs:
         run.require_aligned()
         info = run.recording.info
-        if abs(info.rate_hz / first.rate_hz - 1) > 0.01:
+        if abs(info.rate_hz / first.rate_hz - 1) > RATE_TOLERANCE:
             raise VolitionError(
                 f"{runs[0].name} is at {first.rate_hz:g} Hz, but {run.name} is at {info.rate_hz:g} Hz. "
                 "Calibrate from recordings of one set-up."
@@ -118,7 +139,18 @@ def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str
     if not kept:
         reasons = abridge([f"{name} ({reason})" for name, reason in dropped.items()], 4) or "none is marked as EEG"
         raise VolitionError(f"No channel is usable: {reasons}. Check the electrodes, or choose some with --channels.")
+    sizes = [_size(run, kept) for run in runs] if len(runs) > 1 else [1.0]
+    if max(sizes) > 200 * min(sizes):
+        small, large = (runs[sizes.index(pick(sizes))].name for pick in (min, max))
+        raise VolitionError(f"The EEG in {small} is far smaller than in {large}, as if in another unit. Leave one out.")
     return Frontend(kept, first.rate_hz, band), dropped
+
+
+def _size(run: Run, names: Sequence[str]) -> float:
+    info = run.recording.info
+    gains = np.array([[info.channels[row].microvolts_per_unit] for row in info.rows(names)])
+    steps = np.abs(np.diff(in_microvolts(run.recording.eeg.samples[info.rows(names), :20_000], gains)))
+    return float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
 
 
 def cut_epochs(
@@ -145,6 +177,10 @@ def unknown_markers(run: Run, paradigm: str | None) -> VolitionError:
     found = run.unknown_markers
     if not found:
         return VolitionError(f"{run.name} has no markers. Choose a recording made with stimuli or cues.")
+    if len(found) < 2 and paradigm is None:
+        return VolitionError(
+            f"{run.name} has no stimuli or cues. For alert and drowsy stretches, add --paradigm vigilance."
+        )
     if paradigm == "speller" or len(found) < 2:
         pair, names = [text for text, _ in found.most_common(2)], ("nontarget", "target")
     else:  # Classes come about equally often; of such pairs, the rarest are less likely to be framing.

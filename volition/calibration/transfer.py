@@ -40,19 +40,18 @@ def read_others(
 ) -> tuple[list[Other], list[str]]:
     """The people who can help, and why any other cannot."""
     people = people_in(folder)
-    own_paths = {Path(run.name).resolve() for run in own}
     others, notes = [], []
     for done, (name, paths) in enumerate(people.items()):
         progress(done / len(people))
         try:
-            if own_paths & {path.resolve() for path in paths}:
-                raise VolitionError("These are the person's own recordings.")
             runs = []
             for path in paths:
                 try:
                     runs.append(read_run(path, replace(reading, channels=None, fallback_channels=reading.channels)))
                 except VolitionError as error:
                     notes.append(f"Transfer leaves out a file: {error}")
+            if {run.fingerprint for run in runs} & {run.fingerprint for run in own}:
+                raise VolitionError("These are the person's own recordings.")
             others.append(match_other(runs, frontend))
         except VolitionError as error:
             notes.append(f"Transfer leaves out {name}: {error}")

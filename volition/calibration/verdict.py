@@ -13,6 +13,8 @@ def verdict(model: Model) -> str:
     measured += " (simulated)." if findings["simulated"] else "."
     if not findings["better_than_chance"]:
         return f"{measured} This model is no better than chance. Check the electrodes, and calibrate again."
+    if findings.get("changes", 3) < 3:
+        return f"{measured} The label changes so seldom that mere drift could give this. Check it on another recording."
     if model.paradigm == "speller":
         return (
             f"Expect about {min(findings['expected_accuracy'], 0.99):.0%} of keys right, at "

@@ -59,6 +59,7 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
         "correlation": correlation,
         "better_than_chance": correlation > _LEAST_CORRELATION,
         "windows": len(held_out),
+        "changes": int(np.count_nonzero(np.diff(data.levels > (data.levels.min() + data.levels.max()) / 2))),
         "smoothing_s": data.smoothing_s,
         "held_out": np.round([data.levels, held_out], 3)[:, :: 1 + len(held_out) // 600].tolist(),
         "dropped_channels": dropped,

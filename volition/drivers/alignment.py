@@ -23,6 +23,7 @@ class Aligner:
     def __init__(self) -> None:
         self._lags: deque[tuple[float, float]] = deque()
         self._newest_s: float | None = None
+        self._is_ours = False
         self._held: list[tuple[Marker, float, bool]] = []
         self.notes: list[str] = []
 
@@ -32,6 +33,11 @@ class Aligner:
             while self._lags and (jumped or now_s - self._lags[0][0] > _MEMORY_S):
                 self._lags.popleft()
             self._lags.append((now_s, now_s - stamp_s))
+            # EEG that was on our clock stays on it however late it comes, unless its stamps jump.
+            self._is_ours &= (
+                self._newest_s is not None and abs(float(chunk.stamps_s[0]) - self._newest_s) < 2 * _FOREIGN_S
+            )
+            self._is_ours |= abs(now_s - stamp_s) <= _FOREIGN_S
             self._newest_s = stamp_s
 
     def align(self, own: Sequence[Marker], others: Sequence[Marker], now_s: float, last: bool = False) -> list[Marker]:
@@ -41,7 +47,7 @@ class Aligner:
             return []
         held, self._held = self._held, []
         lags_s = [lag_s for _, lag_s in self._lags] or [0.0]
-        lag_s = min(lags_s) if abs(min(lags_s)) > _FOREIGN_S else 0.0
+        lag_s = 0.0 if self._is_ours else sorted(lags_s)[len(lags_s) // 20]
         # A recording that is served faster than life has no steady lag, and its markers are on its own clock.
         steady = bool(self._lags) and self._lags[-1][0] - self._lags[0][0] > 1 and max(lags_s) - min(lags_s) < _STEADY_S
         if lag_s and (own or steady):
@@ -57,7 +63,7 @@ class Aligner:
         ]
 
     def _place(self, time_s: float, arrived_s: float, now_s: float, lag_s: float, steady: bool) -> float:
-        distance_s = abs(time_s - (arrived_s - lag_s))
+        distance_s = abs(time_s - (arrived_s - (self._lags[-1][1] if self._lags else 0.0)))
         if abs(time_s - arrived_s) < _LATE_S and (
             distance_s > _OTHER_CLOCK_S or (steady and abs(time_s - arrived_s) < _STEADY_S)
         ):

@@ -76,6 +76,10 @@ def choose_eeg(headers: Sequence[Header], name: str | None, where: str, how_to_a
         names = [headers[index].name for index in best]
         cure = f"Choose one with {how_to_ask}." if len(set(names)) > 1 else "Stop or rename all but one."
         raise VolitionError(f"Several streams {where} could be the EEG: {abridge(names)}. {cure}")
+    if irregular := [h.name for h in headers if h.rate_hz <= 0 and h.channel_count > 1 and h.format != "string"]:
+        raise VolitionError(
+            f"{abridge(irregular)} {where} declares no sampling rate. Set one in the program that sends it."
+        )
     wanted = f"named {name!r} " if name else ""
     others = f"There is only {abridge([h.name for h in headers])}; choose with {how_to_ask}." if headers else ""
     raise VolitionError(f"No EEG stream {wanted}was found {where}. {others}".strip())

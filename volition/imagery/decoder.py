@@ -14,7 +14,8 @@ from volition.imagery.parameters import ImageryParameters, trial_span
 from volition.imagery.scorers import total_scores
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.engine import Cut, Engine, Frontend, describe_rejections
+from volition.signals.engine import Cut, Engine, Frontend
+from volition.signals.errors import abridge
 from volition.signals.events import Cue, Event
 from volition.signals.windows import SlidingWindows, Window
 
@@ -108,7 +109,13 @@ class ImageryDecoder:
         return self.engine.trouble()
 
     def warnings(self) -> list[str]:
-        return describe_rejections(self.engine.rejected, "trials")
+        found = self.engine.warnings("trials")
+        if strange := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
+            classes = abridge(self.parameters.classes)
+            found.append(
+                f"The model knows {classes}, so the accuracy leaves out {abridge(sorted(strange))}. Check --events."
+            )
+        return found
 
     def name(self, index: int | None) -> str | None:
         return None if index is None else self.parameters.classes[index]

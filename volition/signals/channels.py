@@ -86,7 +86,7 @@ def choose_channels(info: StreamInfo, choice: str | None) -> StreamInfo:
     if not all(words):
         raise VolitionError(f"--channels {choice!r} has an empty entry. Write it like Fz,Cz,Pz or 1-8.")
     present = [identity(channel.name) for channel in info.channels]
-    if all(re.fullmatch(r"[0-9]{1,6}(-[0-9]{1,6})?", word) for word in words):
+    if all(re.fullmatch(r"[0-9]{1,99}(-[0-9]{1,99})?", word) for word in words):
         kept = _positions(words, info)
     elif all(identity(word) in present for word in words):
         kept = {present.index(identity(word)) for word in words}
@@ -112,7 +112,7 @@ def _rename(info: StreamInfo, words: list[str]) -> StreamInfo:
         raise VolitionError(f"--channels lists {len(words)} names, but {info.name} has {len(info.channels)} channels.")
     if not names or len(set(names)) < len(names):
         raise VolitionError("--channels repeats a name, or names no channel. Give each channel a name of its own.")
-    if len(words) < len(info.eeg_names) and present & set(names):
+    if len(words) < len(info.eeg_names) and (present & set(names) or not info.unlabelled):
         # A choice with a slip in it: renaming here would silently put wrong names on the electrodes.
         unknown = [word for word in words if word != "-" and identity(word) not in present]
         raise VolitionError(

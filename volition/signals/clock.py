@@ -17,6 +17,7 @@ from volition.signals.arrays import Floats
 from volition.signals.ring import Ring
 
 RESET_S = 2.0  # A longer step backwards is a new clock, not jitter.
+LARGEST_STAMP_S = 1e13  # Anything greater is corrupt.
 _BLOCK_S = 0.5
 _HISTORY_BLOCKS = 40
 _CONTEXT_S = 2.0
@@ -27,7 +28,7 @@ _EDGE_QUANTILE = 0.05  # Not the minimum, which one stray stamp could move.
 class Miss(Enum):
     """Why samples cannot be had. The values complete 'rejected because ...'."""
 
-    WAIT = "the recording ended first"
+    WAIT = "the EEG ended first"
     GAP = "samples were lost"
     LATE = "their markers came too late, or before the EEG began"
     CLOCK = "their markers are on another clock than the EEG"
@@ -144,10 +145,22 @@ class SampleClock:
         delays = self._delays(earliest, stop, period_s, start)
         own_s = _lower_edge(delays[start - earliest :])
         # Earlier stamps steady the estimate, unless a gap lies between.
-        return _lower_edge(delays[delays >= own_s - tolerance_s])
+        delays = delays[delays >= own_s - tolerance_s]
+        if np.count_nonzero(np.diff(delays) < -period_s) > 0.3 * len(delays):
+            # No arrival scatters stamps like this. If they also have a tail rather than an edge, it is plain noise.
+            tail_s, low_s, middle_s = np.quantile(delays, [0.02, 0.25, 0.5])
+            if low_s - tail_s > 1.4 * (middle_s - low_s):
+                return float(middle_s)
+        return _lower_edge(delays)
 
     def _delays(self, start: int, stop: int, period_s: float, origin: int) -> Floats:
         return self._stamps.read(start, stop)[0] - np.arange(start - origin, stop - origin) * period_s
+
+
+def resets_in(stamps_s: Floats) -> list[int]:
+    """The indices at which a new clock begins."""
+    with np.errstate(all="ignore"):
+        return (1 + np.flatnonzero(np.diff(stamps_s) < -RESET_S)).tolist()
 
 
 def _lower_edge(delays: Floats) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk, StreamInfo, in_microvolts
-from volition.signals.clock import RESET_S, Miss, SampleClock
+from volition.signals.clock import LARGEST_STAMP_S, RESET_S, Miss, SampleClock
 from volition.signals.errors import VolitionError, abridge
 from volition.signals.events import Event
 from volition.signals.filters import Band, CausalFilter, hold_last
@@ -18,9 +18,8 @@ from volition.signals.ring import Ring
 
 _RESTART_S = 1.0  # After a longer silence the filter starts afresh.
 _FLAT_S = 0.4
-_RATE_TOLERANCE = 0.01
+RATE_TOLERANCE = 0.01
 _STRAY_S = 10.0
-_LARGEST_STAMP_S = 1e13
 _HISTORY_VALUES = 4_000_000  # Late markers are served from 20 s to 5 minutes of history, as memory allows.
 
 
@@ -51,7 +50,7 @@ class Frontend:
 
     def check(self, info: StreamInfo) -> None:
         info.rows(self.channels)
-        if abs(info.rate_hz / self.rate_hz - 1) > _RATE_TOLERANCE:
+        if abs(info.rate_hz / self.rate_hz - 1) > RATE_TOLERANCE:
             raise VolitionError(
                 f"The model is for {self.rate_hz:g} Hz, but {info.name} runs at {info.rate_hz:g} Hz. "
                 "Set the amplifier to the model's rate, or calibrate with this source."
@@ -75,6 +74,7 @@ class Engine:
         self._raw = Ring(len(channels), capacity, np.float32)
         self._waiting: deque[Event] = deque()
         self._last_stamp_s = np.nan
+        self._faulty: set[str] = set()
         self.start_s = np.nan  # The first sample's stamp.
         self.clock = SampleClock(info.rate_hz, capacity)
         self.rejected: Counter[Miss] = Counter()
@@ -83,7 +83,10 @@ class Engine:
         """Return the events, in the order given, whose samples have now arrived."""
         self._waiting.extend(events)
         cuts = [] if len(chunk) else self._release()
-        for piece in self._pieces(chunk):
+        for piece, is_reset in self._pieces(chunk):
+            if is_reset:
+                cuts += self._abandon(float(piece.stamps_s[0]))
+                self.clock.reset()
             microvolts = in_microvolts(piece.samples[self._rows], self._gains)
             if self._counter_row is not None:
                 microvolts[:, self._after_losses(piece.samples[self._counter_row])] = np.nan
@@ -118,18 +121,26 @@ class Engine:
                 return f"The EEG {fault} on {names}. Check the electrode and its lead."
         return None
 
+    def warnings(self, things: str, unfinished: int = 0) -> list[str]:
+        """What was rejected. ``unfinished`` is how many may go unmentioned for waiting when the run ended."""
+        found = describe_rejections(self.rejected - Counter({Miss.WAIT: unfinished}), things)
+        names = abridge(sorted(self._faulty))
+        return found + [f"Flat or without numbers: {names}. Fix that, or calibrate without it by --channels."] * bool(
+            names
+        )
+
     def _after_losses(self, counts: Array) -> Array:
         """An amplifier's counter shows losses too short for the stamps to. It wraps, and some count in other steps."""
         joined = np.concatenate([self._counts, np.nan_to_num(counts.astype(float), posinf=0, neginf=0) % 2**53])
         steps, self._counts = np.diff(joined), joined[-2:]
         return (steps[:-1] == 1) & (steps[1:] > 1)
 
-    def _pieces(self, chunk: Chunk) -> Iterator[Chunk]:
+    def _pieces(self, chunk: Chunk) -> Iterator[tuple[Chunk, bool]]:
         """Split a chunk at breaks in its stamps, and into seconds so that it cannot overrun the ring."""
         if not len(chunk):
             return
         before = np.array([[np.nan_to_num(self._last_stamp_s)]])
-        stamps_s = hold_last(np.where(np.abs(chunk.stamps_s) < _LARGEST_STAMP_S, chunk.stamps_s, np.nan)[None], before)[
+        stamps_s = hold_last(np.where(np.abs(chunk.stamps_s) < LARGEST_STAMP_S, chunk.stamps_s, np.nan)[None], before)[
             0
         ]
         steps_s = np.diff(stamps_s, prepend=self._last_stamp_s)
@@ -139,9 +150,16 @@ class Engine:
         for start, stop in pairwise(sorted({*breaks, *range(0, len(chunk), self._second), len(chunk)})):
             if start in breaks:
                 self._filter.restart()
-                if steps_s[start] < 0:
-                    self.clock.reset()
-            yield Chunk(chunk.samples[:, start:stop], stamps_s[start:stop])
+            yield Chunk(chunk.samples[:, start:stop], stamps_s[start:stop]), bool(steps_s[start] < -RESET_S)
+
+    def _abandon(self, new_s: float) -> list[Cut]:
+        """At a reset, give up on the events of the old clock, whose samples can no longer come."""
+        cuts, before_s = [], max(self.clock.latest_s - _STRAY_S, new_s + RESET_S)
+        while self._waiting and (time_s := self._waiting[0].time_s) >= before_s:
+            cuts.append(Cut(self._waiting.popleft()))
+            self.rejected += Counter({Miss.GAP: self._span_of(cuts[-1].event) is not None})
+            before_s = max(before_s, time_s - RESET_S)
+        return cuts
 
     def _release(self, final: bool = False) -> list[Cut]:
         cuts = []
@@ -151,7 +169,7 @@ class Engine:
             # One marker from the future, or from before a clock reset, must not hold up all the others.
             newest_s = self.clock.latest_s if final else max(self.clock.latest_s, self._waiting[-1].time_s)
             if found is Miss.WAIT and event.time_s > newest_s + _STRAY_S:
-                found = Miss.CLOCK
+                found = Miss.WAIT if final and self._waiting[-1].time_s >= event.time_s else Miss.CLOCK
             if found is Miss.WAIT and not final:
                 break
             if isinstance(found, Miss):
@@ -176,11 +194,16 @@ class Engine:
             return Miss.LATE
         raw = self._raw.read(start, stop)
         if np.isnan(raw).any():
-            return Miss.INVALID
+            return self._blame(np.isnan(raw).any(axis=1), Miss.INVALID)
         for part in (raw[:, : self._flat_length], raw[:, -self._flat_length :]):
-            if (part == part[:, :1]).all(axis=1).any():
-                return Miss.FLAT
+            if (flat := (part == part[:, :1]).all(axis=1)).any():
+                return self._blame(flat, Miss.FLAT)
         return self._filtered.read(start, stop)
+
+    def _blame(self, rows: Array, miss: Miss) -> Miss:
+        if not rows.all():
+            self._faulty.update(self._channels[row] for row in np.flatnonzero(rows))
+        return miss
 
 
 def describe_rejections(rejected: Counter[Miss], things: str) -> list[str]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
+MOST_KEYS = 1024
+
 
 @dataclass(frozen=True)
 class SelectionStart:

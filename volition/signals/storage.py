@@ -1,5 +1,6 @@
 """Writing files so that a crash leaves the old one or the new one, and only their owner can read them."""
 
+import errno
 import os
 import tempfile
 from pathlib import Path
@@ -13,11 +14,11 @@ def refuse_to_overwrite(path: Path) -> VolitionError:
 
 def check_writable(path: Path, overwrite: bool) -> None:
     """Fail now, rather than after the work whose result belongs in ``path``."""
-    if path.is_dir():
-        raise VolitionError(f"{path} is a folder. Give the name of a file.")
-    if path.exists() and not overwrite:
-        raise refuse_to_overwrite(path)
     try:
+        if path.is_dir():
+            raise VolitionError(f"{path} is a folder. Give the name of a file.")
+        if path.exists() and not overwrite:
+            raise refuse_to_overwrite(path)
         path.parent.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=path.parent).close()
     except OSError as error:
@@ -25,7 +26,16 @@ def check_writable(path: Path, overwrite: bool) -> None:
 
 
 def cannot_write(path: Path, error: OSError) -> VolitionError:
-    return VolitionError(f"Cannot write {path}: {error.strerror}. Free some space, or choose another folder.")
+    reason = "a file is where its folder should be" if isinstance(error, FileExistsError) else error.strerror
+    cure = "Free some space" if error.errno in (errno.ENOSPC, errno.EFBIG) else "Choose another name or folder"
+    return VolitionError(f"Cannot write {path}: {reason}. {cure}.")
+
+
+def require_distinct(*paths: Path | None) -> None:
+    given = [path for path in paths if path]
+    for index, path in enumerate(given):
+        if path.resolve() in [other.resolve() for other in given[:index]]:
+            raise VolitionError(f"{path} is named for two things, and one would replace the other. Use another name.")
 
 
 def write_atomically(path: Path, content: bytes, overwrite: bool = False) -> None:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk
-from volition.signals.clock import Miss
+from volition.signals.clock import Miss, resets_in
 from volition.signals.engine import Cut, Engine
 from volition.signals.events import Event
 
@@ -28,8 +29,8 @@ class SlidingWindows:
 
     def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> Iterator[Window | Cut]:
         yield from self._engine.push(chunk[:0], events)
-        for start in range(0, len(chunk), _PIECE):
-            cuts = self._engine.push(chunk[start : start + _PIECE])
+        for start, end in pairwise(sorted({*range(0, len(chunk), _PIECE), *resets_in(chunk.stamps_s), len(chunk)})):
+            cuts = self._engine.push(chunk[start:end])
             while (found := self._engine.window(self.next_stop - self._length, self.next_stop)) is not Miss.WAIT:
                 stop, self.next_stop = self.next_stop, self.next_stop + self._hop
                 if isinstance(found, Miss):

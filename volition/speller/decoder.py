@@ -1,7 +1,6 @@
 """Samples and flashes in; scores, selections and text out."""
 
 from array import array
-from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from math import isnan, nan
@@ -11,8 +10,7 @@ import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.clock import Miss
-from volition.signals.engine import Cut, Engine, Frontend, describe_rejections
+from volition.signals.engine import Cut, Engine, Frontend
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.quality import unlike
@@ -97,16 +95,16 @@ class SpellerDecoder:
         return {"text": self.text, "scores": self.scores, "selections": [asdict(each) for each in self.selections]}
 
     def warnings(self) -> list[str]:
-        rejected = (
-            self.engine.rejected - Counter({Miss.WAIT: _IN_FLIGHT})
-            if self.settings.own_window
-            else self.engine.rejected
-        )
-        found = [*dict.fromkeys(self.notes), *describe_rejections(rejected, "flashes")]
+        unfinished = self.flashes if self.done else _IN_FLIGHT * self.settings.own_window
+        found = [*dict.fromkeys(self.notes), *self.engine.warnings("flashes", unfinished)]
         if self._wild:
             found.append(
-                f"{self._wild} flashes counted for nothing, "
-                "because an electrode was far noisier or weaker than in calibration."
+                f"{self._wild} flashes counted for nothing, because the EEG was far larger or smaller than in "
+                "calibration. Check the electrodes, and that the source's unit is the same."
+            )
+        if self.selections and all(each.key is None for each in self.selections):
+            found.append(
+                "No key stood out, so nothing was typed. The person looked away, or the markers or model do not fit."
             )
         (others, other_sum), (targets, target_sum), model = *self._labelled.values(), self.parameters.score_model
         if (

@@ -7,11 +7,12 @@ from functools import cache
 from pathlib import Path
 
 from volition.signals.errors import VolitionError
+from volition.signals.events import MOST_KEYS
 from volition.signals.text import read_text
 from volition.speller.layout import BACKSPACE, BLANK, LABELS, LITERAL, MORE, SPACE, WORD, Layout, numbered
 
 BUILT_IN = ("compact", "classic", "keyboard", "needs")
-MOST_KEYS, MOST_PAGES, LONGEST_KEY, MOST_BYTES = 1024, 8, 200, 1_000_000
+MOST_PAGES, LONGEST_KEY, MOST_BYTES = 8, 200, 1_000_000
 _SHORT_FORMS = {"_": SPACE, "⌫": BACKSPACE}
 
 _Row = tuple[int, list[str]]  # With its line number.

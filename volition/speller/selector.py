@@ -13,6 +13,7 @@ _IDLE_PRIOR, _STILL_IDLE_PRIOR = 0.2, 0.6
 _SURELY_IDLE = 0.999
 _TOO_IDLE = 0.9  # When the flashes run out, the best key is typed unless looking away is nine times as likely.
 _WAKING = 0.995  # Leaving a pause takes more, since a pause may last hours.
+# Backspace is guessed like a letter, or a weak responder could never correct a mistake.
 _NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR)
 
 
@@ -80,5 +81,7 @@ class Attempt:
         if self.confident:
             return True
         if self._scored <= self.flashes / 2 or key in _NEVER_GUESSED or keys.is_phrase(key):
+            return False
+        if not self._repetitions.count:  # It was cut short before every key had flashed.
             return False
         return self.idle < (_SURELY_IDLE if self._stopping.repetitions else _TOO_IDLE)

@@ -94,7 +94,7 @@ class Typist:
             return Effect("copy", self.text)
         elif key == keys.SPEAK:
             fresh, self._spoken = self.text[self._spoken :], len(self.text)
-            return Effect("speak", fresh if fresh.strip() else self.text[-200:])
+            return Effect("speak", fresh if any(map(str.isalnum, fresh)) else self.text[-200:])
         elif key == keys.BACKSPACE:
             self._undo(doubt)
         elif (text := self._after(index)) != self.text:

@@ -8,7 +8,7 @@ from volition.app import output as out
 from volition.app.commands import live
 from volition.app.commands import options as o
 from volition.signals.errors import VolitionError
-from volition.signals.storage import check_writable
+from volition.signals.storage import check_writable, require_distinct
 
 if TYPE_CHECKING:
     from volition.app.rig import Setup
@@ -52,6 +52,10 @@ def calibrate(
 
     if bool(recordings) == bool(setup.source):
         raise VolitionError("Calibration needs recordings or a live --source, and not both. Give one of the two.")
+    if recordings and (characters or setup.record or setup.markers or setup.simulate_user or setup.duration_s):
+        raise VolitionError(
+            "--characters, --record, --markers, --simulate-user and --duration need a live --source. Leave them out."
+        )
     if setup.source and not paradigm and not setup.markers:
         paradigm = "imagery" if transfer else "speller"
     request = Request(
@@ -60,8 +64,8 @@ def calibrate(
     if paradigm:
         check_request(request)
     if output:
-        if output.resolve() in [path.resolve() for path in (*(recordings or ()), setup.record) if path]:
-            raise VolitionError(f"{output} is a recording, which the model would replace. Give --output another name.")
+        for other in (*(recordings or ()), setup.record):
+            require_distinct(output, other)
         check_writable(output, setup.overwrite)
     recorded = None
     if not recordings:

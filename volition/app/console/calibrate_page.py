@@ -10,7 +10,8 @@ from PyQt5.QtWidgets import QLineEdit, QWidget
 from volition.app.console.page import Host, Page, form, list_screens, select, show_field
 from volition.app.fitting import Destination, Fitted, fit_and_save
 from volition.app.paradigms import PARADIGMS
-from volition.app.qt.theme import button, card, choices, label, row
+from volition.app.qt.theme import button, card, choices, complain, label, row
+from volition.app.session import Session
 from volition.calibration.runs import Reading, Request
 from volition.calibration.verdict import headline, verdict
 
@@ -128,8 +129,13 @@ class CalibratePage(Page):
             "Calibrating",
             lambda: PARADIGMS[paradigm].begin_calibration(rig, options),
             self.screen_choice.currentData(),
-            lambda session: self.fit(session.recorder.path, Reading()),
+            self._recorded,
         )
+
+    def _recorded(self, session: Session) -> None:
+        self.fit(session.recorder.path, Reading())
+        if session.warnings:
+            complain(self, "\n".join(session.warnings))
 
     def _fitted(self, fitted: Fitted) -> None:
         self.fitted = fitted

@@ -58,7 +58,7 @@ class SignalPage(Page):
         self._timer.start(66)
 
     def _next_step(self) -> str:
-        return "Use" if self.workspace.person.files("models", "*.npz") else "Calibrate"
+        return "Use" if self.workspace.models() else "Calibrate"
 
     def _next(self) -> None:
         self.host.go(self._next_step())

@@ -59,7 +59,7 @@ class UsePage(Page):
         profile, rig = self.workspace.profile, self.workspace.rig
         assert profile and rig
         self.model.clear()
-        for path in self.workspace.person.files("models", "*.npz"):
+        for path in self.workspace.models():
             self.model.addItem(", ".join(describe_file(path)[::-1]), str(path))
         self._use_layout(profile.layout)
         select(self._language, profile.language)

@@ -106,7 +106,7 @@ class Console(QWidget):
         self._show(self.running)
 
     def replay(self, recording: Path, model: Path | None) -> None:
-        models = [model] if model else self.workspace.person.files("models", "*.npz")
+        models = [model] if model else self.workspace.person.models()
         rig = self.workspace.rig
         reading = Reading(rig.setup.channels if rig and recording == self.workspace.recording else None)
 

@@ -44,6 +44,9 @@ class Workspace:
         source = self.rig.setup.source if self.rig else ""
         return Path(source.removeprefix(FILE)) if source.startswith(FILE) else None
 
+    def models(self) -> list[Path]:
+        return self.person.models(simulated=bool(self.recording or (self.rig and self.rig.setup.simulated)))
+
     def choose_person(self, name: str) -> None:
         profile, settings = Profile.load(Person(name.strip())), Settings.load()
         self.disconnect()

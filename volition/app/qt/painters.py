@@ -33,7 +33,8 @@ class Painters:
         self, painter: QPainter, area: QRectF, scene: Any, warning: str | None = None, fault: str | None = None
     ) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.fillRect(area, BACKGROUND)
+        if not isinstance(scene, SpellerScene):  # Its board covers everything, and a flash has no time to spare.
+            painter.fillRect(area, BACKGROUND)
         if isinstance(scene, Notice):
             paint_notice(painter, area, scene)
             return

@@ -46,12 +46,12 @@ def probe() -> subprocess.CompletedProcess[str]:
 
 def display_problem() -> str | None:
     if not has_display():
-        return "There is no display. Run this on a desktop, or add --headless."
+        return "There is no display. Run this on a desktop, or without a window (--headless; no --show)."
     if "window" in probe().stdout:
         return None
     if "cannot open shared object" in probe().stderr:
         return f"Qt's system libraries are missing. Install them with: {INSTALL_LINE}"
-    return "Qt could not open a window. Check DISPLAY and QT_QPA_PLATFORM, or add --headless."
+    return "Qt could not open a window. Check DISPLAY and QT_QPA_PLATFORM, or without a window (--headless; no --show)."
 
 
 def has_opengl() -> bool:

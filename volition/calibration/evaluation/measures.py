@@ -63,7 +63,8 @@ def run_task(task: Task) -> dict[str, Any]:
 
 
 def _read(paths: Sequence[Path], paradigm: str, reading: Reading) -> tuple[list[Run], list[str]]:
-    runs, problems = [], []
+    runs: list[Run] = []
+    problems = []
     for path in paths:
         try:
             run = read_run(path, reading)
@@ -74,6 +75,7 @@ def _read(paths: Sequence[Path], paradigm: str, reading: Reading) -> tuple[list[
                     else VolitionError(f"{path} has no {paradigm} labels.")
                 )
             run.require_aligned()
+            run.require_unlike(runs)
             runs.append(run)
         except VolitionError as error:
             problems.append(str(error))

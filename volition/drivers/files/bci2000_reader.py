@@ -10,9 +10,10 @@ import numpy as np
 from volition.drivers.files.recording import Recording, from_arrays, onsets, trigger_markers
 from volition.drivers.files.speller_codes import Coded, after_pauses, line_keys, selection_markers
 from volition.drivers.headers import MOST_CHANNELS
-from volition.drivers.markers.dialect import MOST_KEYS, Marker
+from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array, Floats
 from volition.signals.errors import VolitionError
+from volition.signals.events import MOST_KEYS
 
 _FORMATS = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
 _MICROVOLTS = {"": 1.0, "muv": 1.0, "uv": 1.0, "mv": 1e3, "v": 1e6, "nv": 1e-3}

@@ -12,7 +12,7 @@ from volition.drivers.headers import Header, recognise
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.clock import RESET_S
+from volition.signals.clock import RESET_S, resets_in
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 
@@ -42,7 +42,7 @@ class Recording:
         """Give samples and events as they would have arrived live."""
         length = max(1, round(seconds * self.info.rate_hz))
         due = np.maximum.accumulate(self._arrivals(events)) if events else np.zeros(0)
-        resets = self._eras()[1:-1]
+        resets = resets_in(self.eeg.stamps_s)
         given = 0
         for start, stop in pairwise(sorted({*range(0, len(self.eeg), length), *resets, len(self.eeg)})):
             arrived = int(np.searchsorted(due, stop))
@@ -56,14 +56,9 @@ class Recording:
         first_s, last_s = (known_s.min(), known_s.max()) if len(known_s) else (np.inf, -np.inf)
         return any(first_s <= event.time_s <= last_s for event in events)
 
-    def _eras(self) -> list[int]:
-        """The edges of the stretches between resets of the clock."""
-        with np.errstate(all="ignore"):
-            return [0, *(1 + np.flatnonzero(np.diff(self.eeg.stamps_s) < -RESET_S)).tolist(), len(self.eeg)]
-
     def _arrivals(self, events: Sequence[Event]) -> list[int]:
         """The sample with which each event is due. After a reset, times repeat, and only their order tells which."""
-        edges = self._eras()
+        edges = [0, *resets_in(self.eeg.stamps_s), len(self.eeg)]
         reached = [np.fmax.accumulate(np.nan_to_num(self.eeg.stamps_s[a:b], nan=-np.inf)) for a, b in pairwise(edges)]
         arrivals, era, before_s = [], 0, -np.inf
         for index, event in enumerate(events):

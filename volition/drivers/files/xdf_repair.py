@@ -7,11 +7,11 @@ from xml.etree import ElementTree
 
 from volition.drivers.files.recorder import BOUNDARY_BYTES, Tag
 from volition.drivers.headers import MOST_CHANNELS
+from volition.signals.clock import LARGEST_STAMP_S
 from volition.signals.errors import VolitionError
 
 MOST_XML_DEPTH, MOST_XML_BYTES, MOST_STREAMS = 64, 20_000_000, 256
 _VALUE_BYTES = {"string": 2, "float32": 4, "double64": 8, "int8": 1, "int16": 2, "int32": 4, "int64": 8}
-_LARGEST_SECONDS = 1e13
 
 
 @dataclass
@@ -66,7 +66,7 @@ def _is_sound(chunk: memoryview, result: Repaired, name: str) -> bool:
         count, start = _length(body, 0)
         sound = known and 0 <= count * result.sample_bytes[stream] <= len(body) - start
     elif tag == Tag.CLOCK_OFFSET:
-        sound = known and len(body) == 16 and all(abs(each) < _LARGEST_SECONDS for each in struct.unpack("<dd", body))
+        sound = known and len(body) == 16 and all(abs(each) < LARGEST_STAMP_S for each in struct.unpack("<dd", body))
         result.has_offsets |= sound and struct.unpack("<dd", body)[1] != 0
     elif tag == Tag.FOOTER:
         return known and _parse(body, name) is not None

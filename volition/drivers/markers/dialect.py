@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from volition.signals.events import Event
 
-MOST_KEYS = 1024
+SAME_MOMENT_S = 0.002  # Markers that share a stamp may differ by a clock correction.
 LONGEST_CUE_S = 3600
 LONGEST_MARKER = 10_000  # Characters.
 MOST_MARKERS_PER_S = 2000

@@ -2,8 +2,8 @@
 
 import re
 
-from volition.drivers.markers.dialect import MOST_KEYS, Dialect, Marker
-from volition.signals.events import Cue, Event, Flash, SelectionEnd, SelectionStart
+from volition.drivers.markers.dialect import Dialect, Marker
+from volition.signals.events import MOST_KEYS, Cue, Event, Flash, SelectionEnd, SelectionStart
 
 _FLASH = re.compile(r"p300,[sm],([0-9]{1,4}),(-1|[0-9]{1,4})((?:,[0-9]{1,4})+),?")
 _CUE = re.compile(r"mi,[0-9]{1,2},(-1|[0-9]{1,2}),([0-9]{1,3}(?:\.[0-9]*)?)")

@@ -4,8 +4,8 @@ import json
 from dataclasses import asdict
 from typing import Any
 
-from volition.drivers.markers.dialect import LONGEST_CUE_S, MOST_KEYS, Dialect, Marker
-from volition.signals.events import Cue, Event, Flash, Level, SelectionEnd, SelectionStart
+from volition.drivers.markers.dialect import LONGEST_CUE_S, Dialect, Marker
+from volition.signals.events import MOST_KEYS, Cue, Event, Flash, Level, SelectionEnd, SelectionStart
 
 _NAMES: dict[type, str] = {SelectionStart: "select", Flash: "flash", SelectionEnd: "end", Cue: "cue", Level: "level"}
 

@@ -1,6 +1,6 @@
 """The stimulation codes of OpenViBE's 6×6 speller."""
 
-from volition.drivers.markers.dialect import Dialect, Marker
+from volition.drivers.markers.dialect import SAME_MOMENT_S, Dialect, Marker
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 
 _SIDE = 6
@@ -12,7 +12,6 @@ _CODES = {
     str(code): code
     for code in (*_FRAMING, *range(_TRIAL_START, _FLASH_OFF + 1), _TARGET, _NON_TARGET, *_ROWS, *_COLUMNS)
 }
-_SAME_MOMENT_S = 0.002  # The codes of one flash share a stamp, give or take a clock correction.
 
 
 class OpenVibe(Dialect):
@@ -28,7 +27,7 @@ class OpenVibe(Dialect):
         code = _CODES.get(marker.text)
         if code is None:
             return None
-        events = self.settle() if abs(marker.time_s - self._moment_s) > _SAME_MOMENT_S else []
+        events = self.settle() if abs(marker.time_s - self._moment_s) > SAME_MOMENT_S else []
         if not self._codes:
             self._moment_s = marker.time_s
         self._codes.add(code)

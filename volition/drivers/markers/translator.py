@@ -4,17 +4,16 @@ import math
 from collections import Counter, OrderedDict
 from collections.abc import Iterable
 
-from volition.drivers.markers.dialect import LONGEST_MARKER, MOST_MARKERS_PER_S, Dialect, Marker, plain
+from volition.drivers.markers.dialect import LONGEST_MARKER, MOST_MARKERS_PER_S, SAME_MOMENT_S, Dialect, Marker, plain
 from volition.drivers.markers.essentials import Essentials
 from volition.drivers.markers.mapped import GRAZ_CUES, Graz, Mapped, parse_events
 from volition.drivers.markers.native import Native
 from volition.drivers.markers.openvibe import OpenVibe
+from volition.signals.clock import LARGEST_STAMP_S
 from volition.signals.events import Event
 
 _MOST_UNKNOWN = 200
 _REMEMBERED = 1024
-_SAME_MOMENT_S = 0.002
-_LARGEST_TIME_S = 1e13
 
 
 class Translator:
@@ -32,7 +31,7 @@ class Translator:
     def push(self, markers: Iterable[Marker]) -> list[Event]:
         events: list[Event] = []
         for marker in markers:
-            if not abs(marker.time_s) < _LARGEST_TIME_S:
+            if not abs(marker.time_s) < LARGEST_STAMP_S:
                 self._ignored["they had no valid time"] += 1
             elif len(marker.text) > LONGEST_MARKER:
                 self._ignored[f"they were over {LONGEST_MARKER} characters long"] += 1
@@ -53,7 +52,7 @@ class Translator:
         return self._in_second > MOST_MARKERS_PER_S
 
     def _is_repeat(self, marker: Marker) -> bool:
-        slot = round(marker.time_s / _SAME_MOMENT_S)
+        slot = round(marker.time_s / SAME_MOMENT_S)
         if any((marker.text, slot + step) in self._recent for step in (-1, 0, 1)):
             return True
         self._recent[marker.text, slot] = None
