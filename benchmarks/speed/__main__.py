@@ -30,6 +30,7 @@ with tempfile.TemporaryDirectory() as folder:
     )
     os.environ.update(LSLAPICFG=str(configuration), VOLITION_HOME=folder, OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+        os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     codes = [
         f"from benchmarks.speed.{MEASUREMENTS[name]} import {name}; {name}()" for name in sys.argv[1:] or MEASUREMENTS

@@ -68,9 +68,8 @@ class Person:
 
     def models(self, paradigm: str = "", simulated: bool = True) -> list[Path]:
         """Newest first. A real brain is not offered the models of a simulated one."""
-        return [
-            path for path in self.files("models", f"*{paradigm}*.npz") if simulated or "-simulated" not in path.name
-        ]
+        found = (path for path in self.files("models", "*.npz") if paradigm in path.name)
+        return [path for path in found if simulated or "-simulated" not in path.name]
 
     def newest_model(self, paradigm: str, simulated: bool = True) -> Path:
         if models := self.models(paradigm, simulated):

@@ -1,6 +1,7 @@
 """A live run: acquire, record and decode, on a thread of its own so that drawing never delays it."""
 
 import json
+import math
 import threading
 import time
 from collections import deque
@@ -121,25 +122,22 @@ class Session:
             self._marked_s = now_s
         elif now_s - self._marked_s > _SETTLE_S:
             events += self.translator.settle()
-        if len(chunk) and np.isfinite(chunk.samples).any():
+        if len(chunk) and (math.isfinite(chunk.samples[0, -1]) or np.isfinite(chunk.samples).any()):
             self._heard_s = now_s
         if self.person:
             self.person.see(events)
             chunk = self.person.add_to(chunk)
-        self.recorder.write(chunk, markers)
-        for receiver in self.on_chunk if len(chunk) else ():
-            receiver(chunk)
-        for event in events:
-            for listener in self.on_event:
-                listener(event)
-        if self.decoder:
-            decisions = self.decoder.feed(chunk, events) + (self.decoder.finish() if last else [])
-            for decision in decisions:
-                self.recorder.write(chunk[:0], results=[Marker(now_s, json.dumps(decision))])
-                for callback in self.on_decision:
-                    callback(decision)
-            if now_s - self._examined_s > _EXAMINE_S:
-                self._examined_s, self._trouble = now_s, self.decoder.trouble()
+        decisions = []
+        try:
+            if self.decoder:
+                decisions = self.decoder.feed(chunk, events) + (self.decoder.finish() if last else [])
+        finally:  # Whatever happens in the decoder, its input is kept.
+            self.recorder.write(chunk, markers, [Marker(now_s, json.dumps(decision)) for decision in decisions])
+        _tell(self.on_chunk, [chunk] if len(chunk) else [])
+        _tell(self.on_event, events)
+        _tell(self.on_decision, decisions)
+        if now_s - self._examined_s > _EXAMINE_S:
+            self._examined_s, self._trouble = now_s, self.decoder.trouble() if self.decoder else None
         if last:
             self.warnings += self.translator.warnings()
         if self.fault:
@@ -193,3 +191,9 @@ class Session:
                 self.step(_READ_S)
         except Exception as error:
             self._failure = error
+
+
+def _tell(listeners: list[Callable[[Any], None]], items: list[Any]) -> None:
+    for item in items:
+        for listener in listeners:
+            listener(item)

@@ -67,10 +67,8 @@ class Chunk:
 
 def in_microvolts(samples: Array, gains: Floats | float = 1.0) -> Floats:
     """With NaN for corrupt values, which would overflow further on."""
-    with np.errstate(all="ignore"):
-        microvolts = samples.astype(float) * gains
-    microvolts[~(np.abs(microvolts) < 1e15)] = np.nan
-    return microvolts
+    sound = abs(samples) < 1e12 if samples.dtype.kind == "f" else np.True_
+    return (samples if sound.all() else np.where(sound, samples, np.nan)).astype(float) * gains
 
 
 def numbered(row: int) -> str:

@@ -146,7 +146,7 @@ class SampleClock:
         own_s = _lower_edge(delays[start - earliest :])
         # Earlier stamps steady the estimate, unless a gap lies between.
         delays = delays[delays >= own_s - tolerance_s]
-        if np.count_nonzero(np.diff(delays) < -period_s) > 0.3 * len(delays):
+        if tolerance_s > 4 * period_s and np.count_nonzero(np.diff(delays) < -period_s) > 0.3 * len(delays):
             # No arrival scatters stamps like this. If they also have a tail rather than an edge, it is plain noise.
             tail_s, low_s, middle_s = np.quantile(delays, [0.02, 0.25, 0.5])
             if low_s - tail_s > 1.4 * (middle_s - low_s):
@@ -165,7 +165,9 @@ def resets_in(stamps_s: Floats) -> list[int]:
 
 def _lower_edge(delays: Floats) -> float:
     rank = int(len(delays) * _EDGE_QUANTILE)
-    return float(np.partition(delays, rank)[rank])
+    ordered = delays.copy()
+    ordered.partition(rank)
+    return float(ordered[rank])
 
 
 def _drift_per_block(edges: Floats, period_s: float) -> float:

@@ -7,9 +7,10 @@ from volition.signals.arrays import Floats
 
 def covariances(windows: Floats, loading: float) -> Floats:
     """(...) x channels x channels, with ``loading`` times the mean variance added so that none is singular."""
-    plain = windows @ windows.swapaxes(-1, -2) / windows.shape[-1]
-    variance = np.trace(plain, axis1=-1, axis2=-2)[..., None, None] / plain.shape[-1]
-    return plain + (loading * variance + 1e-100) * np.eye(plain.shape[-1])
+    plain = np.ascontiguousarray(windows @ windows.swapaxes(-1, -2) / windows.shape[-1])
+    diagonal = plain.reshape(*plain.shape[:-2], -1)[..., :: plain.shape[-1] + 1]
+    diagonal += diagonal.sum(axis=-1, keepdims=True) * (loading / plain.shape[-1]) + 1e-100
+    return plain
 
 
 def tangent(matrices: Floats, whitener: Floats) -> Floats:

@@ -20,6 +20,7 @@ _RESTART_S = 1.0  # After a longer silence the filter starts afresh.
 _FLAT_S = 0.4
 RATE_TOLERANCE = 0.01
 _STRAY_S = 10.0
+_FEW = 20
 _HISTORY_VALUES = 4_000_000  # Late markers are served from 20 s to 5 minutes of history, as memory allows.
 
 
@@ -139,12 +140,16 @@ class Engine:
         """Split a chunk at breaks in its stamps, and into seconds so that it cannot overrun the ring."""
         if not len(chunk):
             return
-        before = np.array([[np.nan_to_num(self._last_stamp_s)]])
-        stamps_s = hold_last(np.where(np.abs(chunk.stamps_s) < LARGEST_STAMP_S, chunk.stamps_s, np.nan)[None], before)[
-            0
-        ]
+        if len(chunk) <= _FEW:  # As live chunks are. For so few stamps, plain Python is ten times quicker.
+            stamps = [self._last_stamp_s, *chunk.stamps_s.tolist()]
+            if all(-RESET_S <= after - before <= _RESTART_S for before, after in pairwise(stamps)):
+                self._last_stamp_s = stamps[-1]
+                yield chunk, False
+                return
+        valid_s = np.where(np.abs(chunk.stamps_s) < LARGEST_STAMP_S, chunk.stamps_s, np.nan)
+        stamps_s = hold_last(valid_s[None], np.array([[np.nan_to_num(self._last_stamp_s)]]))[0]
         steps_s = np.diff(stamps_s, prepend=self._last_stamp_s)
-        self._last_stamp_s = stamps_s[-1]
+        self._last_stamp_s = float(stamps_s[-1])
         self.start_s = self.start_s if self.clock.total else float(stamps_s[0])
         breaks = set(np.flatnonzero((steps_s > _RESTART_S) | (steps_s < -RESET_S)).tolist())
         for start, stop in pairwise(sorted({*breaks, *range(0, len(chunk), self._second), len(chunk)})):
@@ -194,7 +199,7 @@ class Engine:
             return Miss.LATE
         raw = self._raw.read(start, stop)
         if np.isnan(raw).any():
-            return self._blame(np.isnan(raw).any(axis=1), Miss.INVALID)
+            return self._blame(np.isnan(raw.sum(axis=1)), Miss.INVALID)
         for part in (raw[:, : self._flat_length], raw[:, -self._flat_length :]):
             if (flat := (part == part[:, :1]).all(axis=1)).any():
                 return self._blame(flat, Miss.FLAT)

@@ -8,6 +8,13 @@ from scipy import signal
 from volition.signals.arrays import Floats
 from volition.signals.errors import VolitionError
 
+try:  # For a live chunk, the checks in the public function take twenty times as long as the filtering.
+    from scipy.signal._sosfilt import _sosfilt as _filter_in_place
+except ImportError:
+
+    def _filter_in_place(sections: Floats, samples: Floats, state: Floats) -> None:
+        samples[:], state.swapaxes(0, 1)[:] = signal.sosfilt(sections, samples, zi=state.swapaxes(0, 1))
+
 
 @dataclass(frozen=True)
 class Band:
@@ -28,8 +35,8 @@ class Band:
 
 class CausalFilter:
     def __init__(self, band: Band, rate_hz: float, channel_count: int) -> None:
-        self._sections = band.sections(rate_hz)
-        self._state = np.zeros((len(self._sections), channel_count, 2))
+        self._sections = np.ascontiguousarray(band.sections(rate_hz))
+        self._state = np.zeros((channel_count, len(self._sections), 2))
         self._offset = np.full((channel_count, 1), np.nan)
         self._last = np.zeros((channel_count, 1))
         self._started = False
@@ -50,7 +57,8 @@ class CausalFilter:
             self._started = not np.isnan(self._offset).any()
         centred = hold_last(samples - self._offset, self._last)
         self._last = centred[:, -1:].copy()
-        filtered, self._state = signal.sosfilt(self._sections, centred, zi=self._state)
+        filtered = np.ascontiguousarray(centred)
+        _filter_in_place(self._sections, filtered, self._state)
         return filtered
 
 

@@ -22,7 +22,7 @@ def robust_sd(values: Array, axis: int | tuple[int, ...] = -1) -> Floats:
 
 def unlike(filtered: Floats, usual_sd: Floats) -> Array:
     """Which rows are so far from their usual size that the electrode is off, or the unit has changed."""
-    ratio = np.sqrt(np.mean(filtered**2, axis=1)) / usual_sd
+    ratio = np.sqrt(np.vecdot(filtered, filtered) / filtered.shape[1]) / usual_sd
     return (ratio > _WILD_RATIO) | (ratio < 1 / _FAINT_RATIO)
 
 

@@ -1,6 +1,7 @@
 """From a flash's epoch to a score."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,9 +24,16 @@ def flash_span(event: Event, rate_hz: float, epoch_s: float = EPOCH_S, shift_s: 
 
 def binned(epochs: Array, scales: Floats, bin_count: int = BIN_COUNT, clip_sd: float = CLIP_SD) -> Floats:
     """(...) x channels x bins: each channel in units of its usual size, clipped against artefacts, averaged in bins."""
-    edges = np.arange(bin_count + 1) * epochs.shape[-1] // bin_count
-    clipped = np.clip(epochs / scales[:, None], -clip_sd, clip_sd)
-    return np.add.reduceat(clipped, edges[:-1], axis=-1) / np.maximum(np.diff(edges), 1)
+    scaled = epochs / scales[:, None]
+    np.maximum(np.minimum(scaled, clip_sd, out=scaled), -clip_sd, out=scaled)
+    starts, widths = _bins(epochs.shape[-1], bin_count)
+    return np.add.reduceat(scaled, starts, axis=-1) / widths
+
+
+@lru_cache(maxsize=8)
+def _bins(length: int, count: int) -> tuple[Array, Floats]:
+    edges = np.arange(count + 1) * length // count
+    return edges[:-1], np.maximum(np.diff(edges), 1.0)
 
 
 @dataclass(frozen=True)
@@ -51,10 +59,10 @@ class ShapeScorer:
     bias: float
 
     def covariances(self, features: Floats) -> Floats:
-        components = self.filters @ features
-        return covariances(
-            np.concatenate([np.broadcast_to(self.prototype, components.shape), components], -2), self.loading
-        )
+        count = len(self.filters)
+        stacked = np.empty((*features.shape[:-2], 2 * count, features.shape[-1]))
+        stacked[..., :count, :], stacked[..., count:, :] = self.prototype, self.filters @ features
+        return covariances(stacked, self.loading)
 
     def __call__(self, features: Floats) -> Floats:
         return LinearScorer(self.weights, self.bias)(tangent(self.covariances(features), self.whitener))

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 from PyQt5.QtCore import QPointF, QRectF, Qt
-from PyQt5.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen, QPixmap
+from PyQt5.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen, QPixmap, QRegion
 
 from volition.app.qt import drawing
 from volition.app.qt.drawing import Notice, font, part, rounded, write
@@ -79,6 +79,18 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
     rows, columns = len(scene.labels), len(scene.labels[0])
     row, column = divmod(key, columns)
     return part(part(area, 0.04, 0.2, 0.92, 0.765), column / columns, row / rows, 1 / columns, 1 / rows)
+
+
+def changed_keys(area: QRectF, old: object, new: object) -> QRegion | None:
+    """Where two scenes differ, if that is only in which keys are lit."""
+    if not (isinstance(old, SpellerScene) and isinstance(new, SpellerScene)):
+        return None
+    if old.lit == new.lit or old.unlit() != new.unlit():
+        return None
+    region = QRegion()
+    for key in (*old.lit, *new.lit):
+        region = region.united(key_box(area, new, key).toAlignedRect())
+    return region
 
 
 def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str) -> None:

@@ -22,6 +22,7 @@ from PyQt5.QtGui import (
 from volition.app.pacing import FrameClock
 from volition.app.qt.drawing import Notice
 from volition.app.qt.painters import Painters
+from volition.app.qt.speller_painter import changed_keys
 from volition.app.qt.startup import choose_screen, has_opengl
 from volition.app.qt.voice import Voice
 from volition.app.rig import Setup
@@ -195,8 +196,14 @@ class Stage(QObject):
         if step is None:
             self.end()
             return
+        area = QRectF(0, 0, self.window.width(), self.window.height())
+        # Without a graphics card, copying the whole screen would take most of a flash's drawing time.
+        keys = changed_keys(area, self.step.scene, step.scene) if isinstance(self.window, _PlainWindow) else None
         self.step, self._asked_s = step, self._session.clock()
-        self.window.update()
+        if keys is None:
+            self.window.update()
+        else:
+            self.window.update(keys)
 
     def _draw(self) -> None:
         painter = QPainter(self.window)

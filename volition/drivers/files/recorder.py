@@ -4,6 +4,7 @@ import json
 import os
 import re
 import struct
+import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -57,7 +58,7 @@ class Recorder:
         self._spans: dict[int, tuple[float, float, int]] = {}
         self._unwritten = bytearray(b"XDF:")
         self._samples: list[Chunk] = []
-        self._flushed_s = self._synced_s = time.monotonic()
+        self._flushed_s = time.monotonic()
         self._landmark_s = -np.inf
         try:
             if overwrite:
@@ -73,6 +74,9 @@ class Recorder:
         self._add_header(_MARKERS, Header("Volition markers", "Markers", 0, 1, "string"))
         self._add_header(_RESULTS, Header("Volition results", RESULTS_TYPE, 0, 1, "string"))
         self._flush()
+        self._closed = threading.Event()
+        self._syncer = threading.Thread(target=self._keep_syncing, name="recorder", daemon=True)
+        self._syncer.start()
 
     def write(self, chunk: Chunk, markers: Sequence[Marker] = (), results: Sequence[Marker] = ()) -> None:
         if len(chunk):
@@ -88,12 +92,21 @@ class Recorder:
             first, last, count = self._spans.get(stream, (0.0, 0.0, 0))
             footer = {"first_timestamp": repr(first), "last_timestamp": repr(last), "sample_count": str(count)}
             self._add(Tag.FOOTER, struct.pack("<I", stream) + _xml(footer))
-        self._synced_s = -np.inf
         self._flush()
+        self._closed.set()
+        self._syncer.join()
         if self.problem:
             self.problem = f"The end of {self.path} could not be written. It opens, up to where the disk was full."
         with suppress(OSError):
             os.close(self._file)
+
+    def _keep_syncing(self) -> None:
+        """Against a power cut. A slow disk can take seconds over this, which acquisition must not wait for."""
+        closed = False
+        while not closed:
+            closed = self._closed.wait(_SYNC_S)
+            with suppress(OSError):
+                os.fsync(self._file)
 
     def _add(self, tag: int, content: bytes) -> None:
         if len(self._unwritten) < _MOST_UNWRITTEN_BYTES:
@@ -153,9 +166,6 @@ class Recorder:
         try:
             while self._unwritten:
                 del self._unwritten[: os.write(self._file, self._unwritten)]
-            if self._flushed_s - self._synced_s >= _SYNC_S:
-                self._synced_s = self._flushed_s
-                os.fsync(self._file)
             self.problem = None
         except OSError as error:
             self.problem = f"Cannot write {self.path}: {error.strerror}. Free some space, and recording will catch up."

@@ -30,7 +30,7 @@ class Inlet:
         self._failures = (self._lsl.util.LostError, self._lsl.util.TimeoutError, self._lsl.util.InternalError)
         self._inlet: Any = None
         self._finder: Finder | None = None
-        self._retry_s = 0.0
+        self._retry_s = self._pull_s = self._corrected_s = 0.0
         self._correction_s = 0.0
         self.problem: str | None = None
         try:
@@ -46,6 +46,10 @@ class Inlet:
             time.sleep(timeout_s)
             self._reconnect()
             return None
+        # A pull costs far more than asking, but only a pull finds out that the stream has gone.
+        if not timeout_s and time.monotonic() < self._pull_s and not self._inlet.samples_available():
+            return None
+        self._pull_s = time.monotonic() + _RETRY_S
         try:
             most = max(1024, round(self.header.rate_hz))
             samples, stamps_s = self._inlet.pull_chunk(timeout_s, most, min_samples=1, as_numpy=True)
@@ -55,8 +59,10 @@ class Inlet:
             return None
         if not len(stamps_s):
             return None
-        with suppress(*self._failures):
-            self._correction_s = self._inlet.time_correction(0.0)
+        if self._pull_s > self._corrected_s + _RETRY_S:
+            self._corrected_s = self._pull_s
+            with suppress(*self._failures):
+                self._correction_s = self._inlet.time_correction(0.0)
         return samples, stamps_s + self._correction_s
 
     def close(self) -> None:
