@@ -15,6 +15,7 @@ from PyQt5.QtGui import (
     QPainter,
     QPaintEvent,
     QRasterWindow,
+    QRegion,
     QScreen,
     QSurfaceFormat,
 )
@@ -53,8 +54,10 @@ class _PlainWindow(QRasterWindow):
     def __init__(self, draw: Callable[[], None], shown: Callable[[], None]) -> None:
         super().__init__()
         self._draw, self._shown = draw, shown
+        self.stale: QRegion | None = None
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
+        self.stale = event.region() if event else None
         self._draw()
         QTimer.singleShot(0, self._shown)  # Qt puts the picture on the screen once this method has returned.
 
@@ -208,6 +211,8 @@ class Stage(QObject):
     def _draw(self) -> None:
         painter = QPainter(self.window)
         try:
+            if isinstance(self.window, _PlainWindow) and self.window.stale is not None:
+                painter.setClipRegion(self.window.stale)
             area = QRectF(0, 0, self.window.width(), self.window.height())
             warning = self._session.recorder.problem or "".join(self._session.warnings[-1:])
             self._painters.paint(painter, area, self.step.scene, warning, self._fault)

@@ -1,0 +1,33 @@
+"""Files of each format version, made with the simulator. They must open, whole, in every later release."""
+
+import json
+from pathlib import Path
+
+import pytest
+import pyxdf
+
+import volition
+from volition.app.home import Person
+from volition.app.profiles import Profile
+from volition.app.settings import Settings
+from volition.app.typed_text import OwnWords
+
+VERSION_1 = Path(__file__).parent / "stored/1"
+
+
+@pytest.mark.parametrize(("paradigm", "key"), [("speller", "selections"), ("imagery", "trials"), ("vigilance", "estimates")])
+def test_a_model_and_its_recording_give_the_recorded_decisions(paradigm, key):
+    streams, _ = pyxdf.load_xdf(VERSION_1 / f"{paradigm}.xdf")
+    recorded = [json.loads(text) for (text,) in streams[2]["time_series"]]
+    replayed = volition.replay(VERSION_1 / f"{paradigm}.xdf", VERSION_1 / f"{paradigm}.npz")
+    assert len(recorded) >= 2
+    assert replayed[key] == [pytest.approx(decision) for decision in recorded]
+    assert replayed["warnings"] == []
+
+
+def test_profile_settings_and_words(monkeypatch):
+    monkeypatch.setenv("VOLITION_HOME", str(VERSION_1))
+    expected = Profile("Example", "brainflow:cyton", "COM3", channels={"cyton": "Fz,Cz"}, layout="needs")
+    assert Profile.load(Person("example")) == expected
+    assert Settings.load() == Settings("Example", {"cyton": 0.05})
+    assert OwnWords(Person("Example"), "en", simulated=False).load([]) == {"zybek": 1}
