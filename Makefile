@@ -34,7 +34,7 @@ lowest: .venv/.installed-dev
 	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["project"]["dependencies"], sep="\n")' \
 		| sed 's/>=/==/' > build/lowest.txt
 	build/lowest/bin/pip install --quiet --constraint build/lowest.txt --editable '.[dev]'
-	build/lowest/bin/pytest --numprocesses 4 --dist worksteal -W default
+	PYTEST_ADDOPTS='-W default' build/lowest/bin/pytest --numprocesses 4 --dist worksteal
 
 lock: | $(BIN)/pip
 	$(INSTALL) uv

@@ -15,7 +15,9 @@ from volition.app.typed_text import OwnWords
 VERSION_1 = Path(__file__).parent / "stored/1"
 
 
-@pytest.mark.parametrize(("paradigm", "key"), [("speller", "selections"), ("imagery", "trials"), ("vigilance", "estimates")])
+@pytest.mark.parametrize(
+    ("paradigm", "key"), [("speller", "selections"), ("imagery", "trials"), ("vigilance", "estimates")]
+)
 def test_a_model_and_its_recording_give_the_recorded_decisions(paradigm, key):
     streams, _ = pyxdf.load_xdf(VERSION_1 / f"{paradigm}.xdf")
     recorded = [json.loads(text) for (text,) in streams[2]["time_series"]]
