@@ -4,12 +4,12 @@ import struct
 
 import numpy as np
 import pytest
-from brainflow.board_shim import BoardShim
-from brainflow.data_filter import DataFilter
+from brainflow import data_filter
 from scipy.io import savemat
 
 from tests.support import bci2000_file, counting_chunk, stream_info, write_xdf
 from volition.calibration.runs import Reading, read_run
+from volition.drivers import boards
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.headers import UNICORN_EEG
@@ -105,13 +105,14 @@ def test_csv(tmp_path, name):
     )
 
 
-@pytest.mark.parametrize("board", [-1, 0, 2, 8])
-def test_csv_as_brainflow_itself_writes_it(tmp_path, board):
-    described = BoardShim.get_board_descr(board)
+@pytest.mark.parametrize("board", ["synthetic", "cyton", "cyton-daisy", "unicorn"])
+def test_csv_as_brainflow_itself_writes_it(tmp_path, monkeypatch, board):
+    monkeypatch.setattr(data_filter, "files", boards.board_shim.files)
+    described = boards.board_descriptions()[board]
     data = np.zeros((described["num_rows"], COUNT))
     data[described["eeg_channels"][0]], data[described["marker_channel"]] = RAMP, MARKER
     data[described["timestamp_channel"]] = 1.6e9 + RAMP / described["sampling_rate"]
-    DataFilter.write_file(data, str(tmp_path / "a.csv"), "w")
+    data_filter.DataFilter.write_file(data, str(tmp_path / "a.csv"), "w")
     recording = read_recording(tmp_path / "a.csv")
     assert recording.info.eeg_names == tuple(described["eeg_names"].split(","))
     assert (recording.info.rate_hz, len(recording.markers)) == (described["sampling_rate"], 1)

@@ -105,7 +105,7 @@ def _opengl() -> str:
 
 def _vsync() -> str:
     _opengl()
-    from volition.app.qt.stage import measure_frames
+    from volition.app.qt.surfaces import measure_frames
 
     frames = measure_frames()
     if not frames.vsync:

@@ -2,9 +2,11 @@
 
 import time
 from contextlib import suppress
+from importlib import resources
 from typing import Any
 
 import numpy as np
+from brainflow import board_shim
 from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
 from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
@@ -13,6 +15,9 @@ from volition.drivers.lsl.config import now
 from volition.drivers.source import SourceSettings, no_samples
 from volition.signals.channels import Chunk
 from volition.signals.errors import VolitionError
+
+# On Python 3.11, BrainFlow's way of finding its libraries falls back on pkg_resources, which setuptools has dropped.
+board_shim.files = lambda _: resources.files("brainflow")
 
 _POLL_S = 0.004
 _SILENCE_S = 3.0  # A board that disconnects raises nothing.

@@ -1,7 +1,6 @@
 """The window that the person watches. It shows steps, and stamps their events when they reach the screen."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from itertools import chain
 from typing import Any
@@ -11,13 +10,8 @@ from PyQt5.QtGui import (
     QGuiApplication,
     QKeyEvent,
     QKeySequence,
-    QOpenGLWindow,
     QPainter,
-    QPaintEvent,
-    QRasterWindow,
-    QRegion,
     QScreen,
-    QSurfaceFormat,
 )
 
 from volition.app.pacing import FrameClock
@@ -25,6 +19,7 @@ from volition.app.qt.drawing import Notice
 from volition.app.qt.painters import Painters
 from volition.app.qt.speller_painter import changed_keys
 from volition.app.qt.startup import choose_screen, has_opengl
+from volition.app.qt.surfaces import PlainWindow, SwapWindow
 from volition.app.qt.voice import Voice
 from volition.app.rig import Setup
 from volition.app.session import Session
@@ -35,31 +30,6 @@ from volition.speller.typist import Effect
 _SIMULATED_START_S = 2.0
 _WATCH_MS = 50
 _EASE_S = 0.05
-
-
-class _SwapWindow(QOpenGLWindow):
-    def __init__(self, draw: Callable[[], None], shown: Callable[[], None]) -> None:
-        super().__init__()
-        surface = QSurfaceFormat()
-        surface.setSwapInterval(1)
-        self.setFormat(surface)
-        self._draw = draw
-        self.frameSwapped.connect(shown)
-
-    def paintGL(self) -> None:
-        self._draw()
-
-
-class _PlainWindow(QRasterWindow):
-    def __init__(self, draw: Callable[[], None], shown: Callable[[], None]) -> None:
-        super().__init__()
-        self._draw, self._shown = draw, shown
-        self.stale: QRegion | None = None
-
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        self.stale = event.region() if event else None
-        self._draw()
-        QTimer.singleShot(0, self._shown)  # Qt puts the picture on the screen once this method has returned.
 
 
 class Stage(QObject):
@@ -82,7 +52,7 @@ class Stage(QObject):
             else None
         )
         self.started = False
-        self.window = (_SwapWindow if has_opengl() else _PlainWindow)(self._guard(self._draw), self._guard(self._shown))
+        self.window = (SwapWindow if has_opengl() else PlainWindow)(self._guard(self._draw), self._guard(self._shown))
         self.window.setTitle("Volition")
         self.window.resize(1000, 720)
         self.window.installEventFilter(self)
@@ -201,7 +171,7 @@ class Stage(QObject):
             return
         area = QRectF(0, 0, self.window.width(), self.window.height())
         # Without a graphics card, copying the whole screen would take most of a flash's drawing time.
-        keys = changed_keys(area, self.step.scene, step.scene) if isinstance(self.window, _PlainWindow) else None
+        keys = changed_keys(area, self.step.scene, step.scene) if isinstance(self.window, PlainWindow) else None
         self.step, self._asked_s = step, self._session.clock()
         if keys is None:
             self.window.update()
@@ -211,7 +181,7 @@ class Stage(QObject):
     def _draw(self) -> None:
         painter = QPainter(self.window)
         try:
-            if isinstance(self.window, _PlainWindow) and self.window.stale is not None:
+            if isinstance(self.window, PlainWindow) and self.window.stale is not None:
                 painter.setClipRegion(self.window.stale)
             area = QRectF(0, 0, self.window.width(), self.window.height())
             warning = self._session.recorder.problem or "".join(self._session.warnings[-1:])
@@ -256,21 +226,3 @@ def show_until_done(session: Session, steps: Iterator[Step[Any]], setup: Setup) 
     stage.window.destroy()
     if stage.failure:
         raise stage.failure
-
-
-def measure_frames() -> FrameClock:
-    """Open a small window for a moment, to learn whether its swaps follow the monitor."""
-    screen = QGuiApplication.primaryScreen()
-    frames, loop = FrameClock(screen.refreshRate() if screen else 60.0), QEventLoop()
-
-    def shown() -> None:
-        frames.swapped(time.perf_counter())
-        (window.update if frames.vsync is None else loop.quit)()
-
-    window = _SwapWindow(lambda: None, shown)
-    window.resize(240, 160)
-    window.show()
-    QTimer.singleShot(5000, loop.quit)
-    loop.exec()
-    window.destroy()
-    return frames

@@ -1,0 +1,59 @@
+"""Windows that say when a picture has reached the screen, with OpenGL and without."""
+
+import time
+from collections.abc import Callable
+
+from PyQt5.QtCore import QEventLoop, QTimer
+from PyQt5.QtGui import (
+    QGuiApplication,
+    QOpenGLWindow,
+    QPaintEvent,
+    QRasterWindow,
+    QRegion,
+    QSurfaceFormat,
+)
+
+from volition.app.pacing import FrameClock
+
+
+class SwapWindow(QOpenGLWindow):
+    def __init__(self, draw: Callable[[], None], shown: Callable[[], None]) -> None:
+        super().__init__()
+        surface = QSurfaceFormat()
+        surface.setSwapInterval(1)
+        self.setFormat(surface)
+        self._draw = draw
+        self.frameSwapped.connect(shown)
+
+    def paintGL(self) -> None:
+        self._draw()
+
+
+class PlainWindow(QRasterWindow):
+    def __init__(self, draw: Callable[[], None], shown: Callable[[], None]) -> None:
+        super().__init__()
+        self._draw, self._shown = draw, shown
+        self.stale: QRegion | None = None
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        self.stale = event.region() if event else None
+        self._draw()
+        QTimer.singleShot(0, self._shown)  # Qt puts the picture on the screen once this method has returned.
+
+
+def measure_frames() -> FrameClock:
+    """Open a small window for a moment, to learn whether its swaps follow the monitor."""
+    screen = QGuiApplication.primaryScreen()
+    frames, loop = FrameClock(screen.refreshRate() if screen else 60.0), QEventLoop()
+
+    def shown() -> None:
+        frames.swapped(time.perf_counter())
+        (window.update if frames.vsync is None else loop.quit)()
+
+    window = SwapWindow(lambda: None, shown)
+    window.resize(240, 160)
+    window.show()
+    QTimer.singleShot(5000, loop.quit)
+    loop.exec()
+    window.destroy()
+    return frames
