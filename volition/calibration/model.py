@@ -64,7 +64,8 @@ def load_model(path: Path) -> Model:
         raise VolitionError(f"There is no model {path}. Make one with `volition calibrate`.")
     try:
         arrays = _read_arrays(path)
-        header = json.loads(str(arrays.pop(_HEADER)))
+        # Decoded strictly, because NumPy lets a damaged file make characters that do not exist.
+        header = json.loads(arrays.pop(_HEADER).tobytes().decode("utf-32-le"))
         if header["format_version"] > FORMAT_VERSION:
             raise VolitionError(f"{path} was made by a newer Volition. Upgrade Volition to open it.")
         if not all(array.dtype.kind in "fiub" and np.isfinite(array).all() for array in arrays.values()):
