@@ -31,7 +31,8 @@ def serve(path, name, fault):
     eeg, markers = Outlet(header), Outlet.for_markers(f"{name}-markers")
     heard(eeg)
     heard(markers)
-    shift_s = {"unix": time.time(), "own clock": 1e7}.get(fault, now()) - playback.start_s
+    stretch = 1.02 if fault == "wrong rate" else 1
+    shift_s = {"unix": time.time(), "own clock": 1e7}.get(fault, now()) - playback.start_s * stretch
     begun, delayed = False, ()
     while playback.position_s < 74:
         time.sleep(0.02)
@@ -48,7 +49,7 @@ def serve(path, name, fault):
                 eeg = heard(Outlet(header))
             elif fault == "stall":
                 print(input(), flush=True)
-        samples, stamps_s = chunk.samples.copy(), chunk.stamps_s + shift_s
+        samples, stamps_s = chunk.samples.copy(), chunk.stamps_s * stretch + shift_s
         if during and fault in ("nan", "flat", "noise"):
             samples[4] = {"nan": np.nan, "flat": 187_500, "noise": np.random.default_rng().normal(0, 3000, len(chunk))}[
                 fault
@@ -58,7 +59,7 @@ def serve(path, name, fault):
         kept = np.arange(len(chunk)) > 9 if during and fault == "loss" else np.ones(len(chunk), bool)
         if not (during and fault in ("stall", "vanish", "other rate")):
             eeg.push(Chunk(samples[:, kept], stamps_s[kept]))
-        due = tuple(Marker(marker.time_s + shift_s, marker.text) for marker in due)
+        due = tuple(Marker(marker.time_s * stretch + shift_s, marker.text) for marker in due)
         if fault == "late and twice":
             delayed += due
             due, delayed = 2 * delayed[:-20], delayed[-20:]

@@ -50,7 +50,7 @@ def targets(speller_run):
         ("flat", "is flat on Pz", True),
         ("noise", "far noisier", True),
         ("loss", None, True),
-        *((fault, None, False) for fault in ("unix", "own clock", "reset", "bursts", "late and twice")),
+        *((fault, None, False) for fault in ("unix", "own clock", "reset", "wrong rate", "bursts", "late and twice")),
     ],
 )
 def test_nothing_wrong_is_typed_and_the_run_goes_on(volition, speller_run, targets, spawn, fault, said, spoils):
