@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
-from volition.app import replaying
 from volition.app.decoders import make_decoder
 from volition.calibration.evaluation.splits import shortened, split_runs
 from volition.calibration.runs import Reading, Request, read_run
+from volition.calibration.runs import decode as play
 from volition.calibration.speller import calibrate_speller
 from volition.signals.events import Flash, SelectionStart
 from volition.speller.language import WordModel
@@ -44,7 +44,7 @@ def people(data):
 
 def decode(model, run, **settings):
     decoder = make_decoder(model, run.recording.info, settings)
-    replaying.decode(run, decoder)
+    play(run, decoder)
     return decoder
 
 

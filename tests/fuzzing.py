@@ -21,10 +21,10 @@ import numpy as np
 from tests.support import bci2000_file, rewrite
 from volition.app import cli
 from volition.app.decoders import make_decoder
-from volition.app.replaying import decode, decoder_for
+from volition.app.replaying import decoder_for
 from volition.calibration.inspection import inspect_run
 from volition.calibration.model import load_model
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import Reading, decode, read_run
 from volition.drivers.files.labels import read_labels
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.translator import Translator

@@ -9,10 +9,10 @@ import numpy as np
 
 from benchmarks.speed.common import calibration_run, in_another_process, median_seconds, report, simulated_rig
 from volition.app.conductor import simulate
-from volition.app.replaying import decode, decoder_for
+from volition.app.replaying import decoder_for
 from volition.app.rig import Setup, open_rig
 from volition.app.spelling import SpellerOptions, begin_use
-from volition.calibration.runs import Reading, Request, read_run
+from volition.calibration.runs import Reading, Request, decode, read_run
 from volition.calibration.speller import calibrate_speller
 from volition.drivers.files.readers import read_recording
 from volition.drivers.headers import Header

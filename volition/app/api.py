@@ -53,9 +53,9 @@ def replay(
     channels: str | None = None,
 ) -> dict[str, Any]:
     """Decode a recording through the live engine, and return what ``volition replay --json`` prints."""
-    from volition.app.replaying import decode, decoder_for, replay_fields
+    from volition.app.replaying import decoder_for, replay_fields
     from volition.calibration.model import load_model
-    from volition.calibration.runs import Reading, read_run
+    from volition.calibration.runs import Reading, decode, read_run
 
     reading, overrides = Reading(channels, events=events), {"repetitions": repetitions, "confidence": confidence}
     run, decoder, warnings = decoder_for(

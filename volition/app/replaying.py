@@ -8,7 +8,7 @@ from typing import Any
 
 from volition.app.decoders import Decoder, extra_delay, fit_source, make_decoder
 from volition.calibration.model import Model, load_model
-from volition.calibration.runs import Progress, Reading, Run, no_progress, read_run, unknown_markers, with_events
+from volition.calibration.runs import Reading, Run, read_run, unknown_markers, with_events
 from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Flash
 
@@ -72,14 +72,6 @@ def open_with_any_model(
 def paradigm_of(run: Run) -> str | None:
     kinds = {type(event) for event in run.events}
     return "speller" if Flash in kinds else "imagery" if Cue in kinds else run.recording.settings.get("paradigm")
-
-
-def decode(run: Run, decoder: Decoder, progress: Progress = no_progress) -> None:
-    played = 0
-    for chunk, events in run.recording.play(run.events, 10):
-        decoder.feed(chunk, events)
-        progress((played := played + len(chunk)) / len(run.recording.eeg))
-    decoder.finish()
 
 
 def replay_fields(run: Run, decoder: Decoder, warnings: list[str]) -> dict[str, Any]:

@@ -3,10 +3,11 @@
 import hashlib
 import shlex
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import Protocol
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
 from volition.drivers.markers.translator import Translator
 from volition.signals.arrays import Array
-from volition.signals.channels import choose_channels, in_microvolts
+from volition.signals.channels import Chunk, choose_channels, in_microvolts
 from volition.signals.clock import Miss
 from volition.signals.electrodes import identity
 from volition.signals.engine import RATE_TOLERANCE, Cut, Engine, Frontend, Span
@@ -192,3 +193,19 @@ def unknown_markers(run: Run, paradigm: str | None) -> VolitionError:
     return VolitionError(
         f"The markers in {run.name} mean nothing to Volition: {listed}. Say which is which, like --events {quoted}."
     )
+
+
+class Sink(Protocol):
+    """As much of a decoder as playing a run to it takes."""
+
+    def feed(self, chunk: Chunk, events: Iterable[Event]) -> object: ...
+
+    def finish(self) -> object: ...
+
+
+def decode(run: Run, decoder: Sink, progress: Progress = no_progress) -> None:
+    played = 0
+    for chunk, events in run.recording.play(run.events, 10):
+        decoder.feed(chunk, events)
+        progress((played := played + len(chunk)) / len(run.recording.eeg))
+    decoder.finish()

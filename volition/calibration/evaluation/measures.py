@@ -14,7 +14,16 @@ from threadpoolctl import threadpool_limits
 
 from volition.calibration import imagery, speller, speller_methods
 from volition.calibration.evaluation.splits import is_labelled, shortened, split_runs
-from volition.calibration.runs import Reading, Request, Run, choose_frontend, no_progress, read_run, unknown_markers
+from volition.calibration.runs import (
+    Reading,
+    Request,
+    Run,
+    choose_frontend,
+    decode,
+    no_progress,
+    read_run,
+    unknown_markers,
+)
 from volition.calibration.transfer import Other, match_other
 from volition.calibration.trials import cut_trials, cut_windows, trial_length
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
@@ -113,9 +122,7 @@ def _speller(task: Task, train: list[Run], test: list[Run], whole: bool) -> Meas
     chosen = []
     for run in test:
         decoder = SpellerDecoder(run.recording.info, frontend, parameters, SpellerSettings())
-        for chunk, events in run.recording.play(run.events, 10):
-            decoder.feed(chunk, events)
-        decoder.finish()
+        decode(run, decoder)
         chosen += [each for each in decoder.selections if each.target is not None]
     if chosen:
         accuracy = float(np.mean([each.key == each.target for each in chosen]))
@@ -151,9 +158,7 @@ def _imagery(task: Task, train: list[Run], test: list[Run], whole: bool) -> Meas
     judged = []
     for run in test:
         decoder = ImageryDecoder(run.recording.info, frontend, parameters, ImagerySettings(trials_only=True))
-        for chunk, events in run.recording.play(run.events, 10):
-            decoder.feed(chunk, events)
-        decoder.finish()
+        decode(run, decoder)
         judged += [trial for trial in decoder.trials if trial.predicted and trial.label in trials.classes]
     if not judged:
         return {}
