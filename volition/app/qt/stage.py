@@ -18,8 +18,8 @@ from volition.app.pacing import FrameClock
 from volition.app.qt.drawing import Notice
 from volition.app.qt.painters import Painters
 from volition.app.qt.speller_painter import changed_keys
-from volition.app.qt.startup import choose_screen, has_opengl
-from volition.app.qt.surfaces import PlainWindow, SwapWindow
+from volition.app.qt.startup import application, choose_screen, has_opengl
+from volition.app.qt.surfaces import PlainWindow, SwapWindow, refresh_hz
 from volition.app.qt.voice import Voice
 from volition.app.rig import Setup
 from volition.app.session import Session
@@ -33,7 +33,10 @@ _EASE_S = 0.05
 
 
 class Stage(QObject):
-    """With vsync a step lasts a whole number of frames; without it a timer ends the step."""
+    """With vsync a step lasts a whole number of frames; without it a timer ends the step.
+
+    While that is being measured, every frame is drawn, and a step ends at the swap that is nearest to its time.
+    """
 
     finished = pyqtSignal()
     at_ease = pyqtSignal()  # A picture has just appeared, and will stay long enough for other drawing.
@@ -60,18 +63,19 @@ class Stage(QObject):
             self.window.setScreen(screen)
             self.window.setGeometry(screen.geometry())
         self._full_screen = screen is not None
-        monitor = self.window.screen()
-        self.frame_clock = FrameClock(monitor.refreshRate() if monitor and monitor.refreshRate() > 0 else 60.0)
-        if not has_opengl():
-            self.frame_clock.vsync = False
+        self.frame_clock = FrameClock(refresh_hz(self.window.screen()))
+        self._measure_monitor()
+        self.window.screenChanged.connect(self._measure_monitor)
+        application().screenAdded.connect(self._follow_rate)
+        for each in application().screens():
+            self._follow_rate(each)
         start_after_s = setup.start_after_s or (_SIMULATED_START_S if setup.simulated or setup.self_paced else None)
         self._steps = chain(self._opening(start_after_s, steps), steps)
         self.step: Step[Any] = Step(Notice("", ""), 0)
         self._drawn: Step[Any] | None = None
         self._on_screen: Step[Any] | None = None
-        self._frames_left = 0
         self._due_s = math.inf
-        self._asked_s = session.clock()
+        self._asked_s = self._appeared_s = session.clock()
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)  # type: ignore[call-arg]
         self._timer.timeout.connect(self._guard(self._advance))
         self._watch = QTimer(self)  # Runs while the window is hidden too, and lets Python see Ctrl-C.
@@ -121,6 +125,17 @@ class Stage(QObject):
             return True
         return False
 
+    def _follow_rate(self, screen: QScreen) -> None:
+        screen.refreshRateChanged.connect(self._measure_monitor)
+
+    def _measure_monitor(self) -> None:
+        if self.ended:
+            return
+        self.frame_clock.measure_again(refresh_hz(self.window.screen()))
+        if isinstance(self.window, PlainWindow):
+            self.frame_clock.vsync = False
+        self.window.update()
+
     def _carry_out(self, effect: Effect) -> None:
         if effect.action == "copy" and (clipboard := QGuiApplication.clipboard()):
             clipboard.setText(effect.text)
@@ -135,8 +150,6 @@ class Stage(QObject):
         if first is None:
             return
         notice = self._painters.opening(first.scene)
-        while self.frame_clock.vsync is None:
-            yield Step(notice, 0)
         start_s = self._session.clock() + (start_after_s or math.inf)
         while not self.started and (left_s := start_s - self._session.clock()) > 0:
             yield Step(notice.counting_down(math.ceil(left_s)) if start_after_s else notice, 0.1)
@@ -165,6 +178,7 @@ class Stage(QObject):
             self.window.update()
 
     def _advance(self) -> None:
+        self._timer.stop()
         step = next(self._steps, None)
         if step is None:
             self.end()
@@ -192,28 +206,31 @@ class Stage(QObject):
 
     def _shown(self) -> None:
         now_s = self._session.clock()
-        self._frames_left -= self.frame_clock.swapped(now_s)
+        self.frame_clock.swapped(now_s)
         if self._drawn is not self.step:
             return
         if self._on_screen is not self.step:
-            self._on_screen = self.step
-            self._session.post(self.step.events, now_s)
-            if effect := getattr(self.step.scene, "effect", None):
-                self._carry_out(effect)
-            self._frames_left = self.frame_clock.frames(self.step.duration_s)
-            if self.frame_clock.vsync is False:
-                # The next picture will take about as long to appear as this one did.
-                lead_s = min(now_s - self._asked_s, self.step.duration_s / 3)
-                self._timer.start(round(1000 * (self.step.duration_s - lead_s)))
-                self.frame_clock.was_late(now_s - self._due_s)
-                self._due_s = now_s + self.step.duration_s
-            if self.step.duration_s >= _EASE_S:
-                self.at_ease.emit()
-        if self.frame_clock.vsync is not False:
-            if self._frames_left <= 1:
-                self._advance()
-            else:
-                self.window.update()
+            self._appear(now_s)
+        if self.frame_clock.vsync is False:
+            # The next picture will take about as long to appear as this one did.
+            lead_s = min(self._appeared_s - self._asked_s, self.step.duration_s / 3)
+            self._timer.start(max(0, round(1000 * (self._due_s - lead_s - self._session.clock()))))
+        elif self.frame_clock.ends_at_next_swap(now_s - self._appeared_s, self.step.duration_s):
+            self._advance()
+        else:
+            self._timer.stop()
+            self.window.update()
+
+    def _appear(self, now_s: float) -> None:
+        self._on_screen = self.step
+        self._session.post(self.step.events, now_s)
+        if effect := getattr(self.step.scene, "effect", None):
+            self._carry_out(effect)
+        if self.frame_clock.vsync is False:
+            self.frame_clock.was_late(now_s - self._due_s)
+        self._appeared_s, self._due_s = now_s, now_s + self.step.duration_s
+        if self.step.duration_s >= _EASE_S:
+            self.at_ease.emit()
 
 
 def show_until_done(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:

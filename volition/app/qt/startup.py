@@ -62,6 +62,8 @@ def has_opengl() -> bool:
 def application() -> "QApplication":
     if problem := display_problem():
         raise VolitionError(problem)
+    # Qt would idle for 5 ms before each painting, and so miss every frame from 144 Hz up.
+    os.environ.setdefault("QT_QPA_UPDATE_IDLE_TIME", "0")
     from PyQt5.QtCore import Qt
     from PyQt5.QtWidgets import QApplication
 

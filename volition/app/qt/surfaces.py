@@ -10,6 +10,7 @@ from PyQt5.QtGui import (
     QPaintEvent,
     QRasterWindow,
     QRegion,
+    QScreen,
     QSurfaceFormat,
 )
 
@@ -41,10 +42,14 @@ class PlainWindow(QRasterWindow):
         QTimer.singleShot(0, self._shown)  # Qt puts the picture on the screen once this method has returned.
 
 
+def refresh_hz(screen: QScreen | None) -> float:
+    """Some drivers give 0 or 1 for a rate that they do not know."""
+    return screen.refreshRate() if screen and screen.refreshRate() > 1 else 60.0
+
+
 def measure_frames() -> FrameClock:
     """Open a small window for a moment, to learn whether its swaps follow the monitor."""
-    screen = QGuiApplication.primaryScreen()
-    frames, loop = FrameClock(screen.refreshRate() if screen else 60.0), QEventLoop()
+    frames, loop = FrameClock(refresh_hz(QGuiApplication.primaryScreen())), QEventLoop()
 
     def shown() -> None:
         frames.swapped(time.perf_counter())
