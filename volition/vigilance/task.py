@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -23,6 +24,7 @@ class SignScene:
 class TraceScene:
     """``trace`` is pairs of seconds and drowsiness."""
 
+    runs_unseen: ClassVar[bool] = True  # It is no stimulus, and its alarm matters most when nobody is looking.
     trace: tuple[tuple[float, float], ...]
     threshold: float
     alarm: bool

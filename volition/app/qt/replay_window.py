@@ -7,6 +7,7 @@ from PyQt5.QtWidgets import QProgressBar, QWidget
 
 from volition.app.interrupts import on_interrupt
 from volition.app.qt import theme
+from volition.app.qt.alarm import Alarm
 from volition.app.qt.drawing import Notice
 from volition.app.qt.run_panel import RunPanel
 from volition.app.replayer import Replayer
@@ -42,6 +43,7 @@ class ReplayView(QWidget):
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._tick)
         self._ticked_s = 0.0
+        self._alarm = Alarm()
         self._refresh()
         if isinstance(replayer.scene(), SpellerScene):
             self.panel.show_scene(_WARNING)
@@ -73,6 +75,7 @@ class ReplayView(QWidget):
         if isinstance(scene, SpellerScene) and self.speed.currentData() > 1:
             scene = scene.unlit()  # Faster flicker would be more dangerous, and tells nothing.
         self.panel.show_scene(scene)
+        self._alarm.follow(scene, time.monotonic())
         self.panel.refresh(replayer.monitor, replayer.run.recording.info, replayer.decoder, replayer.position_s)
         self.panel.tiles["Time"].setText(f"{replayer.position_s:.0f} of {replayer.duration_s:.0f} s")
         self._bar.setValue(round(100 * replayer.position_s / replayer.duration_s))

@@ -12,9 +12,11 @@ from PyQt5.QtGui import (
     QKeySequence,
     QPainter,
     QScreen,
+    QWindow,
 )
 
 from volition.app.pacing import FrameClock
+from volition.app.qt.alarm import Alarm
 from volition.app.qt.drawing import Notice
 from volition.app.qt.painters import Painters
 from volition.app.qt.speller_painter import changed_keys
@@ -30,12 +32,16 @@ from volition.speller.typist import Effect
 _SIMULATED_START_S = 2.0
 _WATCH_MS = 50
 _EASE_S = 0.05
+_OVERDUE_S = 0.1
 
 
 class Stage(QObject):
     """With vsync a step lasts a whole number of frames; without it a timer ends the step.
 
     While that is being measured, every frame is drawn, and a step ends at the swap that is nearest to its time.
+
+    A hidden window is not painted, so its steps wait until they can be seen, unless the run's scenes have a true
+    ``runs_unseen``. A scene's ``alarm`` sounds either way.
     """
 
     finished = pyqtSignal()
@@ -45,6 +51,8 @@ class Stage(QObject):
         super().__init__()
         self._session = session
         self._painters = Painters()
+        self._alarm = Alarm()
+        self._runs_unseen = False
         self.failure: Exception | None = None
         self.ended = False
         # A voice can take seconds to start, which must not fall among the flashes.
@@ -150,6 +158,7 @@ class Stage(QObject):
         if first is None:
             return
         notice = self._painters.opening(first.scene)
+        self._runs_unseen = getattr(first.scene, "runs_unseen", False)
         start_s = self._session.clock() + (start_after_s or math.inf)
         while not self.started and (left_s := start_s - self._session.clock()) > 0:
             yield Step(notice.counting_down(math.ceil(left_s)) if start_after_s else notice, 0.1)
@@ -170,12 +179,27 @@ class Stage(QObject):
         return guarded
 
     def _look(self) -> None:
-        """Show a fault at once, even in the middle of a long step."""
+        """Do what must not wait for the end of a long step, or for a painting that may never come."""
         if self._session.over:
             self.end()
-        elif (fault := self._session.fault) != self._fault:
+            return
+        if (fault := self._session.fault) != self._fault:
             self._fault = fault
             self.window.update()
+        if not self._in_sight():  # Frames that nobody could see were not dropped.
+            self.frame_clock.interrupt()
+            self._due_s = math.inf
+        elif self._drawn is None:  # Its last painting did not count.
+            self.window.update()
+        now_s = self._session.clock()
+        if self._runs_unseen and not self.step.events and now_s - self._asked_s > self.step.duration_s + _OVERDUE_S:
+            self._advance()
+        self._alarm.follow(self.step.scene, now_s)
+
+    def _in_sight(self) -> bool:
+        """A window still counts as exposed for a moment after it has been hidden or minimised."""
+        out_of_sight = (QWindow.Visibility.Hidden, QWindow.Visibility.Minimized)
+        return self.window.isExposed() and self.window.visibility() not in out_of_sight
 
     def _advance(self) -> None:
         self._timer.stop()
@@ -202,7 +226,8 @@ class Stage(QObject):
             self._painters.paint(painter, area, self.step.scene, warning, self._fault)
         finally:
             painter.end()
-        self._drawn = self.step
+        # Qt still carries out a painting that was asked for just before the window was hidden.
+        self._drawn = self.step if self._in_sight() else None
 
     def _shown(self) -> None:
         now_s = self._session.clock()
@@ -214,7 +239,8 @@ class Stage(QObject):
         if self.frame_clock.vsync is False:
             # The next picture will take about as long to appear as this one did.
             lead_s = min(self._appeared_s - self._asked_s, self.step.duration_s / 3)
-            self._timer.start(max(0, round(1000 * (self._due_s - lead_s - self._session.clock()))))
+            left_s = self._appeared_s + self.step.duration_s - lead_s - self._session.clock()
+            self._timer.start(max(0, round(1000 * left_s)))
         elif self.frame_clock.ends_at_next_swap(now_s - self._appeared_s, self.step.duration_s):
             self._advance()
         else:

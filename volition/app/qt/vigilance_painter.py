@@ -1,10 +1,7 @@
 """Drawing the colour task and the drowsiness trace."""
 
-import time
-
 from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
-from PyQt5.QtWidgets import QApplication
 
 from volition.app.qt import drawing
 from volition.app.qt.drawing import Notice, part, rounded, write
@@ -12,7 +9,6 @@ from volition.vigilance.task import COLOURS, SHOWN_S, SignScene, TraceScene
 
 _PAINTS = ("#e5484d", "#f5d90a", "#30a46c", "#3e7bfa")
 _SYMBOLS = ("■", "▲", "●", "◆")  # For people who do not tell the colours apart.
-_BEEP_S = 2.0
 
 
 class SignPainter:
@@ -43,9 +39,6 @@ class TracePainter:
         "It has never been tested on real drowsiness. Do not rely on it for driving, machines or anybody's safety.",
     )
 
-    def __init__(self) -> None:
-        self._beeped_s = 0.0
-
     def paint(self, painter: QPainter, area: QRectF, scene: TraceScene) -> None:
         unit, plot = area.height() / 100, part(area, 0.11, 0.22, 0.84, 0.62)
         now_s, level = scene.trace[-1] if scene.trace else (0.0, None)
@@ -53,9 +46,6 @@ class TracePainter:
         rounded(painter, banner, QColor("#c02434") if scene.alarm else drawing.PANEL)
         state = "Listening…" if level is None else f"{'ALARM: drowsy' if scene.alarm else 'Alert'}   {level:.2f}"
         write(painter, banner, state, 6 * unit, drawing.BRIGHT, bold=True)
-        if scene.alarm and time.monotonic() - self._beeped_s > _BEEP_S:
-            self._beeped_s = time.monotonic()
-            QApplication.beep()
 
         def point(time_s: float, value: float) -> QPointF:
             return plot.bottomRight() - QPointF(

@@ -1,0 +1,110 @@
+from types import SimpleNamespace
+
+import pytest
+from PyQt5.QtWidgets import QApplication
+
+from volition.app.qt.run_panel import SceneView
+from volition.app.qt.stage import Stage
+from volition.app.rig import Setup
+from volition.imagery.task import ImageryScene
+from volition.signals.events import Cue, Flash, Step
+from volition.speller.task import SpellerScene
+from volition.vigilance.task import SignScene, TraceScene, watch
+
+
+@pytest.fixture
+def session(qapp, monkeypatch):
+    """Its clock stands still until the test moves it."""
+    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False, fault=None, warnings=[])
+    session.recorder = SimpleNamespace(problem=None)
+    session.clock = lambda: session.time_s
+    session.post = lambda events, time_s: session.posted.extend(events)
+    monkeypatch.setattr(QApplication, "beep", lambda: session.beeps_s.append(session.time_s))
+    return session
+
+
+@pytest.fixture
+def stage_of(session):
+    stages = []
+
+    def make(steps):
+        stages.append(Stage(session, iter(steps), Setup("synthetic"), None))
+        return stages[-1]
+
+    yield make
+    for stage in stages:
+        stage.end()
+        stage.window.deleteLater()
+
+
+def let_pass(seconds, session, stage):
+    for _ in range(16 * seconds):
+        session.time_s += 1 / 16
+        stage._watch.timeout.emit()
+    assert stage.failure is None
+
+
+@pytest.mark.parametrize("seen_first", [True, False])
+def test_a_hidden_window_follows_the_alarm_on_and_off(qtbot, session, stage_of, seen_first):
+    decoder = SimpleNamespace(estimates=[], settings=SimpleNamespace(threshold=0.6), alarm=False)
+    stage = stage_of(watch(decoder, lambda: None))
+    if seen_first:
+        stage.start_or_pause()
+    stage.begin()
+    if seen_first:
+        qtbot.waitUntil(lambda: stage._on_screen is stage.step)
+    stage.window.hide()
+    let_pass(4, session, stage)
+    assert (stage.started, session.beeps_s) == (True, [])
+    decoder.alarm = True
+    let_pass(5, session, stage)
+    decoder.alarm = False
+    let_pass(5, session, stage)
+    first_s = session.beeps_s[0]
+    assert 4 < first_s < 4.5
+    assert session.beeps_s == [first_s, first_s + 2, first_s + 4]
+
+
+def test_the_consoles_copy_of_the_scene_is_silent(session):
+    view = SceneView()
+    view.show_scene(TraceScene(((0, 0.9),), 0.6, alarm=True))
+    view.grab()
+    assert session.beeps_s == []
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        Step(SpellerScene((("A",),), lit=(0,)), 0.1, (Flash(0, (0,)),)),
+        Step(SpellerScene((("A",),), cue=0), 0.1),
+        Step(ImageryScene(("left", "right"), ((-1, 0), (1, 0)), cue=0), 0.1, (Cue(0, "left"),)),
+        Step(SignScene(colour=1), 0.1),
+    ],
+)
+def test_a_stimulus_waits_until_it_can_be_seen(qtbot, session, stage_of, step):
+    stage = stage_of([step])
+    stage.start_or_pause()
+    stage.begin()
+    stage.window.hide()
+    qtbot.wait(50)
+    let_pass(3, session, stage)
+    assert (stage.step, stage.ended, session.posted) == (step, False, [])
+    stage.window.show()
+    qtbot.waitUntil(lambda: stage._on_screen is step)
+    assert (session.posted, stage.frame_clock.dropped) == (list(step.events), 0)
+
+
+@pytest.mark.parametrize("hide", ["hide", "showMinimized"])
+def test_a_flash_asked_for_just_before_hiding_is_not_stamped(qtbot, session, stage_of, hide):
+    dark = SpellerScene((("A", "B"),))
+    flash = Step(SpellerScene(dark.labels, lit=(0,)), 0.1, (Flash(0, (0,)),))
+    stage = stage_of([Step(dark, 600), flash])
+    stage.start_or_pause()
+    stage.begin()
+    qtbot.waitUntil(lambda: stage._on_screen is stage.step)
+    stage._advance()
+    getattr(stage.window, hide)()
+    qtbot.wait(100)
+    assert session.posted == []
+    stage.window.show()
+    qtbot.waitUntil(lambda: session.posted == list(flash.events))
