@@ -23,6 +23,45 @@ def test_however_it_was_saved(tmp_path, text, encoding):
     assert (layout.pages, warnings) == ((ROWS,), [])
 
 
+def pages_of(text):
+    """Each page as its rows, with a dot for a blank key and + for turning the page."""
+    pages = parse_layout(text, "x").pages
+    return [" ".join(map("".join, page)).replace("{blank}", ".").replace("{more}", "+") for page in pages]
+
+
+@pytest.mark.parametrize("separator", [",", ";", "\t", "|", " | "])
+@pytest.mark.parametrize(
+    ("text", "pages"),
+    [
+        ("A,,B\nC,D,E", ["A.B CDE"]),
+        (",A,B\nC,D,E", [".AB CDE"]),
+        ("A,B,\nC,D,E", ["AB. CDE"]),
+        ("A,B,C\nD,,\n", ["ABC D.."]),
+        ("A,\n,B", ["A. .B"]),
+        (",,,,\n,// note,,,\n,,A,B,\n,C,D,,\n,,,,\n", [".AB CD."]),
+        ("A,,B,\n,,,\nC,,D,", ["AB CD"]),
+        ("A,,{more}\nB,,\n---,,\n,1,{more}\n,,2", ["A.+ B..", ".1+ ..2"]),
+        (",A,{more}\n,B,C\n,,\n,---,\n,,\n,1,{more}\n,,\n,,", ["A+ BC", "1+ .."]),
+        (",\nA,{more}\n---,\n1,2\n3,{more}", [".. A+", "12 3+"]),
+    ],
+)
+def test_an_empty_cell_is_a_blank_key(text, pages, separator):
+    assert pages_of(text.replace(",", separator)) == pages
+
+
+@pytest.mark.parametrize(
+    ("text", "lines"),
+    [
+        ("My keys,,\nA,B,C\nMade in May,,", ["Line 1", "Line 3"]),
+        ("// My keys,,\nA,B,C\n{Pause},,", []),
+        ("I need help,{blank},\nA,B,C\nD,,", []),
+    ],
+)
+def test_what_may_be_a_title_gets_a_warning(tmp_path, text, lines):
+    (tmp_path / "mine.csv").write_text(text)
+    assert [warning[:6] for warning in load_layout(str(tmp_path / "mine.csv"))[1]] == lines
+
+
 def test_a_legacy_code_page_is_read_with_a_warning(tmp_path):
     (tmp_path / "mine.csv").write_bytes("é;ü\r\nA;B\r\n".encode("cp1252"))
     layout, (warning,) = load_layout(str(tmp_path / "mine.csv"))
@@ -35,7 +74,9 @@ def test_a_legacy_code_page_is_read_with_a_warning(tmp_path):
     [
         ("A B\n\nC", "Line 3 of x has 1 keys"),
         ("A B\nC A", "Line 2 of x repeats the key 'A' from line 1"),
-        ("A,,B\nC,D,E", "Line 1 of x has a key that is empty"),
+        ("A|B|C\nD|E F", "Line 2 of x has 2 keys"),
+        ('A|B\nC|"', "Line 2 of x has a quote that is not closed"),
+        ("A " + "B" * 201, "Line 1 of x has a key of over 200"),
         ("A {bakspace}", "Line 1 of x has the unknown command"),
         ("A B\n---\nC D", "{more}"),
         ("", "2 to 1024 keys"),

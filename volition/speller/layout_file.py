@@ -9,7 +9,7 @@ from pathlib import Path
 from volition.signals.errors import VolitionError
 from volition.signals.events import MOST_KEYS
 from volition.signals.text import read_text
-from volition.speller.layout import BACKSPACE, BLANK, LABELS, LITERAL, MORE, SPACE, WORD, Layout, numbered
+from volition.speller.layout import BACKSPACE, BLANK, LABELS, LITERAL, MORE, SPACE, WORD, Layout, is_phrase, numbered
 
 BUILT_IN = ("compact", "classic", "keyboard", "needs")
 MOST_PAGES, LONGEST_KEY, MOST_BYTES = 8, 200, 1_000_000
@@ -35,38 +35,75 @@ def load_layout(name: str) -> tuple[Layout, list[str]]:
     if not Path(name).is_file():
         raise VolitionError(f"There is no layout {name}. Give a file, or one of {', '.join(BUILT_IN)}.")
     text, warnings = read_text(Path(name), MOST_BYTES)
-    return parse_layout(text, name), warnings
+    pages = _read_pages(text, name)
+    return _layout(pages, name), warnings + _warn_of_titles(pages, name)
 
 
 def parse_layout(text: str, name: str) -> Layout:
+    return _layout(_read_pages(text, name), name)
+
+
+def _read_pages(text: str, name: str) -> list[list[_Row]]:
+    """The cells, without the empty rows and columns that spreadsheets add."""
     lines = [
         (number, line)
         for number, line in enumerate(unicodedata.normalize("NFC", text).split("\n"), 1)
-        if line.strip() and not re.match(r'\s*"?(//|sep=.)', line)
+        if not re.match(r'\s*"?(//|sep=.)', line)
     ]
-    separator = _separator([line for _, line in lines if "---" not in line])
+    separator = _separator([line for _, line in lines if line.strip() and "---" not in line])
     pages: list[list[_Row]] = [[]]
     for number, line in lines:
         cells = _split(line, separator, f"Line {number} of {name}")
-        if cells == ["---"]:
+        filled = [cell for cell in cells if cell]
+        if filled == ["---"]:
             pages.append([])
-        elif cells:
+        elif len(filled) == 1 and filled[0].startswith("//"):
+            continue  # A comment beside an empty margin.
+        elif filled or len(cells) > 1:
             pages[-1].append((number, cells))
-    rows = [row for page in pages for row in page]
-    used = {column for _, cells in rows for column, cell in enumerate(cells) if cell}
-    for _, cells in rows:  # Spreadsheets may have empty columns.
-        cells[:] = [cell for column, cell in enumerate(cells) if column in used]
+    used = {column for page in pages for _, cells in page for column, cell in enumerate(cells) if cell}
+    height = max(sum(any(cells) for _, cells in page) for page in pages)
+    return [
+        [(number, [cell for column, cell in enumerate(cells) if column in used]) for number, cells in rows]
+        for rows in (_without_empty_rows(page, height) for page in pages)
+    ]
+
+
+def _without_empty_rows(page: list[_Row], height: int) -> list[_Row]:
+    """A page that is short of ``height`` keeps enough of them: first those below its first key, then those above."""
+    filled = [index for index, (_, cells) in enumerate(page) if any(cells)]
+    if not filled:
+        return []
+    order = (*range(filled[0], len(page)), *reversed(range(filled[0])))
+    spare = [index for index in order if not any(page[index][1])]
+    return [page[index] for index in sorted(filled + spare[: height - len(filled)])]
+
+
+def _layout(pages: list[list[_Row]], name: str) -> Layout:
     if not 2 <= sum(len(cells) for _, cells in pages[0]) <= MOST_KEYS or len(pages) > MOST_PAGES:
         raise VolitionError(
             f"{name} must have 2 to {MOST_KEYS} keys a page, one row a line, on at most {MOST_PAGES} pages."
         )
-    width = len(rows[0][1])
+    width = len(pages[0][0][1])
     checked = [_check_page(page, width, name) for page in pages]
     if len(pages) > 1 and not all(
         len(page) == len(checked[0]) and any(MORE in row for row in page) for page in checked
     ):
         raise VolitionError(f"Every page of {name} needs {len(checked[0])} rows, and a {MORE} key to leave it by.")
     return Layout.of(checked)
+
+
+def _warn_of_titles(pages: list[list[_Row]], name: str) -> list[str]:
+    """A phrase among empty cells, above or below the other keys, looks just like a spreadsheet's title or note."""
+    warnings = []
+    for number, cells in (row for page in pages for index, row in enumerate(page) if index in (0, len(page) - 1)):
+        filled = [cell for cell in cells if cell]
+        if len(filled) == 1 and len(cells) > 1 and is_phrase(_key(filled[0], name)):
+            warnings.append(
+                f"Line {number} of {name} has only {filled[0]!r}, which became a key. "
+                f"If it is a title or a note, put // before it; if not, write {BLANK} beside it."
+            )
+    return warnings
 
 
 def _separator(lines: list[str]) -> str:
@@ -84,14 +121,13 @@ def _split(line: str, separator: str, where: str) -> list[str]:
         return [
             cell[1:-1].replace('""', '"') if len(cell) > 2 and cell[0] == cell[-1] == '"' else cell for cell in cells
         ]
+    reader = csv.reader([line, ""], delimiter=separator, skipinitialspace=True)
     try:
-        cells = [
-            " ".join(cell.split()) for cell in next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        ]
+        cells = [" ".join(cell.split()) for cell in next(reader)]
     except csv.Error as error:
         raise VolitionError(f"{where} cannot be read ({error}). Write one row of keys on each line.") from error
-    while cells and not cells[-1]:
-        cells.pop()
+    if reader.line_num > 1 and not cells[-1]:  # The reader went on to the next line to look for a closing quote.
+        raise VolitionError(f'{where} has a quote that is not closed. For a key that types one, write {LITERAL}"}}.')
     return cells
 
 
@@ -114,10 +150,10 @@ def _check_page(rows: list[_Row], width: int, name: str) -> list[list[str]]:
 
 
 def _key(cell: str, where: str) -> str:
-    if not 1 <= len(cell) <= LONGEST_KEY:
-        raise VolitionError(
-            f"{where} has a key that is empty or over {LONGEST_KEY} characters. Write {BLANK} for a gap."
-        )
+    if not cell:
+        return BLANK
+    if len(cell) > LONGEST_KEY:
+        raise VolitionError(f"{where} has a key of over {LONGEST_KEY} characters. Shorten it.")
     if cell.lower() in LABELS:
         return cell.lower()
     if len(cell) > 1 and cell.startswith("{") and not re.fullmatch(re.escape(LITERAL) + r".+\}", cell):
