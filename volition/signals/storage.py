@@ -2,8 +2,11 @@
 
 import errno
 import os
-import tempfile
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from volition.signals.errors import VolitionError
 
@@ -20,7 +23,8 @@ def check_writable(path: Path, overwrite: bool) -> None:
         if path.exists() and not overwrite:
             raise refuse_to_overwrite(path)
         path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
+        with _draft_beside(path):
+            pass
     except OSError as error:
         raise cannot_write(path, error) from error
 
@@ -40,19 +44,29 @@ def require_distinct(*paths: Path | None) -> None:
 
 def write_atomically(path: Path, content: bytes, overwrite: bool = False) -> None:
     check_writable(path, overwrite)
-    draft = None
     try:
-        descriptor, name = tempfile.mkstemp(dir=path.parent, prefix=".", suffix=".part")
-        draft = Path(name)
-        with os.fdopen(descriptor, "wb") as file:
+        with _draft_beside(path) as (draft, file):
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        if path.exists() and not overwrite:
-            raise refuse_to_overwrite(path)
-        draft.replace(path)
+            file.close()  # Windows does not rename an open file.
+            if path.exists() and not overwrite:
+                raise refuse_to_overwrite(path)
+            draft.replace(path)
     except OSError as error:
         raise cannot_write(path, error) from error
+
+
+@contextmanager
+def _draft_beside(path: Path) -> Iterator[tuple[Path, BinaryIO]]:
+    """A new file, which is removed unless it has been renamed.
+
+    On Windows, ``tempfile`` of Python 3.11 and 3.12 takes a denied folder for a clash of names, and tries billions.
+    """
+    draft = path.parent / f".{secrets.token_hex(8)}.part"
+    descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), 0o600)
+    try:
+        with os.fdopen(descriptor, "wb") as file:
+            yield draft, file
     finally:
-        if draft:
-            draft.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
