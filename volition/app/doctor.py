@@ -9,6 +9,7 @@ from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
 from importlib import metadata
+from pathlib import Path
 
 from volition.app.home import home
 from volition.app.qt import startup
@@ -71,8 +72,27 @@ def _lsl() -> str:
         raise VolitionError(
             "A test stream could not be found. Let Python through the firewall, on ports 16571–16604."
         ) from error
-    scope = config.own_configuration() or "this machine only"
-    return f"liblsl {version // 100}.{version % 100}, a test stream was found; settings: {scope}"
+    return f"liblsl {version // 100}.{version % 100}, a test stream was found; settings: {lsl_settings()}"
+
+
+def lsl_settings() -> str:
+    """How far streams reach, and on this machine alone, what an older program needs in order to see them all."""
+    from volition.drivers.lsl import config
+
+    own = config.own_configuration()
+    if not config.stays_on_this_machine():
+        return f"{own or '--lsl-network'}, which opens LSL to the network"
+    need = (
+        "A program with liblsl 1.17 or older, such as LabRecorder or a game, sees only one of Volition's streams "
+        "unless its lsl_api.cfg has KnownPeers = {127.0.0.1} under [lab]."
+    )
+    if own:
+        return f"{own}, for this machine only. {need}"
+    return (
+        f"this machine only. {need} Save the lines below as lsl_api.cfg in the folder that it starts in, or for all "
+        f"programs as {Path.home() / 'lsl_api' / 'lsl_api.cfg'}. Keep them all: Volition obeys that file too, even "
+        f"over --lsl-network, and KnownPeers alone would open it to the network.\n{config.THIS_MACHINE.rstrip()}"
+    )
 
 
 def _brainflow() -> str:

@@ -1,6 +1,7 @@
 """Configuring liblsl before its first use. Left alone, or given a bad file, it announces itself to the network."""
 
 import os
+import re
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ KnownPeers = {127.0.0.1}
 level = -2
 """
 LAB_NETWORK = "[log]\nlevel = -2\n"
+_ADDRESS_LISTS = ("multicast.MachineAddresses", "multicast.AddressesOverride", "lab.KnownPeers")
 
 _use_network = False
 
@@ -44,8 +46,19 @@ def settings() -> str | None:
     path = own_configuration()
     if path is None:
         return LAB_NETWORK if _use_network else THIS_MACHINE
-    _check(path)
+    _read(path)
     return None
+
+
+def stays_on_this_machine() -> bool:
+    """Whether the settings in force keep streams from being announced to the network, and sought there."""
+    path = own_configuration()
+    if path is None:
+        return not _use_network
+    values = _read(path)
+    lists = " ".join(values.get(key, "") for key in _ADDRESS_LISTS)
+    addresses = set(re.findall(r"[^\s{},]+", lists))
+    return values.get("multicast.ResolveScope") == "machine" and addresses <= {"127.0.0.1", "::1", "localhost"}
 
 
 @cache
@@ -66,23 +79,26 @@ def now() -> float:
     return float(library().local_clock())
 
 
-def _check(path: Path) -> None:
+def _read(path: Path) -> dict[str, str]:
+    """The values by ``section.Key``. To liblsl, an indented section or comment is a malformed setting."""
     danger = "LSL would ignore the file and use the whole network"
     try:
         lines = path.read_bytes().decode("latin-1").splitlines()
     except OSError as error:
         raise VolitionError(f"Cannot read {path}, so {danger}. Correct or unset LSLAPICFG.") from error
-    section, seen = "", set()
-    for number, line in enumerate((line.strip() for line in lines), 1):
+    section = ""
+    values: dict[str, str] = {}
+    for number, line in enumerate((line.rstrip() for line in lines), 1):
         if not line or line.startswith(";"):
             continue
         if line.startswith("[") and line.endswith("]"):
-            section = line
+            section = line[1:-1]
             continue
         key, _, value = (part.strip() for part in line.partition("="))
-        if not key or not value or key.startswith("#") or (section, key) in seen:
+        if not key or not value or key.startswith("#") or f"{section}.{key}" in values:
             raise VolitionError(
-                f"Line {number} of {path} is malformed, so {danger}. "
-                "Write each key once as KEY = VALUE, begin comments with ';', and save as plain text without a BOM."
+                f"Line {number} of {path} is malformed, so {danger}. Write each key once as KEY = VALUE, "
+                "begin comments with ';', indent nothing, and save as plain text without a BOM."
             )
-        seen.add((section, key))
+        values[f"{section}.{key}"] = value
+    return values
