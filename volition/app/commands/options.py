@@ -23,7 +23,7 @@ Subject = Annotated[str, Option(help="The person under whose name models and rec
 ModelPath = Annotated[Path | None, Option("--model", help="The model. Default: the person's newest.")]
 Method = Annotated[str, Option(help="How to fit: auto, gsda, sparse-csp, opti, ... A wrong name lists them all.")]
 Channels = Annotated[
-    str | None, Option(help="Channels to use (Fz,Cz or 1-8), or names for them in order ('-' skips one).")
+    str | None, Option(help='Channels to use ("Fz,Cz" or 1-8), or names for them in order ("C3,-,C4" skips one).')
 ]
 Stream = Annotated[str | None, Option(help="The name of the EEG stream, in a file that has several.")]
 
@@ -55,7 +55,7 @@ GapMs = Annotated[float | None, number("Darkness between flashes. Default: as ca
 LookSeconds = Annotated[float, number("Seconds to find the next key.", 0.2, 60)]
 Text = Annotated[str | None, Option(help="Text to copy, with each key cued.")]
 
-Events = Annotated[str | None, Option(help="What markers mean, like 'T1=left,T2=right' or '1=nontarget,2=target'.")]
+Events = Annotated[str | None, Option(help='What markers mean, like "T1=left,T2=right" or "1=nontarget,2=target".')]
 Trials = Annotated[
     int | None, Option(help="Imagery trials. Default: 20 a class to calibrate, 20 in use.", min=0, max=10_000)
 ]
