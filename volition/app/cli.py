@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from volition.app.arguments import as_meant
 from volition.app.commands import (
     calibrate,
     demo,
@@ -73,8 +74,9 @@ def _root(
 
 def run(arguments: Sequence[str]) -> int:
     """Run a command, and return its exit status."""
+    program = typer.main.get_command(app)
     try:
-        return int(app(list(arguments), prog_name="volition", standalone_mode=False) or 0)
+        return int(program.main(as_meant(arguments, program), prog_name="volition", standalone_mode=False) or 0)
     except VolitionError as error:
         message = str(error)
     except OSError as error:
