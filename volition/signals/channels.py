@@ -1,21 +1,58 @@
-"""What a stream of samples is made of, and how its channels are chosen."""
+"""What a stream of samples is made of."""
 
-import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from enum import Enum
 
 import numpy as np
 
 from volition.signals.arrays import Array, Floats
-from volition.signals.electrodes import identity, tidy
+from volition.signals.electrodes import identity
 from volition.signals.errors import VolitionError, abridge
+
+
+class Role(Enum):
+    """What a channel carries. The values are the types under which recordings keep them."""
+
+    EEG = "EEG"
+    COUNTER = "Counter"
+    VALIDITY = "Validity"  # 0 where the driver made the sample up.
+    TRIGGER = "Trigger"
+    EXTRA = "Extra"  # One of a Unicorn's unlabelled extras, which only its samples can tell apart.
+    OTHER = "Misc"
+
+
+class Unit(Enum):
+    """How far the channels' ``microvolts_per_unit`` can be trusted."""
+
+    CERTAIN = "certain"
+    DECLARED = "declared"
+    UNKNOWN = "unknown"
+
+
+class Device(Enum):
+    """Amplifiers with habits that matter."""
+
+    OTHER = ""
+    UNICORN = "unicorn"  # It pads a loss by repeating the last sample.
+    OPENBCI = "openbci"  # It cannot know what is on its pins.
+
+
+OPENBCI_SUGGESTIONS = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
 
 
 @dataclass(frozen=True)
 class Channel:
+    """``label`` is what the source called it, where it has been given a better name."""
+
     name: str
-    is_eeg: bool = True
+    role: Role = Role.EEG
     microvolts_per_unit: float = 1.0
+    label: str = ""
+
+    @property
+    def is_eeg(self) -> bool:
+        return self.role is Role.EEG
 
 
 @dataclass(frozen=True)
@@ -24,14 +61,33 @@ class StreamInfo:
     rate_hz: float
     channels: tuple[Channel, ...]
     dtype: str = "float32"
+    unit: Unit = Unit.CERTAIN
+    device: Device = Device.OTHER
 
     @property
     def eeg_names(self) -> tuple[str, ...]:
         return tuple(channel.name for channel in self.channels if channel.is_eeg)
 
     @property
+    def has_suggested_names(self) -> bool:
+        return self.device is Device.OPENBCI and self.eeg_names in (OPENBCI_SUGGESTIONS[:8], OPENBCI_SUGGESTIONS)
+
+    @property
     def unlabelled(self) -> bool:
-        return all(channel.name == numbered(row) for row, channel in enumerate(self.channels) if channel.is_eeg)
+        """Whether nothing tells where the electrodes are."""
+        return self.has_suggested_names or all(
+            channel.name == numbered(row) for row, channel in enumerate(self.channels) if channel.is_eeg
+        )
+
+    def gains(self, rows: Sequence[int]) -> Floats:
+        """A column of microvolts per unit."""
+        return np.array([self.channels[row].microvolts_per_unit for row in rows])[:, None]
+
+    def rows_of(self, *roles: Role) -> list[int]:
+        return [row for row, channel in enumerate(self.channels) if channel.role in roles]
+
+    def has(self, names: Sequence[str]) -> bool:
+        return set(map(identity, names)) <= set(map(identity, self.eeg_names))
 
     def rows(self, names: Sequence[str]) -> list[int]:
         """Find EEG channels by name, whatever their case or padding."""
@@ -46,7 +102,7 @@ class StreamInfo:
 
 @dataclass(frozen=True)
 class Chunk:
-    """Raw samples (channels x samples) with one unrepaired stamp each."""
+    """Samples (channels x samples) with one unrepaired stamp each."""
 
     samples: Array
     stamps_s: Floats
@@ -74,53 +130,3 @@ def in_microvolts(samples: Array, gains: Floats | float = 1.0) -> Floats:
 def numbered(row: int) -> str:
     """The name of a channel that came without one."""
     return f"Ch{row + 1}"
-
-
-def choose_channels(info: StreamInfo, choice: str | None) -> StreamInfo:
-    """Apply ``--channels``: names or positions (``1-8``) to keep, or new names in order (``-`` skips one)."""
-    if choice is None:
-        return info
-    words = [word.strip() for word in choice.split(",")]
-    if not all(words):
-        raise VolitionError(f"--channels {choice!r} has an empty entry. Write it like Fz,Cz,Pz or 1-8.")
-    present = [identity(channel.name) for channel in info.channels]
-    if all(re.fullmatch(r"[0-9]{1,99}(-[0-9]{1,99})?", word) for word in words):
-        kept = _positions(words, info)
-    elif all(identity(word) in present for word in words):
-        kept = {present.index(identity(word)) for word in words}
-    else:
-        return _rename(info, words)
-    return replace(info, channels=tuple(replace(c, is_eeg=row in kept) for row, c in enumerate(info.channels)))
-
-
-def _positions(words: list[str], info: StreamInfo) -> set[int]:
-    kept: set[int] = set()
-    for word in words:
-        first, _, last = word.partition("-")
-        if not 1 <= int(first) <= int(last or first) <= len(info.channels):
-            raise VolitionError(f"--channels {word} is outside {info.name}'s channels. Use 1 to {len(info.channels)}.")
-        kept.update(range(int(first) - 1, int(last or first)))
-    return kept
-
-
-def _rename(info: StreamInfo, words: list[str]) -> StreamInfo:
-    names = [identity(word) for word in words if word != "-"]
-    present = {identity(channel.name) for channel in info.channels}
-    if len(words) > len(info.channels):
-        raise VolitionError(f"--channels lists {len(words)} names, but {info.name} has {len(info.channels)} channels.")
-    if not names or len(set(names)) < len(names):
-        raise VolitionError("--channels repeats a name, or names no channel. Give each channel a name of its own.")
-    if len(words) < len(info.eeg_names) and (present & set(names) or not info.unlabelled):
-        # A choice with a slip in it: renaming here would silently put wrong names on the electrodes.
-        unknown = [word for word in words if word != "-" and identity(word) not in present]
-        raise VolitionError(
-            f"{info.name} has no channel {abridge(unknown)}. Choose from {abridge(info.eeg_names, 64)}."
-        )
-    words = words + ["-"] * (len(info.channels) - len(words))
-    channels = (
-        replace(channel, name=numbered(row), is_eeg=False)
-        if word == "-"
-        else replace(channel, name=tidy(word), is_eeg=True)
-        for row, (channel, word) in enumerate(zip(info.channels, words, strict=True))
-    )
-    return replace(info, channels=tuple(channels))

@@ -1,49 +1,52 @@
 """What happened on the screen. Drivers turn every program's markers into these. Keys count from 0, row by row."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
 MOST_KEYS = 1024
 
 
 @dataclass(frozen=True)
-class SelectionStart:
-    """The flashes for one key begin. ``target`` is the key that the person was told to attend, if any."""
+class Moment:
+    """An event from a trigger channel or a row of a table belongs to that ``sample``, whatever the stamps say."""
 
     time_s: float
+    sample: int | None = field(default=None, kw_only=True, compare=False, repr=False)
+
+
+@dataclass(frozen=True)
+class SelectionStart(Moment):
+    """The flashes for one key begin. ``target`` is the key that the person was told to attend, if any."""
+
     key_count: int
     target: int | None = None
 
 
 @dataclass(frozen=True)
-class Flash:
+class Flash(Moment):
     """Some keys lit up. ``keys`` is empty when the markers tell only target from non-target."""
 
-    time_s: float
     keys: tuple[int, ...] = ()
     is_target: bool | None = None
 
 
 @dataclass(frozen=True)
-class SelectionEnd:
-    time_s: float
+class SelectionEnd(Moment):
     cancelled: bool = False
 
 
 @dataclass(frozen=True)
-class Cue:
+class Cue(Moment):
     """An imagery trial begins. ``label`` names the movement asked for, if the markers tell."""
 
-    time_s: float
     label: str | None = None
     duration_s: float | None = None
 
 
 @dataclass(frozen=True)
-class Level:
+class Level(Moment):
     """A sample of a continuous label, from 0 (alert) to 1 (drowsy)."""
 
-    time_s: float
     value: float
 
 

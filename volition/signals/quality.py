@@ -12,6 +12,7 @@ from volition.signals.filters import Band, CausalFilter, hold_last
 _FLAT_UV, _NOISY_UV, _MAINS_UV, _RAIL_UV = 0.5, 50.0, 150.0, 900.0
 _WILD_RATIO, _FAINT_RATIO = 25.0, 100.0
 _ODD_RATIO = 10.0
+_ODD_SECONDS = 6
 _LEAST_CORRELATION = 0.3
 
 
@@ -24,6 +25,36 @@ def unlike(filtered: Floats, usual_sd: Floats) -> Array:
     """Which rows are so far from their usual size that the electrode is off, or the unit has changed."""
     ratio = np.sqrt(np.vecdot(filtered, filtered) / filtered.shape[1]) / usual_sd
     return (ratio > _WILD_RATIO) | (ratio < 1 / _FAINT_RATIO)
+
+
+class SizeWatch:
+    """Notices EEG that stays far from a model's size on most channels, as in another unit or with the cap off."""
+
+    def __init__(self, usual_microvolts: float | None, notes: dict[str, str]) -> None:
+        self._usual_microvolts, self._notes = usual_microvolts, notes
+        self._odd_seconds = 0
+
+    def ratio(self, filtered: Floats) -> float:
+        """How many times its usual size the median channel is."""
+        if not self._usual_microvolts:
+            return 1.0
+        power = np.sort(np.vecdot(filtered, filtered))
+        middle = np.sqrt(power[(len(power) - 1) // 2 : len(power) // 2 + 1] / filtered.shape[1])
+        return float(middle.mean()) / self._usual_microvolts
+
+    def is_wild(self, filtered: Floats) -> bool:
+        return not 1 / _FAINT_RATIO < self.ratio(filtered) < _WILD_RATIO
+
+    def push(self, second: Floats) -> None:
+        ratio = max(self.ratio(second), 1e-30)
+        self._odd_seconds = 0 if 1 / _ODD_RATIO < ratio < _ODD_RATIO else self._odd_seconds + 1
+        if self._odd_seconds == _ODD_SECONDS:
+            times = float(f"{max(ratio, 1 / ratio):.1g}")
+            self._notes.setdefault(
+                "size",
+                f"The EEG is about {times:,.0f} times {'larger' if ratio > 1 else 'smaller'} than in calibration. "
+                "Check the electrodes and the reference, or give the source's unit with --unit.",
+            )
 
 
 def find_bad_channels(samples: Array, rate_hz: float) -> dict[int, str]:

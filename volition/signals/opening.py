@@ -1,0 +1,138 @@
+"""What only a stream's first samples can tell: its unit, and what its extra channels carry.
+
+Live runs and files are judged on the same half second, so that a recording replays as it ran.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from volition.signals.arrays import Array
+from volition.signals.channels import Chunk, Role, StreamInfo, Unit, in_microvolts
+from volition.signals.counters import Counting
+from volition.signals.quality import robust_sd
+
+_OPENING_S, _FEWEST_SAMPLES = 0.5, 32
+# Scalp EEG is some microvolts to some hundreds in size, which leaves room between the units.
+_VOLTS_BELOW, _MILLIVOLTS_BELOW, _IMPOSSIBLE_ABOVE = 1e-3, 0.2, 5e5
+_UNICORN_LSL_CHANNELS = 17
+UNITS = {"microvolts": 1.0, "millivolts": 1e3, "volts": 1e6, "nanovolts": 1e-3}
+
+
+def opening_length(rate_hz: float) -> int:
+    return max(_FEWEST_SAMPLES, round(_OPENING_S * rate_hz))
+
+
+class Opening:
+    """Holds back the first half second in which the EEG varies, and gives it out with the ``info`` that it settles.
+
+    ``model_microvolts`` is the size of the EEG that a model was fitted on.
+    """
+
+    def __init__(self, info: StreamInfo, model_microvolts: float | None = None) -> None:
+        self.info = info
+        self.note: str | None = None
+        self.settled = info.unit is Unit.CERTAIN and not info.rows_of(Role.COUNTER, Role.VALIDITY, Role.EXTRA)
+        self._model_microvolts = model_microvolts
+        self._length = opening_length(info.rate_hz)
+        self._held: Chunk | None = None
+
+    def push(self, chunk: Chunk, final: bool = False) -> Iterator[Chunk]:
+        """``info`` is right for each chunk at the time that it is yielded."""
+        if self._held is not None:
+            chunk, self._held = Chunk.joined([self._held, chunk]), None
+        while not self.settled and (len(chunk) >= self._length or (final and len(chunk))):
+            first = chunk[: self._length]
+            if (size := self._size(first.samples)) is None:
+                yield first
+                chunk = chunk[self._length :]
+            else:
+                self.info, self.settled = _with_roles(self._with_unit(size), first.samples), True
+        if not self.settled:
+            self._held = chunk
+        elif len(chunk):
+            yield chunk
+
+    def _size(self, samples: Array) -> float | None:
+        """Of the median electrode that is not flat, without its offset and drift."""
+        rows = self.info.rows_of(Role.EEG)
+        values = in_microvolts(samples[rows], self.info.gains(rows))
+        values = values[:, np.isfinite(values).any(axis=0)]
+        values = values[np.isfinite(values).all(axis=1)]
+        if values.shape[1] < 8:
+            return None
+        values = values[np.mean(np.diff(values) == 0, axis=1) < 0.75]
+        ramp = np.linspace(-1, 1, values.shape[1])
+        sizes = robust_sd(values - np.outer(values @ ramp / (ramp @ ramp), ramp))
+        return float(np.median(sizes[sizes > 0])) if (sizes > 0).any() else None
+
+    def _with_unit(self, size: float) -> StreamInfo:
+        info, usual = self.info, self._model_microvolts
+        if info.unit is Unit.CERTAIN:
+            return info
+        if usual and not _MILLIVOLTS_BELOW < usual < _IMPOSSIBLE_ABOVE:
+            # The model was fitted in a unit that nobody had corrected, and needs the same again.
+            factor = 1000.0 ** round(math.log(usual / size, 1000))
+        elif (factor := _factor(size, info.unit)) != 1:
+            self.note = _note(info, factor)
+        channels = tuple(
+            replace(each, microvolts_per_unit=each.microvolts_per_unit * factor) if each.is_eeg else each
+            for each in info.channels
+        )
+        return replace(info, channels=channels, unit=Unit.CERTAIN)
+
+
+def settle(info: StreamInfo, eeg: Chunk) -> Opening:
+    """The same for a whole recording."""
+    opening = Opening(info)
+    for _ in opening.push(eeg, final=True):
+        pass
+    return opening
+
+
+def no_unit_note(taken_as: str) -> str:
+    return f"The EEG declares no unit. By its size it is taken to be in {taken_as}; --unit changes that."
+
+
+def _factor(size: float, unit: Unit) -> float:
+    """A declared unit is overruled only where it makes the signal a nanovolt or half a volt."""
+    if size < _VOLTS_BELOW:
+        return 1e6
+    if unit is Unit.UNKNOWN:
+        return 1e3 if size < _MILLIVOLTS_BELOW else 1.0
+    return 1e-6 if size > _IMPOSSIBLE_ABOVE else 1.0
+
+
+def _note(info: StreamInfo, factor: float) -> str:
+    if info.unit is Unit.UNKNOWN:
+        name = "volts" if factor == UNITS["volts"] else "millivolts"
+        return no_unit_note(name)
+    return (
+        f"In its declared unit, the EEG is a million times too {'small' if factor > 1 else 'large'}, "
+        "so it is rescaled. --unit changes that."
+    )
+
+
+def _with_roles(info: StreamInfo, samples: Array) -> StreamInfo:
+    """A counter must count, and a validity channel be mostly on."""
+    roles = [channel.role for channel in info.channels]
+    for row in info.rows_of(Role.COUNTER, Role.VALIDITY, Role.EXTRA):
+        values, stated = samples[row], roles[row]
+        if stated is not Role.VALIDITY and Counting.of(values):
+            roles[row] = Role.COUNTER
+        elif stated is Role.VALIDITY and np.mean(values != 0) > 0.5:
+            roles[row] = Role.VALIDITY
+        else:
+            roles[row] = _unicorn_extra(values, row, roles) if stated is Role.EXTRA else Role.OTHER
+    return replace(info, channels=tuple(replace(c, role=role) for c, role in zip(info.channels, roles, strict=True)))
+
+
+def _unicorn_extra(values: Array, row: int, roles: list[Role]) -> Role:
+    """The trigger comes last. So does the validity in Unicorn LSL's 17 channels; else it follows the counter."""
+    is_last = row == len(roles) - 1
+    if is_last and np.mean(values == 0) > 0.5:
+        return Role.TRIGGER
+    may_be_validity = len(roles) == _UNICORN_LSL_CHANNELS if is_last else Role.COUNTER in roles[:row]
+    return Role.VALIDITY if may_be_validity and np.mean(values == 1) > 0.5 else Role.OTHER
