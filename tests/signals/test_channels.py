@@ -3,8 +3,8 @@ import pytest
 
 from tests.support import stream_info
 from volition.app.rig import VirtualClock
+from volition.drivers.intake.choice import choose_channels
 from volition.drivers.simulator.eeg import SyntheticSource
-from volition.signals.channels import choose_channels
 from volition.signals.electrodes import identity, position, tidy
 from volition.signals.errors import VolitionError
 from volition.signals.quality import find_bad_channels

@@ -25,7 +25,7 @@ def engine(info=None):
 
 def epochs(chunk, events):
     running = engine()
-    return [cut.epoch for cut in running.push(chunk, events) + running.finish()], running.rejected
+    return [cut.epoch for cut in running.push(chunk, events) + running.finish()], running.tally.rejected
 
 
 def rough_chunk():
@@ -50,7 +50,7 @@ def test_chunking_and_marker_lateness_change_nothing(edges, lateness_s):
         waiting = waiting[len(due) :]
         cuts += running.push(chunk[start:stop], due)
     cuts += running.finish()
-    assert running.rejected == rejected
+    assert running.tally.rejected == rejected
     assert 0 < rejected.total() < len(events) / 2
     for cut, epoch in zip(cuts, expected, strict=True):
         np.testing.assert_array_equal(cut.epoch, epoch)
@@ -73,7 +73,7 @@ def test_a_marker_waits_for_its_last_sample():
 
 def test_bad_epochs_are_rejected_and_counted_and_later_ones_are_sound():
     chunk = counting_chunk(5000)
-    chunk.samples[1, 600] = np.inf
+    chunk.samples[1, 600:660] = np.inf
     chunk.samples[1, 1500:1800] = 187500
     chunk.stamps_s[3000:] += 0.2
     found, rejected = epochs(chunk, [Flash(time_s) for time_s in (102, 106.1, 111.5, 5000, 115, 119.9)])

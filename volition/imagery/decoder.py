@@ -14,11 +14,14 @@ from volition.imagery.parameters import ImageryParameters, trial_span
 from volition.imagery.scorers import total_scores
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.clock import Miss
 from volition.signals.engine import Cut, Engine, Frontend
 from volition.signals.errors import abridge
 from volition.signals.events import Cue, Event
+from volition.signals.tally import Tally
 from volition.signals.windows import SlidingWindows, Window
 
+_NOTABLE_SHARE = 0.2  # Of the windows. A few always go to blinks and movement.
 _HISTORY_S = 310  # As long as a late cue can still be served.
 
 
@@ -48,7 +51,9 @@ class ImageryDecoder:
         self, info: StreamInfo, frontend: Frontend, parameters: ImageryParameters, settings: ImagerySettings
     ) -> None:
         tuning, self._rate_hz = parameters.tuning, frontend.rate_hz
-        self.engine = Engine(info, frontend, lambda event: trial_span(event, frontend.rate_hz, tuning.trial_s))
+        self.engine = Engine(
+            info, frontend, lambda event: trial_span(event, frontend.rate_hz, tuning.trial_s), "trials"
+        )
         self.parameters, self.settings = parameters, settings
         hop = max(1, int(frontend.rate_hz / UPDATES_PER_S))
         self.hop_s = hop / frontend.rate_hz
@@ -77,18 +82,20 @@ class ImageryDecoder:
         """Return the trials that this input completes."""
         events = list(events)
         self.cue_s = next((event.time_s for event in reversed(events) if isinstance(event, Cue)), self.cue_s)
+        return self._take(self._windows.push(chunk, events))
+
+    def finish(self) -> list[dict[str, Any]]:
+        return self._take(self._windows.finish()) + self._judge(np.inf)
+
+    def _take(self, items: Iterable[Window | Cut]) -> list[dict[str, Any]]:
         judged = []
-        for item in self._windows.push(chunk, events):
+        for item in items:
             if isinstance(item, Window):
                 self._control(item)
             else:
                 self._waiting.append(item)
                 judged += self._judge(self._windows.next_stop)
         return judged + self._judge(self._windows.next_stop)
-
-    def finish(self) -> list[dict[str, Any]]:
-        self._waiting.extend(self.engine.finish())
-        return self._judge(np.inf)
 
     def cursor(self) -> tuple[Floats, int | None]:
         """The cursor since the newest cue. Any thread may ask."""
@@ -108,8 +115,16 @@ class ImageryDecoder:
     def trouble(self) -> str | None:
         return self.engine.trouble()
 
+    def tallies(self) -> list[Tally]:
+        return [self._windows.tally, self.engine.tally]
+
+    def uses(self, event: Event) -> bool:
+        return isinstance(event, Cue)
+
     def warnings(self) -> list[str]:
-        found = self.engine.warnings("trials")
+        found, windows = self.engine.warnings(), self._windows.tally
+        if windows.rejected.total() > _NOTABLE_SHARE * windows.total:
+            found += windows.describe()
         if strange := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
             classes = abridge(self.parameters.classes)
             found.append(
@@ -122,8 +137,11 @@ class ImageryDecoder:
 
     def _control(self, window: Window) -> None:
         scores = None
-        if window.samples is not None and np.abs(window.samples).max() <= self.parameters.tuning.artefact_microvolts:
-            scores = total_scores(self.parameters.scorers, window.samples, self._rate_hz)
+        if (samples := window.samples) is not None:
+            if np.abs(samples).max() > self.parameters.tuning.artefact_microvolts or self.engine.size.is_wild(samples):
+                self._windows.tally.reject(Miss.SIZE)
+            else:
+                scores = total_scores(self.parameters.scorers, samples, self._rate_hz)
         learn = (window.stop - self._length) % self._drift_hop == 0
         self.latest = control = self._controller.update(window.stop, window.time_s, scores, learn)
         self._history.append(control)
@@ -146,6 +164,9 @@ class ImageryDecoder:
 
     def _trial(self, cue: Cue, cut: Cut) -> Trial:
         if cut.epoch is None:
+            return Trial(None, cue.label, None, None)
+        if self.engine.size.is_wild(cut.epoch):
+            self.engine.tally.reject(Miss.SIZE)
             return Trial(None, cue.label, None, None)
         start = cut.stop - cut.epoch.shape[1]
         drift = next((control.drift for control in reversed(self._history) if control.stop <= start), 0.0)

@@ -17,11 +17,14 @@ from volition.signals.arrays import Floats
 from volition.signals.ring import Ring
 
 RESET_S = 2.0  # A longer step backwards is a new clock, not jitter.
+RESTART_S = 1.0  # After a longer silence the filter starts afresh.
+BRIDGED_S = 0.06  # The longest loss that an epoch can bear; a Muse's packet is 47 ms.
 LARGEST_STAMP_S = 1e13  # Anything greater is corrupt.
 _BLOCK_S = 0.5
 _HISTORY_BLOCKS = 40
 _CONTEXT_S = 2.0
-_WORST_RATE = 0.1
+WORST_RATE = 0.1
+_LONG_BURST = 16  # Samples.
 _EDGE_QUANTILE = 0.05  # Not the minimum, which one stray stamp could move.
 
 
@@ -32,9 +35,10 @@ class Miss(Enum):
     GAP = "samples were lost"
     LATE = "their markers came too late, or before the EEG began"
     CLOCK = "their markers are on another clock than the EEG"
-    INVALID = "samples were lost or not numbers"
+    INVALID = "samples were not numbers"
     RATE = "samples came at a rate over 10% from the declared one"
     FLAT = "an electrode was flat"
+    SIZE = "the EEG was far larger or smaller than in calibration"
 
 
 class SampleClock:
@@ -70,7 +74,8 @@ class SampleClock:
             jitter_s = float((np.maximum.accumulate(delays) - delays).max())
             excess_s = np.diff(delays)
             even_s = excess_s[excess_s < self._nominal_s / 2]
-            self._blocks.append((_lower_edge(delays), jitter_s, float(even_s.sum()) / max(1, len(even_s))))
+            edge_s = self._edge(delays, jitter_s)
+            self._blocks.append((edge_s, jitter_s, float(even_s.sum()) / max(1, len(even_s))))
             self._block_count += 1
 
     def locate(self, time_s: float, length: int) -> int | Miss:
@@ -104,7 +109,7 @@ class SampleClock:
         if start < self._first:
             return Miss.GAP
         period_s, tolerance_s = self.habits(stop)
-        if abs(period_s / self._nominal_s - 1) > _WORST_RATE:
+        if abs(period_s / self._nominal_s - 1) > WORST_RATE:
             return Miss.RATE
         delays = self._delays(start, stop, period_s, start)
         limit_s = delays.min() + tolerance_s
@@ -114,7 +119,12 @@ class SampleClock:
         later = self._delays(stop, min(stop + self._block, self.total), period_s, start)
         if (later <= limit_s).any():
             return None
-        return Miss.GAP if len(later) == self._block else Miss.WAIT
+        if len(later) < self._block:
+            return Miss.WAIT
+        # Among jittery stamps, short losses cannot be placed and bridged. They only make the stretch a little short.
+        rises_s = np.diff(np.minimum.accumulate(np.concatenate([delays, later])[::-1])[::-1][: stop - start])
+        bearable_s = BRIDGED_S + WORST_RATE * (stop - start) * period_s
+        return None if rises_s.max() <= BRIDGED_S and rises_s.sum() <= bearable_s else Miss.GAP
 
     def stamp(self, index: int) -> float:
         """A sample's stamp as it came."""
@@ -143,7 +153,7 @@ class SampleClock:
         period_s, tolerance_s = self.habits(stop)
         earliest = max(self._first, start - self._context)
         delays = self._delays(earliest, stop, period_s, start)
-        own_s = _lower_edge(delays[start - earliest :])
+        own_s = self._edge(delays[start - earliest :], tolerance_s / 2)
         # Earlier stamps steady the estimate, unless a gap lies between.
         delays = delays[delays >= own_s - tolerance_s]
         if tolerance_s > 4 * period_s and np.count_nonzero(np.diff(delays) < -period_s) > 0.3 * len(delays):
@@ -151,6 +161,14 @@ class SampleClock:
             tail_s, low_s, middle_s = np.quantile(delays, [0.02, 0.25, 0.5])
             if low_s - tail_s > 1.4 * (middle_s - low_s):
                 return float(middle_s)
+        return self._edge(delays, tolerance_s / 2)
+
+    def _edge(self, delays: Floats, jitter_s: float) -> float:
+        """In long bursts that share a stamp, only each one's last sample lies on the edge."""
+        if jitter_s > (_LONG_BURST - 1) * self._nominal_s:
+            within = np.diff(delays) < -0.75 * self._nominal_s
+            if within.mean() > 1 - 1 / _LONG_BURST:
+                delays = delays[np.append(~within, True)]
         return _lower_edge(delays)
 
     def _delays(self, start: int, stop: int, period_s: float, origin: int) -> Floats:

@@ -9,6 +9,7 @@ from volition.signals.channels import Chunk
 from volition.signals.clock import Miss, resets_in
 from volition.signals.engine import Cut, Engine
 from volition.signals.events import Event
+from volition.signals.tally import Tally
 
 _PIECE = 500  # Samples; far fewer than the engine's ring holds.
 
@@ -26,13 +27,23 @@ class SlidingWindows:
     def __init__(self, engine: Engine, length: int, hop: int) -> None:
         self._engine, self._length, self._hop = engine, length, hop
         self.next_stop = length
+        self.tally = Tally("windows")
 
     def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> Iterator[Window | Cut]:
-        yield from self._engine.push(chunk[:0], events)
-        for start, end in pairwise(sorted({*range(0, len(chunk), _PIECE), *resets_in(chunk.stamps_s), len(chunk)})):
-            cuts = self._engine.push(chunk[start:end])
+        return self._take(self._engine.mender.push(chunk), events)
+
+    def finish(self) -> Iterator[Window | Cut]:
+        yield from self._take(self._engine.rest(), ())
+        yield from self._engine.finish()
+
+    def _take(self, mended: Chunk, events: Iterable[Event]) -> Iterator[Window | Cut]:
+        yield from self._engine.push_mended(mended[:0], events)
+        edges = {*range(0, len(mended), _PIECE), *resets_in(mended.stamps_s), len(mended)}
+        for start, end in pairwise(sorted(edges)):
+            cuts = self._engine.push_mended(mended[start:end])
             while (found := self._engine.window(self.next_stop - self._length, self.next_stop)) is not Miss.WAIT:
                 stop, self.next_stop = self.next_stop, self.next_stop + self._hop
+                self.tally.add(found if isinstance(found, Miss) else None)
                 if isinstance(found, Miss):
                     yield Window(stop, self._engine.clock.stamp(stop - 1), None)
                 else:

@@ -10,10 +10,12 @@ import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.clock import Miss
 from volition.signals.engine import Cut, Engine, Frontend
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.quality import unlike
+from volition.signals.tally import Tally
 from volition.speller.adaptation import Adapter
 from volition.speller.language import WordModel, language_code
 from volition.speller.layout import BACKSPACE, Layout
@@ -26,6 +28,7 @@ from volition.speller.typist import Effect, Typist
 _LEARNING_CONFIDENCE = 0.9
 _MOST_KEPT_FLASHES = 1000
 _LATE_S = (0.05, 30.0)  # Further back than this, the clock was reset.
+_BETWEEN_SELECTIONS_S = 2.0
 _IN_FLIGHT = 12  # Quitting always leaves the last few flashes unscored, which is no news.
 
 
@@ -42,6 +45,7 @@ class SpellerSettings:
     adapt: bool = False
     own_window: bool = False
     shift_s: float = 0.0  # How much later this source's EEG is than that of the calibration.
+    infer_starts: bool = True  # Flashes outside any selection begin one, whose start marker was lost.
 
 
 class SpellerDecoder:
@@ -49,7 +53,10 @@ class SpellerDecoder:
         self, info: StreamInfo, frontend: Frontend, parameters: SpellerParameters, settings: SpellerSettings
     ) -> None:
         self.engine = Engine(
-            info, frontend, lambda event: flash_span(event, frontend.rate_hz, parameters.epoch_s, settings.shift_s)
+            info,
+            frontend,
+            lambda event: flash_span(event, frontend.rate_hz, parameters.epoch_s, settings.shift_s),
+            "flashes",
         )
         self.settings, self.parameters = settings, parameters
         self.adapter = Adapter(parameters) if settings.adapt else None
@@ -63,7 +70,8 @@ class SpellerDecoder:
         self._scores = array("d")
         self._was_idle = False
         self._opened_s = -np.inf
-        self._wild = 0
+        self._ended_s: float | None = -np.inf  # None while a selection's flashes go on.
+        self._flashed_s = -np.inf
         self._labelled = {False: np.zeros(2), True: np.zeros(2)}  # Counts and sums, only to warn of misalignment.
         self._seen: list[tuple[Floats, float, tuple[int, ...]]] = []
         self._lesson: tuple[int, list[tuple[Floats, float, tuple[int, ...]]]] | None = None
@@ -96,12 +104,7 @@ class SpellerDecoder:
 
     def warnings(self) -> list[str]:
         unfinished = self.flashes if self.done else _IN_FLIGHT * self.settings.own_window
-        found = [*dict.fromkeys(self.notes), *self.engine.warnings("flashes", unfinished)]
-        if self._wild:
-            found.append(
-                f"{self._wild} flashes counted for nothing, because the EEG was far larger or smaller than in "
-                "calibration. Check the electrodes, and that the source's unit is the same."
-            )
+        found = [*dict.fromkeys(self.notes), *self.engine.warnings(unfinished)]
         if self.selections and all(each.key is None for each in self.selections):
             found.append(
                 "No key stood out, so nothing was typed. The person looked away, or the markers or model do not fit."
@@ -117,6 +120,12 @@ class SpellerDecoder:
                 "or the model another person's."
             )
         return found
+
+    def tallies(self) -> list[Tally]:
+        return [self.engine.tally]
+
+    def uses(self, event: Event) -> bool:
+        return isinstance(event, Flash) and bool(event.keys)
 
     def trouble(self) -> str | None:
         return self.engine.trouble(self.parameters.scales)
@@ -138,13 +147,25 @@ class SpellerDecoder:
                     self._close(choose=True)
                     self._open(start)
                 case Flash() as flash:
+                    if self._lacks_start(flash):
+                        self._open(SelectionStart(flash.time_s, self.typist.layout.key_count))
+                    self._flashed_s = flash.time_s
                     self._score(flash, cut)
-                case SelectionEnd(cancelled=cancelled):
+                case SelectionEnd(cancelled=cancelled) as end:
                     self._close(choose=not cancelled)
+                    self._ended_s = end.time_s
         return [asdict(each) for each in self.selections[before:]]
 
+    def _lacks_start(self, flash: Flash) -> bool:
+        """Flashes go on for a while after a decision, and may come late. After an end or a pause, they are new."""
+        if self.attempt or not (self.settings.infer_starts and flash.keys):
+            return False
+        if self._ended_s is None:
+            return flash.time_s - self._flashed_s > _BETWEEN_SELECTIONS_S
+        return not 0 <= self._ended_s - flash.time_s < _LATE_S[1]
+
     def _open(self, start: SelectionStart) -> None:
-        self._seen, self._opened_s = [], start.time_s
+        self._seen, self._opened_s, self._ended_s = [], start.time_s, None
         if self.done:
             return
         if (have := self.typist.layout.key_count) != start.key_count:
@@ -165,7 +186,8 @@ class SpellerDecoder:
             if flash.is_target is not None:
                 self._labelled[flash.is_target] += (1, score)
             if unlike(cut.epoch, self.parameters.scales).any():
-                score, self._wild = None, self._wild + 1
+                score = None
+                self.engine.tally.reject(Miss.SIZE)
         if _LATE_S[0] < self._opened_s - flash.time_s < _LATE_S[1]:  # It belongs to a selection that is over.
             return
         if score is not None and self.adapter and len(self._seen) < _MOST_KEPT_FLASHES:

@@ -9,9 +9,10 @@ import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.engine import Engine, Frontend
+from volition.signals.engine import Cut, Engine, Frontend
 from volition.signals.events import Event
 from volition.signals.spectra import log_spectra
+from volition.signals.tally import Tally
 from volition.signals.windows import SlidingWindows, Window
 
 WINDOW_S, HOP_S, BIN_HZ = 2.0, 1.0, 2.0
@@ -71,16 +72,17 @@ class VigilanceDecoder:
         self.engine, self._windows = sliding_windows(info, frontend)
         self.settings, self._parameters, self._rate_hz = settings, parameters, frontend.rate_hz
         self._average = MovingAverage(parameters.smoothing_s if settings.smoothing_s is None else settings.smoothing_s)
-        self._skipped = 0
         self.alarm = False
         self.estimates: list[dict[str, Any]] = []
 
     def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[dict[str, Any]]:
         """Return the estimates that this input completes."""
+        return self._take(self._windows.push(chunk))
+
+    def _take(self, windows: Iterable[Window | Cut]) -> list[dict[str, Any]]:
         before = len(self.estimates)
-        for window in self._windows.push(chunk):
+        for window in windows:
             if not isinstance(window, Window) or window.samples is None:
-                self._skipped += 1
                 continue
             # One artefact can give any value, and would sway the average for its whole length.
             raw = np.clip(self._parameters(window.samples, self._rate_hz), -1, 2)
@@ -92,7 +94,7 @@ class VigilanceDecoder:
         return self.estimates[before:]
 
     def finish(self) -> list[dict[str, Any]]:
-        return []
+        return self._take(self._windows.finish())
 
     def summary(self) -> dict[str, Any]:
         return {"estimates": self.estimates}
@@ -100,5 +102,11 @@ class VigilanceDecoder:
     def trouble(self) -> str | None:
         return self.engine.trouble()
 
+    def tallies(self) -> list[Tally]:
+        return [self._windows.tally]
+
+    def uses(self, event: Event) -> bool:
+        return True
+
     def warnings(self) -> list[str]:
-        return [f"{self._skipped} windows were skipped for lost samples or a flat electrode."] if self._skipped else []
+        return self.engine.warnings() + self._windows.tally.describe()
