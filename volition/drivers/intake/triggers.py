@@ -1,0 +1,102 @@
+"""Markers from the channels and columns beside the EEG. Each belongs to its own sample."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from volition.drivers.markers.dialect import Marker, is_idle, plain
+from volition.drivers.markers.mapped import channels_named_in
+from volition.signals.arrays import Array, Floats
+from volition.signals.channels import Chunk, Role, StreamInfo
+from volition.signals.clock import LARGEST_STAMP_S, RESET_S, RESTART_S
+from volition.signals.opening import Opening
+
+Onset = tuple[int, str, str]  # The sample, the text, and the channel.
+
+
+def onsets(codes: Array, before: float = 0.0) -> Array:
+    """The samples at which a channel takes a new value other than 0, be it pulsed or held."""
+    codes = _finite(codes)
+    return np.flatnonzero((codes != 0) & (codes != np.concatenate([[before], codes[:-1]])))
+
+
+def word_onsets(cells: Sequence[str], column: str) -> list[Onset]:
+    found, before = [], ""
+    for row, cell in enumerate(cells):
+        if cell != before and not is_idle(plain(cell)) and plain(cell) != plain(before):
+            found.append((row, cell, column))
+        before = cell
+    return found
+
+
+def trigger_rows(info: StreamInfo, events: str | None) -> list[int]:
+    """``--events`` can name any channel, as in ``D11:1=left``."""
+    named = channels_named_in(events, [channel.name for channel in info.channels])
+    return [row for row, each in enumerate(info.channels) if each.role is Role.TRIGGER or each.name in named]
+
+
+class RowClock:
+    """A fair time for a sample whose stamp may be that of a whole burst. Epochs go by the sample, and not by this."""
+
+    def __init__(self, rate_hz: float) -> None:
+        self._period_s, self._reach = 1 / rate_hz, max(1, round(rate_hz))
+        self._stamps_s: Floats = np.zeros(0)
+        self._first = 0
+        self._last = (0, -np.inf)
+
+    def push(self, stamps_s: Floats, found: Iterable[Onset]) -> list[Marker]:
+        """``found`` counts samples from the first of ``stamps_s``."""
+        offset = len(self._stamps_s)
+        self._stamps_s = np.concatenate([self._stamps_s, stamps_s])
+        markers = [
+            Marker(self._time(offset + at), text, self._first + offset + at, channel)
+            for at, text, channel in sorted(found, key=lambda onset: onset[0])
+        ]
+        dropped = max(0, len(self._stamps_s) - self._reach)
+        self._stamps_s, self._first = self._stamps_s[dropped:], self._first + dropped
+        return markers
+
+    def _time(self, at: int) -> float:
+        recent_s = self._stamps_s[max(0, at - self._reach) : at + 1]
+        breaks = np.flatnonzero(np.abs(np.diff(recent_s)) > RESTART_S)
+        recent_s = recent_s[breaks[-1] + 1 :] if len(breaks) else recent_s
+        implied_s = recent_s + np.arange(len(recent_s))[::-1] * self._period_s
+        edge_s = float(implied_s[np.abs(implied_s) < LARGEST_STAMP_S].min(initial=np.inf))
+        time_s = float(recent_s[-1]) if abs(recent_s[-1] - edge_s) < self._period_s else edge_s
+        last, last_s = self._last
+        if last_s - RESET_S < time_s:  # The first burst shows no edge yet, but its markers must still differ in time.
+            time_s = max(time_s, last_s + min((self._first + at - last) * self._period_s / 2, 0.05))
+        self._last = (self._first + at, time_s)
+        return time_s
+
+
+class TriggerChannels:
+    """Gives the same markers live and from the recording, however the samples were chunked."""
+
+    def __init__(self, info: StreamInfo, events: str | None = None) -> None:
+        self._opening, self._events = Opening(info), events
+        self._clock = RowClock(info.rate_hz)
+        self._rows: dict[bool, list[int]] = {}  # Before and after the opening has settled the roles.
+        self._before: dict[int, float] = {}
+
+    def push(self, chunk: Chunk, final: bool = False) -> list[Marker]:
+        return [marker for piece in self._opening.push(chunk, final) for marker in self._read(piece)]
+
+    def _read(self, chunk: Chunk) -> list[Marker]:
+        info, settled = self._opening.info, self._opening.settled
+        if settled not in self._rows:
+            self._rows[settled] = trigger_rows(info, self._events)
+        found: list[Onset] = []
+        for row in self._rows[settled]:
+            found += row_onsets(chunk.samples[row], info.channels[row].name, self._before.get(row, 0.0))
+            self._before[row] = float(_finite(chunk.samples[row, -1:])[0])
+        return self._clock.push(chunk.stamps_s, found)
+
+
+def row_onsets(codes: Array, channel: str, before: float = 0.0) -> list[Onset]:
+    digits = 7 if codes.dtype == np.float32 else 10
+    return [(at, f"{codes[at]:.{digits}g}", channel) for at in onsets(codes, before).tolist()]
+
+
+def _finite(codes: Array) -> Floats:
+    return np.nan_to_num(np.asarray(codes, float), nan=0, posinf=0, neginf=0)
