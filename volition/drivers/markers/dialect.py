@@ -1,7 +1,8 @@
 """A raw marker, and what a dialect does with it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from decimal import Decimal
 
 from volition.signals.events import Event
 
@@ -9,19 +10,31 @@ SAME_MOMENT_S = 0.002  # Markers that share a stamp may differ by a clock correc
 LONGEST_CUE_S = 3600
 LONGEST_MARKER = 10_000  # Characters.
 MOST_MARKERS_PER_S = 2000
+_IDLE = {"", "0", "nan", "none", "null", "na", "n/a", "-"}
 
 
 @dataclass(frozen=True)
 class Marker:
+    """One from a trigger channel or a column names that ``channel``, and its own ``sample``."""
+
     time_s: float
     text: str
+    sample: int | None = field(default=None, compare=False)
+    channel: str = field(default="", compare=False)
 
 
 def plain(text: str) -> str:
-    """One spelling for a marker, whether it was sent as ``2``, ``'2.000'`` or ``' 2'``."""
+    """One spelling for a marker, whether it was sent as ``2``, ``'2.000'``, ``'2,0'`` or ``' +2'``."""
     text = text.strip()
-    number = re.fullmatch(r"([0-9]{1,18})(\.0*)?", text)
-    return str(int(number[1])) if number else text
+    if not re.fullmatch(r"[-+]?[0-9]{1,18}([.,][0-9]{0,20})?([eE][-+]?[0-9]{1,2})?", text):
+        return text
+    number = Decimal(text.replace(",", "."))
+    return str(int(number)) if number == int(number) else f"{number.normalize():f}"
+
+
+def is_idle(text: str) -> bool:
+    """Whether a ``plain`` marker is what channels hold between events."""
+    return text.lower() in _IDLE
 
 
 class Dialect:
@@ -36,3 +49,7 @@ class Dialect:
     def finish(self) -> list[Event]:
         """The stream has ended: return everything still held."""
         return self.settle()
+
+    def disown(self) -> list[str]:
+        """Markers that it took, and that have since turned out to mean nothing."""
+        return []

@@ -6,7 +6,7 @@ from volition.drivers.markers.dialect import Dialect, Marker
 from volition.signals.events import MOST_KEYS, Cue, Event, Flash, SelectionEnd, SelectionStart
 
 _FLASH = re.compile(r"p300,[sm],([0-9]{1,4}),(-1|[0-9]{1,4})((?:,[0-9]{1,4})+),?")
-_CUE = re.compile(r"mi,[0-9]{1,2},(-1|[0-9]{1,2}),([0-9]{1,3}(?:\.[0-9]*)?)")
+_CUE = re.compile(r"mi,[0-9]{1,2},(-1|[0-9]{1,2}),([0-9]{1,3}(?:[.,][0-9]*)?)")  # Seconds follow the locale.
 _MOST_HELD = 4 * MOST_KEYS
 
 
@@ -28,7 +28,7 @@ class Essentials(Dialect):
             return events
         if cue := _CUE.fullmatch(marker.text.replace(" ", "")):
             label = None if cue[1] == "-1" else self._class_names.get(cue[1], cue[1])
-            return [Cue(marker.time_s, label, float(cue[2]) or None)]
+            return [Cue(marker.time_s, label, float(cue[2].replace(",", ".")) or None)]
         found = _FLASH.fullmatch(marker.text.replace(" ", ""))
         if not found:
             return None

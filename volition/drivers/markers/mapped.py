@@ -1,40 +1,58 @@
-"""Markers that the user explains with ``--events``, and the Graz imagery codes."""
+"""Markers that the user explains with ``--events``, plain words, and the Graz imagery codes."""
 
 import re
+from collections.abc import Iterable
 
 from volition.drivers.markers.dialect import Dialect, Marker, plain
+from volition.drivers.markers.stimulation_names import as_code
 from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Event, Flash
 
 _FLASH_WORDS = {"target": True, "nontarget": False, "non-target": False}
 GRAZ_CUES = {"769": "left", "770": "right", "771": "feet", "772": "tongue", "783": None}
 _GRAZ_FRAMING = ("768", "781", "786", "800")
+PLAIN_WORDS = {word: word for word in ("left", "right", "feet", "tongue", "hands", *_FLASH_WORDS)}
+PLAIN_WORDS |= {"non_target": "nontarget", "foot": "feet"}
+PLAIN_WORDS |= {f"{side}{gap}hand": side for side in ("left", "right") for gap in ("", "_", "-")}
 
 
-def _spelling(text: str) -> str:
+def spelling(text: str) -> str:
     """Case and spaces aside; and BrainVision's ``Stimulus/S  1`` is ``S1`` is ``1``."""
     squeezed = "".join(text.split()).casefold()
-    return plain(re.sub(r"^(stimulus/)?s(?=[0-9]+$)", "", squeezed))
+    return as_code(plain(re.sub(r"^(stimulus/)?s(?=[0-9]+$)", "", squeezed)))
 
 
 def parse_events(text: str | None) -> dict[str, str]:
-    """Read ``'T1=left,T2=right'``."""
+    """Read ``T1=left,T2=right``."""
     mapping: dict[str, str] = {}
     for entry in filter(str.strip, (text or "").split(",")):
         marker, _, meaning = (part.strip() for part in entry.rpartition("="))
         if not marker or not meaning:
-            raise VolitionError(f"--events has {entry!r} where MARKER=CLASS belongs. Write it like 'T1=left,T2=right'.")
-        if mapping.setdefault(_spelling(marker), meaning) != meaning:
+            raise VolitionError(f'--events has {entry!r} where MARKER=CLASS belongs. Write it like "T1=left,T2=right".')
+        if mapping.setdefault(spelling(marker), meaning) != meaning:
             raise VolitionError(f"--events gives the marker {marker!r} two meanings. Keep one.")
     return mapping
+
+
+def channels_named_in(events: str | None, names: Iterable[str]) -> set[str]:
+    """Those that ``--events`` names, as in ``D11:1=left``."""
+    prefixes = {marker.rpartition(":")[0] for marker in parse_events(events)}
+    return {name for name in names if name and "".join(name.split()).casefold() in prefixes}
 
 
 class Mapped(Dialect):
     def __init__(self, mapping: dict[str, str]) -> None:
         self._mapping = mapping
 
+    def qualified(self, marker: Marker) -> Marker:
+        """The marker as ``CHANNEL:TEXT``, where the mapping knows it so."""
+        text = f"{marker.channel}:{plain(marker.text)}"
+        return (
+            Marker(marker.time_s, text, marker.sample) if marker.channel and spelling(text) in self._mapping else marker
+        )
+
     def push(self, marker: Marker) -> list[Event] | None:
-        meaning = self._mapping.get(_spelling(marker.text))
+        meaning = self._mapping.get(spelling(marker.text)) if self._mapping else None
         if meaning is None:
             return None
         if meaning.lower() in _FLASH_WORDS:
@@ -44,6 +62,7 @@ class Mapped(Dialect):
 
 class Graz(Dialect):
     def push(self, marker: Marker) -> list[Event] | None:
-        if marker.text in GRAZ_CUES:
-            return [Cue(marker.time_s, GRAZ_CUES[marker.text])]
-        return [] if marker.text in _GRAZ_FRAMING else None
+        code = as_code(marker.text)
+        if code in GRAZ_CUES:
+            return [Cue(marker.time_s, GRAZ_CUES[code])]
+        return [] if code in _GRAZ_FRAMING else None

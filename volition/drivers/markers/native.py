@@ -11,7 +11,8 @@ _NAMES: dict[type, str] = {SelectionStart: "select", Flash: "flash", SelectionEn
 
 
 def encode(event: Event) -> Marker:
-    fields = {name: value for name, value in asdict(event).items() if value is not None and name != "time_s"}
+    fields = {name: value for name, value in asdict(event).items() if value is not None}
+    fields = {name: value for name, value in fields.items() if name not in ("time_s", "sample")}
     return Marker(event.time_s, json.dumps({"event": _NAMES[type(event)], **fields}, separators=(",", ":")))
 
 

@@ -1,6 +1,7 @@
 """The stimulation codes of OpenViBE's 6×6 speller."""
 
 from volition.drivers.markers.dialect import SAME_MOMENT_S, Dialect, Marker
+from volition.drivers.markers.stimulation_names import as_code
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 
 _SIDE = 6
@@ -12,33 +13,90 @@ _CODES = {
     str(code): code
     for code in (*_FRAMING, *range(_TRIAL_START, _FLASH_OFF + 1), _TARGET, _NON_TARGET, *_ROWS, *_COLUMNS)
 }
+_PART_OF_FLASH = {_FLASH_ON: "on", _TARGET: "label", _NON_TARGET: "label"} | dict.fromkeys((*_ROWS, *_COLUMNS), "line")
+_ONE_FLASH_S = 0.04  # A channel can carry a flash's codes only one after another.
+_SLOWEST_FLASHES_S = 0.9
 
 
 class OpenVibe(Dialect):
+    """Other scenarios use the codes of rows and columns as general labels.
+
+    Bare labels are therefore held until a row and a column have come at a speller's pace.
+    """
+
     def __init__(self) -> None:
-        self._moment_s = 0.0
-        self._codes: set[int] = set()
-        self._resting = False
+        self._moment_s = self._latest_s = 0.0
+        self._codes: dict[int, str] = {}  # Of this moment, each as it was written.
+        self._resting = self._in_trial = self._is_speller = False
         self._row: int | None = None
         self._column: int | None = None
         self._target: int | None = None
+        self._held_start: list[Event] = []
+        self._held_labels: list[tuple[Flash, int, str]] = []
+        self._disowned: list[str] = []
 
     def push(self, marker: Marker) -> list[Event] | None:
-        code = _CODES.get(marker.text)
+        code = _CODES.get(as_code(marker.text))
         if code is None:
             return None
-        events = self.settle() if abs(marker.time_s - self._moment_s) > SAME_MOMENT_S else []
+        events = [] if self._joins(code, marker.time_s) else self.settle()
         if not self._codes:
             self._moment_s = marker.time_s
-        self._codes.add(code)
+        self._codes[code], self._latest_s = marker.text, marker.time_s
         return events
 
     def settle(self) -> list[Event]:
-        codes, self._codes = self._codes, set()
+        codes, self._codes = self._codes, {}
+        events = self._events(set(codes))
+        self._is_speller |= bool(codes.keys() & {_FLASH_ON, _TARGET, _NON_TARGET})
+        if not self._is_speller:
+            self._hold(events, codes)
+            events = []
+        if not self._is_speller:
+            return []
+        held = [*self._held_start, *(flash for flash, _, _ in self._held_labels)]
+        self._held_start, self._held_labels = [], []
+        return held + events
+
+    def finish(self) -> list[Event]:
+        events = self.settle()
+        self._give_up()
+        return events
+
+    def disown(self) -> list[str]:
+        disowned, self._disowned = self._disowned, []
+        return disowned
+
+    def _joins(self, code: int, time_s: float) -> bool:
+        if abs(time_s - self._moment_s) <= SAME_MOMENT_S:
+            return True
+        parts = [_PART_OF_FLASH.get(each) for each in (*self._codes, code)]
+        return 0 <= time_s - self._latest_s < _ONE_FLASH_S and None not in parts and len(set(parts)) == len(parts)
+
+    def _hold(self, events: list[Event], codes: dict[int, str]) -> None:
+        for event in events:
+            if not isinstance(event, Flash):
+                self._give_up()
+                self._held_start = [event] if isinstance(event, SelectionStart) else []
+                continue
+            if self._held_labels and event.time_s - self._held_labels[-1][0].time_s > _SLOWEST_FLASHES_S:
+                self._give_up()
+            code = next(code for code in codes if _PART_OF_FLASH.get(code) == "line")
+            self._held_labels.append((event, code, codes[code]))
+        self._is_speller = {code in _ROWS for _, code, _ in self._held_labels} == {True, False}
+        if len(self._held_labels) > 4 * _SIDE and not self._is_speller:
+            self._give_up()
+
+    def _give_up(self) -> None:
+        self._disowned += [text for _, _, text in self._held_labels]
+        self._held_labels = []
+
+    def _events(self, codes: set[int]) -> list[Event]:
         row = next((code - _ROWS.start for code in codes if code in _ROWS), None)
         column = next((code - _COLUMNS.start for code in codes if code in _COLUMNS), None)
         flashed = bool(codes & {_FLASH_ON, _TARGET, _NON_TARGET})
         events: list[Event] = [SelectionEnd(self._moment_s)] if _TRIAL_STOP in codes else []
+        self._in_trial &= not codes & {_TRIAL_STOP, _REST_START}
         self._resting |= _REST_START in codes
         naming = self._resting and not flashed
         if naming:
@@ -46,14 +104,17 @@ class OpenVibe(Dialect):
             self._column = self._column if column is None else column
         if codes & {_REST_STOP, _TRIAL_START}:
             self._resting = False
-        if _TRIAL_START in codes:
-            self._target = None if self._row is None or self._column is None else self._row * _SIDE + self._column
-            self._row = self._column = None
-            events.append(SelectionStart(self._moment_s, _SIDE * _SIDE, self._target))
         keys = [] if row is None else [row * _SIDE + step for step in range(_SIDE)]
         keys += [] if column is None else [step * _SIDE + column for step in range(_SIDE)]
-        if flashed or (keys and not naming):
-            is_target = None if self._target is None or not keys else self._target in keys
+        is_flash = flashed or bool(keys and not naming)
+        named = None if self._row is None or self._column is None else self._row * _SIDE + self._column
+        # A target that has been named begins its trial with the first flash, if the start was lost.
+        if _TRIAL_START in codes or (is_flash and keys and named is not None and not self._in_trial):
+            self._target, self._row, self._column = named, None, None
+            self._in_trial, self._resting = True, False
+            events.append(SelectionStart(self._moment_s, _SIDE * _SIDE, self._target))
+        if is_flash:
+            is_target = None if self._target is None or not keys or not self._in_trial else self._target in keys
             if codes & {_TARGET, _NON_TARGET}:
                 is_target = _TARGET in codes
             events.append(Flash(self._moment_s, tuple(sorted(set(keys))), is_target))

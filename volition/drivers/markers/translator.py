@@ -3,10 +3,19 @@
 import math
 from collections import Counter, OrderedDict
 from collections.abc import Iterable
+from dataclasses import replace
 
-from volition.drivers.markers.dialect import LONGEST_MARKER, MOST_MARKERS_PER_S, SAME_MOMENT_S, Dialect, Marker, plain
+from volition.drivers.markers.dialect import (
+    LONGEST_MARKER,
+    MOST_MARKERS_PER_S,
+    SAME_MOMENT_S,
+    Dialect,
+    Marker,
+    is_idle,
+    plain,
+)
 from volition.drivers.markers.essentials import Essentials
-from volition.drivers.markers.mapped import GRAZ_CUES, Graz, Mapped, parse_events
+from volition.drivers.markers.mapped import GRAZ_CUES, PLAIN_WORDS, Graz, Mapped, parse_events
 from volition.drivers.markers.native import Native
 from volition.drivers.markers.openvibe import OpenVibe
 from volition.signals.clock import LARGEST_STAMP_S
@@ -17,30 +26,43 @@ _REMEMBERED = 1024
 
 
 class Translator:
-    def __init__(self, events: str | None = None) -> None:
-        """``events`` is the user's mapping, which comes before other programs' dialects."""
+    def __init__(self, events: str | None = None, guess: bool = True) -> None:
+        """``events`` is the user's mapping, which comes before other programs' dialects.
+
+        Without one, it will ``guess`` that words such as left and target mean what they say, until a dialect speaks.
+        """
         mapping = parse_events(events)
-        self._dialects: list[Dialect] = [Native(), Mapped(mapping), OpenVibe(), Essentials(mapping)]
+        self._mapped = Mapped(mapping)
+        self._dialects: list[Dialect] = [Native(), self._mapped, OpenVibe(), Essentials(mapping)]
         if not any(code in mapping for code in GRAZ_CUES):  # Naming some of them leaves out the rest.
             self._dialects.append(Graz())
-        self.unknown: Counter[str] = Counter()
+        self._words = Mapped(PLAIN_WORDS) if guess and not mapping else None
+        self.unknown: Counter[str] = Counter()  # Of no dialect, whether they were guessed or not.
+        self.guessed: set[str] = set()
+        self.taken = 0  # Markers that a dialect knew.
         self._ignored: Counter[str] = Counter()
         self._recent: OrderedDict[tuple[str, int], None] = OrderedDict()
+        self._samples: OrderedDict[float, int] = OrderedDict()  # Of recent markers that have one, by their time.
         self._second = self._in_second = 0
+
+    def qualified(self, markers: Iterable[Marker]) -> list[Marker]:
+        """The markers as they are to be recorded, where nothing but the text tells their channel."""
+        return [self._mapped.qualified(marker) for marker in markers]
 
     def push(self, markers: Iterable[Marker]) -> list[Event]:
         events: list[Event] = []
-        for marker in markers:
+        for marker in self.qualified(markers):
             if not abs(marker.time_s) < LARGEST_STAMP_S:
                 self._ignored["they had no valid time"] += 1
             elif len(marker.text) > LONGEST_MARKER:
                 self._ignored[f"they were over {LONGEST_MARKER} characters long"] += 1
             elif self._is_flood(marker.time_s):
                 self._ignored[f"over {MOST_MARKERS_PER_S} came in a second"] += 1
-            elif self._is_repeat(tidied := Marker(marker.time_s, plain(marker.text))):
+            elif not self._is_repeat(tidied := Marker(marker.time_s, plain(marker.text))):
+                self._remember_sample(marker)
+                events += self._placed(self._translate(tidied))
+            elif not is_idle(tidied.text):
                 self._ignored["they were duplicates"] += 1
-            else:
-                events += self._translate(tidied)
         return events
 
     def warnings(self) -> list[str]:
@@ -61,15 +83,42 @@ class Translator:
         return False
 
     def settle(self) -> list[Event]:
-        return [event for dialect in self._dialects for event in dialect.settle()]
+        return self._placed([event for dialect in self._dialects for event in self._from(dialect, dialect.settle())])
 
     def finish(self) -> list[Event]:
-        return [event for dialect in self._dialects for event in dialect.finish()]
+        return self._placed([event for dialect in self._dialects for event in self._from(dialect, dialect.finish())])
 
     def _translate(self, marker: Marker) -> list[Event]:
         for dialect in self._dialects:
             if (events := dialect.push(marker)) is not None:
-                return events
-        if marker.text in self.unknown or len(self.unknown) < _MOST_UNKNOWN:
-            self.unknown[marker.text] += 1
+                self.taken += 1
+                return self._from(dialect, events)
+        if not is_idle(marker.text) or (marker.text == "0" and not self.taken):  # Some programs number classes from 0.
+            self._count_unknown(marker.text)
+        if self._words and (events := self._words.push(marker)):
+            self.guessed.add(marker.text)
+            return events
         return []
+
+    def _from(self, dialect: Dialect, events: list[Event]) -> list[Event]:
+        for text in dialect.disown():
+            self._count_unknown(text)
+        if events:
+            self._words = None
+        return events
+
+    def _count_unknown(self, text: str) -> None:
+        if text in self.unknown or len(self.unknown) < _MOST_UNKNOWN:
+            self.unknown[text] += 1
+
+    def _remember_sample(self, marker: Marker) -> None:
+        if marker.sample is not None:
+            self._samples[marker.time_s] = marker.sample
+            if len(self._samples) > _REMEMBERED:
+                self._samples.popitem(last=False)
+
+    def _placed(self, events: list[Event]) -> list[Event]:
+        """Dialects deal only in times, so each event gets back the sample of the marker whose time it has."""
+        if not self._samples:
+            return events
+        return [replace(event, sample=self._samples.get(event.time_s)) for event in events]
