@@ -1,0 +1,57 @@
+"""A table's column of times: seconds, milliseconds, Unix time, or dates."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from volition.signals.arrays import Floats
+from volition.signals.rates import measure_rate
+
+TIME_TITLE = re.compile(
+    r"(unix[ _]?|lsl[ _]?|date[ _]?)?(time([ _]?stamps?)?|t|seconds|zeit|temps|tiempo)"
+    r"(:[0-9.]+ ?hz|[ _(\[]+(s|sec|seconds|ms|us|µs)[)\]]?)?",
+    re.IGNORECASE,
+)
+_TIME_OF_DAY = re.compile(r"(?<![\d+])(\d{1,2}):(\d\d):(\d\d)(?:[.,:](\d+))?")
+_UNIX_S = (1e9, 1e10)
+_HALF_DAY_S = 12 * 3600
+_SLOWEST_EEG_HZ = 20
+
+
+def is_unix(values: Floats) -> bool:
+    seconds = values / _unix_ticks_per_s(values)
+    return bool(np.mean((seconds > _UNIX_S[0]) & (seconds < _UNIX_S[1])) > 0.9)
+
+
+def holds_clock_times(cells: Sequence[str]) -> bool:
+    return 2 * sum(bool(_TIME_OF_DAY.search(cell)) for cell in cells) > len(cells)
+
+
+def clock_seconds(cells: Sequence[str]) -> Floats:
+    """Dates are written in too many orders to trust, so only the time of day is read, and carried past midnight."""
+    found = (_TIME_OF_DAY.search(cell) for cell in cells)
+    seconds = np.array(
+        [int(at[1]) * 3600 + int(at[2]) * 60 + float(f"{at[3]}.{at[4] or 0}") if at else np.nan for at in found]
+    )
+    known = np.isfinite(seconds)
+    turns = np.maximum(0, np.round(-np.diff(seconds[known], prepend=seconds[known][:1]) / _HALF_DAY_S))
+    seconds[known] += _HALF_DAY_S * np.cumsum(turns)
+    return seconds
+
+
+def in_seconds(values: Floats, title: str) -> tuple[Floats, str | None]:
+    """With a warning, where the unit had to be guessed."""
+    if unit := re.search(r"[ _(\[](ms|us|µs|s)", title.lower()) if not is_unix(values) else None:
+        return values / {"ms": 1e3, "s": 1.0}.get(unit[1], 1e6), None
+    if (ticks := _unix_ticks_per_s(values)) > 1 or is_unix(values):
+        return values / ticks, None
+    rate = measure_rate(values)
+    if rate and _SLOWEST_EEG_HZ / 1000 < rate.hz < _SLOWEST_EEG_HZ / 4:
+        warning = f"The column {title} is taken to be in milliseconds. If it is not, give the rate with --rate."
+        return values / 1000, warning
+    return values, None
+
+
+def _unix_ticks_per_s(values: Floats) -> float:
+    return next((ticks for ticks in (1e9, 1e6, 1e3) if np.mean(values > _UNIX_S[0] * ticks / 10) > 0.5), 1.0)
