@@ -7,9 +7,10 @@ from urllib.parse import unquote
 
 import numpy as np
 
-from volition.drivers.files.recording import Recording, from_arrays, onsets, trigger_markers
+from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.speller_codes import Coded, after_pauses, line_keys, selection_markers
 from volition.drivers.headers import MOST_CHANNELS
+from volition.drivers.intake.triggers import onsets
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array, Floats
 from volition.signals.errors import VolitionError
@@ -56,7 +57,7 @@ class _Header:
         return int((self.listed(name) if name in self._lists else self.parameters.get(name, ["0"]))[0])
 
 
-def read(path: Path, stream: str | None) -> Recording:
+def read(path: Path, stream: str | None) -> Contents:
     content = path.read_bytes()
     try:
         return _read(path, content, _Header(content))
@@ -66,7 +67,7 @@ def read(path: Path, stream: str | None) -> Recording:
         ) from error
 
 
-def _read(path: Path, content: bytes, header: _Header) -> Recording:
+def _read(path: Path, content: bytes, header: _Header) -> Contents:
     layout = np.dtype([("eeg", header.format, (header.channels,)), ("states", "u1", (header.state_bytes,))])
     count, left_over = divmod(max(0, len(content) - header.length), layout.itemsize)
     rows = np.frombuffer(content, layout, count, min(header.length, len(content)))
@@ -85,15 +86,12 @@ def _read(path: Path, content: bytes, header: _Header) -> Recording:
     keys = _matrix(header)
     with np.errstate(all="ignore"):
         samples = ((rows["eeg"] - offsets) * gains).T
-    recording = from_arrays(
-        path,
-        samples,
-        rate_hz,
-        _markers(states, times_s, keys),
-        labels=header.listed("ChannelNames"),
-        warnings=["The file is cut short; it was read up to its last whole sample."] * bool(left_over),
+    markers, labels = _markers(states, times_s, keys), header.listed("ChannelNames")
+    return replace(
+        one_stream(path, samples, rate_hz, markers, labels, units=["microvolts"] * header.channels),
+        settings={"paradigm": "speller", "decoding": {"layout": [keys]}} if keys else {},
+        warnings=("The file is cut short; it was read up to its last whole sample.",) if left_over else (),
     )
-    return replace(recording, settings={"paradigm": "speller", "decoding": {"layout": [keys]}}) if keys else recording
 
 
 def _decoded(word: str) -> str:
@@ -141,12 +139,16 @@ def _matrix(header: _Header) -> list[list[str]]:
     return [keys[start : start + columns] for start in range(0, count, columns)]
 
 
+def _state_markers(codes: Array, times_s: Floats) -> list[Marker]:
+    return [Marker(float(times_s[at]), str(codes[at])) for at in onsets(codes)]
+
+
 def _markers(states: dict[str, Array], times_s: Floats, keys: list[list[str]]) -> list[Marker]:
     codes = states.get("StimulusCode")
     if codes is None or not codes.any():
-        return trigger_markers(states["TargetCode"], times_s) if "TargetCode" in states else []
+        return _state_markers(states["TargetCode"], times_s) if "TargetCode" in states else []
     if not keys:
-        return trigger_markers(codes, times_s)
+        return _state_markers(codes, times_s)
     shape, blank = (len(keys), len(keys[0])), np.zeros(len(codes), int)
     starts = onsets(codes)
     if "PhaseInSequence" in states:

@@ -2,14 +2,17 @@
 
 import math
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from scipy.io import loadmat, whosmat
 
-from volition.drivers.files.recording import MOST_FILE_BYTES, Recording, from_arrays, onsets
+from volition.drivers.files.contents import Contents, one_stream
+from volition.drivers.files.recording import MOST_FILE_BYTES
 from volition.drivers.files.speller_codes import after_pauses, line_keys, selection_markers
+from volition.drivers.intake.triggers import onsets
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode
 from volition.signals.arrays import Array
@@ -21,7 +24,7 @@ _SIDE = 6
 _BETWEEN_PARTS_S = 10.0
 
 
-def read(path: Path, stream: str | None) -> Recording:
+def read(path: Path, stream: str | None) -> Contents:
     try:
         with warnings.catch_warnings(action="ignore"):
             if sum(8 * math.prod(shape) for _, shape, _ in whosmat(path)) > MOST_FILE_BYTES:
@@ -42,17 +45,17 @@ def read(path: Path, stream: str | None) -> Recording:
     raise VolitionError(f"{path} is not a g.tec recording. It needs y, fs and trig, or train and test.")
 
 
-def _targets_only(path: Path, found: dict[str, Any]) -> Recording:
+def _targets_only(path: Path, found: dict[str, Any]) -> Contents:
     trigger, rate_hz = np.ravel(found["trig"]), float(found["fs"])
     samples = np.atleast_2d(np.asarray(found["y"], float))
     samples = samples if samples.shape[1] == len(trigger) else samples.T
     if samples.shape[1] != len(trigger):
         raise ValueError("y and trig differ in length")
     flashes = [encode(Flash(at / rate_hz, (), bool(trigger[at] > 0))) for at in onsets(trigger).tolist()]
-    return from_arrays(path, samples, rate_hz, flashes)
+    return one_stream(path, samples, rate_hz, flashes)
 
 
-def _speller(path: Path, parts: dict[str, Array], stream: str | None) -> Recording:
+def _speller(path: Path, parts: dict[str, Array], stream: str | None) -> Contents:
     """Rows: time, the EEG, the code (1-6 columns, 7-12 rows), and whether it is a target."""
     if stream and stream not in parts:
         raise VolitionError(f"{path} has no part {stream!r}. Give --stream {' or '.join(parts)}.")
@@ -72,8 +75,6 @@ def _speller(path: Path, parts: dict[str, Array], stream: str | None) -> Recordi
                 for at, (is_row, index) in zip(members, lines, strict=True)
             ]
             markers += selection_markers(flashes, _SIDE * _SIDE)
-    joined = ["Its parts train and test are read one after the other. --stream train or --stream test takes one."]
-    samples = np.concatenate([rows[1:-2] for rows in chosen], axis=1)
-    return from_arrays(
-        path, samples, rate_hz, markers, warnings=joined * (len(chosen) > 1), stamps_s=np.concatenate(stamps)
-    )
+    joined = "Its parts train and test are read one after the other. --stream train or --stream test takes one."
+    contents = one_stream(path, np.concatenate([rows[1:-2] for rows in chosen], axis=1), rate_hz, markers)
+    return replace(contents, stamps_s=np.concatenate(stamps), warnings=(joined,) if len(chosen) > 1 else ())

@@ -1,28 +1,33 @@
-"""Reading EDF, BDF, GDF, BrainVision and FIF through MNE."""
+"""Reading EDF, BDF, GDF, BrainVision, EEGLAB and FIF through MNE."""
 
 import warnings
+from dataclasses import replace
 from pathlib import Path
 
 import mne
 import numpy as np
 
-from volition.drivers.files.recording import MOST_FILE_BYTES, Recording, from_arrays, trigger_markers
-from volition.drivers.headers import Header, recognise
+from volition.drivers.files.contents import Contents, one_stream
+from volition.drivers.files.recording import MOST_FILE_BYTES
+from volition.drivers.headers import Header
+from volition.drivers.intake.recognition import check_size
 from volition.drivers.markers.dialect import Marker
-from volition.signals.errors import VolitionError
+from volition.signals.errors import VolitionError, abridge
 
 _BIOSEMI_TRIGGER_BITS = 0xFFFF  # The rest of its status channel is about the amplifier.
+# The spellings that MNE converts to volts. It passes any other unit through, as if that were volts already.
+_EDF_PER_VOLT = {"uV": 1e6, "µV": 1e6, "\x83\xcaV": 1e6, "mV": 1e3}
 
 
-def read(path: Path, stream: str | None) -> Recording:
+def read(path: Path, stream: str | None) -> Contents:
     try:
         with warnings.catch_warnings(record=True, action="always") as caught, mne.utils.use_log_level("WARNING"):
             mne.utils.logger.disabled = True  # It would print its warnings to standard output too.
             raw = mne.io.read_raw(path, preload=False)
-            recognise(Header(path.name, "EEG", raw.info["sfreq"], len(raw.ch_names)))
+            check_size(Header(path.name, "EEG", raw.info["sfreq"], len(raw.ch_names)))
             if 8 * len(raw.ch_names) * int(raw.n_times) > 2 * MOST_FILE_BYTES:
                 raise ValueError("it unpacks to more than Volition takes")
-            samples = raw.get_data()
+            samples, units = raw.get_data(), _stored_units(path, len(raw.ch_names))
     except VolitionError:
         raise
     except Exception as error:  # MNE lets through whatever a damaged file provokes.
@@ -32,28 +37,41 @@ def read(path: Path, stream: str | None) -> Recording:
         ) from error
     finally:
         mne.utils.logger.disabled = False
-    rate_hz, kinds = float(raw.info["sfreq"]), raw.get_channel_types()
-    times_s = np.arange(samples.shape[1]) / rate_hz
+    kinds = raw.get_channel_types()
+    for row, kind in enumerate(kinds):
+        if kind != "stim":
+            samples[row] *= _EDF_PER_VOLT.get(units[row], 1)
+        elif path.suffix.lower() == ".bdf":
+            samples[row] = np.nan_to_num(samples[row]).round().astype(np.int64) & _BIOSEMI_TRIGGER_BITS
     notes = raw.annotations
     markers = [
         Marker(float(onset_s - raw.first_time), str(text))
         for onset_s, text in zip(notes.onset, notes.description, strict=True)
     ]
-    for row, kind in enumerate(kinds):
-        if kind == "stim":
-            codes = np.nan_to_num(samples[row]).round().astype(np.int64)
-            markers += trigger_markers(
-                codes & _BIOSEMI_TRIGGER_BITS if path.suffix.lower() == ".bdf" else codes, times_s
-            )
-        else:
-            samples[row] *= 1e6
-    cut_short = any("does not match the file size" in str(each.message) for each in caught or ())
-    return from_arrays(
-        path,
-        samples,
-        rate_hz,
-        list(dict.fromkeys(markers)),
-        labels=raw.ch_names,
-        types=["bad" if name in raw.info["bads"] else kind for name, kind in zip(raw.ch_names, kinds, strict=True)],
-        warnings=["The file's length does not match its header; it was read as far as it goes."] * cut_short,
+    types = ["bad" if name in raw.info["bads"] else kind for name, kind in zip(raw.ch_names, kinds, strict=True)]
+    units = ["uV" if _EDF_PER_VOLT.get(unit) == 1e6 else unit for unit in units]
+    contents = one_stream(
+        path, samples, float(raw.info["sfreq"]), [*dict.fromkeys(markers)], raw.ch_names, types, units
     )
+    cut_short = any("does not match the file size" in str(each.message) for each in caught or ())
+    return replace(
+        contents,
+        has_unit_field=True,
+        warnings=("The file's length does not match its header; it was read as far as it goes.",) if cut_short else (),
+        notes=(f"Marked as bad, and left out: {abridge(raw.info['bads'])}.",) if raw.info["bads"] else (),
+    )
+
+
+def _stored_units(path: Path, count: int) -> list[str]:
+    """The unit of each channel's numbers in the file, which MNE does not tell."""
+    suffix = path.suffix.lower()
+    if suffix not in (".edf", ".bdf"):
+        return ["V" if suffix in (".fif", ".gz") else "uV"] * count
+    with path.open("rb") as file:
+        signals = int(file.read(256)[252:].strip(b" \0"))
+        fields = file.read(104 * signals).decode("latin-1")
+    labels = [fields[16 * row : 16 * row + 16].strip() for row in range(signals)]
+    units = [fields[96 * signals + 8 * row :][:8].strip() for row in range(signals)]
+    return [
+        unit for label, unit in zip(labels, units, strict=True) if label not in ("EDF Annotations", "BDF Annotations")
+    ]

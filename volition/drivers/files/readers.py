@@ -4,17 +4,28 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
+from volition.drivers.files.bids import is_side_file, with_side_files
+from volition.drivers.files.contents import Contents
 from volition.drivers.files.recording import MOST_FILE_BYTES, Recording
+from volition.drivers.intake.file_intake import admit
+from volition.drivers.intake.reading import Reading
 from volition.signals.errors import VolitionError
 
 # Each module has ``read(path, stream)``, and is imported only when it is wanted.
 READERS = {
-    ".xdf": "xdf_reader",
-    **dict.fromkeys((".edf", ".bdf", ".gdf", ".vhdr", ".fif"), "mne_reader"),
+    **dict.fromkeys((".xdf", ".xdfz", ".xdf.gz"), "xdf_reader"),
+    **dict.fromkeys((".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz"), "mne_reader"),
     ".dat": "bci2000_reader",
     ".mat": "mat_reader",
     **dict.fromkeys((".csv", ".tsv", ".txt"), "csv_reader"),
 }
+_ADVICE = {
+    ".ov": "is in OpenViBE's own format. Convert it with OpenViBE's openvibe-convert, or with a scenario from a "
+    "Generic stream reader to a CSV File Writer, and give the .csv file",
+    **dict.fromkeys((".eeg", ".vmrk"), "is a part of a BrainVision recording. Give the .vhdr file beside it"),
+    ".fdt": "is a part of an EEGLAB recording. Give the .set file beside it",
+}
+_NOTHING_TOLD = Reading()
 
 
 def people_in(folder: Path) -> dict[str, list[Path]]:
@@ -33,13 +44,18 @@ def people_in(folder: Path) -> dict[str, list[Path]]:
     return {name: paths for name, paths in found.items() if paths}
 
 
+def _suffix(path: Path) -> str:
+    return "".join(path.suffixes[-2 if path.suffix.lower() == ".gz" else -1 :]).lower()
+
+
 def _is_recording(path: Path) -> bool:
     """Text files are mostly notes, except as the OpenBCI GUI names them."""
-    return path.suffix.lower() in READERS and (path.suffix.lower() != ".txt" or "openbci" in path.name.lower())
+    is_notes = _suffix(path) == ".txt" and "openbci" not in path.name.lower()
+    return _suffix(path) in READERS and not is_notes and not is_side_file(path)
 
 
-def read_recording(path: Path, stream: str | None = None) -> Recording:
-    """Read a file. ``stream`` names the EEG stream where there are several."""
+def read_recording(path: Path, reading: Reading = _NOTHING_TOLD) -> Recording:
+    """Read a file, applying all of ``reading`` but its choice of channels."""
     try:
         if path.is_dir():
             raise VolitionError(f"{path} is a folder. Name the recordings in it.")
@@ -50,11 +66,13 @@ def read_recording(path: Path, stream: str | None = None) -> Recording:
                 f"{path} is over {MOST_FILE_BYTES // 10**9} GB, which is more than Volition takes. Split it."
             )
         with path.open("rb") as file:
-            suffix = ".xdf" if file.read(4) == b"XDF:" else path.suffix.lower()
+            suffix = ".xdf" if file.read(4) == b"XDF:" else _suffix(path)
+        if suffix in _ADVICE:
+            raise VolitionError(f"{path} {_ADVICE[suffix]}.")
         if suffix not in READERS:
             raise VolitionError(f"{path} is not a recording. Volition reads {', '.join(READERS)} files.")
-        reader: Callable[[Path, str | None], Recording] = import_module(f"{__package__}.{READERS[suffix]}").read
-        return reader(path, stream)
+        reader: Callable[[Path, str | None], Contents] = import_module(f"{__package__}.{READERS[suffix]}").read
+        return admit(with_side_files(reader(path, reading.stream), path), reading)
     except OSError as error:
         raise VolitionError(
             f"Cannot read {path}: {error.strerror or error}. Check the file and its permissions."

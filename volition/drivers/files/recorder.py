@@ -20,7 +20,7 @@ from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.storage import cannot_write, check_writable, refuse_to_overwrite
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 RESULTS_TYPE = "VolitionResults"
 
 _EEG, _MARKERS, _RESULTS = 1, 2, 3
@@ -44,7 +44,10 @@ class Tag(IntEnum):
 class Recorder:
     """When the disk fills, ``problem`` says so, and chunks wait in memory until there is room again."""
 
-    def __init__(self, path: Path, info: StreamInfo, settings: dict[str, Any], overwrite: bool = False) -> None:
+    def __init__(
+        self, path: Path, info: StreamInfo, settings: dict[str, Any], overwrite: bool = False, triggers: bool = True
+    ) -> None:
+        """``triggers`` says whether the trigger channels give markers, which are not recorded a second time."""
         check_writable(path, overwrite)
         self.path = path
         self.problem: str | None = None
@@ -69,7 +72,8 @@ class Recorder:
         except OSError as error:
             raise cannot_write(path, error) from error
         self._add(Tag.FILE_HEADER, _xml({"version": "1.0"}))
-        note = json.dumps({"format_version": FORMAT_VERSION, **settings})
+        intake = {"unit": info.unit.value, "device": info.device.value, "triggers": triggers}
+        note = json.dumps({**settings, "format_version": FORMAT_VERSION, "intake": intake})
         self._add_header(_EEG, describe(info), note)
         self._add_header(_MARKERS, Header("Volition markers", "Markers", 0, 1, "string"))
         self._add_header(_RESULTS, Header("Volition results", RESULTS_TYPE, 0, 1, "string"))

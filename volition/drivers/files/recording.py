@@ -3,17 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from volition.drivers.headers import Header, recognise
+from volition.drivers.headers import Header
 from volition.drivers.markers.dialect import Marker
-from volition.signals.arrays import Array, Floats
+from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.clock import RESET_S, resets_in
-from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 
 MOST_FILE_BYTES = 8_000_000_000
@@ -54,7 +52,7 @@ class Recording:
         """Whether any event falls within the EEG at all."""
         known_s = self.eeg.stamps_s[np.isfinite(self.eeg.stamps_s)]
         first_s, last_s = (known_s.min(), known_s.max()) if len(known_s) else (np.inf, -np.inf)
-        return any(first_s <= event.time_s <= last_s for event in events)
+        return any(event.sample is not None or first_s <= event.time_s <= last_s for event in events)
 
     def _arrivals(self, events: Sequence[Event]) -> list[int]:
         """The sample with which each event is due. After a reset, times repeat, and only their order tells which."""
@@ -69,35 +67,6 @@ class Recording:
             before_s = time_s
             # One stray stamp from the future must not hold back the events after it.
             stray = index + 1 < len(events) and events[index + 1].time_s < time_s - RESET_S
-            arrivals.append(edges[era] + (0 if stray else int(np.searchsorted(reached[era], time_s))))
+            by_time = edges[era] + (0 if stray else int(np.searchsorted(reached[era], time_s)))
+            arrivals.append(by_time if event.sample is None else event.sample)
         return arrivals
-
-
-def from_arrays(
-    path: Path,
-    samples: Array,
-    rate_hz: float,
-    markers: Sequence[Marker],
-    labels: Sequence[str] = (),
-    types: Sequence[str] = (),
-    warnings: Sequence[str] = (),
-    stamps_s: Floats | None = None,
-) -> Recording:
-    """A recording from a file with one stream, given as channels x samples in µV."""
-    if not samples.size:
-        raise VolitionError(f"{path} holds no samples. Choose another recording.")
-    header = Header(path.name, "EEG", rate_hz, len(samples), "double64", tuple(labels), tuple(types))
-    info = recognise(header)
-    eeg = Chunk(np.asarray(samples, float), np.arange(samples.shape[1]) / rate_hz if stamps_s is None else stamps_s)
-    in_order = tuple(sorted(markers, key=lambda marker: marker.time_s))
-    return Recording(info, eeg, in_order, ((header, len(eeg)),), warnings=tuple(warnings))
-
-
-def onsets(codes: Array) -> Array:
-    """The samples at which a trigger channel takes a new value other than 0."""
-    codes = np.nan_to_num(np.asarray(codes, float), nan=0, posinf=0, neginf=0)
-    return np.flatnonzero((codes != 0) & (codes != np.concatenate([[0], codes[:-1]])))
-
-
-def trigger_markers(codes: Array, stamps_s: Floats) -> list[Marker]:
-    return [Marker(float(stamps_s[index]), f"{codes[index]:.10g}") for index in onsets(codes)]

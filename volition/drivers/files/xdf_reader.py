@@ -1,67 +1,122 @@
 """Reading XDF through pyxdf, with its dejittering off because that looks ahead."""
 
-import heapq
 import io
-import json
 import logging
 import warnings
+import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyxdf
 
-from volition.drivers.files.recorder import FORMAT_VERSION, RESULTS_TYPE
-from volition.drivers.files.recording import Recording, Trace, trigger_markers
+from volition.drivers.files.contents import Contents, StampedValues
+from volition.drivers.files.own_notes import with_own_notes
+from volition.drivers.files.recorder import RESULTS_TYPE
+from volition.drivers.files.recording import MOST_FILE_BYTES, Trace
 from volition.drivers.files.xdf_repair import repair
-from volition.drivers.headers import Header, choose_eeg, is_trigger, recognise
-from volition.drivers.markers.dialect import Marker
-from volition.signals.channels import Chunk
-from volition.signals.errors import VolitionError
+from volition.drivers.headers import Header, choose_eeg
+from volition.signals.clock import RESET_S
+from volition.signals.errors import VolitionError, abridge
 
 logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
-_SETTING_TYPES = {"decoding": dict, "stimulus": dict, "events": str, "paradigm": str}
 _RESET_S, _FOREIGN_S = 5.0, 60.0
+_GZIP_MARK = b"\x1f\x8b"
 
 
-def read(path: Path, stream: str | None) -> Recording:
-    repaired = repair(path.read_bytes(), str(path))
-    content, synchronise = io.BytesIO(repaired.content), repaired.has_offsets
-    problems = ["The file is cut short; it was read up to its last whole chunk."] * repaired.cut_short
-    problems += ["The file is damaged inside; the parts that could not be read were skipped."] * repaired.damaged
+def read(path: Path, stream: str | None) -> Contents:
+    streams, problems = _load(path)
+    headers = [_header(each["info"], path) for each in streams]
+    counts = [len(each["time_stamps"]) for each in streams]
+    parts = _choose(streams, headers, stream, path)
+    header = replace(headers[parts[0]], siblings=tuple(each.name for each in headers))
+    if len(parts) > 1:
+        problems.append(f"The stream {header.name} restarted, and its {len(parts)} parts are joined.")
+    others = [index for index, count in enumerate(counts) if count and index not in parts]
+    marking = [index for index in others if headers[index].carries_markers and headers[index].type != RESULTS_TYPE]
+    notes = [note for each, its in zip(streams, headers, strict=True) for note in _oddities(each, its)]
+    if unused := [headers[index].name for index in others if not headers[index].carries_markers]:
+        notes.append(f"Streams that give neither the EEG nor markers: {abridge(unused)}.")
+    contents = Contents(
+        header,
+        _joined([streams[index]["time_series"] for index in parts]).T,
+        _joined([streams[index]["time_stamps"] for index in parts]),
+        marker_streams=tuple(_stamped_values(streams[index], headers[index]) for index in marking),
+        streams=tuple(zip(headers, counts, strict=True)),
+        traces={headers[index].name: trace for index in others if (trace := _trace(streams[index]))},
+        warnings=tuple(problems),
+        notes=tuple(notes),
+    )
+    note = _text(streams[parts[0]]["info"], "desc", "volition")
+    return with_own_notes(contents, note, path) if note else contents
+
+
+def _load(path: Path) -> tuple[list[dict[str, Any]], list[str]]:
+    repaired = repair(_unzipped(path), str(path))
+    content, synchronise, problems = io.BytesIO(repaired.content), repaired.has_offsets, []
+    if repaired.cut_short:
+        problems.append("The file is cut short; it was read up to its last whole chunk.")
+    if repaired.damaged:
+        problems.append("The file is damaged inside; the parts that could not be read were skipped.")
     del repaired  # It holds a second copy of the file.
     try:
         with warnings.catch_warnings(action="ignore"):
-            streams, _ = pyxdf.load_xdf(content, synchronize_clocks=synchronise, dejitter_timestamps=False)
-        headers = [_header(each["info"]) for each in streams]
+            return pyxdf.load_xdf(content, synchronize_clocks=synchronise, dejitter_timestamps=False)[0], problems
     except Exception as error:  # pyxdf lets through whatever a damaged file provokes.
-        raise VolitionError(f"{path} is a damaged XDF file ({str(error)[:80]}). Use another copy of it.") from error
-    counts = [len(each["time_stamps"]) for each in streams]
-    filled = [index for index, count in enumerate(counts) if count]
-    candidates = filled if any(headers[index].eeg_likelihood for index in filled) else list(range(len(streams)))
-    chosen = candidates[choose_eeg([headers[index] for index in candidates], stream, f"in {path}", "--stream NAME")]
-    settings = _settings(streams[chosen]["info"], path)
-    info = recognise(headers[chosen], bool(settings), [header.name for header in headers])
-    eeg = Chunk(streams[chosen]["time_series"].T, streams[chosen]["time_stamps"])
-    marker_streams = [
-        _markers(each)
-        for each, header in zip(streams, headers, strict=True)
-        if header.carries_markers and header.type != RESULTS_TYPE
-    ]
-    if not any(marker_streams):
-        triggers = [row for row, channel in enumerate(info.channels) if is_trigger(channel.name)]
-        marker_streams = [trigger_markers(eeg.samples[row], eeg.stamps_s) for row in triggers]
-    return Recording(
-        info,
-        eeg,
-        tuple(heapq.merge(*marker_streams, key=lambda marker: marker.time_s)),
-        tuple(zip(headers, counts, strict=True)),
-        settings,
-        tuple(problems),
-        {headers[index].name: trace for index in filled if index != chosen and (trace := _trace(streams[index]))},
-        tuple(note for each, header in zip(streams, headers, strict=True) for note in _oddities(each, header)),
-    )
+        raise _damaged(path, error) from error
+
+
+def _unzipped(path: Path) -> bytes:
+    """Unlike gzip's own reader, this gives what there is of a file that is cut short."""
+    content = path.read_bytes()
+    if not content.startswith(_GZIP_MARK):
+        return content
+    try:
+        content = zlib.decompressobj(wbits=31).decompress(content, MOST_FILE_BYTES + 1)
+    except zlib.error as error:
+        raise _damaged(path, error) from error
+    if len(content) > MOST_FILE_BYTES:
+        raise VolitionError(
+            f"{path} unpacks to over {MOST_FILE_BYTES // 10**9} GB, more than Volition takes. Split it."
+        )
+    return content
+
+
+def _damaged(path: Path, error: Exception) -> VolitionError:
+    return VolitionError(f"{path} is a damaged XDF file ({str(error)[:80]}). Use another copy of it.")
+
+
+def _joined(parts: list[Any]) -> Any:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+
+
+def _choose(streams: list[dict[str, Any]], headers: list[Header], name: str | None, path: Path) -> list[int]:
+    """The EEG's streams: several, if one device's program was restarted. Namesakes are NAME#1, NAME#2 and so on."""
+    filled = [index for index, each in enumerate(streams) if len(each["time_stamps"])]
+    if not any(headers[index].eeg_likelihood for index in filled):
+        groups = [[index] for index in range(len(streams))]
+    else:
+        groups = []
+        for index in sorted(filled, key=lambda index: streams[index]["time_stamps"][0]):
+            start_s = streams[index]["time_stamps"][0]
+            ended = (each for each in groups if streams[each[-1]]["time_stamps"][-1] < start_s + RESET_S / 2)
+            if group := next((each for each in ended if headers[each[-1]] == headers[index]), None):
+                group.append(index)
+            else:
+                groups.append([index])
+    firsts = [headers[group[0]] for group in groups]
+    for at, header in enumerate(firsts.copy()):
+        kinds = [(headers[group[0]].name, headers[group[0]].eeg_likelihood) for group in groups]
+        if header.eeg_likelihood and kinds.count(kinds[at]) > 1:
+            firsts[at] = replace(header, name=f"{header.name}#{kinds[: at + 1].count(kinds[at])}")
+    return groups[choose_eeg(firsts, name, f"in {path}", "--stream NAME")]
+
+
+def _stamped_values(stream: dict[str, Any], header: Header) -> StampedValues:
+    values = stream["time_series"]
+    return StampedValues(header, stream["time_stamps"], values.tolist() if isinstance(values, np.ndarray) else values)
 
 
 def _oddities(stream: dict[str, Any], header: Header) -> Iterator[str]:
@@ -100,26 +155,16 @@ def _text(node: Any, *path: str) -> str:
     return found if isinstance(found, str) else ""
 
 
-def _header(info: dict[str, Any]) -> Header:
+def _header(info: dict[str, Any], path: Path) -> Header:
     listing = _child(info, "desc", "channels")
     channels = listing.get("channel", []) if isinstance(listing, dict) else []
     labels, types, units = (tuple(_text(channel, key) for channel in channels) for key in ("label", "type", "unit"))
-    return Header(
-        _text(info, "name"),
-        _text(info, "type"),
-        float(_text(info, "nominal_srate")),
-        int(_text(info, "channel_count")),
-        _text(info, "channel_format"),
-        labels,
-        types,
-        units,
-    )
-
-
-def _markers(stream: dict[str, Any]) -> list[Marker]:
-    values = stream["time_series"]
-    rows = values.tolist() if isinstance(values, np.ndarray) else values
-    return [Marker(float(time_s), str(row[0])) for time_s, row in zip(stream["time_stamps"], rows, strict=True) if row]
+    try:
+        rate_hz, count = float(_text(info, "nominal_srate")), int(_text(info, "channel_count"))
+    except ValueError as error:
+        raise _damaged(path, error) from error
+    name, kind, form, source_id = (_text(info, key) for key in ("name", "type", "channel_format", "source_id"))
+    return Header(name, kind, rate_hz, count, form, labels, types, units, source_id)
 
 
 def _trace(stream: dict[str, Any]) -> Trace | None:
@@ -132,20 +177,3 @@ def _trace(stream: dict[str, Any]) -> Trace | None:
     known = np.isfinite(values) & np.isfinite(stream["time_stamps"])
     order = np.argsort(stream["time_stamps"][known], kind="stable")
     return Trace(stream["time_stamps"][known][order], values[known][order])
-
-
-def _settings(info: dict[str, Any], path: Path) -> dict[str, Any]:
-    text = _text(info, "desc", "volition")
-    if not text:
-        return {}
-    try:
-        settings: dict[str, Any] = json.loads(text)
-        newer = settings["format_version"] > FORMAT_VERSION
-        settings = {key: value for key, value in settings.items() if value is not None}
-        if not all(isinstance(settings.get(key, kind()), kind) for key, kind in _SETTING_TYPES.items()):
-            raise TypeError
-    except (ValueError, TypeError, KeyError, RecursionError) as error:
-        raise VolitionError(f"The settings in {path} are damaged. Use another copy of it.") from error
-    if newer:
-        raise VolitionError(f"{path} was recorded by a newer Volition. Upgrade Volition to open it.")
-    return settings
