@@ -1,10 +1,13 @@
 """Each amplifier's stream, by what its header says, in a file and over real LSL."""
 
 from contextlib import closing
+from dataclasses import replace
 
 import pytest
 
-from volition.drivers.headers import UNICORN_EEG, Header, choose_eeg, recognise
+from volition.drivers.headers import Header, choose_eeg
+from volition.drivers.intake.devices import UNICORN_EEG
+from volition.drivers.intake.recognition import recognise
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.source import SourceSettings
 from volition.drivers.sources import open_source
@@ -59,7 +62,7 @@ CASES = {
 def test_the_eeg_is_found_and_named(case):
     headers, names = CASES[case]
     chosen = headers[choose_eeg(headers, None, "here", "a flag")]
-    assert recognise(chosen, siblings=[header.name for header in headers]).eeg_names == names
+    assert recognise(replace(chosen, siblings=tuple(header.name for header in headers))).eeg_names == names
 
 
 @pytest.mark.parametrize(
@@ -69,7 +72,7 @@ def test_the_same_over_lsl(case, source):
     headers, names = CASES[case]
     outlets = [Outlet(header) for header in headers]
     with closing(open_source(source, SourceSettings(wait_s=30))) as opened:
-        assert opened.info.eeg_names == names
+        assert recognise(opened.header).eeg_names == names
     outlets.clear()
 
 

@@ -8,13 +8,13 @@ from tests.support import counting_chunk, stream_info, write_xdf
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.markers.dialect import Marker
-from volition.signals.channels import Channel, Chunk
+from volition.signals.channels import Channel, Chunk, Role
 from volition.signals.errors import VolitionError
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64", "int16", "int32"])
 def test_a_recording_comes_back_exactly(tmp_path, dtype):
-    info = replace(stream_info(dtype=dtype), channels=(Channel("<Cz>&", True, 1e6), Channel("Battery", False)))
+    info = replace(stream_info(dtype=dtype), channels=(Channel("<Cz>&", Role.EEG, 1e6), Channel("Battery", Role.OTHER)))
     chunk = counting_chunk(6000, start_s=1234.56789)
     chunk = Chunk(chunk.samples.astype(dtype), chunk.stamps_s)
     markers = (Marker(1235.1, "é" * 300), Marker(1235.0, ""))

@@ -5,13 +5,14 @@ import pytest
 from scipy import signal
 
 from volition.app.rig import VirtualClock
-from volition.drivers.boards import board_parameters
+from volition.drivers.boards import board_descriptions, board_header, board_parameters
+from volition.drivers.intake.recognition import recognise
 from volition.drivers.lsl.config import now
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.person import SimulatedPerson
 from volition.drivers.source import SourceSettings
 from volition.drivers.sources import open_source
-from volition.signals.channels import Chunk
+from volition.signals.channels import Chunk, Role
 from volition.signals.errors import VolitionError
 from volition.signals.events import Flash
 
@@ -53,16 +54,27 @@ def test_brainflows_own_board_is_stamped_on_our_clock():
     with closing(open_source("brainflow:synthetic", SourceSettings())) as source:
         while not len(chunk := source.read(0.1)):
             pass
-        assert source.info.eeg_names[:4] == ("Fz", "C3", "Cz", "C4")
-        assert (chunk.samples.shape[0], len(source.info.eeg_names)) == (17, 16)
+        names = recognise(source.header).eeg_names
+        assert names[:4] == ("Fz", "C3", "Cz", "C4")
+        assert (chunk.samples.shape[0], len(names)) == (17, 16)
         assert chunk.stamps_s[-1] == pytest.approx(now(), abs=10)
 
 
 def test_board_parameters_reach_brainflow():
-    parameters = board_parameters(SourceSettings(0, "COM3", "UN-1", ("timeout=7",)))
+    parameters = board_parameters("cyton", SourceSettings(0, "COM3", "UN-1", ("timeout=7",)))
     assert (parameters.serial_port, parameters.serial_number, parameters.timeout) == ("COM3", "UN-1", 7)
     with pytest.raises(VolitionError, match="serial_port"):
-        board_parameters(SourceSettings(board_options=("speed=1",)))
+        board_parameters("cyton", SourceSettings(board_options=("speed=1",)))
+
+
+def test_a_ganglion_finds_its_own_firmware_unless_it_is_told():
+    assert board_parameters("ganglion", SourceSettings()).other_info == "fw:auto"
+    assert board_parameters("ganglion", SourceSettings(board_options=("other_info=fw:2",))).other_info == "fw:2"
+
+
+def test_a_unicorn_is_recorded_with_its_counter_and_validity():
+    info = recognise(board_header("unicorn", board_descriptions()["unicorn"])[0])
+    assert [channel.role for channel in info.channels[7:]] == [Role.EEG, Role.COUNTER, Role.VALIDITY]
 
 
 @pytest.mark.parametrize(

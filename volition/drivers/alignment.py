@@ -1,44 +1,53 @@
 """Bringing live markers onto the EEG's clock, when the two are not the same."""
 
-import time
+import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
+from volition.drivers.drift import Drift
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk
 
 _MEMORY_S = 3.0
-_FOREIGN_S = 1.0  # EEG whose stamps are further than this from our clock has a clock of its own.
+_EARLY_S, _LATE_S = 1.0, 60.0  # Stamps are on a clock if they arrive within these of their time on it.
+_JUMP_S = 2.0
 _STEADY_S = 0.5
 _OTHER_CLOCK_S = 600.0
-_LATE_S = 5.0
+_POLL_S = 0.02
 
 
 class Aligner:
     """LSL puts machines on one clock, but some programs stamp with Unix time, or count from their own start.
 
-    The EEG's stamps are never changed. The least lag between a stamp and its arrival relates their clock to ours.
+    The EEG's stamps are never changed, and are trusted however late they come. Where they are on no known clock, or
+    drift, the least lag between a stamp and its arrival relates them to ours.
+    ``unix_offset_s`` gives what to add to a Unix time.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, unix_offset_s: Callable[[], float]) -> None:
+        self._unix_offset_s = unix_offset_s
         self._lags: deque[tuple[float, float]] = deque()
+        self._marker_lags_s: deque[float] = deque(maxlen=12)
+        self._drift = Drift()
         self._newest_s: float | None = None
         self._is_ours = False
         self._held: list[tuple[Marker, float, bool]] = []
         self.notes: list[str] = []
 
     def hear(self, chunk: Chunk, now_s: float) -> None:
-        if len(chunk) and abs(stamp_s := float(chunk.stamps_s[-1])) < float("inf"):
-            jumped = self._lags and abs(now_s - stamp_s - self._lags[-1][1]) > 2 * _FOREIGN_S
-            while self._lags and (jumped or now_s - self._lags[0][0] > _MEMORY_S):
-                self._lags.popleft()
-            self._lags.append((now_s, now_s - stamp_s))
-            # EEG that was on our clock stays on it however late it comes, unless its stamps jump.
-            self._is_ours &= (
-                self._newest_s is not None and abs(float(chunk.stamps_s[0]) - self._newest_s) < 2 * _FOREIGN_S
-            )
-            self._is_ours |= abs(now_s - stamp_s) <= _FOREIGN_S
-            self._newest_s = stamp_s
+        if not (len(chunk) and math.isfinite(stamp_s := float(chunk.stamps_s[-1]))):
+            return
+        lag_s = now_s - stamp_s
+        jumped = self._lags and abs(lag_s - self._lags[-1][1]) > _JUMP_S
+        while self._lags and (jumped or now_s - self._lags[0][0] > _MEMORY_S):
+            self._lags.popleft()
+        self._lags.append((now_s, lag_s))
+        if self._newest_s is None or not abs(float(chunk.stamps_s[0]) - self._newest_s) < _JUMP_S:
+            self._is_ours, self._drift = False, Drift()
+        self._is_ours |= _is_timely(lag_s)
+        self._drift.add(now_s, lag_s)
+        self._newest_s = stamp_s
 
     def align(self, own: Sequence[Marker], others: Sequence[Marker], now_s: float, last: bool = False) -> list[Marker]:
         """Markers wait for the first samples, which show what clock the EEG is on."""
@@ -46,36 +55,60 @@ class Aligner:
         if not self._held or (self._newest_s is None and not last):
             return []
         held, self._held = self._held, []
-        lags_s = [lag_s for _, lag_s in self._lags] or [0.0]
-        lag_s = 0.0 if self._is_ours else sorted(lags_s)[len(lags_s) // 20]
-        # A recording that is served faster than life has no steady lag, and its markers are on its own clock.
-        steady = bool(self._lags) and self._lags[-1][0] - self._lags[0][0] > 1 and max(lags_s) - min(lags_s) < _STEADY_S
-        if lag_s and (own or steady):
-            self._note(
-                "The EEG is not stamped with LSL's clock. Markers that are not on its clock are aligned by arrival."
-            )
+        lag_s = self._lag(now_s)
         return [
-            Marker(
-                marker.time_s - lag_s if is_own else self._place(marker.time_s, arrived_s, now_s, lag_s, steady),
-                marker.text,
+            replace(
+                marker, time_s=self._ours(marker.time_s, lag_s) if is_own else self._place(marker, arrived_s, lag_s)
             )
             for marker, arrived_s, is_own in held
         ]
 
-    def _place(self, time_s: float, arrived_s: float, now_s: float, lag_s: float, steady: bool) -> float:
-        distance_s = abs(time_s - (arrived_s - (self._lags[-1][1] if self._lags else 0.0)))
-        if abs(time_s - arrived_s) < _LATE_S and (
-            distance_s > _OTHER_CLOCK_S or (steady and abs(time_s - arrived_s) < _STEADY_S)
-        ):
-            return time_s - lag_s
+    def _lag(self, now_s: float) -> float:
+        """How far the EEG's clock is behind ours."""
+        if self._drift.slope:
+            return self._drift.lag_s(now_s)
+        if self._is_ours or not self._lags:
+            return 0.0
+        least_s = sorted(lag_s for _, lag_s in self._lags)[len(self._lags) // 20]
+        return unix_s if _is_timely(least_s - (unix_s := self._unix_offset_s())) else least_s
+
+    def _ours(self, time_s: float, lag_s: float) -> float:
+        if self._drift.slope:
+            self._note("The EEG's stamps drift, as if its sender counted them. Markers follow the drift.")
+        elif lag_s:
+            self._note("The EEG is not stamped with LSL's clock, so markers are converted to its own.")
+        return time_s - lag_s
+
+    def _place(self, marker: Marker, arrived_s: float, lag_s: float) -> float:
+        time_s, late_s = marker.time_s, arrived_s - marker.time_s
+        distance_s = abs(late_s - (self._lags[-1][1] if self._lags else 0.0))
+        self._marker_lags_s.append(late_s)
+        if self._drift.slope:  # Markers from the same sender drift with the EEG.
+            least_s = min(self._marker_lags_s)
+            if abs(least_s - lag_s) < min(abs(least_s), _POLL_S + abs(lag_s) / 2):
+                return time_s
+        is_prompt = abs(late_s) < _STEADY_S and self._is_steady()
+        if _is_timely(late_s) and (distance_s > _OTHER_CLOCK_S or is_prompt or self._drift.slope):
+            return self._ours(time_s, lag_s)
         if distance_s <= _OTHER_CLOCK_S:
             return time_s
-        if abs((from_unix_s := time_s - time.time() + now_s) - arrived_s) < _STEADY_S:
+        if _is_timely(arrived_s - (from_unix_s := time_s + self._unix_offset_s())):
             self._note("The markers are stamped with Unix time, and are converted.")
             return from_unix_s - lag_s
         self._note("The markers are on another clock than the EEG, and are aligned by their arrival, less exactly.")
         return arrived_s - lag_s
 
+    def _is_steady(self) -> bool:
+        """A recording that is served faster than life has no steady lag, and its markers are on its own clock."""
+        if self._is_ours or not self._lags or self._lags[-1][0] - self._lags[0][0] <= 1:
+            return False
+        lags_s = [lag_s for _, lag_s in self._lags]
+        return max(lags_s) - min(lags_s) < _STEADY_S
+
     def _note(self, message: str) -> None:
         if message not in self.notes:
             self.notes.append(message)
+
+
+def _is_timely(lag_s: float) -> bool:
+    return -_EARLY_S <= lag_s <= _LATE_S

@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from dataclasses import replace
 from importlib import resources
 from typing import Any
 
@@ -10,10 +11,11 @@ from brainflow import board_shim
 from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
 from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
-from volition.drivers.headers import Header, recognise
+from volition.drivers.headers import Header
 from volition.drivers.lsl.config import now
 from volition.drivers.source import SourceSettings, no_samples
-from volition.signals.channels import Chunk
+from volition.drivers.wall_clock import WallClock
+from volition.signals.channels import OPENBCI_SUGGESTIONS, Chunk, Device
 from volition.signals.errors import VolitionError
 
 # On Python 3.11, BrainFlow's way of finding its libraries falls back on pkg_resources, which setuptools has dropped.
@@ -21,7 +23,6 @@ board_shim.files = lambda _: resources.files("brainflow")
 
 _POLL_S = 0.004
 _SILENCE_S = 3.0  # A board that disconnects raises nothing.
-_CLOCK_STEP_S = 0.05
 
 
 def board_names() -> dict[str, int]:
@@ -42,8 +43,25 @@ def board_descriptions() -> dict[str, dict[str, Any]]:
     return {name: board for name, board in found.items() if board.get("eeg_channels") and "timestamp_channel" in board}
 
 
-def board_parameters(settings: SourceSettings) -> BrainFlowInputParams:
+def board_header(name: str, description: dict[str, Any]) -> tuple[Header, list[int]]:
+    """The channels that are kept, and their rows in BrainFlow's arrays."""
+    rows = list(description["eeg_channels"])
+    labels = [*description.get("eeg_names", "").split(","), *[""] * len(rows)][: len(rows)]
+    is_openbci = name.startswith(("cyton", "ganglion")) or tuple(labels) == OPENBCI_SUGGESTIONS[:8]
+    device = Device.OPENBCI if is_openbci else Device.UNICORN if name == "unicorn" else Device.OTHER
+    units = ("microvolts",) * len(rows)
+    if "package_num_channel" in description:
+        rows, labels = [*rows, description["package_num_channel"]], [*labels, "Counter"]
+    if device is Device.UNICORN:
+        rows, labels = [*rows, description["other_channels"][0]], [*labels, "Validity"]
+    rate_hz = description["sampling_rate"]
+    return Header(name, "EEG", rate_hz, len(rows), "double64", tuple(labels), (), units, device=device), rows
+
+
+def board_parameters(name: str, settings: SourceSettings) -> BrainFlowInputParams:
     parameters = BrainFlowInputParams()
+    if name in ("ganglion", "ganglion-native"):  # BrainFlow would assume firmware 3, and then need a MAC address.
+        parameters.other_info = "fw:auto"
     parameters.serial_port, parameters.serial_number = settings.serial_port, settings.serial_number
     for option in settings.board_options:
         key, _, value = option.partition("=")
@@ -62,16 +80,15 @@ class BoardSource:
         BoardShim.disable_board_logger()
         self._board = BoardShim(board_id, parameters)
         description = BoardShim.get_board_descr(self._board.get_board_id())
-        self._rows = description.get("eeg_channels")
-        if not self._rows:
+        if not description.get("eeg_channels"):
             raise VolitionError(f"The {name} board has no EEG channels. Choose another; `volition sources` lists them.")
         self._stamp_row = description["timestamp_channel"]
-        labels = (*description.get("eeg_names", "").split(","), *[""] * len(self._rows))[: len(self._rows)]
-        if "package_num_channel" in description:
-            self._rows, labels = [*self._rows, description["package_num_channel"]], (*labels, "Counter")
-        self.info = recognise(Header(name, "EEG", description["sampling_rate"], len(self._rows), "double64", labels))
+        # The playback board stands in for the one that made its file.
+        true_name = next(each for each, number in board_names().items() if number == self._board.get_board_id())
+        header, self._rows = board_header(true_name, description)
+        self.header = replace(header, name=name)
         self.problem: str | None = None
-        self._wall_to_local_s = now() - time.time()
+        self._wall = WallClock(now)  # BrainFlow stamps with the wall clock.
         self._heard_s = now()
         self._start()
 
@@ -83,14 +100,9 @@ class BoardSource:
         if data is None:
             if now() - self._heard_s > _SILENCE_S:
                 self._restart()
-            return no_samples(self.info)
+            return no_samples(self.header)
         self._heard_s, self.problem = now(), None
-        # BrainFlow stamps with the wall clock. Follow its steps, but not the noise of reading two clocks in turn.
-        offset_s = now() - time.time()
-        if abs(offset_s - self._wall_to_local_s) > _CLOCK_STEP_S:
-            self._wall_to_local_s = offset_s
-        self._wall_to_local_s += 0.001 * (offset_s - self._wall_to_local_s)
-        return Chunk(data[self._rows], data[self._stamp_row] + self._wall_to_local_s)
+        return Chunk(data[self._rows], data[self._stamp_row] + self._wall.offset_s())
 
     def close(self) -> None:
         with suppress(BrainFlowError):
@@ -113,7 +125,7 @@ class BoardSource:
             self._heard_s = now()
 
     def _restart(self) -> None:
-        self.problem = f"The {self.info.name} board has gone silent. Check its power and connection."
+        self.problem = f"The {self.header.name} board has gone silent. Check its power and connection."
         self.close()
         with suppress(BrainFlowError):
             self._start()
@@ -126,7 +138,7 @@ def open_source(name: str, settings: SourceSettings) -> BoardSource:
     if known is None:
         raise VolitionError(f"BrainFlow has no board {name!r}. `volition sources` lists its boards.")
     try:
-        return BoardSource(known, boards[known], board_parameters(settings))
+        return BoardSource(known, boards[known], board_parameters(known, settings))
     except BrainFlowError as error:
         reason = BrainFlowExitCodes(error.exit_code).name.lower().removesuffix("_error").replace("_", " ")
         raise VolitionError(

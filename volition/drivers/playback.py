@@ -6,6 +6,7 @@ from bisect import bisect_right
 import numpy as np
 
 from volition.drivers.files.recording import Recording
+from volition.drivers.headers import describe
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk
 from volition.signals.errors import VolitionError
@@ -44,7 +45,7 @@ class LoopingSource:
     problem: str | None = None
 
     def __init__(self, recording: Recording) -> None:
-        self.info, self._recording = recording.info, recording
+        self.header, self._recording = describe(recording.info), recording
         self._playback = Playback(recording)
         self._read_s = time.monotonic()
 

@@ -6,14 +6,15 @@ from typing import Protocol
 
 import numpy as np
 
-from volition.signals.channels import Chunk, StreamInfo
+from volition.drivers.headers import Header
+from volition.signals.channels import Chunk
 
 Clock = Callable[[], float]
 STALL_S = 0.7  # A longer silence is a fault.
 
 
 class Source(Protocol):
-    info: StreamInfo
+    header: Header
     problem: str | None  # Why no samples come, when the source knows.
 
     def read(self, timeout_s: float) -> Chunk:
@@ -33,5 +34,9 @@ class SourceSettings:
     seed: int | None = None
 
 
-def no_samples(info: StreamInfo) -> Chunk:
-    return Chunk(np.zeros((len(info.channels), 0), info.dtype), np.zeros(0))
+def dtype_of(header: Header) -> str:
+    return "float64" if header.format == "double64" else header.format
+
+
+def no_samples(header: Header) -> Chunk:
+    return Chunk(np.zeros((header.channel_count, 0), dtype_of(header)), np.zeros(0))

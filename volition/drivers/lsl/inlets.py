@@ -1,51 +1,50 @@
-"""Receiving EEG and markers over LSL."""
+"""Receiving EEG over LSL."""
 
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from volition.drivers.headers import Header, choose_eeg, recognise
+from volition.drivers.headers import Header, choose_eeg
+from volition.drivers.intake.recognition import check_size
 from volition.drivers.lsl.config import library
-from volition.drivers.lsl.discovery import Finder, header_of
-from volition.drivers.markers.dialect import LONGEST_MARKER, Marker
-from volition.drivers.source import SourceSettings, no_samples
+from volition.drivers.lsl.discovery import NOTHING_FOUND, Finder, header_of
+from volition.drivers.source import SourceSettings, dtype_of, no_samples
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk
-from volition.signals.errors import VolitionError, abridge
+from volition.signals.errors import VolitionError
 
 _CONNECT_S = 5.0
 _RETRY_S = 0.5
 _BUFFER_S = 120
-_NOTHING_FOUND = "Start the program that sends it, and add --lsl-network if that runs on another machine."
 
 
 class Inlet:
-    """A connection that comes back by itself. liblsl's own recovery is off, because it accepts a changed rate."""
+    """One connection. liblsl's own recovery is off, because it accepts another device, or a changed rate."""
 
     def __init__(self, stream: Any) -> None:
-        self._lsl = library()
-        self._failures = (self._lsl.util.LostError, self._lsl.util.TimeoutError, self._lsl.util.InternalError)
-        self._inlet: Any = None
-        self._finder: Finder | None = None
-        self._retry_s = self._pull_s = self._corrected_s = 0.0
-        self._correction_s = 0.0
-        self.problem: str | None = None
+        lsl = library()
+        self._failures = (lsl.util.LostError, lsl.util.TimeoutError, lsl.util.InternalError)
+        self._pull_s = self._corrected_s = 0.0
+        self._inlet = lsl.StreamInlet(stream, max_buflen=_BUFFER_S if stream.nominal_srate() else 1000, recover=False)
+        self.uid: str = stream.uid()
         try:
-            self.header = self._connect(stream)
+            self._inlet.open_stream(_CONNECT_S)  # First, since what is pushed before this is lost.
+            self.header = header_of(self._inlet.info(_CONNECT_S))
+            self._correction_s = self._inlet.time_correction(_CONNECT_S)
         except self._failures as error:
+            self.close()
             raise VolitionError(
                 f"The LSL stream {stream.name()} does not answer. Check the firewall, or restart it."
             ) from error
 
+    @property
+    def is_open(self) -> bool:
+        return self._inlet is not None
+
     def pull(self, timeout_s: float) -> tuple[Array, Floats] | None:
-        """Samples x channels, with stamps on this machine's clock."""
-        if self._inlet is None:
-            time.sleep(timeout_s)
-            self._reconnect()
-            return None
+        """Samples x channels, with stamps on this machine's clock. If the stream has gone, the inlet closes."""
         # A pull costs far more than asking, but only a pull finds out that the stream has gone.
         if not timeout_s and time.monotonic() < self._pull_s and not self._inlet.samples_available():
             return None
@@ -55,7 +54,6 @@ class Inlet:
             samples, stamps_s = self._inlet.pull_chunk(timeout_s, most, min_samples=1, as_numpy=True)
         except self._failures:
             self.close()
-            self.problem = f"The LSL stream {self.header.name} has gone."
             return None
         if not len(stamps_s):
             return None
@@ -70,90 +68,90 @@ class Inlet:
             self._inlet.close_stream()
         self._inlet = None
 
-    def _connect(self, stream: Any) -> Header:
-        inlet = self._lsl.StreamInlet(stream, max_buflen=_BUFFER_S if stream.nominal_srate() else 1000, recover=False)
-        header = header_of(inlet.info(_CONNECT_S))
-        self._correction_s = inlet.time_correction(_CONNECT_S)
-        inlet.open_stream(_CONNECT_S)
-        self._inlet = inlet
-        return header
-
-    def _reconnect(self) -> None:
-        self._finder = self._finder or Finder()
-        if time.monotonic() < self._retry_s:
-            return
-        for stream in self._finder.streams():
-            if (stream.name(), stream.type()) != (self.header.name, self.header.type):
-                continue
-            with suppress(*self._failures):
-                header = self._connect(stream)
-                if header == self.header:
-                    self.problem = self._finder = None
-                    return
-                self.close()
-                self.problem = (
-                    f"{header.name} came back changed, with {header.channel_count} channels at {header.rate_hz:g} Hz. "
-                    f"Set it as it was: the same {self.header.channel_count} channels at {self.header.rate_hz:g} Hz."
-                )
-        self._retry_s = time.monotonic() + _RETRY_S
-
 
 class LslSource:
+    """Reconnects by itself, but only to the same device: another headset of the same name is another person."""
+
     def __init__(self, stream: Any, siblings: Sequence[str] = ()) -> None:
-        recognise(header_of(stream))  # Refuse an outsize stream before liblsl sets memory aside for it.
-        self._inlet = Inlet(stream)
-        self.info = recognise(self._inlet.header, siblings=siblings)
+        check_size(header_of(stream))  # Before liblsl sets memory aside for it.
+        self._inlet, self._device = Inlet(stream), (stream.source_id(), stream.hostname())
+        self.header = replace(self._inlet.header, siblings=tuple(siblings))
         self.problem: str | None = None
+        # Without a source id, a stream is known to be another only by having been there at the same time.
+        self._finder = None if self.header.source_id else Finder()
+        self._seen: set[str] = set()
+        self._others: set[str] = set()
+        self._given_up: set[str] = set()
+        self._heard_s = self._look_s = time.monotonic()
 
     def read(self, timeout_s: float) -> Chunk:
-        pulled = self._inlet.pull(timeout_s)
-        self.problem = self._inlet.problem
-        return no_samples(self.info) if pulled is None else Chunk(pulled[0].T.copy(), pulled[1])
+        if not self._inlet.is_open:
+            time.sleep(timeout_s)
+        elif pulled := self._inlet.pull(timeout_s):
+            self._heard_s, self.problem = time.monotonic(), None
+            if self._finder and self._heard_s > self._look_s:
+                self._note_others()
+            return Chunk(pulled[0].T.astype(dtype_of(self.header), order="C"), pulled[1])
+        if (now_s := time.monotonic()) > self._look_s and (now_s > self._heard_s + _RETRY_S or not self._inlet.is_open):
+            self._reconnect()
+        return no_samples(self.header)
 
     def close(self) -> None:
         self._inlet.close()
+        self._finder = None
+
+    def _namesakes(self) -> list[Any]:
+        self._look_s, self._finder = time.monotonic() + _RETRY_S, self._finder or Finder()
+        wanted, own = (self.header.name, self.header.type), self._inlet.uid if self._inlet.is_open else None
+        return [each for each in self._finder.streams() if (each.name(), each.type()) == wanted and each.uid() != own]
+
+    def _note_others(self) -> None:
+        """Twice, since the last samples of a stream may be pulled after its successor has appeared."""
+        if self.header.source_id:
+            self._finder = None
+            return
+        before, self._seen = self._seen, {stream.uid() for stream in self._namesakes()}
+        self._others |= before & self._seen
+
+    def _reconnect(self) -> None:
+        """Also while the old outlet lingers in silence, as it does when its program has hung."""
+        problem = None if self._inlet.is_open else f"The LSL stream {self.header.name} has gone."
+        for stream in self._namesakes():
+            if stream.uid() in self._given_up:
+                continue
+            if (stream.source_id(), stream.hostname()) != self._device or stream.uid() in self._others:
+                problem = (
+                    f"{self.header.name} has stopped. A stream of that name is there, but from another device, so it "
+                    "is not used. Bring the first one back, or start the run again."
+                )
+                continue
+            with suppress(VolitionError):
+                check_size(header_of(stream))
+                inlet = Inlet(stream)
+                if not (change := _change(self.header, inlet.header)):
+                    self._given_up |= {self._inlet.uid} - {inlet.uid}
+                    self._inlet.close()
+                    self._inlet, self.problem, self._heard_s = inlet, None, time.monotonic()
+                    return
+                inlet.close()
+                problem = f"{self.header.name} came back changed, with {change}. Set it as it was."
+        self.problem = problem
 
 
-class MarkerInlet:
-    def __init__(self, name: str, wait_s: float) -> None:
-        kind, _, wanted = name.partition(":")
-        if kind.lower() != "lsl":
-            raise VolitionError(f"--markers {name!r} names no stream. Write it as lsl:NAME.")
-
-        def fits(header: Header) -> bool:
-            return header.carries_markers and wanted in ("", header.name)
-
-        streams = [stream for stream in Finder().wait_for(fits, wait_s) if fits(header_of(stream))]
-        if not streams:
-            raise VolitionError(f"No marker stream was found for --markers {name}. {_NOTHING_FOUND}")
-        if len(streams) > 1:
-            names = abridge([stream.name() for stream in streams])
-            raise VolitionError(f"Several marker streams could be meant: {names}. Choose one with --markers lsl:NAME.")
-        self._inlet = Inlet(streams[0])
-
-    @property
-    def problem(self) -> str | None:
-        return self._inlet.problem
-
-    def read(self) -> list[Marker]:
-        pulled = self._inlet.pull(0.0)
-        if pulled is None:
-            return []
-        values = np.asarray(pulled[0])[:, 0].tolist()
-        texts = [
-            value[: LONGEST_MARKER + 1].decode("utf-8", "replace") if isinstance(value, bytes) else str(value)
-            for value in values
-        ]
-        return [Marker(float(time_s), text) for time_s, text in zip(pulled[1], texts, strict=True)]
-
-    def close(self) -> None:
-        self._inlet.close()
+def _change(old: Header, new: Header) -> str | None:
+    if (old.channel_count, old.rate_hz) != (new.channel_count, new.rate_hz):
+        return f"{new.channel_count} channels at {new.rate_hz:g} Hz, not {old.channel_count} at {old.rate_hz:g} Hz"
+    if old.format != new.format and not {old.format, new.format} <= {"float32", "double64"}:
+        return f"values of the format {new.format}, not {old.format}"
+    if (old.labels, old.types) != (new.labels, new.types):
+        return "other labels or types on its channels"
+    return "another unit" if old.units != new.units else None
 
 
 def open_source(name: str, settings: SourceSettings) -> LslSource:
     streams = Finder().wait_for(lambda h: h.name == name if name else h.eeg_likelihood > 0, settings.wait_s)
     if not streams:
-        raise VolitionError(f"No LSL stream {f'named {name!r} ' if name else ''}was found. {_NOTHING_FOUND}")
+        raise VolitionError(f"No LSL stream {f'named {name!r} ' if name else ''}was found. {NOTHING_FOUND}")
     headers = [header_of(stream) for stream in streams]
     return LslSource(
         streams[choose_eeg(headers, name, "on LSL", "--source lsl:NAME")], [header.name for header in headers]

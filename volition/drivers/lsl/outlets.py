@@ -13,9 +13,8 @@ from volition.signals.channels import Chunk
 class Outlet:
     def __init__(self, header: Header) -> None:
         lsl = library()
-        info = lsl.StreamInfo(
-            header.name, header.type, header.channel_count, header.rate_hz, header.format, f"volition-{header.name}"
-        )
+        source_id = header.source_id or f"volition-{header.name}"
+        info = lsl.StreamInfo(header.name, header.type, header.channel_count, header.rate_hz, header.format, source_id)
         listing = info.desc().append_child("channels")
         for label, kind, unit in zip(header.labels, header.types, header.units, strict=True):
             channel = listing.append_child("channel")

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volition.drivers.headers import UNICORN_EEG
+from volition.drivers.headers import describe
+from volition.drivers.intake.devices import UNICORN_EEG
 from volition.drivers.lsl.config import now
 from volition.drivers.simulator.head import places_of, spread
 from volition.drivers.simulator.noise import Noise
@@ -26,6 +27,7 @@ class SyntheticSource:
         self, clock: Clock, seed: int | None = None, names: Sequence[str] = UNICORN_EEG, rate_hz: float = 250
     ) -> None:
         self.info = StreamInfo("Simulator", rate_hz, tuple(Channel(name) for name in names))
+        self.header = describe(self.info)
         self._clock, self._start_s = clock, clock()
         self._rng = np.random.default_rng(seed)
         places = places_of(names)

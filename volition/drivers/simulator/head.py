@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volition.drivers.headers import UNICORN_EEG
+from volition.drivers.intake.devices import UNICORN_EEG
 from volition.signals.arrays import Floats
 from volition.signals.electrodes import position
 

@@ -1,0 +1,105 @@
+"""Receiving another program's markers over LSL."""
+
+import threading
+from contextlib import suppress
+from queue import SimpleQueue
+from typing import Any
+
+import numpy as np
+
+from volition.drivers.headers import Header
+from volition.drivers.intake.marker_streams import MarkerStream
+from volition.drivers.lsl.discovery import NOTHING_FOUND, Finder, header_of
+from volition.drivers.lsl.inlets import Inlet
+from volition.drivers.markers.dialect import Marker
+from volition.signals.errors import VolitionError, abridge
+
+_LOOK_S = 0.1
+
+
+class MarkerInlet:
+    """Follows a program that is run again, in whatever format, even while its old outlet lingers.
+
+    It listens to every stream of the name from that machine, and drops the older ones once a newer one speaks.
+    """
+
+    def __init__(self, name: str, wait_s: float) -> None:
+        """``name`` may be empty, for the only marker stream."""
+        self._finder = Finder()
+        streams = _choose(self._finder, name, wait_s)
+        self.name: str = streams[0].name()
+        self._kind = (header_of(streams[0]).carries_markers, streams[0].hostname())
+        self._known = {stream.uid() for stream in streams}
+        self._inlets: list[tuple[Inlet, MarkerStream]] = []  # Oldest first.
+        self._new: SimpleQueue[Inlet] = SimpleQueue()
+        for stream in streams[:-1]:
+            with suppress(VolitionError):
+                self._new.put(Inlet(stream))
+        self._new.put(Inlet(streams[-1]))
+        self._closed = threading.Event()
+        self._thread = threading.Thread(target=self._keep_looking, name="markers", daemon=True)
+        self._thread.start()
+
+    @property
+    def problem(self) -> str | None:
+        return None if self._inlets or self._new.qsize() else f"The LSL stream {self.name} has gone."
+
+    @property
+    def note(self) -> str | None:
+        """Which of several channels are read."""
+        return next((reader.note for _, reader in self._inlets[-1:]), None)
+
+    def read(self) -> list[Marker]:
+        while self._new.qsize():
+            inlet = self._new.get()
+            self._inlets.append((inlet, MarkerStream(inlet.header)))
+        markers: list[Marker] = []
+        for index, (inlet, reader) in enumerate(self._inlets):
+            if pulled := inlet.pull(0.0):
+                markers += reader.push(pulled[1].tolist(), np.asarray(pulled[0]).tolist())
+                for older, _ in self._inlets[:index]:
+                    older.close()
+        self._inlets = [each for each in self._inlets if each[0].is_open]
+        return markers
+
+    def close(self) -> None:
+        self._closed.set()
+        self._thread.join()
+        while self._new.qsize():
+            self._new.get().close()
+        for inlet, _ in self._inlets:
+            inlet.close()
+
+    def _keep_looking(self) -> None:
+        """Connecting can take seconds, which acquisition must not wait for."""
+        while not self._closed.wait(_LOOK_S):
+            streams = [each for each in self._finder.streams() if each.name() == self.name]
+            if self.problem:  # The same outlet may answer again, after a fault of the network.
+                self._known.clear()
+            for stream in sorted(streams, key=lambda stream: stream.created_at()):
+                if (
+                    stream.uid() not in self._known
+                    and (header_of(stream).carries_markers, stream.hostname()) == self._kind
+                ):
+                    with suppress(VolitionError):
+                        self._new.put(Inlet(stream))
+                        self._known.add(stream.uid())
+
+
+def _choose(finder: Finder, name: str, wait_s: float) -> list[Any]:
+    """The outlets of one program, oldest first."""
+
+    def fits(header: Header) -> bool:
+        return header.name == name if name else header.carries_markers
+
+    streams = [stream for stream in finder.wait_for(fits, wait_s) if fits(header_of(stream))]
+    streams = [stream for stream in streams if header_of(stream).carries_markers] or streams
+    if not streams:
+        raise VolitionError(f"No marker stream was found for --markers lsl{name and ':'}{name}. {NOTHING_FOUND}")
+    if len(names := sorted({stream.name() for stream in streams})) > 1:
+        raise VolitionError(
+            f"Several marker streams could be meant: {abridge(names)}. Choose one with --markers lsl:NAME."
+        )
+    if len({stream.hostname() for stream in streams}) > 1:
+        raise VolitionError(f"Several machines send a marker stream named {names[0]}. Stop or rename all but one.")
+    return sorted(streams, key=lambda stream: stream.created_at())
