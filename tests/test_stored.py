@@ -12,16 +12,18 @@ from volition.app.profiles import Profile
 from volition.app.settings import Settings
 from volition.app.typed_text import OwnWords
 
-VERSION_1 = Path(__file__).parent / "stored/1"
+STORED = Path(__file__).parent / "stored"
+VERSION_1 = STORED / "1"
 
 
 @pytest.mark.parametrize(
     ("paradigm", "key"), [("speller", "selections"), ("imagery", "trials"), ("vigilance", "estimates")]
 )
-def test_a_model_and_its_recording_give_the_recorded_decisions(paradigm, key):
-    streams, _ = pyxdf.load_xdf(VERSION_1 / f"{paradigm}.xdf")
+@pytest.mark.parametrize("version", ["1", "2"])
+def test_a_model_and_its_recording_give_the_recorded_decisions(version, paradigm, key):
+    streams, _ = pyxdf.load_xdf(STORED / version / f"{paradigm}.xdf")
     recorded = [json.loads(text) for (text,) in streams[2]["time_series"]]
-    replayed = volition.replay(VERSION_1 / f"{paradigm}.xdf", VERSION_1 / f"{paradigm}.npz")
+    replayed = volition.replay(STORED / version / f"{paradigm}.xdf", STORED / version / f"{paradigm}.npz")
     assert len(recorded) >= 2
     assert replayed[key] == [pytest.approx(decision) for decision in recorded]
     assert replayed["warnings"] == []

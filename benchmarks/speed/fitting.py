@@ -1,7 +1,5 @@
 """Fitting, on simulated data."""
 
-from collections import Counter
-
 import numpy as np
 from scipy.signal import lfilter
 from sklearn.linear_model import LogisticRegression, lars_path
@@ -61,7 +59,7 @@ def calibration():
     from pyriemann.tangentspace import TangentSpace
 
     run = calibration_run(simulated_rig())
-    cuts = cut_epochs(run, choose_frontend([run], BAND)[0], lambda event: flash_span(event, 250), Counter())
+    cuts = cut_epochs(run, choose_frontend([run], BAND)[0], lambda event: flash_span(event, 250))
     epochs, y = (
         np.array(each)
         for each in zip(*[(c.epoch, c.event.is_target) for c in cuts if c.epoch is not None], strict=True)

@@ -14,7 +14,7 @@ def test_a_model_is_plain_arrays_and_comes_back_whole(speller_run, tmp_path):
     assert (copy.identity, copy.frontend, copy.findings) == (model.identity, model.frontend, model.findings)
     with np.load(tmp_path / "copy.npz", allow_pickle=False) as arrays:
         assert all(arrays[name].dtype != object for name in arrays)
-        assert json.loads(str(arrays["header"]))["format_version"] == 1
+        assert json.loads(str(arrays["header"]))["format_version"] == 2
 
 
 def test_a_pickle_is_not_loaded(tmp_path):

@@ -1,7 +1,6 @@
 """The report's charts. Each comes with a title and a caption."""
 
 import math
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -47,7 +46,7 @@ def _channel_map(values: Floats, names: Sequence[str], span: tuple[float, float]
 
 def _speller(model: Model, runs: Sequence[Run]) -> Iterator[Chart]:
     names, span = model.frontend.channels, (0.0, 1000 * EPOCH_S)
-    flashes = labelled_flashes(runs, model.frontend, Counter())
+    flashes = labelled_flashes(runs, model.frontend)
     shape = flashes.features.shape[1:]
     sparse = GSDA().fit(flashes.features.reshape(len(flashes.features), -1), flashes.is_target)
     divergence, weights = sparse.divergence_.reshape(shape), sparse.coef_.reshape(shape)

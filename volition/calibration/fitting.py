@@ -1,6 +1,5 @@
 """Calibration for any paradigm."""
 
-from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -8,7 +7,9 @@ from volition.calibration import imagery, imagery_methods, speller, speller_meth
 from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, unknown_markers
 from volition.calibration.trials import cut_trials, trial_length
+from volition.drivers.intake.choice import as_choice
 from volition.signals.arrays import Array, Floats
+from volition.signals.channels import Device
 from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Flash, Level
 from volition.speller.scorer import BAND
@@ -66,10 +67,13 @@ def calibrate(runs: Sequence[Run], request: Request, progress: Progress = no_pro
         run.require_unlike(runs[:index])
     model = _FITTERS[paradigm](runs, request, progress)
     simulated = any(run.recording.settings.get("simulated") for run in runs)
-    notes = [f"{run.name}: {note}" for run in runs for note in run.warnings]
+    notes = [run.about(note) for run in runs for note in run.warnings]
     findings = {**model.findings, "simulated": simulated, "warnings": notes + model.findings["warnings"]}
     settings = runs[0].recording.settings
     told = {"channels": request.reading.channels, "events": request.reading.events or settings.get("events")}
+    told |= {"unit": request.reading.unit, "rate_hz": request.reading.rate_hz and float(request.reading.rate_hz)}
+    if (info := runs[0].recording.info).device is Device.OPENBCI:
+        told["pins"] = as_choice(info, model.frontend.channels)
     told |= {"source": runs[0].source, "delay_s": settings.get("delay_s")}
     return replace(model, options={**model.options, **told}, findings=findings)
 
@@ -77,7 +81,7 @@ def calibrate(runs: Sequence[Run], request: Request, progress: Progress = no_pro
 def labelled_epochs(runs: Sequence[Run]) -> tuple[Floats, Array, Array]:
     """Epochs, labels and groups, as the paradigm's methods get them."""
     if recognise_paradigm(runs, Request()) == "speller":
-        flashes = speller.labelled_flashes(runs, choose_frontend(runs, BAND)[0], Counter())
+        flashes = speller.labelled_flashes(runs, choose_frontend(runs, BAND)[0])
         return flashes.features, flashes.is_target, flashes.characters
     trials = cut_trials(runs, imagery.imagery_frontend(runs, Request())[0], trial_length(runs))
     imagery.check_classes(trials, fewest=1)

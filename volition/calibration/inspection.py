@@ -8,14 +8,19 @@ from typing import Any
 import numpy as np
 
 from volition.calibration.runs import Run
-from volition.signals.arrays import Floats
-from volition.signals.clock import LARGEST_STAMP_S, RESET_S
+from volition.drivers.markers.dialect import is_idle, plain
+from volition.signals.channels import Chunk, Role, StreamInfo
+from volition.signals.clock import BRIDGED_S, LARGEST_STAMP_S, RESET_S
 from volition.signals.errors import abridge
-from volition.signals.events import Flash, SelectionEnd, SelectionStart
+from volition.signals.events import Cue, Flash, SelectionEnd, SelectionStart
+from volition.signals.mender import Mender
+from volition.signals.opening import settle
 from volition.signals.quality import find_bad_channels
+from volition.signals.rates import measure_rate
 from volition.speller.scorer import FEWEST_TARGETS
 
 _GAP_S = 0.5
+_MOST_LISTED = 50
 _EVENT_NAMES = {"Flash": "flashes", "SelectionStart": "selections", "Cue": "trials", "Level": "labels"}
 
 
@@ -30,42 +35,57 @@ def inspect_run(run: Run) -> dict[str, Any]:
         ],
         "eeg": {"channels": list(info.eeg_names), "rate": info.rate_hz, "samples": len(recording.eeg)},
         "events": {name: count for name, count in counts.items() if name and count},
+        "classes": dict(Counter(event.label for event in run.events if isinstance(event, Cue) and event.label)),
+        "markers": _marker_counts(run),
         "unknown_markers": dict(run.unknown_markers.most_common()),
         "simulated": bool(recording.settings.get("simulated")),
         "warnings": [
             *run.warnings,
             *recording.notes,
             *_channel_notes(run),
-            *timing_faults(recording.eeg.stamps_s, info.rate_hz),
+            *timing_faults(info, recording.eeg),
             *_marker_notes(run, counts["targets"]),
         ],
     }
 
 
-def timing_faults(stamps_s: Floats, rate_hz: float) -> list[str]:
-    steps_s = np.diff(stamps_s[np.abs(stamps_s) < LARGEST_STAMP_S])
-    gaps, resets = steps_s > max(_GAP_S, 3 / rate_hz), steps_s < -RESET_S
-    usual_s = steps_s[~gaps & ~resets]
-    notes = []
-    if gaps.any():
+def _marker_counts(run: Run) -> dict[str, int]:
+    """Of the commonest, known or not. Volition's own describe events in full, and are counted as those."""
+    texts = (plain(marker.text[:100]) for marker in run.recording.markers if not marker.text.startswith("{"))
+    return dict(Counter(text for text in texts if not is_idle(text)).most_common(_MOST_LISTED))
+
+
+def timing_faults(info: StreamInfo, eeg: Chunk) -> list[str]:
+    """As the engine would find them."""
+    mender = Mender(info, info.rows_of(Role.EEG)[:1] or [0])
+    mended = Chunk.joined([mender.push(eeg), mender.push(eeg[:0], final=True)])
+    rate, steps_s, period_s = measure_rate(mended.stamps_s), np.diff(mended.stamps_s), 1 / info.rate_hz
+    if rate is None:
+        return []
+    bursts_s = steps_s[steps_s > 1.5 * period_s]
+    least_gap_s = max(_GAP_S, 3 * period_s, 1.8 * float(np.median(bursts_s)) if len(bursts_s) else 0)
+    is_gap = steps_s > (BRIDGED_S + 2 * period_s if rate.even else least_gap_s)
+    is_reset = steps_s < -RESET_S
+    missing = np.flatnonzero(np.diff(np.isnan(mended.samples[0]), prepend=False, append=False)).reshape(-1, 2)
+    lengths = [length for _, length in mender.bridge.filled] + [b - a for a, b in missing if b - a < len(mended)]
+    gaps_s = [*steps_s[is_gap], *(length * period_s for length in lengths if length * period_s > BRIDGED_S)]
+    notes = [note for note in mender.warnings() if note not in mender.notes.values()]
+    if gaps_s:
         notes.append(
-            f"Gaps in the EEG: {gaps.sum()}, the longest {steps_s.max():.1f} s. Epochs across one are rejected."
+            f"Gaps in the EEG: {len(gaps_s)}, the longest {max(gaps_s):.1f} s. Epochs across one are rejected."
         )
-    if resets.any():
-        notes.append(f"The clock was reset {resets.sum()} times. Epochs across a reset are rejected.")
-    if (
-        len(even_s := usual_s[usual_s < 1.5 / rate_hz])
-        and np.ptp(even_s) < 0.1 / rate_hz
-        and (short := int((usual_s >= 1.5 / rate_hz).sum()))
-    ):
-        notes.append(f"Samples were lost in {short} short gaps. Epochs across one are rejected.")
-        usual_s = even_s
-    if backward := int((usual_s < 0).sum()):
+    if is_reset.any():
+        notes.append(f"The clock was reset {is_reset.sum()} times. Epochs across a reset are rejected.")
+    raw_s = np.diff(eeg.stamps_s[np.abs(eeg.stamps_s) < LARGEST_STAMP_S])
+    if backward := int(((raw_s < 0) & (raw_s >= -RESET_S)).sum()):
         notes.append(f"Stamps step backwards {backward} times; they are repaired.")
-    elif len(usual_s) and np.mean(usual_s < 0.25 / rate_hz) > 0.05:
+    elif np.mean(raw_s < 0.25 * period_s) > 0.05:
         notes.append("Samples came in bursts with nearly one stamp; the stamps are repaired.")
-    if usual_s.sum() > 10 and abs((real_hz := len(usual_s) / usual_s.sum()) / rate_hz - 1) > 2e-4:
-        notes.append(f"Samples came at {real_hz:.2f} Hz, not the declared {rate_hz:g} Hz; markers follow the stamps.")
+    seconds = len(mended) * period_s
+    if seconds > 10 and abs(rate.hz / info.rate_hz - 1) > (2e-4 if rate.even or seconds > 120 else 0.01):
+        notes.append(
+            f"Samples came at {rate.hz:.2f} Hz, not the declared {info.rate_hz:g} Hz; markers follow the stamps."
+        )
     return notes
 
 
@@ -88,16 +108,19 @@ def _marker_notes(run: Run, targets: int) -> list[str]:
 
 
 def _channel_notes(run: Run) -> list[str]:
-    info = run.recording.info
+    opening = settle(run.recording.info, run.recording.eeg)
+    info = opening.info
     names = info.eeg_names
     notes = []
     if others := [channel.name for channel in info.channels if not channel.is_eeg]:
-        notes.append(f"Left out as not EEG: {abridge(others)}.")
+        notes.append(f"Left out as not EEG: {abridge(others, 40)}.")
     if not names:
         notes.append("No channel is marked as EEG. Choose some with --channels.")
-    elif any(channel.is_eeg and channel.microvolts_per_unit != 1 for channel in info.channels):
+    elif not opening.note and (info.gains(info.rows(names)) != 1).any():
         notes.append("The samples are not in microvolts, and are converted.")
-    if names and info.unlabelled:
+    if info.has_suggested_names:
+        notes.append("The board only suggests these names. Give the real ones with --channels, in the pins' order.")
+    elif names and info.unlabelled:
         notes.append("Channels have no labels, so they are numbered. Name them with --channels.")
     if names and (bad := find_bad_channels(run.recording.eeg.samples[info.rows(names)], info.rate_hz)):
         notes.append(f"Unusable channels: {abridge([f'{names[row]} ({why})' for row, why in bad.items()])}.")

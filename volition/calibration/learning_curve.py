@@ -1,7 +1,5 @@
 """Deciding during a live calibration that more characters would add little."""
 
-from collections import Counter
-
 import numpy as np
 
 from volition.calibration.runs import Run, choose_frontend
@@ -23,7 +21,7 @@ def has_levelled_off(run: Run) -> bool:
     Held-out scores from all the training flashes and from half of them give a and b.
     """
     try:
-        flashes = labelled_flashes([run], choose_frontend([run], BAND)[0], Counter())
+        flashes = labelled_flashes([run], choose_frontend([run], BAND)[0])
     except VolitionError:
         return False
     count = len(np.unique(flashes.characters))

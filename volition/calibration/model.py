@@ -18,10 +18,18 @@ from volition.signals.errors import VolitionError
 from volition.signals.filters import Band
 from volition.signals.storage import write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MOST_UNPACKED_BYTES = 512 * 2**20
 _HEADER = "header"
-_OPTION_TYPES = {"events": str, "channels": str, "stimulus": dict, "classes": list}
+_OPTION_TYPES = {
+    "events": str,
+    "channels": str,
+    "stimulus": dict,
+    "classes": list,
+    "pins": str,
+    "unit": str,
+    "rate_hz": float,
+}
 
 
 @dataclass(frozen=True)
@@ -70,7 +78,13 @@ def load_model(path: Path) -> Model:
             raise VolitionError(f"{path} was made by a newer Volition. Upgrade Volition to open it.")
         if not all(array.dtype.kind in "fiub" and np.isfinite(array).all() for array in arrays.values()):
             raise ValueError("arrays must hold finite numbers")
-        frontend = Frontend(tuple(map(str, header["channels"])), float(header["rate_hz"]), Band(**header["band"]))
+        if header["format_version"] < 2:
+            header = _from_version_1(header, arrays)
+        size = None if header["microvolts"] is None else float(header["microvolts"])
+        if size is not None and not 1e-30 < size < 1e30:
+            raise ValueError("impossible size")
+        channels = tuple(map(str, header["channels"]))
+        frontend = Frontend(channels, float(header["rate_hz"]), Band(**header["band"]), size)
         if not (
             frontend.channels
             and 0 < frontend.band.low_hz < frontend.band.high_hz < frontend.rate_hz / 2 <= HIGHEST_RATE_HZ
@@ -96,6 +110,21 @@ def load_model(path: Path) -> Model:
         raise VolitionError(
             f"{path} is not a Volition model, or is damaged. Make one with `volition calibrate`."
         ) from error
+
+
+def _from_version_1(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
+    """Version 1 did not keep the EEG's size, knew fewer devices' channels, and took an OpenBCI board's suggested
+    names for real ones, so that ``--channels C3,C4`` chose pins 3 and 4."""
+    source = str(header["options"].get("source")).lower()
+    may_be_openbci = source.startswith(("cyton", "pieeg", "ntl", "playback")) or source.endswith(
+        (".csv", ".tsv", ".txt")
+    )
+    options = {**header["options"], "named_by_labels": True, "chose_among_suggestions": may_be_openbci}
+    sizes = arrays.get("scales")
+    for name in ("tangent0.whitener", "spectrum0.whitener"):
+        if name in arrays:
+            sizes = np.linalg.norm(np.linalg.pinv(arrays[name], 1e-8), axis=1)
+    return {**header, "options": options, "microvolts": None if sizes is None else float(np.median(sizes))}
 
 
 def _read_arrays(path: Path) -> dict[str, Array]:

@@ -1,7 +1,6 @@
 """Recordings made ready for fitting: their events, their usable channels, and their epochs."""
 
 import hashlib
-import shlex
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,16 +12,20 @@ import numpy as np
 
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
+from volition.drivers.intake.choice import choose_channels
+from volition.drivers.intake.reading import Reading
 from volition.drivers.markers.translator import Translator
+from volition.drivers.markers.unknown import explain_unknown
 from volition.signals.arrays import Array
-from volition.signals.channels import Chunk, choose_channels, in_microvolts
-from volition.signals.clock import Miss
+from volition.signals.channels import Chunk, StreamInfo, in_microvolts
 from volition.signals.electrodes import identity
 from volition.signals.engine import RATE_TOLERANCE, Cut, Engine, Frontend, Span
 from volition.signals.errors import VolitionError, abridge
 from volition.signals.events import Event
-from volition.signals.filters import Band
-from volition.signals.quality import find_bad_channels
+from volition.signals.filters import Band, CausalFilter
+from volition.signals.opening import settle
+from volition.signals.quality import find_bad_channels, robust_sd
+from volition.signals.tally import Tally
 
 Progress = Callable[[float], None]  # Told the fraction done. It may raise, to cancel.
 
@@ -39,6 +42,7 @@ class Run:
     unknown_markers: Counter[str] = field(default_factory=Counter)
     source: str = ""  # The name of the stream that was recorded.
     marker_warnings: tuple[str, ...] = ()
+    offered: StreamInfo | None = None  # The channels before any were chosen.
 
     @property
     def warnings(self) -> list[str]:
@@ -55,6 +59,10 @@ class Run:
         """A copy would be on both sides of a split, and flatter every held-out figure."""
         if twin := next((other for other in others if other.fingerprint == self.fingerprint), None):
             raise VolitionError(f"{self.name} holds the same EEG as {twin.name}. Leave one out.")
+
+    def about(self, note: str) -> str:
+        """A note that says which run it is about."""
+        return note if self.recording.info.name in note else f"{self.name}: {note}"
 
     def misalignment(self) -> str | None:
         if not self.events or not len(self.recording.eeg) or self.recording.covers(self.events):
@@ -73,16 +81,6 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Reading:
-    """What the user tells us about a source, where it cannot be recognised."""
-
-    channels: str | None = None
-    stream: str | None = None
-    events: str | None = None
-    fallback_channels: str | None = None  # For a file without labels.
-
-
-@dataclass(frozen=True)
 class Request:
     """What to calibrate, and how."""
 
@@ -95,27 +93,32 @@ class Request:
     smoothing_s: float | None = None
 
 
-def read_run(path: Path, reading: Reading) -> Run:
-    recording = read_recording(path, reading.stream)
-    choice = reading.channels or (reading.fallback_channels if recording.info.unlabelled else None)
-    info = choose_channels(replace(recording.info, name=path.name), choice)
+def read_run(path: Path, reading: Reading, name_only_unlabelled: bool = False) -> Run:
+    recording = read_recording(path, reading)
+    offered = replace(recording.info, name=path.name)
+    info = choose_channels(offered, None if name_only_unlabelled and not offered.unlabelled else reading.channels)
     notes = list(recording.warnings)
-    if (
-        (unnamed := len(recording.info.eeg_names) - len(info.eeg_names)) > 0
-        and recording.info.unlabelled
-        and not info.unlabelled
-    ):
-        notes.append(f"--channels names the first channels in order, which leaves out {unnamed} others.")
-    run = Run(str(path), replace(recording, info=info, warnings=tuple(notes)), (), source=recording.info.name)
-    return with_events(run, reading.events or recording.settings.get("events"))
-
-
-def with_events(run: Run, mapping: str | None) -> Run:
-    translator = Translator(mapping)
-    events = translator.push(run.recording.markers) + translator.finish()
-    return replace(
-        run, events=tuple(events), unknown_markers=translator.unknown, marker_warnings=tuple(translator.warnings())
+    is_renamed = offered.unlabelled and any(
+        a.name != b.name for a, b in zip(info.channels, offered.channels, strict=True)
     )
+    if is_renamed and (unnamed := len(offered.eeg_names) - len(info.eeg_names)) > 0:
+        notes.append(f"--channels names the first channels in order, which leaves out {unnamed} others.")
+    chosen = replace(recording, info=info, warnings=tuple(notes))
+    mapping = reading.events or recording.settings.get("events")
+    translator, events = _translate(recording, mapping, guess=False)
+    if not events and translator.unknown:
+        translator, events = _translate(recording, mapping, guess=True)
+    if translator.guessed:
+        guess = f"The markers {abridge(sorted(translator.guessed))} are taken at their word. --events changes that."
+        chosen = replace(chosen, notes=(*chosen.notes, guess))
+    return Run(
+        str(path), chosen, events, translator.unknown, recording.info.name, tuple(translator.warnings()), offered
+    )
+
+
+def _translate(recording: Recording, mapping: str | None, guess: bool) -> tuple[Translator, tuple[Event, ...]]:
+    translator = Translator(mapping, guess)
+    return translator, tuple(translator.push(recording.markers) + translator.finish())
 
 
 def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str, str]]:
@@ -140,28 +143,44 @@ def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str
     if not kept:
         reasons = abridge([f"{name} ({reason})" for name, reason in dropped.items()], 4) or "none is marked as EEG"
         raise VolitionError(f"No channel is usable: {reasons}. Check the electrodes, or choose some with --channels.")
-    sizes = [_size(run, kept) for run in runs] if len(runs) > 1 else [1.0]
+    sizes = [_size(run, kept, band) for run in runs]
     if max(sizes) > 200 * min(sizes):
         small, large = (runs[sizes.index(pick(sizes))].name for pick in (min, max))
         raise VolitionError(f"The EEG in {small} is far smaller than in {large}, as if in another unit. Leave one out.")
-    return Frontend(kept, first.rate_hz, band), dropped
+    return Frontend(kept, first.rate_hz, band, float(np.median(sizes))), dropped
 
 
-def _size(run: Run, names: Sequence[str]) -> float:
-    info = run.recording.info
-    gains = np.array([[info.channels[row].microvolts_per_unit] for row in info.rows(names)])
-    steps = np.abs(np.diff(in_microvolts(run.recording.eeg.samples[info.rows(names), :20_000], gains)))
-    return float(np.median(steps[steps > 0])) if (steps > 0).any() else 1.0
+def _size(run: Run, names: Sequence[str], band: Band) -> float:
+    """Of the median channel after the filter, in half a minute from the middle."""
+    info, eeg = settle(run.recording.info, run.recording.eeg).info, run.recording.eeg
+    rows, first = info.rows(names), max(0, len(eeg) // 2 - round(15 * info.rate_hz))
+    excerpt = in_microvolts(eeg.samples[rows, first : first + round(30 * info.rate_hz)], info.gains(rows))
+    size = float(np.median(robust_sd(CausalFilter(band, info.rate_hz, len(rows))(excerpt)[:, ::4])))
+    return size if size > 1e-20 else 1.0
+
+
+@dataclass
+class Losses:
+    """What did not reach the fit, over any number of runs."""
+
+    tally: Tally
+    notes: list[str] = field(default_factory=list)
+
+    def describe(self) -> list[str]:
+        return [*self.notes, *self.tally.describe()]
 
 
 def cut_epochs(
-    run: Run, frontend: Frontend, span_of: Callable[[Event], Span | None], rejected: Counter[Miss]
+    run: Run, frontend: Frontend, span_of: Callable[[Event], Span | None], losses: Losses | None = None
 ) -> list[Cut]:
-    """Pass a run through the live engine, adding its rejections to ``rejected``."""
+    """Pass a run through the live engine, adding what it lost to ``losses``."""
     engine = Engine(run.recording.info, frontend, span_of)
     cuts = [cut for chunk, events in run.recording.play(run.events) for cut in engine.push(chunk, events)]
     cuts += engine.finish()
-    rejected.update(engine.rejected)
+    if losses:
+        losses.tally.rejected.update(engine.tally.rejected)
+        fresh = (note for note in engine.mender.warnings() if note != engine.mender.notes.get("size"))
+        losses.notes += [run.about(note) for note in fresh if note not in run.warnings]
     return cuts
 
 
@@ -182,17 +201,7 @@ def unknown_markers(run: Run, paradigm: str | None) -> VolitionError:
         return VolitionError(
             f"{run.name} has no stimuli or cues. For alert and drowsy stretches, add --paradigm vigilance."
         )
-    if paradigm == "speller" or len(found) < 2:
-        pair, names = [text for text, _ in found.most_common(2)], ("nontarget", "target")
-    else:  # Classes come about equally often; of such pairs, the rarest are less likely to be framing.
-        repeated = sorted((text for text in found if found[text] > 2), key=lambda text: (found[text], text))
-        pair, names = sorted((repeated if len(repeated) > 1 else list(found))[:2]), ("left", "right")
-    example = shlex.quote(",".join(f"{text[:40]}={name}" for text, name in zip(pair, names, strict=False)))
-    listed = abridge([f"{text} (×{count})" for text, count in sorted(found.items())])
-    quoted = example if example.startswith("'") else f"'{example}'"
-    return VolitionError(
-        f"The markers in {run.name} mean nothing to Volition: {listed}. Say which is which, like --events {quoted}."
-    )
+    return VolitionError(explain_unknown(found, f"in {run.name}", as_flashes=paradigm == "speller"))
 
 
 class Sink(Protocol):

@@ -1,6 +1,5 @@
 """Fitting a speller model, and judging it on characters that it has not seen."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,14 +7,23 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from volition.calibration.model import Model
-from volition.calibration.runs import Progress, Request, Run, choose_frontend, cut_epochs, no_progress, stratified_folds
+from volition.calibration.runs import (
+    Losses,
+    Progress,
+    Request,
+    Run,
+    choose_frontend,
+    cut_epochs,
+    no_progress,
+    stratified_folds,
+)
 from volition.calibration.speller_methods import METHODS, fit_memory
 from volition.signals.arrays import Array, Floats
-from volition.signals.clock import Miss
-from volition.signals.engine import Frontend, describe_rejections
+from volition.signals.engine import Frontend
 from volition.signals.errors import VolitionError
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.quality import robust_sd
+from volition.signals.tally import Tally
 from volition.speller.evidence import ScoreModel
 from volition.speller.forecast import forecast
 from volition.speller.parameters import SpellerParameters
@@ -37,13 +45,13 @@ class Flashes:
 
 
 def labelled_flashes(
-    runs: Sequence[Run], frontend: Frontend, rejected: Counter[Miss], scales: Floats | None = None
+    runs: Sequence[Run], frontend: Frontend, losses: Losses | None = None, scales: Floats | None = None
 ) -> Flashes:
     epochs, labels, characters = [], [], []
     character = 0
     for run in runs:
         character += 1
-        for cut in cut_epochs(run, frontend, lambda event: flash_span(event, frontend.rate_hz), rejected):
+        for cut in cut_epochs(run, frontend, lambda event: flash_span(event, frontend.rate_hz), losses):
             character += isinstance(cut.event, SelectionStart)
             if isinstance(cut.event, Flash) and cut.event.is_target is not None and cut.epoch is not None:
                 epochs.append(cut.epoch.astype(np.float32))
@@ -51,7 +59,7 @@ def labelled_flashes(
                 characters.append(character)
     targets = sum(labels)
     if min(targets, len(labels) - targets) < FEWEST_TARGETS:
-        cure = " ".join(describe_rejections(rejected, "flashes")) + " Record a longer copy-spelling run."
+        cure = " ".join(losses.describe() if losses else ()) + " Record a longer copy-spelling run."
         raise VolitionError(
             f"Too few labelled flashes: {targets} targets and {len(labels) - targets} non-targets, "
             f"where {FEWEST_TARGETS} of each are needed. {cure.strip()}"
@@ -76,8 +84,8 @@ def held_out_folds(flashes: Flashes) -> list[Array]:
 
 def calibrate_speller(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
     frontend, dropped = choose_frontend(runs, BAND)
-    rejected: Counter[Miss] = Counter()
-    flashes = labelled_flashes(runs, frontend, rejected)
+    losses = Losses(Tally("flashes"))
+    flashes = labelled_flashes(runs, frontend, losses)
     fit = METHODS[request.method]
     folds = held_out_folds(flashes)
     scores = np.zeros(len(flashes.is_target))
@@ -101,7 +109,7 @@ def calibrate_speller(runs: Sequence[Run], request: Request, progress: Progress 
         "flashes": total,
         "targets": targets,
         "dropped_channels": dropped,
-        "warnings": describe_rejections(rejected, "flashes"),
+        "warnings": losses.describe(),
     }
     options = {"stimulus": runs[-1].recording.settings.get("stimulus")}
     return Model("speller", request.method, frontend, parameters.to_arrays(), options, findings)

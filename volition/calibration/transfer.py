@@ -47,7 +47,7 @@ def read_others(
             runs = []
             for path in paths:
                 try:
-                    runs.append(read_run(path, replace(reading, channels=None, fallback_channels=reading.channels)))
+                    runs.append(read_run(path, replace(reading, rate_hz=None, unit=None), name_only_unlabelled=True))
                 except VolitionError as error:
                     notes.append(f"Transfer leaves out a file: {error}")
             if {run.fingerprint for run in runs} & {run.fingerprint for run in own}:

@@ -1,6 +1,5 @@
 """Imagery trials, cut from a person's recordings."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,14 +7,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from volition.calibration.runs import Run, cut_epochs
+from volition.calibration.runs import Losses, Run, cut_epochs
 from volition.imagery.parameters import SHORTEST_TRIAL_S, trial_span
 from volition.signals.arrays import Array, Floats
-from volition.signals.clock import Miss
-from volition.signals.engine import Engine, Frontend, describe_rejections
+from volition.signals.engine import Engine, Frontend
 from volition.signals.errors import VolitionError
 from volition.signals.events import Cue
 from volition.signals.spectra import log_spectra
+from volition.signals.tally import Tally
 from volition.signals.windows import SlidingWindows, Window
 
 USUAL_TRIAL_S = 4.0  # For cues that do not say how long they last.
@@ -64,16 +63,16 @@ def trial_length(runs: Sequence[Run]) -> float:
 
 def cut_trials(runs: Sequence[Run], frontend: Frontend, trial_s: float) -> Trials:
     """Labelled trials, less those with artefacts."""
-    rejected: Counter[Miss] = Counter()
+    losses = Losses(Tally("trials"))
     whole = trial_span(Cue(0), frontend.rate_hz, trial_s)
     found = [
         (cut.epoch, cut.event.label, number)
         for number, run in enumerate(runs)
-        for cut in cut_epochs(run, frontend, lambda event: whole if isinstance(event, Cue) else None, rejected)
+        for cut in cut_epochs(run, frontend, lambda event: whole if isinstance(event, Cue) else None, losses)
         if isinstance(cut.event, Cue) and cut.event.label is not None and cut.epoch is not None
     ]
     epochs, labels, numbers = (np.array([each[part] for each in found]) for part in range(3))
-    trials = Trials(frontend, epochs, labels, numbers, warnings=tuple(describe_rejections(rejected, "trials")))
+    trials = Trials(frontend, epochs, labels, numbers, warnings=tuple(losses.describe()))
     return without_artefacts(trials)
 
 

@@ -1,7 +1,6 @@
 """Fitting one method to one person and testing it, through the live engine."""
 
 import time
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -107,14 +106,14 @@ def _auc(truth: Array, scores: Array) -> Measured:
 
 def _speller(task: Task, train: list[Run], test: list[Run], whole: bool) -> Measured:
     frontend, _ = choose_frontend(train, BAND)
-    flashes = speller.labelled_flashes(train, frontend, Counter())
+    flashes = speller.labelled_flashes(train, frontend)
     started = time.process_time()
     scorer = speller_methods.METHODS[task.method](flashes.features, flashes.is_target)
     measured = {
         "fit_seconds": time.process_time() - started,
         "nonzero_weights": float(np.mean(scorer.linear.weights != 0)),
     }
-    unseen = speller.labelled_flashes(test, frontend, Counter(), flashes.scales)
+    unseen = speller.labelled_flashes(test, frontend, scales=flashes.scales)
     measured |= _auc(unseen.is_target, scorer(unseen.features))
     if not whole:  # Stopping needs cross-validation, which costs five more fits.
         return measured

@@ -58,7 +58,7 @@ def _on_cluster(tasks: dict[int, Task], address: str) -> Generator[tuple[int, Re
     try:
         from distributed import Client, as_completed
     except ImportError as error:
-        raise VolitionError("--scheduler needs Dask. Run: pip install 'dask[distributed]'") from error
+        raise VolitionError('--scheduler needs Dask. Run: pip install "dask[distributed]"') from error
     try:
         client = Client(address, timeout=10, set_as_default=False)
     except (OSError, ValueError) as error:

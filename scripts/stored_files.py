@@ -1,0 +1,28 @@
+"""Make the files of a new format version for tests/stored: python -m scripts.stored_files tests/stored/2"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from volition.app import cli
+
+RUNS = {
+    "speller": ("--characters 5", "spell --selections 3"),
+    "imagery": ("--trials 12 --rest-seconds 1", "imagery --trials 2 --rest-seconds 1"),
+    "vigilance": ("--minutes 8", "vigilance --duration 8"),
+}
+
+
+def main(folder: Path) -> None:
+    live = ["--source", "synthetic", "--headless", "--subject", "example", "--force"]
+    for paradigm, (calibration, use) in RUNS.items():
+        model, recording = (str(folder / f"{paradigm}.{suffix}") for suffix in ("npz", "xdf"))
+        fit = ["calibrate", "--paradigm", paradigm, "--no-report", "--output", model, "--seed", "1"]
+        assert cli.run([*fit, *calibration.split(), *live]) == 0
+        assert cli.run([*use.split(), "--model", model, "--record", recording, "--seed", "2", *live]) == 0
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as os.environ["VOLITION_HOME"]:
+        main(Path(sys.argv[1]))
