@@ -56,7 +56,7 @@ def serve(path, name, fault):
             ]
         if fault == "bursts":
             stamps_s = np.repeat(stamps_s[np.minimum(np.arange(4, len(chunk) + 4, 5), len(chunk) - 1)], 5)[: len(chunk)]
-        kept = np.arange(len(chunk)) > 9 if during and fault == "loss" else np.ones(len(chunk), bool)
+        kept = np.arange(len(chunk)) > 39 if during and fault == "loss" else np.ones(len(chunk), bool)
         if not (during and fault in ("stall", "vanish", "other rate")):
             eeg.push(Chunk(samples[:, kept], stamps_s[kept]))
         due = tuple(Marker(marker.time_s * stretch + shift_s, marker.text) for marker in due)

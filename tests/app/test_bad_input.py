@@ -67,9 +67,9 @@ def test_one_path_for_two_things(volition, speller_run, tmp_path):
 def test_recordings_that_do_not_belong_together(volition, speller_run, tmp_path):
     recording = read_recording(speller_run[1])
     assert "same EEG" in volition("calibrate", speller_run[1], rewrite(recording, tmp_path / "copy.xdf")).error
-    volts = rewrite(recording, tmp_path / "volts.xdf", chunk=Chunk(recording.eeg.samples / 1e6, recording.eeg.stamps_s))
+    volts = rewrite(recording, tmp_path / "volts.xdf", chunk=Chunk(recording.eeg.samples / 1e3, recording.eeg.stamps_s))
     assert "another unit" in volition("calibrate", speller_run[1], volts).error
-    assert "unit is the same" in volition("replay", volts, "--model", speller_run[0]).err
+    assert "1,000 times smaller" in volition("replay", volts, "--model", speller_run[0]).err
     assert "no channel O1, O2" in volition("calibrate", speller_run[1], "--channels", "O1,O2").error
 
 

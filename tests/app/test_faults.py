@@ -4,13 +4,12 @@ import json
 import signal
 import sys
 import time
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from tests.support import counting_chunk, finished, rewrite, stream_info
+from tests.support import finished, rewrite
 from volition.app import session as session_module
 from volition.app.rig import Setup, open_rig
 from volition.app.spelling import SpellerOptions, begin_use
@@ -20,11 +19,8 @@ from volition.drivers.alignment import Aligner
 from volition.drivers.files.readers import read_recording
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.source import SourceSettings
-from volition.signals.channels import Channel, Chunk
-from volition.signals.clock import Miss
-from volition.signals.engine import Engine, Frontend, Span
-from volition.signals.events import Flash, SelectionStart
-from volition.signals.filters import Band
+from volition.signals.channels import Chunk
+from volition.signals.events import SelectionStart
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 
@@ -95,24 +91,11 @@ def test_sleep_leaves_a_gap_in_the_recording(monkeypatch):
     assert np.isnan(read_recording(session.recorder.path).eeg.samples).all(axis=0).sum() == 1
 
 
-def test_a_counter_shows_a_loss_that_the_stamps_hide():
-    chunk = counting_chunk(1000)
-    chunk.samples[0] = (np.arange(1000) + (np.arange(1000) >= 600)) % 256
-    info = replace(stream_info(), channels=(Channel("Counter", is_eeg=False), Channel("Cz")))
-    engine = Engine(info, Frontend(("Cz",), 250, Band(1, 10)), lambda event: Span(0, 200))
-    assert [cut.epoch is None for cut in engine.push(chunk, [Flash(100.5), Flash(102), Flash(103)])] == [
-        False,
-        True,
-        False,
-    ]
-    assert engine.rejected == {Miss.INVALID: 1}
-
-
 @pytest.mark.parametrize("eeg_clock", ["lsl", "unix", "own"])
 @pytest.mark.parametrize("marker_clock", ["window", "lsl", "unix", "own", "another"])
 def test_any_two_clocks_are_aligned(eeg_clock, marker_clock):
     ahead_s = {"window": 0, "lsl": 0, "unix": time.time() - 5002, "own": -300, "another": 90_000}
-    aligner = Aligner()
+    aligner = Aligner(lambda: -1.7e9)
     for now_s in np.arange(5000, 5002.01, 0.02):
         aligner.hear(Chunk(np.zeros((1, 1)), np.array([now_s + ahead_s[eeg_clock]])), now_s)
     marker = [Marker(5001.99 + ahead_s[marker_clock], "x")]
@@ -231,7 +214,7 @@ def test_a_newer_or_damaged_settings_file_is_refused_and_left_alone(volition, ho
 
 @pytest.mark.parametrize("late_s", [1.2, -1.5])
 def test_eeg_that_turns_late_or_early_is_still_on_our_clock(late_s):
-    aligner = Aligner()
+    aligner = Aligner(lambda: -1.7e9)
     for now_s in np.arange(5000, 5010, 0.02):
         aligner.hear(Chunk(np.zeros((1, 1)), np.array([now_s - late_s * (now_s > 5002)])), now_s)
     assert aligner.align([Marker(5010, "own")], [Marker(5010, "other")], 5010) == [

@@ -15,8 +15,7 @@ from volition.vigilance.task import SignScene, TraceScene, watch
 @pytest.fixture
 def session(qapp, monkeypatch):
     """Its clock stands still until the test moves it."""
-    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False, fault=None, warnings=[])
-    session.recorder = SimpleNamespace(problem=None)
+    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False, fault=None, notice="")
     session.clock = lambda: session.time_s
     session.post = lambda events, time_s: session.posted.extend(events)
     monkeypatch.setattr(QApplication, "beep", lambda: session.beeps_s.append(session.time_s))

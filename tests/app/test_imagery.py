@@ -12,7 +12,7 @@ from tests.support import finished, rewrite
 from volition.app.decoders import make_decoder
 from volition.calibration.model import load_model
 from volition.calibration.runs import Reading, read_run
-from volition.drivers.lsl.inlets import MarkerInlet
+from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode
 from volition.signals.channels import Channel, Chunk
@@ -134,7 +134,7 @@ def test_bad_classes_and_markers(volition, imagery_run, speller_run, tmp_path):
     cases = {
         "12 left": left,
         "2 right": sorted(left + right[:2], key=lambda m: m.time_s),
-        "--events '2=left,3=right'": numbers,
+        '--events "2=left,3=right"': numbers,
     }
     for number, (message, markers) in enumerate(cases.items()):
         path = rewrite(run.recording, tmp_path / f"{number}.xdf", markers=markers)
@@ -160,7 +160,7 @@ def test_the_window_over_real_lsl(volition, spawn, xvfb):
     plan = ("--paradigm", "imagery", "--trials", 10, "--trial-seconds", 3.5)
     model = finished(spawn("-m", "volition", "calibrate", *live, *plan, env=xvfb)).json["model"]
     process = spawn("-m", "volition", "imagery", *live, "--trials", 4, "--publish", "Wheel", env=xvfb)
-    inlet, heard = MarkerInlet("lsl:Wheel-decisions", 60), set()
+    inlet, heard = MarkerInlet("Wheel-decisions", 60), set()
     while process.poll() is None:
         heard |= {marker.text for marker in inlet.read()}
         time.sleep(0.05)

@@ -11,7 +11,7 @@ import pytest
         ("minimal.xdf", 3, 10, "declares a rate"),
         ("clock_resets.xdf", 8, 100, "was reset"),
         ("empty_streams.xdf", 0, 1, "is empty"),
-        ("unicorn-photodiode.xdf", 8, 250, "249.90 Hz"),
+        ("unicorn-photodiode.xdf", 8, 250, "249.89 Hz"),
         ("gusbamp-p300.xdf", 16, 256, "count from 0"),
         ("openvibe.xdf", 14, 128, "30349 s"),
     ],

@@ -1,7 +1,8 @@
 import pytest
 
 from benchmarks import p300
-from tests.support import finished
+from tests.support import finished, rewrite
+from volition.drivers.files.readers import read_recording
 
 
 @pytest.fixture
@@ -45,3 +46,16 @@ def test_auto_its_stopping_and_its_prior(data):
     assert no_control["idle typed"] <= 0.1
     assert no_control["attended right"] >= 0.9
     assert p300.language_saving([fit for fit in fits if fit[0] == "guger-s8"])["mean saving"] >= 0.35
+
+
+@pytest.mark.parametrize("lost", [{"32773"}, {"32773", "32774", "32777", "32778"}])
+def test_a_lost_start_marker_does_not_lose_the_letter(volition, data, tmp_path, lost):
+    folder = data / "p300/guger-s8"
+    recording = read_recording(folder / "run2.xdf")
+    path = rewrite(
+        recording,
+        tmp_path / "a.xdf",
+        markers=[each for each in recording.markers if each.text not in lost or not 1025 < each.time_s < 1029],
+    )
+    model = volition("calibrate", folder / "run1.xdf", "--no-report", "--json").json["model"]
+    assert volition("replay", path, "--model", model, "--json").json["text"] == "WATER"

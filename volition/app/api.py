@@ -29,6 +29,8 @@ def calibrate(
     events: str | None = None,
     channels: str | None = None,
     transfer: PathLike | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
 ) -> dict[str, Any]:
     """Fit a model, write it to the new file ``output``, and return what ``volition calibrate --json`` prints."""
     from volition.app.fitting import Destination, fit_and_save
@@ -37,7 +39,9 @@ def calibrate(
     from volition.signals.storage import check_writable
 
     check_writable(Path(output), overwrite=False)
-    request = Request(paradigm, method, Reading(channels, events=events), Path(transfer) if transfer else None)
+    request = Request(
+        paradigm, method, Reading(channels, None, events, rate, unit), Path(transfer) if transfer else None
+    )
     return fit_and_save(
         _paths(recordings), request, Destination(Person(), Path(output), report=False), no_progress
     ).fields
@@ -51,13 +55,16 @@ def replay(
     confidence: float | None = None,
     events: str | None = None,
     channels: str | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
 ) -> dict[str, Any]:
     """Decode a recording through the live engine, and return what ``volition replay --json`` prints."""
     from volition.app.replaying import decoder_for, replay_fields
     from volition.calibration.model import load_model
     from volition.calibration.runs import Reading, decode, read_run
 
-    reading, overrides = Reading(channels, events=events), {"repetitions": repetitions, "confidence": confidence}
+    reading = Reading(channels, None, events, rate, unit)
+    overrides = {"repetitions": repetitions, "confidence": confidence}
     run, decoder, warnings = decoder_for(
         read_run(Path(recording), reading), load_model(Path(model)), reading, overrides
     )
@@ -66,7 +73,12 @@ def replay(
 
 
 def read_epochs(
-    recordings: PathLike | Iterable[PathLike], *, events: str | None = None, channels: str | None = None
+    recordings: PathLike | Iterable[PathLike],
+    *,
+    events: str | None = None,
+    channels: str | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
 ) -> "tuple[Floats, Array, Array]":
     """Labelled epochs (trials x channels x samples), their labels, and the groups to hold out together.
 
@@ -76,4 +88,4 @@ def read_epochs(
     from volition.calibration.fitting import labelled_epochs
     from volition.calibration.runs import Reading, read_run
 
-    return labelled_epochs([read_run(path, Reading(channels, events=events)) for path in _paths(recordings)])
+    return labelled_epochs([read_run(path, Reading(channels, None, events, rate, unit)) for path in _paths(recordings)])

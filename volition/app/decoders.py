@@ -12,11 +12,12 @@ from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.imagery.scorers import total_scores
 from volition.signals.arrays import Floats
-from volition.signals.channels import Chunk, StreamInfo, choose_channels
+from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.engine import Engine
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 from volition.signals.packing import unpack
+from volition.signals.tally import Tally
 from volition.speller.decoder import SpellerDecoder, SpellerSettings
 from volition.speller.parameters import SpellerParameters
 from volition.vigilance.decoder import VigilanceDecoder, VigilanceParameters, VigilanceSettings
@@ -39,6 +40,11 @@ class Decoder(Protocol):
 
     def warnings(self) -> list[str]: ...
 
+    def tallies(self) -> list[Tally]: ...
+
+    def uses(self, event: Event) -> bool:
+        """Whether such an event can lead to a decision."""
+
     def trouble(self) -> str | None:
         """What is wrong with the electrodes at this moment."""
 
@@ -49,17 +55,6 @@ def require_paradigm(model: Model, paradigm: str) -> None:
             f"This model is for the {model.paradigm} paradigm, not {paradigm}. "
             f"Make one with `volition calibrate --paradigm {paradigm}`."
         )
-
-
-def fit_source(info: StreamInfo, model: Model) -> StreamInfo:
-    """Give a source the channel names that were given at calibration, if it lacks the model's."""
-    try:
-        info.rows(model.frontend.channels)
-    except VolitionError:
-        if info.unlabelled and isinstance(choice := model.options.get("channels"), str):
-            info = choose_channels(info, choice)
-    model.frontend.check(info)
-    return info
 
 
 def speller_decoder(model: Model, info: StreamInfo, settings: Mapping[str, Any]) -> SpellerDecoder:

@@ -61,13 +61,13 @@ def _data_folder() -> str:
 
 def _lsl() -> str:
     from volition.drivers.lsl import config
-    from volition.drivers.lsl.inlets import MarkerInlet
+    from volition.drivers.lsl.marker_inlet import MarkerInlet
     from volition.drivers.lsl.outlets import Outlet
 
     version = config.library().library_version()
     outlet = Outlet.for_markers(f"Volition-check-{uuid.uuid4().hex[:8]}")
     try:
-        MarkerInlet(f"lsl:{outlet.name}", 5).close()
+        MarkerInlet(outlet.name, 5).close()
     except VolitionError as error:
         raise VolitionError(
             "A test stream could not be found. Let Python through the firewall, on ports 16571–16604."

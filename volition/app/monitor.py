@@ -7,9 +7,11 @@ import numpy as np
 
 from volition.drivers.source import STALL_S, Source
 from volition.signals.arrays import Floats
-from volition.signals.channels import Chunk, StreamInfo, in_microvolts
-from volition.signals.clock import Miss, SampleClock
-from volition.signals.filters import Band, CausalFilter, hold_last
+from volition.signals.channels import Chunk, Role, StreamInfo, in_microvolts
+from volition.signals.clock import RESTART_S
+from volition.signals.filters import Band, CausalFilter
+from volition.signals.mender import Mender
+from volition.signals.opening import Opening
 from volition.signals.ring import Ring
 
 SHOWN_S = 6
@@ -18,15 +20,13 @@ SHOWN_S = 6
 class Monitor:
     def __init__(self, info: StreamInfo) -> None:
         self.info = info
-        self.lost_samples = 0
         self._second = max(2, round(info.rate_hz))
-        self._gains = np.array([[channel.microvolts_per_unit] for channel in info.channels])
         self._filter = CausalFilter(
             Band(min(1, info.rate_hz / 10), min(40, info.rate_hz / 3)), info.rate_hz, len(info.channels)
         )
         self._raw, self._filtered = (Ring(len(info.channels), SHOWN_S * self._second) for _ in range(2))
-        self._clock = SampleClock(info.rate_hz, 30 * self._second)
-        self._checked = 0
+        self._opening, self._mender = Opening(info), Mender(info, info.rows_of(Role.EEG)[:1] or [0])
+        self._in_gaps, self._stamp_s = 0, np.nan
         self._heard_s = time.monotonic()
         self._lock = threading.Lock()
 
@@ -34,19 +34,27 @@ class Monitor:
     def stalled(self) -> bool:
         return time.monotonic() - self._heard_s > STALL_S
 
+    @property
+    def lost_samples(self) -> int:
+        return self._mender.lost + self._in_gaps
+
+    @property
+    def notes(self) -> list[str]:
+        """What has been found out about the stream, such as its unit."""
+        return list(self._mender.notes.copy().values())
+
     def add(self, chunk: Chunk) -> None:
         if len(chunk):
             self._heard_s = time.monotonic()
-        for start in range(0, len(chunk), self._second):
-            piece = chunk[start : start + self._second]
-            microvolts = in_microvolts(piece.samples, self._gains)
-            filtered = self._filter(microvolts)
-            with self._lock:
-                self._raw.write(microvolts)
-                self._filtered.write(filtered)
-            self.lost_samples += int(np.isnan(microvolts).all(axis=0).sum())
-            self._clock.push(hold_last(piece.stamps_s[None], np.array([[max(self._clock.latest_s, 0)]]))[0])
-            self._count_lost()
+            self._count_gaps(self._mender.push(chunk).stamps_s)
+        for settled in self._opening.push(chunk):
+            gains = self._opening.info.gains(range(len(self.info.channels)))
+            for start in range(0, len(settled), self._second):
+                microvolts = in_microvolts(settled.samples[:, start : start + self._second], gains)
+                filtered = self._filter(microvolts)
+                with self._lock:
+                    self._raw.write(microvolts)
+                    self._filtered.write(filtered)
 
     def recent(self, seconds: float = SHOWN_S, filtered: bool = False) -> Floats:
         """Channels x samples in µV, fewer if fewer have come."""
@@ -54,13 +62,10 @@ class Monitor:
         with self._lock:
             return ring.read(max(ring.oldest, ring.total - round(seconds * self._second)), ring.total)
 
-    def _count_lost(self) -> None:
-        start, stop = self._checked, self._checked + self._second + 1
-        if (miss := self._clock.check(start, stop)) is not Miss.WAIT:
-            if miss:
-                spanned_s = self._clock.stamp(stop - 1) - self._clock.stamp(start)
-                self.lost_samples += max(0, round(spanned_s / self._clock.habits(stop)[0]) - self._second)
-            self._checked = stop - 1
+    def _count_gaps(self, stamps_s: Floats) -> None:
+        if len(stamps_s):
+            steps_s, self._stamp_s = np.diff(stamps_s, prepend=self._stamp_s), stamps_s[-1]
+            self._in_gaps += int((np.round(steps_s[steps_s > RESTART_S] * self.info.rate_hz) - 1).sum())
 
 
 class Pump:

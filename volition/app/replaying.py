@@ -6,9 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from volition.app.decoders import Decoder, extra_delay, fit_source, make_decoder
+from volition.app.decoders import Decoder, extra_delay, make_decoder
+from volition.calibration.matching import fit_source
 from volition.calibration.model import Model, load_model
-from volition.calibration.runs import Reading, Run, read_run, unknown_markers, with_events
+from volition.calibration.runs import Reading, Run, read_run, unknown_markers
 from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Flash
 
@@ -18,7 +19,7 @@ def decoder_for(
 ) -> tuple[Run, Decoder, list[str]]:
     """The decoder has the recorded run's settings, except where ``overrides`` says otherwise."""
     if not (reading.events or run.recording.settings.get("events")) and model.options.get("events"):
-        run = with_events(run, model.options["events"])
+        run = read_run(Path(run.name), replace(reading, events=model.options["events"]))
     recording = run.recording
     held = paradigm_of(run)
     if held not in (None, model.paradigm) and model.paradigm != "vigilance":
@@ -28,9 +29,9 @@ def decoder_for(
         )
     if held is None and model.paradigm == "speller":
         raise VolitionError(f"There are no flashes for a speller model to score. {unknown_markers(run, 'speller')}")
-    info = fit_source(recording.info, model)
+    info, warnings = fit_source(run.offered or recording.info, reading.channels, model)
     run.require_aligned()
-    warnings = run.warnings
+    warnings = run.warnings + warnings
     if held is None and model.paradigm == "imagery" and run.unknown_markers:
         warnings.append(str(unknown_markers(run, "imagery")))
     if recording.settings.get("model", model.identity) != model.identity:
@@ -76,4 +77,4 @@ def paradigm_of(run: Run) -> str | None:
 
 def replay_fields(run: Run, decoder: Decoder, warnings: list[str]) -> dict[str, Any]:
     simulated = bool(run.recording.settings.get("simulated"))
-    return {**decoder.summary(), "simulated": simulated, "warnings": [*warnings, *decoder.warnings()]}
+    return {**decoder.summary(), "simulated": simulated, "warnings": [*dict.fromkeys([*warnings, *decoder.warnings()])]}

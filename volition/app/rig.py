@@ -10,20 +10,27 @@ from volition.app.decoders import Decoder
 from volition.app.home import Person
 from volition.app.session import Session
 from volition.app.settings import Settings
+from volition.calibration.matching import fit_source
 from volition.calibration.model import Model
 from volition.drivers.files.recorder import Recorder
+from volition.drivers.intake.choice import choose_channels
+from volition.drivers.intake.reading import Reading
+from volition.drivers.intake.recognition import recognise
+from volition.drivers.intake.triggers import TriggerChannels, trigger_rows
 from volition.drivers.lsl import config as lsl
-from volition.drivers.lsl.inlets import MarkerInlet
+from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.translator import Translator
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.person import SimulatedPerson
 from volition.drivers.source import Clock, Source, SourceSettings
 from volition.drivers.sources import open_source
-from volition.signals.channels import StreamInfo, choose_channels
+from volition.signals.channels import Role, StreamInfo
 from volition.signals.errors import VolitionError
 from volition.signals.events import Step
 from volition.signals.storage import check_writable
 from volition.version import __version__
+
+TRIGGERS = "source"  # As --markers: the source's own trigger channels.
 
 Live = tuple[Session, Iterator[Step[Any]]]
 
@@ -35,6 +42,8 @@ class Setup:
     markers: str | None = None
     channels: str | None = None
     events: str | None = None
+    rate_hz: float | None = None
+    unit: str | None = None
     published: bool = False  # Somebody listens, so time must be real.
     self_paced: bool = False  # The person needs no stimuli.
     lsl_network: bool = False
@@ -52,6 +61,10 @@ class Setup:
     @property
     def simulated(self) -> bool:
         return self.simulate_user or self.source.lower() == "synthetic"
+
+    @property
+    def reading(self) -> Reading:
+        return Reading(self.channels, None, self.events, self.rate_hz, self.unit)
 
     def reseeded(self) -> "Setup":
         """The same set-up for a further run, which must not repeat the first one's noise."""
@@ -74,7 +87,22 @@ class Rig:
     setup: Setup
     source: Source
     clock: Clock
-    info: StreamInfo
+    offered: StreamInfo  # The channels before any were chosen.
+    info: StreamInfo = field(init=False)
+    _warnings: list[str] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.info = choose_channels(self.offered, self.setup.channels)
+
+    def fit(self, model: Model) -> None:
+        """Read the source as the model needs. A rate or unit that this source needed at calibration still holds."""
+        offered, reading, told = self.offered, self.setup.reading, model.options
+        if told.get("source") == offered.name and (told.get("rate_hz") or told.get("unit")):
+            reading = replace(
+                reading, rate_hz=reading.rate_hz or told.get("rate_hz"), unit=reading.unit or told.get("unit")
+            )
+            offered = recognise(self.source.header, reading)
+        self.info, self._warnings = fit_source(offered, self.setup.channels, model)
 
     def session(
         self, what: str, settings: dict[str, Any], decoder: Decoder | None = None, model: Model | None = None
@@ -85,18 +113,24 @@ class Rig:
         translator = Translator(events)
         settings = {**settings, "delay_s": Settings.load().delays_s.get(self.info.name)}
         settings = {**settings, "events": events, **({"model": model.identity} if model else {})}
+        triggers = TriggerChannels(self.info, events) if setup.markers == TRIGGERS else None
         with ExitStack() as undo:
-            inlet = MarkerInlet(setup.markers, setup.settings.wait_s) if setup.markers else None
+            inlet = (
+                None if setup.markers in (None, TRIGGERS) else MarkerInlet(_stream_named(setup), setup.settings.wait_s)
+            )
             if inlet:
                 undo.callback(inlet.close)
-            note = {"volition": __version__, "subject": setup.subject.name, "source": setup.source}
+            note: dict[str, Any] = {"volition": __version__, "subject": setup.subject.name, "source": setup.source}
             path = setup.record or setup.subject.new_path("recordings", what, ".xdf")
-            recorder = Recorder(path, self.info, {**note, "simulated": setup.simulated, **settings}, setup.overwrite)
+            note = {**note, "simulated": setup.simulated, **settings}
+            recorder = Recorder(path, self.info, note, setup.overwrite, triggers is not None)
             undo.pop_all()
         person = (
             SimulatedPerson(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
         )
-        session = Session(self.source, self.clock, recorder, decoder, inlet, person, translator)
+        session = Session(self.source, self.info, self.clock, recorder, decoder, inlet or triggers, person, translator)
+        for warning in self._warnings:
+            session.warn(warning)
         if model and model.findings.get("simulated") and not setup.simulated:
             session.warn("This model was calibrated on a simulated person. Calibrate with the real one.")
         if setup.duration_s is not None:
@@ -108,8 +142,9 @@ class Rig:
 def open_rig(setup: Setup) -> Iterator[Rig]:
     if not setup.source:
         raise VolitionError("No source was given. Add --source synthetic, lsl, lsl:NAME or brainflow:BOARD.")
-    if setup.headless and not (setup.markers or setup.simulated or setup.self_paced):
-        raise VolitionError("With --headless nobody sees the stimuli. Add --markers lsl:NAME or --simulate-user.")
+    if setup.markers not in (None, TRIGGERS):
+        _stream_named(setup)
+    reading = setup.reading
     if setup.record:
         check_writable(setup.record, setup.overwrite)
     lsl.allow_network(setup.lsl_network)
@@ -121,6 +156,31 @@ def open_rig(setup: Setup) -> Iterator[Rig]:
     else:
         source = open_source(setup.source, setup.settings)
     try:
-        yield Rig(setup, source, clock, choose_channels(source.info, setup.channels))
+        offered = recognise(source.header, reading)
+        yield Rig(replace(setup, markers=_markers(setup, offered)), source, clock, offered)
     finally:
         source.close()
+
+
+def _stream_named(setup: Setup) -> str:
+    kind, _, name = (setup.markers or "").partition(":")
+    if kind.lower() != "lsl":
+        raise VolitionError(f"--markers {setup.markers!r} names no stream. Write it as lsl:NAME, or as {TRIGGERS}.")
+    return name
+
+
+def _markers(setup: Setup, info: StreamInfo) -> str | None:
+    """The source's own trigger channels serve when they are asked for, or when nothing else could."""
+    may_have_triggers = bool(trigger_rows(info, setup.events)) or info.channels[-1].role is Role.EXTRA
+    if setup.markers == TRIGGERS and not may_have_triggers:
+        raise VolitionError(
+            f'{info.name} has no trigger channel. Name one in --events, like "Ch9:1=left", or give --markers lsl:NAME.'
+        )
+    if setup.markers:
+        is_the_source = setup.markers != TRIGGERS and _stream_named(setup) == info.name
+        return TRIGGERS if is_the_source and may_have_triggers else setup.markers
+    if setup.headless and not (setup.simulated or setup.self_paced):
+        if not may_have_triggers:
+            raise VolitionError("With --headless nobody sees the stimuli. Add --markers lsl:NAME or --simulate-user.")
+        return TRIGGERS
+    return None

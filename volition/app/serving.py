@@ -3,19 +3,25 @@
 import math
 import time
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 
 from volition.app import output
 from volition.drivers.files.readers import read_recording
+from volition.drivers.files.recording import Recording
 from volition.drivers.headers import describe
+from volition.drivers.intake.choice import choose_channels
+from volition.drivers.intake.reading import Reading
+from volition.drivers.intake.recognition import recognise
 from volition.drivers.lsl.config import now
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.playback import Playback
 from volition.drivers.source import SourceSettings
 from volition.drivers.sources import open_source
-from volition.signals.channels import Chunk, choose_channels
+from volition.signals.channels import Chunk, StreamInfo, Unit
 from volition.signals.errors import VolitionError
+from volition.signals.opening import settle
 
 _TICK_S = 0.02
 _SECOND_LISTENER_S = 5.0
@@ -23,25 +29,29 @@ _LINGER_S = 2.0  # A listener loses what it has not yet taken when the outlet cl
 
 
 class Server:
-    def __init__(self, name: str, channels: str | None, duration_s: float | None) -> None:
+    def __init__(self, name: str, reading: Reading, duration_s: float | None) -> None:
         if not name.strip():
             raise VolitionError("The stream's name is empty. Give --name a word.")
-        self._name, self._channels = name, channels
+        self._name, self._reading = name, reading
         self._duration_s = math.inf if duration_s is None else duration_s
         self.samples = 0
 
+    def _chosen(self, info: StreamInfo) -> StreamInfo:
+        return choose_channels(info, self._reading.channels)
+
     def serve_source(self, source_name: str, settings: SourceSettings) -> None:
         with closing(open_source(source_name, settings)) as source:
-            outlet = Outlet(describe(choose_channels(source.info, self._channels), self._name))
+            outlet = Outlet(describe(self._chosen(recognise(source.header, self._reading)), self._name))
             output.tell(f"Serving lsl:{self._name}. Press Ctrl-C to stop.")
             end_s = now() + self._duration_s
             while now() < end_s:
                 outlet.push(chunk := source.read(_TICK_S))
                 self.samples += len(chunk)
 
-    def serve_recording(self, path: Path, stream: str | None, speed: float) -> None:
-        recording = read_recording(path, stream)
-        eeg = Outlet(describe(choose_channels(recording.info, self._channels), self._name))
+    def serve_recording(self, path: Path, speed: float) -> None:
+        recording = _in_microvolts(read_recording(path, self._reading))
+        output.warn(recording.warnings)
+        eeg = Outlet(describe(self._chosen(recording.info), self._name))
         markers = Outlet.for_markers(f"{self._name}-markers")
         output.tell(f"Serving lsl:{eeg.name} and lsl:{markers.name}, once somebody listens. Press Ctrl-C to stop.")
         end_s = now() + self._duration_s
@@ -62,3 +72,12 @@ class Server:
                 self.samples += len(chunk)
                 progress(self.samples / len(recording.eeg))
         time.sleep(_LINGER_S)
+
+
+def _in_microvolts(recording: Recording) -> Recording:
+    """Few listeners look at the unit."""
+    info, eeg = settle(recording.info, recording.eeg).info, recording.eeg
+    if (gains := info.gains(range(len(info.channels)))).tolist() != [[1]] * len(gains):
+        channels = tuple(replace(channel, microvolts_per_unit=1.0) for channel in info.channels)
+        info, eeg = replace(info, channels=channels, dtype="float64"), Chunk(eeg.samples * gains, eeg.stamps_s)
+    return replace(recording, info=replace(info, unit=Unit.CERTAIN), eeg=eeg)

@@ -14,14 +14,17 @@ from typing import Any, Protocol
 import numpy as np
 
 from volition.app.decoders import Decoder
+from volition.app.watchdog import Watchdog
 from volition.drivers.alignment import Aligner
 from volition.drivers.files.recorder import Recorder
-from volition.drivers.lsl.inlets import MarkerInlet
+from volition.drivers.intake.triggers import TriggerChannels
+from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode
 from volition.drivers.markers.translator import Translator
 from volition.drivers.source import STALL_S, Clock, Source
-from volition.signals.channels import Chunk
+from volition.drivers.wall_clock import WallClock
+from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 
@@ -29,6 +32,8 @@ _READ_S = 0.02
 _SETTLE_S = 0.1
 _EXAMINE_S = 0.1
 _SLEEP_S = 1.0
+_NOTICE_S = 60.0
+_LASTING_S = 3.0
 
 
 class Responder(Protocol):
@@ -45,15 +50,18 @@ class Session:
     def __init__(
         self,
         source: Source,
+        info: StreamInfo,
         clock: Clock,
         recorder: Recorder,
         decoder: Decoder | None = None,
-        marker_inlet: MarkerInlet | None = None,
+        markers: MarkerInlet | TriggerChannels | None = None,
         person: Responder | None = None,
         translator: Translator | None = None,
     ) -> None:
         self.source, self.clock, self.recorder, self.decoder = source, clock, recorder, decoder
-        self.marker_inlet, self.person = marker_inlet, person
+        self.info, self.person = info, person
+        self.marker_inlet = markers if isinstance(markers, MarkerInlet) else None
+        self._triggers = markers if isinstance(markers, TriggerChannels) else None
         self.on_decision: list[Callable[[dict[str, Any]], None]] = []
         self.on_event: list[Callable[[Event], None]] = []
         self.on_chunk: list[Callable[[Chunk], None]] = []
@@ -68,7 +76,12 @@ class Session:
         self.deadline_s = float("inf")
         self._posted: SimpleQueue[Marker] = SimpleQueue()
         self._heard_s = self._marked_s = clock()
-        self._aligner = Aligner()
+        self._aligner = Aligner(WallClock(clock).offset_s)
+        origin = self.marker_inlet.name if self.marker_inlet else f"the triggers of {info.name}" if markers else None
+        self._watchdog = Watchdog(info, decoder, self.translator, origin, clock())
+        self._told: set[str] = set()  # The kinds of concern that have been warned of.
+        self._warned_s = self._sound_s = clock()
+        self.past_faults: list[str] = []  # Those that lasted.
         self._trouble: str | None = None
         self._examined_s, self._awake_s, self._spoiled = clock(), time.time() - clock(), 0
         self._closing = False
@@ -83,8 +96,14 @@ class Session:
     def fault(self) -> str | None:
         """What is wrong with the EEG at this moment."""
         if self.clock() - self._heard_s > STALL_S:
-            return self.source.problem or f"No EEG is arriving from {self.source.info.name}. Check its connection."
+            return self.source.problem or f"No EEG is arriving from {self.info.name}. Check its connection."
         return self._trouble or (self.marker_inlet.problem if self.marker_inlet else None)
+
+    @property
+    def notice(self) -> str:
+        """What a window should tell, beside any fault: what is going wrong now, or else a recent warning."""
+        recent = self.warnings[-1:] if self.clock() - self._warned_s < _NOTICE_S else []
+        return self.recorder.problem or next(iter([*self._watchdog.concerns.values(), *recent]), "")
 
     def hold(self) -> str | None:
         """Why the stimuli must wait."""
@@ -99,6 +118,7 @@ class Session:
     def warn(self, message: str) -> None:
         if message not in self.warnings:
             self.warnings.append(message)
+            self._warned_s = self.clock()
 
     def post(self, events: Iterable[Event], time_s: float) -> None:
         """Report, from any thread, that events appeared on the screen at ``time_s``."""
@@ -112,15 +132,17 @@ class Session:
         now_s = self.clock()
         chunk = self._mark_sleep(chunk, now_s)
         self._aligner.hear(chunk, now_s)
-        markers = self._aligner.align(own, others, now_s, last)
+        markers = self.translator.qualified(self._aligner.align(own, others, now_s, last))
+        triggers = self._triggers.push(chunk, last) if self._triggers else []
         for note in self._aligner.notes:
             self.warn(note)
-        events = self.translator.push(markers)
+        taken = self.translator.taken
+        events = self.translator.push(markers + triggers)
         if last:
             events += self.translator.finish()
-        elif markers:
+        elif self.translator.taken > taken:
             self._marked_s = now_s
-        elif now_s - self._marked_s > _SETTLE_S:
+        elif now_s - self._marked_s > _SETTLE_S and (len(chunk) or not self._triggers):
             events += self.translator.settle()
         if len(chunk) and (math.isfinite(chunk.samples[0, -1]) or np.isfinite(chunk.samples).any()):
             self._heard_s = now_s
@@ -136,8 +158,9 @@ class Session:
         _tell(self.on_chunk, [chunk] if len(chunk) else [])
         _tell(self.on_event, events)
         _tell(self.on_decision, decisions)
-        if now_s - self._examined_s > _EXAMINE_S:
-            self._examined_s, self._trouble = now_s, self.decoder.trouble() if self.decoder else None
+        self._watchdog.hear(chunk, markers + triggers, events, now_s)
+        if last or now_s - self._examined_s > _EXAMINE_S:
+            self._examine(now_s, last)
         if last:
             self.warnings += self.translator.warnings()
         if self.fault:
@@ -171,12 +194,24 @@ class Session:
                 except VolitionError as error:
                     self.warn(str(error))
 
+    def _examine(self, now_s: float, last: bool) -> None:
+        self._examined_s, self._trouble = now_s, self.decoder.trouble() if self.decoder else None
+        self._watchdog.look(now_s, last)
+        for kind, message in (self._watchdog.notes | self._watchdog.concerns).items():
+            if (key := kind + message[:12]) not in self._told:
+                self._told.add(key)
+                self.warn(message)
+        if not (fault := self.fault):
+            self._sound_s = now_s
+        elif now_s - self._sound_s > _LASTING_S and (told := f"For a time: {fault}") not in self.past_faults:
+            self.past_faults.append(told)
+
     def _mark_sleep(self, chunk: Chunk, now_s: float) -> Chunk:
         """LSL's clock stands still while a laptop sleeps, so no stamp shows the gap. A sample of NaN does."""
         awake_s, self._awake_s = self._awake_s, time.time() - now_s
         if self._thread and self._awake_s - awake_s > _SLEEP_S:
             self.warn("The computer slept, or its clock was set. EEG from that moment is not used.")
-            self._spoiled = 1 if chunk.samples.dtype.kind == "f" else round(self.source.info.rate_hz / 2)
+            self._spoiled = 1 if chunk.samples.dtype.kind == "f" else round(self.info.rate_hz / 2)
         if not (self._spoiled and len(chunk)):
             return chunk
         if chunk.samples.dtype.kind != "f":  # Integers have no NaN, so a real gap is made.

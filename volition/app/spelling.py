@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from volition.app.decoders import extra_delay, fit_source, speller_decoder
+from volition.app.decoders import extra_delay, speller_decoder
 from volition.app.rig import Live, Rig, VirtualClock
 from volition.app.session import Session
 from volition.app.typed_text import OwnWords, Transcript
@@ -78,7 +78,7 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> Live:
 
 def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> Live:
     setup, own_window = rig.setup, not rig.setup.markers
-    rig.info = fit_source(rig.info, model)
+    rig.fit(model)
     layout, warnings = _layout(options)
     stimulus = _stimulus(options, model.options.get("stimulus") or {})
     goal = (

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from volition.app.decoders import fit_source, imagery_decoder
+from volition.app.decoders import imagery_decoder
 from volition.app.rig import Live, Rig
 from volition.calibration.model import Model
 from volition.drivers.headers import Header
@@ -43,7 +43,7 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:
 
 
 def begin_use(rig: Rig, model: Model, options: ImageryOptions) -> Live:
-    rig.info = fit_source(rig.info, model)
+    rig.fit(model)
     endless = options.free or rig.setup.markers
     decoder = imagery_decoder(model, rig.info, {**vars(options), "trials": options.trials or (None if endless else 20)})
     publisher = _Publisher(decoder, options.publish) if options.publish else None

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from volition.app.decoders import fit_source, vigilance_decoder
+from volition.app.decoders import vigilance_decoder
 from volition.app.rig import Live, Rig, VirtualClock
 from volition.app.session import Session
 from volition.calibration.model import Model
@@ -39,7 +39,7 @@ def begin_calibration(rig: Rig, options: VigilanceOptions) -> Live:
 
 
 def begin_use(rig: Rig, model: Model, options: VigilanceOptions) -> Live:
-    rig.info = fit_source(rig.info, model)
+    rig.fit(model)
     decoder = vigilance_decoder(model, rig.info, vars(options))
     blank = ("", "")
     outlet = (

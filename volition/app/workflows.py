@@ -31,7 +31,7 @@ def record(setup: Setup, begin: Callable[[Rig], Live]) -> Path:
     prepare_display(setup)
     with open_rig(setup) as rig:
         session, steps = begin(rig)
-        conduct(session, steps, setup)
+        conduct(session, steps, rig.setup)
     return session.recorder.path
 
 
@@ -62,16 +62,17 @@ def use(setup: Setup, paradigm: str, path: Path | None, options: Any) -> dict[st
     with open_rig(replace(setup, published=bool(options.publish or getattr(options, "free", False)))) as rig:
         session, steps = PARADIGMS[paradigm].begin_use(rig, model, options)
         session.on_decision.append(lambda decision: output.tell(PARADIGMS[paradigm].describe_decision(decision)))
-        conduct(session, steps, setup)
+        conduct(session, steps, rig.setup)
     assert session.decoder
-    output.warn(session.decoder.warnings())
+    late = [warning for warning in session.decoder.warnings() if warning not in session.warnings]
+    output.warn(late)
     written = {"model": path, "recording": session.recorder.path, "report": None, **session.written}
     return {
         **session.decoder.summary(),
         **written,
         "started_from": path,
         "simulated": setup.simulated,
-        "warnings": session.warnings + session.decoder.warnings(),
+        "warnings": session.warnings + session.past_faults + late,
     }
 
 

@@ -47,7 +47,7 @@ def calibrate(
     from volition.app.fitting import Destination
     from volition.app.watching import VigilanceOptions
     from volition.calibration.fitting import check_request
-    from volition.calibration.runs import Reading, Request
+    from volition.calibration.runs import Request
     from volition.calibration.verdict import verdict
 
     if bool(recordings) == bool(setup.source):
@@ -58,9 +58,7 @@ def calibrate(
         )
     if setup.source and not paradigm and not setup.markers:
         paradigm = "imagery" if transfer else "speller"
-    request = Request(
-        paradigm, method, Reading(setup.channels, stream, setup.events), transfer, band, labels, smoothing
-    )
+    request = Request(paradigm, method, replace(setup.reading, stream=stream), transfer, band, labels, smoothing)
     if paradigm:
         check_request(request)
     if output:

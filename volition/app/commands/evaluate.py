@@ -21,7 +21,7 @@ def evaluate(
         str | None, Option(help="speller or imagery. Recognised from the markers when it can be.")
     ] = None,
     sizes: Annotated[
-        str | None, Option(help="Calibration lengths in flashes or trials, like 180,360, or none.")
+        str | None, Option(help='Calibration lengths in flashes or trials, like "180,360", or none.')
     ] = None,
     by_character: Annotated[bool, Option("--by-character", help="Hold out characters or trials, not runs.")] = False,
     output: Annotated[Path | None, Option(help="The folder for the results. Default: in the data folder.")] = None,
@@ -31,6 +31,8 @@ def evaluate(
     events: o.Events = None,
     channels: o.Channels = None,
     stream: o.Stream = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
     force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
@@ -42,11 +44,15 @@ def evaluate(
     from volition.calibration.runs import Reading, Request
 
     if sizes is not None and not re.fullmatch(r"none|[1-9][0-9]{0,6}(, ?[1-9][0-9]{0,6})*", sizes):
-        raise VolitionError(f"--sizes {sizes!r} is not a list of lengths. Write it like 180,360, or write none.")
+        raise VolitionError(f'--sizes {sizes!r} is not a list of lengths. Write it like "180,360", or write none.')
     lengths = None if sizes is None else sorted({int(size) for size in re.findall("[0-9]+", sizes)})
     names = [name.strip() for entry in method or () for name in entry.split(",")]
     tasks = plan(
-        folder, Request(paradigm, reading=Reading(channels, stream, events), band=band), names, lengths, by_character
+        folder,
+        Request(paradigm, reading=Reading(channels, stream, events, rate, unit), band=band),
+        names,
+        lengths,
+        by_character,
     )
     place = output or home() / "evaluations" / safe_name(str(folder.resolve()).casefold())
     written = {key: place / name for key, name in _FILES.items()}

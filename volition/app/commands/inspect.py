@@ -13,13 +13,15 @@ def inspect(
     events: o.Events = None,
     channels: o.Channels = None,
     stream: o.Stream = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
     as_json: o.Json = False,
 ) -> None:
     """Describe a recording: streams, channels, events and timing faults."""
     from volition.calibration.inspection import inspect_run
     from volition.calibration.runs import Reading, read_run
 
-    fields = inspect_run(read_run(recording, Reading(channels, stream, events)))
+    fields = inspect_run(read_run(recording, Reading(channels, stream, events, rate, unit)))
     output.result(as_json, fields, _describe(fields))
 
 
@@ -35,6 +37,8 @@ def _describe(fields: dict[str, Any]) -> str:
         "Events",
         "  " + (", ".join(f"{count} {name}" for name, count in fields["events"].items()) or "none known"),
     ]
+    if fields["classes"]:
+        lines.append("  classes: " + abridge([f"{name[:28]} ×{count}" for name, count in fields["classes"].items()]))
     if fields["unknown_markers"]:
         lines.append(
             "  other markers: " + abridge([f"{text[:28]!r} ×{n}" for text, n in fields["unknown_markers"].items()])

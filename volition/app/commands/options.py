@@ -25,11 +25,16 @@ Method = Annotated[str, Option(help="How to fit: auto, gsda, sparse-csp, opti, .
 Channels = Annotated[
     str | None, Option(help='Channels to use ("Fz,Cz" or 1-8), or names for them in order ("C3,-,C4" skips one).')
 ]
+Rate = Annotated[float | None, number("The EEG's rate in Hz, where it declares none or a wrong one.", 1, 50_000)]
+Unit = Annotated[str | None, Option(help="The unit of the EEG's numbers: uV, mV, V or nV. Default: recognised.")]
 Stream = Annotated[str | None, Option(help="The name of the EEG stream, in a file that has several.")]
 
 SOURCE_HELP = "synthetic, lsl, lsl:NAME or brainflow:BOARD."
 Source = Annotated[str, Option(help=SOURCE_HELP, show_default=False)]
-Markers = Annotated[str | None, Option(help="lsl:NAME of another program that shows the stimuli.")]
+Markers = Annotated[
+    str | None,
+    Option(help="Another program shows the stimuli, and marks them on lsl:NAME, or on a trigger channel: source."),
+]
 SerialPort = Annotated[str, Option(help="A BrainFlow board's port, such as COM3 or /dev/ttyUSB0.", show_default=False)]
 SerialNumber = Annotated[str, Option(help="A BrainFlow board's serial number.", show_default=False)]
 BoardOption = Annotated[list[str] | None, Option(help="Any other BrainFlow parameter, as KEY=VALUE. May be repeated.")]

@@ -22,6 +22,8 @@ def replay(
     events: o.Events = None,
     channels: o.Channels = None,
     stream: o.Stream = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
     subject: o.Subject = "default",
     as_json: o.Json = False,
 ) -> None:
@@ -48,7 +50,7 @@ def replay(
     workflows.replay(
         recording,
         model or Person(subject),
-        Reading(channels, stream, events),
+        Reading(channels, stream, events, rate, unit),
         overrides,
         speed if show else None,
         as_json,

@@ -20,6 +20,8 @@ def stream(
     duration: o.Duration = None,
     channels: o.Channels = None,
     stream: o.Stream = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
     lsl_network: o.LslNetwork = False,
     as_json: o.Json = False,
     *,
@@ -27,14 +29,15 @@ def stream(
 ) -> None:
     """Serve a board, the simulator or a recording over LSL. A recording waits for its first listener."""
     from volition.app.serving import Server
+    from volition.drivers.intake.reading import Reading
     from volition.drivers.lsl.config import allow_network
     from volition.drivers.sources import KINDS
 
     allow_network(lsl_network)
-    server = Server(name, channels, duration)
+    server = Server(name, Reading(channels, stream, None, rate, unit), duration)
     with suppress(KeyboardInterrupt):
         if source.partition(":")[0].lower() in KINDS:
             server.serve_source(source, settings)
         else:
-            server.serve_recording(Path(source), stream, speed)
+            server.serve_recording(Path(source), speed)
     output.result(as_json, {"name": name, "samples": server.samples}, f"Served {server.samples} samples.")

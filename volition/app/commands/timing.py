@@ -1,4 +1,4 @@
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -27,14 +27,14 @@ def timing(
     from volition.app import workflows
     from volition.app.patch import begin_timing
     from volition.app.settings import Settings
-    from volition.calibration.runs import Reading, read_run
+    from volition.calibration.runs import read_run
     from volition.calibration.timing import measure_timing
 
     if bool(recording) == bool(setup.source):
         raise VolitionError("Timing needs a recording or a live --source, and not both. Give one of the two.")
     settings = Settings.load()
     path = recording or workflows.record(setup, lambda rig: begin_timing(rig, flashes))
-    run = read_run(path, Reading(setup.channels, stream, setup.events))
+    run = read_run(path, replace(setup.reading, stream=stream))
     found = measure_timing(run)
     text = (
         f"Delay {found.delay_ms:.1f} ms, jitter {found.jitter_ms:.1f} ms, "

@@ -88,7 +88,7 @@ class RunPage(Page):
         if not stage.started:
             self._began_s = self._refreshed_s
         fault = session.fault
-        message = f"The run is paused. {fault}" if fault else session.recorder.problem or "".join(session.warnings[-1:])
+        message = f"The run is paused. {fault}" if fault else session.notice
         self.alert.setText(message)
         self.alert.setVisible(bool(message))
         self.pause.setText("&Begin" if not stage.started else "&Resume" if session.paused else "&Pause")

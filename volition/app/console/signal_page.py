@@ -65,7 +65,7 @@ class SignalPage(Page):
 
     def _list_channels(self) -> None:
         assert self.workspace.rig
-        channels, own = self.workspace.rig.info.channels, self.workspace.rig.source.info.channels
+        channels, own = self.workspace.rig.info.channels, self.workspace.rig.offered.channels
         self.table.blockSignals(True)
         self.table.setRowCount(len(channels))
         for index, channel in enumerate(channels):
@@ -115,7 +115,10 @@ class SignalPage(Page):
 
     def _show_states(self, contacts: list[Contact], message: str) -> None:
         assert self.workspace.rig
-        channels = self.workspace.rig.info.channels
+        channels, notes = (
+            self.workspace.rig.info.channels,
+            self.workspace.monitor.notes if self.workspace.monitor else [],
+        )
         states = {channel.name: state for channel, state in zip(channels, contacts, strict=False) if channel.is_eeg}
         self.head.show_states(states)
         self.table.blockSignals(True)
@@ -125,7 +128,7 @@ class SignalPage(Page):
                 item.setText(f"{MARKS[state]} {state.value}" if state else "…" if channel.is_eeg else "off")
                 item.setForeground(QColor(COLOURS[state] if state else QUIET))
         self.table.blockSignals(False)
-        self.summary.setText(message or _advice(states))
+        self.summary.setText(message or "\n".join([_advice(states), *notes[:2]]))
 
 
 def _advice(states: dict[str, Contact]) -> str:

@@ -123,7 +123,7 @@ class UsePage(Page):
         )
         self.outcome.setText(self._text.rpartition("\n")[2][-400:] or "Nothing was typed.")
         self._notes.setText(
-            "\n".join(["The run is saved under Files.", *session.warnings, *session.decoder.warnings()])
+            "\n".join(dict.fromkeys(["The run is saved under Files.", *session.warnings, *session.decoder.warnings()]))
         )
         self.result.show()
 

@@ -12,10 +12,10 @@ from volition.app.settings import Settings
 from volition.app.spelling import SpellerOptions
 from volition.app.steering import ImageryOptions
 from volition.drivers.files.readers import read_recording
+from volition.drivers.intake.choice import choose_channels
 from volition.drivers.lsl.config import now
 from volition.drivers.playback import LoopingSource
 from volition.drivers.source import SourceSettings
-from volition.signals.channels import choose_channels
 from volition.signals.errors import VolitionError
 
 FILE = "file:"
@@ -66,11 +66,11 @@ class Workspace:
             simulate_user=profile.simulate_user,
         )
         if profile.source.startswith(FILE):
-            source = LoopingSource(read_recording(Path(profile.source.removeprefix(FILE))))
-            rig = Rig(setup, source, now, source.info)
+            recording = read_recording(Path(profile.source.removeprefix(FILE)))
+            rig = Rig(setup, LoopingSource(recording), now, recording.info)
         else:
             rig = self._open.enter_context(open_rig(setup))
-        self.profile, self.monitor, self.rig = profile, Monitor(rig.source.info), rig
+        self.profile, self.monitor, self.rig = profile, Monitor(rig.offered), rig
         self.watch()
         try:
             self.name_channels(profile.channels.get(rig.info.name))
@@ -79,7 +79,7 @@ class Workspace:
 
     def name_channels(self, choice: str | None) -> None:
         assert self.rig and self.profile
-        self.rig.info = choose_channels(self.rig.source.info, choice)
+        self.rig.info = choose_channels(self.rig.offered, choice)
         self.rig.setup = replace(self.rig.setup, channels=choice)
         self.profile.channels.pop(self.rig.info.name, None)
         if choice:

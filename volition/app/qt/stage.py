@@ -88,7 +88,7 @@ class Stage(QObject):
         self._timer.timeout.connect(self._guard(self._advance))
         self._watch = QTimer(self)  # Runs while the window is hidden too, and lets Python see Ctrl-C.
         self._watch.timeout.connect(self._guard(self._look))
-        self._fault: str | None = None
+        self._told: tuple[str, str | None] = ("", None)  # The notice and the fault.
 
     def begin(self) -> None:
         self._watch.start(_WATCH_MS)
@@ -183,8 +183,8 @@ class Stage(QObject):
         if self._session.over:
             self.end()
             return
-        if (fault := self._session.fault) != self._fault:
-            self._fault = fault
+        if (told := (self._session.notice, self._session.fault)) != self._told:
+            self._told = told
             self.window.update()
         if not self._in_sight():  # Frames that nobody could see were not dropped.
             self.frame_clock.interrupt()
@@ -222,8 +222,7 @@ class Stage(QObject):
             if isinstance(self.window, PlainWindow) and self.window.stale is not None:
                 painter.setClipRegion(self.window.stale)
             area = QRectF(0, 0, self.window.width(), self.window.height())
-            warning = self._session.recorder.problem or "".join(self._session.warnings[-1:])
-            self._painters.paint(painter, area, self.step.scene, warning, self._fault)
+            self._painters.paint(painter, area, self.step.scene, *self._told)
         finally:
             painter.end()
         # Qt still carries out a painting that was asked for just before the window was hidden.

@@ -1,0 +1,132 @@
+"""Noticing, within ten seconds, that a live run is getting nowhere."""
+
+from collections import Counter, deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from volition.app.decoders import Decoder
+from volition.drivers.markers.dialect import Marker
+from volition.drivers.markers.translator import Translator
+from volition.drivers.markers.unknown import explain_unknown
+from volition.signals.channels import Chunk, Role, StreamInfo
+from volition.signals.clock import Miss
+from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
+from volition.signals.mender import Mender
+from volition.signals.tally import Tally
+
+_LOOK_S, _RECENT_LOOKS = 1.0, 6
+_PATIENCE_S, _SILENCE_S = 5.0, 9.0
+_FEWEST_REJECTED, _MANY_UNKNOWN = 5, 10
+_MOST_AHEAD_S, _MOST_BEHIND_S = 8.0, 20.0
+_CURES = {
+    Miss.GAP: "Bring the receiver nearer, charge the battery, and check the declared rate.",
+    Miss.LATE: "Stamp the markers with LSL's clock.",
+    Miss.CLOCK: "Stamp the markers with LSL's clock.",
+    Miss.RATE: "Give the real rate with --rate.",
+    Miss.SIZE: "Check the electrodes, or give the source's unit with --unit.",
+}
+
+
+class Watchdog:
+    """``markers_from`` names another program's markers, if the run depends on them."""
+
+    def __init__(
+        self, info: StreamInfo, decoder: Decoder | None, translator: Translator, markers_from: str | None, now_s: float
+    ) -> None:
+        self._decoder, self._translator, self._markers_from = decoder, translator, markers_from
+        self._eeg_rows = info.rows_of(Role.EEG)
+        self._mender = decoder.engine.mender if decoder else Mender(info, self._eeg_rows[:1] or [0])
+        self._past: deque[list[Tally]] = deque(maxlen=_RECENT_LOOKS)
+        self._columns: deque[bytes] = deque(maxlen=_RECENT_LOOKS)  # One sample from each look.
+        self._newest: Chunk | None = None
+        self._offsets_s: deque[float] = deque(maxlen=3)  # From the EEG to the markers, at each look.
+        self._offset_s: float | None = None
+        self._begun_s = self._looked_s = now_s
+        self._useless: list[Event] = []
+        self._unknown_before: Counter[str] = Counter()
+        self._puzzled_s: float | None = None  # Since when markers have come, but nothing of use.
+        self._has_heard = self._has_understood = False
+        self.concerns: dict[str, str] = {}  # What holds now, by kind.
+
+    @property
+    def notes(self) -> dict[str, str]:
+        """What has been found out about the stream, by kind."""
+        return self._mender.notes
+
+    def hear(self, chunk: Chunk, markers: Sequence[Marker], events: Sequence[Event], now_s: float) -> None:
+        if len(chunk):
+            self._newest = chunk
+            if not self._decoder:
+                self._mender.push(chunk)
+            if markers:
+                self._offset_s = markers[-1].time_s - float(chunk.stamps_s[-1])
+        if not (self._markers_from and (markers or events)):
+            return
+        self._has_heard = True
+        shown: list[Event] = [event for event in events if not isinstance(event, SelectionStart | SelectionEnd)]
+        if any(self._decoder is None or self._decoder.uses(event) for event in shown):
+            self._has_understood, self._puzzled_s, self._useless = True, None, []
+            self._unknown_before = self._translator.unknown.copy()
+        else:
+            self._useless = shown or self._useless
+            self._puzzled_s = now_s if self._puzzled_s is None else self._puzzled_s
+
+    def look(self, now_s: float, last: bool = False) -> None:
+        if now_s - self._looked_s < _LOOK_S and not last:
+            return
+        self._looked_s = now_s
+        found = {"markers": self._markers(now_s, last), "clocks": self._clocks(), "flat": self._flat()}
+        self.concerns = {kind: message for kind, message in (found | self._rejections()).items() if message}
+
+    def _rejections(self) -> dict[str, str | None]:
+        tallies = self._decoder.tallies() if self._decoder else []
+        earlier = self._past[0] if self._past else [Tally(tally.things) for tally in tallies]
+        self._past.append([tally.copy() for tally in tallies])
+        for tally, before in zip(tallies, earlier, strict=True):
+            rejected = tally.rejected - before.rejected - Counter({Miss.WAIT: tally.total})
+            if 2 * rejected.total() > tally.total - before.total:
+                miss = rejected.most_common(1)[0][0]
+                if rejected.total() >= _FEWEST_REJECTED or miss in (Miss.LATE, Miss.CLOCK):
+                    cure = _CURES.get(miss, "Check the electrodes.")
+                    return {miss.name: f"Most {tally.things} are being rejected, because {miss.value}. {cure}"}
+        return {}
+
+    def _markers(self, now_s: float, last: bool) -> str | None:
+        if self._markers_from and not self._has_heard and now_s - self._begun_s > _SILENCE_S:
+            return f"No marker has come from {self._markers_from} yet. Start the stimuli, or check --markers."
+        if self._puzzled_s is None or not (last or now_s - self._puzzled_s > _PATIENCE_S):
+            return None
+        unknown = self._translator.unknown - self._unknown_before
+        if self._useless and not self._has_understood:
+            if isinstance(self._useless[-1], Flash) and not self._useless[-1].keys:
+                return "The markers tell only target from non-target, and name no keys, so nothing can be chosen."
+            return f"The markers from {self._markers_from} are those of another paradigm. Choose another --model."
+        if unknown.total() - unknown["0"] >= (_MANY_UNKNOWN if self._has_understood else 1):
+            as_flashes = unknown.total() > 2 * (now_s - self._puzzled_s) + 2
+            return explain_unknown(unknown, f"from {self._markers_from}", as_flashes)
+        return None
+
+    def _clocks(self) -> str | None:
+        if self._offset_s is not None:
+            self._offsets_s.append(self._offset_s)
+        self._offset_s = None
+        if len(self._offsets_s) > 1 and (
+            min(self._offsets_s) > _MOST_AHEAD_S or max(self._offsets_s) < -_MOST_BEHIND_S
+        ):
+            offset_s = self._offsets_s[-1]
+            return (
+                f"The markers are {abs(offset_s):.0f} s {'ahead of' if offset_s > 0 else 'behind'} the EEG. "
+                "One of the two arrives very late, or they are stamped by different clocks."
+            )
+        return None
+
+    def _flat(self) -> str | None:
+        """A decoder names the electrodes that it needs. In calibration, only all of them together matter."""
+        if self._decoder or self._newest is None:
+            return None
+        self._columns.append(np.asarray(self._newest.samples[self._eeg_rows, -1]).tobytes())
+        self._newest = None
+        if len(self._columns) == _RECENT_LOOKS and len(set(self._columns)) == 1:
+            return "Every electrode is flat. Check that the amplifier is on, and the cap connected."
+        return None
