@@ -8,11 +8,12 @@ from brainflow import data_filter
 from scipy.io import savemat
 
 from tests.support import bci2000_file, counting_chunk, stream_info, write_xdf
+from tests.xdf import chunk_of
 from volition.calibration.runs import Reading, read_run
 from volition.drivers import boards
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recorder import Recorder
-from volition.drivers.headers import UNICORN_EEG
+from volition.drivers.intake.devices import UNICORN_EEG
 from volition.drivers.markers.dialect import Marker
 from volition.signals.errors import VolitionError
 from volition.signals.events import Flash, SelectionStart
@@ -99,7 +100,7 @@ def test_csv(tmp_path, name):
     (tmp_path / name).write_text(text)
     recording = read_recording(tmp_path / name)
     assert (recording.info.eeg_names, recording.info.rate_hz) == (names, rate_hz)
-    np.testing.assert_allclose(recording.eeg.samples[0, :-1], RAMP[:-1])
+    np.testing.assert_allclose(recording.eeg.samples[0, :-1] * recording.info.gains([0])[0], RAMP[:-1])
     assert recording.markers == (
         (Marker(recording.eeg.stamps_s[125], "7"),) if "Marker" in text or "Trigger" in text else ()
     )
@@ -134,10 +135,6 @@ def test_xdf_cut_anywhere_gives_its_whole_chunks(tmp_path):
     assert counts >= {(0, True), (2, True), (4, True), (6, True)}
 
 
-def chunk_of(tag, content):
-    return struct.pack("<BIH", 4, len(content) + 2, tag) + content
-
-
 @pytest.mark.parametrize("xml", [b"<a>" * 5000 + b"</a>" * 5000, b'<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>'])
 def test_outsize_xml_is_refused(tmp_path, xml):
     (tmp_path / "a.xdf").write_bytes(b"XDF:" + chunk_of(2, b"\1\0\0\0" + xml))
@@ -152,6 +149,9 @@ def test_a_chunk_that_claims_too_many_samples_is_skipped(tmp_path):
     assert (len(recording.eeg), "damaged inside" in recording.warnings[0]) == (10, True)
 
 
-def test_a_newer_recording_is_refused(tmp_path):
+def test_a_newer_recording_is_refused(tmp_path, monkeypatch):
+    with monkeypatch.context() as patch:
+        patch.setattr("volition.drivers.files.recorder.FORMAT_VERSION", 99)
+        path = write_xdf(tmp_path / "a.xdf", stream_info(), counting_chunk(10))
     with pytest.raises(VolitionError, match="newer Volition"):
-        read_recording(write_xdf(tmp_path / "a.xdf", stream_info(), counting_chunk(10), format_version=2))
+        read_recording(path)

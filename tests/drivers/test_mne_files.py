@@ -13,7 +13,7 @@ MICROVOLTS = np.random.default_rng(0).normal(0, 20, (2, 1000)).round()
 def check(path, events=None):
     run = read_run(path, Reading(events=events))
     assert (run.recording.info.eeg_names, run.recording.info.rate_hz) == (("C3", "C4"), 100)
-    np.testing.assert_allclose(run.recording.eeg.samples[:2], MICROVOLTS, atol=0.05)
+    np.testing.assert_allclose(run.recording.eeg.samples[:2] * run.recording.info.gains([0, 1]), MICROVOLTS, atol=0.05)
     assert run.events == (Cue(pytest.approx(2), "left"), Cue(pytest.approx(6), "right"))
 
 
