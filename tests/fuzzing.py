@@ -22,13 +22,13 @@ from tests.support import bci2000_file, rewrite
 from volition.app import cli
 from volition.app.decoders import make_decoder
 from volition.app.replaying import decoder_for
+from volition.basics.errors import VolitionError
 from volition.calibration.inspection import inspect_run
 from volition.calibration.model import load_model
 from volition.calibration.runs import Reading, decode, read_run
 from volition.drivers.files.labels import read_labels
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.translator import Translator
-from volition.signals.errors import VolitionError
 from volition.speller.layout_file import load_layout
 from volition.speller.typist import Typist
 

@@ -4,7 +4,7 @@ The names in ``__all__`` here and in ``volition.classifiers`` are public. Everyt
 """
 
 from volition.app.api import calibrate, read_epochs, replay
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 from volition.version import __version__
 
 __all__ = ["VolitionError", "__version__", "calibrate", "read_epochs", "replay"]

@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
+from volition.basics.errors import VolitionError
 from volition.calibration.model import load_model, save_model
-from volition.signals.errors import VolitionError
 
 
 def test_a_model_is_plain_arrays_and_comes_back_whole(speller_run, tmp_path):

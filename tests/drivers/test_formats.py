@@ -9,13 +9,13 @@ from scipy.io import savemat
 
 from tests.support import bci2000_file, counting_chunk, stream_info, write_xdf
 from tests.xdf import chunk_of
+from volition.basics.errors import VolitionError
 from volition.calibration.runs import Reading, read_run
 from volition.drivers import boards
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.intake.devices import UNICORN_EEG
 from volition.drivers.markers.dialect import Marker
-from volition.signals.errors import VolitionError
 from volition.signals.events import Flash, SelectionStart
 
 COUNT = 300

@@ -1,7 +1,7 @@
 import pytest
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.labels import read_labels
-from volition.signals.errors import VolitionError
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])

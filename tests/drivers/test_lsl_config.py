@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from volition.app import doctor
+from volition.basics.errors import VolitionError
 from volition.drivers.lsl import config
-from volition.signals.errors import VolitionError
 
 
 @pytest.fixture

@@ -5,11 +5,11 @@ import pytest
 import pyxdf
 
 from tests.support import counting_chunk, stream_info, write_xdf
+from volition.basics.errors import VolitionError
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Channel, Chunk, Role
-from volition.signals.errors import VolitionError
 
 
 @pytest.mark.parametrize("dtype", ["float32", "float64", "int16", "int32"])

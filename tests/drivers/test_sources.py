@@ -5,6 +5,7 @@ import pytest
 from scipy import signal
 
 from volition.app.rig import VirtualClock
+from volition.basics.errors import VolitionError
 from volition.drivers.boards import board_descriptions, board_header, board_parameters
 from volition.drivers.intake.recognition import recognise
 from volition.drivers.lsl.config import now
@@ -13,7 +14,6 @@ from volition.drivers.simulator.person import SimulatedPerson
 from volition.drivers.source import SourceSettings
 from volition.drivers.sources import open_source
 from volition.signals.channels import Chunk, Role
-from volition.signals.errors import VolitionError
 from volition.signals.events import Flash
 
 

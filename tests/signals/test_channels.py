@@ -3,10 +3,10 @@ import pytest
 
 from tests.support import stream_info
 from volition.app.rig import VirtualClock
+from volition.basics.errors import VolitionError
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.signals.electrodes import identity, position, tidy
-from volition.signals.errors import VolitionError
 from volition.signals.quality import find_bad_channels
 
 

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from tests.support import counting_chunk, stream_info
+from volition.basics.errors import VolitionError
 from volition.signals.channels import Chunk
 from volition.signals.clock import Miss
 from volition.signals.engine import Engine, Frontend, Span
-from volition.signals.errors import VolitionError
 from volition.signals.events import Flash
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.ring import Ring

@@ -1,6 +1,6 @@
 import pytest
 
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 from volition.speller.layout_file import BUILT_IN, built_in, load_layout, parse_layout
 
 ROWS = (("Да", "I need help, now", "é"), ("{space}", ",", "{backspace}"))

@@ -12,7 +12,7 @@ PathLike = str | os.PathLike[str]
 
 
 def _paths(recordings: PathLike | Iterable[PathLike]) -> list[Path]:
-    from volition.signals.errors import VolitionError
+    from volition.basics.errors import VolitionError
 
     paths = [Path(recordings)] if isinstance(recordings, str | os.PathLike) else [Path(each) for each in recordings]
     if not paths:
@@ -35,8 +35,8 @@ def calibrate(
     """Fit a model, write it to the new file ``output``, and return what ``volition calibrate --json`` prints."""
     from volition.app.fitting import Destination, fit_and_save
     from volition.app.home import Person
+    from volition.basics.files import check_writable
     from volition.calibration.runs import Reading, Request, no_progress
-    from volition.signals.storage import check_writable
 
     check_writable(Path(output), overwrite=False)
     request = Request(

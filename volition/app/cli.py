@@ -23,7 +23,7 @@ from volition.app.commands import (
     vigilance,
 )
 from volition.app.commands import options as o
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 from volition.version import __version__
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)

@@ -7,6 +7,7 @@ from typing import Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
 import numpy as np
 
 from volition.app.settings import Settings
+from volition.basics.errors import VolitionError
 from volition.calibration.model import Model
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
@@ -14,7 +15,6 @@ from volition.imagery.scorers import total_scores
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.engine import Engine
-from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 from volition.signals.packing import unpack
 from volition.signals.tally import Tally

@@ -13,8 +13,8 @@ from pathlib import Path
 
 from volition.app.home import home
 from volition.app.qt import startup
-from volition.signals.errors import VolitionError
-from volition.signals.storage import check_writable
+from volition.basics.errors import VolitionError
+from volition.basics.files import check_writable
 from volition.version import __version__
 
 _PACKAGES = (

@@ -5,9 +5,9 @@ import unicodedata
 from pathlib import Path
 from typing import Any, TypeVar
 
-from volition.signals.errors import VolitionError
-from volition.signals.storage import write_atomically
-from volition.signals.text import read_text
+from volition.basics.errors import VolitionError
+from volition.basics.files import write_atomically
+from volition.basics.text import read_text
 
 Kept = TypeVar("Kept")
 

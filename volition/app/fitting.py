@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from volition.app.home import Person
+from volition.basics.errors import VolitionError, abridge
+from volition.basics.files import write_atomically
 from volition.calibration.model import Model, save_model
 from volition.calibration.runs import Progress, Request, read_run
-from volition.signals.errors import VolitionError, abridge
-from volition.signals.storage import write_atomically
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from volition.app.documents import save_document
-from volition.signals.errors import VolitionError
-from volition.signals.storage import cannot_write
+from volition.basics.errors import VolitionError
+from volition.basics.files import cannot_write
 
 DEFAULT_SUBJECT = "default"
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # By Windows.

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from volition.app.decoders import Decoder, extra_delay, make_decoder
+from volition.basics.errors import VolitionError
 from volition.calibration.matching import fit_source
 from volition.calibration.model import Model, load_model
 from volition.calibration.runs import Reading, Run, read_run, unknown_markers
-from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Flash
 
 

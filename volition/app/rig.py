@@ -10,6 +10,8 @@ from volition.app.decoders import Decoder
 from volition.app.home import Person
 from volition.app.session import Session
 from volition.app.settings import Settings
+from volition.basics.errors import VolitionError
+from volition.basics.files import check_writable
 from volition.calibration.matching import fit_source
 from volition.calibration.model import Model
 from volition.drivers.files.recorder import Recorder
@@ -25,9 +27,7 @@ from volition.drivers.simulator.person import SimulatedPerson
 from volition.drivers.source import Clock, Source, SourceSettings
 from volition.drivers.sources import open_source
 from volition.signals.channels import Role, StreamInfo
-from volition.signals.errors import VolitionError
 from volition.signals.events import Step
-from volition.signals.storage import check_writable
 from volition.version import __version__
 
 TRIGGERS = "source"  # As --markers: the source's own trigger channels.

@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from volition.app import output
+from volition.basics.errors import VolitionError
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
 from volition.drivers.headers import describe
@@ -20,7 +21,6 @@ from volition.drivers.playback import Playback
 from volition.drivers.source import SourceSettings
 from volition.drivers.sources import open_source
 from volition.signals.channels import Chunk, StreamInfo, Unit
-from volition.signals.errors import VolitionError
 from volition.signals.opening import settle
 
 _TICK_S = 0.02

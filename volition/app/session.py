@@ -15,6 +15,7 @@ import numpy as np
 
 from volition.app.decoders import Decoder
 from volition.app.watchdog import Watchdog
+from volition.basics.errors import VolitionError
 from volition.drivers.alignment import Aligner
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.intake.triggers import TriggerChannels
@@ -25,7 +26,6 @@ from volition.drivers.markers.translator import Translator
 from volition.drivers.source import STALL_S, Clock, Source
 from volition.drivers.wall_clock import WallClock
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 
 _READ_S = 0.02

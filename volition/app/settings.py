@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 
 from volition.app.documents import from_document, load_document, save_document
 from volition.app.home import home
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 
 @dataclass

@@ -12,13 +12,13 @@ from volition.app.decoders import extra_delay, speller_decoder
 from volition.app.rig import Live, Rig, VirtualClock
 from volition.app.session import Session
 from volition.app.typed_text import OwnWords, Transcript
+from volition.basics.errors import VolitionError
 from volition.calibration.model import Model, save_model
 from volition.calibration.runs import Run
 from volition.drivers.files.recording import Recording
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk
-from volition.signals.errors import VolitionError
 from volition.signals.events import Event
 from volition.speller import language
 from volition.speller.decoder import SpellerDecoder

@@ -6,8 +6,8 @@ from pathlib import Path
 from volition.app.documents import load_document, save_document
 from volition.app.home import Person
 from volition.app.session import Session
-from volition.signals.errors import VolitionError
-from volition.signals.storage import check_writable, write_atomically
+from volition.basics.errors import VolitionError
+from volition.basics.files import check_writable, write_atomically
 from volition.speller.language import finished_words, lower
 
 _MOST_WORDS = 5000

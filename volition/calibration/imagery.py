@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import optimize, special, stats
 
+from volition.basics.errors import VolitionError, abridge
 from volition.calibration.imagery_methods import METHODS, USE_TRANSFER, pooled_scorer
 from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
@@ -27,7 +28,6 @@ from volition.imagery.parameters import ImageryParameters, Tuning
 from volition.imagery.scorers import Scorer, total_scores
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Frontend
-from volition.signals.errors import VolitionError, abridge
 from volition.signals.filters import Band
 
 FEWEST_TRIALS = 4

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from volition.basics.errors import abridge
 from volition.calibration.runs import Run
 from volition.drivers.markers.dialect import is_idle, plain
 from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.clock import BRIDGED_S, LARGEST_STAMP_S, RESET_S
-from volition.signals.errors import abridge
 from volition.signals.events import Cue, Flash, SelectionEnd, SelectionStart
 from volition.signals.mender import Mender
 from volition.signals.opening import settle

@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
+from volition.basics.files import write_atomically
 from volition.drivers.headers import HIGHEST_RATE_HZ
 from volition.signals.arrays import Array
 from volition.signals.engine import Frontend
-from volition.signals.errors import VolitionError
 from volition.signals.filters import Band
-from volition.signals.storage import write_atomically
 
 FORMAT_VERSION = 2
 MOST_UNPACKED_BYTES = 512 * 2**20

@@ -10,6 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
+from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
 from volition.drivers.intake.choice import choose_channels
@@ -20,7 +21,6 @@ from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, StreamInfo, in_microvolts
 from volition.signals.electrodes import identity
 from volition.signals.engine import RATE_TOLERANCE, Cut, Engine, Frontend, Span
-from volition.signals.errors import VolitionError, abridge
 from volition.signals.events import Event
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.opening import settle

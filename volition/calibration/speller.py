@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
+from volition.basics.errors import VolitionError
 from volition.calibration.model import Model
 from volition.calibration.runs import (
     Losses,
@@ -20,7 +21,6 @@ from volition.calibration.runs import (
 from volition.calibration.speller_methods import METHODS, fit_memory
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Frontend
-from volition.signals.errors import VolitionError
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.quality import robust_sd
 from volition.signals.tally import Tally

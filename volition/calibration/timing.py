@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.calibration.runs import Run
 from volition.signals.arrays import Floats
 from volition.signals.clock import SampleClock
-from volition.signals.errors import VolitionError
 from volition.signals.events import Flash
 from volition.signals.filters import hold_last
 from volition.signals.quality import robust_sd

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from volition.basics.errors import VolitionError, abridge
 from volition.calibration.runs import Progress, Reading, Run, choose_frontend, read_run
 from volition.calibration.trials import Trials, cut_trials, labelled_cues, trial_length
 from volition.drivers.files.readers import people_in
@@ -15,7 +16,6 @@ from volition.signals.arrays import Floats
 from volition.signals.covariance import centring_whitener, tangent
 from volition.signals.electrodes import identity
 from volition.signals.engine import Frontend
-from volition.signals.errors import VolitionError, abridge
 
 MU_HZ = np.array([8.0, 14.0])
 

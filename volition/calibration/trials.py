@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.calibration.runs import Losses, Run, cut_epochs
 from volition.imagery.parameters import SHORTEST_TRIAL_S, trial_span
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Engine, Frontend
-from volition.signals.errors import VolitionError
 from volition.signals.events import Cue
 from volition.signals.spectra import log_spectra
 from volition.signals.tally import Tally

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 from sklearn.linear_model import LinearRegression
 
+from volition.basics.errors import VolitionError, abridge
 from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
 from volition.classifiers import SparsePCA
@@ -15,7 +16,6 @@ from volition.drivers.files.recording import Trace
 from volition.signals.arrays import Array, Floats
 from volition.signals.electrodes import position
 from volition.signals.engine import Frontend
-from volition.signals.errors import VolitionError, abridge
 from volition.signals.events import Level
 from volition.signals.filters import Band
 from volition.signals.packing import pack

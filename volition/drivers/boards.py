@@ -11,12 +11,12 @@ from brainflow import board_shim
 from brainflow.board_shim import BoardIds, BoardShim, BrainFlowInputParams
 from brainflow.exit_codes import BrainFlowError, BrainFlowExitCodes
 
+from volition.basics.errors import VolitionError
 from volition.drivers.headers import Header
 from volition.drivers.lsl.config import now
 from volition.drivers.source import SourceSettings, no_samples
 from volition.drivers.wall_clock import WallClock
 from volition.signals.channels import OPENBCI_SUGGESTIONS, Chunk, Device
-from volition.signals.errors import VolitionError
 
 # On Python 3.11, BrainFlow's way of finding its libraries falls back on pkg_resources, which setuptools has dropped.
 board_shim.files = lambda _: resources.files("brainflow")

@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from volition.basics.errors import VolitionError, abridge
 from volition.signals.channels import Device, StreamInfo, Unit
-from volition.signals.errors import VolitionError, abridge
 from volition.signals.opening import UNITS
 
 MOST_CHANNELS = 1024

@@ -5,11 +5,11 @@ from bisect import bisect_right
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.recording import Recording
 from volition.drivers.headers import describe
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk
-from volition.signals.errors import VolitionError
 
 
 class Playback:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from importlib import import_module
 
+from volition.basics.errors import VolitionError
 from volition.drivers.source import Source, SourceSettings
-from volition.signals.errors import VolitionError
 
 # Each module has ``open_source(argument, settings)``, and is imported only when it is wanted.
 KINDS = {

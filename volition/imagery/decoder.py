@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
+from volition.basics.errors import abridge
 from volition.imagery.control import UPDATES_PER_DRIFT, UPDATES_PER_S, Control, Controller, places_of, steer
 from volition.imagery.parameters import ImageryParameters, trial_span
 from volition.imagery.scorers import total_scores
@@ -16,7 +17,6 @@ from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.clock import Miss
 from volition.signals.engine import Cut, Engine, Frontend
-from volition.signals.errors import abridge
 from volition.signals.events import Cue, Event
 from volition.signals.tally import Tally
 from volition.signals.windows import SlidingWindows, Window

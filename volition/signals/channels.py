@@ -6,9 +6,9 @@ from enum import Enum
 
 import numpy as np
 
+from volition.basics.errors import VolitionError, abridge
 from volition.signals.arrays import Array, Floats
 from volition.signals.electrodes import identity
-from volition.signals.errors import VolitionError, abridge
 
 
 class Role(Enum):

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from volition.basics.errors import VolitionError, abridge
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.clock import RESET_S, RESTART_S, Miss, SampleClock
-from volition.signals.errors import VolitionError, abridge
 from volition.signals.events import Event
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.mender import Mender

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from volition.basics.errors import VolitionError
 from volition.signals.arrays import Floats
-from volition.signals.errors import VolitionError
 
 try:  # For a live chunk, the checks in the public function take twenty times as long as the filtering.
     from scipy.signal._sosfilt import _sosfilt as _filter_in_place

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.clock import Miss
 from volition.signals.engine import Cut, Engine, Frontend
-from volition.signals.errors import VolitionError
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.quality import unlike
 from volition.signals.tally import Tally

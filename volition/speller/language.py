@@ -10,7 +10,7 @@ from typing import Protocol
 
 import numpy as np
 
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 _NOT_ALPHABETIC = ("ja", "ko", "zh")
 _UNKNOWN_WORD = 0.04  # The chance, at each letter, that the word is in no list.

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 SPACE, BACKSPACE, WORD, BLANK = "{space}", "{backspace}", "{word}", "{blank}"
 PAUSE, SPEAK, COPY, CLEAR, MORE = "{pause}", "{speak}", "{copy}", "{clear}", "{more}"

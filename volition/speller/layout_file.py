@@ -6,9 +6,9 @@ import unicodedata
 from functools import cache
 from pathlib import Path
 
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
+from volition.basics.text import read_text
 from volition.signals.events import MOST_KEYS
-from volition.signals.text import read_text
 from volition.speller.layout import BACKSPACE, BLANK, LABELS, LITERAL, MORE, SPACE, WORD, Layout, is_phrase, numbered
 
 BUILT_IN = ("compact", "classic", "keyboard", "needs")

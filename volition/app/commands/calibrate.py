@@ -7,8 +7,8 @@ from typer import Argument, Option
 from volition.app import output as out
 from volition.app.commands import live
 from volition.app.commands import options as o
-from volition.signals.errors import VolitionError
-from volition.signals.storage import check_writable, require_distinct
+from volition.basics.errors import VolitionError
+from volition.basics.files import check_writable, require_distinct
 
 if TYPE_CHECKING:
     from volition.app.rig import Setup

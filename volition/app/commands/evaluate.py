@@ -6,8 +6,8 @@ from typer import Argument, Option
 
 from volition.app import output as out
 from volition.app.commands import options as o
-from volition.signals.errors import VolitionError
-from volition.signals.storage import check_writable, write_atomically
+from volition.basics.errors import VolitionError
+from volition.basics.files import check_writable, write_atomically
 
 _FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
 

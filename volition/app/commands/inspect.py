@@ -5,7 +5,7 @@ from typer import Argument
 
 from volition.app import output
 from volition.app.commands import options as o
-from volition.signals.errors import abridge
+from volition.basics.errors import abridge
 
 
 def inspect(

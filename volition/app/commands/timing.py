@@ -7,7 +7,7 @@ from typer import Argument, Option
 from volition.app import output
 from volition.app.commands import live
 from volition.app.commands import options as o
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
     from volition.app.rig import Setup

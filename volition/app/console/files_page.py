@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QListWidget, QListWidgetItem
 
 from volition.app.console.page import RECORDINGS, Host, Page
 from volition.app.qt.theme import button, card, column, label, row
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 _PATH = Qt.ItemDataRole.UserRole
 

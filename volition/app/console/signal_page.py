@@ -8,7 +8,7 @@ from volition.app.console.head_map import COLOURS, MARKS, HeadMap
 from volition.app.console.page import Host, Page
 from volition.app.qt.plots import Spectra, Traces
 from volition.app.qt.theme import QUIET, button, card, column, label, row
-from volition.signals.errors import VolitionError, abridge
+from volition.basics.errors import VolitionError, abridge
 from volition.signals.quality import Contact, judge_contacts
 
 _ADVICE = {

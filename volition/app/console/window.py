@@ -28,8 +28,8 @@ from volition.app.replayer import Replayer
 from volition.app.replaying import open_with_any_model
 from volition.app.rig import Live
 from volition.app.session import Session
+from volition.basics.errors import VolitionError
 from volition.calibration.runs import Progress, Reading
-from volition.signals.errors import VolitionError
 
 
 class Console(QWidget):

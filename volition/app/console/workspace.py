@@ -11,12 +11,12 @@ from volition.app.rig import Rig, Setup, open_rig
 from volition.app.settings import Settings
 from volition.app.spelling import SpellerOptions
 from volition.app.steering import ImageryOptions
+from volition.basics.errors import VolitionError
 from volition.drivers.files.readers import read_recording
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.lsl.config import now
 from volition.drivers.playback import LoopingSource
 from volition.drivers.source import SourceSettings
-from volition.signals.errors import VolitionError
 
 FILE = "file:"
 

@@ -6,7 +6,7 @@ import sys
 from functools import cache
 from typing import TYPE_CHECKING
 
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
     from PyQt5.QtGui import QScreen

@@ -11,6 +11,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 from threadpoolctl import threadpool_limits
 
+from volition.basics.errors import VolitionError
 from volition.calibration import imagery, speller, speller_methods
 from volition.calibration.evaluation.splits import is_labelled, shortened, split_runs
 from volition.calibration.runs import (
@@ -29,7 +30,6 @@ from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.signals.arrays import Array
 from volition.signals.engine import Frontend
-from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Flash
 from volition.speller.decoder import SpellerDecoder, SpellerSettings
 from volition.speller.forecast import bits_per_selection

@@ -9,10 +9,10 @@ from typing import Any
 
 from joblib import Parallel, delayed
 
+from volition.basics.errors import VolitionError
+from volition.basics.files import write_atomically
 from volition.calibration.evaluation.measures import Task, run_task
 from volition.calibration.runs import Progress
-from volition.signals.errors import VolitionError
-from volition.signals.storage import write_atomically
 from volition.version import __version__
 
 Result = dict[str, Any]

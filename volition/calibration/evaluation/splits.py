@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 
+from volition.basics.errors import VolitionError
 from volition.calibration.runs import Run
-from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Event, Flash, SelectionStart
 
 Split = tuple[list[Run], list[Run]]

@@ -7,13 +7,13 @@ from urllib.parse import unquote
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.speller_codes import Coded, after_pauses, line_keys, selection_markers
 from volition.drivers.headers import MOST_CHANNELS
 from volition.drivers.intake.triggers import onsets
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array, Floats
-from volition.signals.errors import VolitionError
 from volition.signals.events import MOST_KEYS
 
 _FORMATS = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}

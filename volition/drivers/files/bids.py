@@ -6,13 +6,13 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from volition.basics.errors import VolitionError, abridge
+from volition.basics.text import read_text
 from volition.drivers.files.contents import Contents
 from volition.drivers.intake.file_markers import without_echoes
 from volition.drivers.intake.reading import microvolts_per
 from volition.drivers.markers.dialect import Marker, is_idle
 from volition.signals.electrodes import identity
-from volition.signals.errors import VolitionError, abridge
-from volition.signals.text import read_text
 
 _MOST_BYTES = 100_000_000
 _SIDE_FILE = re.compile(r"(.*_)?(events|channels|electrodes|scans|sessions|participants|beh)\.tsv")

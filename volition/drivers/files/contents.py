@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.recording import Trace
 from volition.drivers.headers import Header
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Unit
-from volition.signals.errors import VolitionError
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.table_layouts import Columns, find_columns
 from volition.drivers.files.table_times import clock_seconds, holds_clock_times, in_seconds
@@ -16,7 +17,6 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Role
 from volition.signals.clock import RESET_S
 from volition.signals.electrodes import position
-from volition.signals.errors import VolitionError, abridge
 
 _UNIT = re.compile(r"\s*(?:[(\[]\s*([uµμmn]?v|\w*volts?)\s*[)\]]|[_ ]([uµμmn]v))$", re.IGNORECASE)
 _OPENVIBE_ID, _OPENVIBE_DATE, _OPENVIBE_DURATION = "event id", "event date", "event duration"

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.recording import Trace
 from volition.drivers.files.tables import read_table
-from volition.signals.errors import VolitionError, abridge
 
 _TIME = re.compile(r"time|^t$|^t[ _(]|sec|onset|zeit|temps|tiempo|minute|^ms$")
 _VALUE = re.compile(r"value|drows|label|sleep|kss|perclos|error|level|vigil")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy.io import loadmat, whosmat
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.recording import MOST_FILE_BYTES
 from volition.drivers.files.speller_codes import after_pauses, line_keys, selection_markers
@@ -16,7 +17,6 @@ from volition.drivers.intake.triggers import onsets
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode
 from volition.signals.arrays import Array
-from volition.signals.errors import VolitionError
 from volition.signals.events import Flash
 
 _PARTS = ("train", "test")

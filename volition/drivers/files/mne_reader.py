@@ -7,12 +7,12 @@ from pathlib import Path
 import mne
 import numpy as np
 
+from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.recording import MOST_FILE_BYTES
 from volition.drivers.headers import Header
 from volition.drivers.intake.recognition import check_size
 from volition.drivers.markers.dialect import Marker
-from volition.signals.errors import VolitionError, abridge
 
 _BIOSEMI_TRIGGER_BITS = 0xFFFF  # The rest of its status channel is about the amplifier.
 # The spellings that MNE converts to volts. It passes any other unit through, as if that were volts already.

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.contents import Contents, Decided
 from volition.drivers.files.recorder import FORMAT_VERSION
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Device, Unit
-from volition.signals.errors import VolitionError
 
 _SETTING_TYPES = {"decoding": dict, "stimulus": dict, "events": str, "paradigm": str}
 

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.bids import is_side_file, with_side_files
 from volition.drivers.files.contents import Contents
 from volition.drivers.files.recording import MOST_FILE_BYTES, Recording
 from volition.drivers.intake.file_intake import admit
 from volition.drivers.intake.reading import Reading
-from volition.signals.errors import VolitionError
 
 # Each module has ``read(path, stream)``, and is imported only when it is wanted.
 READERS = {

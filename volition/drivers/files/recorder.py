@@ -15,10 +15,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+from volition.basics.files import cannot_write, check_writable, refuse_to_overwrite
 from volition.drivers.headers import Header, describe
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.storage import cannot_write, check_writable, refuse_to_overwrite
 
 FORMAT_VERSION = 2
 RESULTS_TYPE = "VolitionResults"

@@ -3,12 +3,12 @@
 import re
 from dataclasses import dataclass
 
+from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.table_times import TIME_TITLE, holds_clock_times, in_seconds, is_unix
 from volition.drivers.files.tables import NUMBER, Table
 from volition.drivers.intake.devices import UNICORN_WIDTHS
 from volition.signals.channels import Device, numbered
 from volition.signals.clock import WORST_RATE
-from volition.signals.errors import VolitionError, abridge
 from volition.signals.rates import measure_rate
 
 _DECLARED_RATE = re.compile(

@@ -11,9 +11,9 @@ from pathlib import Path
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
+from volition.basics.text import read_text
 from volition.signals.arrays import Floats
-from volition.signals.errors import VolitionError
-from volition.signals.text import read_text
 
 MOST_BYTES = 2_000_000_000
 MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pyxdf
 
+from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.contents import Contents, StampedValues
 from volition.drivers.files.own_notes import with_own_notes
 from volition.drivers.files.recorder import RESULTS_TYPE
@@ -19,7 +20,6 @@ from volition.drivers.files.recording import MOST_FILE_BYTES, Trace
 from volition.drivers.files.xdf_repair import repair
 from volition.drivers.headers import Header, choose_eeg
 from volition.signals.clock import RESET_S
-from volition.signals.errors import VolitionError, abridge
 
 logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
 _RESET_S, _FOREIGN_S = 5.0, 60.0

@@ -5,10 +5,10 @@ import struct
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.recorder import BOUNDARY_BYTES, Tag
 from volition.drivers.headers import MOST_CHANNELS
 from volition.signals.clock import LARGEST_STAMP_S
-from volition.signals.errors import VolitionError
 
 MOST_XML_DEPTH, MOST_XML_BYTES, MOST_STREAMS = 64, 20_000_000, 256
 _VALUE_BYTES = {"string": 2, "float32": 4, "double64": 8, "int8": 1, "int16": 2, "int32": 4, "int64": 8}

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from volition.basics.errors import VolitionError, abridge
 from volition.signals.channels import Channel, Role, StreamInfo, numbered
 from volition.signals.electrodes import identity, tidy
-from volition.signals.errors import VolitionError, abridge
 
 
 def choose_channels(info: StreamInfo, choice: str | None) -> StreamInfo:

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from volition.basics.errors import abridge
 from volition.drivers.files.contents import Contents
 from volition.drivers.intake.labels import is_placeholder, role_of
 from volition.drivers.intake.marker_streams import MarkerStream
@@ -17,7 +18,6 @@ from volition.drivers.markers.mapped import channels_named_in, spelling
 from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.electrodes import position
-from volition.signals.errors import abridge
 
 _ECHO_S = 0.3
 _MOST_CODES, _MOST_ONSETS = 300, 0.25  # The latter is a share of the samples.

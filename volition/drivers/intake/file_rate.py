@@ -2,12 +2,12 @@
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.drivers.files.contents import Contents
 from volition.drivers.intake.labels import role_of
 from volition.signals.channels import Role
 from volition.signals.clock import WORST_RATE
 from volition.signals.counters import CounterLosses, Counting
-from volition.signals.errors import VolitionError
 from volition.signals.rates import Rate, measure_rate
 
 _USUAL_HZ = np.array([100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048])

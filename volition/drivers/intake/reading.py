@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
+from volition.basics.errors import VolitionError
 from volition.drivers.headers import HIGHEST_RATE_HZ
-from volition.signals.errors import VolitionError
 from volition.signals.opening import UNITS
 
 _SYMBOLS = {"uv": "microvolts", "muv": "microvolts", "mv": "millivolts", "v": "volts", "nv": "nanovolts"}

@@ -5,6 +5,7 @@ from collections import Counter
 from dataclasses import replace
 from itertools import islice, zip_longest
 
+from volition.basics.errors import VolitionError
 from volition.drivers.headers import HIGHEST_RATE_HZ, MOST_CHANNELS, MOST_VALUES_PER_S, Header
 from volition.drivers.intake.devices import with_device
 from volition.drivers.intake.labels import role_of
@@ -12,7 +13,6 @@ from volition.drivers.intake.reading import Reading, microvolts_per
 from volition.drivers.source import dtype_of
 from volition.signals.channels import Channel, Role, StreamInfo, Unit, numbered
 from volition.signals.electrodes import identity, tidy
-from volition.signals.errors import VolitionError
 
 _NOTHING_TOLD = Reading()
 

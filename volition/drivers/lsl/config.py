@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 THIS_MACHINE = """\
 [ports]

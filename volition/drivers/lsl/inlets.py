@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from volition.basics.errors import VolitionError
 from volition.drivers.headers import Header, choose_eeg
 from volition.drivers.intake.recognition import check_size
 from volition.drivers.lsl.config import library
@@ -13,7 +14,6 @@ from volition.drivers.lsl.discovery import NOTHING_FOUND, Finder, header_of
 from volition.drivers.source import SourceSettings, dtype_of, no_samples
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk
-from volition.signals.errors import VolitionError
 
 _CONNECT_S = 5.0
 _RETRY_S = 0.5

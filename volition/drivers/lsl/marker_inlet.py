@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from volition.basics.errors import VolitionError, abridge
 from volition.drivers.headers import Header
 from volition.drivers.intake.marker_streams import MarkerStream
 from volition.drivers.lsl.discovery import NOTHING_FOUND, Finder, header_of
 from volition.drivers.lsl.inlets import Inlet
 from volition.drivers.markers.dialect import Marker
-from volition.signals.errors import VolitionError, abridge
 
 _LOOK_S = 0.1
 

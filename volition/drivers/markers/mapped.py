@@ -3,9 +3,9 @@
 import re
 from collections.abc import Iterable
 
+from volition.basics.errors import VolitionError
 from volition.drivers.markers.dialect import Dialect, Marker, plain
 from volition.drivers.markers.stimulation_names import as_code
-from volition.signals.errors import VolitionError
 from volition.signals.events import Cue, Event, Flash
 
 _FLASH_WORDS = {"target": True, "nontarget": False, "non-target": False}

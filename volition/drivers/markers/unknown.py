@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from volition.signals.errors import abridge
+from volition.basics.errors import abridge
 
 _SAFE_IN_ANY_SHELL = re.compile(r"[\w .:/+-]{1,40}")
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.drivers.headers import describe
 from volition.drivers.intake.devices import UNICORN_EEG
 from volition.drivers.lsl.config import now
@@ -12,7 +13,6 @@ from volition.drivers.simulator.head import places_of, spread
 from volition.drivers.simulator.noise import Noise
 from volition.drivers.source import Clock, SourceSettings
 from volition.signals.channels import Channel, Chunk, StreamInfo
-from volition.signals.errors import VolitionError
 
 _GENERATORS = 24
 _BACKGROUND_UV, _ALPHA_UV, _BLINK_UV, _MAINS_UV, _SENSOR_UV = 10.0, 6.0, 150.0, 3.0, 1.5

@@ -5,7 +5,7 @@ import locale
 import re
 from pathlib import Path
 
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -7,8 +7,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from volition.signals.errors import VolitionError
-from volition.signals.storage import check_writable, write_atomically
+from volition.basics.errors import VolitionError
+from volition.basics.files import check_writable, write_atomically
 
 
 @pytest.mark.parametrize("write", [lambda path: check_writable(path, False), lambda path: write_atomically(path, b"")])

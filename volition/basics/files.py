@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from volition.signals.errors import VolitionError
+from volition.basics.errors import VolitionError
 
 
 def refuse_to_overwrite(path: Path) -> VolitionError:

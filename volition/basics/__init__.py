@@ -1,0 +1,1 @@
+"""Errors, atomic files, text decoding and plain values. Nothing here knows of EEG."""
