@@ -24,13 +24,13 @@ from volition.app.decoders import make_decoder
 from volition.app.replaying import decoder_for
 from volition.basics.errors import VolitionError
 from volition.calibration.inspection import inspect_run
-from volition.calibration.model import load_model
 from volition.calibration.runs import Reading, decode, read_run
 from volition.drivers.files.labels import read_labels
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.translator import Translator
 from volition.speller.layout_file import load_layout
 from volition.speller.typist import Typist
+from volition.store.models import load_model
 
 MOST_BYTES, MOST_CPU_S = 3 * 2**30, 10
 TOKENS = [

@@ -7,10 +7,10 @@ import pytest
 import pyxdf
 
 import volition
-from volition.app.home import Person
-from volition.app.profiles import Profile
-from volition.app.settings import Settings
 from volition.app.typed_text import OwnWords
+from volition.store.home import Person
+from volition.store.profiles import Profile
+from volition.store.settings import Settings
 
 STORED = Path(__file__).parent / "stored"
 VERSION_1 = STORED / "1"

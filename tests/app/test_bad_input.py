@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from tests.support import rewrite
-from volition.calibration.model import load_model, save_model
 from volition.drivers.files.readers import read_recording
 from volition.signals.channels import Chunk
+from volition.store.models import load_model, save_model
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from benchmarks.adaptation import typing
-from volition.calibration.model import load_model
+from volition.store.models import load_model
 
 LIVE = ("--source", "synthetic", "--headless", "--json", "--seed", 1)
 

@@ -13,7 +13,6 @@ from tests.support import finished, rewrite
 from volition.app import session as session_module
 from volition.app.rig import Setup, open_rig
 from volition.app.spelling import SpellerOptions, begin_use
-from volition.calibration.model import load_model
 from volition.calibration.runs import Reading, read_run
 from volition.drivers.alignment import Aligner
 from volition.drivers.files.readers import read_recording
@@ -21,6 +20,7 @@ from volition.drivers.markers.dialect import Marker
 from volition.drivers.source import SourceSettings
 from volition.signals.channels import Chunk
 from volition.signals.events import SelectionStart
+from volition.store.models import load_model
 
 posix = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 

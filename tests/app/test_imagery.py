@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 from tests.support import finished, rewrite
 from volition.app.decoders import make_decoder
-from volition.calibration.model import load_model
 from volition.calibration.runs import Reading, read_run
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode
 from volition.signals.channels import Channel, Chunk
+from volition.store.models import load_model
 
 LIVE = ("--source", "synthetic", "--headless", "--rest-seconds", 2, "--json")
 CALIBRATE = ("calibrate", "--paradigm", "imagery", *LIVE)

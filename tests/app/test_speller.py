@@ -9,11 +9,11 @@ from hypothesis import strategies as st
 
 from tests.support import rewrite
 from volition.app.decoders import make_decoder
-from volition.calibration.model import load_model
 from volition.calibration.runs import Reading, read_run
 from volition.drivers.markers.native import encode
 from volition.signals.channels import Chunk
 from volition.signals.events import Flash, SelectionStart
+from volition.store.models import load_model
 
 LIVE = ("--source", "synthetic", "--headless", "--json")
 DECISIONS = ("text", "scores", "selections")

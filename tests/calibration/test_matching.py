@@ -4,10 +4,10 @@ from pathlib import Path
 import pytest
 
 from volition.calibration.matching import fit_source
-from volition.calibration.model import load_model
 from volition.drivers.boards import board_descriptions, board_header
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.intake.recognition import recognise
+from volition.store.models import load_model
 
 STORED = Path(__file__).parent.parent / "stored"
 CYTON = recognise(board_header("cyton", board_descriptions()["cyton"])[0])

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from volition.basics.errors import VolitionError
-from volition.calibration.model import load_model, save_model
+from volition.store.models import load_model, save_model
 
 
 def test_a_model_is_plain_arrays_and_comes_back_whole(speller_run, tmp_path):

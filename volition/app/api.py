@@ -34,9 +34,9 @@ def calibrate(
 ) -> dict[str, Any]:
     """Fit a model, write it to the new file ``output``, and return what ``volition calibrate --json`` prints."""
     from volition.app.fitting import Destination, fit_and_save
-    from volition.app.home import Person
     from volition.basics.files import check_writable
     from volition.calibration.runs import Reading, Request, no_progress
+    from volition.store.home import Person
 
     check_writable(Path(output), overwrite=False)
     request = Request(
@@ -60,8 +60,8 @@ def replay(
 ) -> dict[str, Any]:
     """Decode a recording through the live engine, and return what ``volition replay --json`` prints."""
     from volition.app.replaying import decoder_for, replay_fields
-    from volition.calibration.model import load_model
     from volition.calibration.runs import Reading, decode, read_run
+    from volition.store.models import load_model
 
     reading = Reading(channels, None, events, rate, unit)
     overrides = {"repetitions": repetitions, "confidence": confidence}

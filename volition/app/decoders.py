@@ -6,9 +6,7 @@ from typing import Any, Protocol, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
 
-from volition.app.settings import Settings
 from volition.basics.errors import VolitionError
-from volition.calibration.model import Model
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.imagery.scorers import total_scores
@@ -20,6 +18,8 @@ from volition.signals.packing import unpack
 from volition.signals.tally import Tally
 from volition.speller.decoder import SpellerDecoder, SpellerSettings
 from volition.speller.parameters import SpellerParameters
+from volition.store.models import Model
+from volition.store.settings import Settings
 from volition.vigilance.decoder import VigilanceDecoder, VigilanceParameters, VigilanceSettings
 
 Kind = TypeVar("Kind")

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from volition.app.home import home
 from volition.app.qt import startup
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
+from volition.store.home import home
 from volition.version import __version__
 
 _PACKAGES = (

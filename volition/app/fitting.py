@@ -6,11 +6,11 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from volition.app.home import Person
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.files import write_atomically
-from volition.calibration.model import Model, save_model
 from volition.calibration.runs import Progress, Request, read_run
+from volition.store.home import Person
+from volition.store.models import Model, save_model
 
 
 @dataclass(frozen=True)

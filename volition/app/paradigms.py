@@ -6,7 +6,7 @@ from typing import Any
 
 from volition.app import spelling, steering, watching
 from volition.app.rig import Live, Rig
-from volition.calibration.model import Model
+from volition.store.models import Model
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from typing import Any
 from volition.app.decoders import Decoder, extra_delay, make_decoder
 from volition.basics.errors import VolitionError
 from volition.calibration.matching import fit_source
-from volition.calibration.model import Model, load_model
 from volition.calibration.runs import Reading, Run, read_run, unknown_markers
 from volition.signals.events import Cue, Flash
+from volition.store.models import Model, load_model
 
 
 def decoder_for(

@@ -7,13 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from volition.app.decoders import Decoder
-from volition.app.home import Person
 from volition.app.session import Session
-from volition.app.settings import Settings
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
 from volition.calibration.matching import fit_source
-from volition.calibration.model import Model
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.intake.reading import Reading
@@ -28,6 +25,9 @@ from volition.drivers.source import Clock, Source, SourceSettings
 from volition.drivers.sources import open_source
 from volition.signals.channels import Role, StreamInfo
 from volition.signals.events import Step
+from volition.store.home import Person
+from volition.store.models import Model
+from volition.store.settings import Settings
 from volition.version import __version__
 
 TRIGGERS = "source"  # As --markers: the source's own trigger channels.

@@ -13,7 +13,6 @@ from volition.app.rig import Live, Rig, VirtualClock
 from volition.app.session import Session
 from volition.app.typed_text import OwnWords, Transcript
 from volition.basics.errors import VolitionError
-from volition.calibration.model import Model, save_model
 from volition.calibration.runs import Run
 from volition.drivers.files.recording import Recording
 from volition.drivers.lsl.outlets import Outlet
@@ -27,6 +26,7 @@ from volition.speller.layout_file import built_in, load_layout
 from volition.speller.orders import ORDERS
 from volition.speller.task import STYLES, SpellerTask, Stimulus
 from volition.speller.typist import Typist
+from volition.store.models import Model, save_model
 
 SIMULATED_TEXT = "HELLO WORLD"
 

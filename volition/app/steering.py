@@ -8,7 +8,6 @@ import numpy as np
 from volition.app.decoders import imagery_decoder
 from volition.app.rig import Live, Rig
 from volition.basics.errors import VolitionError
-from volition.calibration.model import Model
 from volition.drivers.headers import Header
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
@@ -16,6 +15,7 @@ from volition.imagery.control import Control
 from volition.imagery.decoder import ImageryDecoder
 from volition.imagery.task import ImageryTask
 from volition.signals.channels import Chunk
+from volition.store.models import Model
 
 
 @dataclass(frozen=True)

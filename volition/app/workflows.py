@@ -9,14 +9,14 @@ from volition.app import output
 from volition.app.conductor import conduct
 from volition.app.decoders import require_paradigm
 from volition.app.fitting import Destination, Fitted, fit_and_save
-from volition.app.home import Person
 from volition.app.paradigms import PARADIGMS
 from volition.app.replaying import decoder_for, models_for, paradigm_of, replay_fields
 from volition.app.rig import Live, Rig, Setup, open_rig
 from volition.basics.files import require_distinct
-from volition.calibration.model import Model, load_model
 from volition.calibration.runs import Reading, Request, decode, read_run
 from volition.calibration.verdict import verdict
+from volition.store.home import Person
+from volition.store.models import Model, load_model
 
 
 def prepare_display(setup: Setup) -> None:

@@ -9,7 +9,6 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from scipy.interpolate import RBFInterpolator
 
-from volition.calibration.model import Model
 from volition.calibration.runs import Run
 from volition.calibration.speller import labelled_flashes
 from volition.calibration.trials import cut_trials, r_squared
@@ -18,6 +17,7 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.electrodes import position
 from volition.signals.spectra import band_limited
 from volition.speller.scorer import EPOCH_S
+from volition.store.models import Model
 
 Chart = tuple[str, str, Figure]
 _BLUE, _GREY = "#2456d6", "#6b7385"

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from volition.basics.errors import VolitionError
 from volition.calibration import imagery, imagery_methods, speller, speller_methods, vigilance
-from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, unknown_markers
 from volition.calibration.trials import cut_trials, trial_length
 from volition.drivers.intake.choice import as_choice
@@ -13,6 +12,7 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Device
 from volition.signals.events import Cue, Flash, Level
 from volition.speller.scorer import BAND
+from volition.store.models import Model
 
 METHODS = {
     "speller": tuple(speller_methods.METHODS),

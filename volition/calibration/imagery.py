@@ -11,7 +11,6 @@ from scipy import optimize, special, stats
 
 from volition.basics.errors import VolitionError, abridge
 from volition.calibration.imagery_methods import METHODS, USE_TRANSFER, pooled_scorer
-from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
 from volition.calibration.transfer import Other, read_others
 from volition.calibration.trials import (
@@ -29,6 +28,7 @@ from volition.imagery.scorers import Scorer, total_scores
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Frontend
 from volition.signals.filters import Band
+from volition.store.models import Model
 
 FEWEST_TRIALS = 4
 MOST_CLASSES = 4

@@ -4,10 +4,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from volition.basics.errors import VolitionError
-from volition.calibration.model import Model
 from volition.drivers.intake.choice import as_choice, choose_channels
 from volition.signals.channels import Channel, Device, Role, StreamInfo
 from volition.signals.electrodes import identity, tidy
+from volition.store.models import Model
 
 
 def fit_source(offered: StreamInfo, choice: str | None, model: Model) -> tuple[StreamInfo, list[str]]:

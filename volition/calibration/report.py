@@ -10,9 +10,9 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from volition.calibration.charts import CHARTS
-from volition.calibration.model import Model
 from volition.calibration.runs import Run
 from volition.calibration.verdict import headline, verdict
+from volition.store.models import Model
 from volition.version import __version__
 
 _STYLE = """

@@ -7,7 +7,6 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from volition.basics.errors import VolitionError
-from volition.calibration.model import Model
 from volition.calibration.runs import (
     Losses,
     Progress,
@@ -28,6 +27,7 @@ from volition.speller.evidence import ScoreModel
 from volition.speller.forecast import forecast
 from volition.speller.parameters import SpellerParameters
 from volition.speller.scorer import BAND, FEWEST_TARGETS, binned, flash_span
+from volition.store.models import Model
 
 BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next key.
 _FOLDS = 5

@@ -1,6 +1,6 @@
 """What calibration found, in plain words."""
 
-from volition.calibration.model import Model
+from volition.store.models import Model
 
 
 def verdict(model: Model) -> str:

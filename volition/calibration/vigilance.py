@@ -8,7 +8,6 @@ import numpy as np
 from sklearn.linear_model import LinearRegression
 
 from volition.basics.errors import VolitionError, abridge
-from volition.calibration.model import Model
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
 from volition.classifiers import SparsePCA
 from volition.drivers.files.labels import read_labels
@@ -20,6 +19,7 @@ from volition.signals.events import Level
 from volition.signals.filters import Band
 from volition.signals.packing import pack
 from volition.signals.windows import Window
+from volition.store.models import Model
 from volition.vigilance.decoder import BIN_HZ, MovingAverage, VigilanceParameters, sliding_windows, spectral_features
 
 METHODS = {"auto": 20, "sparse-pca": 20, "pca": None}  # Non-zero loadings in each component.

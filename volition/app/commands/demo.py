@@ -27,7 +27,6 @@ def demo(
 ) -> None:
     """Calibrate and use a paradigm with a simulated person. No amplifier is needed."""
     from volition.app import workflows
-    from volition.app.home import Person
     from volition.app.qt.startup import has_display
     from volition.app.rig import Setup
     from volition.app.steering import ImageryOptions
@@ -35,6 +34,7 @@ def demo(
     from volition.calibration.fitting import check_request
     from volition.calibration.runs import Request
     from volition.drivers.source import SourceSettings
+    from volition.store.home import Person
 
     check_request(request := Request(paradigm, method))
     if not headless and not has_display():

@@ -69,8 +69,8 @@ def setup(
     *,
     settings: "SourceSettings",
 ) -> "Setup":
-    from volition.app.home import Person
     from volition.app.rig import Setup
+    from volition.store.home import Person
 
     return Setup(
         source=source,

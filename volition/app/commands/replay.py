@@ -29,9 +29,9 @@ def replay(
 ) -> None:
     """Decode a recording through the live engine."""
     from volition.app import workflows
-    from volition.app.home import Person
     from volition.calibration.runs import Reading
     from volition.speller.layout_file import load_layout
+    from volition.store.home import Person
 
     pages = None
     if layout:

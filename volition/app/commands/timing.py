@@ -26,9 +26,9 @@ def timing(
     """Measure the delay and jitter from stimulus to EEG with a light sensor, live or from a recording."""
     from volition.app import workflows
     from volition.app.patch import begin_timing
-    from volition.app.settings import Settings
     from volition.calibration.runs import read_run
     from volition.calibration.timing import measure_timing
+    from volition.store.settings import Settings
 
     if bool(recording) == bool(setup.source):
         raise VolitionError("Timing needs a recording or a live --source, and not both. Give one of the two.")

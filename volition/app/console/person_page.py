@@ -4,10 +4,10 @@ from PyQt5.QtWidgets import QLineEdit, QListWidget
 
 from volition.app.console.page import Host, Page
 from volition.app.console.source_page import describe_source
-from volition.app.home import Person
-from volition.app.profiles import Profile, known_people
 from volition.app.qt.theme import button, card, label, row
-from volition.app.settings import Settings
+from volition.store.home import Person
+from volition.store.profiles import Profile, known_people
+from volition.store.settings import Settings
 
 _WELCOME = (
     "Source: connect the amplifier. With no cap at hand, the simulator shows everything.",

@@ -13,8 +13,8 @@ from volition.app.qt.startup import application
 from volition.app.qt.theme import button, card, choices, label, row
 from volition.app.session import Session
 from volition.app.watching import VigilanceOptions
-from volition.calibration.model import load_model
 from volition.speller.language import languages
+from volition.store.models import load_model
 
 _LAYOUTS = {
     "": "Letters with word prediction (6×6)",

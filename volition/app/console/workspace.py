@@ -4,11 +4,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from volition.app.home import Person
 from volition.app.monitor import Monitor, Pump
-from volition.app.profiles import Profile
 from volition.app.rig import Rig, Setup, open_rig
-from volition.app.settings import Settings
 from volition.app.spelling import SpellerOptions
 from volition.app.steering import ImageryOptions
 from volition.basics.errors import VolitionError
@@ -17,6 +14,9 @@ from volition.drivers.intake.choice import choose_channels
 from volition.drivers.lsl.config import now
 from volition.drivers.playback import LoopingSource
 from volition.drivers.source import SourceSettings
+from volition.store.home import Person
+from volition.store.profiles import Profile
+from volition.store.settings import Settings
 
 FILE = "file:"
 

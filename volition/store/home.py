@@ -11,9 +11,9 @@ from pathlib import Path
 
 from platformdirs import user_data_path
 
-from volition.app.documents import save_document
 from volition.basics.errors import VolitionError
 from volition.basics.files import cannot_write
+from volition.store.documents import save_document
 
 DEFAULT_SUBJECT = "default"
 _RESERVED = re.compile(r"con|prn|aux|nul|com\d|lpt\d")  # By Windows.

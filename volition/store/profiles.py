@@ -2,9 +2,9 @@
 
 from dataclasses import asdict, dataclass, field
 
-from volition.app.documents import from_document, load_document, save_document
-from volition.app.home import Person, home
 from volition.basics.errors import VolitionError
+from volition.store.documents import from_document, load_document, save_document
+from volition.store.home import Person, home
 
 
 @dataclass

@@ -3,9 +3,9 @@
 import math
 from dataclasses import asdict, dataclass, field
 
-from volition.app.documents import from_document, load_document, save_document
-from volition.app.home import home
 from volition.basics.errors import VolitionError
+from volition.store.documents import from_document, load_document, save_document
+from volition.store.home import home
 
 
 @dataclass

@@ -1,0 +1,1 @@
+"""The data folder: each person's models, profile, words and transcripts, and this machine's settings."""
