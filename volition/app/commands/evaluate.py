@@ -37,10 +37,10 @@ def evaluate(
     as_json: o.Json = False,
 ) -> None:
     """Compare methods over people. An interrupted evaluation resumes when it is run again."""
-    from volition.calibration.evaluation import summary
-    from volition.calibration.evaluation.plan import plan
-    from volition.calibration.evaluation.scheduling import run_tasks
     from volition.calibration.runs import Reading, Request
+    from volition.evaluation import summary
+    from volition.evaluation.plan import plan
+    from volition.evaluation.scheduling import run_tasks
     from volition.store.home import home, safe_name
 
     if sizes is not None and not re.fullmatch(r"none|[1-9][0-9]{0,6}(, ?[1-9][0-9]{0,6})*", sizes):

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
 
-from volition.calibration.evaluation.measures import METRICS
+from volition.evaluation.measures import METRICS
 
 Row = dict[str, Any]
 MAIN_METRIC = {"speller": "auc", "imagery": "accuracy"}

@@ -11,8 +11,8 @@ from joblib import Parallel, delayed
 
 from volition.basics.errors import VolitionError
 from volition.basics.files import write_atomically
-from volition.calibration.evaluation.measures import Task, run_task
 from volition.calibration.runs import Progress
+from volition.evaluation.measures import Task, run_task
 from volition.version import __version__
 
 Result = dict[str, Any]

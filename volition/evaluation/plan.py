@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
-from volition.calibration.evaluation.measures import TRANSFER, Task
 from volition.calibration.fitting import check_request, recognise_paradigm
 from volition.calibration.imagery_methods import USE_TRANSFER
 from volition.calibration.runs import Request, read_run
 from volition.drivers.files.readers import people_in
+from volition.evaluation.measures import TRANSFER, Task
 
 _USUAL_METHODS = {
     "speller": ("auto", "gsda", "shrinkage-lda", "swlda"),

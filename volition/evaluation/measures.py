@@ -13,7 +13,6 @@ from threadpoolctl import threadpool_limits
 
 from volition.basics.errors import VolitionError
 from volition.calibration import imagery, speller, speller_methods
-from volition.calibration.evaluation.splits import is_labelled, shortened, split_runs
 from volition.calibration.runs import (
     Reading,
     Request,
@@ -26,6 +25,7 @@ from volition.calibration.runs import (
 )
 from volition.calibration.transfer import Other, match_other
 from volition.calibration.trials import cut_trials, cut_windows, trial_length
+from volition.evaluation.splits import is_labelled, shortened, split_runs
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.signals.arrays import Array
