@@ -8,11 +8,11 @@ import time
 import numpy as np
 
 from volition.app.conductor import simulate
-from volition.app.rig import Rig, Setup, VirtualClock
 from volition.app.spelling import SpellerOptions, begin_calibration
 from volition.calibration.runs import Reading, read_run
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.source import SourceSettings
+from volition.live.rig import Rig, Setup, VirtualClock
 
 
 def report(work, measured, target, met):

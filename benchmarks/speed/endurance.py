@@ -10,7 +10,6 @@ import numpy as np
 from benchmarks.speed.common import calibration_run, in_another_process, median_seconds, report, simulated_rig
 from volition.app.conductor import simulate
 from volition.app.replaying import decoder_for
-from volition.app.rig import Setup, open_rig
 from volition.app.spelling import SpellerOptions, begin_use
 from volition.calibration.runs import Reading, Request, decode, read_run
 from volition.calibration.speller import calibrate_speller
@@ -18,6 +17,7 @@ from volition.drivers.files.readers import read_recording
 from volition.drivers.headers import Header
 from volition.drivers.lsl.config import now
 from volition.drivers.lsl.outlets import Outlet
+from volition.live.rig import Setup, open_rig
 from volition.signals.channels import Chunk
 
 WIDE_CHANNELS, WIDE_RATE_HZ, WIDE_S = 256, 2000, 120

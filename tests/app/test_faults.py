@@ -10,14 +10,14 @@ import numpy as np
 import pytest
 
 from tests.support import finished, rewrite
-from volition.app import session as session_module
-from volition.app.rig import Setup, open_rig
 from volition.app.spelling import SpellerOptions, begin_use
 from volition.calibration.runs import Reading, read_run
 from volition.drivers.alignment import Aligner
 from volition.drivers.files.readers import read_recording
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.source import SourceSettings
+from volition.live import session as session_module
+from volition.live.rig import Setup, open_rig
 from volition.signals.channels import Chunk
 from volition.signals.events import SelectionStart
 from volition.store.models import load_model

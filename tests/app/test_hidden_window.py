@@ -5,8 +5,8 @@ from PyQt5.QtWidgets import QApplication
 
 from volition.app.qt.run_panel import SceneView
 from volition.app.qt.stage import Stage
-from volition.app.rig import Setup
 from volition.imagery.task import ImageryScene
+from volition.live.rig import Setup
 from volition.signals.events import Cue, Flash, Step
 from volition.speller.task import SpellerScene
 from volition.vigilance.task import SignScene, TraceScene, watch

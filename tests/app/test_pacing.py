@@ -11,7 +11,7 @@ from volition.app.pacing import FrameClock
 from volition.app.qt import stage as stage_module
 from volition.app.qt import startup
 from volition.app.qt.stage import Stage
-from volition.app.rig import Setup
+from volition.live.rig import Setup
 from volition.signals.events import Flash, Step
 from volition.speller.task import SpellerScene
 

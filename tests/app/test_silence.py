@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from volition.app import spelling, steering
-from volition.app.rig import Rig, Setup, VirtualClock
 from volition.drivers.alignment import Aligner
 from volition.drivers.headers import describe
 from volition.drivers.intake.recognition import recognise
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.simulator.eeg import SyntheticSource
+from volition.live.rig import Rig, Setup, VirtualClock
 from volition.signals.channels import Channel, Chunk, Role
 from volition.store.models import load_model
 

@@ -14,9 +14,9 @@ from volition.app.qt import startup
 from volition.app.qt.drawing import Notice
 from volition.app.qt.painters import Painters
 from volition.app.qt.stage import Stage
-from volition.app.rig import Setup, open_rig
 from volition.app.spelling import SpellerOptions, begin_calibration
 from volition.calibration.runs import Reading, read_run
+from volition.live.rig import Setup, open_rig
 from volition.signals.events import Flash, SelectionEnd, Step
 from volition.speller.task import SpellerScene
 from volition.speller.typist import Effect

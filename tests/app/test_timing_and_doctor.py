@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tests.support import counting_chunk, finished, rewrite, stream_info
-from volition.app.monitor import Monitor
 from volition.drivers.files.readers import read_recording
+from volition.live.monitor import Monitor
 from volition.signals.channels import Chunk
 from volition.signals.quality import Contact, judge_contacts
 

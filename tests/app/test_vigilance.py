@@ -5,13 +5,13 @@ import pytest
 
 from benchmarks.papers import vigilance_halves
 from tests.support import finished, rewrite, write_xdf
-from volition.app.rig import VirtualClock
 from volition.drivers.files.readers import read_recording
 from volition.drivers.lsl.discovery import Finder
 from volition.drivers.lsl.inlets import LslSource
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.sleeper import SimulatedSleeper
+from volition.live.rig import VirtualClock
 
 TIMES_S = np.arange(0, 241, 5)
 LEVELS = np.sin(np.pi * TIMES_S / 120) ** 2

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from volition.app.rig import VirtualClock
 from volition.basics.errors import VolitionError
 from volition.drivers.boards import board_descriptions, board_header, board_parameters
 from volition.drivers.intake.recognition import recognise
@@ -13,6 +12,7 @@ from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.person import SimulatedPerson
 from volition.drivers.source import SourceSettings
 from volition.drivers.sources import open_source
+from volition.live.rig import VirtualClock
 from volition.signals.channels import Chunk, Role
 from volition.signals.events import Flash
 

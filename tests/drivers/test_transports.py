@@ -11,12 +11,12 @@ from sklearn.metrics import roc_auc_score
 
 import volition
 from tests.transports import TRANSPORTS
-from volition.app.rig import Setup, open_rig
 from volition.app.spelling import SpellerOptions, begin_use
 from volition.calibration.runs import Reading, read_run
 from volition.drivers.lsl.config import now
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.source import SourceSettings, dtype_of
+from volition.live.rig import Setup, open_rig
 from volition.signals.channels import Chunk
 from volition.signals.events import Flash
 from volition.store.models import load_model

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from tests.support import stream_info
-from volition.app.rig import VirtualClock
 from volition.basics.errors import VolitionError
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.simulator.eeg import SyntheticSource
+from volition.live.rig import VirtualClock
 from volition.signals.electrodes import identity, position, tidy
 from volition.signals.quality import find_bad_channels
 

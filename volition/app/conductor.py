@@ -6,8 +6,8 @@ from typing import Any
 
 from volition.app import output
 from volition.app.interrupts import on_interrupt
-from volition.app.rig import Setup, VirtualClock
-from volition.app.session import Session
+from volition.live.rig import Setup, VirtualClock
+from volition.live.session import Session
 from volition.signals.events import Step
 
 _POLL_S = 0.02

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from volition.app import spelling, steering, watching
-from volition.app.rig import Live, Rig
+from volition.live.rig import Live, Rig
 from volition.store.models import Model
 
 

@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 
 from volition.app.decoders import extra_delay, speller_decoder
-from volition.app.rig import Live, Rig, VirtualClock
-from volition.app.session import Session
 from volition.app.typed_text import OwnWords, Transcript
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Run
 from volition.drivers.files.recording import Recording
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
+from volition.live.rig import Live, Rig, VirtualClock
+from volition.live.session import Session
 from volition.signals.channels import Chunk
 from volition.signals.events import Event
 from volition.speller import language

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from volition.app.decoders import imagery_decoder
-from volition.app.rig import Live, Rig
 from volition.basics.errors import VolitionError
 from volition.drivers.headers import Header
 from volition.drivers.lsl.outlets import Outlet
@@ -14,6 +13,7 @@ from volition.drivers.markers.dialect import Marker
 from volition.imagery.control import Control
 from volition.imagery.decoder import ImageryDecoder
 from volition.imagery.task import ImageryTask
+from volition.live.rig import Live, Rig
 from volition.signals.channels import Chunk
 from volition.store.models import Model
 

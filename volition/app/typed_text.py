@@ -3,9 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
-from volition.app.session import Session
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable, write_atomically
+from volition.live.session import Session
 from volition.speller.language import finished_words, lower
 from volition.store.documents import load_document, save_document
 from volition.store.home import Person

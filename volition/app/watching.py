@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from volition.app.decoders import vigilance_decoder
-from volition.app.rig import Live, Rig, VirtualClock
-from volition.app.session import Session
 from volition.drivers.headers import Header
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.simulator.sleeper import SimulatedSleeper
+from volition.live.rig import Live, Rig, VirtualClock
+from volition.live.session import Session
 from volition.signals.channels import Chunk
 from volition.store.models import Model
 from volition.vigilance.task import colour_task, watch

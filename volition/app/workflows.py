@@ -11,10 +11,10 @@ from volition.app.decoders import require_paradigm
 from volition.app.fitting import Destination, Fitted, fit_and_save
 from volition.app.paradigms import PARADIGMS
 from volition.app.replaying import decoder_for, models_for, paradigm_of, replay_fields
-from volition.app.rig import Live, Rig, Setup, open_rig
 from volition.basics.files import require_distinct
 from volition.calibration.runs import Reading, Request, decode, read_run
 from volition.calibration.verdict import verdict
+from volition.live.rig import Live, Rig, Setup, open_rig
 from volition.store.home import Person
 from volition.store.models import Model, load_model
 
@@ -115,7 +115,7 @@ def replay(
         run, decoder, warnings = decoder_for(run, model, reading, overrides)
         if speed:
             from volition.app.qt.replay_window import show_replay
-            from volition.app.replayer import Replayer
+            from volition.live.player import Replayer
 
             show_replay(Replayer(run, decoder), speed)
         else:

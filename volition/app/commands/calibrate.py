@@ -11,9 +11,9 @@ from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable, require_distinct
 
 if TYPE_CHECKING:
-    from volition.app.rig import Setup
     from volition.app.spelling import SpellerOptions
     from volition.app.steering import ImageryOptions
+    from volition.live.rig import Setup
 
 
 @live.with_options(setup=live.setup, speller=live.speller, imagery=live.imagery)

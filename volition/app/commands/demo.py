@@ -28,12 +28,12 @@ def demo(
     """Calibrate and use a paradigm with a simulated person. No amplifier is needed."""
     from volition.app import workflows
     from volition.app.qt.startup import has_display
-    from volition.app.rig import Setup
     from volition.app.steering import ImageryOptions
     from volition.app.watching import VigilanceOptions
     from volition.calibration.fitting import check_request
     from volition.calibration.runs import Request
     from volition.drivers.source import SourceSettings
+    from volition.live.rig import Setup
     from volition.store.home import Person
 
     check_request(request := Request(paradigm, method))

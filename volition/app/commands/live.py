@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from volition.app.commands import options as o
 
 if TYPE_CHECKING:
-    from volition.app.rig import Setup
     from volition.app.spelling import SpellerOptions
     from volition.app.steering import ImageryOptions
     from volition.drivers.source import SourceSettings
+    from volition.live.rig import Setup
 
 
 def with_options(**groups: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -69,7 +69,7 @@ def setup(
     *,
     settings: "SourceSettings",
 ) -> "Setup":
-    from volition.app.rig import Setup
+    from volition.live.rig import Setup
     from volition.store.home import Person
 
     return Setup(

@@ -28,10 +28,10 @@ def stream(
     settings: "SourceSettings",
 ) -> None:
     """Serve a board, the simulator or a recording over LSL. A recording waits for its first listener."""
-    from volition.app.serving import Server
     from volition.drivers.intake.reading import Reading
     from volition.drivers.lsl.config import allow_network
     from volition.drivers.sources import KINDS
+    from volition.live.serving import Server
 
     allow_network(lsl_network)
     server = Server(name, Reading(channels, stream, None, rate, unit), duration)

@@ -10,7 +10,7 @@ from volition.app.commands import options as o
 from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
-    from volition.app.rig import Setup
+    from volition.live.rig import Setup
 
 
 @live.with_options(setup=live.setup)
@@ -25,9 +25,9 @@ def timing(
 ) -> None:
     """Measure the delay and jitter from stimulus to EEG with a light sensor, live or from a recording."""
     from volition.app import workflows
-    from volition.app.patch import begin_timing
     from volition.calibration.runs import read_run
     from volition.calibration.timing import measure_timing
+    from volition.live.light_patch import begin_timing
     from volition.store.settings import Settings
 
     if bool(recording) == bool(setup.source):

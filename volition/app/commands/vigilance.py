@@ -5,7 +5,7 @@ from volition.app.commands import live
 from volition.app.commands import options as o
 
 if TYPE_CHECKING:
-    from volition.app.rig import Setup
+    from volition.live.rig import Setup
 
 
 @live.with_options(setup=live.setup)

@@ -11,9 +11,9 @@ from volition.app.console.page import Host, Page, form, list_screens, select, sh
 from volition.app.fitting import Destination, Fitted, fit_and_save
 from volition.app.paradigms import PARADIGMS
 from volition.app.qt.theme import button, card, choices, complain, label, row
-from volition.app.session import Session
 from volition.calibration.runs import Reading, Request
 from volition.calibration.verdict import headline, verdict
+from volition.live.session import Session
 
 _EXPLAINED = {
     "speller": (

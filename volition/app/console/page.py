@@ -9,10 +9,10 @@ from PyQt5.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QWid
 from volition.app.console.workspace import Workspace
 from volition.app.qt import theme
 from volition.app.qt.startup import application
-from volition.app.rig import Live
-from volition.app.session import Session
 from volition.calibration.runs import Progress
 from volition.drivers.files.readers import READERS
+from volition.live.rig import Live
+from volition.live.session import Session
 
 RECORDINGS = f"Recordings ({' '.join('*' + suffix for suffix in READERS)})"
 

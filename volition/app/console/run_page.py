@@ -10,8 +10,8 @@ from volition.app.qt.run_panel import RunPanel
 from volition.app.qt.stage import Stage
 from volition.app.qt.startup import choose_screen
 from volition.app.qt.theme import button, label, row
-from volition.app.rig import Live
-from volition.app.session import Session
+from volition.live.rig import Live
+from volition.live.session import Session
 from volition.speller.task import SpellerScene
 
 _REFRESH_S = 0.2

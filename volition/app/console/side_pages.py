@@ -6,7 +6,7 @@ from volition.app.console.job import Job
 from volition.app.console.page import Host, Page
 from volition.app.qt.replay_window import ReplayView
 from volition.app.qt.theme import button, card, column, row
-from volition.app.replayer import Replayer
+from volition.live.player import Replayer
 
 
 class BusyPage(Page):

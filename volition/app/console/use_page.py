@@ -11,8 +11,8 @@ from volition.app.console.page import Host, Page, form, list_screens, select, sh
 from volition.app.paradigms import PARADIGMS
 from volition.app.qt.startup import application
 from volition.app.qt.theme import button, card, choices, label, row
-from volition.app.session import Session
 from volition.app.watching import VigilanceOptions
+from volition.live.session import Session
 from volition.speller.language import languages
 from volition.store.models import load_model
 

@@ -24,12 +24,12 @@ from volition.app.console.workspace import Workspace
 from volition.app.interrupts import on_interrupt
 from volition.app.qt import theme
 from volition.app.qt.startup import application
-from volition.app.replayer import Replayer
 from volition.app.replaying import open_with_any_model
-from volition.app.rig import Live
-from volition.app.session import Session
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Progress, Reading
+from volition.live.player import Replayer
+from volition.live.rig import Live
+from volition.live.session import Session
 
 
 class Console(QWidget):

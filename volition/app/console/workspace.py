@@ -4,8 +4,6 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from volition.app.monitor import Monitor, Pump
-from volition.app.rig import Rig, Setup, open_rig
 from volition.app.spelling import SpellerOptions
 from volition.app.steering import ImageryOptions
 from volition.basics.errors import VolitionError
@@ -14,6 +12,8 @@ from volition.drivers.intake.choice import choose_channels
 from volition.drivers.lsl.config import now
 from volition.drivers.playback import LoopingSource
 from volition.drivers.source import SourceSettings
+from volition.live.monitor import Monitor, Pump
+from volition.live.rig import Rig, Setup, open_rig
 from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.settings import Settings

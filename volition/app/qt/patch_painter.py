@@ -3,9 +3,9 @@
 from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QPainter
 
-from volition.app.patch import PatchScene
 from volition.app.qt import drawing
 from volition.app.qt.drawing import Notice, part, rounded, write
+from volition.live.light_patch import PatchScene
 
 
 class PatchPainter:

@@ -10,7 +10,7 @@ from volition.app.qt import theme
 from volition.app.qt.alarm import Alarm
 from volition.app.qt.drawing import Notice
 from volition.app.qt.run_panel import RunPanel
-from volition.app.replayer import Replayer
+from volition.live.player import Replayer
 from volition.speller.task import SpellerScene
 
 _SPEEDS = (0.5, 1.0, 2.0, 4.0, 16.0, 64.0)

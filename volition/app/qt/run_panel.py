@@ -7,13 +7,13 @@ from PyQt5.QtGui import QColor, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from volition.app.decoders import Decoder
-from volition.app.monitor import Monitor
 from volition.app.qt import theme
 from volition.app.qt.drawing import part, rounded, write
 from volition.app.qt.painters import Painters
 from volition.app.qt.plots import Traces
 from volition.app.scoreboard import accuracy_and_rate
 from volition.imagery.decoder import ImageryDecoder
+from volition.live.monitor import Monitor
 from volition.signals.channels import StreamInfo
 from volition.speller.decoder import SpellerDecoder
 from volition.speller.task import SpellerScene

@@ -23,8 +23,8 @@ from volition.app.qt.speller_painter import changed_keys
 from volition.app.qt.startup import application, choose_screen, has_opengl
 from volition.app.qt.surfaces import PlainWindow, SwapWindow, refresh_hz
 from volition.app.qt.voice import Voice
-from volition.app.rig import Setup
-from volition.app.session import Session
+from volition.live.rig import Setup
+from volition.live.session import Session
 from volition.signals.events import Step
 from volition.speller.decoder import SpellerDecoder
 from volition.speller.typist import Effect

@@ -14,7 +14,6 @@ from typing import Any, Protocol
 import numpy as np
 
 from volition.app.decoders import Decoder
-from volition.app.watchdog import Watchdog
 from volition.basics.errors import VolitionError
 from volition.drivers.alignment import Aligner
 from volition.drivers.files.recorder import Recorder
@@ -25,6 +24,7 @@ from volition.drivers.markers.native import encode
 from volition.drivers.markers.translator import Translator
 from volition.drivers.source import STALL_S, Clock, Source
 from volition.drivers.wall_clock import WallClock
+from volition.live.watchdog import Watchdog
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
 

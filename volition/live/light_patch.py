@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from volition.app.rig import Live, Rig
-from volition.app.session import Session
 from volition.drivers.simulator.photodiode import SimulatedPhotodiode
+from volition.live.rig import Live, Rig
+from volition.live.session import Session
 from volition.signals.events import Flash, Step
 
 

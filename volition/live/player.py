@@ -4,11 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from volition.app.decoders import Decoder
-from volition.app.monitor import Monitor
 from volition.calibration.runs import Run
 from volition.imagery.control import places_of
 from volition.imagery.decoder import ImageryDecoder
 from volition.imagery.task import ImageryScene, with_feedback
+from volition.live.monitor import Monitor
 from volition.signals.events import Cue, Event, Flash, SelectionStart
 from volition.speller.decoder import SpellerDecoder
 from volition.speller.layout import Layout

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any
 
 from volition.app.decoders import Decoder
-from volition.app.session import Session
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
 from volition.calibration.matching import fit_source
@@ -23,6 +22,7 @@ from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.person import SimulatedPerson
 from volition.drivers.source import Clock, Source, SourceSettings
 from volition.drivers.sources import open_source
+from volition.live.session import Session
 from volition.signals.channels import Role, StreamInfo
 from volition.signals.events import Step
 from volition.store.home import Person
