@@ -15,7 +15,7 @@ OPEN_CONSOLE = """
 from importlib.resources import files
 from PyQt5.QtCore import QTimer
 from volition.app import cli
-from volition.app.qt.startup import application
+from volition.app.stage.startup import application
 
 def close():
     for window in application().topLevelWidgets():

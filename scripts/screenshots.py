@@ -11,7 +11,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from volition.app.qt.startup import application
+from volition.app.stage.startup import application
 
 
 def main(folder):

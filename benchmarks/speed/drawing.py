@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.speed.common import report
-from volition.app.qt.startup import application
+from volition.app.stage.startup import application
 
 FLASHES = 400
 
@@ -17,8 +17,8 @@ def drawing():
 
     from volition.app.console.window import Console
     from volition.app.console.workspace import Workspace
-    from volition.app.qt.stage import Stage
     from volition.app.spelling import SpellerOptions, begin_calibration
+    from volition.app.stage.window import Stage
 
     times_ms, draw = [], Stage._draw
 

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 import pytest
 from PyQt5.QtWidgets import QApplication
 
-from volition.app.qt.run_panel import SceneView
-from volition.app.qt.stage import Stage
+from volition.app.console.views.run_panel import SceneView
+from volition.app.stage.window import Stage
 from volition.imagery.task import ImageryScene
 from volition.live.rig import Setup
 from volition.signals.events import Cue, Flash, Step

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from volition.app.pacing import FrameClock
-from volition.app.qt import stage as stage_module
-from volition.app.qt import startup
-from volition.app.qt.stage import Stage
+from volition.app.stage import startup
+from volition.app.stage import window as stage_module
+from volition.app.stage.pacing import FrameClock
+from volition.app.stage.window import Stage
 from volition.live.rig import Setup
 from volition.signals.events import Flash, Step
 from volition.speller.task import SpellerScene

@@ -9,12 +9,12 @@ from PyQt5.QtGui import QImage, QPainter
 from PyQt5.QtTest import QTest
 
 from tests.support import finished
-from volition.app.pacing import FrameClock
-from volition.app.qt import startup
-from volition.app.qt.drawing import Notice
-from volition.app.qt.painters import Painters
-from volition.app.qt.stage import Stage
 from volition.app.spelling import SpellerOptions, begin_calibration
+from volition.app.stage import startup
+from volition.app.stage.drawing import Notice
+from volition.app.stage.pacing import FrameClock
+from volition.app.stage.painting import Painters
+from volition.app.stage.window import Stage
 from volition.calibration.runs import Reading, read_run
 from volition.live.rig import Setup, open_rig
 from volition.signals.events import Flash, SelectionEnd, Step

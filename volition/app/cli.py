@@ -55,7 +55,7 @@ def _root(
         print(f"volition {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        from volition.app.qt.startup import application, has_display
+        from volition.app.stage.startup import application, has_display
         from volition.drivers.lsl.config import allow_network
 
         if not has_display():

@@ -29,7 +29,7 @@ def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
             elif setup.headless:
                 _keep_time(session, steps, watch)
             else:
-                from volition.app.qt.stage import show_until_done
+                from volition.app.stage.window import show_until_done
 
                 show_until_done(session, steps, setup)
         finally:

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
-from volition.app.qt import startup
+from volition.app.stage import startup
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
 from volition.store.home import home
@@ -125,7 +125,7 @@ def _opengl() -> str:
 
 def _vsync() -> str:
     _opengl()
-    from volition.app.qt.surfaces import measure_frames
+    from volition.app.stage.surfaces import measure_frames
 
     frames = measure_frames()
     if not frames.vsync:
@@ -139,7 +139,7 @@ def _vsync() -> str:
 def _speech() -> str:
     # In a child process, since this needs no display and a broken speech server may hang.
     code = (
-        "from PyQt5.QtCore import QCoreApplication; from volition.app.qt.voice import Voice; "
+        "from PyQt5.QtCore import QCoreApplication; from volition.app.stage.voice import Voice; "
         "application = QCoreApplication([]); print(Voice().problem or 'ready')"
     )
     try:

@@ -22,7 +22,7 @@ from volition.store.models import Model, load_model
 def prepare_display(setup: Setup) -> None:
     """Find out that no window can open before any amplifier is started."""
     if not (setup.headless or setup.markers):
-        from volition.app.qt.startup import choose_screen
+        from volition.app.stage.startup import choose_screen
 
         choose_screen(setup.screen)
 
@@ -102,7 +102,7 @@ def replay(
     """Decode with the model given, or the person's that made the run. With a ``speed``, show it in a window."""
     model = open_model(model_path) if isinstance(model_path, Path) else None
     if speed:
-        from volition.app.qt.startup import application
+        from volition.app.stage.startup import application
 
         application()
     with output.progress_bar("Replaying") as progress:
@@ -114,7 +114,7 @@ def replay(
         assert model
         run, decoder, warnings = decoder_for(run, model, reading, overrides)
         if speed:
-            from volition.app.qt.replay_window import show_replay
+            from volition.app.console.views.replay import show_replay
             from volition.live.player import Replayer
 
             show_replay(Replayer(run, decoder), speed)

@@ -27,7 +27,7 @@ def demo(
 ) -> None:
     """Calibrate and use a paradigm with a simulated person. No amplifier is needed."""
     from volition.app import workflows
-    from volition.app.qt.startup import has_display
+    from volition.app.stage.startup import has_display
     from volition.app.steering import ImageryOptions
     from volition.app.watching import VigilanceOptions
     from volition.calibration.fitting import check_request

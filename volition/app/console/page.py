@@ -6,9 +6,9 @@ from typing import Any, Protocol
 
 from PyQt5.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QWidget
 
+from volition.app.console import theme
 from volition.app.console.workspace import Workspace
-from volition.app.qt import theme
-from volition.app.qt.startup import application
+from volition.app.stage.startup import application
 from volition.calibration.runs import Progress
 from volition.drivers.files.readers import READERS
 from volition.live.rig import Live

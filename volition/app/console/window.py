@@ -10,21 +10,21 @@ from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QKeySequence
 from PyQt5.QtWidgets import QListWidget, QShortcut, QStackedWidget, QWidget
 
-from volition.app.console.calibrate_page import CalibratePage
-from volition.app.console.files_page import FilesPage
+from volition.app.console import theme
 from volition.app.console.job import Job
 from volition.app.console.page import Page
-from volition.app.console.person_page import PersonPage
-from volition.app.console.run_page import RunPage
-from volition.app.console.side_pages import BusyPage, ReplayPage
-from volition.app.console.signal_page import SignalPage
-from volition.app.console.source_page import SourcePage, describe_source
-from volition.app.console.use_page import UsePage
+from volition.app.console.pages.calibrate import CalibratePage
+from volition.app.console.pages.covers import BusyPage, ReplayPage
+from volition.app.console.pages.files import FilesPage
+from volition.app.console.pages.person import PersonPage
+from volition.app.console.pages.run import RunPage
+from volition.app.console.pages.signal import SignalPage
+from volition.app.console.pages.source import SourcePage, describe_source
+from volition.app.console.pages.use import UsePage
 from volition.app.console.workspace import Workspace
 from volition.app.interrupts import on_interrupt
-from volition.app.qt import theme
-from volition.app.qt.startup import application
 from volition.app.replaying import open_with_any_model
+from volition.app.stage.startup import application
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Progress, Reading
 from volition.live.player import Replayer

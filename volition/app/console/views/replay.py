@@ -5,11 +5,11 @@ import time
 from PyQt5.QtCore import QEventLoop, QTimer, pyqtSignal
 from PyQt5.QtWidgets import QProgressBar, QWidget
 
+from volition.app.console import theme
+from volition.app.console.views.run_panel import RunPanel
 from volition.app.interrupts import on_interrupt
-from volition.app.qt import theme
-from volition.app.qt.alarm import Alarm
-from volition.app.qt.drawing import Notice
-from volition.app.qt.run_panel import RunPanel
+from volition.app.stage.alarm import Alarm
+from volition.app.stage.drawing import Notice
 from volition.live.player import Replayer
 from volition.speller.task import SpellerScene
 

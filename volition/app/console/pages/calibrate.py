@@ -8,9 +8,9 @@ from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtWidgets import QLineEdit, QWidget
 
 from volition.app.console.page import Host, Page, form, list_screens, select, show_field
+from volition.app.console.theme import button, card, choices, complain, label, row
 from volition.app.fitting import Destination, Fitted, fit_and_save
 from volition.app.paradigms import PARADIGMS
-from volition.app.qt.theme import button, card, choices, complain, label, row
 from volition.calibration.runs import Reading, Request
 from volition.calibration.verdict import headline, verdict
 from volition.live.session import Session

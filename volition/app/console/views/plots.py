@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PyQt5.QtWidgets import QSizePolicy
 from scipy import signal
 
-from volition.app.qt.theme import BLUE, LINE, QUIET
+from volition.app.console.theme import BLUE, LINE, QUIET
 from volition.live.monitor import SHOWN_S, Monitor
 from volition.signals.channels import StreamInfo
 from volition.signals.quality import robust_sd

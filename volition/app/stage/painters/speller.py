@@ -5,8 +5,8 @@ from functools import lru_cache
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen, QPixmap, QRegion
 
-from volition.app.qt import drawing
-from volition.app.qt.drawing import Notice, font, part, rounded, write
+from volition.app.stage import drawing
+from volition.app.stage.drawing import Notice, font, part, rounded, write
 from volition.speller.task import STYLES, SpellerScene
 
 

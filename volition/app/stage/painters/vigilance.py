@@ -3,8 +3,8 @@
 from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from volition.app.qt import drawing
-from volition.app.qt.drawing import Notice, part, rounded, write
+from volition.app.stage import drawing
+from volition.app.stage.drawing import Notice, part, rounded, write
 from volition.vigilance.task import COLOURS, SHOWN_S, SignScene, TraceScene
 
 _PAINTS = ("#e5484d", "#f5d90a", "#30a46c", "#3e7bfa")

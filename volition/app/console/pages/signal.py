@@ -4,10 +4,10 @@ from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
 
-from volition.app.console.head_map import COLOURS, MARKS, HeadMap
 from volition.app.console.page import Host, Page
-from volition.app.qt.plots import Spectra, Traces
-from volition.app.qt.theme import QUIET, button, card, column, label, row
+from volition.app.console.theme import QUIET, button, card, column, label, row
+from volition.app.console.views.head_map import COLOURS, MARKS, HeadMap
+from volition.app.console.views.plots import Spectra, Traces
 from volition.basics.errors import VolitionError, abridge
 from volition.signals.quality import Contact, judge_contacts
 

@@ -9,7 +9,7 @@ from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtWidgets import QListWidget, QListWidgetItem
 
 from volition.app.console.page import RECORDINGS, Host, Page
-from volition.app.qt.theme import button, card, column, label, row
+from volition.app.console.theme import button, card, column, label, row
 from volition.basics.errors import VolitionError
 
 _PATH = Qt.ItemDataRole.UserRole

@@ -7,8 +7,8 @@ from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 
 from volition.app.console.page import RECORDINGS, Host, Page, form, select
+from volition.app.console.theme import button, card, choices, label, row
 from volition.app.console.workspace import FILE
-from volition.app.qt.theme import button, card, choices, label, row
 from volition.drivers.boards import board_names
 from volition.drivers.lsl.discovery import Finder, header_of
 

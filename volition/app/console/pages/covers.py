@@ -4,8 +4,8 @@ from PyQt5.QtWidgets import QProgressBar
 
 from volition.app.console.job import Job
 from volition.app.console.page import Host, Page
-from volition.app.qt.replay_window import ReplayView
-from volition.app.qt.theme import button, card, column, row
+from volition.app.console.theme import button, card, column, row
+from volition.app.console.views.replay import ReplayView
 from volition.live.player import Replayer
 
 

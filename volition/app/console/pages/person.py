@@ -3,8 +3,8 @@
 from PyQt5.QtWidgets import QLineEdit, QListWidget
 
 from volition.app.console.page import Host, Page
-from volition.app.console.source_page import describe_source
-from volition.app.qt.theme import button, card, label, row
+from volition.app.console.pages.source import describe_source
+from volition.app.console.theme import button, card, label, row
 from volition.store.home import Person
 from volition.store.profiles import Profile, known_people
 from volition.store.settings import Settings

@@ -14,7 +14,7 @@ from PyQt5.QtGui import (
     QSurfaceFormat,
 )
 
-from volition.app.pacing import FrameClock
+from volition.app.stage.pacing import FrameClock
 
 
 class SwapWindow(QOpenGLWindow):

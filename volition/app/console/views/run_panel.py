@@ -6,12 +6,12 @@ from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
 
+from volition.app.console import theme
+from volition.app.console.views.plots import Traces
 from volition.app.decoders import Decoder
-from volition.app.qt import theme
-from volition.app.qt.drawing import part, rounded, write
-from volition.app.qt.painters import Painters
-from volition.app.qt.plots import Traces
 from volition.app.scoreboard import accuracy_and_rate
+from volition.app.stage.drawing import part, rounded, write
+from volition.app.stage.painting import Painters
 from volition.imagery.decoder import ImageryDecoder
 from volition.live.monitor import Monitor
 from volition.signals.channels import StreamInfo

@@ -3,8 +3,8 @@
 from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QPainter
 
-from volition.app.qt import drawing
-from volition.app.qt.drawing import Notice, part, rounded, write
+from volition.app.stage import drawing
+from volition.app.stage.drawing import Notice, part, rounded, write
 from volition.live.light_patch import PatchScene
 
 

@@ -3,8 +3,8 @@
 from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt5.QtGui import QPainter, QPen, QPolygonF
 
-from volition.app.qt import drawing
-from volition.app.qt.drawing import Notice, part, rounded, write
+from volition.app.stage import drawing
+from volition.app.stage.drawing import Notice, part, rounded, write
 from volition.imagery.task import ImageryScene
 
 _ARROW = ((0.12, 0.07), (0.55, 0.07), (0.55, 0.2), (0.9, 0), (0.55, -0.2), (0.55, -0.07), (0.12, -0.07))

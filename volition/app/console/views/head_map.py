@@ -3,9 +3,9 @@
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from volition.app.qt import theme
-from volition.app.qt.drawing import write
-from volition.app.qt.run_panel import Canvas
+from volition.app.console import theme
+from volition.app.console.views.run_panel import Canvas
+from volition.app.stage.drawing import write
 from volition.signals.electrodes import position
 from volition.signals.quality import Contact
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from PyQt5.QtCore import QLocale, Qt
 from PyQt5.QtWidgets import QCheckBox
 
-from volition.app.console.files_page import describe_file
 from volition.app.console.page import Host, Page, form, list_screens, select, show_field
+from volition.app.console.pages.files import describe_file
+from volition.app.console.theme import button, card, choices, label, row
 from volition.app.paradigms import PARADIGMS
-from volition.app.qt.startup import application
-from volition.app.qt.theme import button, card, choices, label, row
+from volition.app.stage.startup import application
 from volition.app.watching import VigilanceOptions
 from volition.live.session import Session
 from volition.speller.language import languages

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from PyQt5.QtCore import QTimer
 
 from volition.app.console.page import Host, Page
-from volition.app.qt.run_panel import RunPanel
-from volition.app.qt.stage import Stage
-from volition.app.qt.startup import choose_screen
-from volition.app.qt.theme import button, label, row
+from volition.app.console.theme import button, label, row
+from volition.app.console.views.run_panel import RunPanel
+from volition.app.stage.startup import choose_screen
+from volition.app.stage.window import Stage
 from volition.live.rig import Live
 from volition.live.session import Session
 from volition.speller.task import SpellerScene

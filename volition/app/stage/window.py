@@ -15,14 +15,14 @@ from PyQt5.QtGui import (
     QWindow,
 )
 
-from volition.app.pacing import FrameClock
-from volition.app.qt.alarm import Alarm
-from volition.app.qt.drawing import Notice
-from volition.app.qt.painters import Painters
-from volition.app.qt.speller_painter import changed_keys
-from volition.app.qt.startup import application, choose_screen, has_opengl
-from volition.app.qt.surfaces import PlainWindow, SwapWindow, refresh_hz
-from volition.app.qt.voice import Voice
+from volition.app.stage.alarm import Alarm
+from volition.app.stage.drawing import Notice
+from volition.app.stage.pacing import FrameClock
+from volition.app.stage.painters.speller import changed_keys
+from volition.app.stage.painting import Painters
+from volition.app.stage.startup import application, choose_screen, has_opengl
+from volition.app.stage.surfaces import PlainWindow, SwapWindow, refresh_hz
+from volition.app.stage.voice import Voice
 from volition.live.rig import Setup
 from volition.live.session import Session
 from volition.signals.events import Step

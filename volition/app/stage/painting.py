@@ -5,11 +5,11 @@ from typing import Any
 from PyQt5.QtCore import QRectF
 from PyQt5.QtGui import QPainter
 
-from volition.app.qt.drawing import AMBER, BACKGROUND, Notice, paint_message, paint_notice, part, write
-from volition.app.qt.imagery_painter import ImageryPainter
-from volition.app.qt.patch_painter import PatchPainter
-from volition.app.qt.speller_painter import SpellerPainter
-from volition.app.qt.vigilance_painter import SignPainter, TracePainter
+from volition.app.stage.drawing import AMBER, BACKGROUND, Notice, paint_message, paint_notice, part, write
+from volition.app.stage.painters.imagery import ImageryPainter
+from volition.app.stage.painters.light_patch import PatchPainter
+from volition.app.stage.painters.speller import SpellerPainter
+from volition.app.stage.painters.vigilance import SignPainter, TracePainter
 from volition.imagery.task import ImageryScene
 from volition.live.light_patch import PatchScene
 from volition.speller.task import SpellerScene

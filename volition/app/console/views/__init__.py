@@ -1,0 +1,1 @@
+"""The plots and panels that pages are built from."""

@@ -1,1 +1,0 @@
-"""The Qt windows. Call ``startup.application`` before importing any other module here."""

@@ -1,0 +1,1 @@
+"""The person's window. Call ``startup.application`` before making any window."""
