@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.shells import cmd, powershell, sh
-from volition.app.commands import options
+from volition.app.commands.shared import options
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

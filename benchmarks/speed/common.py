@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 
-from volition.app.conductor import simulate
+from volition.app.commands.shared.terminal import simulate
 from volition.app.spelling import SpellerOptions, begin_calibration
 from volition.calibration.runs import Reading, read_run
 from volition.drivers.simulator.eeg import SyntheticSource

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.speed.common import calibration_run, in_another_process, median_seconds, report, simulated_rig
-from volition.app.conductor import simulate
+from volition.app.commands.shared.terminal import simulate
 from volition.app.replaying import decoder_for
 from volition.app.spelling import SpellerOptions, begin_use
 from volition.calibration.runs import Reading, Request, decode, read_run

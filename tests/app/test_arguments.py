@@ -7,7 +7,7 @@ import typer.main
 
 from tests.shells import cmd
 from volition.app import cli
-from volition.app.arguments import as_meant
+from volition.app.commands.shared.arguments import as_meant
 
 PROGRAM = typer.main.get_command(cli.app)
 

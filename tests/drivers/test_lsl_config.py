@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from volition.app import doctor
+from volition.app.commands.shared import checks as doctor
 from volition.basics.errors import VolitionError
 from volition.drivers.lsl import config
 

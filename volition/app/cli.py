@@ -7,7 +7,6 @@ from typing import Annotated
 
 import typer
 
-from volition.app.arguments import as_meant
 from volition.app.commands import (
     calibrate,
     demo,
@@ -22,7 +21,8 @@ from volition.app.commands import (
     timing,
     vigilance,
 )
-from volition.app.commands import options as o
+from volition.app.commands.shared import options as o
+from volition.app.commands.shared.arguments import as_meant
 from volition.basics.errors import VolitionError
 from volition.version import __version__
 

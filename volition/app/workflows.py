@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from volition.app import output
-from volition.app.conductor import conduct
+from volition.app.commands.shared import output
+from volition.app.commands.shared.terminal import conduct
 from volition.app.decoders import require_paradigm
 from volition.app.fitting import Destination, Fitted, fit_and_save
 from volition.app.paradigms import PARADIGMS

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from volition.app import output
+from volition.app.commands.shared import output
 from volition.basics.errors import VolitionError
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from volition.app import output as out
-from volition.app.commands import live
-from volition.app.commands import options as o
+from volition.app.commands.shared import groups
+from volition.app.commands.shared import options as o
+from volition.app.commands.shared import output as out
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable, require_distinct
 
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from volition.live.rig import Setup
 
 
-@live.with_options(setup=live.setup, speller=live.speller, imagery=live.imagery)
+@groups.with_options(setup=groups.setup, speller=groups.speller, imagery=groups.imagery)
 def calibrate(
     recordings: Annotated[list[Path] | None, Argument(help="Recordings to fit from.", show_default=False)] = None,
     paradigm: Annotated[str | None, Option(help="speller, imagery or vigilance. Recognised when it can be.")] = None,

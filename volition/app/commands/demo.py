@@ -3,15 +3,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
-from volition.app import output
-from volition.app.commands import live
-from volition.app.commands import options as o
+from volition.app.commands.shared import groups, output
+from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
     from volition.app.spelling import SpellerOptions
 
 
-@live.with_options(speller=live.speller)
+@groups.with_options(speller=groups.speller)
 def demo(
     paradigm: Annotated[str, Argument(help="speller, imagery or vigilance.")] = "speller",
     method: o.Method = "auto",

@@ -1,13 +1,13 @@
 import textwrap
 from dataclasses import asdict
 
-from volition.app import output
-from volition.app.commands import options as o
+from volition.app.commands.shared import options as o
+from volition.app.commands.shared import output
 
 
 def doctor(as_json: o.Json = False) -> None:
     """Check the installation, and say how to cure each fault."""
-    from volition.app.doctor import run_checks
+    from volition.app.commands.shared.checks import run_checks
 
     checks = run_checks()
     lines = []

@@ -4,8 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from volition.app import output as out
-from volition.app.commands import options as o
+from volition.app.commands.shared import options as o
+from volition.app.commands.shared import output as out
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable, write_atomically
 

@@ -3,15 +3,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from volition.app.commands import live
-from volition.app.commands import options as o
+from volition.app.commands.shared import groups
+from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
     from volition.app.steering import ImageryOptions
     from volition.live.rig import Setup
 
 
-@live.with_options(setup=live.setup, options=live.imagery)
+@groups.with_options(setup=groups.setup, options=groups.imagery)
 def imagery(
     model: o.ModelPath = None,
     free: Annotated[bool, Option("--free", help="Show only the feedback, with no targets, until you quit.")] = False,

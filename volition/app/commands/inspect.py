@@ -3,8 +3,8 @@ from typing import Annotated, Any
 
 from typer import Argument
 
-from volition.app import output
-from volition.app.commands import options as o
+from volition.app.commands.shared import options as o
+from volition.app.commands.shared import output
 from volition.basics.errors import abridge
 
 

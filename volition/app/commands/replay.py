@@ -3,8 +3,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from volition.app import output
-from volition.app.commands import options as o
+from volition.app.commands.shared import options as o
+from volition.app.commands.shared import output
 
 
 def replay(

@@ -1,7 +1,7 @@
 import textwrap
 
-from volition.app import output
-from volition.app.commands import options as o
+from volition.app.commands.shared import options as o
+from volition.app.commands.shared import output
 
 
 def sources(wait: o.Wait = 1.5, lsl_network: o.LslNetwork = False, as_json: o.Json = False) -> None:

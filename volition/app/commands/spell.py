@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from volition.app.commands import live
-from volition.app.commands import options as o
+from volition.app.commands.shared import groups
+from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
     from volition.app.spelling import SpellerOptions
     from volition.live.rig import Setup
 
 
-@live.with_options(setup=live.setup, speller=live.speller)
+@groups.with_options(setup=groups.setup, speller=groups.speller)
 def spell(
     model: o.ModelPath = None,
     confidence: o.Confidence = None,

@@ -4,15 +4,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from volition.app import output
-from volition.app.commands import live
-from volition.app.commands import options as o
+from volition.app.commands.shared import groups, output
+from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
     from volition.drivers.source import SourceSettings
 
 
-@live.with_options(settings=live.source_settings)
+@groups.with_options(settings=groups.source_settings)
 def stream(
     source: Annotated[str, Argument(help="A recording, synthetic, or brainflow:BOARD.")],
     name: Annotated[str, Option(help="The stream's name. A recording's markers go out as NAME-markers.")] = "Volition",

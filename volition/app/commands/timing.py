@@ -4,16 +4,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from volition.app import output
-from volition.app.commands import live
-from volition.app.commands import options as o
+from volition.app.commands.shared import groups, output
+from volition.app.commands.shared import options as o
 from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
     from volition.live.rig import Setup
 
 
-@live.with_options(setup=live.setup)
+@groups.with_options(setup=groups.setup)
 def timing(
     recording: Annotated[Path | None, Argument(help="A recording with a light sensor on one channel.")] = None,
     flashes: Annotated[int, Option(help="Flashes of the patch in a live run.", min=5, max=300)] = 40,

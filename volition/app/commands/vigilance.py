@@ -1,14 +1,14 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from volition.app.commands import live
-from volition.app.commands import options as o
+from volition.app.commands.shared import groups
+from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
     from volition.live.rig import Setup
 
 
-@live.with_options(setup=live.setup)
+@groups.with_options(setup=groups.setup)
 def vigilance(
     model: o.ModelPath = None,
     smoothing: o.Smoothing = None,

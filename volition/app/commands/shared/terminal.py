@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from volition.app import output
+from volition.app.commands.shared import output
 from volition.app.interrupts import on_interrupt
 from volition.live.rig import Setup, VirtualClock
 from volition.live.session import Session

@@ -5,7 +5,7 @@ import inspect
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from volition.app.commands import options as o
+from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
     from volition.app.spelling import SpellerOptions
