@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 from volition.app.decoders import make_decoder
 from volition.calibration.runs import Reading, Request, read_run
 from volition.calibration.runs import decode as play
-from volition.calibration.speller import calibrate_speller
+from volition.calibration.speller.fitter import calibrate_speller
 from volition.evaluation.splits import shortened, split_runs
 from volition.signals.events import Flash, SelectionStart
 from volition.speller.language import WordModel

@@ -10,7 +10,7 @@ from sklearn.metrics import roc_auc_score
 
 from benchmarks.p300 import decode
 from volition.calibration.runs import Reading, Request, read_run
-from volition.calibration.vigilance import calibrate_vigilance
+from volition.calibration.vigilance.fitter import calibrate_vigilance
 from volition.classifiers import ZLDA
 
 

@@ -12,7 +12,7 @@ from volition.app.commands.shared.terminal import simulate
 from volition.app.replaying import decoder_for
 from volition.app.spelling import SpellerOptions, begin_use
 from volition.calibration.runs import Reading, Request, decode, read_run
-from volition.calibration.speller import calibrate_speller
+from volition.calibration.speller.fitter import calibrate_speller
 from volition.drivers.files.readers import read_recording
 from volition.drivers.headers import Header
 from volition.drivers.lsl.config import now

@@ -8,7 +8,7 @@ from sklearn.pipeline import make_pipeline
 
 from benchmarks.speed.common import calibration_run, median_seconds, peak_megabytes, report, simulated_rig
 from volition.calibration.runs import Request, choose_frontend, cut_epochs
-from volition.calibration.speller import calibrate_speller
+from volition.calibration.speller.fitter import calibrate_speller
 from volition.classifiers import GSDA
 from volition.classifiers.divergence import symmetric_kl_divergence
 from volition.speller.scorer import BAND, flash_span

@@ -8,7 +8,7 @@ import numpy as np
 from benchmarks.speed.common import calibration_run, in_another_process, report, simulated_rig
 from volition.app.spelling import SpellerOptions, begin_use
 from volition.calibration.runs import Request
-from volition.calibration.speller import calibrate_speller
+from volition.calibration.speller.fitter import calibrate_speller
 from volition.drivers.headers import Header, describe
 from volition.drivers.lsl.config import library, now
 from volition.drivers.lsl.outlets import Outlet

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from volition.calibration.runs import Reading, read_run
-from volition.calibration.speller_methods import METHODS
+from volition.calibration.speller.methods import METHODS
 from volition.evaluation.splits import split_runs
 from volition.signals.events import SelectionStart
 

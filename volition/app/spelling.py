@@ -54,7 +54,7 @@ class SpellerOptions:
 
 
 def begin_calibration(rig: Rig, options: SpellerOptions) -> Live:
-    from volition.calibration.learning_curve import MOST_CHARACTERS
+    from volition.calibration.speller.learning_curve import MOST_CHARACTERS
 
     layout, warnings = _layout(options)
     stimulus = _stimulus(options, {})
@@ -171,7 +171,7 @@ def _simulated_goal(layout: Layout, options: SpellerOptions) -> str:
 
 
 def _progress_check(rig: Rig, session: Session) -> Callable[[], Future[bool]]:
-    from volition.calibration.learning_curve import FEWEST_CHARACTERS, has_levelled_off
+    from volition.calibration.speller.learning_curve import FEWEST_CHARACTERS, has_levelled_off
 
     chunks: list[Chunk] = []
     events: list[Event] = []

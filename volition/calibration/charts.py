@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 from scipy.interpolate import RBFInterpolator
 
+from volition.calibration.imagery.trials import cut_trials, r_squared
 from volition.calibration.runs import Run
-from volition.calibration.speller import labelled_flashes
-from volition.calibration.trials import cut_trials, r_squared
+from volition.calibration.speller.fitter import labelled_flashes
 from volition.classifiers import CSP, GSDA
 from volition.signals.arrays import Array, Floats
 from volition.signals.electrodes import position

@@ -4,9 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from volition.basics.errors import VolitionError
-from volition.calibration import imagery, imagery_methods, speller, speller_methods, vigilance
+from volition.calibration.imagery import fitter as imagery
+from volition.calibration.imagery import methods as imagery_methods
+from volition.calibration.imagery.trials import cut_trials, trial_length
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, unknown_markers
-from volition.calibration.trials import cut_trials, trial_length
+from volition.calibration.speller import fitter as speller
+from volition.calibration.speller import methods as speller_methods
+from volition.calibration.vigilance import fitter as vigilance
 from volition.drivers.intake.choice import as_choice
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Device

@@ -12,7 +12,9 @@ from sklearn.metrics import roc_auc_score
 from threadpoolctl import threadpool_limits
 
 from volition.basics.errors import VolitionError
-from volition.calibration import imagery, speller, speller_methods
+from volition.calibration.imagery import fitter as imagery
+from volition.calibration.imagery.transfer import Other, match_other
+from volition.calibration.imagery.trials import cut_trials, cut_windows, trial_length
 from volition.calibration.runs import (
     Reading,
     Request,
@@ -23,8 +25,8 @@ from volition.calibration.runs import (
     read_run,
     unknown_markers,
 )
-from volition.calibration.transfer import Other, match_other
-from volition.calibration.trials import cut_trials, cut_windows, trial_length
+from volition.calibration.speller import fitter as speller
+from volition.calibration.speller import methods as speller_methods
 from volition.evaluation.splits import is_labelled, shortened, split_runs
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters

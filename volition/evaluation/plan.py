@@ -6,7 +6,7 @@ from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.calibration.fitting import check_request, recognise_paradigm
-from volition.calibration.imagery_methods import USE_TRANSFER
+from volition.calibration.imagery.methods import USE_TRANSFER
 from volition.calibration.runs import Request, read_run
 from volition.drivers.files.readers import people_in
 from volition.evaluation.measures import TRANSFER, Task

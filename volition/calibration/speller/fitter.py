@@ -17,7 +17,7 @@ from volition.calibration.runs import (
     no_progress,
     stratified_folds,
 )
-from volition.calibration.speller_methods import METHODS, fit_memory
+from volition.calibration.speller.methods import METHODS, fit_memory
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Frontend
 from volition.signals.events import Flash, SelectionStart

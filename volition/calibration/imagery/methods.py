@@ -10,8 +10,8 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import Ridge
 from sklearn.svm import SVC
 
-from volition.calibration.transfer import MU_HZ, Other
-from volition.calibration.trials import Trials
+from volition.calibration.imagery.transfer import MU_HZ, Other
+from volition.calibration.imagery.trials import Trials
 from volition.classifiers import CSP, OPTI, ZLDA, SparseCSP
 from volition.imagery.scorers import (
     FilterScorer,

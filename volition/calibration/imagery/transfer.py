@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from volition.basics.errors import VolitionError, abridge
+from volition.calibration.imagery.trials import Trials, cut_trials, labelled_cues, trial_length
 from volition.calibration.runs import Progress, Reading, Run, choose_frontend, read_run
-from volition.calibration.trials import Trials, cut_trials, labelled_cues, trial_length
 from volition.drivers.files.readers import people_in
 from volition.imagery.scorers import band_covariances
 from volition.signals.arrays import Floats

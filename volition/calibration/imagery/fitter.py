@@ -10,10 +10,9 @@ import numpy as np
 from scipy import optimize, special, stats
 
 from volition.basics.errors import VolitionError, abridge
-from volition.calibration.imagery_methods import METHODS, USE_TRANSFER, pooled_scorer
-from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
-from volition.calibration.transfer import Other, read_others
-from volition.calibration.trials import (
+from volition.calibration.imagery.methods import METHODS, USE_TRANSFER, pooled_scorer
+from volition.calibration.imagery.transfer import Other, read_others
+from volition.calibration.imagery.trials import (
     USUAL_TRIAL_S,
     Trials,
     band_by_r_squared,
@@ -23,6 +22,7 @@ from volition.calibration.trials import (
     trial_length,
     without_artefacts,
 )
+from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
 from volition.imagery.parameters import ImageryParameters, Tuning
 from volition.imagery.scorers import Scorer, total_scores
 from volition.signals.arrays import Array, Floats
