@@ -2,15 +2,23 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from numbers import Integral, Real
-from typing import Any, ClassVar, Literal, Self
+from numbers import Integral
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.model_selection import BaseCrossValidator, StratifiedGroupKFold, check_cv
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import check_consistent_length
 
+from volition.classifiers.constraints import (
+    NONE,
+    SEVERAL,
+    SPLITTER,
+    Constraints,
+    number,
+    one_of,
+    whole,
+)
 from volition.classifiers.divergence import VARIANTS
 from volition.classifiers.linear import LinearClassifier, discriminants
 from volition.classifiers.optimal_scoring import OptimalScoring
@@ -61,14 +69,14 @@ class GSDA(LinearClassifier):
     classes_ : array of shape (n_classes,)
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "variant": [StrOptions(set(VARIANTS))],
-        "l2_penalty": [Interval(Real, 0, None, closed="left"), "array-like"],
-        "max_nonzero": [Interval(Integral, 1, None, closed="left"), StrOptions({"auto"}), None],
-        "max_l1": [Interval(Real, 0, None, closed="neither"), None],
-        "selection": [StrOptions({"residual", "cv"})],
-        "cv": ["cv_object"],
-        "n_bins": [Interval(Integral, 2, None, closed="left")],
+    _constraints: ClassVar[Constraints] = {
+        "variant": (one_of(*VARIANTS),),
+        "l2_penalty": (number(), SEVERAL),
+        "max_nonzero": (whole(1), one_of("auto"), NONE),
+        "max_l1": (number(zero=False), NONE),
+        "selection": (one_of("residual", "cv"),),
+        "cv": (whole(2), SPLITTER, NONE),
+        "n_bins": (whole(2),),
     }
 
     def __init__(

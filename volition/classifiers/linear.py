@@ -8,6 +8,10 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from volition.classifiers.constraints import (
+    check_parameters,
+)
+
 
 class LinearClassifier(ClassifierMixin, BaseEstimator):
     """A classifier that `coef_` and `intercept_` describe completely."""
@@ -33,7 +37,7 @@ class LinearClassifier(ClassifierMixin, BaseEstimator):
 
     def _start_fit(self, X: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
         """Check the parameters and the data, set `classes_`, and return X with each trial's class index."""
-        self._validate_params()
+        check_parameters(self, self._constraints)
         features, y = validate_data(self, X, y, dtype=np.float64)
         check_classification_targets(y)
         classes, labels = np.unique(y, return_inverse=True)

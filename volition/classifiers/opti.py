@@ -4,17 +4,25 @@ import math
 import warnings
 from collections.abc import Iterable, Sequence
 from itertools import product
-from numbers import Integral, Real
-from typing import Any, ClassVar, Literal, Self
+from numbers import Integral
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.exceptions import ConvergenceWarning
 from sklearn.model_selection import BaseCrossValidator, check_cv
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.validation import check_array
 
 from volition.classifiers.admm import solve_admm
+from volition.classifiers.constraints import (
+    NONE,
+    SEVERAL,
+    SPLITTER,
+    Constraints,
+    number,
+    one_of,
+    whole,
+)
 from volition.classifiers.linear import LinearClassifier, standardise
 
 # Shares of the λ at which every weight is zero. The first candidate is used if nothing can be held out.
@@ -62,10 +70,10 @@ class OPTI(LinearClassifier):
     classes_ : array of shape (n_classes,)
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "l1_penalty": [Interval(Real, 0, None, closed="neither"), "array-like", StrOptions({"auto"})],
-        "transfer_penalty": [Interval(Real, 0, None, closed="left"), "array-like", StrOptions({"auto"})],
-        "cv": ["cv_object"],
+    _constraints: ClassVar[Constraints] = {
+        "l1_penalty": (number(zero=False), SEVERAL, one_of("auto")),
+        "transfer_penalty": (number(), SEVERAL, one_of("auto")),
+        "cv": (whole(2), SPLITTER, NONE),
     }
 
     def __init__(

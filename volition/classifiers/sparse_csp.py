@@ -1,12 +1,11 @@
 """Sparse common spatial patterns."""
 
-from numbers import Integral, Real
-from typing import Any, ClassVar, Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.utils._param_validation import Interval, StrOptions
 
+from volition.classifiers.constraints import NONE, Constraints, number, one_of, whole
 from volition.classifiers.csp import CSP
 from volition.classifiers.elastic_net import elastic_net_path
 
@@ -45,10 +44,10 @@ class SparseCSP(CSP):
     classes_ : array of shape (n_classes,)
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        **CSP._parameter_constraints,
-        "n_channels": [Interval(Integral, 1, None, closed="left"), StrOptions({"auto"}), None],
-        "l2_penalty": [Interval(Real, 0, None, closed="left")],
+    _constraints: ClassVar[Constraints] = {
+        **CSP._constraints,
+        "n_channels": (whole(1), one_of("auto"), NONE),
+        "l2_penalty": (number(),),
     }
 
     def __init__(

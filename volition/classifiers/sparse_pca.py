@@ -1,14 +1,13 @@
 """Sparse principal component analysis."""
 
-from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.utils._param_validation import Interval
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from volition.classifiers.constraints import NONE, Constraints, check_parameters, number, whole
 from volition.classifiers.elastic_net import elastic_net_path
 from volition.classifiers.linear import varies
 
@@ -46,10 +45,10 @@ class SparsePCA(TransformerMixin, BaseEstimator):
     mean_ : array of shape (n_features,)
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "n_components": [Interval(Integral, 1, None, closed="left")],
-        "max_nonzero": [Interval(Integral, 1, None, closed="left"), None],
-        "l2_penalty": [Interval(Real, 0, None, closed="left")],
+    _constraints: ClassVar[Constraints] = {
+        "n_components": (whole(1),),
+        "max_nonzero": (whole(1), NONE),
+        "l2_penalty": (number(),),
     }
 
     def __init__(self, n_components: int = 10, *, max_nonzero: int | None = 20, l2_penalty: float = 1e-5) -> None:
@@ -59,7 +58,7 @@ class SparsePCA(TransformerMixin, BaseEstimator):
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Self:
         """Fit to X of shape (n_trials, n_features). y is ignored."""
-        self._validate_params()
+        check_parameters(self, self._constraints)
         features = validate_data(self, X, dtype=np.float64, ensure_min_samples=2)
         live = varies(features.min(axis=0), features.max(axis=0))
         if not live.any():

@@ -1,6 +1,5 @@
 """What the spatial filters share: input checks, and covariances that are scaled, shrunk or singular. Internal."""
 
-from numbers import Integral, Real
 from typing import Any, ClassVar, Literal
 
 import numpy as np
@@ -8,9 +7,10 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import eigh
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils import Tags
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
+
+from volition.classifiers.constraints import NONE, Constraints, check_parameters, number, one_of, whole
 
 # A channel with less than this share of the strongest one's power holds only a filter's rounding error.
 _FLAT = 1e-14
@@ -24,9 +24,9 @@ class SpatialFilter(TransformerMixin, BaseEstimator):
     classes_: NDArray[Any]
     filters_: NDArray[np.float64]
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "n_filters": [Interval(Integral, 1, None, closed="left")],
-        "shrinkage": [Interval(Real, 0, 1, closed="both"), StrOptions({"auto"}), None],
+    _constraints: ClassVar[Constraints] = {
+        "n_filters": (whole(1),),
+        "shrinkage": (number(1), one_of("auto"), NONE),
     }
 
     def __sklearn_tags__(self) -> Tags:
@@ -37,7 +37,7 @@ class SpatialFilter(TransformerMixin, BaseEstimator):
 
     def _start_fit(self, X: ArrayLike, y: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
         """Check the parameters and the data, set `classes_`, and return X with each trial's class index."""
-        self._validate_params()
+        check_parameters(self, self._constraints)
         _check_shape(X)
         epochs, y = validate_data(self, X, y, dtype=np.float64, allow_nd=True)
         check_classification_targets(y)

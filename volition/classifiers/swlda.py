@@ -1,12 +1,11 @@
 """Stepwise linear discriminant analysis."""
 
-from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.utils._param_validation import Interval
 
+from volition.classifiers.constraints import Constraints, number, whole
 from volition.classifiers.linear import LinearClassifier, discriminants, standardise
 from volition.classifiers.stepwise import select_stepwise
 
@@ -44,10 +43,10 @@ class SWLDA(LinearClassifier):
     classes_ : array of shape (n_classes,)
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "p_enter": [Interval(Real, 0, 1, closed="right")],
-        "p_remove": [Interval(Real, 0, 1, closed="right")],
-        "max_features": [Interval(Integral, 1, None, closed="left")],
+    _constraints: ClassVar[Constraints] = {
+        "p_enter": (number(1, zero=False),),
+        "p_remove": (number(1, zero=False),),
+        "max_features": (whole(1),),
     }
 
     def __init__(self, *, p_enter: float = 0.10, p_remove: float = 0.15, max_features: int = 60) -> None:

@@ -1,15 +1,19 @@
 """Z-score linear discriminant analysis."""
 
 from itertools import combinations
-from numbers import Real
-from typing import Any, ClassVar, Literal, Self
+from typing import ClassVar, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import cho_factor, cho_solve
 from sklearn.covariance import ledoit_wolf_shrinkage
-from sklearn.utils._param_validation import Interval, StrOptions
 
+from volition.classifiers.constraints import (
+    NONE,
+    Constraints,
+    number,
+    one_of,
+)
 from volition.classifiers.linear import LinearClassifier, class_means, standardise
 
 # Added to the within-class variances, as a share of the total. Where the covariance is singular, this gives
@@ -48,8 +52,8 @@ class ZLDA(LinearClassifier):
     classes_ : array of shape (n_classes,)
     """
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "shrinkage": [Interval(Real, 0, 1, closed="both"), StrOptions({"auto"}), None],
+    _constraints: ClassVar[Constraints] = {
+        "shrinkage": (number(1), one_of("auto"), NONE),
     }
 
     def __init__(self, *, shrinkage: float | Literal["auto"] | None = None) -> None:

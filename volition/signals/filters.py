@@ -1,6 +1,8 @@
 """Causal filters that keep their state between chunks."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from importlib import import_module
 
 import numpy as np
 from scipy import signal
@@ -8,12 +10,30 @@ from scipy import signal
 from volition.basics.errors import VolitionError
 from volition.signals.arrays import Floats
 
-try:  # For a live chunk, the checks in the public function take twenty times as long as the filtering.
-    from scipy.signal._sosfilt import _sosfilt as _filter_in_place
-except ImportError:
+InPlaceFilter = Callable[[Floats, Floats, Floats], object]  # Of sections, samples and state.
 
-    def _filter_in_place(sections: Floats, samples: Floats, state: Floats) -> None:
-        samples[:], state.swapaxes(0, 1)[:] = signal.sosfilt(sections, samples, zi=state.swapaxes(0, 1))
+
+def public_filter(sections: Floats, samples: Floats, state: Floats) -> None:
+    samples[:], state.swapaxes(0, 1)[:] = signal.sosfilt(sections, samples, zi=state.swapaxes(0, 1))
+
+
+def quickest_filter() -> InPlaceFilter:
+    """For a live chunk, the checks in SciPy's public function take twenty times as long as the filtering.
+
+    Its private core may change in any release, so it is used only if it gives the same as the public one.
+    """
+    sections = np.array([[0.2, 0.3, 0.1, 1, -0.5, 0.2]] * 2)
+    found, wanted = ((np.arange(12.0).reshape(3, 4), np.arange(12.0).reshape(3, 2, 2)) for _ in range(2))
+    public_filter(sections, *wanted)
+    try:
+        private: InPlaceFilter = import_module("scipy.signal._sosfilt")._sosfilt
+        private(sections, *found)
+    except Exception:
+        return public_filter
+    return private if all(map(np.allclose, found, wanted)) else public_filter
+
+
+_filter_in_place = quickest_filter()
 
 
 @dataclass(frozen=True)
