@@ -1,10 +1,9 @@
 """Samples and cues in; live control and a verdict on each trial out."""
 
 from collections import deque
-from collections.abc import Callable, Iterable
-from dataclasses import asdict, dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass
 from itertools import takewhile
-from typing import Any
 
 import numpy as np
 from scipy.special import softmax
@@ -16,6 +15,7 @@ from volition.imagery.scorers import total_scores
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.clock import Miss
+from volition.signals.decoding import Overview
 from volition.signals.engine import Cut, Engine, Frontend
 from volition.signals.events import Cue, Event
 from volition.signals.tally import Tally
@@ -45,6 +45,36 @@ class Trial:
     probability: float | None
     reached: str | None
 
+    def describe(self) -> str:
+        predicted = f"{self.predicted} ({self.probability:.2f})" if self.predicted else "rejected"
+        return predicted + (f", cued {self.label}" if self.label else "")
+
+
+@dataclass(frozen=True)
+class Change:
+    """Of live control, ``time`` seconds after the first sample."""
+
+    time: float
+    decision: str | None
+
+
+@dataclass(frozen=True)
+class ImageryResult:
+    trials: tuple[Trial, ...]
+    accuracy: float | None
+    hits: int
+    decisions: tuple[Change, ...]
+
+    def describe(self, simulated: bool) -> str:
+        lines = [f"{number:3}  {trial.describe()}" for number, trial in enumerate(self.trials, 1)]
+        if self.accuracy is not None:
+            label = " (simulated)" if simulated else ""
+            lines.append(f"{self.accuracy:.0%} right, and {self.hits} of {len(lines)} targets hit{label}.")
+        return "\n".join(lines) or f"There were no cued trials. The decision changed {len(self.decisions)} times."
+
+    def remark(self) -> str | None:
+        return None
+
 
 class ImageryDecoder:
     def __init__(
@@ -64,11 +94,11 @@ class ImageryDecoder:
         self._history: deque[Control] = deque(maxlen=round(_HISTORY_S / self.hop_s))
         self._waiting: deque[Cut] = deque()
         self._decision: int | None = None
-        self.on_control: list[Callable[[Control], None]] = []
+        self.fresh: list[Control] = []  # Those of the newest input.
         self.latest: Control | None = None
         self.cue_s = np.inf
         self.trials: list[Trial] = []
-        self.decisions: list[dict[str, Any]] = []
+        self.decisions: list[Change] = []
 
     @property
     def done(self) -> bool:
@@ -78,16 +108,16 @@ class ImageryDecoder:
     def hits(self) -> int:
         return sum(trial.label is not None and trial.reached == trial.label for trial in self.trials)
 
-    def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[dict[str, Any]]:
+    def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[Trial]:
         """Return the trials that this input completes."""
-        events = list(events)
+        events, self.fresh = list(events), []
         self.cue_s = next((event.time_s for event in reversed(events) if isinstance(event, Cue)), self.cue_s)
         return self._take(self._windows.push(chunk, events))
 
-    def finish(self) -> list[dict[str, Any]]:
+    def finish(self) -> list[Trial]:
         return self._take(self._windows.finish()) + self._judge(np.inf)
 
-    def _take(self, items: Iterable[Window | Cut]) -> list[dict[str, Any]]:
+    def _take(self, items: Iterable[Window | Cut]) -> list[Trial]:
         judged = []
         for item in items:
             if isinstance(item, Window):
@@ -103,14 +133,16 @@ class ImageryDecoder:
         recent = list(takewhile(lambda control: control.time_s > cue_s, reversed(self._history.copy())))
         return steer(reversed(recent), cue_s, self.places, self.hop_s)
 
-    def summary(self) -> dict[str, Any]:
+    def result(self) -> ImageryResult:
         known = [trial for trial in self.trials if trial.label in self.parameters.classes and trial.predicted]
-        return {
-            "trials": [asdict(trial) for trial in self.trials],
-            "accuracy": sum(trial.predicted == trial.label for trial in known) / len(known) if known else None,
-            "hits": self.hits,
-            "decisions": self.decisions,
-        }
+        accuracy = sum(trial.predicted == trial.label for trial in known) / len(known) if known else None
+        return ImageryResult(tuple(self.trials), accuracy, self.hits, tuple(self.decisions))
+
+    def overview(self) -> Overview:
+        classes, control = self.parameters.classes, self.latest
+        chances = control.probabilities.tolist() if control else [0.0] * len(classes)
+        right = (trial.predicted == trial.label for trial in self.trials.copy() if trial.label and trial.predicted)
+        return Overview(tuple(zip(classes, chances, strict=True)), len(classes), tuple(right))
 
     def trouble(self) -> str | None:
         return self.engine.trouble()
@@ -147,20 +179,17 @@ class ImageryDecoder:
         self._history.append(control)
         if control.decision != self._decision:
             self._decision = control.decision
-            self.decisions.append(
-                {"time": control.time_s - self.engine.start_s, "decision": self.name(control.decision)}
-            )
-        for listener in self.on_control:
-            listener(control)
+            self.decisions.append(Change(control.time_s - self.engine.start_s, self.name(control.decision)))
+        self.fresh.append(control)
 
-    def _judge(self, next_stop: float) -> list[dict[str, Any]]:
+    def _judge(self, next_stop: float) -> list[Trial]:
         """A trial waits until every window inside it has been scored."""
         before = len(self.trials)
         while self._waiting and self._waiting[0].stop < next_stop:
             cut = self._waiting.popleft()
             if isinstance(cut.event, Cue) and not self.done:
                 self.trials.append(self._trial(cut.event, cut))
-        return [asdict(trial) for trial in self.trials[before:]]
+        return self.trials[before:]
 
     def _trial(self, cue: Cue, cut: Cut) -> Trial:
         if cut.epoch is None:

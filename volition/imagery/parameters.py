@@ -1,6 +1,6 @@
 """Everything that an imagery model holds, and its form as plain arrays."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from volition.imagery.scorers import KINDS, Scorer
@@ -58,7 +58,7 @@ class ImageryParameters:
         return arrays
 
     @classmethod
-    def from_arrays(cls, arrays: Mapping[str, Array], classes: list[str]) -> "ImageryParameters":
+    def from_arrays(cls, arrays: Mapping[str, Array], classes: Sequence[str]) -> "ImageryParameters":
         scorers = tuple(
             unpack(kind, arrays, f"{name}{index}")
             for index in range(min(len(arrays), 64))

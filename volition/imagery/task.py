@@ -8,7 +8,8 @@ import numpy as np
 
 from volition.imagery.control import places_of
 from volition.imagery.decoder import ImageryDecoder
-from volition.signals.events import Cue, Step
+from volition.signals.events import Cue
+from volition.signals.scenes import Scene, Step
 
 REST_ONLY_S = 60
 _FRAME_S = 1 / 20
@@ -16,7 +17,7 @@ _INSTRUCTIONS = {"left": "your left hand", "right": "your right hand", "feet": "
 
 
 @dataclass(frozen=True)
-class ImageryScene:
+class ImageryScene(Scene):
     classes: tuple[str, ...]
     places: tuple[tuple[float, float], ...]
     prompt: str = ""
@@ -27,7 +28,10 @@ class ImageryScene:
     decision: int | None = None
     cursor: tuple[float, float] | None = None
     reached: int | None = None
-    message: str = ""
+
+    @property
+    def caption(self) -> str:
+        return self.prompt
 
 
 Steps = Iterator[Step[ImageryScene]]

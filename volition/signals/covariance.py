@@ -1,4 +1,4 @@
-"""Covariance matrices and their tangent space. pyRiemann, which takes seconds to import, is needed only to fit."""
+"""Covariance matrices and their tangent space."""
 
 import numpy as np
 
@@ -17,15 +17,3 @@ def tangent(matrices: Floats, whitener: Floats) -> Floats:
     """log(W C W): the matrices re-centred, and laid flat around the centre."""
     values, vectors = np.linalg.eigh(whitener @ matrices @ whitener)
     return (vectors * np.log(np.maximum(values, 1e-12))[..., None, :]) @ vectors.swapaxes(-1, -2)
-
-
-def centring_whitener(matrices: Floats) -> Floats:
-    """The W that moves the matrices' Riemannian mean to the identity."""
-    import warnings
-
-    from pyriemann.geometry.base import invsqrtm
-    from pyriemann.geometry.mean import mean_logeuclid, mean_riemann
-
-    # A few steps from the log-Euclidean mean come near enough, and pyRiemann would warn that they are few.
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        return invsqrtm(mean_riemann(matrices, tol=1e-3, maxiter=3, init=mean_logeuclid(matrices)))

@@ -1,7 +1,6 @@
 """What happened on the screen. Drivers turn every program's markers into these. Keys count from 0, row by row."""
 
 from dataclasses import dataclass, field
-from typing import Generic, TypeVar
 
 MOST_KEYS = 1024
 
@@ -51,14 +50,3 @@ class Level(Moment):
 
 
 Event = SelectionStart | Flash | SelectionEnd | Cue | Level
-
-Scene = TypeVar("Scene")
-
-
-@dataclass(frozen=True)
-class Step(Generic[Scene]):
-    """A picture to hold for a while. Whoever shows it stamps its events with the moment that it appeared."""
-
-    scene: Scene
-    duration_s: float
-    events: tuple[Event, ...] = ()

@@ -9,6 +9,7 @@ import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.decoding import Overview
 from volition.signals.engine import Cut, Engine, Frontend
 from volition.signals.events import Event
 from volition.signals.spectra import log_spectra
@@ -47,6 +48,35 @@ class VigilanceSettings:
     threshold: float = 0.6
 
 
+@dataclass(frozen=True)
+class Estimate:
+    """``time`` is in seconds from the first sample."""
+
+    time: float
+    drowsiness: float
+    alarm: bool
+
+    def describe(self) -> str:
+        bar = "#" * round(20 * self.drowsiness)
+        return f"{self.time:7.0f} s  {self.drowsiness:.2f}  {bar:20}{'  ALARM' if self.alarm else ''}".rstrip()
+
+
+@dataclass(frozen=True)
+class VigilanceResult:
+    estimates: tuple[Estimate, ...]
+
+    def describe(self, simulated: bool) -> str:
+        if not self.estimates:
+            return "There was too little sound EEG for an estimate."
+        mean, alarmed = np.mean([(each.drowsiness, each.alarm) for each in self.estimates], axis=0)
+        lines = [each.describe() for each in self.estimates[:: 1 + len(self.estimates) // 20]]
+        label = " (simulated)" if simulated else ""
+        return "\n".join([*lines, f"Mean drowsiness {mean:.2f}; the alarm was on {alarmed:.0%} of the time{label}."])
+
+    def remark(self) -> str | None:
+        return None
+
+
 class MovingAverage:
     """The mean of the last ``seconds``, so that nothing from the future, or from before a long gap, is in it."""
 
@@ -73,13 +103,13 @@ class VigilanceDecoder:
         self.settings, self._parameters, self._rate_hz = settings, parameters, frontend.rate_hz
         self._average = MovingAverage(parameters.smoothing_s if settings.smoothing_s is None else settings.smoothing_s)
         self.alarm = False
-        self.estimates: list[dict[str, Any]] = []
+        self.estimates: list[Estimate] = []
 
-    def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[dict[str, Any]]:
+    def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[Estimate]:
         """Return the estimates that this input completes."""
         return self._take(self._windows.push(chunk))
 
-    def _take(self, windows: Iterable[Window | Cut]) -> list[dict[str, Any]]:
+    def _take(self, windows: Iterable[Window | Cut]) -> list[Estimate]:
         before = len(self.estimates)
         for window in windows:
             if not isinstance(window, Window) or window.samples is None:
@@ -88,16 +118,17 @@ class VigilanceDecoder:
             raw = np.clip(self._parameters(window.samples, self._rate_hz), -1, 2)
             drowsiness = float(np.clip(self._average.add(window.time_s, raw), 0, 1))
             self.alarm = drowsiness >= self.settings.threshold - _RELEASE * self.alarm
-            self.estimates.append(
-                {"time": window.time_s - self.engine.start_s, "drowsiness": drowsiness, "alarm": self.alarm}
-            )
+            self.estimates.append(Estimate(window.time_s - self.engine.start_s, drowsiness, self.alarm))
         return self.estimates[before:]
 
-    def finish(self) -> list[dict[str, Any]]:
+    def finish(self) -> list[Estimate]:
         return self._take(self._windows.finish())
 
-    def summary(self) -> dict[str, Any]:
-        return {"estimates": self.estimates}
+    def result(self) -> VigilanceResult:
+        return VigilanceResult(tuple(self.estimates))
+
+    def overview(self) -> Overview:
+        return Overview()
 
     def trouble(self) -> str | None:
         return self.engine.trouble()

@@ -6,7 +6,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from volition.signals.events import Level, Step
+from volition.signals.events import Level
+from volition.signals.scenes import Scene, Step
 from volition.vigilance.decoder import VigilanceDecoder
 
 COLOURS = ("red", "yellow", "green", "blue")
@@ -15,20 +16,17 @@ _SIGN_S, _ANSWER_S = 0.5, 2.0
 
 
 @dataclass(frozen=True)
-class SignScene:
+class SignScene(Scene):
     colour: int | None = None
-    message: str = ""
 
 
 @dataclass(frozen=True)
-class TraceScene:
+class TraceScene(Scene):
     """``trace`` is pairs of seconds and drowsiness."""
 
     runs_unseen: ClassVar[bool] = True  # It is no stimulus, and its alarm matters most when nobody is looking.
     trace: tuple[tuple[float, float], ...]
     threshold: float
-    alarm: bool
-    message: str = ""
 
 
 def colour_task(
@@ -52,8 +50,8 @@ def colour_task(
 
 
 def trace_scene(decoder: VigilanceDecoder, message: str = "") -> TraceScene:
-    trace = tuple((each["time"], each["drowsiness"]) for each in decoder.estimates[-SHOWN_S:])
-    return TraceScene(trace, decoder.settings.threshold, decoder.alarm, message)
+    trace = tuple((each.time, each.drowsiness) for each in decoder.estimates[-SHOWN_S:])
+    return TraceScene(trace, decoder.settings.threshold, alarm=decoder.alarm, message=message)
 
 
 def watch(decoder: VigilanceDecoder, hold: Callable[[], str | None]) -> Iterator[Step[TraceScene]]:

@@ -1,0 +1,53 @@
+"""What a task asks to be shown. Whoever shows it keeps the time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar, Generic, Self, TypeVar
+
+from volition.signals.events import Event
+
+
+@dataclass(frozen=True)
+class Effect:
+    """Something to do outside the window: ``speak`` or ``copy``."""
+
+    action: str
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    runs_unseen: ClassVar[bool] = False  # Stimuli wait while their window is hidden.
+
+    message: str = ""  # Why the task waits.
+    effect: Effect | None = None  # To be carried out once, when the scene appears.
+    alarm: bool = False
+    voice: str | None = None  # The language that may be spoken, so that a voice can be made ready.
+
+    @property
+    def caption(self) -> str:
+        """A few words for the operator."""
+        return ""
+
+    @property
+    def to_copy(self) -> str:
+        return ""
+
+    def unlit(self) -> Self:
+        """Without any flash, for watchers who must not be flashed at."""
+        return self
+
+
+Shown = TypeVar("Shown", bound=Scene, covariant=True)
+
+
+@dataclass(frozen=True)
+class Step(Generic[Shown]):
+    """A picture to hold for a while. Whoever shows it stamps its events with the moment that it appeared."""
+
+    scene: Shown
+    duration_s: float
+    events: tuple[Event, ...] = ()
+
+
+Steps = Iterator[Step[Scene]]
