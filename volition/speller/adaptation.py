@@ -9,9 +9,14 @@ from volition.signals.arrays import Array, Floats
 from volition.speller.evidence import ScoreModel
 from volition.speller.parameters import SpellerParameters
 from volition.speller.scorer import LinearScorer
+from volition.speller.selector import Choice
 from volition.speller.toeplitz import full_covariance, response_window
 
 _MOST_TARGETS = 300  # Older flashes fade, with about this memory.
+_LEARNING_CONFIDENCE = 0.9
+_MOST_KEPT_FLASHES = 1000
+
+_Seen = list[tuple[Floats, float, tuple[int, ...]]]  # Each flash's features, score and keys.
 
 
 class Adapter:
@@ -20,8 +25,27 @@ class Adapter:
     def __init__(self, parameters: SpellerParameters) -> None:
         self._factor = linalg.cho_factor(full_covariance(parameters.memory.lags))
         self.updates = 0
+        self._seen: _Seen = []
+        self._lesson: tuple[int, _Seen] | None = None
 
-    def update(
+    def begin(self) -> None:
+        self._seen = []
+
+    def see(self, features: Floats, score: float, keys: tuple[int, ...]) -> None:
+        if len(self._seen) < _MOST_KEPT_FLASHES:
+            self._seen.append((features, score, keys))
+
+    def learn(self, parameters: SpellerParameters, choice: Choice) -> SpellerParameters:
+        """A selection teaches only once the next one has shown that it was not taken back."""
+        if self._lesson and not choice.corrects:
+            chosen, seen = self._lesson
+            features, scores = (np.array([each[part] for each in seen]) for part in (0, 1))
+            is_target = np.array([chosen in keys for _, _, keys in seen], bool)
+            parameters = self._update(parameters, features, scores, is_target)
+        self._lesson = (choice.key, self._seen) if choice.confidence >= _LEARNING_CONFIDENCE else None
+        return parameters
+
+    def _update(
         self, parameters: SpellerParameters, features: Floats, scores: Floats, is_target: Array
     ) -> SpellerParameters:
         """Learn from one selection's flashes. ``scores`` are those that they had before, and so are held out."""

@@ -1,6 +1,5 @@
 """What accuracy and speed to expect, by resampling held-out scores."""
 
-import math
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -42,11 +41,3 @@ def forecast(scores: Floats, is_target: Array, model: ScoreModel, confidence: fl
         float(stops.mean() + 1),
         right[:, 11::12].mean(axis=0).tolist(),
     )
-
-
-def bits_per_selection(choices: int, accuracy: float) -> float:
-    """Wolpaw's information transfer, which is nothing at chance or below."""
-    if accuracy <= 1 / choices:
-        return 0.0
-    errors = (1 - accuracy) * math.log2((1 - accuracy) / (choices - 1)) if accuracy < 1 else 0.0
-    return math.log2(choices) + accuracy * math.log2(accuracy) + errors

@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import Protocol
 
 import numpy as np
+import wordfreq
 
 from volition.basics.errors import VolitionError
 
@@ -56,10 +57,6 @@ def unaccented(letter: str) -> str:
 
 
 def languages() -> list[str]:
-    try:
-        import wordfreq
-    except ImportError:
-        return []
     return sorted(set(wordfreq.available_languages("small")) - set(_NOT_ALPHABETIC))
 
 
@@ -67,10 +64,7 @@ def languages() -> list[str]:
 def frequencies(code: str) -> dict[str, float]:
     """Commonest first. Raises ``VolitionError`` if the language cannot be had."""
     if code not in (known := languages()):
-        cure = f"Choose from {' '.join(known)}." if known else "Run: pip install wordfreq"
-        raise VolitionError(f"There is no language prior for {code!r}. {cure}")
-    import wordfreq
-
+        raise VolitionError(f"There is no language prior for {code!r}. Choose from {' '.join(known)}.")
     return {
         word: share for word, share in wordfreq.get_frequency_dict(code, "small").items() if all(map(in_word, word))
     }

@@ -1,87 +1,113 @@
-"""When to stop flashing, and what to type then."""
+"""Scored flashes in; selections and text out."""
 
+import math
 from dataclasses import dataclass
 
-from volition.signals.arrays import Floats
-from volition.signals.events import Flash
-from volition.speller import layout as keys
-from volition.speller.evidence import Evidence, ScoreModel
-from volition.speller.orders import RepetitionCounter
-from volition.speller.typist import Effect, Typist
+from volition.basics.errors import VolitionError
+from volition.signals.decoding import Overview
+from volition.signals.events import Flash, SelectionEnd, SelectionStart
+from volition.signals.scenes import Effect
+from volition.speller.attempt import Attempt, Selection, Stopping
+from volition.speller.evidence import ScoreModel
+from volition.speller.language import WordModel, language_code
+from volition.speller.layout import BACKSPACE, LABELS, Layout
+from volition.speller.layout_file import for_key_count
+from volition.speller.settings import SpellerSettings
+from volition.speller.typist import Typist
 
-_IDLE_PRIOR, _STILL_IDLE_PRIOR = 0.2, 0.6
-_SURELY_IDLE = 0.999
-_TOO_IDLE = 0.9  # When the flashes run out, the best key is typed unless looking away is nine times as likely.
-_WAKING = 0.995  # Leaving a pause takes more, since a pause may last hours.
-# Backspace is guessed like a letter, or a weak responder could never correct a mistake.
-_NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR)
-
-
-@dataclass(frozen=True)
-class Stopping:
-    """``restart_when_idle`` ends a selection that nobody attends, so that a person who returns starts afresh."""
-
-    confidence: float = 0.95
-    repetitions: int | None = None
-    restart_when_idle: bool = False
+_LATE_S = (0.05, 30.0)  # Further back than this, the clock was reset.
+_BETWEEN_SELECTIONS_S = 2.0
 
 
 @dataclass(frozen=True)
-class Selection:
-    key: int | None
-    symbol: str | None
-    target: int | None
-    flashes: int
+class Choice:
+    """A key that was pressed. It ``corrects`` if it took the one before back."""
+
+    key: int
     confidence: float
+    corrects: bool
 
 
-class Attempt:
-    """The flashes for one selection."""
-
-    def __init__(
-        self, typist: Typist, model: ScoreModel, stopping: Stopping, target: int | None, was_idle: bool = False
-    ) -> None:
-        self._typist, self._stopping, self._target = typist, stopping, target
-        self._evidence = Evidence(
-            model, typist.prior(), _STILL_IDLE_PRIOR if was_idle or typist.paused else _IDLE_PRIOR
-        )
-        self._repetitions = RepetitionCounter(typist.layout.key_count)
-        self.flashes = self._scored = 0
-        self.probabilities: Floats
-        self.probabilities, self.idle = self._evidence.posterior()
+class Selector:
+    def __init__(self, settings: SpellerSettings) -> None:
+        self.settings = settings
+        self.notes: list[str] = []
+        self.typist = self._new_typist(Layout.of(settings.layout) if settings.layout else for_key_count(36))
+        self.attempt: Attempt | None = None
+        self.selections: list[Selection] = []
+        self.effect: Effect | None = None  # Of the newest selection.
+        self.closed = 0  # Attempts that are over, cancelled ones too.
+        self._stopping = Stopping(settings.confidence, settings.repetitions, settings.own_window)
+        self._was_idle = False
+        self._opened_s = self._flashed_s = -math.inf
+        self._ended_s: float | None = -math.inf  # None while a selection's flashes go on.
 
     @property
-    def confident(self) -> bool:
-        wanted = max(self._stopping.confidence, _WAKING if self._typist.paused else 0)
-        # Without the second test, a strong prior would let a little noise type for somebody who looks away.
-        return bool(self.probabilities.max() >= wanted and self.idle <= (1 - wanted) / 3)
+    def done(self) -> bool:
+        return self.settings.selections is not None and len(self.selections) >= self.settings.selections
 
-    def add(self, flash: Flash, score: float | None) -> bool:
-        """Take a flash, and say whether that is enough."""
-        self.flashes += 1
-        self._scored += score is not None
-        self._repetitions.add(flash.keys)
-        self._evidence.add(flash.keys, score)
-        self.probabilities, self.idle = self._evidence.posterior()
-        if self._stopping.repetitions:
-            return self._repetitions.count >= self._stopping.repetitions
-        return self.confident or (self._stopping.restart_when_idle and self.idle >= _SURELY_IDLE)
+    def open(self, start: SelectionStart, model: ScoreModel) -> None:
+        self._opened_s, self._ended_s = start.time_s, None
+        if self.done:
+            return
+        if (have := self.typist.layout.key_count) != start.key_count:
+            if self.settings.layout:
+                self.notes.append(
+                    f"The layout has {have} keys, but the markers are for {start.key_count}, so it was not used."
+                )
+            earlier, self.typist = self.typist, self._new_typist(for_key_count(start.key_count))
+            self.typist.text = earlier.transcript
+        self.attempt = Attempt(self.typist, model, self._stopping, start.target, self._was_idle)
 
-    def conclude(self) -> tuple[Selection, Effect | None]:
-        index = int(self.probabilities.argmax())
-        confidence = float(self.probabilities[index])
-        if not self._may_press(self._typist.keys[index]):
-            return Selection(None, None, self._target, self.flashes, confidence), None
-        selection = Selection(index, self._typist.labels[index], self._target, self.flashes, confidence)
-        return selection, self._typist.press(index, self.probabilities)
-
-    def _may_press(self, key: str) -> bool:
-        if self._typist.paused:
-            return key == keys.PAUSE and self.confident
-        if self.confident:
-            return True
-        if self._scored <= self.flashes / 2 or key in _NEVER_GUESSED or keys.is_phrase(key):
+    def lacks_start(self, flash: Flash) -> bool:
+        """Flashes go on for a while after a decision, and may come late. After an end or a pause, they are new."""
+        if self.attempt or not (self.settings.infer_starts and flash.keys):
             return False
-        if not self._repetitions.count:  # It was cut short before every key had flashed.
-            return False
-        return self.idle < (_SURELY_IDLE if self._stopping.repetitions else _TOO_IDLE)
+        if self._ended_s is None:
+            return flash.time_s - self._flashed_s > _BETWEEN_SELECTIONS_S
+        return not 0 <= self._ended_s - flash.time_s < _LATE_S[1]
+
+    def is_late(self, flash: Flash) -> bool:
+        """Whether it belongs to a selection that is over."""
+        return _LATE_S[0] < self._opened_s - flash.time_s < _LATE_S[1]
+
+    def add(self, flash: Flash, score: float | None) -> Choice | None:
+        self._flashed_s = flash.time_s
+        counts = flash.keys and max(flash.keys) < self.typist.layout.key_count and not self.is_late(flash)
+        return self.close() if counts and self.attempt and self.attempt.add(flash, score) else None
+
+    def end(self, end: SelectionEnd) -> Choice | None:
+        self._ended_s = end.time_s
+        return self.close(choose=not end.cancelled)
+
+    def close(self, choose: bool = True) -> Choice | None:
+        attempt, self.attempt = self.attempt, None
+        if attempt is None:
+            return None
+        choice = None
+        if choose and attempt.flashes:
+            on_page = self.typist.keys
+            selection, self.effect = attempt.conclude()
+            self._was_idle = attempt.idle > 0.95
+            if selection.key is not None:
+                choice = Choice(selection.key, selection.confidence, on_page[selection.key] == BACKSPACE)
+            self.selections.append(selection)
+        self.closed += 1
+        return choice
+
+    def overview(self) -> Overview:
+        """In free typing, a key counts as wrong if it was deleted."""
+        typist, attempt, chosen = self.typist, self.attempt, self.selections.copy()
+        chances = attempt.probabilities.tolist() if attempt else [0.0] * typist.layout.key_count
+        right = [each.key == each.target for each in chosen if each.target is not None]
+        right = right or [each.symbol != LABELS[BACKSPACE] for each in chosen if each.key is not None]
+        return Overview(tuple(zip(typist.labels, chances, strict=False)), typist.layout.shape[1], tuple(right))
+
+    def _new_typist(self, layout: Layout) -> Typist:
+        code = language_code(self.settings.language)
+        if code != "none" and layout.letters:
+            try:
+                return Typist(layout, WordModel(code, layout.letters, self.settings.own_words))
+            except VolitionError as error:
+                self.notes.append(str(error))
+        return Typist(layout)

@@ -4,15 +4,18 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from itertools import chain, islice
+from typing import Self
 
 import numpy as np
 
-from volition.signals.events import Flash, SelectionEnd, SelectionStart, Step
-from volition.speller.decoder import SpellerDecoder
+from volition.basics.errors import VolitionError
+from volition.signals.events import Flash, SelectionEnd, SelectionStart
+from volition.signals.scenes import Scene, Step
 from volition.speller.layout import Layout, Rows, label_of
 from volition.speller.orders import ORDERS, Group
 from volition.speller.scorer import EPOCH_S
-from volition.speller.typist import Effect, Typist
+from volition.speller.selector import Selector
+from volition.speller.typist import Typist
 
 MOST_REPETITIONS = 15
 STYLES = ("brighten", "colour", "face")
@@ -30,7 +33,7 @@ class Stimulus:
 
 
 @dataclass(frozen=True)
-class SpellerScene:
+class SpellerScene(Scene):
     labels: Rows
     text: str = ""
     prompt: str = ""
@@ -38,14 +41,24 @@ class SpellerScene:
     lit: Group = ()
     cue: int | None = None
     chosen: int | None = None
-    effect: Effect | None = None  # To be carried out once, when the scene appears.
-    message: str = ""
 
-    def unlit(self) -> "SpellerScene":
+    @property
+    def caption(self) -> str:
+        return self.text[-36:] or self.prompt
+
+    @property
+    def to_copy(self) -> str:
+        return self.text
+
+    def unlit(self) -> Self:
         return replace(self, lit=())
 
 
 Steps = Iterator[Step[SpellerScene]]
+
+
+def no_style(style: str) -> VolitionError:
+    return VolitionError(f"{style} is no style or picture. Give --style {', '.join(STYLES)}, or a PNG or JPEG file.")
 
 
 def scene_of(typist: Typist, prompt: str = "", style: str = "brighten") -> SpellerScene:
@@ -84,30 +97,31 @@ class SpellerTask:
                 if answer.result():
                     return
 
-    def spell(self, decoder: SpellerDecoder, goal: str | None = None) -> Steps:
+    def spell(self, selector: Selector, goal: str | None = None) -> Steps:
         """Free typing, or with a ``goal``, copying it with mistakes corrected."""
         prompt = f"Copy: {goal[:60]}" if goal else ""
-        patience = decoder.settings.selections or 5 * len(goal or "")
-        while not decoder.done:
-            target = None if goal is None else decoder.typist.next_key(goal)
+        patience = selector.settings.selections or 5 * len(goal or "")
+        while not selector.done:
+            target = None if goal is None else selector.typist.next_key(goal)
             if (
                 goal is not None
-                and decoder.settings.selections is None
-                and (target is None or len(decoder.selections) >= patience)
+                and selector.settings.selections is None
+                and (target is None or len(selector.selections) >= patience)
             ):
                 break
-            scene = scene_of(decoder.typist, prompt, self._stimulus.style)
-            closed, selections = decoder.closed, len(decoder.selections)
+            scene = scene_of(selector.typist, prompt, self._stimulus.style)
+            scene = replace(scene, voice=selector.settings.language if self._layout.speaks else None)
+            closed, selections = selector.closed, len(selector.selections)
 
             def decided(closed: int = closed) -> bool:
-                return decoder.closed > closed
+                return selector.closed > closed
 
-            yield from self._select(scene, target, decoder.settings.repetitions or MOST_REPETITIONS, decided)
+            yield from self._select(scene, target, selector.settings.repetitions or MOST_REPETITIONS, decided)
             while not decided():
                 yield Step(replace(scene, message=self._hold() or ""), _WAIT_S)
-            if len(decoder.selections) > selections and (key := decoder.selections[-1].key) is not None:
+            if len(selector.selections) > selections and (key := selector.selections[-1].key) is not None:
                 yield Step(
-                    replace(scene, text=decoder.typist.text, chosen=key, effect=decoder.effect), self._look_s / 3
+                    replace(scene, text=selector.typist.text, chosen=key, effect=selector.effect), self._look_s / 3
                 )
 
     def _select(

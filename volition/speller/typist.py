@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from volition.signals.arrays import Floats
+from volition.signals.scenes import Effect
 from volition.speller import layout as keys
 from volition.speller.language import LanguageModel, in_word, last_word, unaccented
 from volition.speller.layout import Layout, is_phrase, label_of, text_of
@@ -16,14 +17,6 @@ _COMMAND = 0.006
 _UPTAKE = 0.85  # How often a word on offer is taken rather than spelt out.
 _ENDINGS = {" ": 0.85, ".": 0.07, ",": 0.04, "?": 0.03, "!": 0.01}
 _MOST_UNDONE = 1000
-
-
-@dataclass(frozen=True)
-class Effect:
-    """Something to do outside the speller: ``speak`` or ``copy``."""
-
-    action: str
-    text: str
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,91 @@
+"""When to stop flashing, and what to type then."""
+
+from dataclasses import dataclass
+
+from volition.signals.arrays import Floats
+from volition.signals.events import Flash
+from volition.signals.scenes import Effect
+from volition.speller import layout as keys
+from volition.speller.evidence import Evidence, ScoreModel
+from volition.speller.orders import RepetitionCounter
+from volition.speller.typist import Typist
+
+_IDLE_PRIOR, _STILL_IDLE_PRIOR = 0.2, 0.6
+_SURELY_IDLE = 0.999
+_TOO_IDLE = 0.9  # When the flashes run out, the best key is typed unless looking away is nine times as likely.
+_WAKING = 0.995  # Leaving a pause takes more, since a pause may last hours.
+# Backspace is guessed like a letter, or a weak responder could never correct a mistake.
+_NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR)
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """``restart_when_idle`` ends a selection that nobody attends, so that a person who returns starts afresh."""
+
+    confidence: float = 0.95
+    repetitions: int | None = None
+    restart_when_idle: bool = False
+
+
+@dataclass(frozen=True)
+class Selection:
+    key: int | None
+    symbol: str | None
+    target: int | None
+    flashes: int
+    confidence: float
+
+    def describe(self) -> str:
+        return f"{self.symbol or '(nothing)'}  after {self.flashes} flashes"
+
+
+class Attempt:
+    """The flashes for one selection."""
+
+    def __init__(
+        self, typist: Typist, model: ScoreModel, stopping: Stopping, target: int | None, was_idle: bool = False
+    ) -> None:
+        self._typist, self._stopping, self._target = typist, stopping, target
+        self._evidence = Evidence(
+            model, typist.prior(), _STILL_IDLE_PRIOR if was_idle or typist.paused else _IDLE_PRIOR
+        )
+        self._repetitions = RepetitionCounter(typist.layout.key_count)
+        self.flashes = self._scored = 0
+        self.probabilities: Floats
+        self.probabilities, self.idle = self._evidence.posterior()
+
+    @property
+    def confident(self) -> bool:
+        wanted = max(self._stopping.confidence, _WAKING if self._typist.paused else 0)
+        # Without the second test, a strong prior would let a little noise type for somebody who looks away.
+        return bool(self.probabilities.max() >= wanted and self.idle <= (1 - wanted) / 3)
+
+    def add(self, flash: Flash, score: float | None) -> bool:
+        """Take a flash, and say whether that is enough."""
+        self.flashes += 1
+        self._scored += score is not None
+        self._repetitions.add(flash.keys)
+        self._evidence.add(flash.keys, score)
+        self.probabilities, self.idle = self._evidence.posterior()
+        if self._stopping.repetitions:
+            return self._repetitions.count >= self._stopping.repetitions
+        return self.confident or (self._stopping.restart_when_idle and self.idle >= _SURELY_IDLE)
+
+    def conclude(self) -> tuple[Selection, Effect | None]:
+        index = int(self.probabilities.argmax())
+        confidence = float(self.probabilities[index])
+        if not self._may_press(self._typist.keys[index]):
+            return Selection(None, None, self._target, self.flashes, confidence), None
+        selection = Selection(index, self._typist.labels[index], self._target, self.flashes, confidence)
+        return selection, self._typist.press(index, self.probabilities)
+
+    def _may_press(self, key: str) -> bool:
+        if self._typist.paused:
+            return key == keys.PAUSE and self.confident
+        if self.confident:
+            return True
+        if self._scored <= self.flashes / 2 or key in _NEVER_GUESSED or keys.is_phrase(key):
+            return False
+        if not self._repetitions.count:  # It was cut short before every key had flashed.
+            return False
+        return self.idle < (_SURELY_IDLE if self._stopping.repetitions else _TOO_IDLE)

@@ -1,0 +1,19 @@
+"""All that decides what is typed, beside the model. Recordings keep it for replay."""
+
+from dataclasses import dataclass
+
+from volition.speller.layout import Rows
+
+
+@dataclass(frozen=True)
+class SpellerSettings:
+    repetitions: int | None = None
+    confidence: float = 0.95
+    selections: int | None = None
+    layout: tuple[Rows, ...] | None = None
+    language: str = "none"
+    own_words: dict[str, int] | None = None  # None switches learning off.
+    adapt: bool = False
+    own_window: bool = False
+    shift_s: float = 0.0  # How much later this source's EEG is than that of the calibration.
+    infer_starts: bool = True  # Flashes outside any selection begin one, whose start marker was lost.
