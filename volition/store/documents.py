@@ -3,11 +3,12 @@
 import json
 import unicodedata
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from volition.basics.errors import VolitionError
 from volition.basics.files import write_atomically
 from volition.basics.text import read_text
+from volition.basics.values import Plain
 
 Kept = TypeVar("Kept")
 
@@ -15,7 +16,7 @@ FORMAT_VERSION = 1
 _MOST_BYTES = 20_000_000
 
 
-def load_document(path: Path) -> dict[str, Any]:
+def load_document(path: Path) -> Plain:
     """The file's entries, or none if it does not exist."""
     if not path.exists():
         return {}
@@ -34,12 +35,12 @@ def load_document(path: Path) -> dict[str, Any]:
     return dict(document)
 
 
-def save_document(path: Path, document: dict[str, Any]) -> None:
+def save_document(path: Path, document: Plain) -> None:
     text = json.dumps({**document, "format_version": FORMAT_VERSION}, indent=1, ensure_ascii=False)
     write_atomically(path, text.encode("utf-8", "backslashreplace"), overwrite=True)
 
 
-def from_document(kind: type[Kept], document: dict[str, Any], path: Path) -> Kept:
+def from_document(kind: type[Kept], document: Plain, path: Path) -> Kept:
     """Fill a dataclass, whose defaults show what type each entry must have."""
     usual = vars(kind())
     for name, value in document.items():

@@ -62,18 +62,3 @@ class Person:
         return sorted(
             (self.folder / kind).glob(pattern), key=lambda path: (path.stat().st_mtime_ns, path), reverse=True
         )
-
-    def new_model_path(self, paradigm: str, simulated: bool, adapted: bool = False) -> Path:
-        return self.new_path("models", paradigm + "-simulated" * simulated + "-adapted" * adapted, ".npz")
-
-    def models(self, paradigm: str = "", simulated: bool = True) -> list[Path]:
-        """Newest first. A real brain is not offered the models of a simulated one."""
-        found = (path for path in self.files("models", "*.npz") if paradigm in path.name)
-        return [path for path in found if simulated or "-simulated" not in path.name]
-
-    def newest_model(self, paradigm: str, simulated: bool = True) -> Path:
-        if models := self.models(paradigm, simulated):
-            return models[0]
-        raise VolitionError(
-            f"There is no {paradigm} model for {self.name!r}. Give --model, or run `volition calibrate`."
-        )

@@ -5,14 +5,14 @@ import io
 import json
 import math
 import zipfile
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.basics.files import write_atomically
+from volition.basics.values import Plain, Value, from_plain, to_plain, without_none
 from volition.drivers.headers import HIGHEST_RATE_HZ
 from volition.signals.arrays import Array
 from volition.signals.engine import Frontend
@@ -21,27 +21,67 @@ from volition.signals.filters import Band
 FORMAT_VERSION = 2
 MOST_UNPACKED_BYTES = 512 * 2**20
 _HEADER = "header"
-_OPTION_TYPES = {
-    "events": str,
-    "channels": str,
-    "stimulus": dict,
-    "classes": list,
-    "pins": str,
-    "unit": str,
-    "rate_hz": float,
-}
+
+
+@dataclass(frozen=True)
+class Remembered:
+    """How the calibration was set up, so that the user need not say it again."""
+
+    source: str | None = None
+    delay_s: float | None = None
+    channels: str | None = None
+    pins: str | None = None  # Like ``channels``, on a board that cannot know what is on its pins.
+    events: str | None = None
+    unit: str | None = None
+    rate_hz: float | None = None
+    classes: tuple[str, ...] | None = None
+    stimulus: Plain | None = None  # For the paradigm to read.
+    named_by_labels: bool | None = None  # These two are habits of version 1.
+    chose_among_suggestions: bool | None = None
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What calibration found. ``measures`` are the paradigm's own figures, which it reads with ``measured``."""
+
+    better_than_chance: bool | None = None  # None if it was never tested on the person.
+    simulated: bool = False
+    dropped_channels: dict[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+    adapted_from: str | None = None
+    measures: Plain = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, plain: Plain) -> "Findings":
+        common = {each.name for each in fields(cls)}
+        return from_plain(cls, {**plain, "measures": {key: each for key, each in plain.items() if key not in common}})
+
+    @property
+    def cautions(self) -> list[str]:
+        """To be said whenever the model is used."""
+        return (
+            ["This model was no better than chance when it was calibrated."] if self.better_than_chance is False else []
+        )
+
+    def measured(self, kind: type[Value]) -> Value:
+        try:
+            return from_plain(kind, self.measures)
+        except ValueError as error:
+            raise VolitionError("The model's findings are damaged. Calibrate again.") from error
+
+    def to_plain(self) -> Plain:
+        common = without_none(to_plain(self))
+        return {**common.pop("measures"), **common, "better_than_chance": self.better_than_chance}
 
 
 @dataclass(frozen=True)
 class Model:
-    """``options`` holds what the user had to tell us, such as channel names; ``findings`` what calibration measured."""
-
     paradigm: str
     method: str
     frontend: Frontend
     arrays: dict[str, Array]
-    options: dict[str, Any] = field(default_factory=dict)
-    findings: dict[str, Any] = field(default_factory=dict)
+    options: Remembered = field(default_factory=Remembered)
+    findings: Findings = field(default_factory=Findings)
 
     @property
     def identity(self) -> str:
@@ -58,11 +98,11 @@ def save_model(model: Model, path: Path, overwrite: bool = False) -> None:
         "paradigm": model.paradigm,
         "method": model.method,
         **asdict(model.frontend),
-        "options": model.options,
-        "findings": model.findings,
+        "options": without_none(to_plain(model.options)),
+        "findings": model.findings.to_plain(),
     }
     content = io.BytesIO()
-    entries: dict[str, Any] = {_HEADER: np.array(json.dumps(header)), **model.arrays}
+    entries: Plain = {_HEADER: np.array(json.dumps(header)), **model.arrays}
     np.savez_compressed(content, **entries)
     write_atomically(path, content.getvalue(), overwrite)
 
@@ -92,15 +132,13 @@ def load_model(path: Path) -> Model:
             raise ValueError("impossible filter")
         if frontend.band.order not in range(1, 11):
             raise ValueError("impossible filter order")
-        if not all(isinstance(header["options"].get(key) or kind(), kind) for key, kind in _OPTION_TYPES.items()):
-            raise ValueError("options of the wrong type")
         return Model(
             str(header["paradigm"]),
             str(header["method"]),
             frontend,
             arrays,
-            dict(header["options"]),
-            dict(header["findings"]),
+            from_plain(Remembered, header["options"]),
+            Findings.of(header["findings"]),
         )
     except VolitionError:
         raise
@@ -112,7 +150,7 @@ def load_model(path: Path) -> Model:
         ) from error
 
 
-def _from_version_1(header: dict[str, Any], arrays: dict[str, Array]) -> dict[str, Any]:
+def _from_version_1(header: Plain, arrays: dict[str, Array]) -> Plain:
     """Version 1 did not keep the EEG's size, knew fewer devices' channels, and took an OpenBCI board's suggested
     names for real ones, so that ``--channels C3,C4`` chose pins 3 and 4."""
     source = str(header["options"].get("source")).lower()

@@ -15,7 +15,7 @@ class Profile:
     serial_number: str = ""
     simulate_user: bool = False
     channels: dict[str, str] = field(default_factory=dict)  # As for --channels, by the stream's name.
-    paradigm: str = "speller"
+    paradigm: str = ""  # Empty for the first.
     layout: str = ""
     language: str = "en"
     learn_words: bool = True

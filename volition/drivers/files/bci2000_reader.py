@@ -9,6 +9,7 @@ import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.drivers.files.contents import Contents, one_stream
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.files.speller_codes import Coded, after_pauses, line_keys, selection_markers
 from volition.drivers.headers import MOST_CHANNELS
 from volition.drivers.intake.triggers import onsets
@@ -89,7 +90,7 @@ def _read(path: Path, content: bytes, header: _Header) -> Contents:
     markers, labels = _markers(states, times_s, keys), header.listed("ChannelNames")
     return replace(
         one_stream(path, samples, rate_hz, markers, labels, units=["microvolts"] * header.channels),
-        settings={"paradigm": "speller", "decoding": {"layout": [keys]}} if keys else {},
+        settings=RunNotes(decoding={"layout": [keys]} if keys else None),
         warnings=("The file is cut short; it was read up to its last whole sample.",) if left_over else (),
     )
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.drivers.files.recording import Trace
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array, Floats
@@ -45,7 +45,7 @@ class Contents:
     has_unit_field: bool = False
     own: Decided | None = None
     streams: tuple[tuple[Header, int], ...] = ()
-    settings: dict[str, Any] = field(default_factory=dict)
+    settings: RunNotes = field(default_factory=RunNotes)
     traces: dict[str, Trace] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

@@ -28,7 +28,7 @@ def read_labels(path: Path) -> tuple[Trace, list[str]]:
         )
     stamps, levels = table.values([times[0], values[0]])
     known = np.isfinite(stamps) & np.isfinite(levels)
-    notes = [f"{(~known).sum()} rows of {path} lack a time or a value, and were left out."] * (not known.all())
+    notes = [] if known.all() else [f"{(~known).sum()} rows of {path} lack a time or a value, and were left out."]
     unit_s = next((each for pattern, each in _SECONDS_PER_UNIT.items() if re.search(pattern, names[times[0]])), 1.0)
     order = np.argsort(stamps[known], kind="stable")
     return Trace(stamps[known][order] * unit_s, levels[known][order]), [*table.warnings, *notes]

@@ -1,17 +1,23 @@
 """What Volition notes in its own recordings, and the migration of older ones."""
 
 import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from volition.basics.errors import VolitionError
+from volition.basics.values import from_plain, without_none
 from volition.drivers.files.contents import Contents, Decided
 from volition.drivers.files.recorder import FORMAT_VERSION
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Device, Unit
 
-_SETTING_TYPES = {"decoding": dict, "stimulus": dict, "events": str, "paradigm": str}
+
+@dataclass(frozen=True)
+class _Intake:
+    unit: Unit
+    device: Device
+    triggers: bool
 
 
 def with_own_notes(contents: Contents, note: str, path: Path) -> Contents:
@@ -23,28 +29,23 @@ def with_own_notes(contents: Contents, note: str, path: Path) -> Contents:
         if row
     )
     try:
-        settings: dict[str, Any] = json.loads(note)
-        if settings["format_version"] > FORMAT_VERSION:
+        plain = json.loads(note)
+        if plain["format_version"] > FORMAT_VERSION:
             raise VolitionError(f"{path} was recorded by a newer Volition. Upgrade Volition to open it.")
-        settings = {key: value for key, value in settings.items() if value is not None}
-        if not all(isinstance(settings.get(key, kind()), kind) for key, kind in _SETTING_TYPES.items()):
-            raise TypeError
-        if settings["format_version"] < 2:
-            settings = _from_version_1(settings, contents.header.name, bool(markers))
-        intake = settings["intake"]
-        decided, device = Decided(Unit(intake["unit"]), bool(intake["triggers"])), Device(intake["device"])
+        settings = from_plain(RunNotes, without_none(plain))
+        if plain["format_version"] < 2:
+            settings, intake = _from_version_1(settings, contents.header.name, bool(markers))
+        else:
+            intake = from_plain(_Intake, plain["intake"])
     except (ValueError, TypeError, KeyError, RecursionError) as error:
         raise VolitionError(f"The settings in {path} are damaged. Use another copy of it.") from error
-    header = replace(contents.header, device=device)
+    header, decided = replace(contents.header, device=intake.device), Decided(intake.unit, intake.triggers)
     return replace(contents, header=header, markers=markers, marker_streams=(), own=decided, settings=settings)
 
 
-def _from_version_1(settings: dict[str, Any], source: str, has_markers: bool) -> dict[str, Any]:
+def _from_version_1(settings: RunNotes, source: str, has_markers: bool) -> tuple[RunNotes, _Intake]:
     """Version 1 took every stream's unit as given, and let a selection whose start it had missed go by."""
     device = Device.OPENBCI if source.startswith(("cyton", "ganglion")) else Device.OTHER
-    has_decoded = "model" in settings
-    unit = Unit.CERTAIN if has_decoded else Unit.DECLARED
-    settings = {**settings, "intake": {"unit": unit.value, "device": device.value, "triggers": not has_markers}}
-    if has_decoded and settings.get("paradigm") == "speller":
-        settings["decoding"] = {**settings.get("decoding", {}), "infer_starts": False}
-    return settings
+    if settings.model:
+        settings = replace(settings, decoding={**(settings.decoding or {}), "infer_starts": False})
+    return settings, _Intake(Unit.CERTAIN if settings.model else Unit.DECLARED, device, not has_markers)

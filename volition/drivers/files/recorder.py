@@ -10,12 +10,13 @@ from collections.abc import Sequence
 from contextlib import suppress
 from enum import IntEnum
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
 
 from volition.basics.files import cannot_write, check_writable, refuse_to_overwrite
+from volition.basics.values import to_plain, without_none
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header, describe
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk, StreamInfo
@@ -45,7 +46,7 @@ class Recorder:
     """When the disk fills, ``problem`` says so, and chunks wait in memory until there is room again."""
 
     def __init__(
-        self, path: Path, info: StreamInfo, settings: dict[str, Any], overwrite: bool = False, triggers: bool = True
+        self, path: Path, info: StreamInfo, settings: RunNotes, overwrite: bool = False, triggers: bool = True
     ) -> None:
         """``triggers`` says whether the trigger channels give markers, which are not recorded a second time."""
         check_writable(path, overwrite)
@@ -73,7 +74,7 @@ class Recorder:
             raise cannot_write(path, error) from error
         self._add(Tag.FILE_HEADER, _xml({"version": "1.0"}))
         intake = {"unit": info.unit.value, "device": info.device.value, "triggers": triggers}
-        note = json.dumps({**settings, "format_version": FORMAT_VERSION, "intake": intake})
+        note = json.dumps({**without_none(to_plain(settings)), "format_version": FORMAT_VERSION, "intake": intake})
         self._add_header(_EEG, describe(info), note)
         self._add_header(_MARKERS, Header("Volition markers", "Markers", 0, 1, "string"))
         self._add_header(_RESULTS, Header("Volition results", RESULTS_TYPE, 0, 1, "string"))

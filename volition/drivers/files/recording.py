@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Floats
@@ -31,7 +31,7 @@ class Recording:
     eeg: Chunk
     markers: tuple[Marker, ...]
     streams: tuple[tuple[Header, int], ...] = ()  # Every stream in the file, with its sample count.
-    settings: dict[str, Any] = field(default_factory=dict)  # What Volition noted about its own run.
+    settings: RunNotes = field(default_factory=RunNotes)  # What Volition noted about its own run.
     warnings: tuple[str, ...] = ()
     traces: dict[str, Trace] = field(default_factory=dict)  # Other streams of single numbers, by name.
     notes: tuple[str, ...] = ()  # Harmless oddities, which only ``inspect`` tells of.

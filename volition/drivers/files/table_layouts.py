@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from volition.basics.errors import VolitionError, abridge
+from volition.drivers.boards import board_descriptions, board_header
 from volition.drivers.files.table_times import TIME_TITLE, holds_clock_times, in_seconds, is_unix
 from volition.drivers.files.tables import NUMBER, Table
 from volition.drivers.intake.devices import UNICORN_WIDTHS
@@ -106,8 +107,6 @@ def _untitled(table: Table, rate_hz: float, stream: str | None) -> Columns:
 
 def _brainflow(table: Table, numeric: list[int], time: int, stream: str | None) -> Columns:
     """BrainFlow's files do not name their board, but each board has its own columns and rate."""
-    from volition.drivers.boards import board_descriptions, board_header
-
     rate = measure_rate(in_seconds(table.values([time])[0], "")[0])
     fitting = {
         name: board

@@ -23,6 +23,7 @@ from volition.signals.clock import RESET_S
 
 logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
 _RESET_S, _FOREIGN_S = 5.0, 60.0
+_Stream = dict[str, Any]  # As pyxdf gives it.
 _GZIP_MARK = b"\x1f\x8b"
 
 
@@ -53,7 +54,7 @@ def read(path: Path, stream: str | None) -> Contents:
     return with_own_notes(contents, note, path) if note else contents
 
 
-def _load(path: Path) -> tuple[list[dict[str, Any]], list[str]]:
+def _load(path: Path) -> tuple[list[_Stream], list[str]]:
     repaired = repair(_unzipped(path), str(path))
     content, synchronise, problems = io.BytesIO(repaired.content), repaired.has_offsets, []
     if repaired.cut_short:
@@ -92,7 +93,7 @@ def _joined(parts: list[Any]) -> Any:
     return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
-def _choose(streams: list[dict[str, Any]], headers: list[Header], name: str | None, path: Path) -> list[int]:
+def _choose(streams: list[_Stream], headers: list[Header], name: str | None, path: Path) -> list[int]:
     """The EEG's streams: several, if one device's program was restarted. Namesakes are NAME#1, NAME#2 and so on."""
     filled = [index for index, each in enumerate(streams) if len(each["time_stamps"])]
     if not any(headers[index].eeg_likelihood for index in filled):
@@ -114,12 +115,12 @@ def _choose(streams: list[dict[str, Any]], headers: list[Header], name: str | No
     return groups[choose_eeg(firsts, name, f"in {path}", "--stream NAME")]
 
 
-def _stamped_values(stream: dict[str, Any], header: Header) -> StampedValues:
+def _stamped_values(stream: _Stream, header: Header) -> StampedValues:
     values = stream["time_series"]
     return StampedValues(header, stream["time_stamps"], values.tolist() if isinstance(values, np.ndarray) else values)
 
 
-def _oddities(stream: dict[str, Any], header: Header) -> Iterator[str]:
+def _oddities(stream: _Stream, header: Header) -> Iterator[str]:
     stamps_s, name = stream["time_stamps"], header.name
     if header.type == RESULTS_TYPE:
         return
@@ -155,7 +156,7 @@ def _text(node: Any, *path: str) -> str:
     return found if isinstance(found, str) else ""
 
 
-def _header(info: dict[str, Any], path: Path) -> Header:
+def _header(info: _Stream, path: Path) -> Header:
     listing = _child(info, "desc", "channels")
     channels = listing.get("channel", []) if isinstance(listing, dict) else []
     labels, types, units = (tuple(_text(channel, key) for channel in channels) for key in ("label", "type", "unit"))
@@ -167,7 +168,7 @@ def _header(info: dict[str, Any], path: Path) -> Header:
     return Header(name, kind, rate_hz, count, form, labels, types, units, source_id)
 
 
-def _trace(stream: dict[str, Any]) -> Trace | None:
+def _trace(stream: _Stream) -> Trace | None:
     if len(stream["time_series"][0]) != 1:
         return None
     try:

@@ -38,12 +38,12 @@ def admit(contents: Contents, reading: Reading) -> Recording:
         # Most streams and tables declare none, but a format that has a field for it should.
         is_expected = contents.has_unit_field and info.device is not Device.UNICORN
         (warnings if is_expected else notes).append(no_unit_note("microvolts"))
-    settings = dict(contents.settings)
-    events = reading.events or settings.get("events")
+    settings = contents.settings
+    events = reading.events or settings.events
     markers, sources = gather_markers(contents, opening.info, eeg, events, own is None or own.triggers)
     counts = Counter(marker.text for marker in markers if marker.sample is not None)
     if info.has(("TP9", "AF7")) and set(counts) == {"1", "2"} and counts["1"] > 2 * counts["2"] and own is None:
-        settings["events"] = "1=nontarget,2=target"
+        settings = replace(settings, events="1=nontarget,2=target")
         notes.append(
             "Markers 1 and 2 are taken as non-target and target, as in Muse oddball runs. --events changes that."
         )
@@ -60,7 +60,7 @@ def _with_rate(contents: Contents, given_hz: float | None) -> Contents:
         if not any(header.labels):
             said = f"{header.name} has no header or times, and is taken to be Unicorn Recorder's, at 250 Hz."
         header = replace(header, rate_hz=UNICORN_RATE_HZ, device=Device.UNICORN)
-    has_decoded = "model" in contents.settings  # Such a run must replay as it went.
+    has_decoded = contents.settings.model is not None  # Such a run must replay as it went.
     if given_hz:
         rate_hz = given_hz
     elif header.rate_hz and (has_decoded or fits(header.rate_hz, measured, count)):

@@ -2,8 +2,8 @@
 
 import json
 from dataclasses import asdict
-from typing import Any
 
+from volition.basics.values import Plain
 from volition.drivers.markers.dialect import LONGEST_CUE_S, Dialect, Marker
 from volition.signals.events import MOST_KEYS, Cue, Event, Flash, Level, SelectionEnd, SelectionStart
 
@@ -27,7 +27,7 @@ class Native(Dialect):
         return [event] if event else None
 
 
-def _decode(time_s: float, fields: dict[str, Any]) -> Event | None:
+def _decode(time_s: float, fields: Plain) -> Event | None:
     match fields:
         case {"event": "select", "key_count": int(count)} if 1 <= count <= MOST_KEYS:
             target = fields.get("target")

@@ -1,29 +1,13 @@
-"""Keeping what a person types: the transcript, and their own words. Neither may ever stop the typing."""
+"""The words that a person has typed, and how often."""
 
 from collections import Counter
-from pathlib import Path
 
 from volition.basics.errors import VolitionError
-from volition.basics.files import check_writable, write_atomically
-from volition.live.session import Session
-from volition.speller.language import finished_words, lower
+from volition.basics.values import Plain
 from volition.store.documents import load_document, save_document
 from volition.store.home import Person
 
 _MOST_WORDS = 5000
-
-
-class Transcript:
-    def __init__(self, path: Path, overwrite: bool) -> None:
-        check_writable(path, overwrite)
-        self._path = path
-
-    def save(self, text: str, session: Session) -> None:
-        try:
-            write_atomically(self._path, (text + "\n").encode("utf-8", "replace"), overwrite=True)
-            session.written["transcript"] = self._path
-        except VolitionError as error:
-            session.warn(str(error))
 
 
 class OwnWords:
@@ -39,14 +23,14 @@ class OwnWords:
             warnings.append(str(error))
             return {}
 
-    def learn(self, text: str) -> None:
-        if self._readable and (words := finished_words(lower(text, self._code) + " ")):
+    def learn(self, words: list[str]) -> None:
+        if self._readable and words:
             document = load_document(self._path)
             counts = Counter(words) + Counter(self._counts(document))  # Among equals, the newest are kept.
             languages = {**document.get("languages", {}), self._code: dict(counts.most_common(_MOST_WORDS))}
             save_document(self._path, {**document, "languages": languages})
 
-    def _counts(self, document: dict) -> dict[str, int]:
+    def _counts(self, document: Plain) -> dict[str, int]:
         try:
             return {
                 word: min(max(1, int(count)), 10**9)
