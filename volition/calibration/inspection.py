@@ -2,8 +2,8 @@
 
 import re
 from collections import Counter
+from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any
 
 import numpy as np
 
@@ -24,29 +24,49 @@ _MOST_LISTED = 50
 _EVENT_NAMES = {"Flash": "flashes", "SelectionStart": "selections", "Cue": "trials", "Level": "labels"}
 
 
-def inspect_run(run: Run) -> dict[str, Any]:
+@dataclass(frozen=True)
+class StreamFacts:
+    name: str
+    type: str
+    channels: int
+    rate: float
+    samples: int
+
+
+@dataclass(frozen=True)
+class EegFacts:
+    channels: tuple[str, ...]
+    rate: float
+    samples: int
+
+
+@dataclass(frozen=True)
+class Inspection:
+    streams: tuple[StreamFacts, ...]
+    eeg: EegFacts
+    events: dict[str, int]
+    classes: dict[str, int]
+    markers: dict[str, int]
+    unknown_markers: dict[str, int]
+    simulated: bool
+    warnings: tuple[str, ...]
+
+
+def inspect_run(run: Run) -> Inspection:
     recording, info = run.recording, run.recording.info
     counts = Counter(_EVENT_NAMES.get(type(event).__name__) for event in run.events)
     counts["targets"] = sum(isinstance(event, Flash) and bool(event.is_target) for event in run.events)
-    return {
-        "streams": [
-            {"name": h.name, "type": h.type, "channels": h.channel_count, "rate": h.rate_hz, "samples": count}
-            for h, count in recording.streams
-        ],
-        "eeg": {"channels": list(info.eeg_names), "rate": info.rate_hz, "samples": len(recording.eeg)},
-        "events": {name: count for name, count in counts.items() if name and count},
-        "classes": dict(Counter(event.label for event in run.events if isinstance(event, Cue) and event.label)),
-        "markers": _marker_counts(run),
-        "unknown_markers": dict(run.unknown_markers.most_common()),
-        "simulated": bool(recording.settings.get("simulated")),
-        "warnings": [
-            *run.warnings,
-            *recording.notes,
-            *_channel_notes(run),
-            *timing_faults(info, recording.eeg),
-            *_marker_notes(run, counts["targets"]),
-        ],
-    }
+    oddities = [*_channel_notes(run), *timing_faults(info, recording.eeg), *_marker_notes(run, counts["targets"])]
+    return Inspection(
+        tuple(StreamFacts(h.name, h.type, h.channel_count, h.rate_hz, count) for h, count in recording.streams),
+        EegFacts(info.eeg_names, info.rate_hz, len(recording.eeg)),
+        {name: count for name, count in counts.items() if name and count},
+        dict(Counter(event.label for event in run.events if isinstance(event, Cue) and event.label)),
+        _marker_counts(run),
+        dict(run.unknown_markers.most_common()),
+        recording.settings.simulated,
+        (*run.warnings, *recording.notes, *oddities),
+    )
 
 
 def _marker_counts(run: Run) -> dict[str, int]:

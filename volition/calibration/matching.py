@@ -12,8 +12,8 @@ from volition.store.models import Model
 
 def fit_source(offered: StreamInfo, choice: str | None, model: Model) -> tuple[StreamInfo, list[str]]:
     """Apply ``--channels``, or without it, the names that were given at calibration. The list holds any warning."""
-    needed, pins = model.frontend.channels, model.options.get("pins")
-    if model.options.get("chose_among_suggestions") and offered.has_suggested_names:
+    needed, pins = model.frontend.channels, model.options.pins
+    if model.options.chose_among_suggestions and offered.has_suggested_names:
         offered = replace(offered, device=Device.OTHER)
     is_same_board = bool(pins) and offered.has_suggested_names
     info = choose_channels(offered, pins if is_same_board and choice is None else choice)
@@ -26,9 +26,9 @@ def fit_source(offered: StreamInfo, choice: str | None, model: Model) -> tuple[S
 
 
 def _other_readings(info: StreamInfo, model: Model, choice: str | None) -> list[StreamInfo]:
-    readings, by_labels = [], model.options.get("named_by_labels")
+    readings, by_labels = [], model.options.named_by_labels
     if info.unlabelled or (by_labels and any(channel.label for channel in info.channels)):
-        for remembered in filter(None, (model.options.get("channels"), model.options.get("pins"))):
+        for remembered in filter(None, (model.options.channels, model.options.pins)):
             with suppress(VolitionError):
                 readings.append(choose_channels(info, remembered))
     if by_labels and choice is None:

@@ -9,9 +9,8 @@ from html import escape
 import matplotlib
 from matplotlib.figure import Figure
 
-from volition.calibration.charts import CHARTS
+from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Run
-from volition.calibration.verdict import headline, verdict
 from volition.store.models import Model
 from volition.version import __version__
 
@@ -33,14 +32,14 @@ _DRAWING = {
 }
 
 
-def render_report(model: Model, runs: Sequence[Run], person: str) -> str:
-    findings, frontend = model.findings, model.frontend
+def render_report(fitter: Fitter, model: Model, runs: Sequence[Run], person: str) -> str:
+    findings, frontend, verdict = model.findings, model.frontend, fitter.verdict(model)
     facts = {
         "Method": f"{model.method} ({model.paradigm})",
         "Recordings": ", ".join(run.recording.info.name for run in runs),
         "Channels": f"{' '.join(frontend.channels)}, at {frontend.rate_hz:g} Hz",
-        "Left out": ", ".join(f"{name} ({why})" for name, why in findings["dropped_channels"].items()),
-        "Warnings": " ".join(findings["warnings"]),
+        "Left out": ", ".join(f"{name} ({why})" for name, why in findings.dropped_channels.items()),
+        "Warnings": " ".join(findings.warnings),
     }
     rows = "".join(f"<tr><th>{name}</th><td>{escape(value)}</td></tr>" for name, value in facts.items() if value)
     # The browser draws the text, so a letter that matplotlib's own font lacks is no loss.
@@ -49,14 +48,14 @@ def render_report(model: Model, runs: Sequence[Run], person: str) -> str:
         charts = "".join(
             f'<section><h2>{title}</h2><p class="quiet">{caption}</p><img alt="{title}" '
             f'src="{_embedded(figure)}"></section>'
-            for title, caption, figure in CHARTS[model.paradigm](model, runs)
+            for title, caption, figure in fitter.charts(model, runs)
         )
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" '
         'content="width=device-width">'
         f"<title>Calibration of {escape(person)}</title><style>{_STYLE}</style></head><body><main>"
         f"<h1>Calibration of <bdi>{escape(person)}</bdi></h1>"
-        f"<section><h2>{escape(headline(model))}</h2><p>{escape(verdict(model))}</p><table>{rows}</table></section>{charts}"
+        f"<section><h2>{escape(verdict.headline)}</h2><p>{escape(verdict.text)}</p><table>{rows}</table></section>{charts}"
         f'<p class="quiet">Volition {__version__}, model {model.identity}. Volition is not a medical device.</p>'
         "</main></body></html>"
     )

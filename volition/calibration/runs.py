@@ -2,11 +2,10 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
 
 import numpy as np
 
@@ -18,10 +17,11 @@ from volition.drivers.intake.reading import Reading
 from volition.drivers.markers.translator import Translator
 from volition.drivers.markers.unknown import explain_unknown
 from volition.signals.arrays import Array
-from volition.signals.channels import Chunk, StreamInfo, in_microvolts
+from volition.signals.channels import StreamInfo, in_microvolts
+from volition.signals.decoding import Decoder
 from volition.signals.electrodes import identity
 from volition.signals.engine import RATE_TOLERANCE, Cut, Engine, Frontend, Span
-from volition.signals.events import Event
+from volition.signals.events import Event, Flash
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.opening import settle
 from volition.signals.quality import find_bad_channels, robust_sd
@@ -92,6 +92,12 @@ class Request:
     labels: str | None = None
     smoothing_s: float | None = None
 
+    @property
+    def special_flags(self) -> set[str]:
+        """Those given that only some paradigms take."""
+        given = {"--transfer": self.transfer, "--band": self.band, "--labels": self.labels}
+        return {flag for flag, value in {**given, "--smoothing": self.smoothing_s}.items() if value is not None}
+
 
 def read_run(path: Path, reading: Reading, name_only_unlabelled: bool = False) -> Run:
     recording = read_recording(path, reading)
@@ -104,7 +110,7 @@ def read_run(path: Path, reading: Reading, name_only_unlabelled: bool = False) -
     if is_renamed and (unnamed := len(offered.eeg_names) - len(info.eeg_names)) > 0:
         notes.append(f"--channels names the first channels in order, which leaves out {unnamed} others.")
     chosen = replace(recording, info=info, warnings=tuple(notes))
-    mapping = reading.events or recording.settings.get("events")
+    mapping = reading.events or recording.settings.events
     translator, events = _translate(recording, mapping, guess=False)
     if not events and translator.unknown:
         translator, events = _translate(recording, mapping, guess=True)
@@ -193,26 +199,19 @@ def stratified_folds(labels: Array, count: int = 5) -> list[Array]:
     return [folds == fold for fold in np.unique(folds)]
 
 
-def unknown_markers(run: Run, paradigm: str | None) -> VolitionError:
+def unknown_markers(run: Run, wanted: type[Event] | None) -> VolitionError:
+    """``wanted`` is the kind of event that was looked for, if that is known."""
     found = run.unknown_markers
     if not found:
         return VolitionError(f"{run.name} has no markers. Choose a recording made with stimuli or cues.")
-    if len(found) < 2 and paradigm is None:
+    if len(found) < 2 and wanted is None:
         return VolitionError(
             f"{run.name} has no stimuli or cues. For alert and drowsy stretches, add --paradigm vigilance."
         )
-    return VolitionError(explain_unknown(found, f"in {run.name}", as_flashes=paradigm == "speller"))
+    return VolitionError(explain_unknown(found, f"in {run.name}", as_flashes=wanted is Flash))
 
 
-class Sink(Protocol):
-    """As much of a decoder as playing a run to it takes."""
-
-    def feed(self, chunk: Chunk, events: Iterable[Event]) -> object: ...
-
-    def finish(self) -> object: ...
-
-
-def decode(run: Run, decoder: Sink, progress: Progress = no_progress) -> None:
+def decode(run: Run, decoder: Decoder, progress: Progress = no_progress) -> None:
     played = 0
     for chunk, events in run.recording.play(run.events, 10):
         decoder.feed(chunk, events)

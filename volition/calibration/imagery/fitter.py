@@ -4,12 +4,15 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from scipy import optimize, special, stats
 
 from volition.basics.errors import VolitionError, abridge
+from volition.basics.values import to_plain
+from volition.calibration.fitter import Epochs, Fitter
+from volition.calibration.imagery.charts import charts
+from volition.calibration.imagery.measures import ImageryMeasures, verdict
 from volition.calibration.imagery.methods import METHODS, USE_TRANSFER, pooled_scorer
 from volition.calibration.imagery.transfer import Other, read_others
 from volition.calibration.imagery.trials import (
@@ -22,13 +25,22 @@ from volition.calibration.imagery.trials import (
     trial_length,
     without_artefacts,
 )
-from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
+from volition.calibration.runs import (
+    Progress,
+    Request,
+    Run,
+    choose_frontend,
+    no_progress,
+    stratified_folds,
+    unknown_markers,
+)
 from volition.imagery.parameters import ImageryParameters, Tuning
 from volition.imagery.scorers import Scorer, total_scores
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Frontend
+from volition.signals.events import Cue
 from volition.signals.filters import Band
-from volition.store.models import Model
+from volition.store.models import Findings, Model, Remembered
 
 FEWEST_TRIALS = 4
 MOST_CLASSES = 4
@@ -56,6 +68,8 @@ def imagery_frontend(runs: Sequence[Run], request: Request) -> tuple[Frontend, d
 
 
 def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
+    if len(runs[0].unknown_markers) > 2 and not (request.reading.events or any(run.events for run in runs)):
+        raise unknown_markers(runs[0], Cue)
     frontend, dropped = imagery_frontend(runs, request)
     trial_s = trial_length(runs)
     trials = cut_trials(runs, frontend, trial_s) if any(map(labelled_cues, runs)) else None
@@ -76,8 +90,8 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
         model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2))
     else:
         model = _fit_rest(runs, frontend, windows, others)
-    warnings = notes + model.findings["warnings"]
-    return replace(model, findings={**model.findings, "dropped_channels": dropped, "warnings": warnings})
+    warnings = (*notes, *model.findings.warnings)
+    return replace(model, findings=replace(model.findings, dropped_channels=dropped, warnings=warnings))
 
 
 def check_classes(trials: Trials, fewest: int = FEWEST_TRIALS) -> None:
@@ -135,18 +149,21 @@ def fit_trials(
     right = int((scores.argmax(axis=1) == truth).sum())
     confusion = np.zeros((len(classes), len(classes)), int)
     np.add.at(confusion, (truth, scores.argmax(axis=1)), 1)
-    findings: dict[str, Any] = {
-        "accuracy": right / len(truth),
-        "better_than_chance": bool(stats.binom.sf(right - 1, len(truth), np.bincount(truth).max() / len(truth)) < 0.05),
-        "confusion": confusion.tolist(),
-        "trials": len(truth),
-        "artefact_trials": trials.artefacts,
-        "warnings": [
-            *trials.warnings,
-            *([f"{trials.artefacts} trials were dropped for artefacts."] * bool(trials.artefacts)),
-        ],
-    }
-    return _model(ImageryParameters(tuple(classes), scorers, tuning), request.method, trials.frontend, others, findings)
+    parameters = ImageryParameters(tuple(classes), scorers, tuning)
+    measures = replace(
+        _untested(parameters, others),
+        accuracy=right / len(truth),
+        confusion=confusion.tolist(),
+        trials=len(truth),
+        artefact_trials=trials.artefacts,
+    )
+    dropped = [f"{trials.artefacts} trials were dropped for artefacts."] if trials.artefacts else []
+    findings = Findings(
+        better_than_chance=bool(stats.binom.sf(right - 1, len(truth), np.bincount(truth).max() / len(truth)) < 0.05),
+        warnings=(*trials.warnings, *dropped),
+        measures=to_plain(measures),
+    )
+    return _model(parameters, request.method, trials.frontend, findings)
 
 
 def _fit_rest(runs: Sequence[Run], frontend: Frontend, windows: Floats, others: Sequence[Other]) -> Model:
@@ -159,22 +176,17 @@ def _fit_rest(runs: Sequence[Run], frontend: Frontend, windows: Floats, others: 
     centre = _long_run(scorers, windows, rest)
     gain = 2.0  # Scores estimate class indicators, and near chance log odds are twice their differences.
     tuning = Tuning(USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts)
-    findings: dict[str, Any] = {
-        "accuracy": None,
-        "better_than_chance": None,
-        "trials": 0,
-        "artefact_trials": 0,
-        "warnings": [],
-    }
-    return _model(ImageryParameters(classes, scorers, tuning), "auto", frontend, others, findings)
+    parameters = ImageryParameters(classes, scorers, tuning)
+    return _model(parameters, "auto", frontend, Findings(measures=to_plain(_untested(parameters, others))))
 
 
-def _model(
-    parameters: ImageryParameters, method: str, frontend: Frontend, others: Sequence[Other], findings: dict[str, Any]
-) -> Model:
-    described = {"trial_s": parameters.tuning.trial_s, "band_hz": parameters.scorers[0].band_hz.tolist()}
-    findings = {**findings, **described, "classes": list(parameters.classes), "transfer_people": len(others)}
-    return Model("imagery", method, frontend, parameters.to_arrays(), {"classes": list(parameters.classes)}, findings)
+def _untested(parameters: ImageryParameters, others: Sequence[Other]) -> ImageryMeasures:
+    band_hz = parameters.scorers[0].band_hz.tolist()
+    return ImageryMeasures(parameters.classes, parameters.tuning.trial_s, band_hz, len(others))
+
+
+def _model(parameters: ImageryParameters, method: str, frontend: Frontend, findings: Findings) -> Model:
+    return Model("imagery", method, frontend, parameters.to_arrays(), Remembered(classes=parameters.classes), findings)
 
 
 def _starts(total: int, length: int) -> Array:
@@ -210,3 +222,21 @@ def _gain(scores: Floats, truth: Array) -> float:
         lambda gain: -(wanted * special.log_softmax(gain * scores / size, axis=1)).sum(), bounds=(0.01, 10)
     )
     return float(best.x) / size
+
+
+def _epochs(runs: Sequence[Run]) -> Epochs:
+    trials = cut_trials(runs, imagery_frontend(runs, Request())[0], trial_length(runs))
+    check_classes(trials, fewest=1)
+    return trials.epochs, trials.labels, trials.runs
+
+
+FITTER = Fitter(
+    tuple(METHODS),
+    calibrate_imagery,
+    verdict,
+    charts,
+    flags=("--transfer", "--band"),
+    check_flags=lambda request: parse_band(request.band),
+    needs_stimuli=lambda request: not request.transfer,
+    epochs=_epochs,
+)

@@ -10,6 +10,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.linear_model import Ridge
 from sklearn.svm import SVC
 
+from volition.calibration.imagery.centring import centring_whitener
 from volition.calibration.imagery.transfer import MU_HZ, Other
 from volition.calibration.imagery.trials import Trials
 from volition.classifiers import CSP, OPTI, ZLDA, SparseCSP
@@ -23,7 +24,7 @@ from volition.imagery.scorers import (
     variances,
 )
 from volition.signals.arrays import Array, Floats
-from volition.signals.covariance import centring_whitener, tangent
+from volition.signals.covariance import tangent
 from volition.signals.spectra import band_limited, log_spectra
 
 Method = Callable[[Trials, Floats, Sequence[Other]], tuple[Scorer, ...]]

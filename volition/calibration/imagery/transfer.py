@@ -8,12 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from volition.basics.errors import VolitionError, abridge
+from volition.calibration.imagery.centring import centring_whitener
 from volition.calibration.imagery.trials import Trials, cut_trials, labelled_cues, trial_length
-from volition.calibration.runs import Progress, Reading, Run, choose_frontend, read_run
+from volition.calibration.runs import Progress, Run, choose_frontend, read_run
 from volition.drivers.files.readers import people_in
+from volition.drivers.intake.reading import Reading
 from volition.imagery.scorers import band_covariances
 from volition.signals.arrays import Floats
-from volition.signals.covariance import centring_whitener, tangent
+from volition.signals.covariance import tangent
 from volition.signals.electrodes import identity
 from volition.signals.engine import Frontend
 

@@ -1,85 +1,33 @@
 """Fitting a speller model, and judging it on characters that it has not seen."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
-from volition.basics.errors import VolitionError
+from volition.basics.values import to_plain
+from volition.calibration.fitter import Epochs, Fitter
 from volition.calibration.runs import (
     Losses,
     Progress,
     Request,
     Run,
     choose_frontend,
-    cut_epochs,
     no_progress,
-    stratified_folds,
 )
+from volition.calibration.speller.charts import charts
+from volition.calibration.speller.flashes import flash_interval, held_out_folds, labelled_flashes
+from volition.calibration.speller.measures import SpellerMeasures, verdict
 from volition.calibration.speller.methods import METHODS, fit_memory
-from volition.signals.arrays import Array, Floats
-from volition.signals.engine import Frontend
-from volition.signals.events import Flash, SelectionStart
-from volition.signals.quality import robust_sd
 from volition.signals.tally import Tally
 from volition.speller.evidence import ScoreModel
 from volition.speller.forecast import forecast
 from volition.speller.parameters import SpellerParameters
-from volition.speller.scorer import BAND, FEWEST_TARGETS, binned, flash_span
-from volition.store.models import Model
+from volition.speller.scorer import BAND
+from volition.store.models import Findings, Model, Remembered
 
 BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next key.
-_FOLDS = 5
 _CHANCE_Z = 2.58
-
-
-@dataclass(frozen=True)
-class Flashes:
-    """Labelled flashes in order. ``characters`` numbers the selection that each belongs to."""
-
-    features: Floats
-    is_target: Array
-    characters: Array
-    scales: Floats
-
-
-def labelled_flashes(
-    runs: Sequence[Run], frontend: Frontend, losses: Losses | None = None, scales: Floats | None = None
-) -> Flashes:
-    epochs, labels, characters = [], [], []
-    character = 0
-    for run in runs:
-        character += 1
-        for cut in cut_epochs(run, frontend, lambda event: flash_span(event, frontend.rate_hz), losses):
-            character += isinstance(cut.event, SelectionStart)
-            if isinstance(cut.event, Flash) and cut.event.is_target is not None and cut.epoch is not None:
-                epochs.append(cut.epoch.astype(np.float32))
-                labels.append(cut.event.is_target)
-                characters.append(character)
-    targets = sum(labels)
-    if min(targets, len(labels) - targets) < FEWEST_TARGETS:
-        cure = " ".join(losses.describe() if losses else ()) + " Record a longer copy-spelling run."
-        raise VolitionError(
-            f"Too few labelled flashes: {targets} targets and {len(labels) - targets} non-targets, "
-            f"where {FEWEST_TARGETS} of each are needed. {cure.strip()}"
-        )
-    if scales is None:
-        scales = np.maximum(robust_sd(np.array([epoch[:, ::8] for epoch in epochs], float), axis=(0, 2)), 1e-30)
-    return Flashes(
-        np.array([binned(epoch, scales) for epoch in epochs]), np.array(labels), np.array(characters), scales
-    )
-
-
-def held_out_folds(flashes: Flashes) -> list[Array]:
-    """Masks of whole characters; or with fewer than three, of unbroken stretches with equal shares of the targets."""
-    _, order = np.unique(flashes.characters, return_inverse=True)
-    count = int(order.max()) + 1
-    folds = order * min(count, _FOLDS) // count
-    masks = [folds == fold for fold in np.unique(folds)]
-    if count >= 3 and all(np.bincount(flashes.is_target[~mask], minlength=2).min() >= 3 for mask in masks):
-        return masks
-    return stratified_folds(flashes.is_target, _FOLDS)
 
 
 def calibrate_speller(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
@@ -99,23 +47,28 @@ def calibrate_speller(runs: Sequence[Run], request: Request, progress: Progress 
     auc = float(roc_auc_score(flashes.is_target, scores))
     targets, total = int(flashes.is_target.sum()), len(scores)
     chance_sd = np.sqrt((total + 1) / (12 * targets * (total - targets)))
-    findings = {
-        "auc": auc,
-        "better_than_chance": bool(auc > 0.5 + _CHANCE_Z * chance_sd),
-        "expected_accuracy": expected.accuracy,
-        "expected_flashes": expected.flashes,
-        "expected_seconds": expected.flashes * flash_interval(runs) + BETWEEN_SELECTIONS_S,
-        "accuracy_by_repetitions": expected.accuracy_by_repetitions,
-        "flashes": total,
-        "targets": targets,
-        "dropped_channels": dropped,
-        "warnings": losses.describe(),
-    }
-    options = {"stimulus": runs[-1].recording.settings.get("stimulus")}
+    measures = SpellerMeasures(
+        auc,
+        expected.accuracy,
+        expected.flashes,
+        expected.flashes * flash_interval(runs) + BETWEEN_SELECTIONS_S,
+        expected.accuracy_by_repetitions,
+        total,
+        targets,
+    )
+    findings = Findings(
+        better_than_chance=bool(auc > 0.5 + _CHANCE_Z * chance_sd),
+        dropped_channels=dropped,
+        warnings=tuple(losses.describe()),
+        measures=to_plain(measures),
+    )
+    options = Remembered(stimulus=runs[-1].recording.settings.stimulus)
     return Model("speller", request.method, frontend, parameters.to_arrays(), options, findings)
 
 
-def flash_interval(runs: Sequence[Run]) -> float:
-    """Mean seconds from one flash to the next within a selection."""
-    steps_s = np.concatenate([np.diff([e.time_s for e in run.events if isinstance(e, Flash)]) for run in runs])
-    return float(steps_s[np.abs(steps_s) <= 3 * np.median(np.abs(steps_s))].mean())
+def _epochs(runs: Sequence[Run]) -> Epochs:
+    flashes = labelled_flashes(runs, choose_frontend(runs, BAND)[0])
+    return flashes.features, flashes.is_target, flashes.characters
+
+
+FITTER = Fitter(tuple(METHODS), calibrate_speller, verdict, charts, epochs=_epochs)

@@ -4,7 +4,7 @@ import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Run, choose_frontend
-from volition.calibration.speller.fitter import Flashes, held_out_folds, labelled_flashes
+from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes
 from volition.calibration.speller.methods import toeplitz
 from volition.speller.evidence import ScoreModel
 from volition.speller.scorer import BAND

@@ -8,7 +8,11 @@ import numpy as np
 from sklearn.linear_model import LinearRegression
 
 from volition.basics.errors import VolitionError, abridge
+from volition.basics.values import to_plain
+from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
+from volition.calibration.vigilance.charts import charts
+from volition.calibration.vigilance.measures import VigilanceMeasures, verdict
 from volition.classifiers import SparsePCA
 from volition.drivers.files.labels import read_labels
 from volition.drivers.files.recording import Trace
@@ -19,7 +23,7 @@ from volition.signals.events import Level
 from volition.signals.filters import Band
 from volition.signals.packing import pack
 from volition.signals.windows import Window
-from volition.store.models import Model
+from volition.store.models import Findings, Model
 from volition.vigilance.decoder import BIN_HZ, MovingAverage, VigilanceParameters, sliding_windows, spectral_features
 
 METHODS = {"auto": 20, "sparse-pca": 20, "pca": None}  # Non-zero loadings in each component.
@@ -55,16 +59,19 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
         held_out[test] = np.clip(np.tensordot(data.features[test], weights, 2) + bias, -1, 2)
     correlation = float(np.corrcoef(held_out, data.levels)[0, 1]) if held_out.std() > 1e-9 else 0.0
     parameters = VigilanceParameters(*_fit(data.features, data.levels, request.method), high_hz, data.smoothing_s)
-    findings = {
-        "correlation": correlation,
-        "better_than_chance": correlation > _LEAST_CORRELATION,
-        "windows": len(held_out),
-        "changes": int(np.count_nonzero(np.diff(data.levels > (data.levels.min() + data.levels.max()) / 2))),
-        "smoothing_s": data.smoothing_s,
-        "held_out": np.round([data.levels, held_out], 3)[:, :: 1 + len(held_out) // 600].tolist(),
-        "dropped_channels": dropped,
-        "warnings": data.warnings,
-    }
+    measures = VigilanceMeasures(
+        correlation,
+        len(held_out),
+        int(np.count_nonzero(np.diff(data.levels > (data.levels.min() + data.levels.max()) / 2))),
+        data.smoothing_s,
+        np.round([data.levels, held_out], 3)[:, :: 1 + len(held_out) // 600].tolist(),
+    )
+    findings = Findings(
+        better_than_chance=correlation > _LEAST_CORRELATION,
+        dropped_channels=dropped,
+        warnings=tuple(data.warnings),
+        measures=to_plain(measures),
+    )
     return Model("vigilance", request.method, frontend, pack(parameters, "trace"), findings=findings)
 
 
@@ -169,3 +176,13 @@ def _label_of(run: Run, name: str | None) -> tuple[Trace, list[str]]:
         )
     chosen = name or next(iter(traces))
     return traces[chosen], [] if name else [f"The stream {chosen} is taken as the label of drowsiness."]
+
+
+FITTER = Fitter(
+    tuple(METHODS),
+    calibrate_vigilance,
+    verdict,
+    charts,
+    flags=("--labels", "--smoothing"),
+    needs_stimuli=lambda request: not (request.paradigm or request.labels),
+)

@@ -1,0 +1,66 @@
+"""What calibration needs to know of a paradigm, and the steps that all paradigms share."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from volition.basics.errors import VolitionError
+from volition.calibration.charts import Chart
+from volition.calibration.runs import Progress, Request, Run, no_progress
+from volition.calibration.verdict import Verdict
+from volition.drivers.intake.choice import as_choice
+from volition.signals.arrays import Array, Floats
+from volition.signals.channels import Device
+from volition.store.models import Model
+
+Epochs = tuple[Floats, Array, Array]  # With their labels, and the groups to hold out together.
+
+
+@dataclass(frozen=True)
+class Fitter:
+    methods: tuple[str, ...]
+    fit: Callable[[Sequence[Run], Request, Progress], Model]
+    verdict: Callable[[Model], Verdict]
+    charts: Callable[[Model, Sequence[Run]], Iterator[Chart]]
+    flags: tuple[str, ...] = ()  # Those of ``Request.special_flags`` that it takes.
+    check_flags: Callable[[Request], object] = lambda request: None
+    needs_stimuli: Callable[[Request], bool] = lambda request: True
+    epochs: Callable[[Sequence[Run]], Epochs] | None = None
+
+    def check(self, request: Request) -> None:
+        """Fail now, rather than after a live calibration."""
+        if request.method not in self.methods:
+            known = ", ".join(self.methods)
+            raise VolitionError(f"{request.method!r} is not a method for the {request.paradigm} paradigm. Use {known}.")
+        if foreign := sorted(request.special_flags - set(self.flags)):
+            raise VolitionError(f"{foreign[0]} is not for the {request.paradigm} paradigm. Leave it out.")
+        if request.transfer and not request.transfer.is_dir():
+            raise VolitionError(
+                f"There is no folder {request.transfer}. Give --transfer one with a subfolder per person."
+            )
+        self.check_flags(request)
+
+    def calibrate(self, runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
+        self.check(request)
+        for index, run in enumerate(runs):
+            run.require_unlike(runs[:index])
+        return with_origin(self.fit(runs, request, progress), runs, request)
+
+
+def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:
+    first, reading = runs[0].recording, request.reading
+    options = replace(
+        model.options,
+        source=runs[0].source,
+        delay_s=first.settings.delay_s,
+        channels=reading.channels,
+        pins=as_choice(first.info, model.frontend.channels) if first.info.device is Device.OPENBCI else None,
+        events=reading.events or first.settings.events,
+        unit=reading.unit,
+        rate_hz=reading.rate_hz,
+    )
+    findings = replace(
+        model.findings,
+        simulated=any(run.recording.settings.simulated for run in runs),
+        warnings=(*(run.about(note) for run in runs for note in run.warnings), *model.findings.warnings),
+    )
+    return replace(model, options=options, findings=findings)
