@@ -5,35 +5,34 @@ import json
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import Any
 
 from joblib import Parallel, delayed
 
 from volition.basics.errors import VolitionError
 from volition.basics.files import write_atomically
+from volition.basics.values import from_plain, to_plain
 from volition.calibration.runs import Progress
-from volition.evaluation.measures import Task, run_task
+from volition.evaluation.comparison import Task
+from volition.evaluation.measures import Measured, run_task
 from volition.version import __version__
-
-Result = dict[str, Any]
 
 
 def run_tasks(
     tasks: Sequence[Task], folder: Path, jobs: int, scheduler: str | None, progress: Progress
-) -> tuple[list[Result], int]:
+) -> tuple[list[Measured], int]:
     """Each task's result, and how many of them were found in ``folder``."""
     paths = [folder / f"{_digest(task)}.json" for task in tasks]
-    results: dict[int, Result] = {}
+    results: dict[int, Measured] = {}
     for index, path in enumerate(paths):
         with suppress(OSError, ValueError):
-            results[index] = json.loads(path.read_bytes())
+            results[index] = from_plain(Measured, json.loads(path.read_bytes()))
     resumed = len(results)
     waiting = {index: task for index, task in enumerate(tasks) if index not in results}
     with closing(_on_cluster(waiting, scheduler) if scheduler else _on_cores(waiting, jobs)) as finished:
         for index, result in finished if waiting else ():
             results[index] = result
-            if result["rows"]:
-                write_atomically(paths[index], json.dumps(result).encode(), overwrite=True)
+            if result.rows:
+                write_atomically(paths[index], json.dumps(to_plain(result)).encode(), overwrite=True)
             progress(len(results) / len(tasks))
     return [results[index] for index in range(len(tasks))], resumed
 
@@ -44,17 +43,17 @@ def _digest(task: Task) -> str:
     return hashlib.sha256(ascii((__version__, task, state)).encode()).hexdigest()[:24]
 
 
-def _numbered(index: int, task: Task) -> tuple[int, Result]:
+def _numbered(index: int, task: Task) -> tuple[int, Measured]:
     return index, run_task(task)
 
 
-def _on_cores(tasks: dict[int, Task], jobs: int) -> Generator[tuple[int, Result], None, None]:
+def _on_cores(tasks: dict[int, Task], jobs: int) -> Generator[tuple[int, Measured], None, None]:
     yield from Parallel(jobs, return_as="generator_unordered", batch_size=1)(
         delayed(_numbered)(*each) for each in tasks.items()
     )
 
 
-def _on_cluster(tasks: dict[int, Task], address: str) -> Generator[tuple[int, Result], None, None]:
+def _on_cluster(tasks: dict[int, Task], address: str) -> Generator[tuple[int, Measured], None, None]:
     try:
         from distributed import Client, as_completed
     except ImportError as error:

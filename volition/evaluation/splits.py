@@ -19,15 +19,18 @@ def is_labelled(event: Event) -> bool:
     )
 
 
-def split_runs(runs: Sequence[Run], paradigm: str, by_character: bool) -> list[Split]:
-    """The speller: one half against the other, both ways. Imagery: each run against the rest."""
-    runs = list(runs)
+def by_halves(runs: Sequence[Run], by_character: bool = False) -> list[Split]:
+    """One half against the other, both ways."""
     if by_character or len(runs) == 1:
-        return _split_within(runs, 2 if paradigm == "speller" else _FOLDS)
-    if paradigm == "speller":
-        first, second = runs[: len(runs) // 2], runs[len(runs) // 2 :]
-        return [(first, second), (second, first)]
-    return [(runs[:index] + runs[index + 1 :], [run]) for index, run in enumerate(runs)]
+        return _split_within(list(runs), 2)
+    first, second = list(runs[: len(runs) // 2]), list(runs[len(runs) // 2 :])
+    return [(first, second), (second, first)]
+
+
+def leaving_one_out(runs: Sequence[Run], by_character: bool = False) -> list[Split]:
+    if by_character or len(runs) == 1:
+        return _split_within(list(runs), _FOLDS)
+    return [([*runs[:index], *runs[index + 1 :]], [run]) for index, run in enumerate(runs)]
 
 
 def _split_within(runs: list[Run], count: int) -> list[Split]:

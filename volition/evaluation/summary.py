@@ -3,17 +3,16 @@
 import csv
 import io
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
 
-from volition.evaluation.measures import METRICS
+from volition.basics.values import Plain, to_plain, without_none
+from volition.evaluation.comparison import FIGURES, Comparison, Figures
+from volition.evaluation.measures import Row
 
-Row = dict[str, Any]
-MAIN_METRIC = {"speller": "auc", "imagery": "accuracy"}
-_UNIT = {"speller": "flashes", "imagery": "trials"}
 _COLUMNS = {
     "auc": ("AUC", ".3f"),
     "accuracy": ("accuracy", ".3f"),
@@ -24,34 +23,40 @@ _COLUMNS = {
 }
 
 
-def summarise(rows: Sequence[Row], methods: Sequence[str], paradigm: str) -> list[Row]:
-    """Means over people, at the sizes that everybody has. ``p_value`` compares each method with the first."""
-    metric = MAIN_METRIC[paradigm]
-    people = {row["person"] for row in rows}
-    sizes = sorted({row["size"] for row in rows if row["size"]})
+@dataclass(frozen=True)
+class Mean:
+    """Over people. ``p_value`` compares the method with the first."""
+
+    method: str
+    size: int | None
+    people: int
+    figures: Figures
+    standard_error: float
+    p_value: float | None
+
+
+def flattened(row: Row | Mean) -> Plain:
+    plain = to_plain(row)
+    figures = plain.pop("figures")
+    return plain | (without_none(figures) if isinstance(row, Row) else figures)
+
+
+def summarise(rows: Sequence[Row], methods: Sequence[str], figure: str) -> list[Mean]:
+    """At the sizes that everybody has."""
+    people = {row.person for row in rows}
+    sizes = sorted({row.size for row in rows if row.size})
+    rows = [row for row in rows if getattr(row.figures, figure) is not None]
     summary = []
-    for size in (*(size for size in sizes if {row["person"] for row in rows if row["size"] == size} == people), None):
-        groups = {
-            method: [row for row in rows if (row["method"], row["size"]) == (method, size) and metric in row]
-            for method in methods
-        }
-        scores = {method: {row["person"]: row[metric] for row in group} for method, group in groups.items()}
+    for size in (*(size for size in sizes if {row.person for row in rows if row.size == size} == people), None):
+        groups = {method: [row for row in rows if (row.method, row.size) == (method, size)] for method in methods}
+        scores = {name: {row.person: getattr(row.figures, figure) for row in group} for name, group in groups.items()}
         p_values = _holm({method: _paired(scores[methods[0]], scores[method]) for method in methods[1:]})
         for method, group in groups.items():
-            known = {name: [row[name] for row in group if name in row] for name in METRICS}
-            means = {name: float(np.mean(values)) if values else None for name, values in known.items()}
-            error = float(stats.sem(known[metric])) if len(group) > 1 and np.ptp(known[metric]) else 0.0
+            values = list(scores[method].values())
+            error = float(stats.sem(values)) if len(group) > 1 and np.ptp(values) else 0.0
             if group:
-                summary.append(
-                    {
-                        "method": method,
-                        "size": size,
-                        "people": len(group),
-                        **means,
-                        "standard_error": error,
-                        "p_value": p_values.get(method),
-                    }
-                )
+                means = Figures.mean([row.figures for row in group])
+                summary.append(Mean(method, size, len(group), means, error, p_values.get(method)))
     return summary
 
 
@@ -68,11 +73,14 @@ def _holm(p_values: dict[str, float | None]) -> dict[str, float]:
     return {method: min(1.0, float(p)) for (_, method), p in zip(ranked, corrected, strict=False)}
 
 
-def as_table(summary: Sequence[Row], paradigm: str) -> str:
-    lines = [["method", _UNIT[paradigm], "people", *(title for title, _ in _COLUMNS.values())]]
+def as_table(summary: Sequence[Mean], comparison: Comparison) -> str:
+    lines = [["method", comparison.unit, "people", *(title for title, _ in _COLUMNS.values())]]
     for row in summary:
-        figures = ["-" if row[name] is None else format(row[name], style) for name, (_, style) in _COLUMNS.items()]
-        lines.append([row["method"], str(row["size"] or "all"), str(row["people"]), *figures])
+        figures = [
+            "-" if flattened(row)[name] is None else format(flattened(row)[name], style)
+            for name, (_, style) in _COLUMNS.items()
+        ]
+        lines.append([row.method, str(row.size or "all"), str(row.people), *figures])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     body = [
         "  ".join(
@@ -81,35 +89,35 @@ def as_table(summary: Sequence[Row], paradigm: str) -> str:
         )
         for line in lines
     ]
-    title = _COLUMNS[MAIN_METRIC[paradigm]][0]
+    title = _COLUMNS[comparison.main_figure][0]
     return "\n".join([*body, f"p: Wilcoxon's signed-rank test of {title} against the first method, Holm-corrected."])
 
 
 def as_csv(rows: Sequence[Row]) -> bytes:
     text = io.StringIO()
-    writer = csv.DictWriter(text, ("person", "method", "size", *METRICS))
+    writer = csv.DictWriter(text, ("person", "method", "size", *FIGURES))
     writer.writeheader()
     for row in rows:
         # A spreadsheet would run a cell that begins like a formula.
-        guard = "'" if row["person"].lstrip().startswith(("=", "+", "-", "@")) or row["person"][0] in "\t\r" else ""
-        writer.writerow({**row, "person": guard + row["person"], "size": row["size"] or "all"})
+        guard = "'" if row.person.lstrip().startswith(("=", "+", "-", "@")) or row.person[0] in "\t\r" else ""
+        writer.writerow({**flattened(row), "person": guard + row.person, "size": row.size or "all"})
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
-def as_plot(summary: Sequence[Row], paradigm: str) -> bytes:
-    metric, sizes = MAIN_METRIC[paradigm], list(dict.fromkeys(row["size"] for row in summary))
+def as_plot(summary: Sequence[Mean], comparison: Comparison) -> bytes:
+    metric, sizes = comparison.main_figure, list(dict.fromkeys(row.size for row in summary))
     figure = Figure((7.5, 4.2), layout="constrained")
     axes = figure.add_subplot(
-        xlabel=f"calibration {_UNIT[paradigm]}", ylabel=f"{_COLUMNS[metric][0]}, mean ± standard error"
+        xlabel=f"calibration {comparison.unit}", ylabel=f"{_COLUMNS[metric][0]}, mean ± standard error"
     )
-    methods = list(dict.fromkeys(row["method"] for row in summary))
+    methods = list(dict.fromkeys(row.method for row in summary))
     for number, method in enumerate(methods):
-        rows = [row for row in summary if row["method"] == method]
-        places = [sizes.index(row["size"]) + 0.02 * (number - len(methods) / 2) for row in rows]
-        errors = [row["standard_error"] for row in rows]
+        rows = [row for row in summary if row.method == method]
+        places = [sizes.index(row.size) + 0.02 * (number - len(methods) / 2) for row in rows]
+        errors = [row.standard_error for row in rows]
         axes.errorbar(
             places,
-            [row[metric] for row in rows],
+            [getattr(row.figures, metric) for row in rows],
             errors,
             marker="osD^vP*X<>"[number % 10],
             elinewidth=0.6,

@@ -1,0 +1,77 @@
+"""Testing an imagery method, through the live engine."""
+
+import time
+from dataclasses import replace
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from volition.basics.errors import VolitionError
+from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_trials, imagery_frontend
+from volition.calibration.imagery.methods import USE_TRANSFER
+from volition.calibration.imagery.transfer import Other, match_other
+from volition.calibration.imagery.trials import cut_trials, cut_windows, trial_length
+from volition.calibration.runs import Request, Run, decode, no_progress
+from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
+from volition.evaluation.measures import read_labelled
+from volition.evaluation.splits import leaving_one_out
+from volition.imagery.decoder import ImageryDecoder, ImagerySettings
+from volition.imagery.parameters import ImageryParameters
+from volition.signals.decoding import bits_per_selection
+from volition.signals.engine import Frontend
+from volition.signals.events import Cue
+
+
+@lru_cache(maxsize=256)
+def _other(paths: tuple[Path, ...], frontend: Frontend, task: Task) -> Other | None:
+    try:
+        return match_other(read_labelled(paths, task)[0], frontend)
+    except VolitionError:
+        return None
+
+
+def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
+    request = Request(method=task.method.removesuffix(TRANSFER), band=task.band)
+    frontend, _ = imagery_frontend(train, request)
+    anyone = replace(task, person="", paths=(), method="", others=())  # So that all tasks share the cache.
+    others = [other for paths in task.others if (other := _other(paths, frontend, anyone))]
+    trial_s = trial_length(train)
+    trials, windows = cut_trials(train, frontend, trial_s), cut_windows(train, frontend, min(WINDOW_S, trial_s))
+    check_classes(trials, fewest=2)
+    started = time.process_time()
+    model = fit_trials(trials, windows, trial_s, request, others, no_progress, judge=False)
+    fit_seconds = time.process_time() - started
+    parameters = ImageryParameters.from_arrays(model.arrays, trials.classes)
+    weights = [getattr(scorer, "filters", scorer.weights).ravel() for scorer in parameters.scorers]
+    judged = []
+    for run in test:
+        decoder = ImageryDecoder(run.recording.info, frontend, parameters, ImagerySettings(trials_only=True))
+        decode(run, decoder)
+        judged += [trial for trial in decoder.trials if trial.predicted and trial.label in trials.classes]
+    if not judged:
+        return Figures()
+    accuracy = float(np.mean([trial.predicted == trial.label for trial in judged]))
+    spacings_s = np.concatenate([np.diff([e.time_s for e in run.events if isinstance(e, Cue)]) for run in train])
+    bits = bits_per_selection(len(trials.classes), accuracy)
+    first = trials.classes[0]
+    signed = np.array([(trial.probability or 0) * (1 if trial.predicted == first else -1) for trial in judged])
+    return Figures(
+        auc_of(np.array([trial.label == first for trial in judged]), signed) if len(trials.classes) == 2 else None,
+        accuracy,
+        60 * bits / float(np.median(spacings_s)) if len(spacings_s) else None,
+        float(np.mean(np.concatenate(weights) != 0)),
+        fit_seconds,
+    )
+
+
+COMPARISON = Comparison(
+    Cue,
+    "trials",
+    "accuracy",
+    ("auto", "sparse-csp", "csp", "opti"),
+    (10, 20, 40, 80),
+    leaving_one_out,
+    _measure,
+    USE_TRANSFER,
+)

@@ -1,0 +1,50 @@
+"""Testing a speller method, through the live engine."""
+
+import time
+from dataclasses import replace
+
+import numpy as np
+
+from volition.calibration.runs import Request, Run, choose_frontend, decode
+from volition.calibration.speller.fitter import BETWEEN_SELECTIONS_S, calibrate_speller
+from volition.calibration.speller.flashes import flash_interval, labelled_flashes
+from volition.calibration.speller.methods import METHODS
+from volition.evaluation.comparison import Comparison, Figures, Task, auc_of
+from volition.evaluation.splits import by_halves
+from volition.signals.decoding import bits_per_selection
+from volition.signals.events import Flash
+from volition.speller.decoder import SpellerDecoder
+from volition.speller.parameters import SpellerParameters
+from volition.speller.scorer import BAND
+from volition.speller.settings import SpellerSettings
+
+
+def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
+    frontend, _ = choose_frontend(train, BAND)
+    flashes = labelled_flashes(train, frontend)
+    started = time.process_time()
+    scorer = METHODS[task.method](flashes.features, flashes.is_target)
+    figures = Figures(
+        fit_seconds=time.process_time() - started, nonzero_weights=float(np.mean(scorer.linear.weights != 0))
+    )
+    unseen = labelled_flashes(test, frontend, scales=flashes.scales)
+    figures = replace(figures, auc=auc_of(unseen.is_target, scorer(unseen.features)))
+    if not whole:  # Stopping needs cross-validation, which costs five more fits.
+        return figures
+    parameters = SpellerParameters.from_arrays(calibrate_speller(train, Request(method=task.method)).arrays)
+    chosen = []
+    for run in test:
+        decoder = SpellerDecoder(run.recording.info, frontend, parameters, SpellerSettings())
+        decode(run, decoder)
+        chosen += [each for each in decoder.selections if each.target is not None]
+    if not chosen:
+        return figures
+    accuracy = float(np.mean([each.key == each.target for each in chosen]))
+    seconds = float(np.mean([each.flashes for each in chosen])) * flash_interval(test) + BETWEEN_SELECTIONS_S
+    bits = bits_per_selection(decoder.selector.typist.layout.key_count, accuracy)
+    return replace(figures, accuracy=accuracy, bits_per_minute=60 * bits / seconds)
+
+
+COMPARISON = Comparison(
+    Flash, "flashes", "auc", ("auto", "gsda", "shrinkage-lda", "swlda"), (180, 360, 720, 1440), by_halves, _measure
+)
