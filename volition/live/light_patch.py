@@ -5,24 +5,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.simulator.photodiode import SimulatedPhotodiode
-from volition.live.rig import Live, Rig
-from volition.live.session import Session
-from volition.signals.events import Flash, Step
+from volition.live.rig import Rig
+from volition.live.session import Live, Session
+from volition.signals.events import Flash
+from volition.signals.scenes import Scene, Step
 
 
 @dataclass(frozen=True)
-class PatchScene:
+class PatchScene(Scene):
     lit: bool = False
     status: str = ""
-    message: str = ""
 
 
 def begin_timing(rig: Rig, flashes: int) -> Live:
-    session = rig.session("timing", {"paradigm": "timing"})
+    session = rig.session("timing", RunNotes(paradigm="timing"))
     if session.person:
         session.person = SimulatedPhotodiode()
-    return session, _steps(session, flashes)
+    return Live(session, _steps(session, flashes))
 
 
 def _steps(session: Session, flashes: int) -> Iterator[Step[PatchScene]]:

@@ -2,13 +2,16 @@
 
 import threading
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
 from volition.drivers.source import STALL_S, Source
+from volition.live.observer import Observer
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, Role, StreamInfo, in_microvolts
 from volition.signals.clock import RESTART_S
+from volition.signals.events import Event
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.mender import Mender
 from volition.signals.opening import Opening
@@ -17,7 +20,7 @@ from volition.signals.ring import Ring
 SHOWN_S = 6
 
 
-class Monitor:
+class Monitor(Observer):
     def __init__(self, info: StreamInfo) -> None:
         self.info = info
         self._second = max(2, round(info.rate_hz))
@@ -31,7 +34,7 @@ class Monitor:
         self._lock = threading.Lock()
 
     @property
-    def stalled(self) -> bool:
+    def is_silent(self) -> bool:
         return time.monotonic() - self._heard_s > STALL_S
 
     @property
@@ -42,6 +45,9 @@ class Monitor:
     def notes(self) -> list[str]:
         """What has been found out about the stream, such as its unit."""
         return list(self._mender.notes.copy().values())
+
+    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
+        self.add(chunk)
 
     def add(self, chunk: Chunk) -> None:
         if len(chunk):

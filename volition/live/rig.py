@@ -1,16 +1,15 @@
 """An open source with all that goes with it, from which live runs are started."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
-from volition.app.decoders import Decoder
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
 from volition.calibration.matching import fit_source
 from volition.drivers.files.recorder import Recorder
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.intake.reading import Reading
 from volition.drivers.intake.recognition import recognise
@@ -22,17 +21,16 @@ from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.person import SimulatedPerson
 from volition.drivers.source import Clock, Source, SourceSettings
 from volition.drivers.sources import open_source
+from volition.live.marking import Marking
 from volition.live.session import Session
 from volition.signals.channels import Role, StreamInfo
-from volition.signals.events import Step
+from volition.signals.decoding import Decoder
 from volition.store.home import Person
 from volition.store.models import Model
 from volition.store.settings import Settings
 from volition.version import __version__
 
 TRIGGERS = "source"  # As --markers: the source's own trigger channels.
-
-Live = tuple[Session, Iterator[Step[Any]]]
 
 
 @dataclass(frozen=True)
@@ -97,45 +95,47 @@ class Rig:
     def fit(self, model: Model) -> None:
         """Read the source as the model needs. A rate or unit that this source needed at calibration still holds."""
         offered, reading, told = self.offered, self.setup.reading, model.options
-        if told.get("source") == offered.name and (told.get("rate_hz") or told.get("unit")):
-            reading = replace(
-                reading, rate_hz=reading.rate_hz or told.get("rate_hz"), unit=reading.unit or told.get("unit")
-            )
+        if told.source == offered.name and (told.rate_hz or told.unit):
+            reading = replace(reading, rate_hz=reading.rate_hz or told.rate_hz, unit=reading.unit or told.unit)
             offered = recognise(self.source.header, reading)
         self.info, self._warnings = fit_source(offered, self.setup.channels, model)
 
     def session(
-        self, what: str, settings: dict[str, Any], decoder: Decoder | None = None, model: Model | None = None
+        self, what: str, notes: RunNotes, decoder: Decoder | None = None, model: Model | None = None
     ) -> Session:
-        """Begin a recording named after ``what``, which keeps ``settings``."""
+        """Begin a recording named after ``what``, which keeps ``notes``."""
         setup = self.setup
-        events = setup.events or (model.options.get("events") if model else None)
-        translator = Translator(events)
-        settings = {**settings, "delay_s": Settings.load().delays_s.get(self.info.name)}
-        settings = {**settings, "events": events, **({"model": model.identity} if model else {})}
-        triggers = TriggerChannels(self.info, events) if setup.markers == TRIGGERS else None
+        notes = replace(
+            notes,
+            volition=__version__,
+            subject=setup.subject.name,
+            source=setup.source,
+            simulated=setup.simulated,
+            delay_s=Settings.load().delays_s.get(self.info.name),
+            events=setup.events or (model.options.events if model else None),
+            model=model.identity if model else None,
+        )
+        translator = Translator(notes.events)
         with ExitStack() as undo:
-            inlet = (
-                None if setup.markers in (None, TRIGGERS) else MarkerInlet(_stream_named(setup), setup.settings.wait_s)
-            )
-            if inlet:
-                undo.callback(inlet.close)
-            note: dict[str, Any] = {"volition": __version__, "subject": setup.subject.name, "source": setup.source}
+            marking = undo.enter_context(closing(Marking(self.clock, translator, self._other_markers(notes.events))))
             path = setup.record or setup.subject.new_path("recordings", what, ".xdf")
-            note = {**note, "simulated": setup.simulated, **settings}
-            recorder = Recorder(path, self.info, note, setup.overwrite, triggers is not None)
+            recorder = Recorder(path, self.info, notes, setup.overwrite, triggers=setup.markers == TRIGGERS)
             undo.pop_all()
         person = (
             SimulatedPerson(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
         )
-        session = Session(self.source, self.info, self.clock, recorder, decoder, inlet or triggers, person, translator)
-        for warning in self._warnings:
-            session.warn(warning)
-        if model and model.findings.get("simulated") and not setup.simulated:
-            session.warn("This model was calibrated on a simulated person. Calibrate with the real one.")
+        session = Session(self.source, self.info, self.clock, marking, recorder, decoder, person)
+        session.health.warn(*self._warnings)
+        if model and model.findings.simulated and not setup.simulated:
+            session.health.warn("This model was calibrated on a simulated person. Calibrate with the real one.")
         if setup.duration_s is not None:
             session.deadline_s = self.clock() + setup.duration_s
         return session
+
+    def _other_markers(self, events: str | None) -> MarkerInlet | TriggerChannels | None:
+        if self.setup.markers == TRIGGERS:
+            return TriggerChannels(self.info, events)
+        return MarkerInlet(_stream_named(self.setup), self.setup.settings.wait_s) if self.setup.markers else None
 
 
 @contextmanager

@@ -2,12 +2,13 @@
 
 import math
 import time
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from volition.app.commands.shared import output
 from volition.basics.errors import VolitionError
+from volition.calibration.runs import Progress
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
 from volition.drivers.headers import describe
@@ -29,10 +30,10 @@ _LINGER_S = 2.0  # A listener loses what it has not yet taken when the outlet cl
 
 
 class Server:
-    def __init__(self, name: str, reading: Reading, duration_s: float | None) -> None:
+    def __init__(self, name: str, reading: Reading, duration_s: float | None, tell: Callable[[str], None]) -> None:
         if not name.strip():
             raise VolitionError("The stream's name is empty. Give --name a word.")
-        self._name, self._reading = name, reading
+        self._name, self._reading, self._tell = name, reading, tell
         self._duration_s = math.inf if duration_s is None else duration_s
         self.samples = 0
 
@@ -42,18 +43,19 @@ class Server:
     def serve_source(self, source_name: str, settings: SourceSettings) -> None:
         with closing(open_source(source_name, settings)) as source:
             outlet = Outlet(describe(self._chosen(recognise(source.header, self._reading)), self._name))
-            output.tell(f"Serving lsl:{self._name}. Press Ctrl-C to stop.")
+            self._tell(f"Serving lsl:{self._name}. Press Ctrl-C to stop.")
             end_s = now() + self._duration_s
             while now() < end_s:
                 outlet.push(chunk := source.read(_TICK_S))
                 self.samples += len(chunk)
 
-    def serve_recording(self, path: Path, speed: float) -> None:
+    def serve_recording(self, path: Path, speed: float, progress: Progress) -> None:
         recording = _in_microvolts(read_recording(path, self._reading))
-        output.warn(recording.warnings)
+        for warning in recording.warnings:
+            self._tell(f"Warning: {warning}")
         eeg = Outlet(describe(self._chosen(recording.info), self._name))
         markers = Outlet.for_markers(f"{self._name}-markers")
-        output.tell(f"Serving lsl:{eeg.name} and lsl:{markers.name}, once somebody listens. Press Ctrl-C to stop.")
+        self._tell(f"Serving lsl:{eeg.name} and lsl:{markers.name}, once somebody listens. Press Ctrl-C to stop.")
         end_s = now() + self._duration_s
         # What is pushed before an inlet opens is lost to it.
         while not eeg.has_listener and now() < end_s:
@@ -63,14 +65,13 @@ class Server:
             time.sleep(_TICK_S)
         playback, start_s = Playback(recording), now()
         shift_s = start_s - playback.start_s
-        with output.progress_bar("Serving") as progress:
-            while not playback.ended and now() < end_s:
-                time.sleep(_TICK_S)
-                chunk, due = playback.advance((now() - start_s) * speed - playback.position_s)
-                markers.push_markers(Marker(marker.time_s + shift_s, marker.text) for marker in due)
-                eeg.push(Chunk(chunk.samples, chunk.stamps_s + shift_s))
-                self.samples += len(chunk)
-                progress(self.samples / len(recording.eeg))
+        while not playback.ended and now() < end_s:
+            time.sleep(_TICK_S)
+            chunk, due = playback.advance((now() - start_s) * speed - playback.position_s)
+            markers.push_markers(Marker(marker.time_s + shift_s, marker.text) for marker in due)
+            eeg.push(Chunk(chunk.samples, chunk.stamps_s + shift_s))
+            self.samples += len(chunk)
+            progress(self.samples / len(recording.eeg))
         time.sleep(_LINGER_S)
 
 

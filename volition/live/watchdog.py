@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volition.app.decoders import Decoder
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.translator import Translator
 from volition.drivers.markers.unknown import explain_unknown
 from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.clock import Miss
+from volition.signals.decoding import Decoder
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.mender import Mender
 from volition.signals.tally import Tally

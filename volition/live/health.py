@@ -1,0 +1,72 @@
+"""What is wrong with a run now, and what was."""
+
+from volition.drivers.files.recorder import Recorder
+from volition.drivers.source import Clock
+from volition.live.acquisition import Acquisition
+from volition.live.marking import Marked, Marking
+from volition.live.watchdog import Watchdog
+from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.decoding import Decoder
+
+_EXAMINE_S = 0.1
+_NOTICE_S = 60.0
+_LASTING_S = 3.0
+
+
+class Health:
+    def __init__(
+        self,
+        info: StreamInfo,
+        clock: Clock,
+        acquisition: Acquisition,
+        marking: Marking,
+        recorder: Recorder,
+        decoder: Decoder | None,
+    ) -> None:
+        self._clock, self._acquisition, self._marking = clock, acquisition, marking
+        self._recorder, self._decoder = recorder, decoder
+        self._watchdog = Watchdog(info, decoder, marking.translator, marking.origin(info.name), clock())
+        self._told: set[str] = set()  # The kinds of concern that have been warned of.
+        self._warned_s = self._sound_s = self._examined_s = clock()
+        self._trouble: str | None = None
+        self.warnings: list[str] = []
+        self.past_faults: list[str] = []  # Those that lasted.
+
+    @property
+    def fault(self) -> str | None:
+        """Why the run cannot go on at this moment."""
+        return self._acquisition.fault or self._trouble or self._marking.fault
+
+    @property
+    def notice(self) -> str:
+        """What a window should tell, beside any fault: what is going wrong now, or else a recent warning."""
+        recent = self.warnings[-1:] if self._clock() - self._warned_s < _NOTICE_S else []
+        return self._recorder.problem or next(iter([*self._watchdog.concerns.values(), *recent]), "")
+
+    def warn(self, *messages: str) -> None:
+        for message in messages:
+            if message not in self.warnings:
+                self.warnings.append(message)
+                self._warned_s = self._clock()
+
+    def follow(self, chunk: Chunk, marked: Marked, now_s: float, last: bool) -> None:
+        self._watchdog.hear(chunk, marked.markers + marked.triggers, marked.events, now_s)
+        if last or now_s - self._examined_s > _EXAMINE_S:
+            self._examine(now_s, last)
+        if last:
+            self.warn(*self._marking.translator.warnings())
+
+    def _examine(self, now_s: float, last: bool) -> None:
+        self._examined_s, self._trouble = now_s, self._decoder.trouble() if self._decoder else None
+        if self._acquisition.has_slept:
+            self.warn("The computer slept, or its clock was set. EEG from that moment is not used.")
+        self.warn(*self._marking.notes)
+        self._watchdog.look(now_s, last)
+        for kind, message in (self._watchdog.notes | self._watchdog.concerns).items():
+            if (key := kind + message[:12]) not in self._told:
+                self._told.add(key)
+                self.warn(message)
+        if not (fault := self.fault):
+            self._sound_s = now_s
+        elif now_s - self._sound_s > _LASTING_S and (told := f"For a time: {fault}") not in self.past_faults:
+            self.past_faults.append(told)
