@@ -1,0 +1,68 @@
+"""Fitting a model from recordings and writing it down."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from volition.basics.errors import VolitionError, abridge
+from volition.basics.files import write_atomically
+from volition.basics.values import Plain
+from volition.calibration.fitter import Fitter
+from volition.calibration.report import render_report
+from volition.calibration.runs import Progress, Request, Run, read_run
+from volition.calibration.verdict import Verdict
+from volition.paradigms.table import for_calibration
+from volition.store.home import Person
+from volition.store.models import Model, save_model
+from volition.store.shelf import new_model_path
+
+
+@dataclass(frozen=True)
+class Destination:
+    subject: Person
+    path: Path | None = None
+    overwrite: bool = False
+    report: bool = True
+
+
+@dataclass(frozen=True)
+class Fitted:
+    model: Model
+    verdict: Verdict
+    path: Path
+    report: Path | None
+    warnings: list[str]
+
+    def to_plain(self) -> Plain:
+        model, report = self.model, self.report and str(self.report)
+        findings = {key: value for key, value in model.findings.to_plain().items() if key != "held_out"}
+        written = {"model": str(self.path), "recording": None, "report": report}
+        return {**written, "paradigm": model.paradigm, "method": model.method, **findings, "warnings": self.warnings}
+
+
+def fit_and_save(paths: Sequence[Path], request: Request, destination: Destination, progress: Progress) -> Fitted:
+    runs = [read_run(each, request.reading) for each in paths]
+    paradigm = for_calibration(runs, request)
+    model = paradigm.fitter.calibrate(runs, replace(request, paradigm=paradigm.name), lambda done: progress(0.9 * done))
+    progress(0.9)
+    return save_fitted(paradigm.fitter, model, runs, destination)
+
+
+def save_fitted(fitter: Fitter, model: Model, runs: Sequence[Run], destination: Destination) -> Fitted:
+    path = destination.path or new_model_path(destination.subject, model)
+    save_model(model, path, destination.overwrite)
+    warnings = list(model.findings.warnings)
+    if dropped := model.findings.dropped_channels:
+        warnings.append(f"Dropped channels: {abridge([f'{name} ({why})' for name, why in dropped.items()], 64)}.")
+    report = None
+    if destination.report:
+        names = (path.with_name(f"{path.stem}{f'-{number}' if number > 1 else ''}.html") for number in count(1))
+        report = next(each for each in names if each != path and (destination.overwrite or not each.exists()))
+        try:
+            page = render_report(fitter, model, runs, destination.subject.name)
+            write_atomically(report, page.encode("utf-8", "replace"), overwrite=True)
+        except VolitionError as error:
+            report = None
+            warnings.append(str(error))
+    return Fitted(model, fitter.verdict(model), path, report, warnings)

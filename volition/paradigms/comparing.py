@@ -1,0 +1,98 @@
+"""Comparing methods over people, from their recordings to the files of results."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from volition.basics.errors import VolitionError
+from volition.basics.files import check_writable, write_atomically
+from volition.basics.values import Plain
+from volition.calibration.runs import Progress, Request, read_run
+from volition.evaluation import summary
+from volition.evaluation.comparison import TRANSFER, Task
+from volition.evaluation.measures import Row
+from volition.evaluation.scheduling import run_tasks
+from volition.paradigms.table import AnyParadigm, every_paradigm, for_calibration, named
+
+_FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
+
+
+@dataclass(frozen=True)
+class Compared:
+    paradigm: str
+    means: list[summary.Mean]
+    rows: list[Row]
+    problems: list[str]
+    resumed: int
+    table: str
+    written: dict[str, Path]
+
+    def to_plain(self) -> Plain:
+        means, rows = [summary.flattened(each) for each in self.means], [summary.flattened(each) for each in self.rows]
+        told = {"problems": self.problems, "resumed": self.resumed}
+        return {"paradigm": self.paradigm, "summary": means, "people": rows, **told, **self.written}
+
+
+def plan(
+    people: Mapping[str, Sequence[Path]],
+    request: Request,
+    methods: Sequence[str],
+    sizes: Sequence[int] | None,
+    by_character: bool,
+) -> list[Task]:
+    paradigm = _paradigm([path for paths in people.values() for path in paths], request)
+    comparison = paradigm.comparison
+    assert comparison
+    methods = list(dict.fromkeys(methods)) or comparison.usual_methods
+    for method in methods:
+        plain = method.removesuffix(TRANSFER)
+        paradigm.fitter.check(replace(request, paradigm=paradigm.name, method=plain))
+        if plain != method and plain not in comparison.transfer_methods:
+            able = " and ".join(comparison.transfer_methods) or "none"
+            raise VolitionError(f"Of the {paradigm.name} methods, {TRANSFER} goes with {able}. Leave it off {plain}.")
+    lengths = tuple(comparison.usual_sizes if sizes is None else sizes)
+    common = Task("", (), paradigm.name, comparison, "", request.reading, lengths, by_character, request.band)
+    return [
+        replace(
+            common,
+            person=name,
+            paths=tuple(paths),
+            method=method,
+            others=tuple(tuple(theirs) for theirs in people.values() if theirs != paths and method.endswith(TRANSFER)),
+        )
+        for method in methods
+        for name, paths in people.items()
+    ]
+
+
+def compare(
+    tasks: Sequence[Task], place: Path, overwrite: bool, jobs: int, scheduler: str | None, progress: Progress
+) -> Compared:
+    written, comparison = {key: place / name for key, name in _FILES.items()}, tasks[0].comparison
+    for path in written.values():
+        check_writable(path, overwrite or (place / "parts").is_dir())
+    results, resumed = run_tasks(tasks, place / "parts", jobs, scheduler, progress)
+    problems = list(dict.fromkeys(problem for result in results for problem in result.problems))
+    rows = [row for result in results for row in result.rows]
+    means = summary.summarise(rows, list(dict.fromkeys(task.method for task in tasks)), comparison.main_figure)
+    if not means:
+        raise VolitionError(f"Nobody could be evaluated. {''.join(problems[:1])}")
+    table = summary.as_table(means, comparison)
+    contents = {"table": f"{table}\n".encode(), "csv": summary.as_csv(rows), "plot": summary.as_plot(means, comparison)}
+    for key, content in contents.items():
+        write_atomically(written[key], content, overwrite=True)
+    return Compared(tasks[0].paradigm, means, rows, problems, resumed, table, written)
+
+
+def _paradigm(paths: list[Path], request: Request) -> AnyParadigm:
+    able = " or ".join(each.name for each in every_paradigm() if each.comparison)
+    if request.paradigm and not named(request.paradigm).comparison:
+        raise VolitionError(f"evaluate compares methods for {able}, not {request.paradigm}.")
+    errors = []
+    for path in paths:
+        try:
+            if (paradigm := for_calibration([read_run(path, request.reading)], request)).comparison:
+                return paradigm
+        except VolitionError as error:
+            errors.append(error)
+    raise errors[0] if errors else VolitionError(f"There are no {able} recordings. Choose another folder.")

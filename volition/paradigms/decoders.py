@@ -1,0 +1,55 @@
+"""What making any paradigm's decoder involves."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+from volition.basics.errors import VolitionError
+from volition.basics.values import Value, from_plain, updated, without_none
+from volition.calibration.runs import Run
+from volition.signals.arrays import Floats
+from volition.store.models import Model
+from volition.store.settings import Settings
+
+
+@dataclass(frozen=True)
+class Overrides:
+    """Where a replay is to depart from the run. Each paradigm takes those that its settings have."""
+
+    repetitions: int | None = None
+    confidence: float | None = None
+    language: str | None = None
+    layout: tuple[tuple[tuple[str, ...], ...], ...] | None = None
+    smoothing_s: float | None = None
+    threshold: float | None = None
+    adapt: bool | None = None
+
+
+def recorded_settings(kind: type[Value], run: Run, paradigm: str, overrides: Overrides | None = None) -> Value:
+    notes = run.recording.settings
+    try:
+        settings = from_plain(kind, without_none(notes.decoding or {}) if notes.paradigm in (None, paradigm) else {})
+    except ValueError as error:
+        raise VolitionError(f"The recording's settings are damaged ({error}). Use another copy of it.") from error
+    return updated(settings, overrides or Overrides())
+
+
+@contextmanager
+def trying(model: Model) -> Iterator[Floats]:
+    """Give a made-up window to score, so that a damaged model fails before a run and not during it."""
+    shape = (len(model.frontend.channels), round(2 * model.frontend.rate_hz))
+    try:
+        with np.errstate(over="raise", divide="raise", invalid="raise"):
+            yield np.random.default_rng(0).normal(size=shape)
+    except (KeyError, ValueError, TypeError, IndexError, AttributeError, ArithmeticError) as error:
+        raise VolitionError("The model is damaged: its arrays do not fit together. Calibrate again.") from error
+
+
+def extra_delay(model: Model, source: str, delay_s: float | None = None) -> float:
+    """How much later a source's EEG is than the calibration's was, where ``volition timing`` has measured both."""
+    delays_s = Settings.load().delays_s
+    now_s = delays_s.get(source) if delay_s is None else delay_s
+    then_s = delays_s.get(model.options.source or "") if model.options.delay_s is None else model.options.delay_s
+    return 0.0 if now_s is None or then_s is None else now_s - then_s
