@@ -1,0 +1,1 @@
+"""Motor imagery: its record, options and runs."""

@@ -1,0 +1,43 @@
+"""Motor imagery's record."""
+
+from dataclasses import replace
+
+from volition.calibration.imagery.fitter import FITTER
+from volition.evaluation.imagery import COMPARISON
+from volition.paradigms.controls import Choice, Switch
+from volition.paradigms.imagery.replay import replay_decoder, scenery
+from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_use
+from volition.paradigms.record import Demo, Paradigm
+from volition.signals.events import Cue
+
+_CLASSES = (
+    ("Left and right hand", "left,right"),
+    ("Both hands and feet", "hands,feet"),
+    ("Left, right and feet", "left,right,feet"),
+    ("Left, right, feet and tongue", "left,right,feet,tongue"),
+)
+
+
+def _demo(options: ImageryOptions, is_watched: bool) -> Demo[ImageryOptions]:
+    return Demo(replace(options, trials=16 if is_watched else 40, rest_s=2), replace(options, trials=10, rest_s=2))
+
+
+PARADIGM = Paradigm(
+    name="imagery",
+    place=2,
+    stimulus=Cue,
+    options=ImageryOptions,
+    fitter=FITTER,
+    begin_calibration=begin_calibration,
+    begin_use=begin_use,
+    replay_decoder=replay_decoder,
+    scenery=scenery,
+    demo=_demo,
+    comparison=COMPARISON,
+    goal="Steer by imagined movement",
+    doing="Steering",
+    instructions="An arrow asks for a movement. The person imagines how it feels, without moving. "
+    "This takes about five minutes.",
+    calibration_controls=(Choice("classes", "&Movements", _CLASSES),),
+    use_controls=(Switch("free", "Show only the &feedback, with no targets"),),
+)

@@ -1,0 +1,36 @@
+"""Imagery in a replay."""
+
+from dataclasses import replace
+
+from volition.calibration.imagery.trials import USUAL_TRIAL_S, labelled_cues
+from volition.calibration.runs import Run
+from volition.imagery.control import places_of
+from volition.imagery.decoder import ImageryDecoder, ImagerySettings
+from volition.imagery.task import ImageryScene, with_feedback
+from volition.live.player import Scenery, Sight
+from volition.paradigms.decoders import Overrides, recorded_settings
+from volition.paradigms.imagery.runs import make_decoder
+from volition.signals.events import Cue
+from volition.signals.scenes import Scene
+from volition.store.models import Model
+
+
+def replay_decoder(model: Model, run: Run, overrides: Overrides) -> ImageryDecoder:
+    return make_decoder(model, run.recording.info, recorded_settings(ImagerySettings, run, "imagery", overrides))
+
+
+def scenery(run: Run, decoder: ImageryDecoder | None) -> Scenery:
+    cued = tuple(sorted({cue.label or "" for cue in labelled_cues(run)})[:4])
+    classes = decoder.parameters.classes if decoder else cued
+    empty = ImageryScene(classes, tuple((x, y) for x, y in places_of(classes).tolist()), cross=decoder is None)
+
+    def scene(sight: Sight) -> Scene | None:
+        shown, cue = with_feedback(empty, decoder, "") if decoder else empty, sight.newest(Cue)
+        if cue and cue.label in classes and sight.time_s - cue.time_s < (cue.duration_s or USUAL_TRIAL_S):
+            shown = replace(shown, cue=classes.index(cue.label))
+            if decoder:
+                (x, y), reached = decoder.cursor()
+                shown = replace(shown, cursor=(x, y), reached=reached)
+        return shown if classes else None
+
+    return scene

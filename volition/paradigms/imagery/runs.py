@@ -1,0 +1,112 @@
+"""Wiring motor imagery's live runs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from volition.basics.errors import VolitionError
+from volition.basics.values import to_plain, updated
+from volition.drivers.files.run_notes import RunNotes
+from volition.drivers.headers import Header
+from volition.drivers.lsl.outlets import Outlet
+from volition.drivers.markers.dialect import Marker
+from volition.imagery.control import Control
+from volition.imagery.decoder import ImageryDecoder, ImagerySettings
+from volition.imagery.parameters import ImageryParameters
+from volition.imagery.scorers import total_scores
+from volition.imagery.task import ImageryTask
+from volition.live.observer import Observer
+from volition.live.rig import Rig
+from volition.live.session import Live, Session
+from volition.paradigms.decoders import trying
+from volition.paradigms.record import RunOptions
+from volition.signals.channels import Chunk, StreamInfo
+from volition.signals.events import Event
+from volition.store.models import Model
+
+
+@dataclass(frozen=True)
+class ImageryOptions(RunOptions):
+    trials: int | None = None
+    rest_s: float = 3.5
+    classes: str = "left,right"
+    trial_s: float = 4.0
+    smoothing_s: float | None = None
+    threshold: float | None = None
+    adapt: bool = True
+    free: bool = False
+
+    @property
+    def is_self_paced(self) -> bool:
+        return self.free
+
+    @property
+    def needs_real_time(self) -> bool:
+        return self.free or super().needs_real_time
+
+
+def make_decoder(model: Model, info: StreamInfo, settings: ImagerySettings) -> ImageryDecoder:
+    with trying(model) as window:
+        parameters = ImageryParameters.from_arrays(model.arrays, model.options.classes or ())
+        total_scores(parameters.scorers, window, model.frontend.rate_hz).reshape(len(parameters.classes))
+        return ImageryDecoder(info, model.frontend, parameters, settings)
+
+
+def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:
+    classes = [name.strip() for name in options.classes.split(",")]
+    if not all(classes) or not 2 <= len(set(classes)) == len(classes) <= 4:
+        raise VolitionError(f"--classes {options.classes!r} must name two to four classes, like left,right,feet.")
+    if options.trials and options.trials < (fewest := 4 * len(classes)):
+        raise VolitionError(f"--trials {options.trials} is too few for {len(classes)} classes. Use {fewest} or more.")
+    session = rig.session("imagery-calibration", RunNotes(paradigm="imagery"))
+    task = ImageryTask(classes, options.trial_s, options.rest_s, session.hold, rig.setup.settings.seed)
+    return Live(session, task.calibrate(20 * len(classes) if options.trials is None else options.trials))
+
+
+def begin_use(rig: Rig, model: Model, options: ImageryOptions) -> Live:
+    is_endless = options.free or rig.setup.markers
+    settings = updated(ImagerySettings(), replace(options, trials=options.trials or (None if is_endless else 20)))
+    decoder = make_decoder(model, rig.info, settings)
+    session = rig.session("imagery", RunNotes(paradigm="imagery", decoding=to_plain(settings)), decoder, model)
+    if options.publish:
+        session.observers.append(_Publisher(session, decoder, options.publish))
+    classes, trial_s = decoder.parameters.classes, decoder.parameters.tuning.trial_s
+    task = ImageryTask(classes, trial_s, options.rest_s, session.hold, rig.setup.settings.seed)
+    return Live(session, task.free(decoder) if options.free else task.steer(decoder))
+
+
+class _Publisher(Observer):
+    """Sends each class's probability as ``NAME``, and each change of decision as ``NAME-decisions``."""
+
+    def __init__(self, session: Session, decoder: ImageryDecoder, name: str) -> None:
+        classes = decoder.parameters.classes
+        self._session, self._decoder = session, decoder
+        blank = ("",) * len(classes)
+        self._probabilities = Outlet(
+            Header(name, "Control", 1 / decoder.hop_s, len(classes), "float32", classes, blank, blank)
+        )
+        self._decisions = Outlet.for_markers(f"{name}-decisions")
+        self._last: str | None = None
+
+    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
+        for control in self._decoder.fresh:
+            self._publish(None if self._session.hold() else control)
+
+    def stalled(self) -> None:
+        self._publish(None)
+
+    def closed(self) -> None:
+        self._publish(None)
+
+    def _publish(self, control: Control | None) -> None:
+        """``None`` stops the device: the run is paused or over, or the EEG has stalled."""
+        count = len(self._decoder.parameters.classes)
+        decision = (self._decoder.name(control.decision) if control else None) or "rest"
+        time_s = control.time_s if control else 0.0  # LSL reads 0 as now.
+        if control or decision != self._last:
+            probabilities = control.probabilities if control else np.full(count, 1 / count)
+            self._probabilities.push(Chunk(probabilities[:, None].astype(np.float32), np.array([time_s])))
+        if decision != self._last:
+            self._last = decision
+            self._decisions.push_markers([Marker(time_s, decision)])

@@ -1,0 +1,61 @@
+"""The speller's record."""
+
+from dataclasses import replace
+
+from babel import Locale
+
+from volition.calibration.speller.fitter import FITTER
+from volition.evaluation.speller import COMPARISON
+from volition.paradigms.controls import Choice, Switch
+from volition.paradigms.record import Demo, Paradigm
+from volition.paradigms.speller.options import SpellerOptions
+from volition.paradigms.speller.replay import replay_decoder, scenery
+from volition.paradigms.speller.runs import begin_calibration, begin_use
+from volition.signals.events import Flash
+from volition.speller.language import languages
+
+_STYLES = (("Brighten", "brighten"), ("Turn green", "colour"), ("Show a face", "face"))
+_ORDERS = (("Rows and columns", "rows-columns"), ("Checkerboard", "checkerboard"), ("One key at a time", "single"))
+_LAYOUTS = (
+    ("Letters with word prediction (6×6)", None),
+    ("Full keyboard", "keyboard"),
+    ("Yes, no and needs", "needs"),
+    ("Classic matrix, with no backspace", "classic"),
+)
+_LANGUAGES = (
+    ("No word prediction", "none"),
+    *sorted((Locale("en").languages.get(code, code), code) for code in languages()),
+)
+
+
+def _demo(options: SpellerOptions, is_watched: bool) -> Demo[SpellerOptions]:
+    calibration = replace(options, characters=4 if is_watched else 8, repetitions=8, text=None)
+    return Demo(calibration, replace(options, learn_words=False))
+
+
+PARADIGM = Paradigm(
+    name="speller",
+    place=1,
+    stimulus=Flash,
+    options=SpellerOptions,
+    fitter=FITTER,
+    begin_calibration=begin_calibration,
+    begin_use=begin_use,
+    replay_decoder=replay_decoder,
+    scenery=scenery,
+    demo=_demo,
+    comparison=COMPARISON,
+    goal="Type with the speller",
+    doing="Typing",
+    instructions="A key is framed. The person looks at it, and silently counts each time it flashes. "
+    "This takes two to five minutes.",
+    calibration_controls=(
+        Choice("style", "&Flashing keys", _STYLES, ("Show a picture…", "Pictures (*.png *.jpg *.jpeg)")),
+        Choice("order", "&Order", _ORDERS),
+    ),
+    use_controls=(
+        Choice("layout", "&Keys", _LAYOUTS, ("From a file…", "Layouts (*.txt *.csv *.tsv)")),
+        Choice("language", "&Language", _LANGUAGES),
+        Switch("learn_words", "Learn this person's own &words"),
+    ),
+)

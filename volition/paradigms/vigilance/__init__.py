@@ -1,0 +1,1 @@
+"""Vigilance: its record, options and runs."""

@@ -1,0 +1,44 @@
+"""The record of vigilance."""
+
+from dataclasses import replace
+
+from volition.calibration.runs import Run
+from volition.calibration.vigilance.fitter import FITTER
+from volition.live.player import Scenery
+from volition.paradigms.decoders import Overrides, recorded_settings
+from volition.paradigms.record import Demo, Paradigm
+from volition.paradigms.vigilance.runs import VigilanceOptions, begin_calibration, begin_use, make_decoder
+from volition.signals.events import Level
+from volition.store.models import Model
+from volition.vigilance.decoder import VigilanceDecoder, VigilanceSettings
+from volition.vigilance.task import trace_scene
+
+
+def _replay_decoder(model: Model, run: Run, overrides: Overrides) -> VigilanceDecoder:
+    return make_decoder(model, run.recording.info, recorded_settings(VigilanceSettings, run, "vigilance", overrides))
+
+
+def _scenery(run: Run, decoder: VigilanceDecoder | None) -> Scenery:
+    return lambda sight: trace_scene(decoder) if decoder else None
+
+
+def _demo(options: VigilanceOptions, is_watched: bool) -> Demo[VigilanceOptions]:
+    return Demo(replace(options, minutes=20), replace(options, smoothing_s=6), duration_s=100, hidden_calibration=True)
+
+
+PARADIGM = Paradigm(
+    name="vigilance",
+    place=3,
+    stimulus=Level,
+    decodes_any_run=True,
+    options=VigilanceOptions,
+    fitter=FITTER,
+    begin_calibration=begin_calibration,
+    begin_use=begin_use,
+    replay_decoder=_replay_decoder,
+    scenery=_scenery,
+    demo=_demo,
+    goal="Watch for drowsiness",
+    doing="Watching",
+    instructions="The person names the colour of a sign every few seconds, for half an hour, and may grow drowsy.",
+)
