@@ -1,9 +1,11 @@
-"""The public functions. Each imports what it needs when it runs, so that importing the package is quick."""
+"""The public functions. Each imports what it needs when it runs, since ``volition --help`` imports this module."""
 
 import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
     from volition.signals.arrays import Array, Floats
@@ -12,8 +14,6 @@ PathLike = str | os.PathLike[str]
 
 
 def _paths(recordings: PathLike | Iterable[PathLike]) -> list[Path]:
-    from volition.basics.errors import VolitionError
-
     paths = [Path(recordings)] if isinstance(recordings, str | os.PathLike) else [Path(each) for each in recordings]
     if not paths:
         raise VolitionError("No recording was given. Give at least one.")
@@ -33,9 +33,10 @@ def calibrate(
     unit: str | None = None,
 ) -> dict[str, Any]:
     """Fit a model, write it to the new file ``output``, and return what ``volition calibrate --json`` prints."""
-    from volition.app.fitting import Destination, fit_and_save
     from volition.basics.files import check_writable
-    from volition.calibration.runs import Reading, Request, no_progress
+    from volition.calibration.runs import Request, no_progress
+    from volition.drivers.intake.reading import Reading
+    from volition.paradigms.calibrating import Destination, fit_and_save
     from volition.store.home import Person
 
     check_writable(Path(output), overwrite=False)
@@ -44,7 +45,7 @@ def calibrate(
     )
     return fit_and_save(
         _paths(recordings), request, Destination(Person(), Path(output), report=False), no_progress
-    ).fields
+    ).to_plain()
 
 
 def replay(
@@ -59,17 +60,14 @@ def replay(
     unit: str | None = None,
 ) -> dict[str, Any]:
     """Decode a recording through the live engine, and return what ``volition replay --json`` prints."""
-    from volition.app.replaying import decoder_for, replay_fields
-    from volition.calibration.runs import Reading, decode, read_run
+    from volition.calibration.runs import read_run
+    from volition.drivers.intake.reading import Reading
+    from volition.paradigms.decoders import Overrides
+    from volition.paradigms.replaying import prepare
     from volition.store.models import load_model
 
-    reading = Reading(channels, None, events, rate, unit)
-    overrides = {"repetitions": repetitions, "confidence": confidence}
-    run, decoder, warnings = decoder_for(
-        read_run(Path(recording), reading), load_model(Path(model)), reading, overrides
-    )
-    decode(run, decoder)
-    return replay_fields(run, decoder, warnings)
+    reading, overrides = Reading(channels, None, events, rate, unit), Overrides(repetitions, confidence)
+    return prepare(read_run(Path(recording), reading), load_model(Path(model)), reading, overrides).decode().to_plain()
 
 
 def read_epochs(
@@ -85,7 +83,12 @@ def read_epochs(
     They are those that calibration fits on. Flashes are scaled, clipped and averaged into bins, labelled ``True``
     for a target, and grouped by character. Imagery trials are band-passed µV, labelled by class, and grouped by run.
     """
-    from volition.calibration.fitting import labelled_epochs
-    from volition.calibration.runs import Reading, read_run
+    from volition.calibration.runs import Request, read_run
+    from volition.drivers.intake.reading import Reading
+    from volition.paradigms.table import for_calibration
 
-    return labelled_epochs([read_run(path, Reading(channels, None, events, rate, unit)) for path in _paths(recordings)])
+    runs = [read_run(path, Reading(channels, None, events, rate, unit)) for path in _paths(recordings)]
+    paradigm = for_calibration(runs, Request())
+    if paradigm.fitter.epochs is None:
+        raise VolitionError(f"A {paradigm.name} recording has no epochs. Choose one with flashes or cues.")
+    return paradigm.fitter.epochs(runs)

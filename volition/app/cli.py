@@ -23,10 +23,11 @@ from volition.app.commands import (
 )
 from volition.app.commands.shared import options as o
 from volition.app.commands.shared.arguments import as_meant
+from volition.app.commands.shared.help import HeadedCommand
 from volition.basics.errors import VolitionError
 from volition.version import __version__
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(pretty_exceptions_enable=False, rich_markup_mode=None)
 for _command in (
     demo.demo,
     sources.sources,
@@ -41,7 +42,7 @@ for _command in (
     timing.timing,
     doctor.doctor,
 ):
-    app.command()(_command)
+    app.command(cls=HeadedCommand)(_command)
 
 
 @app.callback(invoke_without_command=True)

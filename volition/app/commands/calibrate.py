@@ -7,13 +7,14 @@ from typer import Argument, Option
 from volition.app.commands.shared import groups
 from volition.app.commands.shared import options as o
 from volition.app.commands.shared import output as out
+from volition.app.commands.shared.help import IMAGERY, SPELLER, VIGILANCE
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable, require_distinct
 
 if TYPE_CHECKING:
-    from volition.app.spelling import SpellerOptions
-    from volition.app.steering import ImageryOptions
     from volition.live.rig import Setup
+    from volition.paradigms.imagery.runs import ImageryOptions
+    from volition.paradigms.speller.options import SpellerOptions
 
 
 @groups.with_options(setup=groups.setup, speller=groups.speller, imagery=groups.imagery)
@@ -24,17 +25,19 @@ def calibrate(
     output: Annotated[Path | None, Option(help="Where to write the model. Default: the person's folder.")] = None,
     stream: o.Stream = None,
     characters: Annotated[
-        int | None, Option(help="Characters to copy. Default: until more add little.", min=1, max=200)
+        int | None,
+        Option(help="Characters to copy. Default: until more add little.", min=1, max=200, rich_help_panel=SPELLER),
     ] = None,
-    classes: Annotated[str, Option(help="The movements to cue in a live run.")] = "left,right",
-    trial_seconds: Annotated[float, o.number("Seconds of imagery in each live trial.", 1.5, 10)] = 4.0,
+    classes: Annotated[str, Option(help="The movements to cue in a live run.", rich_help_panel=IMAGERY)] = "left,right",
+    trial_seconds: Annotated[float, o.number("Seconds of imagery in each live trial.", 1.5, 10, IMAGERY)] = 4.0,
     transfer: Annotated[Path | None, Option(help="Other people's imagery recordings, one subfolder each.")] = None,
     band: o.Band = None,
     labels: Annotated[
-        str | None, Option(help="Drowsiness: a CSV of time and value, or a stream in the recording.")
+        str | None,
+        Option(help="Drowsiness: a CSV of time and value, or a stream in the recording.", rich_help_panel=VIGILANCE),
     ] = None,
     smoothing: o.Smoothing = None,
-    minutes: Annotated[float, o.number("The length of a live vigilance task.", 0.5, 600)] = 30,
+    minutes: Annotated[float, o.number("The length of a live vigilance task.", 0.5, 600, VIGILANCE)] = 30,
     report: Annotated[bool, Option(help="Write an HTML report beside the model.")] = True,
     as_json: o.Json = False,
     *,
@@ -43,12 +46,12 @@ def calibrate(
     setup: "Setup",
 ) -> None:
     """Fit a model from recordings, or from a live run with --source."""
-    from volition.app import workflows
-    from volition.app.fitting import Destination
-    from volition.app.watching import VigilanceOptions
-    from volition.calibration.fitting import check_request
+    from volition.app.commands.shared import terminal
     from volition.calibration.runs import Request
-    from volition.calibration.verdict import verdict
+    from volition.paradigms.calibrating import Destination
+    from volition.paradigms.running import Plan
+    from volition.paradigms.table import every_paradigm, named
+    from volition.paradigms.vigilance.runs import VigilanceOptions
 
     if bool(recordings) == bool(setup.source):
         raise VolitionError("Calibration needs recordings or a live --source, and not both. Give one of the two.")
@@ -56,27 +59,27 @@ def calibrate(
         raise VolitionError(
             "--characters, --record, --markers, --simulate-user and --duration need a live --source. Leave them out."
         )
-    if setup.source and not paradigm and not setup.markers:
-        paradigm = "imagery" if transfer else "speller"
     request = Request(paradigm, method, replace(setup.reading, stream=stream), transfer, band, labels, smoothing)
-    if paradigm:
-        check_request(request)
+    if setup.source and not paradigm and not setup.markers:
+        request = replace(request, paradigm="imagery" if transfer else every_paradigm()[0].name)
+    if request.paradigm:
+        named(request.paradigm).fitter.check(request)
     if output:
         for other in (*(recordings or ()), setup.record):
             require_distinct(output, other)
         check_writable(output, setup.overwrite)
     recorded = None
     if not recordings:
-        options = {
-            "speller": replace(speller, characters=characters),
-            "imagery": replace(imagery, classes=classes, trial_s=trial_seconds),
-            "vigilance": VigilanceOptions(minutes),
-        }
-        recorded = workflows.record_calibration(setup, paradigm or "speller", options[paradigm or "speller"])
+        chosen = named(request.paradigm) if request.paradigm else every_paradigm()[0]
+        offered = (
+            replace(speller, characters=characters),
+            replace(imagery, classes=classes, trial_s=trial_seconds),
+            VigilanceOptions(minutes),
+        )
+        recorded = terminal.run(setup, Plan(chosen, chosen.own(offered))).recorder.path
     destination = Destination(setup.subject, output, setup.overwrite, report)
-    fitted = workflows.fit([recorded] if recorded else recordings or [], request, destination)
-    model = fitted.model
-    if as_json and model.findings["better_than_chance"] is False:
-        out.warn([verdict(model)])
-    text = f"{verdict(model)}\nModel: {fitted.path}" + (f"\nReport: {fitted.report}" if fitted.report else "")
-    out.result(as_json, {**fitted.fields, "recording": recorded}, text)
+    fitted = terminal.fit([recorded] if recorded else recordings or [], request, destination)
+    if as_json and fitted.model.findings.better_than_chance is False:
+        out.warn([fitted.verdict.text])
+    text = f"{fitted.verdict.text}\nModel: {fitted.path}" + (f"\nReport: {fitted.report}" if fitted.report else "")
+    out.result(as_json, {**fitted.to_plain(), "recording": recorded}, text)

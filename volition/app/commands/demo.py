@@ -7,7 +7,7 @@ from volition.app.commands.shared import groups, output
 from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
-    from volition.app.spelling import SpellerOptions
+    from volition.paradigms.speller.options import SpellerOptions
 
 
 @groups.with_options(speller=groups.speller)
@@ -25,17 +25,18 @@ def demo(
     speller: "SpellerOptions",
 ) -> None:
     """Calibrate and use a paradigm with a simulated person. No amplifier is needed."""
-    from volition.app import workflows
+    from volition.app.commands.shared import terminal
     from volition.app.stage.startup import has_display
-    from volition.app.steering import ImageryOptions
-    from volition.app.watching import VigilanceOptions
-    from volition.calibration.fitting import check_request
     from volition.calibration.runs import Request
     from volition.drivers.source import SourceSettings
     from volition.live.rig import Setup
+    from volition.paradigms.calibrating import Destination
+    from volition.paradigms.running import Plan
+    from volition.paradigms.table import named
     from volition.store.home import Person
 
-    check_request(request := Request(paradigm, method))
+    chosen, request = named(paradigm), Request(paradigm, method)
+    chosen.fitter.check(request)
     if not headless and not has_display():
         output.tell("There is no display, so the demo runs headless.")
         headless = True
@@ -43,14 +44,13 @@ def demo(
     setup = Setup(
         "synthetic", SourceSettings(seed=seed), response=response, subject=person, headless=headless, screen=screen
     )
-    # Somebody who watches in real time gets the short version.
-    plans = {
-        "speller": (
-            replace(speller, characters=8 if headless else 4, repetitions=8, text=None),
-            replace(speller, confidence=confidence, learn_words=False),
-        ),
-        "imagery": (ImageryOptions(40 if headless else 16, rest_s=2), ImageryOptions(10, rest_s=2)),
-        "vigilance": (VigilanceOptions(minutes=20), VigilanceOptions(smoothing_s=6)),
-    }
-    setup = replace(setup, duration_s=100 if paradigm == "vigilance" else None)
-    workflows.demonstrate(setup, request, *plans[paradigm], as_json)
+    script = chosen.demo(chosen.own([replace(speller, confidence=confidence)]), not headless)
+    output.tell("A simulated person calibrates.")
+    first = terminal.run(
+        replace(setup, headless=headless or script.hidden_calibration), Plan(chosen, script.calibration)
+    )
+    fitted = terminal.fit([first.recorder.path], request, Destination(person))
+    output.tell(f"{fitted.verdict.text}\nReport: {fitted.report}")
+    outcome = terminal.use(replace(setup.reseeded(), duration_s=script.duration_s), chosen, fitted.path, script.use)
+    written = {**outcome.written, "model": fitted.path, "report": fitted.report}
+    terminal.print_outcome(replace(outcome, written=written), as_json)

@@ -7,9 +7,6 @@ from typer import Argument, Option
 from volition.app.commands.shared import options as o
 from volition.app.commands.shared import output as out
 from volition.basics.errors import VolitionError
-from volition.basics.files import check_writable, write_atomically
-
-_FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
 
 
 def evaluate(
@@ -37,45 +34,22 @@ def evaluate(
     as_json: o.Json = False,
 ) -> None:
     """Compare methods over people. An interrupted evaluation resumes when it is run again."""
-    from volition.calibration.runs import Reading, Request
-    from volition.evaluation import summary
-    from volition.evaluation.plan import plan
-    from volition.evaluation.scheduling import run_tasks
+    from volition.calibration.runs import Request
+    from volition.drivers.files.readers import people_in
+    from volition.drivers.intake.reading import Reading
+    from volition.paradigms.comparing import compare, plan
     from volition.store.home import home, safe_name
 
     if sizes is not None and not re.fullmatch(r"none|[1-9][0-9]{0,6}(, ?[1-9][0-9]{0,6})*", sizes):
         raise VolitionError(f'--sizes {sizes!r} is not a list of lengths. Write it like "180,360", or write none.')
     lengths = None if sizes is None else sorted({int(size) for size in re.findall("[0-9]+", sizes)})
     names = [name.strip() for entry in method or () for name in entry.split(",")]
-    tasks = plan(
-        folder,
-        Request(paradigm, reading=Reading(channels, stream, events, rate, unit), band=band),
-        names,
-        lengths,
-        by_character,
-    )
+    request = Request(paradigm, reading=Reading(channels, stream, events, rate, unit), band=band)
+    tasks = plan(people_in(folder.resolve()), request, names, lengths, by_character)
     place = output or home() / "evaluations" / safe_name(str(folder.resolve()).casefold())
-    written = {key: place / name for key, name in _FILES.items()}
-    for path in written.values():
-        check_writable(path, force or (place / "parts").is_dir())
     with out.progress_bar("Evaluating") as progress:
-        results, resumed = run_tasks(tasks, place / "parts", jobs or -1, scheduler, progress)
-    problems = list(dict.fromkeys(problem for result in results for problem in result["problems"]))
-    rows, paradigm = [row for result in results for row in result["rows"]], tasks[0].paradigm
-    means = summary.summarise(rows, list(dict.fromkeys(task.method for task in tasks)), paradigm)
-    if not means:
-        raise VolitionError(f"Nobody could be evaluated. {''.join(problems[:1])}")
-    out.warn(problems)
-    table = summary.as_table(means, paradigm)
-    for key, content in {
-        "table": f"{table}\n".encode(),
-        "csv": summary.as_csv(rows),
-        "plot": summary.as_plot(means, paradigm),
-    }.items():
-        write_atomically(written[key], content, overwrite=True)
-    out.tell(f"Results are in {place}" + f" ({resumed} of {len(tasks)} parts were there already)" * bool(resumed))
-    out.result(
-        as_json,
-        {"paradigm": paradigm, "summary": means, "people": rows, "problems": problems, "resumed": resumed, **written},
-        table,
-    )
+        compared = compare(tasks, place, force, jobs or -1, scheduler, progress)
+    out.warn(compared.problems)
+    resumed = f" ({compared.resumed} of {len(tasks)} parts were there already)" if compared.resumed else ""
+    out.tell(f"Results are in {place}{resumed}")
+    out.result(as_json, compared.to_plain(), compared.table)

@@ -7,8 +7,8 @@ from volition.app.commands.shared import groups
 from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
-    from volition.app.steering import ImageryOptions
     from volition.live.rig import Setup
+    from volition.paradigms.imagery.runs import ImageryOptions
 
 
 @groups.with_options(setup=groups.setup, options=groups.imagery)
@@ -25,7 +25,8 @@ def imagery(
     setup: "Setup",
 ) -> None:
     """Steer by imagined movement."""
-    from volition.app import workflows
+    from volition.app.commands.shared import terminal
+    from volition.paradigms.imagery.record import PARADIGM
 
     options = replace(
         options,
@@ -35,6 +36,4 @@ def imagery(
         threshold=threshold,
         adapt=adapt is not False,
     )
-    workflows.print_result(
-        "imagery", workflows.use(replace(setup, self_paced=free), "imagery", model, options), as_json
-    )
+    terminal.print_outcome(terminal.use(setup, PARADIGM, model, options), as_json)

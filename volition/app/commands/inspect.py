@@ -1,11 +1,15 @@
+from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
 from volition.app.commands.shared import options as o
 from volition.app.commands.shared import output
 from volition.basics.errors import abridge
+
+if TYPE_CHECKING:
+    from volition.calibration.inspection import Inspection
 
 
 def inspect(
@@ -19,30 +23,27 @@ def inspect(
 ) -> None:
     """Describe a recording: streams, channels, events and timing faults."""
     from volition.calibration.inspection import inspect_run
-    from volition.calibration.runs import Reading, read_run
+    from volition.calibration.runs import read_run
+    from volition.drivers.intake.reading import Reading
 
-    fields = inspect_run(read_run(recording, Reading(channels, stream, events, rate, unit)))
-    output.result(as_json, fields, _describe(fields))
+    found = inspect_run(read_run(recording, Reading(channels, stream, events, rate, unit)))
+    output.result(as_json, asdict(found), _describe(found))
 
 
-def _describe(fields: dict[str, Any]) -> str:
-    eeg = fields["eeg"]
-    lines = ["Streams"]
+def _describe(found: "Inspection") -> str:
+    eeg, lines = found.eeg, ["Streams"]
     lines += [
-        "  {name} ({type}): {channels} channels, {rate:g} Hz, {samples} samples".format(**s) for s in fields["streams"]
+        f"  {s.name} ({s.type}): {s.channels} channels, {s.rate:g} Hz, {s.samples} samples" for s in found.streams
     ]
-    lines.append(f"EEG{', with a simulated person' if fields['simulated'] else ''}")
-    lines.append(f"  {eeg['samples'] / eeg['rate']:.1f} s at {eeg['rate']:g} Hz: {' '.join(eeg['channels'])}")
-    lines += [
-        "Events",
-        "  " + (", ".join(f"{count} {name}" for name, count in fields["events"].items()) or "none known"),
-    ]
-    if fields["classes"]:
-        lines.append("  classes: " + abridge([f"{name[:28]} ×{count}" for name, count in fields["classes"].items()]))
-    if fields["unknown_markers"]:
+    lines.append(f"EEG{', with a simulated person' if found.simulated else ''}")
+    lines.append(f"  {eeg.samples / eeg.rate:.1f} s at {eeg.rate:g} Hz: {' '.join(eeg.channels)}")
+    lines += ["Events", "  " + (", ".join(f"{count} {name}" for name, count in found.events.items()) or "none known")]
+    if found.classes:
+        lines.append("  classes: " + abridge([f"{name[:28]} ×{count}" for name, count in found.classes.items()]))
+    if found.unknown_markers:
         lines.append(
-            "  other markers: " + abridge([f"{text[:28]!r} ×{n}" for text, n in fields["unknown_markers"].items()])
+            "  other markers: " + abridge([f"{text[:28]!r} ×{n}" for text, n in found.unknown_markers.items()])
         )
-    if fields["warnings"]:
-        lines += ["Warnings", *(f"  {warning}" for warning in fields["warnings"])]
+    if found.warnings:
+        lines += ["Warnings", *(f"  {warning}" for warning in found.warnings)]
     return "\n".join(lines)

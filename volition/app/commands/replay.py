@@ -28,30 +28,34 @@ def replay(
     as_json: o.Json = False,
 ) -> None:
     """Decode a recording through the live engine."""
-    from volition.app import workflows
-    from volition.calibration.runs import Reading
+    from volition.app.commands.shared import terminal
+    from volition.calibration.runs import read_run
+    from volition.drivers.intake.reading import Reading
+    from volition.paradigms.decoders import Overrides
+    from volition.paradigms.replaying import model_for, prepare
     from volition.speller.layout_file import load_layout
     from volition.store.home import Person
+    from volition.store.models import load_model
 
-    pages = None
-    if layout:
-        chosen, warnings = load_layout(layout)
-        pages = chosen.pages
-        output.warn(warnings)
-    overrides = {
-        "repetitions": repetitions,
-        "confidence": confidence,
-        "smoothing_s": smoothing,
-        "threshold": threshold,
-        "adapt": adapt,
-        "language": language,
-        "layout": pages,
-    }
-    workflows.replay(
-        recording,
-        model or Person(subject),
-        Reading(channels, stream, events, rate, unit),
-        overrides,
-        speed if show else None,
-        as_json,
-    )
+    keys, warnings = load_layout(layout) if layout else (None, [])
+    output.warn(warnings)
+    overrides = Overrides(repetitions, confidence, language, keys.pages if keys else None, smoothing, threshold, adapt)
+    reading, given = Reading(channels, stream, events, rate, unit), load_model(model) if model else None
+    if show:
+        from volition.app.stage.startup import application
+
+        application()
+    with output.progress_bar("Replaying") as progress:
+        run = read_run(recording, reading)
+        used = given or model_for(run, Person(subject))
+        output.warn(used.findings.cautions)
+        replayed = prepare(run, used, reading, overrides)
+        if show:
+            from volition.app.console.views.replay import show_replay
+
+            show_replay(replayed.player(), speed)
+        outcome = replayed.outcome() if show else replayed.decode(progress)
+    output.warn(outcome.warnings)
+    if remark := outcome.result.remark():
+        output.tell(remark)
+    terminal.print_outcome(outcome, as_json)

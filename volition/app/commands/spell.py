@@ -8,8 +8,8 @@ from volition.app.commands.shared import groups
 from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
-    from volition.app.spelling import SpellerOptions
     from volition.live.rig import Setup
+    from volition.paradigms.speller.options import SpellerOptions
 
 
 @groups.with_options(setup=groups.setup, speller=groups.speller)
@@ -27,7 +27,8 @@ def spell(
     setup: "Setup",
 ) -> None:
     """Type with the speller."""
-    from volition.app import workflows
+    from volition.app.commands.shared import terminal
+    from volition.paradigms.speller.record import PARADIGM
 
     options = replace(
         speller,
@@ -38,4 +39,4 @@ def spell(
         transcript=transcript,
         publish=publish,
     )
-    workflows.print_result("speller", workflows.use(setup, "speller", model, options), as_json)
+    terminal.print_outcome(terminal.use(setup, PARADIGM, model, options), as_json)

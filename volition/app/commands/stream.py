@@ -33,10 +33,11 @@ def stream(
     from volition.live.serving import Server
 
     allow_network(lsl_network)
-    server = Server(name, Reading(channels, stream, None, rate, unit), duration)
+    server = Server(name, Reading(channels, stream, None, rate, unit), duration, output.tell)
     with suppress(KeyboardInterrupt):
         if source.partition(":")[0].lower() in KINDS:
             server.serve_source(source, settings)
         else:
-            server.serve_recording(Path(source), speed)
+            with output.progress_bar("Serving") as progress:
+                server.serve_recording(Path(source), speed, progress)
     output.result(as_json, {"name": name, "samples": server.samples}, f"Served {server.samples} samples.")

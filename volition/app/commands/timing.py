@@ -23,7 +23,7 @@ def timing(
     setup: "Setup",
 ) -> None:
     """Measure the delay and jitter from stimulus to EEG with a light sensor, live or from a recording."""
-    from volition.app import workflows
+    from volition.app.commands.shared import terminal
     from volition.calibration.runs import read_run
     from volition.calibration.timing import measure_timing
     from volition.live.light_patch import begin_timing
@@ -32,7 +32,7 @@ def timing(
     if bool(recording) == bool(setup.source):
         raise VolitionError("Timing needs a recording or a live --source, and not both. Give one of the two.")
     settings = Settings.load()
-    path = recording or workflows.record(setup, lambda rig: begin_timing(rig, flashes))
+    path = recording or terminal.record(setup, lambda rig: begin_timing(rig, flashes)).recorder.path
     run = read_run(path, replace(setup.reading, stream=stream))
     found = measure_timing(run)
     text = (
@@ -41,9 +41,7 @@ def timing(
         f"With the stamps repaired, the delay is {found.repaired_delay_ms:.1f} ms."
     )
     # A simulated sensor says nothing about a real amplifier.
-    stored = store and (
-        not run.recording.settings.get("simulated") or run.recording.settings.get("source") == "synthetic"
-    )
+    stored = store and (not run.recording.settings.simulated or run.recording.settings.source == "synthetic")
     if stored:
         settings.delays_s[run.source] = found.repaired_delay_ms / 1000
         settings.save()

@@ -1,4 +1,3 @@
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from volition.app.commands.shared import groups
@@ -19,10 +18,9 @@ def vigilance(
     setup: "Setup",
 ) -> None:
     """Show a live trace of drowsiness, with an alarm. Not for safety use."""
-    from volition.app import workflows
-    from volition.app.watching import VigilanceOptions
+    from volition.app.commands.shared import terminal
+    from volition.paradigms.vigilance.record import PARADIGM
+    from volition.paradigms.vigilance.runs import VigilanceOptions
 
     options = VigilanceOptions(smoothing_s=smoothing, threshold=threshold, publish=publish)
-    workflows.print_result(
-        "vigilance", workflows.use(replace(setup, self_paced=True), "vigilance", model, options), as_json
-    )
+    terminal.print_outcome(terminal.use(setup, PARADIGM, model, options), as_json)

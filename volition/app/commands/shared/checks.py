@@ -14,6 +14,11 @@ from pathlib import Path
 from volition.app.stage import startup
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
+from volition.drivers.lsl import config
+from volition.drivers.lsl.marker_inlet import MarkerInlet
+from volition.drivers.lsl.outlets import Outlet
+from volition.drivers.source import SourceSettings
+from volition.drivers.sources import open_source
 from volition.store.home import home
 from volition.version import __version__
 
@@ -60,9 +65,6 @@ def _data_folder() -> str:
 
 
 def _lsl() -> str:
-    from volition.drivers.lsl import config
-    from volition.drivers.lsl.marker_inlet import MarkerInlet
-    from volition.drivers.lsl.outlets import Outlet
 
     version = config.library().library_version()
     outlet = Outlet.for_markers(f"Volition-check-{uuid.uuid4().hex[:8]}")
@@ -77,7 +79,6 @@ def _lsl() -> str:
 
 def lsl_settings() -> str:
     """How far streams reach, and on this machine alone, what an older program needs in order to see them all."""
-    from volition.drivers.lsl import config
 
     own = config.own_configuration()
     if not config.stays_on_this_machine():
@@ -96,8 +97,6 @@ def lsl_settings() -> str:
 
 
 def _brainflow() -> str:
-    from volition.drivers.source import SourceSettings
-    from volition.drivers.sources import open_source
 
     with closing(open_source("brainflow:synthetic", SourceSettings())) as source:
         deadline = time.monotonic() + 5

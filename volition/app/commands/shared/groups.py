@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
-    from volition.app.spelling import SpellerOptions
-    from volition.app.steering import ImageryOptions
     from volition.drivers.source import SourceSettings
     from volition.live.rig import Setup
+    from volition.paradigms.imagery.runs import ImageryOptions
+    from volition.paradigms.speller.options import SpellerOptions
 
 
 def with_options(**groups: Callable[..., Any]) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -105,13 +105,13 @@ def speller(
     gap_ms: o.GapMs = None,
     look_seconds: o.LookSeconds = 2.0,
 ) -> "SpellerOptions":
-    from volition.app.spelling import SpellerOptions
+    from volition.paradigms.speller.options import SpellerOptions
 
     flash_s, gap_s = (ms and ms / 1000 for ms in (flash_ms, gap_ms))
     return SpellerOptions(layout, language, order, style, flash_s, gap_s, look_seconds, repetitions, text)
 
 
 def imagery(trials: o.Trials = None, rest_seconds: o.RestSeconds = 3.5) -> "ImageryOptions":
-    from volition.app.steering import ImageryOptions
+    from volition.paradigms.imagery.runs import ImageryOptions
 
     return ImageryOptions(trials, rest_seconds)

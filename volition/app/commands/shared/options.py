@@ -6,6 +6,8 @@ from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
+from volition.app.commands.shared.help import IMAGERY, READING, SIMULATION, SOURCE, SPELLER, WINDOW
+
 
 def _finite(value: float | None) -> float | None:
     if value is not None and not math.isfinite(value):
@@ -13,58 +15,102 @@ def _finite(value: float | None) -> float | None:
     return value
 
 
-def number(help: str, least: float, most: float | None = None) -> Any:
-    return Option(help=help, min=least, max=most, callback=_finite)
+def number(help: str, least: float, most: float | None = None, under: str | None = None) -> Any:
+    return Option(help=help, min=least, max=most, callback=_finite, rich_help_panel=under)
 
 
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
-Force = Annotated[bool, Option("--force", help="Replace a model or recording that exists.")]
+Force = Annotated[bool, Option("--force", help="Replace a model or recording that exists.", rich_help_panel=SOURCE)]
 Subject = Annotated[str, Option(help="The person under whose name models and recordings are filed.")]
 ModelPath = Annotated[Path | None, Option("--model", help="The model. Default: the person's newest.")]
 Method = Annotated[str, Option(help="How to fit: auto, gsda, sparse-csp, opti, ... A wrong name lists them all.")]
 Channels = Annotated[
-    str | None, Option(help='Channels to use ("Fz,Cz" or 1-8), or names for them in order ("C3,-,C4" skips one).')
+    str | None,
+    Option(
+        help='Channels to use ("Fz,Cz" or 1-8), or names for them in order ("C3,-,C4" skips one).',
+        rich_help_panel=READING,
+    ),
 ]
-Rate = Annotated[float | None, number("The EEG's rate in Hz, where it declares none or a wrong one.", 1, 50_000)]
-Unit = Annotated[str | None, Option(help="The unit of the EEG's numbers: uV, mV, V or nV. Default: recognised.")]
-Stream = Annotated[str | None, Option(help="The name of the EEG stream, in a file that has several.")]
+Rate = Annotated[
+    float | None, number("The EEG's rate in Hz, where it declares none or a wrong one.", 1, 50_000, under=READING)
+]
+Unit = Annotated[
+    str | None,
+    Option(help="The unit of the EEG's numbers: uV, mV, V or nV. Default: recognised.", rich_help_panel=READING),
+]
+Stream = Annotated[
+    str | None, Option(help="The name of the EEG stream, in a file that has several.", rich_help_panel=READING)
+]
 
 SOURCE_HELP = "synthetic, lsl, lsl:NAME or brainflow:BOARD."
 Source = Annotated[str, Option(help=SOURCE_HELP, show_default=False)]
 Markers = Annotated[
     str | None,
-    Option(help="Another program shows the stimuli, and marks them on lsl:NAME, or on a trigger channel: source."),
+    Option(
+        help="Another program shows the stimuli, and marks them on lsl:NAME, or on a trigger channel: source.",
+        rich_help_panel=READING,
+    ),
 ]
-SerialPort = Annotated[str, Option(help="A BrainFlow board's port, such as COM3 or /dev/ttyUSB0.", show_default=False)]
-SerialNumber = Annotated[str, Option(help="A BrainFlow board's serial number.", show_default=False)]
-BoardOption = Annotated[list[str] | None, Option(help="Any other BrainFlow parameter, as KEY=VALUE. May be repeated.")]
-LslNetwork = Annotated[bool, Option("--lsl-network", help="Let LSL use the lab network, not this machine alone.")]
-Wait = Annotated[float, number("Seconds to look for an LSL stream.", 0)]
-Duration = Annotated[float | None, number("Stop after this many seconds.", 0)]
-Record = Annotated[Path | None, Option(help="Where to record. Default: the person's folder.")]
+SerialPort = Annotated[
+    str,
+    Option(help="A BrainFlow board's port, such as COM3 or /dev/ttyUSB0.", show_default=False, rich_help_panel=SOURCE),
+]
+SerialNumber = Annotated[
+    str, Option(help="A BrainFlow board's serial number.", show_default=False, rich_help_panel=SOURCE)
+]
+BoardOption = Annotated[
+    list[str] | None,
+    Option(help="Any other BrainFlow parameter, as KEY=VALUE. May be repeated.", rich_help_panel=SOURCE),
+]
+LslNetwork = Annotated[
+    bool, Option("--lsl-network", help="Let LSL use the lab network, not this machine alone.", rich_help_panel=SOURCE)
+]
+Wait = Annotated[float, number("Seconds to look for an LSL stream.", 0, under=SOURCE)]
+Duration = Annotated[float | None, number("Stop after this many seconds.", 0, under=SOURCE)]
+Record = Annotated[Path | None, Option(help="Where to record. Default: the person's folder.", rich_help_panel=SOURCE)]
 
-SimulateUser = Annotated[bool, Option("--simulate-user", help="Add a simulated person's responses to the source.")]
-Response = Annotated[float, number("The size of the simulated responses; 0 is none.", 0, 100)]
-Seed = Annotated[int | None, Option(help="Make the simulation and the stimulus order repeatable.", min=0)]
+SimulateUser = Annotated[
+    bool,
+    Option("--simulate-user", help="Add a simulated person's responses to the source.", rich_help_panel=SIMULATION),
+]
+Response = Annotated[float, number("The size of the simulated responses; 0 is none.", 0, 100, under=SIMULATION)]
+Seed = Annotated[
+    int | None, Option(help="Make the simulation and the stimulus order repeatable.", min=0, rich_help_panel=SIMULATION)
+]
 
-Headless = Annotated[bool, Option("--headless", help="Open no window.")]
-Screen = Annotated[int | None, Option(help="Go full screen on this monitor, counting from 1.", min=1)]
-StartAfter = Annotated[float | None, number("Start this many seconds after the opening notice, with no key press.", 1)]
+Headless = Annotated[bool, Option("--headless", help="Open no window.", rich_help_panel=WINDOW)]
+Screen = Annotated[
+    int | None, Option(help="Go full screen on this monitor, counting from 1.", min=1, rich_help_panel=WINDOW)
+]
+StartAfter = Annotated[
+    float | None, number("Start this many seconds after the opening notice, with no key press.", 1, under=WINDOW)
+]
 
 Repetitions = Annotated[
-    int | None, Option(help="Decide after this many repetitions, not by confidence.", min=1, max=100)
+    int | None,
+    Option(help="Decide after this many repetitions, not by confidence.", min=1, max=100, rich_help_panel=SPELLER),
 ]
-Confidence = Annotated[float | None, number("Stop flashing at this probability. Default: 0.95.", 0.01, 0.999999)]
-FlashMs = Annotated[float | None, number("Length of a flash. Default: as calibrated, or 100.", 15, 1000)]
-GapMs = Annotated[float | None, number("Darkness between flashes. Default: as calibrated, or 67.", 15, 2000)]
-LookSeconds = Annotated[float, number("Seconds to find the next key.", 0.2, 60)]
-Text = Annotated[str | None, Option(help="Text to copy, with each key cued.")]
+Confidence = Annotated[
+    float | None, number("Stop flashing at this probability. Default: 0.95.", 0.01, 0.999999, under=SPELLER)
+]
+FlashMs = Annotated[float | None, number("Length of a flash. Default: as calibrated, or 100.", 15, 1000, under=SPELLER)]
+GapMs = Annotated[
+    float | None, number("Darkness between flashes. Default: as calibrated, or 67.", 15, 2000, under=SPELLER)
+]
+LookSeconds = Annotated[float, number("Seconds to find the next key.", 0.2, 60, under=SPELLER)]
+Text = Annotated[str | None, Option(help="Text to copy, with each key cued.", rich_help_panel=SPELLER)]
 
-Events = Annotated[str | None, Option(help='What markers mean, like "T1=left,T2=right" or "1=nontarget,2=target".')]
-Trials = Annotated[
-    int | None, Option(help="Imagery trials. Default: 20 a class to calibrate, 20 in use.", min=0, max=10_000)
+Events = Annotated[
+    str | None,
+    Option(help='What markers mean, like "T1=left,T2=right" or "1=nontarget,2=target".', rich_help_panel=READING),
 ]
-RestSeconds = Annotated[float, number("Seconds between imagery trials.", 0.2, 60)]
+Trials = Annotated[
+    int | None,
+    Option(
+        help="Imagery trials. Default: 20 a class to calibrate, 20 in use.", min=0, max=10_000, rich_help_panel=IMAGERY
+    ),
+]
+RestSeconds = Annotated[float, number("Seconds between imagery trials.", 0.2, 60, under=IMAGERY)]
 Smoothing = Annotated[float | None, number("Seconds over which imagery or vigilance is smoothed.", 0, 3600)]
 Threshold = Annotated[
     float | None, number("Imagery rests below this (0.7); the vigilance alarm sounds above it (0.6).", 0, 1)
@@ -76,11 +122,24 @@ Adapt = Annotated[
     ),
 ]
 Publish = Annotated[str | None, Option(help="Send the results over LSL, under this stream name.")]
-Layout = Annotated[str | None, Option(help="compact (the default), classic, keyboard, needs, or a file.")]
-Language = Annotated[
-    str | None, Option(help="The prior's language code, or none. Default: en; none for other programs.")
+Layout = Annotated[
+    str | None, Option(help="compact (the default), classic, keyboard, needs, or a file.", rich_help_panel=SPELLER)
 ]
-Order = Annotated[str | None, Option(help="rows-columns, checkerboard or single. Default: as calibrated.")]
-Style = Annotated[str | None, Option(help="brighten, colour, face, or a picture file. Default: as calibrated.")]
-Drift = Annotated[float, number("How fast the simulated response changes; 1 is a lot in half an hour.", 0, 100)]
-Band = Annotated[str | None, Option(help="The imagery band in Hz, or auto to choose it by r². Default: 8-30.")]
+Language = Annotated[
+    str | None,
+    Option(help="The prior's language code, or none. Default: en; none for other programs.", rich_help_panel=SPELLER),
+]
+Order = Annotated[
+    str | None, Option(help="rows-columns, checkerboard or single. Default: as calibrated.", rich_help_panel=SPELLER)
+]
+Style = Annotated[
+    str | None,
+    Option(help="brighten, colour, face, or a picture file. Default: as calibrated.", rich_help_panel=SPELLER),
+]
+Drift = Annotated[
+    float, number("How fast the simulated response changes; 1 is a lot in half an hour.", 0, 100, under=SIMULATION)
+]
+Band = Annotated[
+    str | None,
+    Option(help="The imagery band in Hz, or auto to choose it by r². Default: 8-30.", rich_help_panel=IMAGERY),
+]

@@ -2,9 +2,8 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any
 
 
 def printable(text: str) -> str:
@@ -21,7 +20,7 @@ def warn(messages: Iterable[str]) -> None:
         tell(f"Warning: {message}")
 
 
-def result(as_json: bool, fields: dict[str, Any], text: str) -> None:
+def result(as_json: bool, fields: Mapping[str, object], text: str) -> None:
     print(json.dumps(fields, default=str, allow_nan=False) if as_json else printable(text), flush=True)
 
 

@@ -1,88 +1,109 @@
-"""Carrying a live run through to its end: in a window, headless, or behind another program's stimuli."""
+"""Seeing runs and fits through from the terminal."""
 
 import time
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Sequence
+from pathlib import Path
 
 from volition.app.commands.shared import output
 from volition.app.interrupts import on_interrupt
-from volition.live.rig import Setup, VirtualClock
-from volition.live.session import Session
-from volition.signals.events import Step
-
-_POLL_S = 0.02
-
-
-def conduct(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
-    """Show ``steps``, unless another program shows the stimuli. The session is closed afterwards, whatever happens."""
-    output.tell(f"Recording to {session.recorder.path}")
-    watch = _Watch(session)
-    watch.report()
-    with on_interrupt(session.stop):
-        try:
-            if isinstance(session.clock, VirtualClock):
-                simulate(session, steps, session.clock)
-                return
-            session.start()
-            if setup.markers:
-                _listen(session, watch)
-            elif setup.headless:
-                _keep_time(session, steps, watch)
-            else:
-                from volition.app.stage.window import show_until_done
-
-                show_until_done(session, steps, setup)
-        finally:
-            session.close()
-            output.warn(watch.new_warnings())
+from volition.calibration.runs import Request
+from volition.live.headless import POLL_S, keep_time, simulate
+from volition.live.observer import Observer
+from volition.live.rig import Rig, Setup, VirtualClock, open_rig
+from volition.live.session import Live, Session
+from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
+from volition.paradigms.record import RunOptions
+from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_use
+from volition.paradigms.table import AnyParadigm
+from volition.signals.decoding import Decision
+from volition.signals.scenes import Steps
 
 
-def simulate(session: Session, steps: Iterator[Step[Any]], clock: VirtualClock) -> None:
-    stepped_s = clock.time_s
-    for step in steps:
-        session.post(step.events, clock.time_s)
-        clock.time_s += step.duration_s
-        if clock.time_s - stepped_s >= 0.12:
-            stepped_s = clock.time_s
-            session.step()
-        if session.over:
-            break
+def record(setup: Setup, start: Callable[[Rig], Live]) -> Session:
+    """Carry a live run through to its end. Its session is closed afterwards, whatever happens."""
+    show = _window(setup) if not (setup.headless or setup.markers) else None
+    with open_rig(setup) as rig:
+        session, steps = start(rig)
+        output.tell(f"Recording to {session.recorder.path}")
+        session.observers.append(reporter := _Reporter(session))
+        reporter.report()
+        with on_interrupt(session.stop):
+            try:
+                if isinstance(session.clock, VirtualClock):
+                    simulate(session, steps, session.clock)
+                    return session
+                session.start()
+                if rig.setup.markers:
+                    _listen(session, reporter)
+                elif show:
+                    show(session, steps, rig.setup, reporter.report)
+                else:
+                    keep_time(session, steps, reporter.report)
+            finally:
+                session.close()
+                output.warn(reporter.new_warnings())
+    return session
 
 
-def _keep_time(session: Session, steps: Iterator[Step[Any]], watch: "_Watch") -> None:
-    for step in steps:
-        session.post(step.events, session.clock())
-        until_s = session.clock() + step.duration_s
-        while not session.over and (left_s := until_s - session.clock()) > 0:
-            time.sleep(min(left_s, _POLL_S))
-            watch.report()
-        if session.over:
-            break
+def run(setup: Setup, plan: Plan) -> Session:
+    return record(plan.suited(setup), lambda rig: begin(rig, plan))
 
 
-def _listen(session: Session, watch: "_Watch") -> None:
+def use(setup: Setup, paradigm: AnyParadigm, model: Path | None, options: RunOptions) -> Outcome:
+    plan = plan_use(paradigm, options, model, setup)
+    session = run(setup, plan)
+    outcome, told = outcome_of(session, plan, setup), session.health.warnings + session.health.past_faults
+    output.warn(warning for warning in outcome.warnings if warning not in told)
+    return outcome
+
+
+def fit(paths: Sequence[Path], request: Request, destination: Destination) -> Fitted:
+    with output.progress_bar("Calibrating") as progress:
+        fitted = fit_and_save(paths, request, destination, progress)
+    output.warn(fitted.warnings)
+    return fitted
+
+
+def print_outcome(outcome: Outcome, as_json: bool) -> None:
+    output.result(as_json, outcome.to_plain(), outcome.describe())
+
+
+def _window(setup: Setup) -> Callable[[Session, Steps, Setup, Callable[[], None]], None]:
+    """Find out that no window can open before any amplifier is started. Headless, Qt's libraries are optional."""
+    from volition.app.stage.startup import choose_screen
+
+    choose_screen(setup.screen)
+    from volition.app.stage.window import show_until_done
+
+    return show_until_done
+
+
+def _listen(session: Session, reporter: "_Reporter") -> None:
     output.tell("Listening. Press Ctrl-C to stop.")
     while not session.over and not (session.decoder and session.decoder.done):
-        time.sleep(_POLL_S)
-        watch.report()
+        time.sleep(POLL_S)
+        reporter.report()
 
 
-class _Watch:
-    """Tells the terminal of each fault once, and of its end."""
+class _Reporter(Observer):
+    """Tells the terminal of each decision, and of each fault once, and of its end."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
         self._told: str | None = None
         self._warned = 0
 
+    def decided(self, decision: Decision) -> None:
+        output.tell(decision.describe())
+
     def new_warnings(self) -> list[str]:
-        new = self._session.warnings[self._warned :]
+        new = self._session.health.warnings[self._warned :]
         self._warned += len(new)
         return new
 
     def report(self) -> None:
         output.warn(self.new_warnings())
-        fault = self._session.fault or self._session.recorder.problem
+        fault = self._session.health.fault or self._session.recorder.problem
         if fault != self._told:
             output.tell(f"Warning: {fault}" if fault else "All is well again.")
             self._told = fault
