@@ -11,8 +11,8 @@ from volition.app.console.workspace import Workspace
 from volition.app.stage.startup import application
 from volition.calibration.runs import Progress
 from volition.drivers.files.readers import READERS
-from volition.live.rig import Live
 from volition.live.session import Session
+from volition.paradigms.running import Plan
 
 RECORDINGS = f"Recordings ({' '.join('*' + suffix for suffix in READERS)})"
 
@@ -26,9 +26,7 @@ class Host(Protocol):
 
     def work(self, title: str, task: Callable[[Progress], Any], then: Callable[[Any], None]) -> None: ...
 
-    def run(
-        self, title: str, begin: Callable[[], Live], screen: int | None, then: Callable[[Session], None]
-    ) -> None: ...
+    def run(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None: ...
 
     def replay(self, recording: Path, model: Path | None) -> None: ...
 
@@ -47,11 +45,12 @@ class Page(QWidget):
     def enter(self) -> None:
         """Called each time the page is shown."""
 
-    def ask_for_file(self, title: str, kinds: str, then: Callable[[str], None]) -> None:
-        dialog = QFileDialog(self, title, "", kinds)
-        dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-        dialog.fileSelected.connect(then)
-        dialog.open()
+
+def ask_for_file(parent: QWidget, title: str, kinds: str, then: Callable[[str], None]) -> None:
+    dialog = QFileDialog(parent, title, "", kinds)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    dialog.fileSelected.connect(then)
+    dialog.open()
 
 
 def form(*rows: tuple[str, QWidget]) -> QFormLayout:

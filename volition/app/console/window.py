@@ -23,13 +23,15 @@ from volition.app.console.pages.source import SourcePage, describe_source
 from volition.app.console.pages.use import UsePage
 from volition.app.console.workspace import Workspace
 from volition.app.interrupts import on_interrupt
-from volition.app.replaying import open_with_any_model
 from volition.app.stage.startup import application
 from volition.basics.errors import VolitionError
-from volition.calibration.runs import Progress, Reading
-from volition.live.player import Replayer
-from volition.live.rig import Live
+from volition.calibration.runs import Progress
+from volition.drivers.intake.reading import Reading
+from volition.live.player import Player
 from volition.live.session import Session
+from volition.paradigms.replaying import play_with_any
+from volition.paradigms.running import Plan
+from volition.store.shelf import models_of, open_model
 
 
 class Console(QWidget):
@@ -101,21 +103,20 @@ class Console(QWidget):
         self.busy.start(title, job)
         self._show(self.busy)
 
-    def run(self, title: str, begin: Callable[[], Live], screen: int | None, then: Callable[[Session], None]) -> None:
-        self.running.start(title, begin, screen, then)
+    def run(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None:
+        self.running.start(plan, screen, then)
         self._show(self.running)
 
     def replay(self, recording: Path, model: Path | None) -> None:
-        models = [model] if model else self.workspace.person.models()
+        models = [each.model for each in ([open_model(model)] if model else models_of(self.workspace.person))]
         rig = self.workspace.rig
         reading = Reading(rig.setup.channels if rig and recording == self.workspace.recording else None)
 
-        def show(opened: Any) -> None:
-            run, decoder, notes = opened
-            self.replaying.show_replay(Replayer(run, decoder), notes)
+        def show(opened: tuple[Player, list[str]]) -> None:
+            self.replaying.show_replay(*opened)
             self._show(self.replaying)
 
-        self.work("Opening the recording", lambda _: open_with_any_model(recording, models, reading), show)
+        self.work("Opening the recording", lambda _: play_with_any(recording, models, reading), show)
 
     def report(self, error: BaseException) -> None:
         if isinstance(error, VolitionError):

@@ -4,9 +4,8 @@ from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from volition.app.spelling import SpellerOptions
-from volition.app.steering import ImageryOptions
 from volition.basics.errors import VolitionError
+from volition.basics.values import updated
 from volition.drivers.files.readers import read_recording
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.lsl.config import now
@@ -14,20 +13,22 @@ from volition.drivers.playback import LoopingSource
 from volition.drivers.source import SourceSettings
 from volition.live.monitor import Monitor, Pump
 from volition.live.rig import Rig, Setup, open_rig
+from volition.paradigms.record import RunOptions
+from volition.paradigms.table import AnyParadigm
 from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
+from volition.store.shelf import Shelved, models_of
 
 FILE = "file:"
 
 
 @dataclass
 class Workspace:
-    """``base``, ``speller`` and ``imagery`` hold every option that no page offers."""
+    """``base`` and ``options`` hold every option that no page offers."""
 
     base: Setup = field(default_factory=lambda: Setup("", SourceSettings(wait_s=3)))
-    speller: SpellerOptions = field(default_factory=SpellerOptions)
-    imagery: ImageryOptions = field(default_factory=ImageryOptions)
+    options: dict[str, RunOptions] = field(default_factory=dict)  # By paradigm.
     profile: Profile | None = None
     rig: Rig | None = None
     monitor: Monitor | None = None
@@ -44,8 +45,19 @@ class Workspace:
         source = self.rig.setup.source if self.rig else ""
         return Path(source.removeprefix(FILE)) if source.startswith(FILE) else None
 
-    def models(self) -> list[Path]:
-        return self.person.models(simulated=bool(self.recording or (self.rig and self.rig.setup.simulated)))
+    def options_for(self, paradigm: AnyParadigm) -> RunOptions:
+        options = paradigm.own(self.options.values())
+        return updated(options, replace(self.profile, layout=self.profile.layout or None)) if self.profile else options  # type: ignore[arg-type]
+
+    def remember(self, options: RunOptions) -> None:
+        if self.profile:
+            self.profile = updated(
+                replace(self.profile, layout="" if hasattr(options, "layout") else self.profile.layout), options
+            )
+            self.profile.save()
+
+    def models(self) -> list[Shelved]:
+        return models_of(self.person, simulated=bool(self.recording or (self.rig and self.rig.setup.simulated)))
 
     def choose_person(self, name: str) -> None:
         profile, settings = Profile.load(Person(name.strip())), Settings.load()

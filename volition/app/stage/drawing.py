@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
+from volition.signals.scenes import Scene
+
 BACKGROUND = QColor("#0b0d12")
 PANEL = QColor("#1a1e28")
 DIM = QColor("#6b7385")
@@ -20,7 +22,7 @@ WRAPPED = CENTRE | int(Qt.TextFlag.TextWordWrap)
 
 
 @dataclass(frozen=True)
-class Notice:
+class Notice(Scene):
     title: str
     body: str
     action: str = "Press Space to start. Space also pauses, and Esc quits."

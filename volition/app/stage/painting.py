@@ -1,44 +1,45 @@
-"""Choosing the painter for a scene."""
+"""Drawing any scene, by its own painter."""
 
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import Any
 
 from PyQt5.QtCore import QRectF
-from PyQt5.QtGui import QPainter
+from PyQt5.QtGui import QPainter, QRegion
 
+from volition.app.stage import painters
 from volition.app.stage.drawing import AMBER, BACKGROUND, Notice, paint_message, paint_notice, part, write
-from volition.app.stage.painters.imagery import ImageryPainter
-from volition.app.stage.painters.light_patch import PatchPainter
-from volition.app.stage.painters.speller import SpellerPainter
-from volition.app.stage.painters.vigilance import SignPainter, TracePainter
-from volition.imagery.task import ImageryScene
-from volition.live.light_patch import PatchScene
-from volition.speller.task import SpellerScene
-from volition.vigilance.task import SignScene, TraceScene
+from volition.app.stage.painter import Painter
+from volition.signals.scenes import Scene
 
 
 class Painters:
     def __init__(self, hints: bool = True) -> None:
-        self._by_scene: dict[type, Any] = {
-            SpellerScene: SpellerPainter(hints),
-            ImageryScene: ImageryPainter(),
-            PatchScene: PatchPainter(),
-            SignScene: SignPainter(),
-            TraceScene: TracePainter(),
+        modules = (import_module(f"{painters.__name__}.{each.name}") for each in iter_modules(painters.__path__))
+        self._by_scene: dict[type, Painter[Any]] = {
+            kind: painter(hints) for module in modules for kind, painter in module.PAINTERS.items()
         }
 
-    def opening(self, scene: object) -> Notice:
+    def opening(self, scene: Scene) -> Notice:
+        self._by_scene[type(scene)].check(scene)
         return self._by_scene[type(scene)].opening
 
+    def changed(self, area: QRectF, old: Scene, new: Scene) -> QRegion | None:
+        own = self._by_scene.get(type(new))
+        return own.changed(area, old, new) if own and type(old) is type(new) else None
+
     def paint(
-        self, painter: QPainter, area: QRectF, scene: Any, warning: str | None = None, fault: str | None = None
+        self, painter: QPainter, area: QRectF, scene: Scene, warning: str | None = None, fault: str | None = None
     ) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if not isinstance(scene, SpellerScene):  # Its board covers everything, and a flash has no time to spare.
-            painter.fillRect(area, BACKGROUND)
         if isinstance(scene, Notice):
+            painter.fillRect(area, BACKGROUND)
             paint_notice(painter, area, scene)
             return
-        self._by_scene[type(scene)].paint(painter, area, scene)
+        own = self._by_scene[type(scene)]
+        if not own.covers_all:
+            painter.fillRect(area, BACKGROUND)
+        own.paint(painter, area, scene)
         if fault or scene.message:
             paint_message(painter, area, fault or scene.message)
         if warning:

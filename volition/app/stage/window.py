@@ -1,9 +1,8 @@
 """The window that the person watches. It shows steps, and stamps their events when they reach the screen."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import chain
-from typing import Any
 
 from PyQt5.QtCore import QEvent, QEventLoop, QObject, QRectF, Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import (
@@ -18,16 +17,13 @@ from PyQt5.QtGui import (
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.drawing import Notice
 from volition.app.stage.pacing import FrameClock
-from volition.app.stage.painters.speller import changed_keys
 from volition.app.stage.painting import Painters
 from volition.app.stage.startup import application, choose_screen, has_opengl
 from volition.app.stage.surfaces import PlainWindow, SwapWindow, refresh_hz
 from volition.app.stage.voice import Voice
 from volition.live.rig import Setup
 from volition.live.session import Session
-from volition.signals.events import Step
-from volition.speller.decoder import SpellerDecoder
-from volition.speller.typist import Effect
+from volition.signals.scenes import Effect, Scene, Step, Steps
 
 _SIMULATED_START_S = 2.0
 _WATCH_MS = 50
@@ -47,7 +43,7 @@ class Stage(QObject):
     finished = pyqtSignal()
     at_ease = pyqtSignal()  # A picture has just appeared, and will stay long enough for other drawing.
 
-    def __init__(self, session: Session, steps: Iterator[Step[Any]], setup: Setup, screen: QScreen | None) -> None:
+    def __init__(self, session: Session, steps: Steps, setup: Setup, screen: QScreen | None) -> None:
         super().__init__()
         self._session = session
         self._painters = Painters()
@@ -55,13 +51,7 @@ class Stage(QObject):
         self._runs_unseen = False
         self.failure: Exception | None = None
         self.ended = False
-        # A voice can take seconds to start, which must not fall among the flashes.
-        decoder = session.decoder
-        self._voice = (
-            Voice(decoder.settings.language)
-            if isinstance(decoder, SpellerDecoder) and decoder.typist.layout.speaks
-            else None
-        )
+        self._voice: Voice | None = None
         self.started = False
         self.window = (SwapWindow if has_opengl() else PlainWindow)(self._guard(self._draw), self._guard(self._shown))
         self.window.setTitle("Volition")
@@ -79,9 +69,9 @@ class Stage(QObject):
             self._follow_rate(each)
         start_after_s = setup.start_after_s or (_SIMULATED_START_S if setup.simulated or setup.self_paced else None)
         self._steps = chain(self._opening(start_after_s, steps), steps)
-        self.step: Step[Any] = Step(Notice("", ""), 0)
-        self._drawn: Step[Any] | None = None
-        self._on_screen: Step[Any] | None = None
+        self.step: Step[Scene] = Step(Notice("", ""), 0)
+        self._drawn: Step[Scene] | None = None
+        self._on_screen: Step[Scene] | None = None
         self._due_s = math.inf
         self._asked_s = self._appeared_s = session.clock()
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)  # type: ignore[call-arg]
@@ -120,7 +110,7 @@ class Stage(QObject):
             elif event.key() in (Qt.Key.Key_Space, Qt.Key.Key_P, Qt.Key.Key_Return):
                 self.start_or_pause()
             elif event.matches(QKeySequence.StandardKey.Copy):
-                self._carry_out(Effect("copy", getattr(self.step.scene, "text", "")))
+                self._carry_out(Effect("copy", self.step.scene.to_copy))
             elif event.key() == Qt.Key.Key_F11:
                 full = self.window.windowState() == Qt.WindowState.WindowFullScreen
                 (self.window.showNormal if full else self.window.showFullScreen)()
@@ -150,15 +140,17 @@ class Stage(QObject):
         elif effect.action == "speak":
             self._voice = self._voice or Voice()
             if self._voice.problem:
-                self._session.warn(self._voice.problem)
+                self._session.health.warn(self._voice.problem)
             self._voice.say(effect.text)
 
-    def _opening(self, start_after_s: float | None, steps: Iterator[Step[Any]]) -> Iterator[Step[Any]]:
+    def _opening(self, start_after_s: float | None, steps: Steps) -> Steps:
         first = next(steps, None)
         if first is None:
             return
         notice = self._painters.opening(first.scene)
-        self._runs_unseen = getattr(first.scene, "runs_unseen", False)
+        self._runs_unseen = first.scene.runs_unseen
+        if first.scene.voice:  # A voice can take seconds to start, which must not fall among the flashes.
+            self._voice = Voice(first.scene.voice)
         start_s = self._session.clock() + (start_after_s or math.inf)
         while not self.started and (left_s := start_s - self._session.clock()) > 0:
             yield Step(notice.counting_down(math.ceil(left_s)) if start_after_s else notice, 0.1)
@@ -183,7 +175,7 @@ class Stage(QObject):
         if self._session.over:
             self.end()
             return
-        if (told := (self._session.notice, self._session.fault)) != self._told:
+        if (told := (self._session.health.notice, self._session.health.fault)) != self._told:
             self._told = told
             self.window.update()
         if not self._in_sight():  # Frames that nobody could see were not dropped.
@@ -209,7 +201,9 @@ class Stage(QObject):
             return
         area = QRectF(0, 0, self.window.width(), self.window.height())
         # Without a graphics card, copying the whole screen would take most of a flash's drawing time.
-        keys = changed_keys(area, self.step.scene, step.scene) if isinstance(self.window, PlainWindow) else None
+        keys = (
+            self._painters.changed(area, self.step.scene, step.scene) if isinstance(self.window, PlainWindow) else None
+        )
         self.step, self._asked_s = step, self._session.clock()
         if keys is None:
             self.window.update()
@@ -249,7 +243,7 @@ class Stage(QObject):
     def _appear(self, now_s: float) -> None:
         self._on_screen = self.step
         self._session.post(self.step.events, now_s)
-        if effect := getattr(self.step.scene, "effect", None):
+        if effect := self.step.scene.effect:
             self._carry_out(effect)
         if self.frame_clock.vsync is False:
             self.frame_clock.was_late(now_s - self._due_s)
@@ -258,13 +252,17 @@ class Stage(QObject):
             self.at_ease.emit()
 
 
-def show_until_done(session: Session, steps: Iterator[Step[Any]], setup: Setup) -> None:
+def show_until_done(session: Session, steps: Steps, setup: Setup, meanwhile: Callable[[], None]) -> None:
     stage = Stage(session, steps, setup, choose_screen(setup.screen))
+    reports = QTimer(stage)
+    reports.timeout.connect(meanwhile)
+    reports.start(500)
     loop = QEventLoop()
     stage.finished.connect(loop.quit)
     stage.begin()
     if not stage.ended:
         loop.exec()
+    reports.stop()
     stage.window.destroy()
     if stage.failure:
         raise stage.failure

@@ -6,7 +6,7 @@ from volition.app.console.job import Job
 from volition.app.console.page import Host, Page
 from volition.app.console.theme import button, card, column, row
 from volition.app.console.views.replay import ReplayView
-from volition.live.player import Replayer
+from volition.live.player import Player
 
 
 class BusyPage(Page):
@@ -47,10 +47,10 @@ class ReplayPage(Page):
         self.back = button("&Back", lambda: host.go(""))
         self.arrange(row(self._place), row(self.back, None), stretch=(1, 0))
 
-    def show_replay(self, replayer: Replayer, notes: list[str]) -> None:
+    def show_replay(self, player: Player, notes: list[str]) -> None:
         self.clear()
-        self.hint.setText(" ".join([replayer.run.recording.info.name + ".", *notes[:2]]))
-        self.view = ReplayView(replayer)
+        self.hint.setText(" ".join([player.run.recording.info.name + ".", *notes[:2]]))
+        self.view = ReplayView(player)
         self._place.addWidget(self.view)
 
     def enter(self) -> None:

@@ -8,7 +8,7 @@ from PyQt5.QtCore import Qt, QUrl
 from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtWidgets import QListWidget, QListWidgetItem
 
-from volition.app.console.page import RECORDINGS, Host, Page
+from volition.app.console.page import RECORDINGS, Host, Page, ask_for_file
 from volition.app.console.theme import button, card, column, label, row
 from volition.basics.errors import VolitionError
 
@@ -33,7 +33,7 @@ class FilesPage(Page):
         self.fit = button("&Calibrate from it", lambda: fit(self._chosen(self.recordings)))
         other = button(
             "Replay &another file…",
-            lambda: self.ask_for_file("Choose a recording", RECORDINGS, lambda path: host.replay(Path(path), None)),
+            lambda: ask_for_file(self, "Choose a recording", RECORDINGS, lambda path: host.replay(Path(path), None)),
         )
         report = button("Open the re&port", self._open_report)
         read = button("&Open", lambda: _open(self._chosen(self.transcripts)))

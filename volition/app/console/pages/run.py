@@ -10,9 +10,8 @@ from volition.app.console.theme import button, label, row
 from volition.app.console.views.run_panel import RunPanel
 from volition.app.stage.startup import choose_screen
 from volition.app.stage.window import Stage
-from volition.live.rig import Live
 from volition.live.session import Session
-from volition.speller.task import SpellerScene
+from volition.paradigms.running import Plan, begin
 
 _REFRESH_S = 0.2
 
@@ -33,20 +32,21 @@ class RunPage(Page):
         self._timer = QTimer(self)  # For when the stage shows nothing new, or is hidden.
         self._timer.timeout.connect(lambda: self._refresh(4 * _REFRESH_S))
 
-    def start(self, title: str, begin: Callable[[], Live], screen: int | None, then: Callable[[Session], None]) -> None:
+    def start(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None:
         rig, monitor = self.workspace.rig, self.workspace.monitor
         assert rig and monitor
         place = choose_screen(screen)
-        session, steps = begin()
+        session, steps = begin(rig, plan)
         self.workspace.stop_watching()
-        session.on_chunk.append(monitor.add)
+        session.observers.append(monitor)
         session.start()
         self.session, self._then = session, then
         self.stage = Stage(session, steps, rig.setup, place)
         self.stage.finished.connect(self.finish)
         # Drawing just after a picture has appeared leaves the most time before the next is due.
         self.stage.at_ease.connect(lambda: self._refresh(_REFRESH_S))
-        self.title.setText(title + ", with a simulated person" * rig.setup.simulated)
+        title = plan.paradigm.doing if plan.shelved else "Calibrating"
+        self.title.setText(f"{title}, with a simulated person" if rig.setup.simulated else title)
         self.panel.evidence.entries = []
         self._timer.start(200)
         self._refresh(0)
@@ -87,13 +87,12 @@ class RunPage(Page):
         self._refreshed_s = time.monotonic()
         if not stage.started:
             self._began_s = self._refreshed_s
-        fault = session.fault
-        message = f"The run is paused. {fault}" if fault else session.notice
+        fault = session.health.fault
+        message = f"The run is paused. {fault}" if fault else session.health.notice
         self.alert.setText(message)
         self.alert.setVisible(bool(message))
         self.pause.setText("&Begin" if not stage.started else "&Resume" if session.paused else "&Pause")
         self.panel.tiles["Stream"].setText("✗ Fault" if fault else f"✓ {rig.info.rate_hz:g} Hz")
         self.panel.tiles["Dropped frames"].setText(str(stage.frame_clock.dropped))
-        scene = stage.step.scene
-        self.panel.show_scene(scene.unlit() if isinstance(scene, SpellerScene) else scene)
+        self.panel.show_scene(stage.step.scene.unlit())
         self.panel.refresh(monitor, rig.info, session.decoder, self._refreshed_s - self._began_s)

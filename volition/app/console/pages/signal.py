@@ -104,7 +104,7 @@ class SignalPage(Page):
             return
         self.spectra.show_signal(monitor, rig.info, chosen)
         samples = monitor.recent(_JUDGED_S)
-        if monitor.stalled:
+        if monitor.is_silent:
             self._show_states(
                 [], rig.source.problem or "No EEG is arriving. Check that the amplifier is on and connected."
             )

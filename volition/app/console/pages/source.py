@@ -6,7 +6,7 @@ from pathlib import Path
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 
-from volition.app.console.page import RECORDINGS, Host, Page, form, select
+from volition.app.console.page import RECORDINGS, Host, Page, ask_for_file, form, select
 from volition.app.console.theme import button, card, choices, label, row
 from volition.app.console.workspace import FILE
 from volition.drivers.boards import board_names
@@ -105,7 +105,7 @@ class SourcePage(Page):
     def _next(self) -> None:
         chosen = self._chosen()
         if chosen == FILE:
-            self.ask_for_file("Choose a recording", RECORDINGS, lambda path: self._connect(FILE + path))
+            ask_for_file(self, "Choose a recording", RECORDINGS, lambda path: self._connect(FILE + path))
         else:
             self._connect(chosen + self.board.currentData() if chosen == _BOARD else chosen)
 

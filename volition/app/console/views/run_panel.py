@@ -1,22 +1,17 @@
 """What the operator watches during a run or a replay: health, evidence and results."""
 
-from typing import Any
-
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPaintEvent
 from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from volition.app.console import theme
 from volition.app.console.views.plots import Traces
-from volition.app.decoders import Decoder
-from volition.app.scoreboard import accuracy_and_rate
 from volition.app.stage.drawing import part, rounded, write
 from volition.app.stage.painting import Painters
-from volition.imagery.decoder import ImageryDecoder
 from volition.live.monitor import Monitor
 from volition.signals.channels import StreamInfo
-from volition.speller.decoder import SpellerDecoder
-from volition.speller.task import SpellerScene
+from volition.signals.decoding import Decoder, Overview
+from volition.signals.scenes import Scene
 
 
 class Canvas(QWidget):
@@ -42,9 +37,9 @@ class SceneView(Canvas):
     def __init__(self) -> None:
         super().__init__("What the person sees")
         self._painters = Painters(hints=False)
-        self._scene: Any = None
+        self._scene: Scene | None = None
 
-    def show_scene(self, scene: Any) -> None:
+    def show_scene(self, scene: Scene | None) -> None:
         if scene != self._scene:
             self._scene = scene
             self.update()
@@ -62,15 +57,9 @@ class EvidenceView(Canvas):
         self.entries: list[tuple[str, float]] = []
         self._columns = 1
 
-    def show_decoder(self, decoder: Decoder | None) -> None:
-        if isinstance(decoder, SpellerDecoder):
-            typist, attempt = decoder.typist, decoder.attempt
-            if attempt or len(self.entries) != typist.layout.key_count:
-                chances = attempt.probabilities.tolist() if attempt else [0.0] * typist.layout.key_count
-                self.entries, self._columns = list(zip(typist.labels, chances, strict=False)), typist.layout.shape[1]
-        elif isinstance(decoder, ImageryDecoder) and (control := decoder.latest):
-            self.entries = list(zip(decoder.parameters.classes, control.probabilities.tolist(), strict=True))
-            self._columns = len(self.entries)
+    def show_overview(self, overview: Overview) -> None:
+        if any(chance for _, chance in overview.chances) or len(self.entries) != len(overview.chances):
+            self.entries, self._columns = list(overview.chances), overview.columns
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF) -> None:
@@ -94,7 +83,6 @@ class RunPanel(QWidget):
         super().__init__()
         self.tiles: dict[str, QLabel] = {name: theme.label("–", "heading") for name in tiles}
         self.evidence, self.scene, self.traces = EvidenceView(), SceneView(), Traces()
-        self._decoder: Decoder | None = None
         self._caption = theme.label("", "heading")
         self._evidence_card = theme.card(theme.label("Evidence", "quiet"), self.evidence, stretch=(0, 1), margin=10)
         self._scene_card = theme.card(self._caption, self.scene, stretch=(0, 1), margin=10)
@@ -108,19 +96,15 @@ class RunPanel(QWidget):
         self.setLayout(layout)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
-    def show_scene(self, scene: Any) -> None:
+    def show_scene(self, scene: Scene | None) -> None:
         self.scene.show_scene(scene)
-        typed = (
-            scene.text[-36:] if isinstance(self._decoder, SpellerDecoder) and isinstance(scene, SpellerScene) else ""
-        )
-        self._caption.setText(typed or getattr(scene, "prompt", "") or "On the screen")
+        self._caption.setText((scene.caption if scene else "") or "On the screen")
 
     def refresh(self, monitor: Monitor, info: StreamInfo, decoder: Decoder | None, elapsed_s: float) -> None:
-        self._evidence_card.setVisible(isinstance(decoder, SpellerDecoder | ImageryDecoder))
-        self._decoder = decoder
-        self.evidence.show_decoder(decoder)
+        overview = decoder.overview() if decoder else Overview()
+        self._evidence_card.setVisible(bool(overview.chances))
+        self.evidence.show_overview(overview)
         self.traces.show_signal(monitor, info)
-        score = accuracy_and_rate(decoder, elapsed_s)
         self.tiles["Lost samples"].setText(str(monitor.lost_samples))
-        self.tiles["Accuracy"].setText(f"{score[0]:.0%}" if score else "–")
-        self.tiles["Bits a minute"].setText(f"{score[1]:.1f}" if score else "–")
+        self.tiles["Accuracy"].setText(f"{overview.accuracy:.0%}" if overview.right else "–")
+        self.tiles["Bits a minute"].setText(f"{overview.bits_per_minute(elapsed_s):.1f}" if overview.right else "–")

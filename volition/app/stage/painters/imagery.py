@@ -5,12 +5,13 @@ from PyQt5.QtGui import QPainter, QPen, QPolygonF
 
 from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, part, rounded, write
+from volition.app.stage.painter import Painter
 from volition.imagery.task import ImageryScene
 
 _ARROW = ((0.12, 0.07), (0.55, 0.07), (0.55, 0.2), (0.9, 0), (0.55, -0.2), (0.55, -0.07), (0.12, -0.07))
 
 
-class ImageryPainter:
+class ImageryPainter(Painter[ImageryScene]):
     opening = Notice(
         "Imagined movement",
         "When you are asked to, imagine the feeling of the movement, such as squeezing a ball again and again, "
@@ -71,3 +72,6 @@ def _paint_bars(painter: QPainter, area: QRectF, scene: ImageryScene) -> None:
         rounded(painter, bar, drawing.GREEN if decided else drawing.DIM)
         colour = drawing.BRIGHT if decided else drawing.DIM
         write(painter, part(box, 0, 0.5, 1, 0.5), scene.classes[index], box.height() / 2.8, colour, bold=decided)
+
+
+PAINTERS = {ImageryScene: ImageryPainter}

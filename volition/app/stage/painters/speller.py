@@ -3,14 +3,15 @@
 from functools import lru_cache
 
 from PyQt5.QtCore import QPointF, QRectF, Qt
-from PyQt5.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPen, QPixmap, QRegion
+from PyQt5.QtGui import QColor, QFontMetricsF, QImage, QImageReader, QPainter, QPen, QPixmap, QRegion
 
 from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, font, part, rounded, write
-from volition.speller.task import STYLES, SpellerScene
+from volition.app.stage.painter import Painter
+from volition.speller.task import STYLES, SpellerScene, no_style
 
 
-class SpellerPainter:
+class SpellerPainter(Painter[SpellerScene]):
     """The board is drawn once dark and once lit, so that a flash is only a few copies between pictures."""
 
     opening = Notice(
@@ -20,8 +21,11 @@ class SpellerPainter:
         "Look at the key you want, and silently count its flashes.",
     )
 
+    covers_all = True
+
     def __init__(self, hints: bool) -> None:
-        self._hint = "Space: pause    Esc: quit" * hints
+        super().__init__(hints)
+        self._hint = "Space: pause    Esc: quit" if hints else ""
         self._drawn_for: object = None
         self._boards = (QPixmap(), QPixmap())
 
@@ -48,6 +52,18 @@ class SpellerPainter:
                     True,
                 )
                 rounded(painter, key_box(area, scene, marked).adjusted(2, 2, -2, -2), None, colour, area.height() / 150)
+
+    def check(self, scene: SpellerScene) -> None:
+        if scene.style not in STYLES and not QImageReader(scene.style).canRead():
+            raise no_style(scene.style)
+
+    def changed(self, area: QRectF, old: SpellerScene, new: SpellerScene) -> QRegion | None:
+        if old.lit == new.lit or old.unlit() != new.unlit():
+            return None
+        region = QRegion()
+        for key in (*old.lit, *new.lit):
+            region = region.united(key_box(area, new, key).toAlignedRect())
+        return region
 
     def _board(self, area: QRectF, ratio: float, scene: SpellerScene, lit: bool) -> QPixmap:
         board = QPixmap((area.size() * ratio).toSize())
@@ -79,18 +95,6 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
     rows, columns = len(scene.labels), len(scene.labels[0])
     row, column = divmod(key, columns)
     return part(part(area, 0.04, 0.2, 0.92, 0.765), column / columns, row / rows, 1 / columns, 1 / rows)
-
-
-def changed_keys(area: QRectF, old: object, new: object) -> QRegion | None:
-    """Where two scenes differ, if that is only in which keys are lit."""
-    if not (isinstance(old, SpellerScene) and isinstance(new, SpellerScene)):
-        return None
-    if old.lit == new.lit or old.unlit() != new.unlit():
-        return None
-    region = QRegion()
-    for key in (*old.lit, *new.lit):
-        region = region.united(key_box(area, new, key).toAlignedRect())
-    return region
 
 
 def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str) -> None:
@@ -157,3 +161,6 @@ def _picture(style: str) -> QImage:
         painter.drawArc(box, start * 16, span * 16)
     painter.end()
     return picture
+
+
+PAINTERS = {SpellerScene: SpellerPainter}

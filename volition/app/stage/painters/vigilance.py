@@ -5,13 +5,14 @@ from PyQt5.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, part, rounded, write
+from volition.app.stage.painter import Painter
 from volition.vigilance.task import COLOURS, SHOWN_S, SignScene, TraceScene
 
 _PAINTS = ("#e5484d", "#f5d90a", "#30a46c", "#3e7bfa")
 _SYMBOLS = ("■", "▲", "●", "◆")  # For people who do not tell the colours apart.
 
 
-class SignPainter:
+class SignPainter(Painter[SignScene]):
     opening = Notice(
         "Name the colour",
         "A sign appears for a moment every few seconds. Press 1 for red, 2 for yellow, 3 for green or 4 for blue.\n\n"
@@ -32,7 +33,7 @@ class SignPainter:
             write(painter, box, f"{index + 1}  {_SYMBOLS[index]} {name}", area.height() / 34, drawing.DIM)
 
 
-class TracePainter:
+class TracePainter(Painter[TraceScene]):
     opening = Notice(
         "Vigilance",
         "The trace estimates drowsiness from the EEG, and an alarm sounds when it is high.\n\n"
@@ -63,3 +64,6 @@ class TracePainter:
         painter.drawLine(QLineF(point(now_s - SHOWN_S, scene.threshold), point(now_s, scene.threshold)))
         painter.setPen(QPen(drawing.GREEN, 3))
         painter.drawPolyline(QPolygonF([point(*each) for each in scene.trace]))
+
+
+PAINTERS = {SignScene: SignPainter, TraceScene: TracePainter}

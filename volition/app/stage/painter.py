@@ -1,0 +1,30 @@
+"""What draws one type of scene."""
+
+from typing import Generic, TypeVar
+
+from PyQt5.QtCore import QRectF
+from PyQt5.QtGui import QPainter, QRegion
+
+from volition.app.stage.drawing import Notice
+from volition.signals.scenes import Scene
+
+Drawn = TypeVar("Drawn", bound=Scene)
+
+
+class Painter(Generic[Drawn]):
+    opening: Notice
+    covers_all = False  # Then no background is drawn first, for which a flash has no time.
+
+    def __init__(self, hints: bool) -> None:
+        """``hints`` says whether to mention the keys of the person's window."""
+        self.hints = hints
+
+    def check(self, scene: Drawn) -> None:
+        """Raise ``VolitionError`` before the run, if such a scene cannot be drawn."""
+
+    def paint(self, painter: QPainter, area: QRectF, scene: Drawn) -> None:
+        raise NotImplementedError
+
+    def changed(self, area: QRectF, old: Drawn, new: Drawn) -> QRegion | None:
+        """Where two scenes differ, if that is known to be less than everywhere."""
+        return None
