@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
-.PHONY: demo console test lint bench wheel lowest lock screenshots
+.PHONY: demo console test quick lint bench wheel lowest lock screenshots
 
 demo: .venv/.installed
 	$(BIN)/volition demo
@@ -14,6 +14,10 @@ console: .venv/.installed
 # Many tests wait on real time, so more workers than cores still helps.
 test: .venv/.installed-dev
 	$(BIN)/pytest --numprocesses 4 --dist worksteal
+
+# Everything that needs no whole run, other process or real EEG.
+quick: .venv/.installed-dev
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -8,18 +8,20 @@ from pathlib import Path
 import numpy as np
 from sklearn.metrics import roc_auc_score
 
-from volition.app.decoders import make_decoder
-from volition.calibration.runs import Reading, Request, read_run
+from volition.calibration.runs import Request, read_run
 from volition.calibration.runs import decode as play
 from volition.calibration.speller.fitter import calibrate_speller
-from volition.evaluation.splits import shortened, split_runs
+from volition.drivers.intake.reading import Reading
+from volition.evaluation.splits import by_halves, shortened
+from volition.paradigms.decoders import Overrides
+from volition.paradigms.table import of_model
 from volition.signals.events import Flash, SelectionStart
+from volition.speller.attempt import Attempt, Stopping
 from volition.speller.language import WordModel
 from volition.speller.layout import WORD, Layout
 from volition.speller.layout_file import built_in
 from volition.speller.orders import rows_and_columns
 from volition.speller.parameters import SpellerParameters
-from volition.speller.selector import Attempt, Stopping
 from volition.speller.typist import Typist
 
 # Written for this benchmark.
@@ -43,7 +45,7 @@ def people(data):
 
 
 def decode(model, run, **settings):
-    decoder = make_decoder(model, run.recording.info, settings)
+    decoder = of_model(model).replay_decoder(model, run, Overrides(**settings))
     play(run, decoder)
     return decoder
 
@@ -53,7 +55,7 @@ def fit_all(everyone, method="auto", count=None):
     return [
         (name, calibrate_speller(shortened(train, count) if count else train, Request(method=method)), test)
         for name, runs in everyone.items()
-        for train, test in split_runs(runs, "speller", by_character=False)
+        for train, test in by_halves(runs)
     ]
 
 

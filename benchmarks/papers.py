@@ -9,9 +9,10 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
 
 from benchmarks.p300 import decode
-from volition.calibration.runs import Reading, Request, read_run
+from volition.calibration.runs import Request, read_run
 from volition.calibration.vigilance.fitter import calibrate_vigilance
 from volition.classifiers import ZLDA
+from volition.drivers.intake.reading import Reading
 
 
 def z_lda_table(step, repeats=100):
@@ -35,7 +36,7 @@ def vigilance_halves(data, method, smoothing_s):
         for part in (slice(half), slice(half, None))
     )
     model = calibrate_vigilance(first, Request("vigilance", method))
-    traces = [[each["drowsiness"] for each in decode(model, run, smoothing_s=smoothing_s).estimates] for run in second]
+    traces = [[each.drowsiness for each in decode(model, run, smoothing_s=smoothing_s).estimates] for run in second]
     truth, estimates = np.repeat([0, 1], [len(trace) for trace in traces]), np.concatenate(traces)
     return roc_auc_score(truth, estimates), np.mean((estimates > 0.5) == truth)
 

@@ -12,6 +12,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from volition.app.stage.startup import application
+from volition.paradigms.imagery.runs import ImageryOptions
+from volition.paradigms.speller.options import SpellerOptions
 
 
 def main(folder):
@@ -37,10 +39,10 @@ def main(folder):
     def shows(page):
         return lambda: console.stack.currentWidget() is page
 
-    workspace = Workspace()
+    workspace = Workspace(options={"speller": SpellerOptions(), "imagery": ImageryOptions()})
     workspace.base = replace(workspace.base, settings=replace(workspace.base.settings, seed=1))
-    workspace.speller = replace(workspace.speller, characters=3, look_s=1)
-    workspace.imagery = replace(workspace.imagery, trials=10, rest_s=1)
+    workspace.options["speller"] = replace(workspace.options["speller"], characters=3, look_s=1)
+    workspace.options["imagery"] = replace(workspace.options["imagery"], trials=10, rest_s=1)
     console = Console(workspace)
     console.setGeometry(running.primaryScreen().geometry())
     console.show()
@@ -62,7 +64,7 @@ def main(folder):
     wait_until(shows(calibrate))
     photograph("verdict")
     (folder / "speller.html").write_bytes(calibrate.fitted.report.read_bytes())
-    workspace.speller = replace(workspace.speller, text="I would like some tea")
+    workspace.options["speller"] = replace(workspace.options["speller"], text="I would like some tea")
     calibrate.next.click()
     photograph("use")
     use.start.click()
@@ -70,7 +72,7 @@ def main(folder):
     wait_until(lambda: decoder.text.startswith("I WOULD L") and console.running.stage.step.scene.lit)
     QTest.qWait(40)
     photograph_stage("speller")
-    wait_until(lambda: decoder.attempt and decoder.attempt.flashes > 8)
+    wait_until(lambda: decoder.selector.attempt and decoder.selector.attempt.flashes > 8)
     photograph("console", 0)
     console.running.stop.click()
     photograph("typed")

@@ -32,6 +32,15 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+_SLOW_FIXTURES = {"data", "spawn", "xvfb", "operator", "speller_run", "imagery_run"}
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _SLOW_FIXTURES & set(item.fixturenames) or item.path.parent.name in ("paradigms", "evaluation"):
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("VOLITION_HOME", str(tmp_path / "home"))

@@ -18,16 +18,18 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support import bci2000_file, rewrite
+from tests.support import bci2000_file, make_decoder, rewrite
 from volition.app import cli
-from volition.app.decoders import make_decoder
-from volition.app.replaying import decoder_for
 from volition.basics.errors import VolitionError
+from volition.basics.values import to_plain
 from volition.calibration.inspection import inspect_run
-from volition.calibration.runs import Reading, decode, read_run
+from volition.calibration.runs import read_run
 from volition.drivers.files.labels import read_labels
+from volition.drivers.intake.reading import Reading
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.translator import Translator
+from volition.paradigms.decoders import Overrides
+from volition.paradigms.replaying import prepare
 from volition.speller.layout_file import load_layout
 from volition.speller.typist import Typist
 from volition.store.models import load_model
@@ -119,17 +121,16 @@ class Targets:
 
     def replay(self, path):
         run = read_run(path, Reading())
-        json.dumps(inspect_run(run), allow_nan=False)
-        run, decoder, _ = decoder_for(run, self.model, Reading(), {})
-        decode(run, decoder)
-        json.dumps([decoder.summary(), decoder.warnings()], allow_nan=False)
+        json.dumps(to_plain(inspect_run(run)), allow_nan=False)
+        outcome = prepare(run, self.model, Reading(), Overrides()).decode()
+        json.dumps(outcome.to_plain(), allow_nan=False)
 
     def xdf(self, rng):
         self.replay(self.saved(".xdf", mutated((self.folder / "run.xdf").read_bytes(), rng)))
 
     def settings(self, rng):
         (path := self.folder / "settings.xdf").unlink(missing_ok=True)
-        settings = dict(self.run.recording.settings)
+        settings = vars(self.run.recording.settings)
         key = rng.choice([*settings, *["decoding"] * 20])
         self.replay(rewrite(self.run.recording, path, **{**settings, key: with_one_changed(settings[key], rng)}))
 
@@ -156,7 +157,7 @@ class Targets:
             mutated(text.encode(), rng).decode("utf-8", "replace") if rng.random() < 0.3 else text for text in texts
         ]
         times_s = [1000 + n / 8 if rng.random() < 0.9 else rng.choice((0, 1e12, np.nan, np.inf)) for n in range(30)]
-        decoder = make_decoder(self.model, recording.info, {"adapt": True})
+        decoder = make_decoder(self.model, self.run, adapt=True)
         decoder.feed(recording.eeg, translator.push(map(Marker, times_s, texts)) + translator.finish())
         decoder.finish()
 
@@ -175,9 +176,8 @@ class Targets:
                 for entry in old.namelist():
                     new.writestr(entry, mutated(old.read(entry), rng) if entry == f"{name}.npy" else old.read(entry))
         model = load_model(self.saved(".npz", mutated(packed.getvalue(), rng) if kind == 3 else packed.getvalue()))
-        run, decoder, _ = decoder_for(self.run, model, Reading(), {})
-        decode(run, decoder)
-        json.dumps(decoder.summary(), allow_nan=False)
+        outcome = prepare(self.run, model, Reading(), Overrides()).decode()
+        json.dumps(outcome.to_plain(), allow_nan=False)
 
 
 def too_slow(*_):

@@ -12,6 +12,7 @@ import numpy as np
 
 from tests.support import counting_chunk, stream_info
 from volition.drivers.files.recorder import Recorder
+from volition.drivers.files.run_notes import RunNotes
 
 given = np.frombuffer(mmap.mmap(-1, 8 * 50), np.int64)
 chunk, children = counting_chunk(100_000), []
@@ -19,7 +20,7 @@ for number, share in enumerate(np.random.default_rng(0).permutation(50)):
     if child := os.fork():
         children.append((child, number, 5 + 15 * share))
         continue
-    recorder = Recorder(Path(sys.argv[1]) / f"{number}.xdf", stream_info(), {})
+    recorder = Recorder(Path(sys.argv[1]) / f"{number}.xdf", stream_info(), RunNotes())
     for start in range(0, len(chunk), 5):
         given[number] = start + 5
         recorder.write(chunk[start : start + 5])

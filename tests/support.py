@@ -2,11 +2,18 @@
 
 import json
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
 from volition.drivers.files.recorder import Recorder
+from volition.drivers.files.run_notes import RunNotes
+from volition.live.observer import Observer
+from volition.paradigms.decoders import Overrides
+from volition.paradigms.running import Plan, begin
+from volition.paradigms.table import of_model
 from volition.signals.channels import Channel, Chunk, StreamInfo
+from volition.store.shelf import Shelved
 
 
 @dataclass
@@ -47,7 +54,7 @@ def counting_chunk(count, rate_hz=250, channels=2, start_s=100.0):
 
 
 def write_xdf(path, info, chunk, markers=(), **settings):
-    recorder = Recorder(path, info, settings)
+    recorder = Recorder(path, info, RunNotes(**settings))
     recorder.write(chunk, markers)
     recorder.close()
     return path
@@ -82,3 +89,28 @@ def bci2000_file():
         states[10 * code : 10 * code + 3] += code << 6 | (code in (1, 4)) << 10
     rows = np.column_stack([np.arange(100), np.arange(100), states]).astype("<i2")
     return (first.format(len(first.format(0)) + len(rest)) + rest).encode() + rows.tobytes()
+
+
+class Listener(Observer):
+    """Keeps a session's events and faults."""
+
+    def __init__(self, session):
+        self._health, self.events, self.faults, self.is_closed = session.health, [], set(), False
+        session.observers.append(self)
+
+    def heard(self, chunk, events):
+        self.events += events
+
+    def stalled(self):
+        self.faults.add(self._health.fault or "")
+
+    def closed(self):
+        self.is_closed = True
+
+
+def begin_use(rig, model, options):
+    return begin(rig, Plan(of_model(model), options, Shelved(Path("model.npz"), model)))
+
+
+def make_decoder(model, run, **overrides):
+    return of_model(model).replay_decoder(model, run, Overrides(**overrides))

@@ -20,6 +20,7 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.slow
 def test_commands_and_examples(page, volition, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for kind, text in blocks(page):
@@ -43,3 +44,10 @@ def test_flags_and_links_exist(page):
     text = page.read_text("utf-8")
     assert set(re.findall(r"(?<=[ `])--[a-z][a-z-]+", text)) <= flags | {"--help"}
     assert [link for link in re.findall(r"\]\(([^):#]+)[#)]", text) if not (page.parent / link).exists()] == []
+
+
+def test_the_files_that_the_architecture_names_exist():
+    names = re.findall(
+        r"`([a-z_]+/[a-z_/]*(?:\.py)?)`", (ROOT / "docs/architecture.md").read_text("utf-8").split("## Work")[0]
+    )
+    assert [name for name in names if not any((place / name).exists() for place in (ROOT, ROOT / "volition"))] == []

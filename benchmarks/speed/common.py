@@ -7,12 +7,14 @@ import time
 
 import numpy as np
 
-from volition.app.commands.shared.terminal import simulate
-from volition.app.spelling import SpellerOptions, begin_calibration
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import read_run
+from volition.drivers.intake.reading import Reading
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.source import SourceSettings
+from volition.live.headless import simulate
 from volition.live.rig import Rig, Setup, VirtualClock
+from volition.paradigms.speller.options import SpellerOptions
+from volition.paradigms.speller.runs import begin_calibration
 
 
 def report(work, measured, target, met):

@@ -7,6 +7,8 @@ import numpy as np
 
 from benchmarks.speed.common import report
 from volition.app.stage.startup import application
+from volition.paradigms.running import Plan
+from volition.paradigms.table import named
 
 FLASHES = 400
 
@@ -17,8 +19,8 @@ def drawing():
 
     from volition.app.console.window import Console
     from volition.app.console.workspace import Workspace
-    from volition.app.spelling import SpellerOptions, begin_calibration
     from volition.app.stage.window import Stage
+    from volition.paradigms.speller.options import SpellerOptions
 
     times_ms, draw = [], Stage._draw
 
@@ -35,7 +37,7 @@ def drawing():
     console = Console(workspace)
     console.resize(1366, 768)
     console.show()
-    console.run("Benchmark", lambda: begin_calibration(workspace.rig, SpellerOptions(characters=9)), None, None)
+    console.run(Plan(named("speller"), SpellerOptions(characters=9)), None, None)
     console.running.stage.window.resize(1920, 1080)
     while len(times_ms) < FLASHES:
         QTest.qWait(100)

@@ -8,16 +8,20 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.speed.common import calibration_run, in_another_process, median_seconds, report, simulated_rig
-from volition.app.commands.shared.terminal import simulate
-from volition.app.replaying import decoder_for
-from volition.app.spelling import SpellerOptions, begin_use
-from volition.calibration.runs import Reading, Request, decode, read_run
+from volition.calibration.runs import Request, read_run
 from volition.calibration.speller.fitter import calibrate_speller
 from volition.drivers.files.readers import read_recording
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header
+from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.config import now
 from volition.drivers.lsl.outlets import Outlet
+from volition.live.headless import simulate
 from volition.live.rig import Setup, open_rig
+from volition.paradigms.decoders import Overrides
+from volition.paradigms.replaying import prepare
+from volition.paradigms.speller.options import SpellerOptions
+from volition.paradigms.speller.runs import begin_use
 from volition.signals.channels import Chunk
 
 WIDE_CHANNELS, WIDE_RATE_HZ, WIDE_S = 256, 2000, 120
@@ -37,10 +41,9 @@ def _typing(hours, after_each_hour=lambda: None):
 def replay():
     model, session = _typing(1)
     started = time.perf_counter()
-    run, decoder, _ = decoder_for(read_run(session.recorder.path, Reading()), model, Reading(), {})
-    decode(run, decoder)
+    outcome = prepare(read_run(session.recorder.path, Reading()), model, Reading(), Overrides()).decode()
     speed = 3600 / (time.perf_counter() - started)
-    assert decoder.summary() == session.decoder.summary()
+    assert outcome.result == session.decoder.result()
     report("replay of an hour, with reading the file", f"{speed:.0f}× real time", "300×", speed >= 300)
 
 
@@ -69,7 +72,7 @@ def send_wide():
 
 def recording():
     with in_another_process("endurance", "send_wide()") as sender, open_rig(Setup("lsl:Wide")) as rig:
-        session = rig.session("wide", {})
+        session = rig.session("wide", RunNotes())
         session.start()
         print(file=sender.stdin, flush=True)
         started = time.process_time()

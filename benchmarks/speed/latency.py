@@ -6,7 +6,6 @@ import time
 import numpy as np
 
 from benchmarks.speed.common import calibration_run, in_another_process, report, simulated_rig
-from volition.app.spelling import SpellerOptions, begin_use
 from volition.calibration.runs import Request
 from volition.calibration.speller.fitter import calibrate_speller
 from volition.drivers.headers import Header, describe
@@ -14,6 +13,8 @@ from volition.drivers.lsl.config import library, now
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.native import encode
 from volition.live.rig import Setup, open_rig
+from volition.paradigms.speller.options import SpellerOptions
+from volition.paradigms.speller.runs import begin_use
 from volition.signals.channels import Chunk
 from volition.signals.events import Flash
 from volition.speller.scorer import binned

@@ -10,11 +10,13 @@ from scipy.io import savemat
 from tests.support import bci2000_file, counting_chunk, stream_info, write_xdf
 from tests.xdf import chunk_of
 from volition.basics.errors import VolitionError
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import read_run
 from volition.drivers import boards
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recorder import Recorder
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.intake.devices import UNICORN_EEG
+from volition.drivers.intake.reading import Reading
 from volition.drivers.markers.dialect import Marker
 from volition.signals.events import Flash, SelectionStart
 
@@ -27,7 +29,7 @@ def test_bci2000(tmp_path):
     run = read_run(tmp_path / "a.dat", Reading())
     assert (run.recording.info.eeg_names, run.recording.info.rate_hz) == (("Cz", "Pz"), 100)
     assert run.recording.eeg.samples[:, 20].tolist() == [10, 20_000]
-    assert run.recording.settings["decoding"]["layout"] == [[["{text:A}", "{text:?}"], ["{space}", "{backspace}"]]]
+    assert run.recording.settings.decoding["layout"] == [[["{text:A}", "{text:?}"], ["{space}", "{backspace}"]]]
     assert run.events[:3] == (SelectionStart(0.1, 4, 1), Flash(0.1, (0, 1), True), Flash(0.2, (2, 3), False))
     assert "cut short" in run.warnings[0]
 
@@ -121,7 +123,7 @@ def test_csv_as_brainflow_itself_writes_it(tmp_path, monkeypatch, board):
 
 
 def test_xdf_cut_anywhere_gives_its_whole_chunks(tmp_path):
-    recorder, chunk = Recorder(tmp_path / "whole.xdf", stream_info(), {}), counting_chunk(6)
+    recorder, chunk = Recorder(tmp_path / "whole.xdf", stream_info(), RunNotes()), counting_chunk(6)
     headers_end = (tmp_path / "whole.xdf").stat().st_size
     for start in (0, 2, 4):
         recorder.write(chunk[start : start + 2], results=[Marker(0, "this flushes")])

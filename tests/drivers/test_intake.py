@@ -9,9 +9,10 @@ import pytest
 from scipy.io import savemat
 
 from tests.xdf import Stream, xdf_of
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import read_run
 from volition.drivers.headers import Header
 from volition.drivers.intake.devices import UNICORN_EEG
+from volition.drivers.intake.reading import Reading
 from volition.signals.events import Cue
 
 ROWS = np.arange(5000)

@@ -4,7 +4,8 @@ import mne
 import numpy as np
 import pytest
 
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import read_run
+from volition.drivers.intake.reading import Reading
 from volition.signals.events import Cue
 
 MICROVOLTS = np.random.default_rng(0).normal(0, 20, (2, 1000)).round()

@@ -8,6 +8,7 @@ from tests.support import counting_chunk, stream_info, write_xdf
 from volition.basics.errors import VolitionError
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recorder import Recorder
+from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Channel, Chunk, Role
 
@@ -19,7 +20,7 @@ def test_a_recording_comes_back_exactly(tmp_path, dtype):
     chunk = Chunk(chunk.samples.astype(dtype), chunk.stamps_s)
     markers = (Marker(1235.1, "é" * 300), Marker(1235.0, ""))
     recording = read_recording(write_xdf(tmp_path / "a.xdf", info, chunk, markers, subject="</desc>\0名"))
-    assert (recording.info, recording.markers, recording.settings["subject"]) == (info, markers, "</desc>\0名")
+    assert (recording.info, recording.markers, recording.settings.subject) == (info, markers, "</desc>\0名")
     np.testing.assert_array_equal(recording.eeg.samples, chunk.samples)
     np.testing.assert_array_equal(recording.eeg.stamps_s, chunk.stamps_s)
 
@@ -35,7 +36,7 @@ def test_a_recording_is_never_overwritten_unasked(tmp_path):
     path = tmp_path / "a.xdf"
     path.write_text("precious")
     with pytest.raises(VolitionError, match="already exists"):
-        Recorder(path, stream_info(), {})
+        Recorder(path, stream_info(), RunNotes())
     assert path.read_text() == "precious"
-    Recorder(path, stream_info(), {}, overwrite=True).close()
+    Recorder(path, stream_info(), RunNotes(), overwrite=True).close()
     assert path.read_bytes().startswith(b"XDF:")

@@ -10,13 +10,15 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import volition
+from tests.support import begin_use
 from tests.transports import TRANSPORTS
-from volition.app.spelling import SpellerOptions, begin_use
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import read_run
+from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.config import now
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.source import SourceSettings, dtype_of
 from volition.live.rig import Setup, open_rig
+from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.channels import Chunk
 from volition.signals.events import Flash
 from volition.store.models import load_model
@@ -80,7 +82,7 @@ def test_water_is_spelt_over_lsl(bench, name):
             for outlet, stream in zip(outlets, (eeg, *others), strict=True):
                 due = (stream.stamps_s >= start_s) & (stream.stamps_s < start_s + 0.5)
                 outlet.push(Chunk(stream.values[due].T.astype(dtype_of(stream.header)), stream.stamps_s[due] + shift_s))
-        while not (session.decoder.done or session.fault):
+        while not (session.decoder.done or session.health.fault):
             time.sleep(0.02)
         session.close()
     assert session.decoder.text == "WATER"

@@ -4,12 +4,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from volition.signals.events import Flash
+from volition.signals.scenes import Effect
+from volition.speller.attempt import Attempt, Stopping
 from volition.speller.evidence import ScoreModel
 from volition.speller.language import WordModel
 from volition.speller.layout_file import built_in
 from volition.speller.orders import rows_and_columns
-from volition.speller.selector import Attempt, Stopping
-from volition.speller.typist import Effect, Typist
+from volition.speller.typist import Typist
 
 COMPACT = built_in("compact")
 ENGLISH = WordModel("en", COMPACT.letters, None)

@@ -7,11 +7,14 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog, QLabel, QMessageBox
 
-from tests.support import finished
+from tests.support import Listener, finished
 from volition.app.console.window import Console
 from volition.app.console.workspace import Workspace
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import read_run
 from volition.drivers.files.readers import read_recording
+from volition.drivers.intake.reading import Reading
+from volition.paradigms.imagery.runs import ImageryOptions
+from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.events import Flash
 
 pytestmark = pytest.mark.qt_no_exception_capture  # The console catches them itself, and shows a dialog.
@@ -21,12 +24,12 @@ NAME = "../<b>Zoë & 李"
 class Operator:
     def __init__(self, qtbot):
         self.qtbot = qtbot
-        workspace = Workspace()
+        workspace = Workspace(options={"speller": SpellerOptions(), "imagery": ImageryOptions()})
         workspace.base = replace(workspace.base, response=3, start_after_s=600)
-        workspace.speller = replace(
-            workspace.speller, flash_s=0.04, gap_s=0.03, look_s=0.3, characters=3, repetitions=4
+        workspace.options["speller"] = replace(
+            workspace.options["speller"], flash_s=0.04, gap_s=0.03, look_s=0.3, characters=3, repetitions=4
         )
-        workspace.imagery = replace(workspace.imagery, trials=8, trial_s=2, rest_s=0.5)
+        workspace.options["imagery"] = replace(workspace.options["imagery"], trials=8, trial_s=2, rest_s=0.5)
         self.console, self.workspace = Console(workspace), workspace
         self.console.resize(1366, 768)
         self.console.show()
@@ -80,7 +83,7 @@ class Operator:
         self.reach(self.calibrate)
         self.wait(self.calibrate.result.isVisible)
         assert self.calibrate.headline.text() == "Good: ready to type"
-        self.workspace.speller = replace(self.workspace.speller, text="HI", repetitions=None)
+        self.workspace.options["speller"] = replace(self.workspace.options["speller"], text="HI", repetitions=None)
         self.click(self.calibrate.next, self.use)
         self.begin(self.use)
         self.reach(self.use)
@@ -110,22 +113,22 @@ def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
     assert all(
         label.textFormat() == Qt.PlainText for label in operator.console.findChildren(QLabel) if "<b>" in label.text()
     )
-    assert read_recording(operator.workspace.person.files("recordings", "*.xdf")[0]).settings["subject"] == NAME
+    assert read_recording(operator.workspace.person.files("recordings", "*.xdf")[0]).settings.subject == NAME
 
     operator.pick(operator.console.steps, "Files")
     assert (operator.files.recordings.count(), operator.files.transcripts.count()) == (2, 1)
     operator.click(operator.files.replay, operator.console.replaying)
     view = operator.console.replaying.view
     operator.click(view.play)
-    operator.wait(lambda: view.replayer.position_s)
+    operator.wait(lambda: view.player.position_s)
     operator.click(view.play)
-    paused_s = view.replayer.position_s
+    paused_s = view.player.position_s
     qtbot.wait(200)
-    assert view.replayer.position_s == paused_s
+    assert view.player.position_s == paused_s
     qtbot.keyClick(view.speed, Qt.Key_End)
     operator.click(view.play)
-    operator.wait(lambda: view.replayer.ended)
-    assert view.replayer.decoder.text.strip() == "HI"
+    operator.wait(lambda: view.player.ended)
+    assert view.player.decoder.text.strip() == "HI"
 
     operator.console.close()
     next_day = Operator(qtbot)
@@ -142,7 +145,7 @@ def test_imagery(operator, qtbot):
     operator.begin(operator.calibrate)
     operator.wait(operator.calibrate.result.isVisible)
     assert "Confusion matrix" in operator.calibrate.fitted.report.read_text("utf-8")
-    operator.workspace.imagery = replace(operator.workspace.imagery, trials=3)
+    operator.workspace.options["imagery"] = replace(operator.workspace.options["imagery"], trials=3)
     operator.click(operator.calibrate.next, operator.use)
     operator.begin(operator.use)
     operator.wait(lambda: [name for name, _ in operator.console.running.panel.evidence.entries] == ["left", "right"])
@@ -157,8 +160,8 @@ def test_the_keyboard_alone_gets_to_a_run_and_closing_keeps_its_recording(operat
         qtbot.keyClick(operator.console.focusWidget(), Qt.Key_Return)
         operator.reach(page)
     qtbot.keyClick(operator.console.focusWidget(), Qt.Key_Space)
-    session, seen = operator.console.running.session, []
-    session.on_event.append(seen.append)
+    session = operator.console.running.session
+    seen = Listener(session).events
     operator.wait(lambda: len(seen) > 5)
     operator.console.close()
     assert read_run(session.recorder.path, Reading()).events == tuple(seen)
@@ -199,11 +202,11 @@ def test_lsl_and_unplugging(operator, spawn):
     server = spawn("-m", "volition", "stream", "synthetic", "--name", "Helmet")
     operator.connect("Helmet", simulate=True)
     operator.calibrate_and_type()
-    operator.workspace.speller = replace(operator.workspace.speller, text="A LONG TEXT")
-    session, running, seen = operator.begin(operator.use), operator.console.running, []
+    operator.workspace.options["speller"] = replace(operator.workspace.options["speller"], text="A LONG TEXT")
+    session, running = operator.begin(operator.use), operator.console.running
     server.kill()
     operator.wait(lambda: "paused" in running.alert.text() and running.stage.step.scene.message)
-    session.on_event.append(seen.append)
+    seen = Listener(session).events
     spawn("-m", "volition", "stream", "synthetic", "--name", "Helmet")
     operator.wait(lambda: any(isinstance(event, Flash) for event in seen) and not running.alert.isVisible())
 

@@ -12,7 +12,8 @@ from volition.app.stage import window as stage_module
 from volition.app.stage.pacing import FrameClock
 from volition.app.stage.window import Stage
 from volition.live.rig import Setup
-from volition.signals.events import Flash, Step
+from volition.signals.events import Flash
+from volition.signals.scenes import Step
 from volition.speller.task import SpellerScene
 
 

@@ -5,13 +5,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from volition.app import spelling, steering
+from tests.support import begin_use
 from volition.drivers.alignment import Aligner
 from volition.drivers.headers import describe
 from volition.drivers.intake.recognition import recognise
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.live.rig import Rig, Setup, VirtualClock
+from volition.paradigms.imagery.runs import ImageryOptions
+from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.channels import Channel, Chunk, Role
 from volition.store.models import load_model
 
@@ -60,13 +62,13 @@ def test_the_cause_is_told(speller_run, imagery_run, case):
     source = Amplifier(clock, codes, distort)
     rig = Rig(Setup("amplifier", markers="source", unit="uV"), source, clock, recognise(source.header))
     if paradigm == "speller":
-        session, _ = spelling.begin_use(rig, load_model(speller_run[0]), spelling.SpellerOptions())
+        session, _ = begin_use(rig, load_model(speller_run[0]), SpellerOptions())
     else:
-        session, _ = steering.begin_use(rig, load_model(imagery_run[0]), steering.ImageryOptions())
+        session, _ = begin_use(rig, load_model(imagery_run[0]), ImageryOptions())
     for _ in range(100):
         clock.time_s += 0.1
         session.step()
-    warnings, notice = [each for each in session.warnings if "simulated" not in each], session.notice
+    warnings, notice = [each for each in session.health.warnings if "simulated" not in each], session.health.notice
     session.close()
     assert any(said in each for each in warnings) if said else warnings == []
     assert not said or notice[:12] in [each[:12] for each in warnings]

@@ -68,7 +68,7 @@ def test_use_flashes_as_calibration_did(volition):
     from volition.drivers.files.readers import read_recording
 
     volition("calibrate", *LIVE, "--characters", 3, "--style", "face", "--order", "checkerboard")
-    stimulus = read_recording(Path(volition("spell", *LIVE, "--selections", 1).json["recording"])).settings["stimulus"]
+    stimulus = read_recording(Path(volition("spell", *LIVE, "--selections", 1).json["recording"])).settings.stimulus
     assert (stimulus["style"], stimulus["order"]) == ("face", "checkerboard")
     assert "no style or picture" in volition("spell", *LIVE, "--style", "missing.png").error
 
@@ -77,7 +77,7 @@ def test_adaptation_writes_a_new_model_and_replays(volition, spell, speller_run)
     before = speller_run[0].read_bytes()
     live = spell("--selections", 12).json
     assert speller_run[0].read_bytes() == before
-    assert load_model(Path(live["model"])).findings["adapted_from"] == load_model(speller_run[0]).identity
+    assert load_model(Path(live["model"])).findings.adapted_from == load_model(speller_run[0]).identity
     replay = ("replay", live["recording"], "--model", speller_run[0], "--json")
     assert volition(*replay).json["scores"] == live["scores"] != volition(*replay, "--no-adapt").json["scores"]
 

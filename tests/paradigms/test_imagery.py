@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support import finished, rewrite
-from volition.app.decoders import make_decoder
-from volition.calibration.runs import Reading, read_run
+from tests.support import finished, make_decoder, rewrite
+from volition.calibration.runs import read_run
+from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode

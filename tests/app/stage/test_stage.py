@@ -8,18 +8,20 @@ from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QImage, QPainter
 from PyQt5.QtTest import QTest
 
-from tests.support import finished
-from volition.app.spelling import SpellerOptions, begin_calibration
+from tests.support import Listener, finished
 from volition.app.stage import startup
 from volition.app.stage.drawing import Notice
 from volition.app.stage.pacing import FrameClock
 from volition.app.stage.painting import Painters
 from volition.app.stage.window import Stage
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import read_run
+from volition.drivers.intake.reading import Reading
 from volition.live.rig import Setup, open_rig
-from volition.signals.events import Flash, SelectionEnd, Step
+from volition.paradigms.speller.options import SpellerOptions
+from volition.paradigms.speller.runs import begin_calibration
+from volition.signals.events import Flash, SelectionEnd
+from volition.signals.scenes import Effect, Step
 from volition.speller.task import SpellerScene
-from volition.speller.typist import Effect
 
 QUICK = ("--flash-ms", 50, "--gap-ms", 30, "--look-seconds", 0.6)
 
@@ -53,8 +55,7 @@ def test_warning_then_pause_then_quit(qtbot, calibration):
     assert isinstance(stage.step.scene, Notice)
     assert "epilepsy" in stage.step.scene.body
     QTest.keyClick(stage.window, Qt.Key_Space)
-    seen = []
-    session.on_event.append(seen.append)
+    seen = Listener(session).events
     qtbot.waitUntil(lambda: any(isinstance(event, Flash) for event in seen), timeout=20000)
     QTest.keyClick(stage.window, Qt.Key_Space)
     qtbot.waitUntil(lambda: "Paused" in stage.step.scene.message, timeout=20000)
@@ -113,7 +114,7 @@ def test_copying_works_and_a_missing_voice_is_only_a_warning(qtbot, qapp, calibr
     with qtbot.waitSignal(stage.finished, timeout=20000):
         stage.begin()
     assert (stage.failure, qapp.clipboard().text()) == (None, "<b>HI")
-    assert "No voice" in session.warnings[0]
+    assert "No voice" in session.health.warnings[0]
 
 
 def test_each_style_lights_only_its_keys(qapp, tmp_path):

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support import rewrite
-from volition.app.decoders import make_decoder
-from volition.calibration.runs import Reading, read_run
+from tests.support import make_decoder, rewrite
+from volition.calibration.runs import read_run
+from volition.drivers.intake.reading import Reading
 from volition.drivers.markers.native import encode
 from volition.signals.channels import Chunk
 from volition.signals.events import Flash, SelectionStart
@@ -32,11 +32,11 @@ def test_chunking_changes_no_decision(speller_run, seconds):
     model, run = load_model(speller_run[0]), read_run(speller_run[1], Reading())
     summaries = []
     for length_s in (seconds, 1):
-        decoder = make_decoder(model, run.recording.info, {})
+        decoder = make_decoder(model, run)
         for chunk, events in run.recording.play(run.events, length_s):
             decoder.feed(chunk, events)
         decoder.finish()
-        summaries.append(decoder.summary())
+        summaries.append(decoder.result())
     assert summaries[0] == summaries[1]
 
 
@@ -46,12 +46,12 @@ def test_labels_reach_no_score_and_the_future_changes_no_past(volition, speller_
     blank = {Flash: {"is_target": None}, SelectionStart: {"target": None}}
     markers = [encode(replace(event, **blank.get(type(event), {}))) for event in run.events]
     whole = volition("replay", path, "--model", model, "--json").json
-    unlabelled = rewrite(run.recording, tmp_path / "a.xdf", markers=markers, **run.recording.settings)
+    unlabelled = rewrite(run.recording, tmp_path / "a.xdf", markers=markers, **vars(run.recording.settings))
     blind = volition("replay", unlabelled, "--model", model, "--json").json
     assert (blind["scores"], blind["text"]) == (whole["scores"], whole["text"])
     assert {selection["target"] for selection in blind["selections"]} == {None}
 
-    half = rewrite(run.recording, tmp_path / "b.xdf", chunk=run.recording.eeg[:20000], **run.recording.settings)
+    half = rewrite(run.recording, tmp_path / "b.xdf", chunk=run.recording.eeg[:20000], **vars(run.recording.settings))
     scores = [
         score for score in volition("replay", half, "--model", model, "--json").json["scores"] if score is not None
     ]

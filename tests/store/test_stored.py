@@ -7,12 +7,12 @@ import pytest
 import pyxdf
 
 import volition
-from volition.app.typed_text import OwnWords
 from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
+from volition.store.words import OwnWords
 
-STORED = Path(__file__).parent / "stored"
+STORED = Path(__file__).parent.parent / "stored"
 VERSION_1 = STORED / "1"
 
 
@@ -31,7 +31,9 @@ def test_a_model_and_its_recording_give_the_recorded_decisions(version, paradigm
 
 def test_profile_settings_and_words(monkeypatch):
     monkeypatch.setenv("VOLITION_HOME", str(VERSION_1))
-    expected = Profile("Example", "brainflow:cyton", "COM3", channels={"cyton": "Fz,Cz"}, layout="needs")
+    expected = Profile(
+        "Example", "brainflow:cyton", "COM3", channels={"cyton": "Fz,Cz"}, paradigm="speller", layout="needs"
+    )
     assert Profile.load(Person("example")) == expected
     assert Settings.load() == Settings("Example", {"cyton": 0.05})
     assert OwnWords(Person("Example"), "en", simulated=False).load([]) == {"zybek": 1}

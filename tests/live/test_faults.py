@@ -9,15 +9,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.support import finished, rewrite
-from volition.app.spelling import SpellerOptions, begin_use
-from volition.calibration.runs import Reading, read_run
+from tests.support import Listener, begin_use, finished, rewrite
+from volition.calibration.runs import read_run
 from volition.drivers.alignment import Aligner
 from volition.drivers.files.readers import read_recording
+from volition.drivers.files.run_notes import RunNotes
+from volition.drivers.intake.reading import Reading
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.source import SourceSettings
-from volition.live import session as session_module
 from volition.live.rig import Setup, open_rig
+from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.channels import Chunk
 from volition.signals.events import SelectionStart
 from volition.store.models import load_model
@@ -53,8 +54,7 @@ def test_nothing_wrong_is_typed_and_the_run_goes_on(volition, speller_run, targe
     amplifier = spawn("-m", "tests.faulty_amplifier", speller_run[1], "Amp", fault)
     with open_rig(Setup("lsl:Amp", SourceSettings(wait_s=60), markers="lsl:Amp-markers")) as rig:
         session, _ = begin_use(rig, load_model(speller_run[0]), SpellerOptions(selections=3, confidence=0.999))
-        faults = set()
-        session.on_silence.append(lambda: faults.add(session.fault or ""))
+        faults = Listener(session).faults
         session.start()
         try:
             wait_until(lambda: not said or any(said in each for each in faults.copy()) or session.over)
@@ -71,7 +71,7 @@ def test_nothing_wrong_is_typed_and_the_run_goes_on(volition, speller_run, targe
 
 def test_a_stall_shows_within_a_second():
     with open_rig(Setup("synthetic", headless=True)) as rig:
-        session = rig.session("test", {})
+        session = rig.session("test", RunNotes())
         rig.clock.time_s += 0.5
         session.step()
         assert session.hold() is None
@@ -82,12 +82,12 @@ def test_a_stall_shows_within_a_second():
 
 def test_sleep_leaves_a_gap_in_the_recording(monkeypatch):
     with open_rig(Setup("synthetic")) as rig:
-        session = rig.session("test", {})
+        session = rig.session("test", RunNotes())
         session.start()
-        monkeypatch.setattr(session_module.time, "time", lambda real=time.time: real() + 3600)
-        wait_until(lambda: session.warnings)
+        monkeypatch.setattr(time, "time", lambda real=time.time: real() + 3600)
+        wait_until(lambda: session.health.warnings)
         session.close()
-    assert "slept" in session.warnings[0]
+    assert "slept" in session.health.warnings[0]
     assert np.isnan(read_recording(session.recorder.path).eeg.samples).all(axis=0).sum() == 1
 
 
@@ -178,9 +178,9 @@ def test_recording_catches_up_when_there_is_room_again(spawn, tmp_path):
     code = """if True:
         import resource, sys
         from pathlib import Path
-        from tests.support import Recorder, counting_chunk, stream_info
+        from tests.support import Recorder, RunNotes, counting_chunk, stream_info
         from volition.drivers.markers.dialect import Marker
-        recorder, chunk = Recorder(Path(sys.argv[1]), stream_info(), {}), counting_chunk(9000)
+        recorder, chunk = Recorder(Path(sys.argv[1]), stream_info(), RunNotes()), counting_chunk(9000)
         for start, limit in ((0, 20_000), (4500, resource.RLIM_INFINITY)):
             resource.setrlimit(resource.RLIMIT_FSIZE, (limit, resource.RLIM_INFINITY))
             recorder.write(chunk[start : start + 4500], results=[Marker(0, "this flushes")])
@@ -225,12 +225,12 @@ def test_eeg_that_turns_late_or_early_is_still_on_our_clock(late_s):
 
 def test_a_failure_still_stops_the_device_and_closes_the_recording():
     with open_rig(Setup("synthetic")) as rig:
-        session, stopped = rig.session("test", {}), []
-        session.on_silence.append(lambda: stopped.append(True))
-        session.on_chunk.append(lambda chunk: 1 / 0)
+        session = rig.session("test", RunNotes())
+        listener = Listener(session)
+        listener.heard = lambda chunk, events: 1 / 0
         session.start()
         wait_until(lambda: session.over)
         with pytest.raises(ZeroDivisionError):
             session.close()
-    assert stopped
+    assert listener.is_closed
     assert len(read_recording(session.recorder.path).eeg)

@@ -7,7 +7,8 @@ from volition.app.console.views.run_panel import SceneView
 from volition.app.stage.window import Stage
 from volition.imagery.task import ImageryScene
 from volition.live.rig import Setup
-from volition.signals.events import Cue, Flash, Step
+from volition.signals.events import Cue, Flash
+from volition.signals.scenes import Step
 from volition.speller.task import SpellerScene
 from volition.vigilance.task import SignScene, TraceScene, watch
 
@@ -15,7 +16,8 @@ from volition.vigilance.task import SignScene, TraceScene, watch
 @pytest.fixture
 def session(qapp, monkeypatch):
     """Its clock stands still until the test moves it."""
-    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False, fault=None, notice="")
+    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False)
+    session.health = SimpleNamespace(fault=None, notice="")
     session.clock = lambda: session.time_s
     session.post = lambda events, time_s: session.posted.extend(events)
     monkeypatch.setattr(QApplication, "beep", lambda: session.beeps_s.append(session.time_s))

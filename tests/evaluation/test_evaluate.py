@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from volition.calibration.runs import Reading, read_run
+from volition.calibration.runs import read_run
 from volition.calibration.speller.methods import METHODS
-from volition.evaluation.splits import split_runs
+from volition.drivers.intake.reading import Reading
+from volition.evaluation.splits import by_halves
 from volition.signals.events import SelectionStart
 
 
@@ -64,7 +65,7 @@ def test_dask_gives_the_same(volition, folder, tmp_path):
 
 def test_splits_keep_characters_whole(speller_run):
     run = read_run(speller_run[1], Reading())
-    for (train,), (test,) in split_runs([run], "speller", by_character=True):
+    for (train,), (test,) in by_halves([run], by_character=True):
         assert set(train.events) | set(test.events) == set(run.events)
         assert set(train.events).isdisjoint(test.events)
         assert isinstance(train.events[0], SelectionStart)
