@@ -1,6 +1,6 @@
 """What only a stream's first samples can tell: its unit, and what its extra channels carry.
 
-Live runs and files are judged on the same half second, so that a recording replays as it ran.
+Live runs and files are judged on the same samples, so that a recording replays as it ran.
 """
 
 import math
@@ -16,7 +16,7 @@ from volition.signals.quality import robust_sd
 
 _OPENING_S, _FEWEST_SAMPLES = 0.5, 32
 # Scalp EEG is some microvolts to some hundreds in size, which leaves room between the units.
-_VOLTS_BELOW, _MILLIVOLTS_BELOW, _IMPOSSIBLE_ABOVE = 1e-3, 0.2, 5e5
+_VOLTS_BELOW, _MILLIVOLTS_BELOW, _IMPOSSIBLE_ABOVE = 1e-3, 0.4, 5e5
 _UNICORN_LSL_CHANNELS = 17
 UNITS = {"microvolts": 1.0, "millivolts": 1e3, "volts": 1e6, "nanovolts": 1e-3}
 
@@ -26,7 +26,7 @@ def opening_length(rate_hz: float) -> int:
 
 
 class Opening:
-    """Holds back the first half second in which the EEG varies, and gives it out with the ``info`` that it settles.
+    """Holds back the first second or so in which the EEG varies, and gives it out with the ``info`` that it settles.
 
     ``model_microvolts`` is the size of the EEG that a model was fitted on.
     """
@@ -38,22 +38,36 @@ class Opening:
         self._model_microvolts = model_microvolts
         self._length = opening_length(info.rate_hz)
         self._held: Chunk | None = None
+        self._sizes: list[float] = []  # Of each half second that is held.
 
     def push(self, chunk: Chunk, final: bool = False) -> Iterator[Chunk]:
         """``info`` is right for each chunk at the time that it is yielded."""
         if self._held is not None:
             chunk, self._held = Chunk.joined([self._held, chunk]), None
-        while not self.settled and (len(chunk) >= self._length or (final and len(chunk))):
-            first = chunk[: self._length]
-            if (size := self._size(first.samples)) is None:
-                yield first
+        while not self.settled and len(chunk):
+            start = self._length * len(self._sizes)
+            if len(chunk) < start + self._length and not final:
+                break
+            size = self._size(chunk.samples[:, start : start + self._length])
+            if size is None and not self._sizes:
+                yield chunk[: self._length]
                 chunk = chunk[self._length :]
-            else:
-                self.info, self.settled = _with_roles(self._with_unit(size), first.samples), True
+                continue
+            self._sizes.append(size or self._sizes[-1])
+            if self._has_calmed():
+                self.info = _with_roles(self._with_unit(min(self._sizes)), chunk.samples[:, : self._length])
+                self.settled = True
         if not self.settled:
             self._held = chunk
         elif len(chunk):
             yield chunk
+
+    def _has_calmed(self) -> bool:
+        """An amplifier's filters may ring at a thousand times the EEG's size when it starts."""
+        *earlier, size = self._sizes
+        if self.info.unit is Unit.CERTAIN or (self.info.unit is Unit.DECLARED and _is_plausible(size)):
+            return True
+        return bool(earlier) and size > earlier[-1] / 2
 
     def _size(self, samples: Array) -> float | None:
         """Of the median electrode that is not flat, without its offset and drift."""
@@ -72,7 +86,7 @@ class Opening:
         info, usual = self.info, self._model_microvolts
         if info.unit is Unit.CERTAIN:
             return info
-        if usual and not _MILLIVOLTS_BELOW < usual < _IMPOSSIBLE_ABOVE:
+        if usual and not _is_plausible(2 * usual):
             # The model was fitted in a unit that nobody had corrected, and needs the same again.
             factor = 1000.0 ** round(math.log(usual / size, 1000))
         elif (factor := _factor(size, info.unit)) != 1:
@@ -94,6 +108,10 @@ def settle(info: StreamInfo, eeg: Chunk) -> Opening:
 
 def no_unit_note(taken_as: str) -> str:
     return f"The EEG declares no unit. By its size it is taken to be in {taken_as}; --unit changes that."
+
+
+def _is_plausible(microvolts: float) -> bool:
+    return _MILLIVOLTS_BELOW < microvolts < _IMPOSSIBLE_ABOVE
 
 
 def _factor(size: float, unit: Unit) -> float:
