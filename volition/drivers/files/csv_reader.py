@@ -35,6 +35,10 @@ def read(path: Path, stream: str | None) -> Contents:
     titles = [columns.titles[column] for column in numbers]
     labels = [_UNIT.sub("", title) for title in titles]
     eeg = [row for row, label in enumerate(labels) if role_of(label) is Role.EEG]
+    if "Delta_TP9" in titles and stamps_s is not None and np.nanmedian(np.diff(stamps_s)) > 0.1:
+        raise VolitionError(
+            f"{path} has too few rows a second. In Mind Monitor, set the recording interval to Constant."
+        )
     if not eeg:
         raise VolitionError(f"{path} has no columns of EEG. Choose another file.")
     samples = np.array(list(numbers.values()))
@@ -103,7 +107,12 @@ def _read_columns(table: Table, columns: Columns) -> tuple[dict[int, Floats], di
     for column, cells in zip(unsure, table.texts(unsure), strict=True):
         title, filled = columns.titles[column], {cell for cell in set(cells) if cell.lower() not in MISSING}
         is_openvibe = title.lower() in (_OPENVIBE_ID, _OPENVIBE_DATE, _OPENVIBE_DURATION)
-        if filled and not is_openvibe and all(NUMBER.fullmatch(cell) and ":" not in cell for cell in filled):
+        has_class_0 = "0" in filled and 2 * cells.count("") > len(cells) and role_of(title) is Role.TRIGGER
+        if (
+            filled
+            and not (is_openvibe or has_class_0)
+            and all(NUMBER.fullmatch(cell) and ":" not in cell for cell in filled)
+        ):
             numbers[column] = table.parse([cell.replace(",", ".") for cell in cells])
         elif filled:
             words[title if title and title not in words else f"{title} column {column + 1}".strip()] = cells

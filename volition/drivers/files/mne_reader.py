@@ -24,6 +24,9 @@ def read(path: Path, stream: str | None) -> Contents:
         with warnings.catch_warnings(record=True, action="always") as caught, mne.utils.use_log_level("WARNING"):
             mne.utils.logger.disabled = True  # It would print its warnings to standard output too.
             raw = mne.io.read_raw(path, preload=False)
+            if path.suffix.lower() in (".edf", ".bdf"):  # MNE would smooth a slower channel of codes as it resamples.
+                triggers = [name for name in raw.ch_names if role_of(name) is Role.TRIGGER]
+                raw = mne.io.read_raw(path, preload=False, stim_channel=triggers) if triggers else raw
             check_size(Header(path.name, "EEG", raw.info["sfreq"], len(raw.ch_names)))
             if 8 * len(raw.ch_names) * int(raw.n_times) > 2 * MOST_FILE_BYTES:
                 raise ValueError("it unpacks to more than Volition takes")
@@ -42,7 +45,8 @@ def read(path: Path, stream: str | None) -> Contents:
         if kind != "stim":
             samples[row] *= _EDF_PER_VOLT.get(units[row], 1)
         elif path.suffix.lower() == ".bdf":
-            samples[row] = np.nan_to_num(samples[row]).round().astype(np.int64) & _BIOSEMI_TRIGGER_BITS
+            codes = np.nan_to_num(samples[row]).round().astype(np.int64) & _BIOSEMI_TRIGGER_BITS
+            samples[row] = codes & ~(np.bitwise_and.reduce(codes) & 0xFF00)  # Inputs that are not wired stay high.
     notes = raw.annotations
     markers = [
         Marker(float(onset_s - raw.first_time), str(text))

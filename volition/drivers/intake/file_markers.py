@@ -12,7 +12,7 @@ from volition.basics.errors import abridge
 from volition.drivers.files.contents import Contents
 from volition.drivers.intake.labels import is_placeholder, role_of
 from volition.drivers.intake.marker_streams import MarkerStream
-from volition.drivers.intake.triggers import Onset, RowClock, onsets, row_onsets, word_onsets
+from volition.drivers.intake.triggers import Onset, RowClock, held_through_loss, onsets, row_onsets, word_onsets
 from volition.drivers.markers.dialect import Marker, plain
 from volition.drivers.markers.mapped import channels_named_in, spelling
 from volition.signals.arrays import Array
@@ -29,10 +29,16 @@ def with_guessed_triggers(info: StreamInfo, samples: Array) -> StreamInfo:
     has_trigger = any(len(onsets(samples[row])) for row in info.rows_of(Role.TRIGGER))
     for row in info.rows_of(Role.EEG):
         name, values = channels[row].name, samples[row]
-        if position(name) is None and _holds_codes(values, needs_zeros=is_placeholder(name)):
+        if position(name) is None and not is_placeholder(name) and _counts_or_rises(values):
+            channels[row] = replace(channels[row], role=Role.COUNTER if Counting.of(values[:500]) else Role.OTHER)
+        elif position(name) is None and _holds_codes(values, needs_zeros=is_placeholder(name)):
             channels[row] = replace(channels[row], role=Role.OTHER if has_trigger else Role.TRIGGER)
     guessed = replace(info, channels=tuple(channels))
     return guessed if guessed.eeg_names else info
+
+
+def _counts_or_rises(values: Array) -> bool:
+    return len(values) > 500 and bool(Counting.of(values[:500]) or (np.diff(values[:20_000]) > 0).all())
 
 
 def _holds_codes(values: Array, needs_zeros: bool) -> bool:
@@ -81,17 +87,26 @@ def without_echoes(markers: Sequence[Marker], others: Sequence[Marker]) -> list[
     return [marker for marker in markers if not is_echo(marker)]
 
 
+def _may_mark(info: StreamInfo, eeg: Chunk, row: int) -> bool:
+    return info.channels[row].role is Role.OTHER and _holds_codes(eeg.samples[row], needs_zeros=True)
+
+
 def _columns(
     contents: Contents, info: StreamInfo, eeg: Chunk, events: str | None, notes: list[str]
 ) -> Iterator[tuple[str, list[Onset]]]:
     names = [channel.name for channel in info.channels]
     asked = channels_named_in(events, [*names, *contents.words])
     columns = {
-        name: row_onsets(eeg.samples[row], name)
+        name: row_onsets(held_through_loss(eeg.samples, row), name)
         for row, name in enumerate(names)
         if info.channels[row].role is Role.TRIGGER or name in asked
     }
     columns |= {name: word_onsets(cells, name) for name, cells in contents.words.items()}
+    coded = [name for row, name in enumerate(names) if name not in columns and _may_mark(info, eeg, row)]
+    if coded:
+        notes.append(
+            f'These hold codes, but are not read as markers: {abridge(coded)}. --events "NAME:1=left" reads one.'
+        )
     unread = []
     for name, found in columns.items():
         is_titled = name in asked or role_of(name) is Role.TRIGGER

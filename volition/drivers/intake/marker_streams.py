@@ -4,11 +4,13 @@ from collections.abc import Iterable, Sequence
 
 from volition.drivers.headers import Header
 from volition.drivers.intake.labels import role_of
-from volition.drivers.markers.dialect import LONGEST_MARKER, SAME_MOMENT_S, Marker, plain
+from volition.drivers.intake.triggers import Onset, RowClock
+from volition.drivers.markers.dialect import LONGEST_MARKER, SAME_MOMENT_S, Marker, is_idle, plain
 from volition.signals.channels import Role, numbered
 
 _QUICKEST_STIMULI_S = 0.04
 _HOLDS_OF_A_SAMPLED_STREAM = 10
+_SLOWEST_FLASHES_HZ = 2
 _LARGEST_CODE = 2**24
 
 
@@ -21,10 +23,12 @@ class MarkerStream:
         self._names = [label or numbered(row) for row, label in enumerate(labels)]
         triggers = [row for row, label in enumerate(labels) if role_of(label) is Role.TRIGGER]
         self._rows = [row for row, label in enumerate(labels) if row in triggers or "time" not in label.lower()]
-        if header.channel_count == 1 or (triggers and header.eeg_likelihood):
+        if header.channel_count == 1 or triggers:
             self._rows = triggers or [0]
         self._last: dict[int, tuple[float, object]] = {}
-        self._holds = 0
+        self._holds = self._samples = self._shared_stamps = 0
+        self._idles = False  # Whether it sends a value between its markers.
+        self._clock, self._stamp_s = RowClock(max(header.rate_hz, 1)), 0.0
 
     @property
     def note(self) -> str | None:
@@ -36,34 +40,46 @@ class MarkerStream:
         used = ", ".join(self._names[row] for row in self._rows[:12])
         return f"Of the {count} channels of the marker stream {name}, these are read as markers: {used}."
 
-    def push(self, stamps_s: Iterable[float], samples: Iterable[Sequence[object]]) -> list[Marker]:
-        markers, is_wide = [], self._header.channel_count > 1
-        for time_s, values in zip(stamps_s, samples, strict=True):
+    def push(self, stamps_s: Sequence[float], samples: Iterable[Sequence[object]]) -> list[Marker]:
+        found: list[Onset] = []
+        is_wide = self._header.channel_count > 1
+        for at, (time_s, values) in enumerate(zip(stamps_s, samples, strict=True)):
+            self._samples += 1
+            self._shared_stamps += abs(time_s - self._stamp_s) * self._header.rate_hz < 0.25
+            self._stamp_s = time_s
             for row in self._rows.copy():
                 if row >= len(values) or self._is_held(row, time_s, values[row]):
                     continue
                 text = _text(values[row])
+                self._idles |= is_idle(plain(text))
                 if is_wide and _is_measurement(text, time_s):
                     self._rows.remove(row)
                 else:
-                    markers.append(Marker(float(time_s), text, channel=self._names[row] if is_wide else ""))
-        return markers
+                    found.append((at, text, self._names[row] if is_wide else ""))
+        comes_in_bursts = self._header.rate_hz and self._is_sampled and 2 * self._shared_stamps > self._samples
+        spaced = self._clock.push(np.array(stamps_s), found if comes_in_bursts else [])
+        return [replace(each, sample=None) for each in spaced] or [
+            Marker(float(stamps_s[at]), text, channel=channel) for at, text, channel in found
+        ]
+
+    @property
+    def _is_sampled(self) -> bool:
+        return self._holds >= _HOLDS_OF_A_SAMPLED_STREAM and (self._idles or self._header.rate_hz > 0)
 
     def _is_held(self, row: int, time_s: float, value: object) -> bool:
         before_s, before = self._last.get(row, (0.0, None))
         self._last[row] = (time_s, value)
-        is_nan = value != value
-        if not (value == before or is_nan):
-            return False
-        if is_nan:
+        if value != value:  # NaN
             return True
+        if value != before:
+            return False
         step_s, rate_hz = time_s - before_s, self._header.rate_hz
         if isinstance(value, str | bytes) and any(mark in plain(_text(value)) for mark in "{,"):
             return False  # Such a marker describes one event in full.
-        if not rate_hz:
-            return SAME_MOMENT_S / 4 < step_s < _QUICKEST_STIMULI_S
-        is_sampled = self._holds >= _HOLDS_OF_A_SAMPLED_STREAM
-        is_held = is_sampled or step_s < _QUICKEST_STIMULI_S or abs(step_s * rate_hz - 1) < 0.05
+        if _SLOWEST_FLASHES_HZ <= rate_hz <= 1 / _QUICKEST_STIMULI_S and not self._idles:
+            return False  # It may be the rate of the flashes. A cue that is held is told by its meaning.
+        is_quick = step_s < _QUICKEST_STIMULI_S and (rate_hz > 0 or self._idles or step_s > SAME_MOMENT_S / 4)
+        is_held = self._is_sampled or is_quick or abs(step_s * rate_hz - 1) < 0.05
         self._holds += is_held
         return is_held
 

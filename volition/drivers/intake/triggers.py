@@ -22,8 +22,13 @@ def onsets(codes: Array, before: float = 0.0) -> Array:
 
 def word_onsets(cells: Sequence[str], column: str) -> list[Onset]:
     found, before = [], ""
+    counts_zero = 2 * cells.count("") > len(cells)  # Blanks are what lies between, so 0 means something.
     for row, cell in enumerate(cells):
-        if cell != before and not is_idle(plain(cell)) and plain(cell) != plain(before):
+        if (
+            cell != before
+            and plain(cell) != plain(before)
+            and (not is_idle(plain(cell)) or (counts_zero and plain(cell) == "0"))
+        ):
             found.append((row, cell, column))
         before = cell
     return found
@@ -88,9 +93,18 @@ class TriggerChannels:
             self._rows[settled] = trigger_rows(info, self._events)
         found: list[Onset] = []
         for row in self._rows[settled]:
-            found += row_onsets(chunk.samples[row], info.channels[row].name, self._before.get(row, 0.0))
-            self._before[row] = float(_finite(chunk.samples[row, -1:])[0])
+            codes = held_through_loss(chunk.samples, row, self._before.get(row, 0.0))
+            found += row_onsets(codes, info.channels[row].name, self._before.get(row, 0.0))
+            self._before[row] = float(_finite(codes[-1:])[0])
         return self._clock.push(chunk.stamps_s, found)
+
+
+def held_through_loss(samples: Array, row: int, before: float = 0.0) -> Array:
+    """A sample that is wholly lost does not end the code that was being held."""
+    codes = samples[row]
+    if not (np.isnan(codes).any() and (lost := np.isnan(samples).all(axis=0)).any()):
+        return codes
+    return hold_last(np.where(lost, np.nan, _finite(codes))[None], np.array([[before]]))[0].astype(codes.dtype)
 
 
 def row_onsets(codes: Array, channel: str, before: float = 0.0) -> list[Onset]:

@@ -37,7 +37,13 @@ def parse_events(text: str | None) -> dict[str, str]:
 def channels_named_in(events: str | None, names: Iterable[str]) -> set[str]:
     """Those that ``--events`` names, as in ``D11:1=left``."""
     prefixes = {marker.rpartition(":")[0] for marker in parse_events(events)}
-    return {name for name in names if name and "".join(name.split()).casefold() in prefixes}
+    return {name for name in names if prefixes.intersection(_short_names(name))}
+
+
+def _short_names(channel: str) -> list[str]:
+    """``Digital Channel 0 (D11)`` is also ``D11``."""
+    name = "".join(channel.split()).casefold()
+    return [name, *re.findall(r"\((\w+)\)$", name)] if name else []
 
 
 class Mapped(Dialect):
@@ -46,10 +52,10 @@ class Mapped(Dialect):
 
     def qualified(self, marker: Marker) -> Marker:
         """The marker as ``CHANNEL:TEXT``, where the mapping knows it so."""
-        text = f"{marker.channel}:{plain(marker.text)}"
-        return (
-            Marker(marker.time_s, text, marker.sample) if marker.channel and spelling(text) in self._mapping else marker
-        )
+        for name in _short_names(marker.channel):
+            if spelling(text := f"{name}:{plain(marker.text)}") in self._mapping:
+                return Marker(marker.time_s, text, marker.sample)
+        return marker
 
     def push(self, marker: Marker) -> list[Event] | None:
         meaning = self._mapping.get(spelling(marker.text)) if self._mapping else None

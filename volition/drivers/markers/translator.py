@@ -23,6 +23,7 @@ from volition.signals.events import Event
 
 _MOST_UNKNOWN = 200
 _REMEMBERED = 1024
+_HELD_CUE_S = 0.6  # No trial is so short, so the same cue again is only being held.
 
 
 class Translator:
@@ -44,6 +45,7 @@ class Translator:
         self._recent: OrderedDict[tuple[str, int], None] = OrderedDict()
         self._samples: OrderedDict[float, int] = OrderedDict()  # Of recent markers that have one, by their time.
         self._second = self._in_second = 0
+        self._cue: Cue | None = None
 
     def qualified(self, markers: Iterable[Marker]) -> list[Marker]:
         """The markers as they are to be recorded, where nothing but the text tells their channel."""
@@ -60,7 +62,7 @@ class Translator:
                 self._ignored[f"over {MOST_MARKERS_PER_S} came in a second"] += 1
             elif not self._is_repeat(tidied := Marker(marker.time_s, plain(marker.text))):
                 self._remember_sample(marker)
-                events += self._placed(self._translate(tidied))
+                events += self._placed([each for each in self._translate(tidied) if not self._is_held_cue(each)])
             elif not is_idle(tidied.text):
                 self._ignored["they were duplicates"] += 1
         return events
@@ -72,6 +74,12 @@ class Translator:
         self._in_second = self._in_second + 1 if self._second == math.floor(time_s) else 1
         self._second = math.floor(time_s)
         return self._in_second > MOST_MARKERS_PER_S
+
+    def _is_held_cue(self, event: Event) -> bool:
+        if not isinstance(event, Cue):
+            return False
+        before, self._cue = self._cue, event
+        return before is not None and before.label == event.label and 0 < event.time_s - before.time_s < _HELD_CUE_S
 
     def _is_repeat(self, marker: Marker) -> bool:
         slot = round(marker.time_s / SAME_MOMENT_S)
