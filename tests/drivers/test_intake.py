@@ -79,6 +79,15 @@ TABLES = {
         ["TP9", "AF7", "AF8", "TP10"],
         {},
     ),
+    "NumPy's header": (table("# ts,C3,Cz,C4\n", TIMES, EEG[:, :3]), THREE, {}),
+    "microseconds": (table("timestamp,C3,Cz,C4\n", 4000 * ROWS, EEG[:, :3]), THREE, {}),
+    "whole seconds": (table("Elapsed Time,C3,Cz,C4\n", (ROWS + 99) // 250, EEG[:, :3]), THREE, {}),
+    "bookkeeping": (table("time,seq,C3,Cz,C4,clock,ax\n", TIMES, ROWS % 256, EEG[:, :3], TIMES, EEG[:, 4]), THREE, {}),
+    "commas twice": (
+        table(OLD_OPENBCI, ROWS % 256, EEG[:, :8], 0, 0, 0, separator=", ").replace(".", ","),
+        numbered(8),
+        {},
+    ),
     "dates": (table("when,C3,Cz,C4\n", DATES, EEG[:, :3]), THREE, {}),
     "rate in the preamble": (table("Sampling rate: 250 Hz\nSample,C3,Cz,C4\n", ROWS, EEG[:, :3]), THREE, {}),
     "numbers for names": (table("time,10,14,15\n", TIMES, EEG[:, :3]), ["10", "14", "15"], {}),
@@ -185,6 +194,10 @@ def test_two_amplifiers_of_one_name_can_each_be_chosen(volition, tmp_path):
     [
         (Header("M", "Markers", 250, 1, "int32"), cued(0, GRAZ, 16)[:, None]),
         (Header("M", "Markers", 250, 1, "string"), cued("", held=16)[:, None]),
+        (
+            Header("M", "Markers", 250, 2, "int32", ("trial", "marker"), ("", ""), ("", "")),
+            np.c_[769 + ROWS // 2500, cued(0, GRAZ)],
+        ),
         (Header("M", "Markers", 250, 1, "float32"), cued(np.nan, GRAZ)[:, None]),
         (Header("M", "Markers", 250, 3, "double64"), np.c_[1.7e9 + TIMES + 0.001, cued(0, GRAZ, 3), TIMES + 0.001]),
     ],
@@ -192,6 +205,29 @@ def test_two_amplifiers_of_one_name_can_each_be_chosen(volition, tmp_path):
 def test_sampled_marker_streams(tmp_path, header, values):
     (tmp_path / "a.xdf").write_bytes(xdf_of(eeg_stream(), Stream(header, values, 100 + TIMES)))
     assert read_run(tmp_path / "a.xdf", Reading()).events == tuple(Cue(100 + at / 250, w) for at, w in CUES.items())
+
+
+@pytest.mark.parametrize("rate_hz", [250, 0])
+def test_a_sampled_marker_stream_in_bursts(tmp_path, rate_hz):
+    codes, stamps_s = np.where(ROWS % 20 < 9, 1, 0)[:, None], 100 + (ROWS // 8 * 8 + 7) / 250
+    markers = Stream(Header("M", "Markers", rate_hz, 1, "int32"), codes * (ROWS >= 500)[:, None], stamps_s)
+    (tmp_path / "a.xdf").write_bytes(xdf_of(eeg_stream(), markers))
+    flashes = read_run(tmp_path / "a.xdf", Reading(events="1=target")).events
+    assert [each.time_s for each in flashes] == pytest.approx(100 + TIMES[500::20], abs=0.005 if rate_hz else 0.03)
+
+
+@pytest.mark.parametrize(("events", "count"), [("1=nontarget,2=target", 100), ("1=left,2=right", 4)])
+def test_a_stream_at_ten_a_second_repeats_flashes_but_holds_cues(tmp_path, events, count):
+    markers = Stream(Header("M", "Markers", 10, 1, "int32"), 1 + ROWS[:100, None] // 25 % 2, 100 + ROWS[:100] / 10)
+    (tmp_path / "a.xdf").write_bytes(xdf_of(eeg_stream(), markers))
+    assert len(read_run(tmp_path / "a.xdf", Reading(events=events)).events) == count
+
+
+def test_class_0_among_blanks_and_a_column_named_in_brackets(tmp_path):
+    columns = cued("", {"left": 0, "right": 1}), cued(0, {"left": 0, "right": 1})
+    (tmp_path / "a.csv").write_text(table("time,C3,Cz,C4,label,Digital 0 (D11)\n", TIMES, EEG[:, :3], *columns))
+    cues = read_run(tmp_path / "a.csv", Reading(events="0=left,D11:1=feet")).events
+    assert [cue.label for cue in cues] == ["left", "feet", "left"]
 
 
 def test_openvibes_general_labels_are_no_flashes(tmp_path):

@@ -120,3 +120,10 @@ def test_the_unit_is_judged_from_the_size(unit, scale, said):
 )
 def test_neither_bursts_nor_gaps_bend_the_rate(stamps_s):
     assert measure_rate(stamps_s).hz == pytest.approx(250, rel=0.005)
+
+
+@pytest.mark.parametrize("scale", [1, 1e-3, 1e-6])
+def test_an_amplifiers_start_does_not_decide_the_unit(scale):
+    ringing = WAVE * (1 + 300 * np.exp(-INDEX / 40))
+    mended, _ = mend(replace(stream_info(1), unit=Unit.UNKNOWN), Chunk(ringing[None] * scale, TRUE_S), [7, 200])
+    np.testing.assert_allclose(mended.samples[0], ringing)

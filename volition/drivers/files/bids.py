@@ -72,6 +72,7 @@ def _with_events(contents: Contents, path: Path) -> Contents:
     start_s = float(contents.stamps_s[0]) if contents.stamps_s is not None and len(contents.stamps_s) else 0.0
     found, unread = [], 0
     for row in rows:
+        row = {"trial_type": row.get("event_type", ""), **row}
         texts = {column: row[column] for column in ("trial_type", "value") if row.get(column, "") not in ("", "n/a")}
         try:
             onset_s = float(row["onset"].replace(",", "."))

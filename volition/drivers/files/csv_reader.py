@@ -9,7 +9,7 @@ import numpy as np
 from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.table_layouts import Columns, find_columns
-from volition.drivers.files.table_times import clock_seconds, holds_clock_times, in_seconds
+from volition.drivers.files.table_times import clock_seconds, holds_clock_times, in_seconds, spread_over_seconds
 from volition.drivers.files.tables import MISSING, NUMBER, Table, read_table
 from volition.drivers.intake.labels import role_of
 from volition.drivers.markers.dialect import Marker, is_idle, plain
@@ -29,6 +29,7 @@ def read(path: Path, stream: str | None) -> Contents:
     table = table.without_last_line() if _ends_early(table) else table
     columns = find_columns(table, stream)
     stamps_s, warnings = _stamps(table, columns.time)
+    stamps_s = None if stamps_s is None else spread_over_seconds(stamps_s)
     if stamps_s is not None and len(stamps_s) > 2 and not table.is_finished and _is_cut(stamps_s):
         table, stamps_s = table.without_last_line(), stamps_s[:-1]
     numbers, words = _read_columns(table, columns)

@@ -11,8 +11,11 @@ from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.recording import MOST_FILE_BYTES
 from volition.drivers.headers import Header
+from volition.drivers.intake.labels import role_of
 from volition.drivers.intake.recognition import check_size
 from volition.drivers.markers.dialect import Marker
+from volition.signals.arrays import Floats
+from volition.signals.channels import Role
 
 _BIOSEMI_TRIGGER_BITS = 0xFFFF  # The rest of its status channel is about the amplifier.
 # The spellings that MNE converts to volts. It passes any other unit through, as if that were volts already.
@@ -24,13 +27,12 @@ def read(path: Path, stream: str | None) -> Contents:
         with warnings.catch_warnings(record=True, action="always") as caught, mne.utils.use_log_level("WARNING"):
             mne.utils.logger.disabled = True  # It would print its warnings to standard output too.
             raw = mne.io.read_raw(path, preload=False)
-            if path.suffix.lower() in (".edf", ".bdf"):  # MNE would smooth a slower channel of codes as it resamples.
-                triggers = [name for name in raw.ch_names if role_of(name) is Role.TRIGGER]
-                raw = mne.io.read_raw(path, preload=False, stim_channel=triggers) if triggers else raw
             check_size(Header(path.name, "EEG", raw.info["sfreq"], len(raw.ch_names)))
             if 8 * len(raw.ch_names) * int(raw.n_times) > 2 * MOST_FILE_BYTES:
                 raise ValueError("it unpacks to more than Volition takes")
             samples, units = raw.get_data(), _stored_units(path, len(raw.ch_names))
+            if path.suffix.lower() in (".edf", ".bdf"):
+                _mend_codes(path, raw.ch_names, samples)
     except VolitionError:
         raise
     except Exception as error:  # MNE lets through whatever a damaged file provokes.
@@ -64,6 +66,14 @@ def read(path: Path, stream: str | None) -> Contents:
         warnings=("The file's length does not match its header; it was read as far as it goes.",) if cut_short else (),
         notes=(f"Marked as bad, and left out: {abridge(raw.info['bads'])}.",) if raw.info["bads"] else (),
     )
+
+
+def _mend_codes(path: Path, names: list[str], samples: Floats) -> None:
+    """Scaling leaves codes a little off. MNE smooths a slower channel as it resamples, unless it is told not to."""
+    for row, name in enumerate(names):
+        if role_of(name) is Role.TRIGGER and (off := np.abs(samples[row] - samples[row].round()).max()):
+            again = samples[row] if off < 0.1 else mne.io.read_raw(path, stim_channel=[name]).get_data([row])[0]
+            samples[row] = again.round() if again.any() else samples[row]
 
 
 def _stored_units(path: Path, count: int) -> list[str]:

@@ -93,6 +93,8 @@ def _titled(table: Table, rate_hz: float) -> Columns:
 def _untitled(table: Table, rate_hz: float, stream: str | None) -> Columns:
     numeric = table.numeric_columns()
     if dated := _unix_columns(table):
+        if table.preamble and re.match(r"\W0\W1\W2\W", table.preamble[-1]):  # pandas has put its index first.
+            numeric = numeric[1:]
         return _brainflow(table, numeric, dated[-1], stream)
     first = table.values(numeric[:1])[0]  # All of it, since a drifting electrode rises too, but not at every step.
     titles = dict.fromkeys(range(len(table.sample)), "")

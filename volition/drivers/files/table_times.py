@@ -9,10 +9,12 @@ from volition.signals.arrays import Floats
 from volition.signals.rates import measure_rate
 
 TIME_TITLE = re.compile(
-    r"(unix[ _]?|lsl[ _]?|date[ _]?)?(time([ _]?stamps?)?|t|seconds|zeit|temps|tiempo)"
-    r"(:[0-9.]+ ?hz|[ _(\[]+(s|sec|seconds|ms|us|µs)[)\]]?)?",
+    r"((unix|lsl|date|elapsed|system|local|sample)[ _]?)?"
+    r"(time([ _]?stamp)?s?|ts?|seconds|millis|micros|zeit|temps|tiempo)"
+    r"(:[0-9.]+ ?hz|[ _(\[]+(s|sec|seconds|[muµn]s(ec)?|utc|unix)[)\]]?)?",
     re.IGNORECASE,
 )
+_TICKS_PER_S = {"m": 1e3, "u": 1e6, "µ": 1e6, "n": 1e9, "": 1.0}
 _TIME_OF_DAY = re.compile(r"(?<![\d+])(\d{1,2}):(\d\d):(\d\d)(?:[.,:](\d+))?")
 _UNIX_S = (1e9, 1e10)
 _HALF_DAY_S = 12 * 3600
@@ -42,15 +44,33 @@ def clock_seconds(cells: Sequence[str]) -> Floats:
 
 def in_seconds(values: Floats, title: str) -> tuple[Floats, str | None]:
     """With a warning, where the unit had to be guessed."""
-    if unit := re.search(r"[ _(\[](ms|us|µs|s)", title.lower()) if not is_unix(values) else None:
-        return values / {"ms": 1e3, "s": 1.0}.get(unit[1], 1e6), None
+    if unit := re.search(r"[ _(\[]([muµn]?)s(ec|econds)?\b", title.lower()) if not is_unix(values) else None:
+        return values / _TICKS_PER_S[unit[1]], None
     if (ticks := _unix_ticks_per_s(values)) > 1 or is_unix(values):
         return values / ticks, None
     rate = measure_rate(values)
-    if rate and _SLOWEST_EEG_HZ / 1000 < rate.hz < _SLOWEST_EEG_HZ / 4:
-        warning = f"The column {title} is taken to be in milliseconds. If it is not, give the rate with --rate."
-        return values / 1000, warning
+    for ticks, name in ((1e3, "milliseconds"), (1e6, "microseconds"), (1e9, "nanoseconds")):
+        if rate and _SLOWEST_EEG_HZ < rate.hz * ticks < 250 * _SLOWEST_EEG_HZ:
+            return (
+                values / ticks,
+                f"The column {title} is taken to be in {name}. If it is not, give the rate with --rate.",
+            )
     return values, None
+
+
+def spread_over_seconds(stamps_s: Floats) -> Floats:
+    """Where times are given in whole seconds, space each second's rows evenly."""
+    seconds, firsts, counts = np.unique(stamps_s, return_index=True, return_counts=True)
+    if len(seconds) < 4 or (seconds != seconds.round()).any() or (np.diff(stamps_s) < 0).any():
+        return stamps_s
+    rate_hz = float(counts[1:-1].mean())
+    pauses_s = np.zeros(len(stamps_s))
+    pauses_s[firsts[1:]] = np.diff(seconds) - 1
+    return (
+        stamps_s[0] + np.arange(len(stamps_s)) / rate_hz + np.cumsum(pauses_s)
+        if rate_hz > _SLOWEST_EEG_HZ
+        else stamps_s
+    )
 
 
 def _unix_ticks_per_s(values: Floats) -> float:

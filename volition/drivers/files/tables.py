@@ -132,6 +132,8 @@ def read_table(path: Path) -> Table:
     kept = [index for index, line in enumerate(every) if line.strip(' \t,;|"') and not _COMMENT.match(line)]
     sample = [re.sub(r'"[^"]*"', "", every[index][:100_000]) for index in kept[len(kept) // 2 :][:50]]
     separator = next((mark for mark in "\t;,|" if sum(mark in line for line in sample) > 0.6 * len(sample)), " ")
+    if separator == "," and all(", " in line and re.search(r"\d,\d", line) for line in sample):
+        every, separator = [line.replace(", ", ";") for line in every], ";"  # Old OpenBCI GUIs, with decimal commas.
     top = [_cells(every[index], separator) for index in kept[: _MOST_PREAMBLE + 1]]
     if any(sum(map(bool, cells)) > _MOST_COLUMNS for cells in top):
         raise VolitionError(f"{path} has over {_MOST_COLUMNS} columns. Save it with one row for each moment.")
@@ -142,6 +144,10 @@ def read_table(path: Path) -> Table:
         )
     names = _names(top[:first])
     header = every[kept[first - 1]] if names else None  # Joined files repeat it.
+    if not names and kept[first] and (above := every[kept[first] - 1]).startswith("#"):  # As NumPy writes a header.
+        names = cells if len(cells := _cells(above.lstrip("# "), separator)) == len(top[first]) else []
+    elif len(names) == len(top[first]) - 1 and re.match(r'"\d+"', every[kept[first]]):  # R gives its rows names.
+        names = ["", *names]
     rows = [index for index in kept[first:] if every[index] != header]
     return Table(
         path,
@@ -201,7 +207,7 @@ def _names(above: list[list[str]]) -> list[str]:
 
 def _cells(line: str, separator: str) -> list[str]:
     if separator == " ":
-        return line.split()
+        return [cell.strip('"') for cell in line.split()]
     try:
         cells = (
             next(csv.reader([line], delimiter=separator, skipinitialspace=True))

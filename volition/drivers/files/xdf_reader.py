@@ -103,7 +103,7 @@ def _choose(streams: list[_Stream], headers: list[Header], name: str | None, pat
         for index in sorted(filled, key=lambda index: streams[index]["time_stamps"][0]):
             start_s = streams[index]["time_stamps"][0]
             ended = (each for each in groups if streams[each[-1]]["time_stamps"][-1] < start_s + RESET_S / 2)
-            if group := next((each for each in ended if headers[each[-1]] == headers[index]), None):
+            if group := next((each for each in ended if _are_alike(headers[each[-1]], headers[index])), None):
                 group.append(index)
             else:
                 groups.append([index])
@@ -113,6 +113,11 @@ def _choose(streams: list[_Stream], headers: list[Header], name: str | None, pat
         if header.eeg_likelihood and kinds.count(kinds[at]) > 1:
             firsts[at] = replace(header, name=f"{header.name}#{kinds[: at + 1].count(kinds[at])}")
     return groups[choose_eeg(firsts, name, f"in {path}", "--stream NAME")]
+
+
+def _are_alike(one: Header, other: Header) -> bool:
+    """Some programs make up a new source id at each start."""
+    return replace(one, source_id=other.source_id) == other
 
 
 def _stamped_values(stream: _Stream, header: Header) -> StampedValues:

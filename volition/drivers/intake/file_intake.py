@@ -67,6 +67,8 @@ def _with_rate(contents: Contents, given_hz: float | None) -> Contents:
         rate_hz = header.rate_hz
     else:
         rate_hz = usual_rate(measured, header.name)
+        if measured and not measured.even and 0.002 < measured.hz / rate_hz - 1 < 0.02:
+            said = f"{header.name} is taken to be at {rate_hz:g} Hz. If it is faster and lost samples, give --rate."
         if header.rate_hz:
             said = (
                 f"{header.name} declares {header.rate_hz:g} Hz, but by its stamps the rate is {rate_hz:g} Hz, "

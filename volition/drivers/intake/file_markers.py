@@ -17,6 +17,7 @@ from volition.drivers.markers.dialect import Marker, plain
 from volition.drivers.markers.mapped import channels_named_in, spelling
 from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, Role, StreamInfo
+from volition.signals.counters import Counting
 from volition.signals.electrodes import position
 
 _ECHO_S = 0.3

@@ -21,7 +21,7 @@ _OTHER = re.compile(
     r"|batt?(ery)?(level|percent)?|counter|cnt|valid(ity)?|linkquality|digital|analog|[hv]?eog[hvlr]?|ecg|ekg|emg|resp"
     r"|gsr|eda|ppg|time(stamps?)?|originaltimestamp|marker(index|type)|interpolated?|dt|deltatime|epoch|trial|block|run"
     r"|session|subject|id|other|unnamed|not used|delta|theta|alpha|beta|gamma|pow|attention|meditation|hsi|headbandon"
-    r"|heart|optics|temp(erature)?|cq|eq|mot|quality|impedance|resistance|(sampling)?rate)([^a-z]|$)"
+    r"|heart|optics|temp(erature)?|(raw)?cq|eq|[agm][xyz]|mot|quality|impedance|resistance|(sampling)?rate)([^a-z]|$)"
 )
 _PLACEHOLDER = re.compile(r"((eeg|exg|ch(an(nel)?)?)[ _]?[0-9]+)?")
 

@@ -1,6 +1,9 @@
 """Markers from a stream of their own, which may be sampled, and have several channels."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from volition.drivers.headers import Header
 from volition.drivers.intake.labels import role_of

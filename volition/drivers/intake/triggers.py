@@ -9,6 +9,7 @@ from volition.drivers.markers.mapped import channels_named_in
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.clock import LARGEST_STAMP_S, RESET_S, RESTART_S
+from volition.signals.filters import hold_last
 from volition.signals.opening import Opening
 
 Onset = tuple[int, str, str]  # The sample, the text, and the channel.

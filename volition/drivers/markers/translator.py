@@ -19,7 +19,7 @@ from volition.drivers.markers.mapped import GRAZ_CUES, PLAIN_WORDS, Graz, Mapped
 from volition.drivers.markers.native import Native
 from volition.drivers.markers.openvibe import OpenVibe
 from volition.signals.clock import LARGEST_STAMP_S
-from volition.signals.events import Event
+from volition.signals.events import Cue, Event
 
 _MOST_UNKNOWN = 200
 _REMEMBERED = 1024
