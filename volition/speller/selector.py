@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from volition.basics.errors import VolitionError
 from volition.signals.decoding import Overview
-from volition.signals.events import Flash, SelectionEnd, SelectionStart
+from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.scenes import Effect
 from volition.speller.attempt import Attempt, Selection, Stopping
 from volition.speller.evidence import ScoreModel
@@ -45,6 +45,17 @@ class Selector:
     @property
     def done(self) -> bool:
         return self.settings.selections is not None and len(self.selections) >= self.settings.selections
+
+    def take(self, event: Event, score: float | None, model: ScoreModel) -> None:
+        """For a caller with nothing to do between the steps."""
+        match event:
+            case SelectionStart():
+                self.close()
+                self.open(event, model)
+            case Flash():
+                self.add(event, score)
+            case SelectionEnd():
+                self.end(event)
 
     def open(self, start: SelectionStart, model: ScoreModel) -> None:
         self._opened_s, self._ended_s = start.time_s, None

@@ -1,0 +1,105 @@
+"""Typing with the real task and selector, where each flash's score is drawn from a person's real ones."""
+
+import math
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from os.path import commonprefix
+
+import numpy as np
+
+from volition.signals.arrays import Array, Floats
+from volition.signals.events import Event, Flash
+from volition.speller.evidence import ScoreModel
+from volition.speller.scorer import EPOCH_S
+from volition.speller.selector import Selector
+from volition.speller.task import SpellerTask, Steps
+
+_BEAT_S = 0.17
+# A target's lift against the mean, by the beats since the last target.
+_LIFTS = {0: 0.5, 1: 0.5, 2: 0.85, 3: 0.85, 4: 1.0, 5: 1.0, 6: 1.0}
+_RESTED_LIFT = 1.1
+
+
+@dataclass(frozen=True)
+class Responses:
+    """Held-out scores, and the model by which the decoder reads them."""
+
+    scores: Floats
+    is_target: Array
+    model: ScoreModel
+
+
+@dataclass(frozen=True)
+class Effort:
+    """What typing took. ``characters`` are those that stand, and are right."""
+
+    characters: int = 0
+    seconds: float = 0.0
+    flashes: int = 0
+    selections: int = 0
+    pressed: int = 0
+    wrong: int = 0
+    unfinished: int = 0  # Sentences.
+
+    def __add__(self, other: "Effort") -> "Effort":
+        return Effort(*(ours + theirs for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+
+    @property
+    def characters_per_minute(self) -> float:
+        return 60 * self.characters / max(self.seconds, 1)
+
+    @property
+    def wrong_share(self) -> float:
+        return self.wrong / max(self.pressed, 1)
+
+
+class Rehearsal:
+    def __init__(self, responses: Responses, seed: int | None = 0) -> None:
+        self._rng, self._model = np.random.default_rng(seed), responses.model
+        self._targets, self._others = responses.scores[responses.is_target], responses.scores[~responses.is_target]
+        self._lift = float(self._model.clip(self._targets).mean() - self._model.clip(self._others).mean())
+
+    def copy(
+        self,
+        sentences: Iterable[str],
+        task: SpellerTask,
+        new_selector: Callable[[], Selector],
+        most_s: float = math.inf,
+    ) -> Effort:
+        """Each sentence starts on an empty line, and every mistake is corrected."""
+        total = Effort()
+        for sentence in sentences:
+            if total.seconds < most_s:
+                selector = new_selector()
+                effort = self.play(task.spell(selector, sentence), selector, most_s - total.seconds)
+                right = len(commonprefix([selector.typist.text, sentence]))
+                total += replace(effort, characters=right, unfinished=int(right < len(sentence)))
+        return total
+
+    def play(self, steps: Steps, selector: Selector, most_s: float) -> Effort:
+        """As in the engine, a flash is scored when its epoch is over, and other events wait their turn behind it."""
+        waiting: deque[tuple[float, Event, float | None]] = deque()
+        time_s, target_s, flashes = 0.0, -math.inf, 0
+        for step in steps:
+            for event in (replace(each, time_s=time_s) for each in step.events):
+                if isinstance(event, Flash):
+                    flashes += 1
+                    waiting.append((time_s + EPOCH_S, event, self._score(event, time_s - target_s)))
+                    target_s = time_s if event.is_target else target_s
+                else:
+                    waiting.append((time_s, event, None))
+            time_s += step.duration_s
+            while waiting and waiting[0][0] <= time_s:
+                selector.take(*waiting.popleft()[1:], self._model)
+            if time_s >= most_s:
+                break
+        pressed = [each for each in selector.selections if each.key is not None]
+        wrong = sum(each.key != each.target for each in pressed)
+        return Effort(0, time_s, flashes, len(selector.selections), len(pressed), wrong)
+
+    def _score(self, flash: Flash, since_s: float) -> float:
+        pool = self._targets if flash.is_target else self._others
+        score = float(pool[self._rng.integers(len(pool))])
+        share = _LIFTS.get(round(min(since_s, 10) / _BEAT_S), _RESTED_LIFT)
+        return score + (share - 1) * self._lift if flash.is_target else score
