@@ -92,7 +92,7 @@ class Rig:
     def __post_init__(self) -> None:
         self.info = choose_channels(self.offered, self.setup.channels)
 
-    def fit(self, model: Model) -> None:
+    def match(self, model: Model) -> None:
         """Read the source as the model needs. A rate or unit that this source needed at calibration still holds."""
         offered, reading, told = self.offered, self.setup.reading, model.options
         if told.source == offered.name and (told.rate_hz or told.unit):

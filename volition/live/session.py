@@ -121,7 +121,8 @@ class Session:
                 decisions += self.decoder.finish() if last else []
         finally:  # Whatever happens in the decoder, its input is kept.
             results = [Marker(now_s, json.dumps(to_plain(each))) for each in decisions]
-            self.recorder.write(chunk, marked.markers, results)
+            journal = [Marker(now_s, line) for line in self.decoder.take_journal()] if self.decoder else []
+            self.recorder.write(chunk, marked.markers, results, journal)
         return decisions
 
     def _tell(self, method: Callable[..., None], *news: object) -> None:

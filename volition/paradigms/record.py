@@ -1,10 +1,11 @@
 """All that the rest of Volition knows of a paradigm."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from volition.basics.errors import VolitionError
 from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Run
 from volition.evaluation.comparison import Comparison
@@ -71,6 +72,14 @@ class Paradigm(Generic[Options, Own]):
     instructions: str
     calibration_controls: tuple[Control, ...] = ()
     use_controls: tuple[Control, ...] = ()
+
+    def only_own(self, offered: Sequence[RunOptions]) -> Options:
+        """The same, where a choice for another paradigm would be a mistake."""
+        for each in offered:
+            if not isinstance(each, self.options) and each != type(each)():
+                name = next(name for name, value in vars(each).items() if value != getattr(type(each)(), name))
+                raise VolitionError(f"The option for {name} is not for the {self.name} paradigm. Leave it out.")
+        return self.own(offered)
 
     def own(self, offered: Iterable[RunOptions]) -> Options:
         """This paradigm's options among several, or else its defaults."""

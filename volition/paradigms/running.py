@@ -60,7 +60,7 @@ def begin(rig: Rig, plan: Plan) -> Live:
     if not plan.shelved:
         return plan.paradigm.begin_calibration(rig, plan.options)
     model = plan.shelved.model
-    rig.fit(model)
+    rig.match(model)
     live = plan.paradigm.begin_use(rig, model, plan.options)
     live.session.health.warn(*model.findings.cautions)
     return live

@@ -18,6 +18,7 @@ class Effect:
 @dataclass(frozen=True, kw_only=True)
 class Scene:
     runs_unseen: ClassVar[bool] = False  # Stimuli wait while their window is hidden.
+    flickers: ClassVar[bool] = False  # Then it is never shown without a warning.
 
     message: str = ""  # Why the task waits.
     effect: Effect | None = None  # To be carried out once, when the scene appears.

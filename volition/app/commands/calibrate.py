@@ -76,7 +76,7 @@ def calibrate(
             replace(imagery, classes=classes, trial_s=trial_seconds),
             VigilanceOptions(minutes),
         )
-        recorded = terminal.run(setup, Plan(chosen, chosen.own(offered))).recorder.path
+        recorded = terminal.run(setup, Plan(chosen, chosen.only_own(offered))).recorder.path
     destination = Destination(setup.subject, output, setup.overwrite, report)
     fitted = terminal.fit([recorded] if recorded else recordings or [], request, destination)
     if as_json and fitted.model.findings.better_than_chance is False:

@@ -44,7 +44,7 @@ def demo(
     setup = Setup(
         "synthetic", SourceSettings(seed=seed), response=response, subject=person, headless=headless, screen=screen
     )
-    script = chosen.demo(chosen.own([replace(speller, confidence=confidence)]), not headless)
+    script = chosen.demo(chosen.only_own([replace(speller, confidence=confidence)]), not headless)
     output.tell("A simulated person calibrates.")
     first = terminal.run(
         replace(setup, headless=headless or script.hidden_calibration), Plan(chosen, script.calibration)

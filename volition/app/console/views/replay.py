@@ -11,7 +11,6 @@ from volition.app.interrupts import on_interrupt
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.drawing import Notice
 from volition.live.player import Player
-from volition.signals.events import Flash
 
 _SPEEDS = (0.5, 1.0, 2.0, 4.0, 16.0, 64.0)
 _WARNING = Notice(
@@ -45,7 +44,7 @@ class ReplayView(QWidget):
         self._ticked_s = 0.0
         self._alarm = Alarm()
         self._refresh()
-        if any(isinstance(event, Flash) for event in player.run.events):
+        if (first := player.scene()) and first.flickers:
             self.panel.show_scene(_WARNING)
 
     def toggle(self) -> None:
