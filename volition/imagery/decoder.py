@@ -133,6 +133,9 @@ class ImageryDecoder:
         recent = list(takewhile(lambda control: control.time_s > cue_s, reversed(self._history.copy())))
         return steer(reversed(recent), cue_s, self.places, self.hop_s)
 
+    def take_journal(self) -> list[str]:
+        return []
+
     def result(self) -> ImageryResult:
         known = [trial for trial in self.trials if trial.label in self.parameters.classes and trial.predicted]
         accuracy = sum(trial.predicted == trial.label for trial in known) / len(known) if known else None

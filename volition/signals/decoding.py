@@ -53,6 +53,9 @@ class Decoder(Protocol):
 
     def finish(self) -> Sequence[Decision]: ...
 
+    def take_journal(self) -> list[str]:
+        """What replay will need that the samples and markers do not tell, since this was last asked."""
+
     def result(self) -> Result: ...
 
     def overview(self) -> Overview:

@@ -124,6 +124,9 @@ class VigilanceDecoder:
     def finish(self) -> list[Estimate]:
         return self._take(self._windows.finish())
 
+    def take_journal(self) -> list[str]:
+        return []
+
     def result(self) -> VigilanceResult:
         return VigilanceResult(tuple(self.estimates))
 

@@ -49,6 +49,7 @@ class Contents:
     traces: dict[str, Trace] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    journal: tuple[str, ...] = ()
 
 
 def one_stream(

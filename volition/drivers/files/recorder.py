@@ -24,7 +24,8 @@ from volition.signals.channels import Chunk, StreamInfo
 FORMAT_VERSION = 2
 RESULTS_TYPE = "VolitionResults"
 
-_EEG, _MARKERS, _RESULTS = 1, 2, 3
+JOURNAL_NAME = "Volition journal"
+_STREAMS = _EEG, _MARKERS, _RESULTS, _JOURNAL = 1, 2, 3, 4
 BOUNDARY_BYTES = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
 _FLUSH_S = 0.25
 _SYNC_S = 1.0
@@ -64,6 +65,7 @@ class Recorder:
         self._samples: list[Chunk] = []
         self._flushed_s = time.monotonic()
         self._landmark_s = -np.inf
+        self._loss: str | None = None
         try:
             if overwrite:
                 path.unlink(missing_ok=True)
@@ -78,29 +80,37 @@ class Recorder:
         self._add_header(_EEG, describe(info), note)
         self._add_header(_MARKERS, Header("Volition markers", "Markers", 0, 1, "string"))
         self._add_header(_RESULTS, Header("Volition results", RESULTS_TYPE, 0, 1, "string"))
+        self._add_header(_JOURNAL, Header(JOURNAL_NAME, RESULTS_TYPE, 0, 1, "string"))
         self._flush()
         self._closed = threading.Event()
         self._syncer = threading.Thread(target=self._keep_syncing, name="recorder", daemon=True)
         self._syncer.start()
 
-    def write(self, chunk: Chunk, markers: Sequence[Marker] = (), results: Sequence[Marker] = ()) -> None:
+    def write(
+        self,
+        chunk: Chunk,
+        markers: Sequence[Marker] = (),
+        results: Sequence[Marker] = (),
+        journal: Sequence[Marker] = (),
+    ) -> None:
         if len(chunk):
             self._samples.append(chunk)
         self._add_strings(_MARKERS, markers)
+        self._add_strings(_JOURNAL, journal)
         self._add_strings(_RESULTS, results)
         if results or time.monotonic() - self._flushed_s >= _FLUSH_S:
             self._flush()
 
     def close(self) -> None:
         self._add_samples()
-        for stream in (_EEG, _MARKERS, _RESULTS):
+        for stream in _STREAMS:
             first, last, count = self._spans.get(stream, (0.0, 0.0, 0))
             footer = {"first_timestamp": repr(first), "last_timestamp": repr(last), "sample_count": str(count)}
             self._add(Tag.FOOTER, struct.pack("<I", stream) + _xml(footer))
         self._flush()
         self._closed.set()
         self._syncer.join()
-        if self.problem:
+        if self._unwritten:
             self.problem = f"The end of {self.path} could not be written. It opens, up to where the disk was full."
         with suppress(OSError):
             os.close(self._file)
@@ -116,6 +126,8 @@ class Recorder:
     def _add(self, tag: int, content: bytes) -> None:
         if len(self._unwritten) < _MOST_UNWRITTEN_BYTES:
             self._unwritten += _length(len(content) + 2) + struct.pack("<H", tag) + content
+        else:
+            self._loss = f"The disk was full for so long that a stretch is missing from {self.path}."
 
     def _add_header(self, stream: int, header: Header, note: str = "") -> None:
         root = _element(
@@ -157,7 +169,7 @@ class Recorder:
         if stamps_s[-1] >= self._landmark_s + _LANDMARK_S:
             self._landmark_s = stamps_s[-1]
             self._add(Tag.BOUNDARY, BOUNDARY_BYTES)
-            for stream in (_EEG, _MARKERS, _RESULTS):  # Stamps are stored on this machine's clock already.
+            for stream in _STREAMS:  # Stamps are stored on this machine's clock already.
                 self._add(Tag.CLOCK_OFFSET, struct.pack("<Idd", stream, stamps_s[-1], 0.0))
 
     def _add_counted(self, stream: int, first_s: float, last_s: float, count: int, content: bytes) -> None:
@@ -171,7 +183,7 @@ class Recorder:
         try:
             while self._unwritten:
                 del self._unwritten[: os.write(self._file, self._unwritten)]
-            self.problem = None
+            self.problem = self._loss
         except OSError as error:
             self.problem = f"Cannot write {self.path}: {error.strerror}. Free some space, and recording will catch up."
 

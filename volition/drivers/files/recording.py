@@ -35,6 +35,7 @@ class Recording:
     warnings: tuple[str, ...] = ()
     traces: dict[str, Trace] = field(default_factory=dict)  # Other streams of single numbers, by name.
     notes: tuple[str, ...] = ()  # Harmless oddities, which only ``inspect`` tells of.
+    journal: tuple[str, ...] = ()  # What the decoder of the run noted for replay.
 
     def play(self, events: Sequence[Event], seconds: float = 1.0) -> Iterator[tuple[Chunk, Sequence[Event]]]:
         """Give samples and events as they would have arrived live."""

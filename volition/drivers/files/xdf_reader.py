@@ -15,7 +15,7 @@ import pyxdf
 from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.contents import Contents, StampedValues
 from volition.drivers.files.own_notes import with_own_notes
-from volition.drivers.files.recorder import RESULTS_TYPE
+from volition.drivers.files.recorder import JOURNAL_NAME, RESULTS_TYPE
 from volition.drivers.files.recording import MOST_FILE_BYTES, Trace
 from volition.drivers.files.xdf_repair import repair
 from volition.drivers.headers import Header, choose_eeg
@@ -49,6 +49,12 @@ def read(path: Path, stream: str | None) -> Contents:
         traces={headers[index].name: trace for index in others if (trace := _trace(streams[index]))},
         warnings=tuple(problems),
         notes=tuple(notes),
+        journal=tuple(
+            str(row[0])
+            for index in others
+            if headers[index].name == JOURNAL_NAME
+            for row in streams[index]["time_series"]
+        ),
     )
     note = _text(streams[parts[0]]["info"], "desc", "volition")
     return with_own_notes(contents, note, path) if note else contents

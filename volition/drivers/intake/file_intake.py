@@ -48,7 +48,9 @@ def admit(contents: Contents, reading: Reading) -> Recording:
             "Markers 1 and 2 are taken as non-target and target, as in Muse oddball runs. --events changes that."
         )
     streams = contents.streams or ((contents.header, len(eeg)),)
-    return Recording(info, eeg, markers, streams, settings, tuple(warnings), contents.traces, (*notes, *sources))
+    return Recording(
+        info, eeg, markers, streams, settings, tuple(warnings), contents.traces, (*notes, *sources), contents.journal
+    )
 
 
 def _with_rate(contents: Contents, given_hz: float | None) -> Contents:
