@@ -3,17 +3,35 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from volition.signals.events import Flash
+from volition.signals.events import Flash, SelectionStart
 from volition.signals.scenes import Effect
+from volition.speller import typist as module
 from volition.speller.attempt import Attempt, Stopping
 from volition.speller.evidence import ScoreModel
-from volition.speller.language import WordModel
 from volition.speller.layout_file import built_in
 from volition.speller.orders import rows_and_columns
-from volition.speller.typist import Typist
+from volition.speller.prediction.habits import Habits
+from volition.speller.prediction.predictor import WordPredictor
+from volition.speller.prediction.prospect import Prospect
+from volition.speller.selector import Selector
+from volition.speller.settings import RULES, SpellerSettings
 
 COMPACT = built_in("compact")
-ENGLISH = WordModel("en", COMPACT.letters, None)
+ENGLISH = "en"
+
+
+class Typist(module.Typist):
+    """One that renews its own prospect, as the selector would."""
+
+    def __init__(self, layout, code=None, habits=None):
+        super().__init__(layout)
+        self._predictor = WordPredictor(code, layout, habits) if code else lambda text, keys: Prospect()
+        self.prospect = self._predictor("", self.keys)
+
+    def press(self, index, posterior):
+        effect = super().press(index, posterior)
+        self.prospect = self._predictor(self.transcript, self.keys)
+        return effect
 
 
 def press(typist, *labels, confidence=0.97, runner_up=None):
@@ -34,8 +52,10 @@ def test_the_prior_and_the_completions_follow_the_word():
     typist = Typist(COMPACT, ENGLISH)
     press(typist, *"QU")
     assert chance(typist, "E") > 10 * chance(typist, "X") > 0.01
-    press(typist, "QUESTION", ".")
-    assert typist.text == "QUESTION. "
+    word = typist.prospect.offers[0]
+    press(typist, word, ".")
+    assert word.startswith("QU")
+    assert typist.text == f"{word}. "
     press(typist, "⌫", "⌫")
     assert typist.text == "QU"
 
@@ -67,15 +87,15 @@ def test_backspace_follows_doubt_and_a_correction_avoids_the_mistake():
 
 
 def test_own_words_are_offered_unless_learning_is_off():
-    for own_words, learnt in (({}, True), (None, False)):
-        typist = Typist(COMPACT, WordModel("en", COMPACT.letters, own_words))
+    for own_words, learnt in ((Habits(), True), (None, False)):
+        typist = Typist(COMPACT, "en", own_words)
         press(typist, *"ZYBEK_Z")
         assert ("ZYBEK" in typist.labels) == learnt
 
 
 def test_accents_come_with_the_word():
-    typist = Typist(COMPACT, WordModel("fr", COMPACT.letters, None))
-    press(typist, *"DEJ")
+    typist = Typist(COMPACT, "fr")
+    press(typist, *"DEJ"[: 2 + ("DÉJÀ" not in Typist(COMPACT, "fr")._predictor("DE", typist.keys).offers)])
     assert "DÉJÀ" in typist.labels
 
 
@@ -128,3 +148,46 @@ def test_a_selection_cut_short_types_nothing():
     attempt = Attempt(Typist(COMPACT), ScoreModel(0, 2, 2, 1), Stopping(), None)
     attempt.add(Flash(0, (0, 1, 2)), 1.0)
     assert attempt.conclude()[0].key is None
+
+
+def test_the_words_before_decide_the_offers():
+    typist = Typist(COMPACT, ENGLISH)
+    assert "I_" in typist.labels
+    press(typist, *"THANK_")
+    assert chance(typist, "YOU") > 0.5
+
+
+def test_an_offer_that_was_passed_over_is_not_made_again_but_returns_with_a_backspace():
+    typist, seen = Typist(COMPACT, ENGLISH), []
+    for letter in "THER":
+        seen.append(typist.prospect.offers)
+        press(typist, letter)
+    assert len({word for offers in seen for word in offers}) == 16
+    press(typist, "⌫")
+    assert typist.prospect.offers == seen[-1]
+
+
+@pytest.mark.parametrize("code", ["en", "de"])
+def test_own_pairs_and_sentences_are_offered(code):
+    typist = Typist(COMPACT, code, Habits.of("Feed Zybek his herring. " * 3 + "Ask Oriel.", code))
+    assert "FEED ZYBEK HIS HERRING" in typist.labels
+    press(typist, *"ASK_")
+    assert "ORIEL" in typist.labels
+
+
+def test_without_the_trigram_model_words_go_by_frequency(monkeypatch):
+    monkeypatch.setattr("volition.speller.prediction.context._trigrams", lambda: None)
+    assert "THE" in WordPredictor("en", COMPACT, None)("ZYBEK THANK ", COMPACT.page()).offers
+
+
+def test_flashes_after_a_decision_make_backspace_likelier():
+    chances = []
+    for late_score in (-2, 3):
+        selector, model = Selector(SpellerSettings(layout=COMPACT.pages, rules=RULES)), ScoreModel(0, 3, 3, 1)
+        selector.open(SelectionStart(0, 36), model)
+        while not selector.selections:
+            selector.add(Flash(0, (0,)), 3)
+        for _ in range(2):
+            selector.add(Flash(0, (0,)), late_score)
+        chances.append(chance(selector.typist, "⌫"))
+    assert chances[0] > 0.5 > 0.03 > chances[1]

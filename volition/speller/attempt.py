@@ -6,13 +6,12 @@ from volition.signals.arrays import Floats
 from volition.signals.events import Flash
 from volition.signals.scenes import Effect
 from volition.speller import layout as keys
-from volition.speller.evidence import Evidence, ScoreModel
-from volition.speller.orders import RepetitionCounter
+from volition.speller.evidence import Belief, Evidence, ScoreModel
+from volition.speller.orders import RepetitionCounter, scatter_width
 from volition.speller.typist import Typist
 
-_IDLE_PRIOR, _STILL_IDLE_PRIOR = 0.2, 0.6
+IDLE_PRIOR, STILL_IDLE_PRIOR = 0.2, 0.6
 _SURELY_IDLE = 0.999
-_TOO_IDLE = 0.9  # When the flashes run out, the best key is typed unless looking away is nine times as likely.
 _WAKING = 0.995  # Leaving a pause takes more, since a pause may last hours.
 # Backspace is guessed like a letter, or a weak responder could never correct a mistake.
 _NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR)
@@ -25,6 +24,8 @@ class Stopping:
     confidence: float = 0.95
     repetitions: int | None = None
     restart_when_idle: bool = False
+    adaptive: bool = False
+    too_idle: float = 0.9  # When the flashes run out, the best key is typed unless looking away is this likely.
 
 
 @dataclass(frozen=True)
@@ -43,16 +44,31 @@ class Attempt:
     """The flashes for one selection."""
 
     def __init__(
-        self, typist: Typist, model: ScoreModel, stopping: Stopping, target: int | None, was_idle: bool = False
+        self,
+        typist: Typist,
+        model: ScoreModel,
+        stopping: Stopping,
+        target: int | None,
+        idle_prior: float = IDLE_PRIOR,
     ) -> None:
         self._typist, self._stopping, self._target = typist, stopping, target
-        self._evidence = Evidence(
-            model, typist.prior(), _STILL_IDLE_PRIOR if was_idle or typist.paused else _IDLE_PRIOR
-        )
-        self._repetitions = RepetitionCounter(typist.layout.key_count)
-        self.flashes = self._scored = 0
-        self.probabilities: Floats
-        self.probabilities, self.idle = self._evidence.posterior()
+        self._evidence = Evidence(model, typist.prior(), idle_prior)
+        self._repetitions = RepetitionCounter(len(typist.keys))
+        self._unlit = set(typist.usable)
+        self._scored, self._adaptive_length = 0, 2 * scatter_width(typist.layout.shape)
+        self.belief = Belief(*self._evidence.posterior(), 0, model)
+
+    @property
+    def probabilities(self) -> Floats:
+        return self.belief.probabilities
+
+    @property
+    def idle(self) -> float:
+        return self.belief.idle
+
+    @property
+    def flashes(self) -> int:
+        return self.belief.flashes
 
     @property
     def confident(self) -> bool:
@@ -62,13 +78,15 @@ class Attempt:
 
     def add(self, flash: Flash, score: float | None) -> bool:
         """Take a flash, and say whether that is enough."""
-        self.flashes += 1
         self._scored += score is not None
-        self._repetitions.add(flash.keys)
+        self._unlit.difference_update(flash.keys)
+        if not self._stopping.adaptive:
+            self._repetitions.add(flash.keys)
         self._evidence.add(flash.keys, score)
-        self.probabilities, self.idle = self._evidence.posterior()
+        self.belief = Belief(*self._evidence.posterior(), self.flashes + 1, self.belief.model)
         if self._stopping.repetitions:
-            return self._repetitions.count >= self._stopping.repetitions
+            done = self.flashes // self._adaptive_length if self._stopping.adaptive else self._repetitions.count
+            return done >= self._stopping.repetitions
         return self.confident or (self._stopping.restart_when_idle and self.idle >= _SURELY_IDLE)
 
     def conclude(self) -> tuple[Selection, Effect | None]:
@@ -86,6 +104,6 @@ class Attempt:
             return True
         if self._scored <= self.flashes / 2 or key in _NEVER_GUESSED or keys.is_phrase(key):
             return False
-        if not self._repetitions.count:  # It was cut short before every key had flashed.
-            return False
-        return self.idle < (_SURELY_IDLE if self._stopping.repetitions else _TOO_IDLE)
+        if self._unlit if self._stopping.adaptive else not self._repetitions.count:
+            return False  # It was cut short before every key had flashed.
+        return self.idle < (_SURELY_IDLE if self._stopping.repetitions else self._stopping.too_idle)

@@ -17,7 +17,7 @@ from volition.speller.attempt import Selection
 from volition.speller.diagnosis import Diagnosis
 from volition.speller.parameters import SpellerParameters
 from volition.speller.scorer import flash_span
-from volition.speller.selector import Choice, Selector
+from volition.speller.selector import Choice, Language, Selector
 from volition.speller.settings import SpellerSettings
 
 _IN_FLIGHT = 12  # Quitting always leaves the last few flashes unscored, which is no news.
@@ -40,7 +40,12 @@ class SpellerResult:
 
 class SpellerDecoder:
     def __init__(
-        self, info: StreamInfo, frontend: Frontend, parameters: SpellerParameters, settings: SpellerSettings
+        self,
+        info: StreamInfo,
+        frontend: Frontend,
+        parameters: SpellerParameters,
+        settings: SpellerSettings,
+        language: Language | None = None,
     ) -> None:
         self.engine = Engine(
             info,
@@ -49,7 +54,7 @@ class SpellerDecoder:
             "flashes",
         )
         self.settings, self.parameters = settings, parameters
-        self.selector = Selector(settings)
+        self.selector = Selector(settings, language)
         self.adapter = Adapter(parameters) if settings.adapt else None
         self._diagnosis = Diagnosis()
         self._scores = array("d")
@@ -79,6 +84,10 @@ class SpellerDecoder:
 
     def finish(self) -> list[Selection]:
         return self._take(self.engine.finish())
+
+    def take_journal(self) -> list[str]:
+        lines, self.selector.journal = self.selector.journal, []
+        return lines
 
     def result(self) -> SpellerResult:
         return SpellerResult(self.text, tuple(self.scores), tuple(self.selections))

@@ -53,6 +53,16 @@ class ScoreModel:
         return np.clip(scores, self.level - 4 * self.sd, self.level + self.lift + 4 * self.sd)
 
 
+@dataclass(frozen=True)
+class Belief:
+    """The probability of each key, and of no key, after the first ``flashes`` of a selection."""
+
+    probabilities: Floats
+    idle: float
+    flashes: int
+    model: ScoreModel
+
+
 class Evidence:
     def __init__(self, model: ScoreModel, prior: Floats, idle_prior: float) -> None:
         self._model = model

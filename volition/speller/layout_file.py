@@ -12,6 +12,7 @@ from volition.signals.events import MOST_KEYS
 from volition.speller.layout import BACKSPACE, BLANK, LABELS, LITERAL, MORE, SPACE, WORD, Layout, is_phrase, numbered
 
 BUILT_IN = ("compact", "classic", "keyboard", "needs")
+DEFAULT_LAYOUT = "compact"
 MOST_PAGES, LONGEST_KEY, MOST_BYTES = 8, 200, 1_000_000
 _SHORT_FORMS = {"_": SPACE, "⌫": BACKSPACE}
 

@@ -52,7 +52,34 @@ def checkerboard(shape: tuple[int, int], rng: np.random.Generator) -> Iterator[l
         yield rows + columns
 
 
-ORDERS: dict[str, Order] = {"rows-columns": rows_and_columns, "checkerboard": checkerboard, "single": single_keys}
+def scatter_width(shape: tuple[int, int]) -> int:
+    return max(*shape, 5)
+
+
+def scattered(shape: tuple[int, int], rng: np.random.Generator) -> Iterator[list[Group]]:
+    """Two sets of slanting lines, like a knight's moves. As rows and columns do, they light each key twice."""
+    width = scatter_width(shape)
+    if math.prod(shape) < 2 * width:
+        yield from single_keys(shape, rng)
+    last: Group = ()
+    while True:
+        along, across = rng.permutation(np.indices(shape).reshape(2, -1))
+        turn = rng.choice([-1, 1])
+        lines = [(along + turn * slant * across) % width for slant in (2, 3)]
+        sets = [[tuple(np.flatnonzero(line == each).tolist()) for each in np.unique(line)] for line in lines]
+        for first, second in (sets, sets[::-1]):
+            yield (groups := _shuffled(first, rng, last) + _shuffled(second, rng))
+            last = groups[-1]
+
+
+ADAPTIVE = "adaptive"
+# Where flashes must come in repetitions, as in calibration, the adaptive order has groups of the same look.
+ORDERS: dict[str, Order] = {
+    ADAPTIVE: scattered,
+    "rows-columns": rows_and_columns,
+    "checkerboard": checkerboard,
+    "single": single_keys,
+}
 
 
 class RepetitionCounter:

@@ -4,7 +4,6 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from os.path import commonprefix
 
 import numpy as np
 
@@ -73,7 +72,7 @@ class Rehearsal:
             if total.seconds < most_s:
                 selector = new_selector()
                 effort = self.play(task.spell(selector, sentence), selector, most_s - total.seconds)
-                right = len(commonprefix([selector.typist.text, sentence]))
+                right = max(at for at in range(len(sentence) + 1) if selector.typist.text.startswith(sentence[:at]))
                 total += replace(effort, characters=right, unfinished=int(right < len(sentence)))
         return total
 

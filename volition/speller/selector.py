@@ -1,22 +1,28 @@
 """Scored flashes in; selections and text out."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from volition.basics.errors import VolitionError
 from volition.signals.decoding import Overview
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.scenes import Effect
-from volition.speller.attempt import Attempt, Selection, Stopping
+from volition.speller.attempt import IDLE_PRIOR, STILL_IDLE_PRIOR, Attempt, Selection, Stopping
 from volition.speller.evidence import ScoreModel
-from volition.speller.language import WordModel, language_code
 from volition.speller.layout import BACKSPACE, LABELS, Layout
 from volition.speller.layout_file import for_key_count
+from volition.speller.prediction.prospect import Prospect
+from volition.speller.prediction.sources import Prospects, journal_line
 from volition.speller.settings import SpellerSettings
 from volition.speller.typist import Typist
 
 _LATE_S = (0.05, 30.0)  # Further back than this, the clock was reset.
 _BETWEEN_SELECTIONS_S = 2.0
+_LEAVING, _STAYING_AWAY = 0.1, 0.98
+_TOO_IDLE = 0.1
+
+Language = Callable[[Layout], Prospects]
 
 
 @dataclass(frozen=True)
@@ -29,16 +35,20 @@ class Choice:
 
 
 class Selector:
-    def __init__(self, settings: SpellerSettings) -> None:
-        self.settings = settings
+    def __init__(self, settings: SpellerSettings, prospects_for: Language | None = None) -> None:
+        self.settings, self._prospects_for = settings, prospects_for
         self.notes: list[str] = []
-        self.typist = self._new_typist(Layout.of(settings.layout) if settings.layout else for_key_count(36))
+        self.journal: list[str] = []  # Each selection's prospect, until it has been recorded.
+        self._opened, self._idle_prior = 0, IDLE_PRIOR
+        self._use(Layout.of(settings.layout) if settings.layout else for_key_count(36), "")
+        self._decided: tuple[Attempt, int] | None = None  # With its key, while later flashes may still come.
         self.attempt: Attempt | None = None
         self.selections: list[Selection] = []
         self.effect: Effect | None = None  # Of the newest selection.
         self.closed = 0  # Attempts that are over, cancelled ones too.
-        self._stopping = Stopping(settings.confidence, settings.repetitions, settings.own_window)
-        self._was_idle = False
+        self._stopping = Stopping(settings.confidence, settings.repetitions, settings.own_window, settings.adaptive)
+        if settings.rules > 1:
+            self._stopping = replace(self._stopping, too_idle=_TOO_IDLE)
         self._opened_s = self._flashed_s = -math.inf
         self._ended_s: float | None = -math.inf  # None while a selection's flashes go on.
 
@@ -57,8 +67,13 @@ class Selector:
             case SelectionEnd():
                 self.end(event)
 
+    def prepare(self) -> None:
+        """Give the typist the next selection's offers, once they are ready. Any thread may, between selections."""
+        if self.attempt is None:
+            self.typist.prospect = self._prospects.get(self._opened)
+
     def open(self, start: SelectionStart, model: ScoreModel) -> None:
-        self._opened_s, self._ended_s = start.time_s, None
+        self._opened_s, self._ended_s, self._decided = start.time_s, None, None
         if self.done:
             return
         if (have := self.typist.layout.key_count) != start.key_count:
@@ -66,9 +81,13 @@ class Selector:
                 self.notes.append(
                     f"The layout has {have} keys, but the markers are for {start.key_count}, so it was not used."
                 )
-            earlier, self.typist = self.typist, self._new_typist(for_key_count(start.key_count))
-            self.typist.text = earlier.transcript
-        self.attempt = Attempt(self.typist, model, self._stopping, start.target, self._was_idle)
+            self._use(for_key_count(start.key_count), self.typist.transcript)
+        self.prepare()
+        if self.typist.prospect != Prospect():
+            self.journal.append(journal_line(self._opened, self.typist.prospect))
+        self._opened += 1
+        idle_prior = max(self._idle_prior, STILL_IDLE_PRIOR if self.typist.paused else 0)
+        self.attempt = Attempt(self.typist, model, self._stopping, start.target, idle_prior)
 
     def lacks_start(self, flash: Flash) -> bool:
         """Flashes go on for a while after a decision, and may come late. After an end or a pause, they are new."""
@@ -85,7 +104,13 @@ class Selector:
     def add(self, flash: Flash, score: float | None) -> Choice | None:
         self._flashed_s = flash.time_s
         counts = flash.keys and max(flash.keys) < self.typist.layout.key_count and not self.is_late(flash)
-        return self.close() if counts and self.attempt and self.attempt.add(flash, score) else None
+        if counts and self.attempt:
+            return self.close() if self.attempt.add(flash, score) else None
+        if counts and self._decided and self._ended_s is None:
+            attempt, key = self._decided
+            attempt.add(flash, score)
+            self.typist.reconsider(key, attempt.probabilities)
+        return None
 
     def end(self, end: SelectionEnd) -> Choice | None:
         self._ended_s = end.time_s
@@ -99,12 +124,21 @@ class Selector:
         if choose and attempt.flashes:
             on_page = self.typist.keys
             selection, self.effect = attempt.conclude()
-            self._was_idle = attempt.idle > 0.95
+            self._idle_prior = self._idle_after(attempt)
             if selection.key is not None:
+                self._prospects.prepare(self.typist.transcript, self.typist.keys)
+                self._decided = (attempt, selection.key) if self.settings.rules > 1 else None
                 choice = Choice(selection.key, selection.confidence, on_page[selection.key] == BACKSPACE)
             self.selections.append(selection)
         self.closed += 1
         return choice
+
+    def _idle_after(self, attempt: Attempt) -> float:
+        """How likely it is that nobody attends the next selection."""
+        if self.settings.rules == 1:
+            return STILL_IDLE_PRIOR if attempt.idle > 0.95 else IDLE_PRIOR
+        staying = _STAYING_AWAY if self._idle_prior > 0.5 else STILL_IDLE_PRIOR
+        return _LEAVING + (staying - _LEAVING) * attempt.idle
 
     def overview(self) -> Overview:
         """In free typing, a key counts as wrong if it was deleted."""
@@ -114,11 +148,12 @@ class Selector:
         right = right or [each.symbol != LABELS[BACKSPACE] for each in chosen if each.key is not None]
         return Overview(tuple(zip(typist.labels, chances, strict=False)), typist.layout.shape[1], tuple(right))
 
-    def _new_typist(self, layout: Layout) -> Typist:
-        code = language_code(self.settings.language)
-        if code != "none" and layout.letters:
+    def _use(self, layout: Layout, text: str) -> None:
+        self.typist, self._prospects = Typist(layout), Prospects()
+        self.typist.text = text
+        if self._prospects_for and layout.letters:
             try:
-                return Typist(layout, WordModel(code, layout.letters, self.settings.own_words))
+                self._prospects = self._prospects_for(layout)
             except VolitionError as error:
                 self.notes.append(str(error))
-        return Typist(layout)
+        self._prospects.prepare(self.typist.transcript, self.typist.keys)

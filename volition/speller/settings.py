@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from volition.speller.layout import Rows
 
+RULES = 2  # From 2 on, flashes after a decision count, and looking away grows likelier as it lasts.
+
 
 @dataclass(frozen=True)
 class SpellerSettings:
@@ -12,8 +14,10 @@ class SpellerSettings:
     selections: int | None = None
     layout: tuple[Rows, ...] | None = None
     language: str = "none"
-    own_words: dict[str, int] | None = None  # None switches learning off.
+    own_words: dict[str, int] | None = None  # Only version 1 recordings carry these.
     adapt: bool = False
     own_window: bool = False
     shift_s: float = 0.0  # How much later this source's EEG is than that of the calibration.
     infer_starts: bool = True  # Flashes outside any selection begin one, whose start marker was lost.
+    rules: int = 1  # Raised when decisions come to be made otherwise, so that older recordings keep theirs.
+    adaptive: bool = False  # The flashes do not come in repetitions.

@@ -4,20 +4,22 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from itertools import chain, islice
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.signals.events import Flash, SelectionEnd, SelectionStart
 from volition.signals.scenes import Scene, Step
-from volition.speller.layout import Layout, Rows, label_of
-from volition.speller.orders import ORDERS, Group
+from volition.speller.adaptive import AdaptiveOrder
+from volition.speller.layout import WORD, Layout, Rows, label_of
+from volition.speller.orders import ADAPTIVE, ORDERS, Group
 from volition.speller.scorer import EPOCH_S
 from volition.speller.selector import Selector
 from volition.speller.typist import Typist
 
 MOST_REPETITIONS = 15
+LOOK_S = 2.0
 STYLES = ("brighten", "colour", "face")
 _WAIT_S = 0.05
 
@@ -26,7 +28,7 @@ _WAIT_S = 0.05
 class Stimulus:
     """How keys flash. It shapes the response, so a model remembers it. ``style`` may be a picture's path."""
 
-    order: str = "rows-columns"
+    order: str = ADAPTIVE
     style: str = "brighten"
     flash_s: float = 0.1
     gap_s: float = 1 / 15
@@ -34,10 +36,13 @@ class Stimulus:
 
 @dataclass(frozen=True)
 class SpellerScene(Scene):
+    flickers: ClassVar[bool] = True
+
     labels: Rows
     text: str = ""
     prompt: str = ""
     style: str = "brighten"
+    offers: tuple[int, ...] = ()  # The keys that offer words.
     lit: Group = ()
     cue: int | None = None
     chosen: int | None = None
@@ -63,7 +68,8 @@ def no_style(style: str) -> VolitionError:
 
 def scene_of(typist: Typist, prompt: str = "", style: str = "brighten") -> SpellerScene:
     prompt = "Paused. Look at “pause” to go on." if typist.paused else prompt
-    return SpellerScene(typist.layout.in_rows(typist.labels), typist.text, prompt, style)
+    offers = tuple(index for index, key in enumerate(typist.keys) if key == WORD)
+    return SpellerScene(typist.layout.in_rows(typist.labels), typist.text, prompt, style, offers)
 
 
 class SpellerTask:
@@ -73,7 +79,8 @@ class SpellerTask:
         self, layout: Layout, stimulus: Stimulus, look_s: float, hold: Callable[[], str | None], seed: int | None = None
     ) -> None:
         self._layout, self._stimulus, self._look_s, self._hold = layout, stimulus, look_s, hold
-        self._order = ORDERS[stimulus.order](layout.shape, np.random.default_rng(seed))
+        self._order = ORDERS[stimulus.order](layout.shape, rng := np.random.default_rng(seed))
+        self._adaptive = AdaptiveOrder(layout.shape, stimulus.flash_s + stimulus.gap_s, rng)
 
     def calibrate(
         self, targets: list[int], repetitions: int, enough: Callable[[], Future[bool]] | None = None
@@ -84,7 +91,7 @@ class SpellerTask:
         for number, target in enumerate(targets, 1):
             count = f"{number} of {'at most ' if enough else ''}{len(targets)}"
             scene = replace(scene, prompt=f"Count the flashes of  {labels[target]}   ({count})")
-            while not (yield from self._select(scene, target, repetitions, lambda: False)):
+            while not (yield from self._select(scene, target, self._repeated(repetitions), lambda: False)):
                 pass
             scene = replace(
                 scene, text=scene.text + labels[target] + " " * (len(labels[target]) > 1), prompt="Rest, and blink"
@@ -102,6 +109,7 @@ class SpellerTask:
         prompt = f"Copy: {goal[:60]}" if goal else ""
         patience = selector.settings.selections or 5 * len(goal or "")
         while not selector.done:
+            selector.prepare()
             target = None if goal is None else selector.typist.next_key(goal)
             if (
                 goal is not None
@@ -116,7 +124,7 @@ class SpellerTask:
             def decided(closed: int = closed) -> bool:
                 return selector.closed > closed
 
-            yield from self._select(scene, target, selector.settings.repetitions or MOST_REPETITIONS, decided)
+            yield from self._select(scene, target, self._groups(selector), decided)
             while not decided():
                 yield Step(replace(scene, message=self._hold() or ""), _WAIT_S)
             if len(selector.selections) > selections and (key := selector.selections[-1].key) is not None:
@@ -124,8 +132,18 @@ class SpellerTask:
                     replace(scene, text=selector.typist.text, chosen=key, effect=selector.effect), self._look_s / 3
                 )
 
+    def _repeated(self, repetitions: int) -> Iterator[Group]:
+        return with_rests(chain.from_iterable(islice(self._order, repetitions)))
+
+    def _groups(self, selector: Selector) -> Iterator[Group]:
+        if not selector.settings.adaptive:
+            return self._repeated(selector.settings.repetitions or MOST_REPETITIONS)
+        usable = selector.typist.usable
+        groups = self._adaptive.groups(usable, lambda: attempt.belief if (attempt := selector.attempt) else None)
+        return islice(groups, MOST_REPETITIONS * self._adaptive.flashes_per_repetition(len(usable)))
+
     def _select(
-        self, scene: SpellerScene, target: int | None, repetitions: int, decided: Callable[[], bool]
+        self, scene: SpellerScene, target: int | None, groups: Iterable[Group], decided: Callable[[], bool]
     ) -> Generator[Step[SpellerScene], None, bool]:
         """Flash for one key, and return whether that went uninterrupted."""
         while reason := self._hold():
@@ -133,7 +151,7 @@ class SpellerTask:
         yield Step(replace(scene, cue=target), self._look_s * 0.75)
         yield Step(scene, self._look_s * 0.25, (SelectionStart(0, self._layout.key_count, target),))
         interrupted = False
-        for keys in with_rests(chain.from_iterable(islice(self._order, repetitions))):
+        for keys in groups:
             if decided() or (interrupted := bool(self._hold())):
                 break
             flash = Flash(0, keys, None if target is None else target in keys)

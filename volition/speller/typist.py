@@ -1,21 +1,19 @@
 """The text, what each key does to it, and how likely each key is before any flash."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.signals.scenes import Effect
 from volition.speller import layout as keys
-from volition.speller.language import LanguageModel, in_word, last_word, unaccented
+from volition.speller.language import last_word
 from volition.speller.layout import Layout, is_phrase, label_of, text_of
+from volition.speller.prediction.prospect import ANY_KEY, ENDINGS, Prospect
 
-_ANY_KEY = 0.08  # Spread evenly, so that any string can be typed.
 _CHANGE_OF_MIND = 0.02
-_COMMAND = 0.006
-_UPTAKE = 0.85  # How often a word on offer is taken rather than spelt out.
-_ENDINGS = {" ": 0.85, ".": 0.07, ",": 0.04, "?": 0.03, "!": 0.01}
 _MOST_UNDONE = 1000
 
 
@@ -30,17 +28,19 @@ class _Press:
 
 
 class Typist:
-    def __init__(self, layout: Layout, language: LanguageModel | None = None) -> None:
-        self.layout, self._language = layout, language
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self.prospect = Prospect()  # For the text and page as they are. Whoever presses a key renews it.
         self.text = ""
         self.cleared: list[str] = []
         self.page = 0
         self.paused = False
         self._spoken = 0
+        self._most_doubt = 0.5
         self._presses: deque[_Press] = deque(maxlen=_MOST_UNDONE)
         self._undone: tuple[_Press, float] | None = None  # With the doubt about the backspace itself.
         self._doubt = 0.0
-        self._offered = self._offer()
+        self._last_change: Literal["typed", "undone"] | None = None
 
     @property
     def transcript(self) -> str:
@@ -53,16 +53,19 @@ class Typist:
     @property
     def labels(self) -> list[str]:
         words = self._words()
-        return [words[index][0] if index in words else label_of(key) for index, key in enumerate(self.keys)]
+        return [_offer_label(words[index]) if index in words else label_of(key) for index, key in enumerate(self.keys)]
+
+    @property
+    def usable(self) -> list[int]:
+        """The keys that show something."""
+        return [index for index, label in enumerate(self.labels) if label]
 
     def prior(self) -> Floats:
         on_page = self.keys
         even = np.full(len(on_page), 1 / len(on_page))
         if self.paused:
             return even
-        prior = even
-        if self._language and self.page == 0 and self.layout.letters:
-            prior = (1 - _ANY_KEY) * self._language_prior(self._language) + _ANY_KEY * even
+        prior = np.array(self.prospect.prior) if len(self.prospect.prior) == len(on_page) else even
         if self._undone and self._undone[0].page == self.page:
             # The runner-up of the wrong selection is likely, and the wrong key only if the backspace was a slip.
             press, doubt = self._undone
@@ -72,17 +75,17 @@ class Typist:
                 min(max(doubt, 0.1 * prior[press.key]), prior[press.key] / 2),
             )
         if keys.BACKSPACE in on_page:
-            chance = min(0.5, _CHANGE_OF_MIND + self._doubt) if self._presses else _ANY_KEY * even[0]
+            chance = min(self._most_doubt, _CHANGE_OF_MIND + self._doubt) if self._presses else ANY_KEY * even[0]
             prior = _share(prior, on_page.index(keys.BACKSPACE), chance)
         return prior
 
     def press(self, index: int, posterior: Floats) -> Effect | None:
         key, doubt = self.keys[index], 1 - float(posterior[index])
+        self._last_change = None
         if key == keys.PAUSE:
             self.paused = not self.paused
         elif key == keys.MORE:
             self.page = (self.page + 1) % len(self.layout.pages)
-            self._offered = self._offer()
         elif key == keys.COPY:
             return Effect("copy", self.text)
         elif key == keys.SPEAK:
@@ -92,11 +95,19 @@ class Typist:
             self._undo(doubt)
         elif (text := self._after(index)) != self.text:
             self._type(text, index, posterior)
-            self._doubt = doubt
+            self._doubt, self._last_change = doubt, "typed"
             if is_phrase(key):
                 self._spoken = len(text)
                 return Effect("speak", key)
         return None
+
+    def reconsider(self, index: int, posterior: Floats) -> None:
+        """The last press, of the key ``index``, in the light of the flashes that were still on their way."""
+        doubt, self._most_doubt = 1 - float(posterior[index]), 0.9
+        if self._last_change == "undone" and self._undone:
+            self._undone = (self._undone[0], doubt)
+        elif self._last_change == "typed":
+            self._presses[-1], self._doubt = replace(self._presses[-1], posterior=posterior), doubt
 
     def next_key(self, goal: str) -> int | None:
         """The key that brings the text nearest to ``goal``, or ``None`` when it is there or no key helps."""
@@ -121,12 +132,12 @@ class Typist:
     def _after(self, index: int) -> str:
         key, text = self.keys[index], self.text
         if word := self._words().get(index):
-            return f"{text[: len(text) - len(last_word(text))]}{word[0]} "
+            return f"{text[: len(text) - len(last_word(text))]}{word} "
         if key == keys.CLEAR:
             return ""
         if is_phrase(key):
             return f"{text}{' ' if text[-1:].strip() else ''}{key} "
-        if text_of(key).strip() in _ENDINGS and self._after_word:
+        if text_of(key).strip() in ENDINGS and self._after_word:
             return f"{text[:-1]}{text_of(key)} "  # Punctuation goes before the space that a whole word brought.
         return text + text_of(key)
 
@@ -140,7 +151,6 @@ class Typist:
 
         self.text, self._undone, self._spoken = text, None, min(self._spoken, kept)
         self.page = self.page if text[-1:].strip() else 0
-        self._offered = self._offer()
 
     def _undo(self, doubt: float) -> None:
         if self._presses:
@@ -148,44 +158,17 @@ class Typist:
             if press.cleared:
                 self.cleared.pop()
             self.text, self.page = self.text[: press.kept] + press.replaced, press.page
-            self._offered = self._offer()
             self._undone, self._spoken = (press, doubt), min(self._spoken, press.kept)
-            self._doubt = 0.1  # One correction often comes with another.
+            self._doubt, self._last_change = 0.1, "undone"  # One correction often comes with another.
 
-    def _offer(self) -> tuple[tuple[str, float], ...]:
-        slots = self.keys.count(keys.WORD)
-        if not (self._language and slots):
-            return ()
-        found = self._language.completions(self.text, slots + 1)
-        prefix = last_word(self.text)
-        return tuple(entry for entry in found if entry[0] != prefix)[:slots]
-
-    def _words(self) -> dict[int, tuple[str, float]]:
+    def _words(self) -> dict[int, str]:
         slots = (index for index, key in enumerate(self.keys) if key == keys.WORD)
-        return dict(zip(slots, self._offered, strict=False))
+        return dict(zip(slots, self.prospect.offers, strict=False))
 
-    def _language_prior(self, language: LanguageModel) -> Floats:
-        typed = ["" if is_phrase(key) else text_of(key) for key in self.keys]
-        letters = [index for index, text in enumerate(typed) if text and in_word(text[0])]
-        chances, ending = language.next_letters(self.text, [typed[index] for index in letters])
-        weights = np.array([ending * _ENDINGS.get(text, 0.01) if text else _COMMAND for text in typed])
-        weights[letters] = chances
-        prefix = last_word(self.text)
-        if not prefix and self.text[-1:].strip():  # After a digit or a stop, words tell nothing.
-            weights[[index for index, text in enumerate(typed) if text == " " or text.isdigit()]] = 0.3
-        for word, share in self._offered:  # Whoever takes a word does not type its next letter.
-            following = word[len(prefix) :][:1]
-            nearest = next(
-                (typed.index(each) for each in (following, unaccented(following or " ")) if each and each in typed),
-                None,
-            )
-            if nearest is not None:
-                weights[nearest] = max(weights[nearest] - _UPTAKE * share, (1 - _UPTAKE) * weights[nearest])
-        words = self._words()
-        for index, key in enumerate(self.keys):
-            if key in (keys.WORD, keys.BLANK):
-                weights[index] = _UPTAKE * words[index][1] if index in words else 0
-        return weights / weights.sum()
+
+def _offer_label(word: str) -> str:
+    """With its space, a word of one letter cannot be taken for that letter's key."""
+    return word + keys.LABELS[keys.SPACE] if len(word) == 1 else word
 
 
 def _share(probabilities: Floats, index: int, share: float) -> Floats:
@@ -202,5 +185,5 @@ def _progress(text: str, goal: str, spare_space: bool) -> int:
     if goal.startswith(text):
         return 2 * len(text)
     rest = goal[len(text) - 1 :]
-    gives_way = not rest or (rest[0] in _ENDINGS and rest[1:2] in ("", " "))
+    gives_way = not rest or (rest[0] in ENDINGS and rest[1:2] in ("", " "))
     return 2 * len(text) - 1 if spare_space and gives_way and text.endswith(" ") and goal.startswith(text[:-1]) else -1

@@ -77,6 +77,8 @@ class SpellerPainter(Painter[SpellerScene]):
             _paint_text(painter, area, scene, self._hint)
         for key, label in enumerate(label for row in scene.labels for label in row):
             box = key_box(area, scene, key)
+            if key in scene.offers and label:  # On a plate, so that no word looks like a letter key.
+                rounded(painter, part(box, 0.04, 0.14, 0.92, 0.72), drawing.PANEL)
             if not lit or scene.style == "brighten":
                 _paint_label(painter, box, label, drawing.BRIGHT if lit else drawing.DIM, lit)
             elif scene.style == "colour":
@@ -118,7 +120,7 @@ def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str)
 
 
 def _paint_label(painter: QPainter, box: QRectF, label: str, colour: QColor, lit: bool) -> None:
-    word = sum(map(str.isalpha, label)) > 1
+    word = len(label) > 1 and any(map(str.isalpha, label))
     pixels = (
         min(0.36 * box.height(), box.width() / 6, 0.07 * (box.width() + box.height()) + 8)
         if word
