@@ -2,7 +2,6 @@
 
 import sys
 from dataclasses import replace
-from itertools import chain, islice
 from pathlib import Path
 
 import numpy as np
@@ -16,27 +15,6 @@ from volition.evaluation.splits import by_halves, shortened
 from volition.paradigms.decoders import Overrides
 from volition.paradigms.table import of_model
 from volition.signals.events import Flash, SelectionStart
-from volition.speller.attempt import Attempt, Stopping
-from volition.speller.language import WordModel
-from volition.speller.layout import WORD, Layout
-from volition.speller.layout_file import built_in
-from volition.speller.orders import rows_and_columns
-from volition.speller.parameters import SpellerParameters
-from volition.speller.typist import Typist
-
-# Written for this benchmark.
-SENTENCES = (
-    "PLEASE OPEN THE WINDOW A LITTLE",
-    "I WOULD LIKE SOME TEA WITH MILK",
-    "MY LEFT SHOULDER HURTS THIS MORNING",
-    "CAN YOU CALL MY SISTER AFTER LUNCH",
-    "THE NEW PILLOW IS MUCH BETTER",
-    "WHAT TIME DOES THE FOOTBALL START",
-    "THANK YOU FOR READING TO ME YESTERDAY",
-    "WE SHOULD PLANT TOMATOES IN THE GARDEN",
-)
-# The last epoch takes 0.8 s to arrive, and the window flashes on meanwhile.
-FLASHES_IN_FLIGHT = 5
 
 
 def people(data):
@@ -107,43 +85,8 @@ def no_control(fits):
     }
 
 
-def flashes_per_character(model, is_target, scores, predict, rng):
-    """Copy the sentences, correcting every mistake, with each flash's score drawn from real held-out ones."""
-    layout = built_in("compact")
-    plain = Layout.of([[[key.replace(WORD, "{blank}") for key in row] for row in page] for page in layout.pages])
-    language = WordModel("en", layout.letters, None) if predict else None
-    score_model = SpellerParameters.from_arrays(model.arrays).score_model
-    order, pools = rows_and_columns(layout.shape, rng), (scores[~is_target], scores[is_target])
-    flashes = correct = 0
-    for sentence in SENTENCES:
-        typist = Typist(layout if predict else plain, language)
-        for _ in range(6 * len(sentence)):
-            if (target := typist.next_key(sentence)) is None:
-                break
-            attempt = Attempt(typist, score_model, Stopping(), target)
-            for keys in chain.from_iterable(islice(order, 15)):
-                pool = pools[target in keys]
-                if attempt.add(Flash(0, keys), pool[rng.integers(len(pool))]):
-                    break
-            flashes += attempt.conclude()[0].flashes + FLASHES_IN_FLIGHT
-        correct += max(length for length in range(len(sentence) + 1) if typist.text.startswith(sentence[:length]))
-    return flashes / max(correct, 1)
-
-
-def language_saving(fits):
-    rng = np.random.default_rng(0)
-    held_out = [(model, *labelled_scores(model, test)) for _, model, test in fits]
-    without, with_ = np.array([[flashes_per_character(*each, predict, rng) for each in held_out] for predict in (0, 1)])
-    return {
-        "without": without.mean(),
-        "with": with_.mean(),
-        "mean saving": np.mean(1 - with_ / without),
-        "least": np.min(1 - with_ / without),
-    }
-
-
 if __name__ == "__main__":
     everyone = people(Path(sys.argv[1]))
     fits = fit_all(everyone)
-    for measure in (stopping, no_control, language_saving):
+    for measure in (stopping, no_control):
         print(measure.__name__, {name: round(float(value), 3) for name, value in measure(fits).items()}, flush=True)

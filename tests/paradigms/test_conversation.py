@@ -84,7 +84,7 @@ def test_adaptation_writes_a_new_model_and_replays(volition, spell, speller_run)
 
 def test_adaptation_follows_drift_and_spares_a_steady_person(speller_run):
     (right, flashes), (adapted_right, adapted_flashes) = (
-        typing(speller_run[0], 2, adapt, 70) for adapt in (False, True)
+        typing(speller_run[0], 3, adapt, 70) for adapt in (False, True)
     )
     assert adapted_right > right + 0.1
     assert adapted_flashes < flashes

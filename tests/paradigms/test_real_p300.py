@@ -45,7 +45,6 @@ def test_auto_its_stopping_and_its_prior(data):
     assert stopping["right when confident"] >= 0.94
     assert no_control["idle typed"] <= 0.1
     assert no_control["attended right"] >= 0.9
-    assert p300.language_saving([fit for fit in fits if fit[0] == "guger-s8"])["mean saving"] >= 0.35
 
 
 @pytest.mark.parametrize("lost", [{"32773"}, {"32773", "32774", "32777", "32778"}])

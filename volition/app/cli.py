@@ -14,12 +14,14 @@ from volition.app.commands import (
     evaluate,
     imagery,
     inspect,
+    rehearse,
     replay,
     sources,
     spell,
     stream,
     timing,
     vigilance,
+    words,
 )
 from volition.app.commands.shared import options as o
 from volition.app.commands.shared.arguments import as_meant
@@ -37,6 +39,8 @@ for _command in (
     vigilance.vigilance,
     replay.replay,
     inspect.inspect,
+    rehearse.rehearse,
+    words.words,
     evaluate.evaluate,
     stream.stream,
     timing.timing,

@@ -50,6 +50,7 @@ def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:
     first, reading = runs[0].recording, request.reading
     options = replace(
         model.options,
+        recordings=tuple(run.fingerprint.hex()[:16] for run in runs),
         source=runs[0].source,
         delay_s=first.settings.delay_s,
         channels=reading.channels,

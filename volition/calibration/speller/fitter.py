@@ -1,6 +1,8 @@
 """Fitting a speller model, and judging it on characters that it has not seen."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from sklearn.metrics import roc_auc_score
@@ -16,13 +18,16 @@ from volition.calibration.runs import (
     no_progress,
 )
 from volition.calibration.speller.charts import charts
-from volition.calibration.speller.flashes import flash_interval, held_out_folds, labelled_flashes
+from volition.calibration.speller.expectation import stimulus_in, usual_effort
+from volition.calibration.speller.flashes import Flashes, flash_interval, held_out_folds, labelled_flashes
 from volition.calibration.speller.measures import SpellerMeasures, verdict
 from volition.calibration.speller.methods import METHODS, fit_memory
+from volition.signals.arrays import Floats
 from volition.signals.tally import Tally
 from volition.speller.evidence import ScoreModel
 from volition.speller.forecast import forecast
 from volition.speller.parameters import SpellerParameters
+from volition.speller.rehearsal import Responses
 from volition.speller.scorer import BAND
 from volition.store.models import Findings, Model, Remembered
 
@@ -30,16 +35,21 @@ BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next
 _CHANCE_Z = 2.58
 
 
-def calibrate_speller(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
+def held_out_scores(flashes: Flashes, method: str, progress: Progress = no_progress) -> Floats:
+    folds, scores = held_out_folds(flashes), np.zeros(len(flashes.is_target))
+    for done, test in enumerate(folds, 1):
+        progress(done / (len(folds) + 2))
+        scores[test] = METHODS[method](flashes.features[~test], flashes.is_target[~test])(flashes.features[test])
+    return scores
+
+
+def calibrate_speller(
+    runs: Sequence[Run], request: Request, progress: Progress = no_progress, rehearse: bool = False
+) -> Model:
     frontend, dropped = choose_frontend(runs, BAND)
     losses = Losses(Tally("flashes"))
     flashes = labelled_flashes(runs, frontend, losses)
-    fit = METHODS[request.method]
-    folds = held_out_folds(flashes)
-    scores = np.zeros(len(flashes.is_target))
-    for done, test in enumerate(folds, 1):
-        progress(done / (len(folds) + 2))
-        scores[test] = fit(flashes.features[~test], flashes.is_target[~test])(flashes.features[test])
+    fit, scores = METHODS[request.method], held_out_scores(flashes, request.method, progress)
     score_model = ScoreModel.fit(scores, flashes.is_target)
     everything = (flashes.features, flashes.is_target)
     parameters = SpellerParameters(flashes.scales, fit(*everything), score_model, fit_memory(*everything))
@@ -56,13 +66,16 @@ def calibrate_speller(runs: Sequence[Run], request: Request, progress: Progress 
         total,
         targets,
     )
+    options = Remembered(stimulus=runs[-1].recording.settings.stimulus)
+    if rehearse:
+        effort = usual_effort(Responses(scores, flashes.is_target, score_model), stimulus_in(options))
+        measures = replace(measures, characters_per_minute=effort.characters_per_minute)
     findings = Findings(
         better_than_chance=bool(auc > 0.5 + _CHANCE_Z * chance_sd),
         dropped_channels=dropped,
         warnings=tuple(losses.describe()),
         measures=to_plain(measures),
     )
-    options = Remembered(stimulus=runs[-1].recording.settings.stimulus)
     return Model("speller", request.method, frontend, parameters.to_arrays(), options, findings)
 
 
@@ -71,4 +84,4 @@ def _epochs(runs: Sequence[Run]) -> Epochs:
     return flashes.features, flashes.is_target, flashes.characters
 
 
-FITTER = Fitter(tuple(METHODS), calibrate_speller, verdict, charts, epochs=_epochs)
+FITTER = Fitter(tuple(METHODS), partial(calibrate_speller, rehearse=True), verdict, charts, epochs=_epochs)

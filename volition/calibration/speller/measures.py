@@ -15,16 +15,18 @@ class SpellerMeasures:
     accuracy_by_repetitions: list[float]
     flashes: int
     targets: int
+    characters_per_minute: float | None = None  # Rehearsed. Version 1 models lack it.
 
 
 def verdict(model: Model) -> Verdict:
     found = model.findings.measured(SpellerMeasures)
     is_good = found.expected_accuracy >= 0.9 and found.expected_flashes <= 70
+    speed = f"{60 / found.expected_seconds:.1f} keys a minute, before word prediction"
+    if found.characters_per_minute is not None:
+        speed = f"{found.characters_per_minute:.0f} characters a minute, in everyday English with mistakes corrected"
     return verdict_of(
         model.findings,
         f"AUC {found.auc:.3f} on held-out characters",
         "Good: ready to type" if is_good else "Weak: typing will be slow, with mistakes",
-        before=f"Expect about {min(found.expected_accuracy, 0.99):.0%} of keys right, at "
-        f"{60 / found.expected_seconds:.1f} keys a minute ({found.expected_flashes:.0f} flashes each), "
-        "before word prediction.",
+        before=f"Expect about {speed}.",
     )

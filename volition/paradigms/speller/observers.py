@@ -15,8 +15,8 @@ from volition.live.session import Session
 from volition.signals.channels import Chunk
 from volition.signals.decoding import Decision
 from volition.signals.events import Event
-from volition.speller import language
 from volition.speller.decoder import SpellerDecoder
+from volition.speller.prediction.habits import Habits
 from volition.store.models import Model, save_model
 from volition.store.shelf import new_model_path
 from volition.store.transcripts import Transcript
@@ -37,8 +37,7 @@ class Scribe(Observer):
 
     def closed(self) -> None:
         if self._words:
-            text = language.lower(self._decoder.text, self._decoder.settings.language)
-            self._words.learn(language.finished_words(text + " "))
+            self._words.add(Habits.of(self._decoder.text, self._decoder.settings.language).counts)
 
 
 class TextPublisher(Observer):

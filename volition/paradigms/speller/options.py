@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
-from volition.basics.values import from_plain, updated
+from volition.basics.values import updated
+from volition.calibration.speller.expectation import stimulus_in
 from volition.paradigms.record import RunOptions
 from volition.speller import language
 from volition.speller.layout import Layout, is_phrase, text_of, with_letters
 from volition.speller.layout_file import built_in, load_layout
 from volition.speller.orders import ORDERS
-from volition.speller.task import STYLES, Stimulus, no_style
+from volition.speller.task import LOOK_S, STYLES, Stimulus, no_style
 from volition.speller.typist import Typist
 from volition.store.models import Model
 
@@ -27,7 +28,7 @@ class SpellerOptions(RunOptions):
     style: str | None = None
     flash_s: float | None = None
     gap_s: float | None = None
-    look_s: float = 2.0
+    look_s: float = LOOK_S
     repetitions: int | None = None
     text: str | None = None
     characters: int | None = None
@@ -58,10 +59,7 @@ def layout_of(options: SpellerOptions) -> tuple[Layout, list[str]]:
 
 
 def stimulus_of(options: SpellerOptions, model: Model | None = None) -> Stimulus:
-    try:
-        stimulus = updated(from_plain(Stimulus, (model and model.options.stimulus) or {}), options)
-    except ValueError as error:
-        raise VolitionError(f"The model's stimulus is damaged ({error}). Calibrate again.") from error
+    stimulus = updated(stimulus_in(model.options) if model else Stimulus(), options)
     if stimulus.order not in ORDERS:
         raise VolitionError(f"{stimulus.order!r} is not a flash order. Use {', '.join(ORDERS)}.")
     if stimulus.style in STYLES:
@@ -78,9 +76,7 @@ def goal_of(text: str, layout: Layout, typed: list[str] | None = None) -> str:
     ]
     goal = text.upper() if layout.letters.isupper() else text
     if missing := [letter for letter in goal if letter not in (typed if whole_keys else "".join(typed))]:
-        raise VolitionError(
-            f"The layout has no key for {missing[0]!r}. Leave it out of --text, or choose another --layout."
-        )
+        raise VolitionError(f"The layout has no key for {missing[0]!r}. Leave it out, or choose another --layout.")
     return goal
 
 

@@ -15,7 +15,12 @@ from volition.signals.events import Flash
 from volition.speller.language import languages
 
 _STYLES = (("Brighten", "brighten"), ("Turn green", "colour"), ("Show a face", "face"))
-_ORDERS = (("Rows and columns", "rows-columns"), ("Checkerboard", "checkerboard"), ("One key at a time", "single"))
+_ORDERS = (
+    ("Adaptive, the fastest", "adaptive"),
+    ("Rows and columns", "rows-columns"),
+    ("Checkerboard", "checkerboard"),
+    ("One key at a time", "single"),
+)
 _LAYOUTS = (
     ("Letters with word prediction (6×6)", None),
     ("Full keyboard", "keyboard"),

@@ -8,7 +8,7 @@ from typing import Any
 
 from typer.core import TyperArgument, TyperOption
 
-_PATH_ARGUMENTS = {"recording", "recordings", "folder", "source"}
+_PATH_ARGUMENTS = {"recording", "recordings", "folder", "source", "files"}
 
 
 def as_meant(words: Sequence[str], program: Any) -> list[str]:

@@ -19,6 +19,7 @@ from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.source import SourceSettings
 from volition.drivers.sources import open_source
+from volition.speller.prediction.context import has_context
 from volition.store.home import home
 from volition.version import __version__
 
@@ -150,11 +151,20 @@ def _speech() -> str:
     return "a voice is installed"
 
 
+def _language() -> str:
+    if has_context():
+        return "English words are predicted from the two before them"
+    return (
+        "pocketsphinx is not installed, or has no wheel for this system, so English words go by their frequency alone"
+    )
+
+
 CHECKS: dict[str, Callable[[], str]] = {
     "Versions": _versions,
     "Data folder": _data_folder,
     "LSL": _lsl,
     "BrainFlow": _brainflow,
+    "Language": _language,
     "Display": _display,
     "OpenGL": _opengl,
     "Vsync": _vsync,

@@ -130,7 +130,11 @@ Language = Annotated[
     Option(help="The prior's language code, or none. Default: en; none for other programs.", rich_help_panel=SPELLER),
 ]
 Order = Annotated[
-    str | None, Option(help="rows-columns, checkerboard or single. Default: as calibrated.", rich_help_panel=SPELLER)
+    str | None,
+    Option(
+        help="adaptive, rows-columns, checkerboard or single. Default: as calibrated, or adaptive.",
+        rich_help_panel=SPELLER,
+    ),
 ]
 Style = Annotated[
     str | None,

@@ -1,0 +1,140 @@
+"""Typing speed on real held-out responses: python -m benchmarks.typing_speed DATA_FOLDER [PART...]"""
+
+import sys
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from benchmarks import p300
+from volition.paradigms.speller.options import SpellerOptions, layout_of
+from volition.speller.layout_file import built_in
+from volition.speller.parameters import SpellerParameters
+from volition.speller.prediction.first_predictor import FirstPredictor
+from volition.speller.prediction.predictor import WordPredictor
+from volition.speller.prediction.sources import Predicted
+from volition.speller.rehearsal import Rehearsal, Responses
+from volition.speller.selector import Selector
+from volition.speller.settings import RULES, SpellerSettings
+from volition.speller.task import LOOK_S, SpellerTask, Stimulus
+
+# All model-written, for this benchmark.
+OTHER_TEXTS = {
+    "names": ("en", "ZYBEK|ORIEL|NKECHI|TADHG|LLANELLI|XIOMARA|BJARNE|OSHKOSH"),
+    "random strings": ("en", "QXJVB|KZWMP|HGTRE|YUFDN|LCOAS|IVKQW"),
+    "German": (
+        "de",
+        "BITTE MACH DAS FENSTER AUF|ICH HÄTTE GERN EINEN TEE|MEINE SCHULTER TUT HEUTE WEH|WANN KOMMT MEINE SCHWESTER|"
+        "DAS NEUE KISSEN IST BESSER|DANKE FÜR DEINEN BESUCH",
+    ),
+    "Spanish": (
+        "es",
+        "ABRE LA VENTANA POR FAVOR|QUIERO UN POCO DE AGUA|HOY ME DUELE EL HOMBRO|CUÁNDO VIENE MI HERMANA|"
+        "LA ALMOHADA NUEVA ES MEJOR|GRACIAS POR TU VISITA",
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Speller:
+    predictor: type
+    order: str
+    rules: int
+    code: str = "en"
+
+    @property
+    def layout(self):
+        return (
+            layout_of(SpellerOptions(language=self.code))[0]
+            if self.rules > 1 or self.code != "en"
+            else built_in("compact")
+        )
+
+    def selector(self):
+        layout, is_adaptive = self.layout, self.order == "adaptive"
+        settings = SpellerSettings(layout=layout.pages, own_window=True, rules=self.rules, adaptive=is_adaptive)
+        return Selector(settings, lambda _: Predicted(_remembering(self.predictor, self.code, layout)))
+
+    def task(self):
+        return SpellerTask(self.layout, Stimulus(self.order), LOOK_S, lambda: None, 0)
+
+
+FIRST, NOW = Speller(FirstPredictor, "rows-columns", 1), Speller(WordPredictor, "adaptive", RULES)
+STEPS = {
+    "word frequencies, rows and columns": FIRST,
+    "with word context and fresh offers": replace(FIRST, predictor=WordPredictor),
+    "with late evidence, and attention carried over": replace(NOW, order="rows-columns"),
+    "with the adaptive order": NOW,
+}
+
+
+@cache
+def _remembering(kind, code, layout):
+    predictor = kind(code, layout, None)
+    known = cache(lambda text, keys: predictor(text, list(keys)))
+    return lambda text, keys: known(text, tuple(keys))
+
+
+def held_out(data, only=""):
+    everyone = {name: runs for name, runs in p300.people(data).items() if name.startswith(only)}
+    return [
+        Responses(*p300.labelled_scores(model, test)[::-1], SpellerParameters.from_arrays(model.arrays).score_model)
+        for _, model, test in p300.fit_all(everyone)
+    ]
+
+
+def messages(data):
+    return (data / "text/messages.txt").read_text().upper().splitlines()[:100]
+
+
+def effort(responses, sentences, speller):
+    return Rehearsal(responses).copy(sentences, speller.task(), speller.selector)
+
+
+def keys_while_away(responses, hours):
+    """The keys pressed by somebody who attends none."""
+    selector = NOW.selector()
+    return Rehearsal(responses).play(NOW.task().spell(selector), selector, 3600 * hours).pressed
+
+
+def _each(everyone, work, *arguments):
+    return Parallel(-1)(delayed(work)(responses, *arguments) for responses in everyone)
+
+
+def _compare(everyone, sentences, spellers):
+    first = None
+    for name, speller in spellers.items():
+        efforts = _each(everyone, effort, sentences, speller)
+        speeds = np.array([each.characters_per_minute for each in efforts])
+        first = speeds if first is None else first
+        wrong = np.mean([each.wrong_share for each in efforts])
+        print(
+            f"{name}: {speeds.mean():.1f} a minute ({speeds.min():.1f}–{speeds.max():.1f}), {wrong:.1%} wrong; "
+            f"×{speeds.mean() / first.mean():.2f}, and at least ×{(speeds / first).min():.2f} for each",
+            flush=True,
+        )
+
+
+def english(data, everyone):
+    _compare(everyone, messages(data), STEPS)
+
+
+def other(data, everyone):
+    for name, (code, texts) in OTHER_TEXTS.items():
+        spellers = {f"{name}, first": replace(FIRST, code=code), f"{name}, now": replace(NOW, code=code)}
+        _compare(everyone, texts.split("|"), spellers)
+
+
+def away(data, everyone):
+    print("keys in an hour of looking away:", _each(everyone, keys_while_away, 1), flush=True)
+
+
+if __name__ == "__main__":
+    from benchmarks import typing_speed  # Under its own name, so that the workers can import its functions.
+
+    folder = Path(sys.argv[1])
+    responses = held_out(folder)
+    for part in sys.argv[2:] or ("english", "other", "away"):
+        getattr(typing_speed, part)(folder, responses)

@@ -1,0 +1,63 @@
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from volition.app.commands.shared import groups, output
+from volition.app.commands.shared import options as o
+from volition.basics.errors import VolitionError
+
+if TYPE_CHECKING:
+    from volition.paradigms.speller.options import SpellerOptions
+
+
+@groups.with_options(speller=groups.speller)
+def rehearse(
+    recording: Annotated[Path, Argument(help="A recording of the person copying text.")],
+    model: o.ModelPath = None,
+    sentences: Annotated[Path | None, Option(help="A file of sentences to copy, one to a line.")] = None,
+    confidence: o.Confidence = None,
+    learn_words: Annotated[bool, Option(help="Use the person's own words. A rehearsal never adds to them.")] = True,
+    events: o.Events = None,
+    channels: o.Channels = None,
+    stream: o.Stream = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
+    subject: o.Subject = "default",
+    seed: o.Seed = None,
+    as_json: o.Json = False,
+    *,
+    speller: "SpellerOptions",
+) -> None:
+    """Predict typing speed from a person's real responses, to compare settings without tiring them."""
+    from volition.calibration.runs import read_run
+    from volition.calibration.speller.expectation import SENTENCES
+    from volition.drivers.intake.reading import Reading
+    from volition.paradigms.replaying import model_for
+    from volition.paradigms.speller import rehearsing
+    from volition.paradigms.speller.arrangement import arrange
+    from volition.paradigms.speller.options import goal_of
+    from volition.store.home import Person
+    from volition.store.models import load_model
+
+    if sentences and speller.text:
+        raise VolitionError("--sentences and --text both say what to copy. Give one of the two.")
+    reading, person = Reading(channels, stream, events, rate, unit), Person(subject)
+    run = read_run(recording, reading)
+    used = load_model(model) if model else model_for(run, person)
+    options = replace(speller, confidence=confidence, learn_words=learn_words)
+    arranged = arrange(options, used, person, simulated=False, own_window=True)
+    texts = [speller.text] if speller.text else SENTENCES
+    goals, notes = (
+        rehearsing.read_sentences(sentences, arranged.layout)
+        if sentences
+        else ([goal_of(text, arranged.layout) for text in texts], [])
+    )
+    with output.progress_bar("Rehearsing") as progress:
+        responses, more = rehearsing.responses_of(run, used, reading)
+        found = rehearsing.rehearse(responses, goals, arranged, options.look_s, seed or 0, progress)
+    output.warn(warnings := [*arranged.warnings, *notes, *more])
+    simulated = run.recording.settings.simulated
+    text = found.describe() + (" The person was simulated." if simulated else "")
+    output.result(as_json, {**asdict(found), "simulated": simulated, "warnings": warnings}, text)

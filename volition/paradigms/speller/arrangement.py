@@ -1,0 +1,60 @@
+"""What a speller's options come to, for a live run and a rehearsal alike."""
+
+from dataclasses import dataclass
+
+from volition.basics.errors import VolitionError
+from volition.paradigms.speller.options import SpellerOptions, layout_of, stimulus_of
+from volition.speller.language import language_code
+from volition.speller.layout import Layout
+from volition.speller.orders import ADAPTIVE
+from volition.speller.prediction.habits import Habits
+from volition.speller.prediction.predictor import WordPredictor
+from volition.speller.prediction.sources import Predicted, Prospects
+from volition.speller.settings import RULES, SpellerSettings
+from volition.speller.task import Stimulus
+from volition.store.home import Person
+from volition.store.models import Model
+from volition.store.words import OwnWords
+
+
+@dataclass(frozen=True)
+class Arrangement:
+    """``words`` is where habits are kept, if they are learnt."""
+
+    layout: Layout
+    stimulus: Stimulus
+    settings: SpellerSettings
+    habits: Habits | None
+    words: OwnWords | None
+    warnings: tuple[str, ...]
+
+    def prospects(self, layout: Layout, in_background: bool = True) -> Prospects:
+        if self.settings.language == "none":
+            return Prospects()
+        return Predicted(WordPredictor(self.settings.language, layout, self.habits), in_background)
+
+
+def arrange(
+    options: SpellerOptions, model: Model | None, person: Person, simulated: bool, own_window: bool
+) -> Arrangement:
+    layout, warnings = layout_of(options)
+    stimulus = stimulus_of(options, model)
+    code = language_code(options.language or ("en" if own_window else "none"))
+    words = OwnWords(person, code, simulated) if options.learn_words and code != "none" else None
+    try:
+        habits = Habits(*words.load()) if words else None
+    except VolitionError as error:  # Typing goes on, and the file is left as it is.
+        habits, words = Habits(), None
+        warnings.append(str(error))
+    settings = SpellerSettings(
+        repetitions=options.repetitions,
+        confidence=options.confidence or SpellerSettings.confidence,
+        selections=options.selections,
+        layout=layout.pages if own_window or options.layout else None,
+        language=code,
+        adapt=own_window if options.adapt is None else options.adapt,
+        own_window=own_window,
+        rules=RULES,
+        adaptive=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
+    )
+    return Arrangement(layout, stimulus, settings, habits, words, tuple(warnings))

@@ -1,0 +1,111 @@
+"""Predicting a person's typing speed from their real responses."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from volition.basics.errors import VolitionError
+from volition.basics.text import read_text
+from volition.calibration.runs import Progress, Run
+from volition.calibration.speller.fitter import held_out_scores
+from volition.calibration.speller.flashes import labelled_flashes
+from volition.calibration.speller.methods import METHODS
+from volition.drivers.intake.reading import Reading
+from volition.paradigms.decoders import Overrides
+from volition.paradigms.replaying import prepare
+from volition.paradigms.speller.arrangement import Arrangement
+from volition.paradigms.speller.options import goal_of
+from volition.paradigms.speller.words import plain_text
+from volition.signals.events import Flash
+from volition.speller.decoder import SpellerDecoder
+from volition.speller.layout import Layout
+from volition.speller.prediction.sources import Prospects
+from volition.speller.rehearsal import Effort, Rehearsal, Responses
+from volition.speller.selector import Selector
+from volition.speller.task import SpellerTask
+from volition.store.models import Model
+
+_MOST_BYTES = 1_000_000
+
+
+@dataclass(frozen=True)
+class Rehearsed:
+    """The figures per character are ``None`` if none was typed."""
+
+    characters_per_minute: float
+    flashes_per_character: float | None
+    selections_per_character: float | None
+    wrong_selections: float
+    characters: int
+    minutes: float
+    unfinished_sentences: int
+
+    @classmethod
+    def of(cls, effort: Effort) -> "Rehearsed":
+        flashes, selections = (
+            each / effort.characters if effort.characters else None for each in (effort.flashes, effort.selections)
+        )
+        totals = (effort.characters, effort.seconds / 60, effort.unfinished)
+        return cls(effort.characters_per_minute, flashes, selections, effort.wrong_share, *totals)
+
+    def describe(self) -> str:
+        if not self.characters:
+            return f"Nothing was typed rightly in {self.minutes:.0f} minutes."
+        unfinished = f" {self.unfinished_sentences} sentences were given up." if self.unfinished_sentences else ""
+        return (
+            f"{self.characters_per_minute:.1f} characters a minute, over {self.characters} characters. Each took "
+            f"{self.selections_per_character:.2f} selections and {self.flashes_per_character:.1f} flashes. "
+            f"{self.wrong_selections:.1%} of selections were wrong.{unfinished}"
+        )
+
+
+def read_sentences(path: Path, layout: Layout) -> tuple[list[str], list[str]]:
+    """One to a line. The second list holds any warning."""
+    text, warnings = read_text(path, _MOST_BYTES)
+    sentences = []
+    for number, line in enumerate(plain_text(text).split("\n"), 1):
+        try:
+            sentences += [goal_of(" ".join(line.split()), layout)] if line.strip() else []
+        except VolitionError as error:
+            raise VolitionError(f"Line {number} of {path}: {error}") from error
+    if not sentences:
+        raise VolitionError(f"{path} has no sentences. Write one on each line.")
+    return sentences, warnings
+
+
+def responses_of(run: Run, model: Model, reading: Reading) -> tuple[Responses, list[str]]:
+    """If the model was fitted on this very run, each character is scored by a fit to the others."""
+    replay = prepare(run, model, reading, Overrides(adapt=False, language="none"))
+    run, decoder = replay.run, replay.decoder
+    if not isinstance(decoder, SpellerDecoder):
+        raise VolitionError(f"This model is for the {model.paradigm} paradigm. Give --model a speller's.")
+    warnings = [*run.warnings, *model.findings.cautions]
+    flashes = labelled_flashes([run], model.frontend)
+    was_seen = run.fingerprint.hex()[:16] in (model.options.recordings or ())
+    if (was_seen or np.allclose(flashes.scales, decoder.parameters.scales)) and model.method in METHODS:
+        scores = held_out_scores(flashes, model.method)
+        return Responses(scores, flashes.is_target, decoder.parameters.score_model), warnings
+    replay.decode()
+    labels = [event.is_target for event in run.events if isinstance(event, Flash)]
+    known = [pair for pair in zip(decoder.scores, labels, strict=True) if None not in pair]
+    scores, is_target = (np.array([pair[part] for pair in known]) for part in (0, 1))
+    return Responses(scores, is_target, decoder.parameters.score_model), warnings + decoder.engine.warnings()
+
+
+def rehearse(
+    responses: Responses, sentences: Sequence[str], arranged: Arrangement, look_s: float, seed: int, progress: Progress
+) -> Rehearsed:
+    layout, settings = arranged.layout, replace(arranged.settings, selections=None)
+    prospects = arranged.prospects(layout, in_background=False) if layout.letters else Prospects()
+    task = SpellerTask(layout, arranged.stimulus, look_s, lambda: None, seed)
+
+    def in_turn() -> Iterator[str]:
+        for done, sentence in enumerate(sentences):
+            progress(done / len(sentences))
+            yield sentence
+
+    return Rehearsed.of(
+        Rehearsal(responses, seed).copy(in_turn(), task, lambda: Selector(settings, lambda _: prospects))
+    )

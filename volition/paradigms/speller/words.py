@@ -1,0 +1,47 @@
+"""Teaching the speller a person's names and writing."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from pathlib import Path
+
+from volition.basics.errors import VolitionError
+from volition.basics.text import read_text
+from volition.speller.language import frequencies, lower, words_in
+from volition.speller.prediction.habits import Habits
+from volition.store.home import Person
+from volition.store.words import OwnWords
+
+_NAME_COUNT = 5  # A name is added as if it had been typed this often.
+_MOST_BYTES = 20_000_000
+
+
+def plain_text(text: str) -> str:
+    """As the keys would type it."""
+    return unicodedata.normalize("NFC", text).translate({0x2018: "'", 0x2019: "'", 0x2026: ".", 0x200B: None})
+
+
+def teach(person: Person, code: str, names: Iterable[str], files: Sequence[Path]) -> list[str]:
+    """Nothing is kept unless all can be read. The list holds any warnings."""
+    frequencies(code)
+    habits = Habits()
+    warnings: list[str] = []
+    for name in filter(str.strip, names):
+        if not (words := words_in(lower(plain_text(name), code))):
+            raise VolitionError(f"{name!r} has no letters, so it cannot be offered as a word. Leave it out.")
+        habits += Habits(Counter(words * _NAME_COUNT), Counter([*map(" ".join, pairwise(words))] * _NAME_COUNT))
+    for path in files:
+        text, notes = read_text(path, _MOST_BYTES)
+        found = Habits.of(re.sub(r"\S+@\S+|\w+://\S+", "", plain_text(text)), code)
+        if not found.words:
+            raise VolitionError(f"{path} has no words. Choose a text file of the person's writing.")
+        habits, warnings = habits + found, warnings + notes
+    OwnWords(person, code).add(habits.counts)
+    return warnings
+
+
+def forget(person: Person, code: str, words: Iterable[str]) -> None:
+    for word in filter(str.strip, words):
+        OwnWords(person, code).forget(lower(plain_text(word.strip()), code))
