@@ -36,4 +36,11 @@ def test_profile_settings_and_words(monkeypatch):
     )
     assert Profile.load(Person("example")) == expected
     assert Settings.load() == Settings("Example", {"cyton": 0.05})
-    assert OwnWords(Person("Example"), "en", simulated=False).load([]) == {"zybek": 1}
+    assert OwnWords(Person("Example"), "en", simulated=False).load()[0] == {"zybek": 1}
+
+
+def test_a_version_1_run_with_the_language_prior_keeps_its_decisions():
+    streams, _ = pyxdf.load_xdf(VERSION_1 / "speller-words.xdf")
+    recorded = [pytest.approx(json.loads(text)) for (text,) in streams[2]["time_series"]]
+    replayed = volition.replay(VERSION_1 / "speller-words.xdf", VERSION_1 / "speller.npz")
+    assert (replayed["text"], replayed["selections"]) == ("ZYBEK IS ", recorded)
