@@ -8,7 +8,7 @@ import numpy as np
 
 from volition.basics.errors import VolitionError, abridge
 from volition.signals.arrays import Array, Floats
-from volition.signals.electrodes import identity
+from volition.signals.electrodes import identity, position
 
 
 class Role(Enum):
@@ -85,6 +85,16 @@ class StreamInfo:
 
     def rows_of(self, *roles: Role) -> list[int]:
         return [row for row, channel in enumerate(self.channels) if channel.role in roles]
+
+    def placed_names(self) -> list[str]:
+        """The electrodes whose places are known, for starting with no calibration."""
+        placed = [name for name in self.eeg_names if position(name)]
+        if not placed or self.has_suggested_names:
+            raise VolitionError(
+                f"Starting with no calibration needs to know where the electrodes of {self.name} are. "
+                'Name them in order with --channels, like "Fz,C3,Cz,C4,Pz,PO7,Oz,PO8".'
+            )
+        return placed
 
     def has(self, names: Sequence[str]) -> bool:
         return set(map(identity, names)) <= set(map(identity, self.eeg_names))

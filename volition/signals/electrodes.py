@@ -2,6 +2,11 @@
 
 import math
 import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from volition.signals.arrays import Floats
 
 # Each row's step from the front of the head (1) to the back (9).
 _ROWS = {"Fp": 1, "AF": 2, "F": 3, "FC": 4, "FT": 4, "C": 5, "T": 5, "CP": 6, "TP": 6, "P": 7, "PO": 8, "O": 9, "I": 10}
@@ -40,3 +45,9 @@ def position(label: str) -> tuple[float, float] | None:
     x = outward * _RING_RADIUS * math.sin(angle)
     y = midline_y + outward * (_RING_RADIUS * math.cos(angle) - midline_y)
     return (-x if number % 2 else x), y
+
+
+def distances(names: Sequence[str], centres: Sequence[str]) -> Floats:
+    """From each electrode to the nearest of the centres. One with no standard name is far from all."""
+    places, wanted = (np.array([position(name) or (9, 9) for name in each]) for each in (names, centres))
+    return np.linalg.norm(places[:, None] - wanted, axis=2).min(axis=1)

@@ -61,11 +61,17 @@ class Frontend:
 
 
 class Engine:
-    """``things`` is what its epochs are called in messages."""
+    """``things`` is what its epochs are called in messages. A ``lenient`` one goes on while any channel is sound."""
 
     def __init__(
-        self, info: StreamInfo, frontend: Frontend, span_of: Callable[[Event], Span | None], things: str = "epochs"
+        self,
+        info: StreamInfo,
+        frontend: Frontend,
+        span_of: Callable[[Event], Span | None],
+        things: str = "epochs",
+        lenient: bool = False,
     ) -> None:
+        self._is_fatal = np.all if lenient else np.any
         frontend.check(info)
         channels = frontend.channels
         self._span_of, self._channels, self._rate_hz = span_of, channels, info.rate_hz
@@ -128,7 +134,7 @@ class Engine:
                 self._filtered.read(total - self._second, total), usual_microvolts
             )
         for fault, rows in faults.items():
-            if rows.any():
+            if self._is_fatal(rows):
                 names = abridge([self._channels[row] for row in np.flatnonzero(rows)], 4)
                 return f"The EEG {fault} on {names}. Check the electrode and its lead."
         return None
@@ -221,15 +227,17 @@ class Engine:
         raw = self._raw.read(start, stop)
         if np.isnan(raw).any():
             rows = np.isnan(raw.sum(axis=1))
-            return self._blame(rows, Miss.GAP if rows.all() else Miss.INVALID)
+            if self._blame(rows):
+                return Miss.GAP if rows.all() else Miss.INVALID
         if self.mender.bridge.spoils(start, stop):
             return Miss.GAP
         for part in (raw[:, : self._flat_length], raw[:, -self._flat_length :]):
-            if (flat := (part == part[:, :1]).all(axis=1)).any():
-                return self._blame(flat, Miss.FLAT)
+            if (flat := (part == part[:, :1]).all(axis=1)).any() and self._blame(flat):
+                return Miss.FLAT
         return self._filtered.read(start, stop)
 
-    def _blame(self, rows: Array, miss: Miss) -> Miss:
+    def _blame(self, rows: Array) -> bool:
+        """Note the faulty channels, and say whether they spoil the epoch."""
         if not rows.all():
             self._faulty.update(self._channels[row] for row in np.flatnonzero(rows))
-        return miss
+        return bool(self._is_fatal(rows))
