@@ -6,8 +6,9 @@ from volition.signals.arrays import Floats
 from volition.signals.events import Flash
 from volition.signals.scenes import Effect
 from volition.speller import layout as keys
-from volition.speller.evidence import Belief, Evidence, ScoreModel
+from volition.speller.evidence import Belief, Weigher
 from volition.speller.orders import RepetitionCounter, scatter_width
+from volition.speller.settings import SpellerSettings
 from volition.speller.typist import Typist
 
 IDLE_PRIOR, STILL_IDLE_PRIOR = 0.2, 0.6
@@ -26,6 +27,14 @@ class Stopping:
     restart_when_idle: bool = False
     adaptive: bool = False
     too_idle: float = 0.9  # When the flashes run out, the best key is typed unless looking away is this likely.
+
+    @classmethod
+    def of(cls, settings: SpellerSettings) -> "Stopping":
+        if settings.uncalibrated:
+            too_idle = 0.3 if settings.repetitions else 0.1
+        else:
+            too_idle = _SURELY_IDLE if settings.repetitions else 0.1 if settings.rules > 1 else 0.9
+        return cls(settings.confidence, settings.repetitions, settings.own_window, settings.adaptive, too_idle)
 
 
 @dataclass(frozen=True)
@@ -46,17 +55,17 @@ class Attempt:
     def __init__(
         self,
         typist: Typist,
-        model: ScoreModel,
+        weigher: Weigher,
         stopping: Stopping,
         target: int | None,
         idle_prior: float = IDLE_PRIOR,
     ) -> None:
         self._typist, self._stopping, self._target = typist, stopping, target
-        self._evidence = Evidence(model, typist.prior(), idle_prior)
+        self._evidence = weigher.begin(typist.prior(), idle_prior)
         self._repetitions = RepetitionCounter(len(typist.keys))
         self._unlit = set(typist.usable)
         self._scored, self._adaptive_length = 0, 2 * scatter_width(typist.layout.shape)
-        self.belief = Belief(*self._evidence.posterior(), 0, model)
+        self.belief = Belief(*self._evidence.posterior(), 0, self._evidence.model)
 
     @property
     def probabilities(self) -> Floats:
@@ -106,4 +115,4 @@ class Attempt:
             return False
         if self._unlit if self._stopping.adaptive else not self._repetitions.count:
             return False  # It was cut short before every key had flashed.
-        return self.idle < (_SURELY_IDLE if self._stopping.repetitions else self._stopping.too_idle)
+        return self.idle < self._stopping.too_idle

@@ -1,22 +1,19 @@
 """Samples and flashes in; scores out, and through the selector, text."""
 
+from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
 from math import isnan, nan
 
-from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.clock import Miss
+from volition.signals.arrays import Floats
+from volition.signals.channels import Chunk
 from volition.signals.decoding import Overview
-from volition.signals.engine import Cut, Engine, Frontend
+from volition.signals.engine import Cut, Engine
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
-from volition.signals.quality import unlike
 from volition.signals.tally import Tally
-from volition.speller.adaptation import Adapter
 from volition.speller.attempt import Selection
-from volition.speller.diagnosis import Diagnosis
-from volition.speller.parameters import SpellerParameters
-from volition.speller.scorer import flash_span
+from volition.speller.evidence import Weigher
 from volition.speller.selector import Choice, Language, Selector
 from volition.speller.settings import SpellerSettings
 
@@ -38,25 +35,12 @@ class SpellerResult:
         return None
 
 
-class SpellerDecoder:
-    def __init__(
-        self,
-        info: StreamInfo,
-        frontend: Frontend,
-        parameters: SpellerParameters,
-        settings: SpellerSettings,
-        language: Language | None = None,
-    ) -> None:
-        self.engine = Engine(
-            info,
-            frontend,
-            lambda event: flash_span(event, frontend.rate_hz, parameters.epoch_s, settings.shift_s),
-            "flashes",
-        )
-        self.settings, self.parameters = settings, parameters
+class FlashDecoder(ABC):
+    """All but how an epoch is scored, and what is learnt from a selection."""
+
+    def __init__(self, engine: Engine, settings: SpellerSettings, language: Language | None) -> None:
+        self.engine, self.settings = engine, settings
         self.selector = Selector(settings, language)
-        self.adapter = Adapter(parameters) if settings.adapt else None
-        self._diagnosis = Diagnosis()
         self._scores = array("d")
 
     @property
@@ -97,8 +81,7 @@ class SpellerDecoder:
 
     def warnings(self) -> list[str]:
         unfinished = self.flashes if self.done else _IN_FLIGHT if self.settings.own_window else 0
-        diagnosis = self._diagnosis.warnings(self.selections, self.parameters.score_model)
-        return [*dict.fromkeys(self.selector.notes), *self.engine.warnings(unfinished), *diagnosis]
+        return [*dict.fromkeys(self.selector.notes), *self.engine.warnings(unfinished)]
 
     def tallies(self) -> list[Tally]:
         return [self.engine.tally]
@@ -107,7 +90,7 @@ class SpellerDecoder:
         return isinstance(event, Flash) and bool(event.keys)
 
     def trouble(self) -> str | None:
-        return self.engine.trouble(self.parameters.scales)
+        return self.engine.trouble()
 
     def _take(self, cuts: list[Cut]) -> list[Selection]:
         before = len(self.selections)
@@ -118,32 +101,33 @@ class SpellerDecoder:
                 case Flash() as flash:
                     if self.selector.lacks_start(flash):
                         self._open(SelectionStart(flash.time_s, self.selector.typist.layout.key_count))
-                    self._learn(self.selector.add(flash, self._score(flash, cut)))
+                    self._chosen(self.selector.add(flash, self._scored(flash, cut)))
                 case SelectionEnd() as end:
-                    self._learn(self.selector.end(end))
+                    self._chosen(self.selector.end(end))
+                    self._ended()
         return self.selections[before:]
 
     def _open(self, start: SelectionStart) -> None:
-        self._learn(self.selector.close())
-        self.selector.open(start, self.parameters.score_model)
-        if self.adapter:
-            self.adapter.begin()
+        self._chosen(self.selector.close())
+        self._ended()
+        self.selector.open(start, self._weigher())
 
-    def _score(self, flash: Flash, cut: Cut) -> float | None:
-        """The score, if it may count as evidence."""
-        if cut.epoch is None:
-            self._scores.append(nan)
-            return None
-        features = self.parameters.features(cut.epoch)
-        self._scores.append(score := float(self.parameters.scorer(features)))
-        self._diagnosis.add(flash, score)
-        if unlike(cut.epoch, self.parameters.scales).any():
-            self.engine.tally.reject(Miss.SIZE)
-            return None
-        if self.adapter and not self.selector.is_late(flash):
-            self.adapter.see(features, score, flash.keys)
-        return score
+    def _scored(self, flash: Flash, cut: Cut) -> float | None:
+        score, counts = (nan, False) if cut.epoch is None else self._score(flash, cut.epoch)
+        self._scores.append(score)
+        return score if counts else None
 
-    def _learn(self, choice: Choice | None) -> None:
-        if choice and self.adapter:
-            self.parameters = self.adapter.learn(self.parameters, choice)
+    @abstractmethod
+    def _score(self, flash: Flash, epoch: Floats) -> tuple[float, bool]:
+        """The score, and whether it may count as evidence."""
+
+    @abstractmethod
+    def _weigher(self) -> Weigher:
+        """For the selection that begins."""
+
+    @abstractmethod
+    def _chosen(self, choice: Choice | None) -> None: ...
+
+    @abstractmethod
+    def _ended(self) -> None:
+        """No more flashes belong to the newest selection. This may be said twice."""

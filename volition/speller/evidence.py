@@ -1,6 +1,7 @@
 """From scores to the probability of each key, and of the person not attending at all."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -49,6 +50,9 @@ class ScoreModel:
         lift = max(float(scores[is_target].mean()) - level, 0.0)
         return cls(level, lift, lift, float(np.std(scores - lift * is_target)))
 
+    def begin(self, prior: Floats, idle_prior: float) -> "Evidence":
+        return Evidence(self, prior, idle_prior)
+
     def clip(self, scores: Floats) -> Floats:
         return np.clip(scores, self.level - 4 * self.sd, self.level + self.lift + 4 * self.sd)
 
@@ -63,9 +67,24 @@ class Belief:
     model: ScoreModel
 
 
+class Weighing(Protocol):
+    """One selection's evidence."""
+
+    model: ScoreModel
+
+    def add(self, keys: tuple[int, ...], score: float | None) -> None: ...
+
+    def posterior(self) -> tuple[Floats, float]:
+        """The probability of each key, and that of no key. Together they make 1."""
+
+
+class Weigher(Protocol):
+    def begin(self, prior: Floats, idle_prior: float) -> Weighing: ...
+
+
 class Evidence:
     def __init__(self, model: ScoreModel, prior: Floats, idle_prior: float) -> None:
-        self._model = model
+        self.model = model
         self._log_prior = np.log(np.append(prior * (1 - idle_prior), idle_prior) + 1e-300)
         self._log_likelihood = np.zeros((len(prior) + 1, len(_GAINS), len(_OFFSETS)))
         self._last_lit = np.full(len(prior), -RECENT_FLASHES - 1)
@@ -78,7 +97,7 @@ class Evidence:
     def add(self, keys: tuple[int, ...], score: float | None) -> None:
         lit = list(keys)
         if score is not None:
-            centred = (float(self._model.clip(np.array(score))) - self._model.level) / self._model.sd - _OFFSETS
+            centred = (float(self.model.clip(np.array(score))) - self.model.level) / self.model.sd - _OFFSETS
             chances, sd = self._chances, 1.0
             if not self._count:
                 centred, chances, sd = centred - _STARTLE_SHIFT, np.maximum(chances, _STARTLE), _STARTLE_SD
@@ -91,7 +110,6 @@ class Evidence:
         self._count += 1
 
     def posterior(self) -> tuple[Floats, float]:
-        """The probability of each key, and that of no key. Together they make 1."""
         logs = self._log_likelihood + self._log_prior[:, None, None]
         odds = np.exp(logs - logs.max()) @ _WEIGHTS @ _WEIGHTS
         odds /= odds.sum()

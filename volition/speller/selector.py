@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from volition.basics.errors import VolitionError
 from volition.signals.decoding import Overview
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.scenes import Effect
 from volition.speller.attempt import IDLE_PRIOR, STILL_IDLE_PRIOR, Attempt, Selection, Stopping
-from volition.speller.evidence import ScoreModel
+from volition.speller.evidence import ScoreModel, Weigher
 from volition.speller.layout import BACKSPACE, LABELS, Layout
 from volition.speller.layout_file import for_key_count
 from volition.speller.prediction.prospect import Prospect
@@ -20,7 +20,6 @@ from volition.speller.typist import Typist
 _LATE_S = (0.05, 30.0)  # Further back than this, the clock was reset.
 _BETWEEN_SELECTIONS_S = 2.0
 _LEAVING, _STAYING_AWAY = 0.1, 0.98
-_TOO_IDLE = 0.1
 
 Language = Callable[[Layout], Prospects]
 
@@ -46,9 +45,7 @@ class Selector:
         self.selections: list[Selection] = []
         self.effect: Effect | None = None  # Of the newest selection.
         self.closed = 0  # Attempts that are over, cancelled ones too.
-        self._stopping = Stopping(settings.confidence, settings.repetitions, settings.own_window, settings.adaptive)
-        if settings.rules > 1:
-            self._stopping = replace(self._stopping, too_idle=_TOO_IDLE)
+        self._stopping = Stopping.of(settings)
         self._opened_s = self._flashed_s = -math.inf
         self._ended_s: float | None = -math.inf  # None while a selection's flashes go on.
 
@@ -72,7 +69,7 @@ class Selector:
         if self.attempt is None:
             self.typist.prospect = self._prospects.get(self._opened)
 
-    def open(self, start: SelectionStart, model: ScoreModel) -> None:
+    def open(self, start: SelectionStart, weigher: Weigher) -> None:
         self._opened_s, self._ended_s, self._decided = start.time_s, None, None
         if self.done:
             return
@@ -87,7 +84,7 @@ class Selector:
             self.journal.append(journal_line(self._opened, self.typist.prospect))
         self._opened += 1
         idle_prior = max(self._idle_prior, STILL_IDLE_PRIOR if self.typist.paused else 0)
-        self.attempt = Attempt(self.typist, model, self._stopping, start.target, idle_prior)
+        self.attempt = Attempt(self.typist, weigher, self._stopping, start.target, idle_prior)
 
     def lacks_start(self, flash: Flash) -> bool:
         """Flashes go on for a while after a decision, and may come late. After an end or a pause, they are new."""

@@ -21,3 +21,5 @@ class SpellerSettings:
     infer_starts: bool = True  # Flashes outside any selection begin one, whose start marker was lost.
     rules: int = 1  # Raised when decisions come to be made otherwise, so that older recordings keep theirs.
     adaptive: bool = False  # The flashes do not come in repetitions.
+    uncalibrated: bool = False
+    delay_s: float | None = None  # The source's, if it was measured. Only an uncalibrated run needs it.

@@ -18,7 +18,7 @@ from volition.speller.scorer import EPOCH_S
 from volition.speller.selector import Selector
 from volition.speller.typist import Typist
 
-MOST_REPETITIONS = 15
+MOST_REPETITIONS, _MOST_UNCALIBRATED = 15, 30
 LOOK_S = 2.0
 STYLES = ("brighten", "colour", "face")
 _WAIT_S = 0.05
@@ -136,11 +136,12 @@ class SpellerTask:
         return with_rests(chain.from_iterable(islice(self._order, repetitions)))
 
     def _groups(self, selector: Selector) -> Iterator[Group]:
+        most = _MOST_UNCALIBRATED if selector.settings.uncalibrated else MOST_REPETITIONS
         if not selector.settings.adaptive:
-            return self._repeated(selector.settings.repetitions or MOST_REPETITIONS)
+            return self._repeated(selector.settings.repetitions or most)
         usable = selector.typist.usable
         groups = self._adaptive.groups(usable, lambda: attempt.belief if (attempt := selector.attempt) else None)
-        return islice(groups, MOST_REPETITIONS * self._adaptive.flashes_per_repetition(len(usable)))
+        return islice(groups, most * self._adaptive.flashes_per_repetition(len(usable)))
 
     def _select(
         self, scene: SpellerScene, target: int | None, groups: Iterable[Group], decided: Callable[[], bool]
