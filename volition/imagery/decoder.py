@@ -22,7 +22,7 @@ from volition.signals.tally import Tally
 from volition.signals.windows import SlidingWindows, Window
 
 _NOTABLE_SHARE = 0.2  # Of the windows. A few always go to blinks and movement.
-_HISTORY_S = 310  # As long as a late cue can still be served.
+HISTORY_S = 310  # As long as a late cue can still be served.
 
 
 @dataclass(frozen=True)
@@ -78,11 +78,16 @@ class ImageryResult:
 
 class ImageryDecoder:
     def __init__(
-        self, info: StreamInfo, frontend: Frontend, parameters: ImageryParameters, settings: ImagerySettings
+        self,
+        info: StreamInfo,
+        frontend: Frontend,
+        parameters: ImageryParameters,
+        settings: ImagerySettings,
+        lenient: bool = False,
     ) -> None:
         tuning, self._rate_hz = parameters.tuning, frontend.rate_hz
         self.engine = Engine(
-            info, frontend, lambda event: trial_span(event, frontend.rate_hz, tuning.trial_s), "trials"
+            info, frontend, lambda event: trial_span(event, frontend.rate_hz, tuning.trial_s), "trials", lenient
         )
         self.parameters, self.settings = parameters, settings
         hop = max(1, int(frontend.rate_hz / UPDATES_PER_S))
@@ -91,7 +96,7 @@ class ImageryDecoder:
         self._length, self._drift_hop = round(tuning.window_s * frontend.rate_hz), UPDATES_PER_DRIFT * hop
         self._windows = SlidingWindows(self.engine, self._length, self._drift_hop if settings.trials_only else hop)
         self._controller = Controller(tuning, self.hop_s, settings.smoothing_s, settings.threshold, settings.adapt)
-        self._history: deque[Control] = deque(maxlen=round(_HISTORY_S / self.hop_s))
+        self._history: deque[Control] = deque(maxlen=round(HISTORY_S / self.hop_s))
         self._waiting: deque[Cut] = deque()
         self._decision: int | None = None
         self.fresh: list[Control] = []  # Those of the newest input.
@@ -170,14 +175,21 @@ class ImageryDecoder:
     def name(self, index: int | None) -> str | None:
         return None if index is None else self.parameters.classes[index]
 
+    def _scores(self, samples: Floats, stop: int) -> Floats | None:
+        return total_scores(self.parameters.scorers, samples, self._rate_hz)
+
+    def _learn(self, samples: Floats, stop: int) -> None:
+        """Given a sound window about twice a second. A calibrated model needs none."""
+
     def _control(self, window: Window) -> None:
-        scores = None
+        scores, learn = None, (window.stop - self._length) % self._drift_hop == 0
         if (samples := window.samples) is not None:
             if np.abs(samples).max() > self.parameters.tuning.artefact_microvolts or self.engine.size.is_wild(samples):
                 self._windows.tally.reject(Miss.SIZE)
             else:
-                scores = total_scores(self.parameters.scorers, samples, self._rate_hz)
-        learn = (window.stop - self._length) % self._drift_hop == 0
+                scores = self._scores(samples, window.stop)
+                if learn:
+                    self._learn(samples, window.stop)
         self.latest = control = self._controller.update(window.stop, window.time_s, scores, learn)
         self._history.append(control)
         if control.decision != self._decision:
@@ -200,9 +212,11 @@ class ImageryDecoder:
         if self.engine.size.is_wild(cut.epoch):
             self.engine.tally.reject(Miss.SIZE)
             return Trial(None, cue.label, None, None)
+        if (scores := self._scores(cut.epoch, cut.stop)) is None:
+            return Trial(None, cue.label, None, None)
         start = cut.stop - cut.epoch.shape[1]
         drift = next((control.drift for control in reversed(self._history) if control.stop <= start), 0.0)
-        scores = total_scores(self.parameters.scorers, cut.epoch, self._rate_hz) - drift
+        scores = scores - drift
         probabilities = softmax(self.parameters.tuning.trial_gain * scores)
         inside = (control for control in self._history if start < control.stop <= cut.stop)
         _, reached = steer(inside, cue.time_s, self.places, self.hop_s)

@@ -1,6 +1,7 @@
 """What the imagery window shows, step by step. There is no clock here."""
 
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass, replace
 from itertools import count
 
@@ -24,7 +25,7 @@ class ImageryScene(Scene):
     status: str = ""
     cross: bool = False
     cue: int | None = None
-    probabilities: tuple[float, ...] = ()  # Empty during calibration, which gives no feedback.
+    probabilities: tuple[float, ...] = ()  # Empty while there is no feedback.
     decision: int | None = None
     cursor: tuple[float, float] | None = None
     reached: int | None = None
@@ -48,23 +49,36 @@ class ImageryTask:
         self._rng = np.random.default_rng(seed)
         self._cues = (int(cue) for _ in count() for cue in self._rng.permutation(2 * len(classes)) % len(classes))
 
-    def calibrate(self, trials: int) -> Steps:
-        """The Graz protocol: a cross, an arrow while the person imagines, then a rest that they cannot time."""
+    def calibrate(
+        self,
+        trials: int,
+        enough: Callable[[], Future[bool]] | None = None,
+        coach: Callable[[], ImageryDecoder | None] = lambda: None,
+    ) -> Steps:
+        """The Graz protocol: a cross, an arrow while the person imagines, then a rest that they cannot time.
+
+        ``enough`` is asked whenever the classes have come equally often. ``coach`` may give a decoder for feedback.
+        """
         for number in range(1, trials + 1):
             scene = replace(self._scene, status=f"{number} of {trials}")
             yield from self._wait(scene)
             cue = next(self._cues)
             yield Step(replace(scene, prompt="Get ready", cross=True), self._rest_s / 2)
-            yield Step(
-                replace(scene, prompt=self._instruction(cue), cross=True, cue=cue), self._trial_s, self._cue(cue)
-            )
-            yield Step(replace(scene, prompt="Relax"), self._rest_s * self._rng.uniform(0.4, 0.6))
+            yield from self._imagine(replace(scene, prompt=self._instruction(cue), cue=cue), cue, coach())
+            yield Step(scene := replace(scene, prompt="Relax"), self._rest_s * self._rng.uniform(0.4, 0.6))
+            if enough and number < trials and number % (2 * len(scene.classes)) == 0:
+                answer = enough()
+                while not answer.done():
+                    yield Step(scene, _FRAME_S)
+                if answer.result():
+                    return
         if not trials:
-            for left_s in range(REST_ONLY_S, 0, -1):
-                yield from self._wait(self._scene)
-                yield Step(
-                    replace(self._scene, prompt="Relax, with your eyes open", status=f"{left_s} s", cross=True), 1
-                )
+            yield from self.rest(REST_ONLY_S)
+
+    def rest(self, seconds: float) -> Steps:
+        for left_s in range(round(seconds), 0, -1):
+            yield from self._wait(self._scene)
+            yield Step(replace(self._scene, prompt="Relax, with your eyes open", status=f"{left_s} s", cross=True), 1)
 
     def steer(self, decoder: ImageryDecoder) -> Steps:
         """Cursor to target, with a score."""
@@ -93,6 +107,16 @@ class ImageryTask:
             scene = with_feedback(self._scene, decoder, "")
             prompt = (decoder.name(scene.decision) or "rest").capitalize()
             yield Step(replace(scene, prompt=prompt, status="", cursor=None, message=self._hold() or ""), _FRAME_S)
+
+    def _imagine(self, scene: ImageryScene, cue: int, decoder: ImageryDecoder | None) -> Steps:
+        if decoder is None:
+            yield Step(replace(scene, cross=True), self._trial_s, self._cue(cue))
+            return
+        decoder.cue_s = np.inf
+        for frame in range(round(self._trial_s / _FRAME_S)):
+            (x, y), reached = decoder.cursor()
+            shown = replace(with_feedback(scene, decoder, scene.prompt), status=scene.status, cursor=(x, y))
+            yield Step(replace(shown, reached=reached), _FRAME_S, () if frame else self._cue(cue))
 
     def _feedback(self, decoder: ImageryDecoder, seconds: float, prompt: str) -> Steps:
         for _ in range(round(seconds / _FRAME_S)):
