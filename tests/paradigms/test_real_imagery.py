@@ -39,6 +39,6 @@ def test_openbci_files_as_they_are(volition, data):
 
 
 def test_leaving_one_run_out(volition, data):
-    methods = ("--method", "sparse-csp,opti,auto+transfer", "--sizes", "none", "--jobs", 1)
-    summary = volition("evaluate", data / "imagery/physionet-left-right", *EVENTS, *methods, "--json").json["summary"]
-    assert [row["accuracy"] >= least for row, least in zip(summary, (0.62, 0.62, 0.67), strict=True)] == [True] * 3
+    methods = ("--method", "auto+transfer", "--sizes", "none", "--jobs", 1)
+    (row,) = volition("evaluate", data / "imagery/physionet-left-right", *EVENTS, *methods, "--json").json["summary"]
+    assert row["accuracy"] >= 0.68

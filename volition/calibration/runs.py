@@ -26,6 +26,7 @@ from volition.signals.filters import Band, CausalFilter
 from volition.signals.opening import settle
 from volition.signals.quality import find_bad_channels, robust_sd
 from volition.signals.tally import Tally
+from volition.store.models import Model
 
 Progress = Callable[[float], None]  # Told the fraction done. It may raise, to cancel.
 
@@ -91,6 +92,7 @@ class Request:
     band: str | None = None
     labels: str | None = None
     smoothing_s: float | None = None
+    earlier: Model | None = None  # The person's, to start from.
 
     @property
     def special_flags(self) -> set[str]:

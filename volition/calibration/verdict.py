@@ -13,6 +13,7 @@ class Verdict:
 
 def verdict_of(findings: Findings, measured: str, headline: str, before: str = "", after: str = "") -> Verdict:
     """``measured`` is the main figure, as a clause. The rest is said only of a model that is better than chance."""
+    measured += ", with labels that were inferred during use" if findings.self_taught else ""
     measured += " (simulated)." if findings.simulated else "."
     if not findings.better_than_chance:
         advice = "This model is no better than chance. Check the electrodes, and calibrate again."

@@ -1,41 +1,27 @@
 """Testing an imagery method, through the live engine."""
 
 import time
-from dataclasses import replace
-from functools import lru_cache
-from pathlib import Path
 
 import numpy as np
 
-from volition.basics.errors import VolitionError
 from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_trials, imagery_frontend
 from volition.calibration.imagery.methods import USE_TRANSFER
-from volition.calibration.imagery.transfer import Other, match_other
+from volition.calibration.imagery.transfer import match_other
 from volition.calibration.imagery.trials import cut_trials, cut_windows, trial_length
 from volition.calibration.runs import Request, Run, decode, no_progress
 from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
-from volition.evaluation.measures import read_labelled
+from volition.evaluation.measures import others_of
 from volition.evaluation.splits import leaving_one_out
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.signals.decoding import bits_per_selection
-from volition.signals.engine import Frontend
 from volition.signals.events import Cue
-
-
-@lru_cache(maxsize=256)
-def _other(paths: tuple[Path, ...], frontend: Frontend, task: Task) -> Other | None:
-    try:
-        return match_other(read_labelled(paths, task)[0], frontend)
-    except VolitionError:
-        return None
 
 
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     request = Request(method=task.method.removesuffix(TRANSFER), band=task.band)
     frontend, _ = imagery_frontend(train, request)
-    anyone = replace(task, person="", paths=(), method="", others=())  # So that all tasks share the cache.
-    others = [other for paths in task.others if (other := _other(paths, frontend, anyone))]
+    others = others_of(task, frontend, match_other)
     trial_s = trial_length(train)
     trials, windows = cut_trials(train, frontend, trial_s), cut_windows(train, frontend, min(WINDOW_S, trial_s))
     check_classes(trials, fewest=2)

@@ -1,15 +1,18 @@
 """Fitting one method to one person and testing it, at each length of calibration."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
 from volition.basics.errors import VolitionError
+from volition.calibration.others import Lent
 from volition.calibration.runs import Run, read_run, unknown_markers
 from volition.evaluation.comparison import Figures, Task
 from volition.evaluation.splits import is_labelled, shortened
+from volition.signals.engine import Frontend
 
 
 @dataclass(frozen=True)
@@ -69,3 +72,19 @@ def _measure(task: Task, runs: list[Run], size: int | None) -> Figures:
             return Figures()
         folds.append(task.comparison.measure(task, used, test, size is None))
     return Figures.mean(folds)
+
+
+def others_of(task: Task, frontend: Frontend, take: Callable[[Sequence[Run], Frontend], Lent]) -> list[Lent]:
+    """What ``take`` makes of each other person who can help."""
+    anyone = replace(task, person="", paths=(), method="", others=())  # So that all tasks share the cache.
+    return [other for paths in task.others if (other := _other(paths, frontend, anyone, take)) is not None]
+
+
+@lru_cache(maxsize=256)
+def _other(
+    paths: tuple[Path, ...], frontend: Frontend, task: Task, take: Callable[[Sequence[Run], Frontend], Lent]
+) -> Lent | None:
+    try:
+        return take(read_labelled(paths, task)[0], frontend)
+    except VolitionError:
+        return None

@@ -8,12 +8,14 @@ import numpy as np
 from volition.calibration.runs import Request, Run, choose_frontend, decode
 from volition.calibration.speller.fitter import BETWEEN_SELECTIONS_S, calibrate_speller
 from volition.calibration.speller.flashes import flash_interval, labelled_flashes
-from volition.calibration.speller.methods import METHODS
-from volition.evaluation.comparison import Comparison, Figures, Task, auc_of
+from volition.calibration.speller.methods import method_named
+from volition.calibration.speller.starts import response_of_other, starts_for
+from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
+from volition.evaluation.measures import others_of
 from volition.evaluation.splits import by_halves
 from volition.signals.decoding import bits_per_selection
 from volition.signals.events import Flash
-from volition.speller.decoder import SpellerDecoder
+from volition.speller.calibrated import SpellerDecoder
 from volition.speller.parameters import SpellerParameters
 from volition.speller.scorer import BAND
 from volition.speller.settings import SpellerSettings
@@ -22,8 +24,9 @@ from volition.speller.settings import SpellerSettings
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     frontend, _ = choose_frontend(train, BAND)
     flashes = labelled_flashes(train, frontend)
+    method, others = task.method.removesuffix(TRANSFER), others_of(task, frontend, response_of_other)
     started = time.process_time()
-    scorer = METHODS[task.method](flashes.features, flashes.is_target)
+    scorer = method_named(method, starts_for(frontend, None, others))(flashes.features, flashes.is_target)
     figures = Figures(
         fit_seconds=time.process_time() - started, nonzero_weights=float(np.mean(scorer.linear.weights != 0))
     )
@@ -31,7 +34,7 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     figures = replace(figures, auc=auc_of(unseen.is_target, scorer(unseen.features)))
     if not whole:  # Stopping needs cross-validation, which costs five more fits.
         return figures
-    parameters = SpellerParameters.from_arrays(calibrate_speller(train, Request(method=task.method)).arrays)
+    parameters = SpellerParameters.from_arrays(calibrate_speller(train, Request(method=method), others=others).arrays)
     chosen = []
     for run in test:
         decoder = SpellerDecoder(run.recording.info, frontend, parameters, SpellerSettings())
@@ -46,5 +49,12 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
 
 
 COMPARISON = Comparison(
-    Flash, "flashes", "auc", ("auto", "gsda", "shrinkage-lda", "swlda"), (180, 360, 720, 1440), by_halves, _measure
+    Flash,
+    "flashes",
+    "auc",
+    ("auto", "gsda", "shrinkage-lda", "swlda"),
+    (180, 360, 720, 1440),
+    by_halves,
+    _measure,
+    ("auto",),
 )

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -11,10 +12,11 @@ from scipy import optimize, special, stats
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
 from volition.calibration.fitter import Epochs, Fitter
+from volition.calibration.imagery.averaged import borrowed_scorers
 from volition.calibration.imagery.charts import charts
 from volition.calibration.imagery.measures import ImageryMeasures, verdict
-from volition.calibration.imagery.methods import METHODS, USE_TRANSFER, pooled_scorer
-from volition.calibration.imagery.transfer import Other, read_others
+from volition.calibration.imagery.methods import METHODS, USE_TRANSFER
+from volition.calibration.imagery.transfer import Other, match_other
 from volition.calibration.imagery.trials import (
     USUAL_TRIAL_S,
     Trials,
@@ -25,6 +27,7 @@ from volition.calibration.imagery.trials import (
     trial_length,
     without_artefacts,
 )
+from volition.calibration.others import read_others
 from volition.calibration.runs import (
     Progress,
     Request,
@@ -82,7 +85,8 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
     others: list[Other] = []
     notes: list[str] = []
     if request.transfer and request.method in USE_TRANSFER:
-        others, notes = read_others(request.transfer, runs, frontend, request.reading, lambda done: progress(done / 2))
+        take = partial(match_other, frontend=frontend)
+        others, notes = read_others(request.transfer, runs, request.reading, take, lambda done: progress(done / 2))
     elif request.transfer:
         notes = [f"{request.method} makes no use of --transfer; {' and '.join(USE_TRANSFER)} do."]
     windows = cut_windows(runs, frontend, min(WINDOW_S, trial_s))
@@ -172,7 +176,7 @@ def _fit_rest(runs: Sequence[Run], frontend: Frontend, windows: Floats, others: 
         raise VolitionError("The rest recording is too short. Record at least half a minute.")
     rest = without_artefacts(Trials(frontend, epochs, np.zeros(len(epochs)), np.zeros(len(epochs))))
     classes = Counter(tuple(other.trials.classes) for other in others).most_common(1)[0][0][:MOST_CLASSES]
-    scorers = (pooled_scorer(rest, classes, others),)
+    scorers = borrowed_scorers(rest, classes, others)
     centre = _long_run(scorers, windows, rest)
     gain = 2.0  # Scores estimate class indicators, and near chance log odds are twice their differences.
     tuning = Tuning(USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts)

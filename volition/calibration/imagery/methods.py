@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from sklearn.covariance import ledoit_wolf
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.linear_model import Ridge
+from sklearn.model_selection import GridSearchCV
 from sklearn.svm import SVC
 
-from volition.calibration.imagery.centring import centring_whitener
-from volition.calibration.imagery.transfer import MU_HZ, Other
+from volition.calibration.imagery.averaged import averaged
+from volition.calibration.imagery.transfer import Other
 from volition.calibration.imagery.trials import Trials
 from volition.classifiers import CSP, OPTI, ZLDA, SparseCSP
 from volition.imagery.scorers import (
@@ -19,12 +19,9 @@ from volition.imagery.scorers import (
     KernelScorer,
     Scorer,
     SpectrumScorer,
-    TangentScorer,
-    band_covariances,
     variances,
 )
 from volition.signals.arrays import Array, Floats
-from volition.signals.covariance import tangent
 from volition.signals.spectra import band_limited, log_spectra
 
 Method = Callable[[Trials, Floats, Sequence[Other]], tuple[Scorer, ...]]
@@ -50,6 +47,16 @@ def _filters_then(spatial: Callable[[], Any], classifier: Callable[[], Any]) -> 
     return fit
 
 
+def _tuned_machine(features: Floats, labels: Array) -> SVC:
+    """C and γ by cross-validation. So few trials give many ties, which go to the usual values."""
+    gamma = 1 / max(float(features.var(axis=0).sum()), 1e-12)
+    machine, folds = SVC(gamma=gamma, class_weight="balanced"), min(5, np.unique(labels, return_counts=True)[1].min())
+    if folds < 2:
+        return machine.fit(features, labels)
+    grid = {"C": [1, 8], "gamma": [gamma, gamma / 8, gamma * 4]}
+    return GridSearchCV(machine, grid, scoring="balanced_accuracy", cv=folds).fit(features, labels).best_estimator_
+
+
 def _sparse_csp_svm(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:
     """As in the paper: for each pair of classes, ten sparse components' variances and an RBF machine."""
     scorers = []
@@ -58,12 +65,13 @@ def _sparse_csp_svm(trials: Trials, band_hz: Floats, others: Sequence[Other]) ->
         filters = SparseCSP(n_filters=10).fit(band_limited(some.epochs, rate_hz, band_hz), some.labels).filters_
         filters = filters / np.sqrt(variances(some.epochs, rate_hz, band_hz, filters).mean(axis=0))[:, None]
         features = variances(some.epochs, rate_hz, band_hz, filters)
-        gamma = 1 / max(float(features.var(axis=0).sum()), 1e-12)
-        machine = SVC(gamma=gamma, class_weight="balanced").fit(features, some.labels)
+        machine = _tuned_machine(features, some.labels)
         votes = np.array([(name == pair[1]) - (name == pair[0]) for name in trials.classes], float)
         weights = np.outer(machine.dual_coef_[0], votes)
         scorers.append(
-            KernelScorer(band_hz, filters, machine.support_vectors_, gamma, weights, machine.intercept_[0] * votes)
+            KernelScorer(
+                band_hz, filters, machine.support_vectors_, machine.gamma, weights, machine.intercept_[0] * votes
+            )
         )
     return tuple(scorers)
 
@@ -92,47 +100,8 @@ def _opti(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Sco
     return (SpectrumScorer(band_hz, whitener, weights.reshape(*spectra.shape[1:], -1), bias),)
 
 
-def _ridge(features: Floats, labels: Array, classes: Sequence[str], penalty: float) -> tuple[Floats, Floats]:
-    """Regress the class indicators, with classes weighted alike and a penalty that scales with the features."""
-    indicators = (labels[:, None] == np.array(classes)).astype(float)
-    weight = indicators @ (len(labels) / len(classes) / np.maximum(indicators.sum(axis=0), 1))
-    ridge = Ridge(penalty * max(float(features.var(axis=0).sum()), 1e-12)).fit(features, indicators, weight)
-    return ridge.coef_.T, ridge.intercept_
-
-
-def _own_tangent(trials: Trials, band_hz: Floats, share: float) -> TangentScorer:
-    matrices = band_covariances(trials.epochs, trials.frontend.rate_hz, band_hz)
-    whitener = centring_whitener(matrices)
-    weights, bias = _ridge(tangent(matrices, whitener).reshape(len(matrices), -1), trials.labels, trials.classes, 0.3)
-    return TangentScorer(band_hz, whitener, share * weights.reshape(*whitener.shape, -1), share * bias)
-
-
-def pooled_scorer(own: Trials, classes: Sequence[str], others: Sequence[Other], share: float = 1.0) -> TangentScorer:
-    """What everybody's re-centred mu power has in common. It needs none of this person's labels."""
-    count = own.epochs.shape[1]
-    features = []
-    for other in others:
-        features.append(np.zeros((len(other.mu_power), count)))
-        features[-1][:, other.rows] = other.mu_power
-    labels = np.concatenate([other.trials.labels for other in others])
-    known = np.isin(labels, classes)
-    weights, _ = _ridge(np.concatenate(features)[known], labels[known], classes, 3.0)
-    whitener = centring_whitener(band_covariances(own.epochs, own.frontend.rate_hz, MU_HZ))
-    return TangentScorer(MU_HZ, whitener, share * np.eye(count)[:, :, None] * weights, np.zeros(len(classes)))
-
-
-def _auto(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:
-    """A fixed average, because choosing among methods on a few dozen trials is mostly noise."""
-    scorers = [_own_tangent(trials, band_hz, 1.0)]
-    if band_hz[0] <= MU_HZ[0] and band_hz[1] > MU_HZ[1]:
-        scorers.append(_own_tangent(trials, MU_HZ, 0.5))
-    if helpers := [other for other in others if len(set(other.trials.classes) & set(trials.classes)) >= 2]:
-        scorers.append(pooled_scorer(trials, trials.classes, helpers, 1.5 * len(helpers) / (len(helpers) + 1)))
-    return tuple(scorers)
-
-
 METHODS: dict[str, Method] = {
-    "auto": _auto,
+    "auto": averaged,
     "sparse-csp": _filters_then(SparseCSP, lambda: ZLDA(shrinkage="auto")),
     "csp": _filters_then(
         lambda: CSP(shrinkage="auto"), lambda: LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")

@@ -9,6 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 from volition.basics.values import to_plain
 from volition.calibration.fitter import Epochs, Fitter
+from volition.calibration.others import read_others
 from volition.calibration.runs import (
     Losses,
     Progress,
@@ -21,7 +22,8 @@ from volition.calibration.speller.charts import charts
 from volition.calibration.speller.expectation import stimulus_in, usual_effort
 from volition.calibration.speller.flashes import Flashes, flash_interval, held_out_folds, labelled_flashes
 from volition.calibration.speller.measures import SpellerMeasures, verdict
-from volition.calibration.speller.methods import METHODS, fit_memory
+from volition.calibration.speller.methods import METHODS, Method, fit_memory, method_named
+from volition.calibration.speller.starts import response_of_other, starts_for
 from volition.signals.arrays import Floats
 from volition.signals.tally import Tally
 from volition.speller.evidence import ScoreModel
@@ -35,21 +37,32 @@ BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next
 _CHANCE_Z = 2.58
 
 
-def held_out_scores(flashes: Flashes, method: str, progress: Progress = no_progress) -> Floats:
+def held_out_scores(flashes: Flashes, fit: Method, progress: Progress = no_progress) -> Floats:
     folds, scores = held_out_folds(flashes), np.zeros(len(flashes.is_target))
     for done, test in enumerate(folds, 1):
         progress(done / (len(folds) + 2))
-        scores[test] = METHODS[method](flashes.features[~test], flashes.is_target[~test])(flashes.features[test])
+        scores[test] = fit(flashes.features[~test], flashes.is_target[~test])(flashes.features[test])
     return scores
 
 
 def calibrate_speller(
-    runs: Sequence[Run], request: Request, progress: Progress = no_progress, rehearse: bool = False
+    runs: Sequence[Run],
+    request: Request,
+    progress: Progress = no_progress,
+    rehearse: bool = False,
+    others: Sequence[Floats] = (),
 ) -> Model:
     frontend, dropped = choose_frontend(runs, BAND)
     losses = Losses(Tally("flashes"))
     flashes = labelled_flashes(runs, frontend, losses)
-    fit, scores = METHODS[request.method], held_out_scores(flashes, request.method, progress)
+    if request.transfer and request.method == "auto":
+        take = partial(response_of_other, frontend=frontend)
+        others, notes = read_others(request.transfer, runs, request.reading, take, lambda done: progress(done / 10))
+        losses.notes += notes
+    elif request.transfer:
+        losses.notes.append(f"{request.method} makes no use of --transfer; auto does.")
+    fit = method_named(request.method, starts_for(frontend, request.earlier, others))
+    scores = held_out_scores(flashes, fit, lambda done: progress(0.1 + 0.9 * done))
     score_model = ScoreModel.fit(scores, flashes.is_target)
     everything = (flashes.features, flashes.is_target)
     parameters = SpellerParameters(flashes.scales, fit(*everything), score_model, fit_memory(*everything))
@@ -84,4 +97,6 @@ def _epochs(runs: Sequence[Run]) -> Epochs:
     return flashes.features, flashes.is_target, flashes.characters
 
 
-FITTER = Fitter(tuple(METHODS), partial(calibrate_speller, rehearse=True), verdict, charts, epochs=_epochs)
+FITTER = Fitter(
+    tuple(METHODS), partial(calibrate_speller, rehearse=True), verdict, charts, ("--transfer",), epochs=_epochs
+)

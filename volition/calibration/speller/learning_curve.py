@@ -3,40 +3,42 @@
 import numpy as np
 
 from volition.basics.errors import VolitionError
+from volition.calibration.levelling import adds_little
 from volition.calibration.runs import Run, choose_frontend
 from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes
 from volition.calibration.speller.methods import toeplitz
+from volition.calibration.speller.starts import starts_for
+from volition.signals.arrays import Floats
+from volition.signals.events import SelectionStart
 from volition.speller.evidence import ScoreModel
 from volition.speller.scorer import BAND
+from volition.store.models import Model
 
-FEWEST_CHARACTERS, MOST_CHARACTERS = 4, 12
-_WORTHWHILE = 0.05
+FEWEST_CHARACTERS, MOST_CHARACTERS = 3, 12
 _LEAST_SEPARATION, _AMPLE_SEPARATION = 0.8, 3.5
 
 
-def has_levelled_off(run: Run) -> bool:
-    """Whether two more characters would save under 5% of the flashes in use.
-
-    The flashes that a selection needs go as 1/d′², which for a linear classifier is a + b/n after n characters.
-    Held-out scores from all the training flashes and from half of them give a and b.
-    """
+def has_levelled_off(run: Run, earlier: Model | None = None) -> bool:
+    """Whether two more characters would add little."""
+    if sum(isinstance(event, SelectionStart) for event in run.events) < FEWEST_CHARACTERS:
+        return False
     try:
-        flashes = labelled_flashes([run], choose_frontend([run], BAND)[0])
+        frontend = choose_frontend([run], BAND)[0]
+        flashes = labelled_flashes([run], frontend)
     except VolitionError:
         return False
-    count = len(np.unique(flashes.characters))
-    whole, half = (_separation(flashes, share) for share in (1.0, 0.5))
+    count, starts = len(np.unique(flashes.characters)), starts_for(frontend, earlier)
+    whole, half = (_separation(flashes, starts, share) for share in (1.0, 0.5))
     if count < FEWEST_CHARACTERS or whole < _LEAST_SEPARATION:
         return False
-    learnable = min(1.0, (whole / max(half, 1e-6)) ** 2 - 1)
-    return whole >= _AMPLE_SEPARATION or learnable * 2 / (count + 2) < _WORTHWHILE
+    return whole >= _AMPLE_SEPARATION or adds_little(whole, half, count)
 
 
-def _separation(flashes: Flashes, share: float) -> float:
+def _separation(flashes: Flashes, starts: Floats, share: float) -> float:
     scores = np.zeros(len(flashes.is_target))
     for test in held_out_folds(flashes):
         kinds = (np.flatnonzero(~test & (flashes.is_target == label)) for label in (False, True))
         train = np.concatenate([members[: max(2, round(share * len(members)))] for members in kinds])
-        scores[test] = toeplitz(flashes.features[train], flashes.is_target[train])(flashes.features[test])
+        scores[test] = toeplitz(flashes.features[train], flashes.is_target[train], starts)(flashes.features[test])
     model = ScoreModel.fit(scores, flashes.is_target)
     return model.lift / model.sd

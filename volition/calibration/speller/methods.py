@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, Final
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, optimize
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.svm import LinearSVC
 
@@ -15,6 +15,7 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import tangent
 from volition.speller.parameters import Memory
 from volition.speller.scorer import LinearScorer, Scorer, ShapeScorer
+from volition.speller.textbook import WORTH_TARGETS
 from volition.speller.toeplitz import full_covariance, lag_covariances, response_window
 
 Method = Callable[[Floats, Array], Scorer]
@@ -92,11 +93,24 @@ def _discriminant(response: Floats, lags: Floats) -> Floats:
     return linalg.cho_solve(linalg.cho_factor(full_covariance(lags)), windowed.ravel()).reshape(response.shape)
 
 
-def toeplitz(features: Floats, is_target: Array) -> Scorer:
+def toeplitz(features: Floats, is_target: Array, starts: Floats | None = None) -> Scorer:
     """LDA with a block-Toeplitz covariance, which needs far fewer flashes than a free one."""
     filters = _reduction(features, is_target, _TOEPLITZ_FILTERS)
     response, lags = _response_and_noise(filters @ features, is_target)
-    return Scorer(_standardised(filters.T @ _discriminant(_denoised(response, lags[0]), lags), features))
+    response = _denoised(response, lags[0])
+    if starts is not None and len(starts):
+        share = WORTH_TARGETS / (WORTH_TARGETS + int(is_target.sum()))
+        response = (1 - share) * response + share * _nearest_mixture(response, filters @ starts, lags)
+    return Scorer(_standardised(filters.T @ _discriminant(response, lags), features))
+
+
+def _nearest_mixture(response: Floats, starts: Floats, lags: Floats) -> Floats:
+    """Of the starts, against this noise. One that does not resemble the person's response gets no weight."""
+    root = linalg.cholesky(full_covariance(lags), lower=True)
+    whitened = linalg.solve_triangular(
+        root, np.vstack([starts.reshape(len(starts), -1), response.ravel()]).T, lower=True
+    )
+    return np.tensordot(optimize.nnls(whitened[:, :-1], whitened[:, -1], maxiter=100 * len(starts))[0], starts, 1)
 
 
 def _shape(features: Floats, is_target: Array) -> ShapeScorer:
@@ -116,12 +130,17 @@ def _shape(features: Floats, is_target: Array) -> ShapeScorer:
     return replace(scorer, whitener=whitener, weights=fitted.weights, bias=fitted.bias)
 
 
-def _auto(features: Floats, is_target: Array) -> Scorer:
+def _auto(features: Floats, is_target: Array, starts: Floats | None = None) -> Scorer:
     """The mean of three scorers that make different mistakes."""
-    sparse, dense = linear(GSDA)(features, is_target).linear, toeplitz(features, is_target).linear
+    sparse, dense = linear(GSDA)(features, is_target).linear, toeplitz(features, is_target, starts).linear
     shape = _shape(features, is_target)
     both = LinearScorer((sparse.weights + dense.weights) / 3, (sparse.bias + dense.bias) / 3)
     return Scorer(both, replace(shape, weights=shape.weights / 3, bias=shape.bias / 3))
+
+
+def method_named(name: str, starts: Floats) -> Method:
+    """The papers' methods are as published, and take no start."""
+    return partial(_auto, starts=starts) if name == "auto" else METHODS[name]
 
 
 def fit_memory(features: Floats, is_target: Array) -> Memory:

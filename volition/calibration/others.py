@@ -1,0 +1,53 @@
+"""Other people's recordings, matched to this person's channels by name."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+from volition.basics.errors import VolitionError, abridge
+from volition.calibration.runs import Progress, Run, choose_frontend, read_run
+from volition.drivers.files.readers import people_in
+from volition.drivers.intake.reading import Reading
+from volition.signals.electrodes import identity
+from volition.signals.engine import Frontend
+
+Lent = TypeVar("Lent")
+
+
+def read_others(
+    folder: Path, own: Sequence[Run], reading: Reading, take: Callable[[list[Run]], Lent], progress: Progress
+) -> tuple[list[Lent], list[str]]:
+    """What ``take`` makes of each person who can help, and why any other cannot."""
+    people = people_in(folder)
+    others, notes = [], []
+    for done, (name, paths) in enumerate(people.items()):
+        progress(done / len(people))
+        try:
+            runs = []
+            for path in paths:
+                try:
+                    runs.append(read_run(path, replace(reading, rate_hz=None, unit=None), name_only_unlabelled=True))
+                except VolitionError as error:
+                    notes.append(f"Transfer leaves out a file: {error}")
+            if {run.fingerprint for run in runs} & {run.fingerprint for run in own}:
+                raise VolitionError("These are the person's own recordings.")
+            others.append(take(runs))
+        except VolitionError as error:
+            notes.append(f"Transfer leaves out {name}: {error}")
+    if not others:
+        raise VolitionError(f"Nobody in {folder} can be used. {notes[0]}")
+    return others, notes
+
+
+def shared_channels(runs: Sequence[Run], frontend: Frontend) -> tuple[Frontend, list[int]]:
+    """The other person's frontend, and which of this person's channels each of its own is."""
+    theirs, _ = choose_frontend(runs, frontend.band)
+    usable = {identity(name) for name in theirs.channels}
+    rows = [row for row, name in enumerate(frontend.channels) if identity(name) in usable]
+    if len(rows) < 2:
+        raise VolitionError(
+            f"Their channels ({abridge(theirs.channels, 4)}) are not this person's ({abridge(frontend.channels, 4)}); "
+            "name them alike with --channels."
+        )
+    return replace(theirs, channels=tuple(frontend.channels[row] for row in rows)), rows
