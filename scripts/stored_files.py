@@ -21,6 +21,9 @@ def main(folder: Path) -> None:
         fit = ["calibrate", "--paradigm", paradigm, "--no-report", "--output", model, "--seed", "1"]
         assert cli.run([*fit, *calibration.split(), *live]) == 0
         assert cli.run([*use.split(), "--model", model, "--record", recording, "--seed", "2", *live]) == 0
+        if paradigm != "vigilance":
+            recording = str(folder / f"{paradigm}-uncalibrated.xdf")
+            assert cli.run([*use.split(), "--no-calibration", "--record", recording, "--seed", "2", *live]) == 0
 
 
 if __name__ == "__main__":

@@ -36,7 +36,7 @@ def test_neither_chunking_nor_labels_change_a_decision(imagery_run, seconds):
     recording = replace(run.recording, eeg=run.recording.eeg[:10000])
     results = []
     for length_s, events in ((1, run.events), (seconds, [replace(cue, label=None) for cue in run.events])):
-        decoder = make_decoder(model, recording.info, {})
+        decoder = make_decoder(model, run)
         for chunk, due in recording.play(events, length_s):
             decoder.feed(chunk, due)
         decoder.finish()

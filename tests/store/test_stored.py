@@ -44,3 +44,11 @@ def test_a_version_1_run_with_the_language_prior_keeps_its_decisions():
     recorded = [pytest.approx(json.loads(text)) for (text,) in streams[2]["time_series"]]
     replayed = volition.replay(VERSION_1 / "speller-words.xdf", VERSION_1 / "speller.npz")
     assert (replayed["text"], replayed["selections"]) == ("ZYBEK IS ", recorded)
+
+
+@pytest.mark.parametrize(("paradigm", "key"), [("speller", "selections"), ("imagery", "trials")])
+def test_a_run_with_no_calibration_keeps_its_decisions(paradigm, key):
+    path = STORED / "2" / f"{paradigm}-uncalibrated.xdf"
+    recorded = [pytest.approx(json.loads(text)) for (text,) in pyxdf.load_xdf(path)[0][2]["time_series"]]
+    assert len(recorded) >= 2
+    assert volition.replay(path, None)[key] == recorded

@@ -50,7 +50,7 @@ def calibrate(
 
 def replay(
     recording: PathLike,
-    model: PathLike,
+    model: PathLike | None,
     *,
     repetitions: int | None = None,
     confidence: float | None = None,
@@ -59,15 +59,21 @@ def replay(
     rate: float | None = None,
     unit: str | None = None,
 ) -> dict[str, Any]:
-    """Decode a recording through the live engine, and return what ``volition replay --json`` prints."""
+    """Decode a recording through the live engine, and return what ``volition replay --json`` prints.
+
+    A ``model`` of ``None`` decodes with no calibration, and saves nothing.
+    """
     from volition.calibration.runs import read_run
     from volition.drivers.intake.reading import Reading
     from volition.paradigms.decoders import Overrides
-    from volition.paradigms.replaying import prepare
+    from volition.paradigms.replaying import prepare, prepare_uncalibrated
     from volition.store.models import load_model
 
     reading, overrides = Reading(channels, None, events, rate, unit), Overrides(repetitions, confidence)
-    return prepare(read_run(Path(recording), reading), load_model(Path(model)), reading, overrides).decode().to_plain()
+    run = read_run(Path(recording), reading)
+    if model is None:
+        return prepare_uncalibrated(run, overrides).decode().to_plain()
+    return prepare(run, load_model(Path(model)), reading, overrides).decode().to_plain()
 
 
 def read_epochs(

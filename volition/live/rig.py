@@ -114,6 +114,7 @@ class Rig:
             delay_s=Settings.load().delays_s.get(self.info.name),
             events=setup.events or (model.options.events if model else None),
             model=model.identity if model else None,
+            uncalibrated=True if decoder and not model else None,
         )
         translator = Translator(notes.events)
         with ExitStack() as undo:

@@ -51,6 +51,16 @@ class Demo(Generic[Options]):
     hidden_calibration: bool = False  # It would take too long to watch, so it runs in simulated time.
 
 
+@dataclass(frozen=True)
+class Uncalibrated(Generic[Options, Own]):
+    """Use with no model. ``self_labelled`` gives a decoded run with the labels that the decoder is sure of, if any."""
+
+    begin: Callable[[Rig, Options], Live]
+    replay_decoder: Callable[[Run, Overrides], Own]
+    trade_off: str
+    self_labelled: Callable[[Own, Callable[[], Run]], Run | None] | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Paradigm(Generic[Options, Own]):
     name: str
@@ -65,6 +75,7 @@ class Paradigm(Generic[Options, Own]):
     scenery: Callable[[Run, Own | None], Scenery]
     demo: Callable[[Options, bool], Demo[Options]]  # Told whether anybody watches.
     comparison: Comparison | None = None
+    uncalibrated: Uncalibrated[Options, Own] | None = None
 
     # For the console.
     goal: str
@@ -72,6 +83,11 @@ class Paradigm(Generic[Options, Own]):
     instructions: str
     calibration_controls: tuple[Control, ...] = ()
     use_controls: tuple[Control, ...] = ()
+
+    def without_calibration(self) -> Uncalibrated[Options, Own]:
+        if self.uncalibrated is None:
+            raise VolitionError(f"The {self.name} paradigm cannot start without a model. Leave --no-calibration out.")
+        return self.uncalibrated
 
     def only_own(self, offered: Sequence[RunOptions]) -> Options:
         """The same, where a choice for another paradigm would be a mistake."""

@@ -58,6 +58,13 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
     return Replay(paradigm, run, decoder, (*run.warnings, *warnings))
 
 
+def prepare_uncalibrated(run: Run, overrides: Overrides) -> Replay:
+    if not (paradigm := of_run(run)):
+        raise unknown_markers(run, None)
+    run.require_aligned()
+    return Replay(paradigm, run, paradigm.without_calibration().replay_decoder(run, overrides), tuple(run.warnings))
+
+
 def model_for(run: Run, person: Person) -> Model:
     """The person's model that made the run, or else their usual one."""
     paradigm = of_run(run) or every_paradigm()[0]
@@ -69,6 +76,9 @@ def play_with_any(path: Path, models: Sequence[Model], reading: Reading) -> tupl
     """With the model that made the run, or else the first that fits. The list holds what the user should know."""
     run = read_run(path, reading)
     run.require_aligned()
+    if run.recording.settings.uncalibrated:
+        replay = prepare_uncalibrated(run, Overrides())
+        return replay.player(), list(replay.warnings)
     held, reasons = of_run(run), []
     for model in sorted(
         models,

@@ -1,29 +1,40 @@
 """Starting and ending a live run, for the command line and the console alike."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.files import require_distinct
 from volition.basics.values import Plain, to_plain
+from volition.calibration.runs import Progress, Request, no_progress, read_run
+from volition.drivers.intake.reading import Reading
 from volition.live.rig import Rig, Setup
 from volition.live.session import Live, Session
+from volition.paradigms.calibrating import Fitted
 from volition.paradigms.record import RunOptions
+from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Result
-from volition.store.shelf import Shelved, default_model, open_model
+from volition.store.shelf import Shelved, default_model, open_model, usual_model
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Without a model, the run is a calibration."""
+    """A use of a model, a use with none, which ends in ``keeping`` what it learnt, or else a calibration."""
 
     paradigm: AnyParadigm
     options: RunOptions
     shelved: Shelved | None = None
+    keeping: Keeping | None = None
+
+    @property
+    def is_calibration(self) -> bool:
+        return not (self.shelved or self.keeping)
 
     def suited(self, setup: Setup) -> Setup:
-        if not self.shelved:
+        if self.is_calibration:
             return setup
         return replace(setup, published=self.options.needs_real_time, self_paced=self.options.is_self_paced)
 
@@ -39,6 +50,11 @@ class Outcome:
 
     def describe(self) -> str:
         return self.result.describe(self.simulated)
+
+    def with_model(self, fitted: Fitted | None, notes: Sequence[str]) -> "Outcome":
+        written = {"model": fitted.path if fitted else None, "report": fitted.report if fitted else None}
+        warnings = tuple(dict.fromkeys([*self.warnings, *notes]))
+        return replace(self, warnings=warnings, written={**self.written, **written})
 
     def to_plain(self) -> Plain:
         return {**to_plain(self.result), **self.written, "simulated": self.simulated, "warnings": list(self.warnings)}
@@ -56,7 +72,20 @@ def plan_use(paradigm: AnyParadigm, options: RunOptions, path: Path | None, setu
     return Plan(paradigm, options, shelved)
 
 
+def plan_uncalibrated(paradigm: AnyParadigm, options: RunOptions, keeping: Keeping, setup: Setup) -> Plan:
+    require_distinct(keeping.destination.path, setup.record, *options.outputs)
+    keeping.check(paradigm)
+    return Plan(paradigm, options, keeping=keeping)
+
+
+def with_earlier(request: Request, paradigm: AnyParadigm, setup: Setup) -> Request:
+    """For a live calibration, which no earlier model can have seen."""
+    return replace(request, earlier=usual_model(setup.subject, paradigm.name, setup.simulated))
+
+
 def begin(rig: Rig, plan: Plan) -> Live:
+    if plan.keeping:
+        return plan.paradigm.without_calibration().begin(rig, plan.options)
     if not plan.shelved:
         return plan.paradigm.begin_calibration(rig, plan.options)
     model = plan.shelved.model
@@ -66,9 +95,14 @@ def begin(rig: Rig, plan: Plan) -> Live:
     return live
 
 
-def outcome_of(session: Session, plan: Plan, setup: Setup) -> Outcome:
-    assert session.decoder and plan.shelved
+def outcome_of(session: Session, plan: Plan, setup: Setup, progress: Progress = no_progress) -> Outcome:
+    """After a run with no calibration, this fits and saves a model, which takes seconds."""
+    assert session.decoder
     warnings = dict.fromkeys([*session.health.warnings, *session.health.past_faults, *session.decoder.warnings()])
-    path = plan.shelved.path
-    written = {"model": path, "recording": session.recorder.path, "report": None, "started_from": path}
-    return Outcome(session.decoder.result(), setup.simulated, tuple(warnings), {**written, **session.written})
+    path, recording = plan.shelved.path if plan.shelved else None, session.recorder.path
+    written = {"model": path, "recording": recording, "report": None, "started_from": path}
+    outcome = Outcome(session.decoder.result(), setup.simulated, tuple(warnings), {**written, **session.written})
+    if not plan.keeping:
+        return outcome
+    read = partial(read_run, recording, Reading())
+    return outcome.with_model(*plan.keeping.keep(plan.paradigm, session.decoder, read, progress))

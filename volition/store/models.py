@@ -50,6 +50,7 @@ class Findings:
     dropped_channels: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     adapted_from: str | None = None
+    self_taught: bool | None = None  # Its labels were inferred during use.
     measures: Plain = field(default_factory=dict)
 
     @classmethod

@@ -20,8 +20,9 @@ def open_model(path: Path) -> Shelved:
 
 
 def new_model_path(person: Person, model: Model) -> Path:
-    simulated, adapted = "-simulated" if model.findings.simulated else "", model.findings.adapted_from
-    return person.new_path("models", f"{model.paradigm}{simulated}{'-adapted' if adapted else ''}", ".npz")
+    found = model.findings
+    marks = {"simulated": found.simulated, "adapted": found.adapted_from, "self-taught": found.self_taught}
+    return person.new_path("models", "-".join([model.paradigm, *filter(marks.get, marks)]), ".npz")
 
 
 def models_of(person: Person, paradigm: str | None = None, simulated: bool = True) -> list[Shelved]:
@@ -32,6 +33,10 @@ def models_of(person: Person, paradigm: str | None = None, simulated: bool = Tru
             found.append(open_model(path))
     found = [each for each in found if paradigm in (None, each.model.paradigm)]
     return [each for each in found if simulated or not each.model.findings.simulated]
+
+
+def usual_model(person: Person, paradigm: str, simulated: bool) -> Model | None:
+    return next((each.model for each in models_of(person, paradigm, simulated)), None)
 
 
 def default_model(person: Person, paradigm: str, simulated: bool = True) -> Shelved:

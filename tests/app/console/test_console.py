@@ -86,7 +86,7 @@ class Operator:
         self.workspace.options["speller"] = replace(self.workspace.options["speller"], text="HI", repetitions=None)
         self.click(self.calibrate.next, self.use)
         self.begin(self.use)
-        self.reach(self.use)
+        self.wait(self.use.result.isVisible)
         assert self.use.outcome.text() == "HI"
 
 
@@ -138,6 +138,17 @@ def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
     next_day.console.close()
 
 
+def test_starting_now_types_and_leaves_a_model(operator):
+    operator.workspace.options["speller"] = SpellerOptions(text="HI THERE", look_s=0.5)
+    operator.connect("The simulator")
+    operator.click(operator.signal.next, operator.calibrate)
+    operator.click(operator.calibrate.start_now, operator.console.running)
+    operator.click(operator.console.running.pause)
+    operator.wait(operator.use.result.isVisible)
+    assert operator.use.outcome.text() == "HI THERE"
+    assert [each.model.findings.self_taught for each in operator.workspace.models()] == [True]
+
+
 def test_imagery(operator, qtbot):
     operator.connect("The simulator")
     operator.click(operator.signal.next, operator.calibrate)
@@ -149,7 +160,7 @@ def test_imagery(operator, qtbot):
     operator.click(operator.calibrate.next, operator.use)
     operator.begin(operator.use)
     operator.wait(lambda: [name for name, _ in operator.console.running.panel.evidence.entries] == ["left", "right"])
-    operator.reach(operator.use)
+    operator.wait(operator.use.result.isVisible)
     assert "of 3 targets hit" in operator.use.outcome.text()
 
 

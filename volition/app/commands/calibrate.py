@@ -30,7 +30,10 @@ def calibrate(
     ] = None,
     classes: Annotated[str, Option(help="The movements to cue in a live run.", rich_help_panel=IMAGERY)] = "left,right",
     trial_seconds: Annotated[float, o.number("Seconds of imagery in each live trial.", 1.5, 10, IMAGERY)] = 4.0,
-    transfer: Annotated[Path | None, Option(help="Other people's imagery recordings, one subfolder each.")] = None,
+    feedback: Annotated[
+        bool, Option("--feedback", help="Move a cursor from the first live trials on.", rich_help_panel=IMAGERY)
+    ] = False,
+    transfer: Annotated[Path | None, Option(help="Other people's recordings, one subfolder each.")] = None,
     band: o.Band = None,
     labels: Annotated[
         str | None,
@@ -49,7 +52,7 @@ def calibrate(
     from volition.app.commands.shared import terminal
     from volition.calibration.runs import Request
     from volition.paradigms.calibrating import Destination
-    from volition.paradigms.running import Plan
+    from volition.paradigms.running import Plan, with_earlier
     from volition.paradigms.table import every_paradigm, named
     from volition.paradigms.vigilance.runs import VigilanceOptions
 
@@ -73,10 +76,11 @@ def calibrate(
         chosen = named(request.paradigm) if request.paradigm else every_paradigm()[0]
         offered = (
             replace(speller, characters=characters),
-            replace(imagery, classes=classes, trial_s=trial_seconds),
+            replace(imagery, classes=classes, trial_s=trial_seconds, feedback=feedback),
             VigilanceOptions(minutes),
         )
         recorded = terminal.run(setup, Plan(chosen, chosen.only_own(offered))).recorder.path
+        request = with_earlier(request, chosen, setup)
     destination = Destination(setup.subject, output, setup.overwrite, report)
     fitted = terminal.fit([recorded] if recorded else recordings or [], request, destination)
     if as_json and fitted.model.findings.better_than_chance is False:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 @groups.with_options(speller=groups.speller)
 def demo(
     paradigm: Annotated[str, Argument(help="speller, imagery or vigilance.")] = "speller",
+    no_calibration: o.NoCalibration = False,
     method: o.Method = "auto",
     confidence: o.Confidence = None,
     response: o.Response = 1.0,
@@ -45,12 +46,18 @@ def demo(
         "synthetic", SourceSettings(seed=seed), response=response, subject=person, headless=headless, screen=screen
     )
     script = chosen.demo(chosen.only_own([replace(speller, confidence=confidence)]), not headless)
+    if no_calibration:
+        output.tell("A simulated person starts with no calibration.")
+        terminal.print_outcome(terminal.use(setup, chosen, groups.Start(None, True, method), script.use), as_json)
+        return
     output.tell("A simulated person calibrates.")
     first = terminal.run(
         replace(setup, headless=headless or script.hidden_calibration), Plan(chosen, script.calibration)
     )
     fitted = terminal.fit([first.recorder.path], request, Destination(person))
-    output.tell(f"{fitted.verdict.text}\nReport: {fitted.report}")
-    outcome = terminal.use(replace(setup.reseeded(), duration_s=script.duration_s), chosen, fitted.path, script.use)
+    output.tell(fitted.verdict.text)
+    outcome = terminal.use(
+        replace(setup.reseeded(), duration_s=script.duration_s), chosen, groups.Start(fitted.path), script.use
+    )
     written = {**outcome.written, "model": fitted.path, "report": fitted.report}
     terminal.print_outcome(replace(outcome, written=written), as_json)

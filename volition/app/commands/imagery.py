@@ -11,9 +11,9 @@ if TYPE_CHECKING:
     from volition.paradigms.imagery.runs import ImageryOptions
 
 
-@groups.with_options(setup=groups.setup, options=groups.imagery)
+@groups.with_options(start=groups.start, setup=groups.setup, options=groups.imagery)
 def imagery(
-    model: o.ModelPath = None,
+    start: groups.Start,
     free: Annotated[bool, Option("--free", help="Show only the feedback, with no targets, until you quit.")] = False,
     publish: o.Publish = None,
     smoothing: o.Smoothing = None,
@@ -36,4 +36,4 @@ def imagery(
         threshold=threshold,
         adapt=adapt is not False,
     )
-    terminal.print_outcome(terminal.use(setup, PARADIGM, model, options), as_json)
+    terminal.print_outcome(terminal.use(setup, PARADIGM, start, options), as_json)

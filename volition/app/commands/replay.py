@@ -3,13 +3,15 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from volition.app.commands.shared import groups, output
 from volition.app.commands.shared import options as o
-from volition.app.commands.shared import output
+from volition.basics.files import require_distinct
 
 
+@groups.with_options(start=groups.learning_start)
 def replay(
     recording: Annotated[Path, Argument(help="The recording to decode.")],
-    model: o.ModelPath = None,
+    start: groups.Start,
     show: Annotated[bool, Option("--show", help="Play it in a window.")] = False,
     speed: Annotated[float, o.number("How many times faster than life to show it.", 0.1, 100)] = 1.0,
     repetitions: o.Repetitions = None,
@@ -25,6 +27,7 @@ def replay(
     rate: o.Rate = None,
     unit: o.Unit = None,
     subject: o.Subject = "default",
+    force: o.Force = False,
     as_json: o.Json = False,
 ) -> None:
     """Decode a recording through the live engine."""
@@ -32,7 +35,7 @@ def replay(
     from volition.calibration.runs import read_run
     from volition.drivers.intake.reading import Reading
     from volition.paradigms.decoders import Overrides
-    from volition.paradigms.replaying import model_for, prepare
+    from volition.paradigms.replaying import model_for, prepare, prepare_uncalibrated
     from volition.speller.layout_file import load_layout
     from volition.store.home import Person
     from volition.store.models import load_model
@@ -40,21 +43,29 @@ def replay(
     keys, warnings = load_layout(layout) if layout else (None, [])
     output.warn(warnings)
     overrides = Overrides(repetitions, confidence, language, keys.pages if keys else None, smoothing, threshold, adapt)
-    reading, given = Reading(channels, stream, events, rate, unit), load_model(model) if model else None
+    reading, given = Reading(channels, stream, events, rate, unit), load_model(start.model) if start.model else None
+    keeping = terminal.keeping(start, Person(subject), force, reading)
+    require_distinct(recording, start.output)
     if show:
         from volition.app.stage.startup import application
 
         application()
     with output.progress_bar("Replaying") as progress:
         run = read_run(recording, reading)
-        used = given or model_for(run, Person(subject))
-        output.warn(used.findings.cautions)
-        replayed = prepare(run, used, reading, overrides)
+        if start.no_calibration or (run.recording.settings.uncalibrated and not given):
+            replayed = prepare_uncalibrated(run, overrides)
+            keeping.check(replayed.paradigm)
+        else:
+            used = given or model_for(run, Person(subject))
+            output.warn(used.findings.cautions)
+            replayed = prepare(run, used, reading, overrides)
         if show:
             from volition.app.console.views.replay import show_replay
 
             show_replay(replayed.player(), speed)
         outcome = replayed.outcome() if show else replayed.decode(progress)
+        if start.no_calibration:
+            outcome = outcome.with_model(*keeping.keep(replayed.paradigm, replayed.decoder, lambda: run, progress))
     output.warn(outcome.warnings)
     if remark := outcome.result.remark():
         output.tell(remark)

@@ -12,9 +12,9 @@ if TYPE_CHECKING:
     from volition.paradigms.speller.options import SpellerOptions
 
 
-@groups.with_options(setup=groups.setup, speller=groups.speller)
+@groups.with_options(start=groups.learning_start, setup=groups.setup, speller=groups.speller)
 def spell(
-    model: o.ModelPath = None,
+    start: groups.Start,
     confidence: o.Confidence = None,
     selections: Annotated[int | None, Option(help="Stop after this many selections.", min=1, max=1_000_000)] = None,
     adapt: o.Adapt = None,
@@ -39,4 +39,4 @@ def spell(
         transcript=transcript,
         publish=publish,
     )
-    terminal.print_outcome(terminal.use(setup, PARADIGM, model, options), as_json)
+    terminal.print_outcome(terminal.use(setup, PARADIGM, start, options), as_json)

@@ -23,4 +23,4 @@ def vigilance(
     from volition.paradigms.vigilance.runs import VigilanceOptions
 
     options = VigilanceOptions(smoothing_s=smoothing, threshold=threshold, publish=publish)
-    terminal.print_outcome(terminal.use(setup, PARADIGM, model, options), as_json)
+    terminal.print_outcome(terminal.use(setup, PARADIGM, groups.Start(model), options), as_json)

@@ -25,7 +25,7 @@ from volition.app.console.workspace import Workspace
 from volition.app.interrupts import on_interrupt
 from volition.app.stage.startup import application
 from volition.basics.errors import VolitionError
-from volition.calibration.runs import Progress
+from volition.calibration.runs import Progress, Request
 from volition.drivers.intake.reading import Reading
 from volition.live.player import Player
 from volition.live.session import Session
@@ -41,14 +41,15 @@ class Console(QWidget):
         self.setObjectName("window")
         self.setWindowTitle("Volition")
         self.setStyleSheet(theme.STYLE)
-        calibrate = CalibratePage(self)
+        use = UsePage(self)
+        calibrate = CalibratePage(self, use.begin)
         self.pages: dict[str, Page] = {
             "Person": PersonPage(self),
             "Source": SourcePage(self),
             "Signal": SignalPage(self),
             "Calibrate": calibrate,
-            "Use": UsePage(self),
-            "Files": FilesPage(self, lambda path: calibrate.fit(path, Reading())),
+            "Use": use,
+            "Files": FilesPage(self, lambda path: calibrate.fit(path, Request())),
         }
         self.running, self.busy, self.replaying = RunPage(self), BusyPage(self), ReplayPage(self)
         self.stack, self.steps = QStackedWidget(), QListWidget()

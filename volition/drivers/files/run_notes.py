@@ -17,5 +17,6 @@ class RunNotes:
     delay_s: float | None = None  # The source's measured delay.
     events: str | None = None
     model: str | None = None  # The identity of the model that decoded it.
+    uncalibrated: bool | None = None  # It was decoded with no model.
     decoding: Plain | None = None
     stimulus: Plain | None = None

@@ -5,9 +5,9 @@ from dataclasses import replace
 from volition.calibration.imagery.fitter import FITTER
 from volition.evaluation.imagery import COMPARISON
 from volition.paradigms.controls import Choice, Switch
-from volition.paradigms.imagery.replay import replay_decoder, scenery
-from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_use
-from volition.paradigms.record import Demo, Paradigm
+from volition.paradigms.imagery.replay import replay_decoder, scenery, uncalibrated_decoder
+from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_uncalibrated, begin_use
+from volition.paradigms.record import Demo, Paradigm, Uncalibrated
 from volition.signals.events import Cue
 
 _CLASSES = (
@@ -34,10 +34,19 @@ PARADIGM = Paradigm(
     scenery=scenery,
     demo=_demo,
     comparison=COMPARISON,
+    uncalibrated=Uncalibrated(
+        begin_uncalibrated,
+        uncalibrated_decoder,
+        "Starting now takes five seconds of rest, but steers only by left and right hand, and less surely. "
+        "Calibrating takes a few minutes, and fits this person.",
+    ),
     goal="Steer by imagined movement",
     doing="Steering",
     instructions="An arrow asks for a movement. The person imagines how it feels, without moving. "
-    "This takes about five minutes.",
-    calibration_controls=(Choice("classes", "&Movements", _CLASSES),),
+    "This takes two to five minutes.",
+    calibration_controls=(
+        Choice("classes", "&Movements", _CLASSES),
+        Switch("feedback", "Give &feedback from the first trials on"),
+    ),
     use_controls=(Switch("free", "Show only the &feedback, with no targets"),),
 )

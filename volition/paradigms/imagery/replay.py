@@ -7,6 +7,7 @@ from volition.calibration.runs import Run
 from volition.imagery.control import places_of
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.task import ImageryScene, with_feedback
+from volition.imagery.uncalibrated import UncalibratedDecoder
 from volition.live.player import Scenery, Sight
 from volition.paradigms.decoders import Overrides, recorded_settings
 from volition.paradigms.imagery.runs import make_decoder
@@ -17,6 +18,10 @@ from volition.store.models import Model
 
 def replay_decoder(model: Model, run: Run, overrides: Overrides) -> ImageryDecoder:
     return make_decoder(model, run.recording.info, recorded_settings(ImagerySettings, run, "imagery", overrides))
+
+
+def uncalibrated_decoder(run: Run, overrides: Overrides) -> ImageryDecoder:
+    return UncalibratedDecoder(run.recording.info, recorded_settings(ImagerySettings, run, "imagery", overrides))
 
 
 def scenery(run: Run, decoder: ImageryDecoder | None) -> Scenery:

@@ -2,11 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import to_plain, updated
+from volition.calibration.imagery.learning_curve import MOST_EACH, has_levelled_off
+from volition.calibration.runs import Run
 from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header
 from volition.drivers.lsl.outlets import Outlet
@@ -16,11 +19,14 @@ from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.imagery.scorers import total_scores
 from volition.imagery.task import ImageryTask
+from volition.imagery.uncalibrated import REST_S, UncalibratedDecoder
 from volition.live.observer import Observer
 from volition.live.rig import Rig
 from volition.live.session import Live, Session
 from volition.paradigms.decoders import trying
+from volition.paradigms.imagery.coach import Coach
 from volition.paradigms.record import RunOptions
+from volition.paradigms.reviewing import Reviewer
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
 from volition.store.models import Model
@@ -36,6 +42,7 @@ class ImageryOptions(RunOptions):
     threshold: float | None = None
     adapt: bool = True
     free: bool = False
+    feedback: bool = False
 
     @property
     def is_self_paced(self) -> bool:
@@ -59,21 +66,43 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:
         raise VolitionError(f"--classes {options.classes!r} must name two to four classes, like left,right,feet.")
     if options.trials and options.trials < (fewest := 4 * len(classes)):
         raise VolitionError(f"--trials {options.trials} is too few for {len(classes)} classes. Use {fewest} or more.")
-    session = rig.session("imagery-calibration", RunNotes(paradigm="imagery"))
+    session, classes = rig.session("imagery-calibration", RunNotes(paradigm="imagery")), sorted(classes)
+    coach = Coach(rig.info, classes) if options.feedback else None
+
+    def judge(run: Run) -> bool:
+        if coach:
+            coach.learn(run)
+        return options.trials is None and has_levelled_off(run)
+
+    reviewer = Reviewer(rig, judge) if (coach or options.trials is None) and not rig.setup.markers else None
+    session.observers += filter(None, [coach, reviewer])
     task = ImageryTask(classes, options.trial_s, options.rest_s, session.hold, rig.setup.settings.seed)
-    return Live(session, task.calibrate(20 * len(classes) if options.trials is None else options.trials))
+    trials = MOST_EACH * len(classes) if options.trials is None else options.trials
+    steps = task.calibrate(trials, reviewer.enough if reviewer else None, lambda: coach.decoder if coach else None)
+    return Live(session, chain(task.rest(REST_S if coach and trials else 0), steps))
 
 
 def begin_use(rig: Rig, model: Model, options: ImageryOptions) -> Live:
+    return _begin_steering(rig, make_decoder(model, rig.info, _settings(rig, options)), model, options)
+
+
+def begin_uncalibrated(rig: Rig, options: ImageryOptions) -> Live:
+    return _begin_steering(rig, UncalibratedDecoder(rig.info, _settings(rig, options)), None, options)
+
+
+def _settings(rig: Rig, options: ImageryOptions) -> ImagerySettings:
     is_endless = options.free or rig.setup.markers
-    settings = updated(ImagerySettings(), replace(options, trials=options.trials or (None if is_endless else 20)))
-    decoder = make_decoder(model, rig.info, settings)
-    session = rig.session("imagery", RunNotes(paradigm="imagery", decoding=to_plain(settings)), decoder, model)
+    return updated(ImagerySettings(), replace(options, trials=options.trials or (None if is_endless else 20)))
+
+
+def _begin_steering(rig: Rig, decoder: ImageryDecoder, model: Model | None, options: ImageryOptions) -> Live:
+    session = rig.session("imagery", RunNotes(paradigm="imagery", decoding=to_plain(decoder.settings)), decoder, model)
     if options.publish:
         session.observers.append(_Publisher(session, decoder, options.publish))
     classes, trial_s = decoder.parameters.classes, decoder.parameters.tuning.trial_s
     task = ImageryTask(classes, trial_s, options.rest_s, session.hold, rig.setup.settings.seed)
-    return Live(session, task.free(decoder) if options.free else task.steer(decoder))
+    steps = task.free(decoder) if options.free else task.steer(decoder)
+    return Live(session, steps if model else chain(task.rest(REST_S), steps))
 
 
 class _Publisher(Observer):

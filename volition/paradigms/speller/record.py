@@ -7,11 +7,12 @@ from babel import Locale
 from volition.calibration.speller.fitter import FITTER
 from volition.evaluation.speller import COMPARISON
 from volition.paradigms.controls import Choice, Switch
-from volition.paradigms.record import Demo, Paradigm
+from volition.paradigms.record import Demo, Paradigm, Uncalibrated
 from volition.paradigms.speller.options import SpellerOptions
-from volition.paradigms.speller.replay import replay_decoder, scenery
-from volition.paradigms.speller.runs import begin_calibration, begin_use
+from volition.paradigms.speller.replay import replay_decoder, scenery, self_labelled, uncalibrated_decoder
+from volition.paradigms.speller.runs import begin_calibration, begin_uncalibrated, begin_use
 from volition.signals.events import Flash
+from volition.speller.decoder import FlashDecoder
 from volition.speller.language import languages
 
 _STYLES = (("Brighten", "brighten"), ("Turn green", "colour"), ("Show a face", "face"))
@@ -38,7 +39,7 @@ def _demo(options: SpellerOptions, is_watched: bool) -> Demo[SpellerOptions]:
     return Demo(calibration, replace(options, learn_words=False))
 
 
-PARADIGM = Paradigm(
+PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
     name="speller",
     place=1,
     stimulus=Flash,
@@ -50,6 +51,13 @@ PARADIGM = Paradigm(
     scenery=scenery,
     demo=_demo,
     comparison=COMPARISON,
+    uncalibrated=Uncalibrated(
+        begin_uncalibrated,
+        uncalibrated_decoder,
+        "Starting now needs no calibration: the first letters are slow and may be wrong, and typing speeds up as "
+        "Volition learns. Calibrating takes a few minutes, but works for more people.",
+        self_labelled,
+    ),
     goal="Type with the speller",
     doing="Typing",
     instructions="A key is framed. The person looks at it, and silently counts each time it flashes. "

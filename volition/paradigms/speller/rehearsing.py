@@ -11,7 +11,8 @@ from volition.basics.text import read_text
 from volition.calibration.runs import Progress, Run
 from volition.calibration.speller.fitter import held_out_scores
 from volition.calibration.speller.flashes import labelled_flashes
-from volition.calibration.speller.methods import METHODS
+from volition.calibration.speller.methods import METHODS, method_named
+from volition.calibration.speller.starts import starts_for
 from volition.drivers.intake.reading import Reading
 from volition.paradigms.decoders import Overrides
 from volition.paradigms.replaying import prepare
@@ -19,7 +20,7 @@ from volition.paradigms.speller.arrangement import Arrangement
 from volition.paradigms.speller.options import goal_of
 from volition.paradigms.speller.words import plain_text
 from volition.signals.events import Flash
-from volition.speller.decoder import SpellerDecoder
+from volition.speller.calibrated import SpellerDecoder
 from volition.speller.layout import Layout
 from volition.speller.prediction.sources import Prospects
 from volition.speller.rehearsal import Effort, Rehearsal, Responses
@@ -85,7 +86,7 @@ def responses_of(run: Run, model: Model, reading: Reading) -> tuple[Responses, l
     flashes = labelled_flashes([run], model.frontend)
     was_seen = run.fingerprint.hex()[:16] in (model.options.recordings or ())
     if (was_seen or np.allclose(flashes.scales, decoder.parameters.scales)) and model.method in METHODS:
-        scores = held_out_scores(flashes, model.method)
+        scores = held_out_scores(flashes, method_named(model.method, starts_for(model.frontend)))
         return Responses(scores, flashes.is_target, decoder.parameters.score_model), warnings
     replay.decode()
     labels = [event.is_target for event in run.events if isinstance(event, Flash)]

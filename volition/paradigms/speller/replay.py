@@ -1,5 +1,6 @@
 """The speller in a replay."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from volition.basics.errors import VolitionError
@@ -9,32 +10,62 @@ from volition.paradigms.decoders import Overrides, extra_delay, recorded_setting
 from volition.paradigms.speller.runs import make_decoder
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.scenes import Scene
-from volition.speller.decoder import SpellerDecoder
+from volition.speller.decoder import FlashDecoder
 from volition.speller.language import language_code
 from volition.speller.layout import Layout
 from volition.speller.layout_file import for_key_count
+from volition.speller.learning.decoder import LearningDecoder
 from volition.speller.prediction.first_predictor import FirstPredictor
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.sources import Predicted, Recorded
 from volition.speller.selector import Language
-from volition.speller.settings import SpellerSettings
+from volition.speller.settings import RULES, SpellerSettings
 from volition.speller.task import scene_of
 from volition.speller.typist import Typist
 from volition.store.models import Model
+from volition.store.settings import Settings
 
 _FLASH_S = 0.1
 
 
-def replay_decoder(model: Model, run: Run, overrides: Overrides) -> SpellerDecoder:
+def replay_decoder(model: Model, run: Run, overrides: Overrides) -> FlashDecoder:
     notes = run.recording.settings
     if notes.paradigm is None and not any(isinstance(event, Flash) for event in run.events):
         raise VolitionError(f"There are no flashes for a speller model to score. {unknown_markers(run, Flash)}")
-    settings = recorded_settings(SpellerSettings, run, "speller", overrides)
-    if overrides.confidence is not None:
-        settings = replace(settings, repetitions=overrides.repetitions)
+    settings = replace(_settings(run, overrides), uncalibrated=False)
     if notes.model != model.identity:
         settings = replace(settings, shift_s=extra_delay(model, run.source, notes.delay_s))
     return make_decoder(model, run.recording.info, settings, _language(run, settings, overrides))
+
+
+def uncalibrated_decoder(run: Run, overrides: Overrides) -> LearningDecoder:
+    notes = run.recording.settings
+    if not notes.uncalibrated and not any(isinstance(event, Flash) and event.keys for event in run.events):
+        raise VolitionError(
+            f"The markers of {run.name} do not say which keys flashed, so nothing can be learnt without their labels. "
+            "Calibrate from it instead."
+        )
+    settings = _settings(run, overrides)
+    language = _language(run, settings, overrides)
+    if not notes.uncalibrated:
+        delay_s = Settings.load().delays_s.get(run.source) if notes.delay_s is None else notes.delay_s
+        settings = replace(settings, uncalibrated=True, rules=RULES, delay_s=delay_s)
+    return LearningDecoder(run.recording.info, settings, language)
+
+
+def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
+    if not (isinstance(decoder, LearningDecoder) and decoder.learner.has_found_response):
+        return None
+    run, labels = read(), decoder.learner.labels()
+    events = (
+        replace(each, is_target=labels.get(each.time_s)) if isinstance(each, Flash) else each for each in run.events
+    )
+    return replace(run, events=tuple(events))
+
+
+def _settings(run: Run, overrides: Overrides) -> SpellerSettings:
+    settings = recorded_settings(SpellerSettings, run, "speller", overrides)
+    return settings if overrides.confidence is None else replace(settings, repetitions=overrides.repetitions)
 
 
 def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Language | None:
@@ -49,7 +80,7 @@ def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Lang
     return lambda layout: recorded
 
 
-def scenery(run: Run, decoder: SpellerDecoder | None) -> Scenery:
+def scenery(run: Run, decoder: FlashDecoder | None) -> Scenery:
     pages = recorded_settings(SpellerSettings, run, "speller").layout
     key_count = next((event.key_count for event in run.events if isinstance(event, SelectionStart)), 0)
     blank = Typist(Layout.of(pages) if pages else for_key_count(key_count)) if key_count else None

@@ -3,9 +3,12 @@
 import functools
 import inspect
 from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from volition.app.commands.shared import options as o
+from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
     from volition.drivers.source import SourceSettings
@@ -115,3 +118,32 @@ def imagery(trials: o.Trials = None, rest_seconds: o.RestSeconds = 3.5) -> "Imag
     from volition.paradigms.imagery.runs import ImageryOptions
 
     return ImageryOptions(trials, rest_seconds)
+
+
+@dataclass(frozen=True)
+class Start:
+    """What a run decodes with: a model, the person's usual one, or none."""
+
+    model: Path | None = None
+    no_calibration: bool = False
+    method: str = "auto"
+    output: Path | None = None
+
+    def __post_init__(self) -> None:
+        if self.model and self.no_calibration:
+            raise VolitionError("--no-calibration uses no model. Leave it or --model out.")
+        if not self.no_calibration and (self.method != Start.method or self.output):
+            raise VolitionError("--method and --output are for what --no-calibration learns. Leave them out.")
+
+
+def start(model: o.ModelPath = None, no_calibration: o.NoCalibration = False) -> Start:
+    return Start(model, no_calibration)
+
+
+def learning_start(
+    model: o.ModelPath = None,
+    no_calibration: o.NoCalibration = False,
+    method: o.LearntMethod = "auto",
+    output: o.LearntOutput = None,
+) -> Start:
+    return Start(model, no_calibration, method, output)

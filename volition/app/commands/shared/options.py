@@ -107,7 +107,10 @@ Events = Annotated[
 Trials = Annotated[
     int | None,
     Option(
-        help="Imagery trials. Default: 20 a class to calibrate, 20 in use.", min=0, max=10_000, rich_help_panel=IMAGERY
+        help="Imagery trials. Default: 20 in use; to calibrate, until more add little.",
+        min=0,
+        max=10_000,
+        rich_help_panel=IMAGERY,
     ),
 ]
 RestSeconds = Annotated[float, number("Seconds between imagery trials.", 0.2, 60, under=IMAGERY)]
@@ -146,4 +149,9 @@ Drift = Annotated[
 Band = Annotated[
     str | None,
     Option(help="The imagery band in Hz, or auto to choose it by r². Default: 8-30.", rich_help_panel=IMAGERY),
+]
+NoCalibration = Annotated[bool, Option("--no-calibration", help="Start with no model, and learn during use.")]
+LearntMethod = Annotated[str, Option("--method", help="With --no-calibration: how to fit the model that is saved.")]
+LearntOutput = Annotated[
+    Path | None, Option("--output", help="With --no-calibration: where to save it. Default: the person's folder.")
 ]

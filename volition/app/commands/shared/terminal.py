@@ -5,18 +5,22 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from volition.app.commands.shared import output
+from volition.app.commands.shared.groups import Start
 from volition.app.interrupts import on_interrupt
 from volition.calibration.runs import Request
+from volition.drivers.intake.reading import Reading
 from volition.live.headless import POLL_S, keep_time, simulate
 from volition.live.observer import Observer
 from volition.live.rig import Rig, Setup, VirtualClock, open_rig
 from volition.live.session import Live, Session
 from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
 from volition.paradigms.record import RunOptions
-from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_use
+from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_uncalibrated, plan_use
+from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Decision
 from volition.signals.scenes import Steps
+from volition.store.home import Person
 
 
 def record(setup: Setup, start: Callable[[Rig], Live]) -> Session:
@@ -49,12 +53,23 @@ def run(setup: Setup, plan: Plan) -> Session:
     return record(plan.suited(setup), lambda rig: begin(rig, plan))
 
 
-def use(setup: Setup, paradigm: AnyParadigm, model: Path | None, options: RunOptions) -> Outcome:
-    plan = plan_use(paradigm, options, model, setup)
+def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions) -> Outcome:
+    if start.no_calibration:
+        plan = plan_uncalibrated(
+            paradigm, options, keeping(start, setup.subject, setup.overwrite, setup.reading), setup
+        )
+    else:
+        plan = plan_use(paradigm, options, start.model, setup)
     session = run(setup, plan)
-    outcome, told = outcome_of(session, plan, setup), session.health.warnings + session.health.past_faults
+    with output.progress_bar("Saving") as progress:
+        outcome = outcome_of(session, plan, setup, progress)
+    told = session.health.warnings + session.health.past_faults
     output.warn(warning for warning in outcome.warnings if warning not in told)
     return outcome
+
+
+def keeping(start: Start, person: Person, overwrite: bool, reading: Reading) -> Keeping:
+    return Keeping(Request(None, start.method, reading), Destination(person, start.output, overwrite))
 
 
 def fit(paths: Sequence[Path], request: Request, destination: Destination) -> Fitted:
@@ -65,6 +80,8 @@ def fit(paths: Sequence[Path], request: Request, destination: Destination) -> Fi
 
 
 def print_outcome(outcome: Outcome, as_json: bool) -> None:
+    if report := outcome.written.get("report"):
+        output.tell(f"Model: {outcome.written['model']}\nReport: {report}")
     output.result(as_json, outcome.to_plain(), outcome.describe())
 
 

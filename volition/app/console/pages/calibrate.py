@@ -1,5 +1,6 @@
 """Step 4: calibrate, and hear how it went."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from PyQt5.QtCore import QUrl
@@ -13,12 +14,13 @@ from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
 from volition.live.session import Session
 from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
-from volition.paradigms.running import Plan
+from volition.paradigms.running import Plan, plan_uncalibrated, with_earlier
+from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import every_paradigm, named
 
 
 class CalibratePage(Page):
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: Host, use: Callable[[Plan, int | None], None]) -> None:
         super().__init__(
             host,
             "Calibrate",
@@ -35,12 +37,22 @@ class CalibratePage(Page):
             ("Mar&kers", self.events),
         )
         self._explained = label()
-        self.start = button("&Start calibration", self._start, main=True)
+        self._use, self._trade_off = use, label("", "quiet")
+        self.start, self.start_now = button("&Calibrate", self._start, main=True), button("&Start now", self._start_now)
         self.headline, self.verdict = label("", "heading"), label()
         self.report = button("Open the &report", self._open_report)
         self.next = button("&Next: use", lambda: host.go("Use"), main=True)
         self.result = card(self.headline, self.verdict, row(None, self.report, self.next))
-        self.arrange(card(self._form, *self.forms.values(), self._explained, row(None, self.start)), self.result, None)
+        self.arrange(
+            card(
+                self._form,
+                *self.forms.values(),
+                self._explained,
+                row(self._trade_off, self.start_now, self.start, stretch=(1, 0, 0)),
+            ),
+            self.result,
+            None,
+        )
         self.fitted: Fitted | None = None
         self.paradigm.currentIndexChanged.connect(self._show_fields)
 
@@ -52,11 +64,11 @@ class CalibratePage(Page):
         self._show_fields()
         self.start.setFocus()
 
-    def fit(self, recording: Path, reading: Reading) -> None:
+    def fit(self, recording: Path, request: Request) -> None:
         destination = Destination(self.workspace.person)
         self.host.work(
             "Fitting the model",
-            lambda progress: fit_and_save([recording], Request(reading=reading), destination, progress),
+            lambda progress: fit_and_save([recording], request, destination, progress),
             self._fitted,
         )
 
@@ -67,19 +79,33 @@ class CalibratePage(Page):
         for name, options in self.forms.items():
             options.setVisible(live and name == chosen.name)
         self._explained.setText(chosen.instructions if live else "The model is fitted from the recording.")
+        self.start_now.setVisible(live and chosen.uncalibrated is not None)
+        self._trade_off.setText(chosen.uncalibrated.trade_off if live and chosen.uncalibrated else "")
+
+    def _start_now(self) -> None:
+        workspace, paradigm = self.workspace, named(self.paradigm.currentData())
+        assert workspace.rig
+        setup, options = workspace.rig.setup, self.forms[paradigm.name].applied_to(workspace.options_for(paradigm))
+        keeping = Keeping(Request(reading=setup.reading), Destination(workspace.person))
+        self._use(plan_uncalibrated(paradigm, options, keeping, setup), self.screen_choice.currentData())
 
     def _start(self) -> None:
         workspace, rig = self.workspace, self.workspace.rig
         assert rig
         if workspace.recording:
-            self.fit(workspace.recording, Reading(rig.setup.channels, events=self.events.text().strip() or None))
+            self.fit(
+                workspace.recording,
+                Request(reading=Reading(rig.setup.channels, events=self.events.text().strip() or None)),
+            )
             return
         paradigm = named(self.paradigm.currentData())
         options = self.forms[paradigm.name].applied_to(paradigm.own(workspace.options.values()))
         self.host.run(Plan(paradigm, options), self.screen_choice.currentData(), self._recorded)
 
     def _recorded(self, session: Session) -> None:
-        self.fit(session.recorder.path, Reading())
+        assert self.workspace.rig
+        paradigm = named(self.paradigm.currentData())
+        self.fit(session.recorder.path, with_earlier(Request(), paradigm, self.workspace.rig.setup))
         if session.health.warnings:
             complain(self, "\n".join(session.health.warnings))
 

@@ -45,7 +45,7 @@ class RunPage(Page):
         self.stage.finished.connect(self.finish)
         # Drawing just after a picture has appeared leaves the most time before the next is due.
         self.stage.at_ease.connect(lambda: self._refresh(_REFRESH_S))
-        title = plan.paradigm.doing if plan.shelved else "Calibrating"
+        title = "Calibrating" if plan.is_calibration else plan.paradigm.doing
         self.title.setText(f"{title}, with a simulated person" if rig.setup.simulated else title)
         self.panel.evidence.entries = []
         self._timer.start(200)

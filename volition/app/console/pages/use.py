@@ -1,5 +1,7 @@
 """Step 5: type, or steer."""
 
+from functools import partial
+
 from PyQt5.QtCore import Qt
 
 from volition.app.console.page import Host, Page, form, list_screens, show_field
@@ -8,7 +10,7 @@ from volition.app.console.theme import button, card, choices, label, row
 from volition.app.console.views.options_form import OptionsForm
 from volition.app.stage.startup import application
 from volition.live.session import Session
-from volition.paradigms.running import Plan, outcome_of, plan_use
+from volition.paradigms.running import Outcome, Plan, outcome_of, plan_use
 from volition.paradigms.table import every_paradigm, named
 
 
@@ -58,13 +60,19 @@ class UsePage(Page):
         paradigm = named(shelved.model.paradigm)
         options = self.forms[paradigm.name].applied_to(workspace.options_for(paradigm))
         workspace.remember(options)
-        plan = plan_use(paradigm, options, shelved.path, rig.setup)
-        self.host.run(plan, self.screen_choice.currentData(), lambda session: self._finished(session, plan))
+        self.begin(plan_use(paradigm, options, shelved.path, rig.setup), self.screen_choice.currentData())
 
-    def _finished(self, session: Session, plan: Plan) -> None:
+    def begin(self, plan: Plan, screen: int | None) -> None:
         assert self.workspace.rig
+        setup = self.workspace.rig.setup
+
+        def conclude(session: Session) -> None:
+            self.host.work("Saving", partial(outcome_of, session, plan, setup), self._finished)
+
+        self.host.run(plan, screen, conclude)
+
+    def _finished(self, outcome: Outcome) -> None:
         self.host.go("Use")
-        outcome = outcome_of(session, plan, self.workspace.rig.setup)
         self._text = outcome.describe()
         self.outcome.setText(self._text.rpartition("\n")[2][-400:] or "Nothing was typed.")
         self._notes.setText("\n".join(["The run is saved under Files.", *outcome.warnings]))
