@@ -3,6 +3,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
 
+# Without cached bytecode, each process that a test starts would spend seconds on compiling.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo console test quick lint bench wheel lowest lock screenshots
 
 demo: .venv/.installed
