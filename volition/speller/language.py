@@ -62,19 +62,27 @@ def frequencies(code: str) -> dict[str, float]:
     }
 
 
-def language_code(name: str) -> str:
-    """``en`` for ``EN``, ``en-GB`` or ``en_US``."""
-    return re.split(r"[-_.]", name.strip().lower())[0]
-
-
 def alphabet(code: str) -> str:
-    """The letters in real use, in the order of their code points."""
+    """The letters in real use, each accented one after its plain one."""
     shares: defaultdict[str, float] = defaultdict(float)
     for word, share in frequencies(code).items():
         for letter in word.replace("'", ""):
             shares[letter] += share
     script = unicodedata.name(max(shares, key=shares.__getitem__)).split()[0]
     least = 5e-5 * sum(shares.values())
-    return "".join(
-        sorted(c for c, share in shares.items() if share > least and unicodedata.name(c, "").startswith(script))
-    )
+    letters = (c for c, share in shares.items() if share > least and unicodedata.name(c, "").startswith(script))
+    return "".join(sorted(letters, key=lambda letter: (unaccented(letter), letter)))
+
+
+def sentence_case(text: str, code: str) -> str:
+    """For text from keys that have only capitals. A word that has small letters stays as it is."""
+
+    def cased(word: re.Match[str]) -> str:
+        if not word[0].isupper():
+            return word[0]
+        small = lower(word[0], code) if code == "tr" else word[0].lower()
+        is_first = re.search(r"(^|[.?!]\s|\n)\W*$", text[: word.start()])
+        is_i = code in ("en", "none") and small.partition("'")[0] == "i"
+        return word[0][0] + small[1:] if is_first or is_i else small
+
+    return re.sub(r"[^\W_]+(?:'[^\W_]+)*", cased, text)

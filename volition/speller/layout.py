@@ -1,27 +1,35 @@
 """The keys of a speller: one or more pages of rows."""
 
 import math
+import re
 import unicodedata
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 from volition.basics.errors import VolitionError
+from volition.basics.translation import N_
 
 SPACE, BACKSPACE, WORD, BLANK = "{space}", "{backspace}", "{word}", "{blank}"
 PAUSE, SPEAK, COPY, CLEAR, MORE = "{pause}", "{speak}", "{copy}", "{clear}", "{more}"
+CALL, ENTER, RECENT = "{call}", "{enter}", "{recent}"
 LABELS = {
     SPACE: "_",
     BACKSPACE: "⌫",
     WORD: "",
+    RECENT: "",
     BLANK: "",
-    PAUSE: "pause",
-    SPEAK: "speak",
-    COPY: "copy",
-    CLEAR: "clear",
-    MORE: "more",
+    PAUSE: N_("pause"),
+    SPEAK: N_("speak"),
+    COPY: N_("copy"),
+    CLEAR: N_("clear"),
+    MORE: N_("more"),
+    CALL: N_("call"),
+    ENTER: N_("enter"),
 }
-LITERAL = "{text:"
+LITERAL, LINK = "{text:", "{page:"
+_LINK = re.compile(r"\{page:([0-9]{1,3}):(.+)\}", re.DOTALL)  # As it is stored: the page's number, and its name.
 
 Rows = tuple[tuple[str, ...], ...]
 
@@ -33,64 +41,91 @@ class Layout:
     @classmethod
     def of(cls, pages: Sequence[Sequence[Sequence[str]]]) -> "Layout":
         layout = cls(tuple(tuple(tuple(map(str, row)) for row in rows) for rows in pages))
-        if len({(len(rows), len(row)) for rows in layout.pages for row in rows}) != 1 or not layout.key_count:
+        are_whole = all(len({len(row) for row in rows}) == 1 and rows[0] for rows in layout.pages)
+        if not (pages and are_whole) or any((linked_page(key) or 0) >= len(pages) for key in layout.all_keys):
             raise VolitionError("The recording's layout is damaged. Give one with --layout.")
         return layout
 
     @property
     def shape(self) -> tuple[int, int]:
-        return len(self.pages[0]), len(self.pages[0][0])
+        """Of the first page."""
+        return shape_of(self.pages[0])
 
     @property
     def key_count(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def all_keys(self) -> list[str]:
+        return [key for number in range(len(self.pages)) for key in self.page(number)]
+
     def page(self, number: int = 0) -> list[str]:
         return [key for row in self.pages[number] for key in row]
 
-    def in_rows(self, labels: Sequence[str]) -> Rows:
-        columns = self.shape[1]
-        return tuple(tuple(labels[start : start + columns]) for start in range(0, self.key_count, columns))
+    def leads_to(self, key: str, page: int) -> int | None:
+        """The page that a key on ``page`` turns to."""
+        return (page + 1) % len(self.pages) if key == MORE else linked_page(key)
 
     @property
     def speaks(self) -> bool:
-        return any(key == SPEAK or is_phrase(key) for number in range(len(self.pages)) for key in self.page(number))
+        return any(key in (SPEAK, RECENT) or is_phrase(key) for key in self.all_keys)
 
     @cached_property
     def letters(self) -> str:
-        typed = (text_of(key) for page in range(len(self.pages)) for key in self.page(page) if not is_phrase(key))
+        typed = (text_of(key) for key in self.all_keys if not is_phrase(key))
         return "".join(text for text in typed if text and unicodedata.category(text[0])[0] in "LM")
 
 
+def shape_of(rows: Rows) -> tuple[int, int]:
+    return len(rows), len(rows[0])
+
+
+def in_rows(keys: Sequence[str], columns: int) -> Rows:
+    """A last row that is short is filled with blank keys."""
+    filled = [*keys, *[BLANK] * (-len(keys) % columns)]
+    return tuple(tuple(filled[start : start + columns]) for start in range(0, len(filled), columns))
+
+
+def link(page: int, name: str) -> str:
+    return f"{LINK}{page}:{name}}}"
+
+
+def linked_page(key: str) -> int | None:
+    return int(found[1]) if (found := _LINK.fullmatch(key)) else None
+
+
+def is_command(key: str) -> bool:
+    return key in LABELS or linked_page(key) is not None
+
+
 def label_of(key: str) -> str:
-    return LABELS.get(key, text_of(key))
+    return found[2] if (found := _LINK.fullmatch(key)) else LABELS.get(key, text_of(key))
 
 
 def text_of(key: str) -> str:
     """What a key types; nothing for a command."""
-    if key in LABELS:
+    if is_command(key):
         return " " if key == SPACE else ""
     return key[len(LITERAL) : -1] if key.startswith(LITERAL) else key
 
 
 def is_phrase(key: str) -> bool:
-    return key not in LABELS and not key.startswith(LITERAL) and sum(map(str.isalpha, key)) > 1
+    return not is_command(key) and not key.startswith(LITERAL) and sum(map(str.isalpha, key)) > 1
 
 
 def numbered(count: int) -> Layout:
     columns = max(width for width in range(1, math.isqrt(count) + 1) if count % width == 0)
-    names = [str(key + 1) for key in range(count)]
-    return Layout.of([[names[start : start + count // columns] for start in range(0, count, count // columns)]])
+    return Layout.of([in_rows([str(key + 1) for key in range(count)], count // columns)])
 
 
-def with_letters(letters: str, second_page: Sequence[str]) -> Layout:
-    """A layout like the compact one, for another alphabet."""
-    commands = [SPACE, ".", BACKSPACE, MORE, SPEAK, PAUSE]
-    columns = math.ceil(math.sqrt(len(letters) + 10))
-    size = columns * math.ceil((len(letters) + 10) / columns)
-    others = [key for key in second_page if key not in commands]
-    pages = []
-    for keys, filler in ((list(letters), WORD), (others, BLANK)):
-        full = (keys + [filler] * size)[: size - len(commands)] + commands
-        pages.append([full[start : start + columns] for start in range(0, size, columns)])
-    return Layout.of(pages)
+def routes(layout: Layout, start: int) -> dict[int, int | None]:
+    """Each page that can be reached, nearest first, with the key on ``start`` that begins the way there."""
+    found: dict[int, int | None] = {start: None}
+    waiting = deque([start])
+    while waiting:
+        page = waiting.popleft()
+        for index, key in enumerate(layout.page(page)):
+            if (reached := layout.leads_to(key, page)) is not None and reached not in found:
+                found[reached] = index if page == start else found[page]
+                waiting.append(reached)
+    return found

@@ -3,20 +3,42 @@
 import csv
 import re
 import unicodedata
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
 from volition.signals.events import MOST_KEYS
-from volition.speller.layout import BACKSPACE, BLANK, LABELS, LITERAL, MORE, SPACE, WORD, Layout, is_phrase, numbered
+from volition.speller.layout import (
+    BACKSPACE,
+    BLANK,
+    LABELS,
+    LINK,
+    LITERAL,
+    MORE,
+    RECENT,
+    SPACE,
+    WORD,
+    Layout,
+    is_phrase,
+    link,
+    numbered,
+    routes,
+)
 
-BUILT_IN = ("compact", "classic", "keyboard", "needs")
-DEFAULT_LAYOUT = "compact"
+BUILT_IN = ("talk", "compact", "classic", "keyboard", "needs")
+DEFAULT_LAYOUT = "talk"
 MOST_PAGES, LONGEST_KEY, MOST_BYTES = 8, 200, 1_000_000
 _SHORT_FORMS = {"_": SPACE, "⌫": BACKSPACE}
 
 _Row = tuple[int, list[str]]  # With its line number.
+
+
+class _Page(NamedTuple):
+    name: str
+    rows: list[_Row]
 
 
 @cache
@@ -44,7 +66,7 @@ def parse_layout(text: str, name: str) -> Layout:
     return _layout(_read_pages(text, name), name)
 
 
-def _read_pages(text: str, name: str) -> list[list[_Row]]:
+def _read_pages(text: str, name: str) -> list[_Page]:
     """The cells, without the empty rows and columns that spreadsheets add."""
     lines = [
         (number, line)
@@ -52,22 +74,27 @@ def _read_pages(text: str, name: str) -> list[list[_Row]]:
         if not re.match(r'\s*"?(//|sep=.)', line)
     ]
     separator = _separator([line for _, line in lines if line.strip() and "---" not in line])
-    pages: list[list[_Row]] = [[]]
+    pages = [_Page("", [])]
     for number, line in lines:
         cells = _split(line, separator, f"Line {number} of {name}")
         filled = [cell for cell in cells if cell]
-        if filled == ["---"]:
-            pages.append([])
+        if title := re.fullmatch(r"---(?:\s+(\w.*))?", " ".join(filled)):
+            is_first = title[1] and len(pages) == 1 and not any(any(cells) for _, cells in pages[0].rows)
+            pages[0 if is_first else len(pages) :] = [_Page(title[1] or "", [])]
         elif len(filled) == 1 and filled[0].startswith("//"):
             continue  # A comment beside an empty margin.
         elif filled or len(cells) > 1:
-            pages[-1].append((number, cells))
-    used = {column for page in pages for _, cells in page for column, cell in enumerate(cells) if cell}
-    height = max(sum(any(cells) for _, cells in page) for page in pages)
-    return [
-        [(number, [cell for column, cell in enumerate(cells) if column in used]) for number, cells in rows]
-        for rows in (_without_empty_rows(page, height) for page in pages)
-    ]
+            pages[-1].rows.append((number, cells))
+    unnamed = [page.rows for page in pages if not page.name]
+    return [_Page(title, _trimmed(rows, [rows] if title else unnamed)) for title, rows in pages]
+
+
+def _trimmed(rows: list[_Row], alike: list[list[_Row]]) -> list[_Row]:
+    """Empty cells stay where they keep the page in step with those that are ``alike``."""
+    used = {column for page in alike for _, cells in page for column, cell in enumerate(cells) if cell}
+    height = max(sum(any(cells) for _, cells in page) for page in alike)
+    kept = _without_empty_rows(rows, height)
+    return [(number, [cell for column, cell in enumerate(cells) if column in used]) for number, cells in kept]
 
 
 def _without_empty_rows(page: list[_Row], height: int) -> list[_Row]:
@@ -80,26 +107,29 @@ def _without_empty_rows(page: list[_Row], height: int) -> list[_Row]:
     return [page[index] for index in sorted(filled + spare[: height - len(filled)])]
 
 
-def _layout(pages: list[list[_Row]], name: str) -> Layout:
-    if not 2 <= sum(len(cells) for _, cells in pages[0]) <= MOST_KEYS or len(pages) > MOST_PAGES:
+def _layout(pages: list[_Page], name: str) -> Layout:
+    sizes, names = [sum(len(cells) for _, cells in page.rows) for page in pages], [page.name for page in pages]
+    if min(sizes) < 2 or max(sizes) > MOST_KEYS or len(pages) > MOST_PAGES:
         raise VolitionError(
             f"{name} must have 2 to {MOST_KEYS} keys a page, one row a line, on at most {MOST_PAGES} pages."
         )
-    width = len(pages[0][0][1])
-    checked = [_check_page(page, width, name) for page in pages]
-    if len(pages) > 1 and not all(
-        len(page) == len(checked[0]) and any(MORE in row for row in page) for page in checked
-    ):
-        raise VolitionError(f"Every page of {name} needs {len(checked[0])} rows, and a {MORE} key to leave it by.")
-    return Layout.of(checked)
+    if twice := [each for each in names if each and [other.casefold() for other in names].count(each.casefold()) > 1]:
+        raise VolitionError(f"{name} has two pages called {twice[0]!r}. Rename one.")
+    layout = Layout.of([_check_page(page.rows, name, names) for page in pages])
+    for number in range(len(pages)):
+        if number not in routes(layout, 0) or 0 not in routes(layout, number):
+            raise VolitionError(
+                f"In {name}, no keys lead from the first page to page {number + 1} and back. Add {MORE} or {LINK}…}}."
+            )
+    return layout
 
 
-def _warn_of_titles(pages: list[list[_Row]], name: str) -> list[str]:
+def _warn_of_titles(pages: list[_Page], name: str) -> list[str]:
     """A phrase among empty cells, above or below the other keys, looks just like a spreadsheet's title or note."""
     warnings = []
-    for number, cells in (row for page in pages for index, row in enumerate(page) if index in (0, len(page) - 1)):
+    for number, cells in (row for _, page in pages for index, row in enumerate(page) if index in (0, len(page) - 1)):
         filled = [cell for cell in cells if cell]
-        if len(filled) == 1 and len(cells) > 1 and is_phrase(_key(filled[0], name)):
+        if len(filled) == 1 and len(cells) > 1 and is_phrase(filled[0]) and not filled[0].startswith("{"):
             warnings.append(
                 f"Line {number} of {name} has only {filled[0]!r}, which became a key. "
                 f"If it is a title or a note, put // before it; if not, write {BLANK} beside it."
@@ -132,7 +162,8 @@ def _split(line: str, separator: str, where: str) -> list[str]:
     return cells
 
 
-def _check_page(rows: list[_Row], width: int, name: str) -> list[list[str]]:
+def _check_page(rows: list[_Row], name: str, names: Sequence[str]) -> list[list[str]]:
+    width = len(rows[0][1])
     seen: dict[str, int] = {}
     page = []
     for number, cells in rows:
@@ -142,21 +173,27 @@ def _check_page(rows: list[_Row], width: int, name: str) -> list[list[str]]:
                 f"{where} has {len(cells)} keys, but the first row has {width}. "
                 f"Fill a short row with {BLANK}, and put | between keys that contain spaces."
             )
-        page.append([_key(cell, where) for cell in cells])
+        page.append([_key(cell, where, names) for cell in cells])
         for key, cell in zip(page[-1], cells, strict=True):
-            if key in seen and key not in (WORD, BLANK):
+            if key in seen and key not in (WORD, RECENT, BLANK):
                 raise VolitionError(f"{where} repeats the key {cell!r} from line {seen[key]}. Keep one of them.")
             seen[key] = number
     return page
 
 
-def _key(cell: str, where: str) -> str:
+def _key(cell: str, where: str, names: Sequence[str]) -> str:
     if not cell:
         return BLANK
     if len(cell) > LONGEST_KEY:
         raise VolitionError(f"{where} has a key of over {LONGEST_KEY} characters. Shorten it.")
     if cell.lower() in LABELS:
         return cell.lower()
+    if cell.lower().startswith(LINK) and cell.endswith("}"):
+        folded, wanted = [name.casefold() for name in names], cell[len(LINK) : -1].strip().casefold()
+        if not wanted or wanted not in folded:
+            raise VolitionError(f"{where} leads to {cell}, but no page has that name. Begin one with --- and its name.")
+        return link(folded.index(wanted), names[folded.index(wanted)])
     if len(cell) > 1 and cell.startswith("{") and not re.fullmatch(re.escape(LITERAL) + r".+\}", cell):
-        raise VolitionError(f"{where} has the unknown command {cell}. Use {' '.join(LABELS)} or {LITERAL}…}}.")
+        known = f"{' '.join(LABELS)} {LINK}…}} or {LITERAL}…}}"
+        raise VolitionError(f"{where} has the unknown command {cell}. Use {known}.")
     return _SHORT_FORMS.get(cell, cell)

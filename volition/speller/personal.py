@@ -1,0 +1,78 @@
+"""Fitting a layout to a person: their alphabet, their language and their own phrases."""
+
+import math
+from collections.abc import Sequence
+
+from volition.basics.errors import VolitionError
+from volition.basics.translation import translator
+from volition.speller import language
+from volition.speller.layout import BLANK, WORD, Layout, Rows, in_rows, is_phrase, label_of, linked_page
+from volition.speller.layout_file import LONGEST_KEY, built_in
+
+MOST_PHRASES = 26
+_PHRASES_PAGE = "phrases"
+_FEWEST_OFFERS = 4
+
+
+def localised(name: str, code: str) -> Layout:
+    """A built-in layout. Those that were released keep their key numbers for every language in Latin letters."""
+    layout, tr = built_in(name), translator(code)
+    pages = [tuple(tuple(tr(key) if is_phrase(key) else key for key in row) for row in rows) for rows in layout.pages]
+    letters = _capitals(code)
+    extra = [letter for letter in letters if letter not in layout.letters]
+    is_latin = len(extra) < len(letters) and "A" in letters
+    if extra and name == "keyboard":
+        pages[0] = _keyboard(pages[0], extra, keeps_latin=is_latin)
+    elif extra and (name == "talk" or (name == "compact" and not is_latin)):
+        pages[0] = _letters_page(letters, pages[0][-1])
+    return Layout.of(pages)
+
+
+def with_phrases(layout: Layout, phrases: Sequence[str]) -> Layout:
+    """They go before the keys of the page that is called ``phrases``, if there is one."""
+    number = next((page for key in layout.all_keys if label_of(key) == _PHRASES_PAGE and (page := linked_page(key))), 0)
+    if not (number and phrases):
+        return layout
+    own = [key for key in layout.page(number) if key != BLANK]
+    new = [phrase for phrase in phrases if phrase not in own]
+    columns = 4 if len(new) + len(own) <= 20 else 5
+    rows = in_rows([*new, *[BLANK] * (-(len(new) + len(own)) % columns), *own], columns)
+    return Layout((*layout.pages[:number], rows, *layout.pages[number + 1 :]))
+
+
+def checked_phrases(lines: Sequence[str]) -> list[str]:
+    phrases = list(dict.fromkeys(" ".join(line.split()) for line in lines if line.strip()))
+    for phrase in phrases:
+        if not is_phrase(phrase) or phrase.startswith("{") or len(phrase) > LONGEST_KEY:
+            raise VolitionError(
+                f"{phrase[:40]!r} cannot be a phrase. Each needs two letters or more, at most {LONGEST_KEY} "
+                "characters, and no { at its start."
+            )
+    if len(phrases) > MOST_PHRASES:
+        raise VolitionError(f"There are {len(phrases)} phrases, but the page holds {MOST_PHRASES}. Take some out.")
+    return phrases
+
+
+def _capitals(code: str) -> str:
+    try:
+        return "" if code in ("en", "none") else "".join(dict.fromkeys(language.upper(language.alphabet(code), code)))
+    except VolitionError:  # The decoder warns of it.
+        return ""
+
+
+def _letters_page(letters: str, commands: Sequence[str]) -> Rows:
+    least = len(letters) + _FEWEST_OFFERS + len(commands)
+    columns = math.ceil(math.sqrt(least))
+    return in_rows([*letters, *[WORD] * (_FEWEST_OFFERS + -least % columns), *commands], columns)
+
+
+def _keyboard(rows: Rows, letters: Sequence[str], keeps_latin: bool) -> Rows:
+    columns = len(rows[0])
+    if keeps_latin:
+        return rows + in_rows(letters, columns)
+    others = [key for row in rows[1:-2] for key in row if not key.isalpha()]
+    return (
+        rows[0],
+        *in_rows([*letters, *[BLANK] * (-(len(letters) + len(others)) % columns), *others], columns),
+        *rows[-2:],
+    )
