@@ -9,16 +9,19 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import p300
-from volition.paradigms.speller.options import SpellerOptions, layout_of
+from volition.speller.layout import Layout
 from volition.speller.layout_file import built_in
 from volition.speller.parameters import SpellerParameters
+from volition.speller.personal import localised
 from volition.speller.prediction.first_predictor import FirstPredictor
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.sources import Predicted
 from volition.speller.rehearsal import Rehearsal, Responses
+from volition.speller.scene import Stimulus
 from volition.speller.selector import Selector
 from volition.speller.settings import RULES, SpellerSettings
-from volition.speller.task import LOOK_S, SpellerTask, Stimulus
+from volition.speller.task import LOOK_S, SpellerTask
+from volition.speller.typist import WAKE
 
 # All model-written, for this benchmark.
 OTHER_TEXTS = {
@@ -46,11 +49,8 @@ class Speller:
 
     @property
     def layout(self):
-        return (
-            layout_of(SpellerOptions(language=self.code))[0]
-            if self.rules > 1 or self.code != "en"
-            else built_in("compact")
-        )
+        layout = localised("talk", self.code)
+        return layout if self.rules > 1 else Layout((layout.pages[0], built_in("compact").pages[1]))
 
     def selector(self):
         layout, is_adaptive = self.layout, self.order == "adaptive"
@@ -94,9 +94,33 @@ def effort(responses, sentences, speller):
 
 
 def keys_while_away(responses, hours):
-    """The keys pressed by somebody who attends none."""
+    """The keys pressed by somebody who attends none, if the speller never rested."""
+    selector, rehearsal = NOW.selector(), Rehearsal(responses)
+
+    def restless():
+        for step in NOW.task().spell(selector):
+            yield step
+            selector.typist.paused = False
+
+    return rehearsal.play(restless(), selector, 3600 * hours).pressed
+
+
+def false_wakings(responses, hours):
     selector = NOW.selector()
-    return Rehearsal(responses).play(NOW.task().spell(selector), selector, 3600 * hours).pressed
+    selector.typist.paused = True
+    Rehearsal(responses).play(NOW.task().spell(selector), selector, 3600 * hours)
+    return selector.typist.pressed[WAKE], selector.calls
+
+
+def waking_seconds(responses):
+    """The mean of twenty, each after two minutes of rest, from the moment that the person looks at the key."""
+    rehearsal, times_s = Rehearsal(responses), []
+    for _ in range(20):
+        selector, task = NOW.selector(), NOW.task()
+        selector.typist.paused = True
+        rehearsal.play(task.spell(selector, "{away}{away}"), selector, 600)
+        times_s.append(rehearsal.play(task.spell(selector, "{wake}"), selector, 600).seconds - LOOK_S - LOOK_S / 3)
+    return round(float(np.mean(times_s)))
 
 
 def _each(everyone, work, *arguments):
@@ -131,10 +155,15 @@ def away(data, everyone):
     print("keys in an hour of looking away:", _each(everyone, keys_while_away, 1), flush=True)
 
 
+def rest(data, everyone):
+    print("false wakings and calls in 24 hours of rest:", _each(everyone, false_wakings, 24), flush=True)
+    print("seconds to wake:", _each(everyone, waking_seconds), flush=True)
+
+
 if __name__ == "__main__":
     from benchmarks import typing_speed  # Under its own name, so that the workers can import its functions.
 
     folder = Path(sys.argv[1])
     responses = held_out(folder)
-    for part in sys.argv[2:] or ("english", "other", "away"):
+    for part in sys.argv[2:] or ("english", "other", "away", "rest"):
         getattr(typing_speed, part)(folder, responses)

@@ -33,6 +33,7 @@ class Overview:
     chances: tuple[tuple[str, float], ...] = ()
     columns: int = 1
     right: tuple[bool, ...] = ()
+    idle: float | None = None  # The probability that the person attends nothing, where that is known.
 
     @property
     def accuracy(self) -> float | None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
 from typing import ClassVar, Generic, Self, TypeVar
 
 from volition.signals.events import Event
@@ -9,10 +10,16 @@ from volition.signals.events import Event
 
 @dataclass(frozen=True)
 class Effect:
-    """Something to do outside the window: ``speak`` or ``copy``."""
+    """Something to do outside the window: ``speak``, ``copy``, ``send`` or ``call``."""
 
     action: str
     text: str
+
+
+class Sound(Enum):
+    CALL = "call"
+    FAULT = "fault"
+    WARNING = "warning"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +30,7 @@ class Scene:
     message: str = ""  # Why the task waits.
     effect: Effect | None = None  # To be carried out once, when the scene appears.
     alarm: bool = False
+    stays_beside: bool = False  # Its window is small, on top, and leaves the focus to another program.
     voice: str | None = None  # The language that may be spoken, so that a voice can be made ready.
 
     @property

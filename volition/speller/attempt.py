@@ -15,7 +15,7 @@ IDLE_PRIOR, STILL_IDLE_PRIOR = 0.2, 0.6
 _SURELY_IDLE = 0.999
 _WAKING = 0.995  # Leaving a pause takes more, since a pause may last hours.
 # Backspace is guessed like a letter, or a weak responder could never correct a mistake.
-_NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR)
+_NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR, keys.CALL, keys.ENTER, keys.RECENT)
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ class Attempt:
         self._evidence = weigher.begin(typist.prior(), idle_prior)
         self._repetitions = RepetitionCounter(len(typist.keys))
         self._unlit = set(typist.usable)
-        self._scored, self._adaptive_length = 0, 2 * scatter_width(typist.layout.shape)
+        self._scored, self._adaptive_length = 0, 2 * scatter_width(keys.shape_of(typist.rows))
         self.belief = Belief(*self._evidence.posterior(), 0, self._evidence.model)
 
     @property

@@ -46,7 +46,7 @@ class SpellerDecoder(FlashDecoder):
         if unlike(epoch, self.parameters.scales).any():
             self.engine.tally.reject(Miss.SIZE)
             return score, False
-        if self.adapter and not self.selector.is_late(flash):
+        if self.adapter and not (self.selector.is_late(flash) or self.selector.typist.is_on_screen):
             self.adapter.see(features, score, flash.keys)
         return score, True
 

@@ -4,7 +4,9 @@ from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import takewhile
 from math import isnan, nan
+from operator import eq
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk
@@ -45,7 +47,9 @@ class FlashDecoder(ABC):
 
     @property
     def text(self) -> str:
-        return self.selector.typist.transcript
+        """What this run typed."""
+        whole = self.selector.typist.transcript
+        return whole[sum(takewhile(bool, map(eq, whole, self.settings.text))) :]
 
     @property
     def selections(self) -> list[Selection]:
@@ -100,7 +104,7 @@ class FlashDecoder(ABC):
                     self._open(start)
                 case Flash() as flash:
                     if self.selector.lacks_start(flash):
-                        self._open(SelectionStart(flash.time_s, self.selector.typist.layout.key_count))
+                        self._open(SelectionStart(flash.time_s, len(self.selector.typist.keys)))
                     self._chosen(self.selector.add(flash, self._scored(flash, cut)))
                 case SelectionEnd() as end:
                     self._chosen(self.selector.end(end))

@@ -50,6 +50,9 @@ class ScoreModel:
         lift = max(float(scores[is_target].mean()) - level, 0.0)
         return cls(level, lift, lift, float(np.std(scores - lift * is_target)))
 
+    def plain(self) -> "ScoreModel":
+        return self
+
     def begin(self, prior: Floats, idle_prior: float) -> "Evidence":
         return Evidence(self, prior, idle_prior)
 
@@ -79,6 +82,9 @@ class Weighing(Protocol):
 
 
 class Weigher(Protocol):
+    def plain(self) -> ScoreModel | None:
+        """For weighing scores alone, once enough is known of the person."""
+
     def begin(self, prior: Floats, idle_prior: float) -> Weighing: ...
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from volition.speller.layout import Rows
 
-RULES = 2  # From 2 on, flashes after a decision count, and looking away grows likelier as it lasts.
+RULES = 2  # From 2 on, flashes after a decision count, and looking away grows likelier as it lasts, and leads to rest.
 
 
 @dataclass(frozen=True)
@@ -23,3 +23,9 @@ class SpellerSettings:
     adaptive: bool = False  # The flashes do not come in repetitions.
     uncalibrated: bool = False
     delay_s: float | None = None  # The source's, if it was measured. Only an uncalibrated run needs it.
+    text: str = ""  # What stood on the line when the run began.
+    sends: bool = False  # To another program.
+
+    @property
+    def has_screens(self) -> bool:
+        return self.own_window and self.rules > 1

@@ -1,102 +1,71 @@
 """What the speller shows, step by step. There is no clock here: whoever shows the steps keeps the time."""
 
+import math
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future
-from dataclasses import dataclass, replace
-from itertools import chain, islice
-from typing import ClassVar, Self
+from dataclasses import replace
+from itertools import chain, cycle, islice, repeat
 
 import numpy as np
 
-from volition.basics.errors import VolitionError
+from volition.basics.translation import translator
 from volition.signals.events import Flash, SelectionEnd, SelectionStart
-from volition.signals.scenes import Scene, Step
+from volition.signals.scenes import Step
 from volition.speller.adaptive import AdaptiveOrder
-from volition.speller.layout import WORD, Layout, Rows, label_of
-from volition.speller.orders import ADAPTIVE, ORDERS, Group
+from volition.speller.attempt import Attempt
+from volition.speller.language import sentence_case
+from volition.speller.layout import Layout, in_rows, shape_of
+from volition.speller.orders import ORDERS, Group
+from volition.speller.scene import SpellerScene, Stimulus, scene_of
 from volition.speller.scorer import EPOCH_S
+from volition.speller.script import Script
 from volition.speller.selector import Selector
 from volition.speller.typist import Typist
+from volition.speller.vigil import Vigil
 
 MOST_REPETITIONS, _MOST_UNCALIBRATED = 15, 30
 LOOK_S = 2.0
-STYLES = ("brighten", "colour", "face")
 _WAIT_S = 0.05
-
-
-@dataclass(frozen=True)
-class Stimulus:
-    """How keys flash. It shapes the response, so a model remembers it. ``style`` may be a picture's path."""
-
-    order: str = ADAPTIVE
-    style: str = "brighten"
-    flash_s: float = 0.1
-    gap_s: float = 1 / 15
-
-
-@dataclass(frozen=True)
-class SpellerScene(Scene):
-    flickers: ClassVar[bool] = True
-
-    labels: Rows
-    text: str = ""
-    prompt: str = ""
-    style: str = "brighten"
-    offers: tuple[int, ...] = ()  # The keys that offer words.
-    lit: Group = ()
-    cue: int | None = None
-    chosen: int | None = None
-
-    @property
-    def caption(self) -> str:
-        return self.text[-36:] or self.prompt
-
-    @property
-    def to_copy(self) -> str:
-        return self.text
-
-    def unlit(self) -> Self:
-        return replace(self, lit=())
+_VIGIL_S, _SLOW_BEAT_S, _QUICK_BEAT_S = 60.0, 0.6, 0.22
 
 
 Steps = Iterator[Step[SpellerScene]]
-
-
-def no_style(style: str) -> VolitionError:
-    return VolitionError(f"{style} is no style or picture. Give --style {', '.join(STYLES)}, or a PNG or JPEG file.")
-
-
-def scene_of(typist: Typist, prompt: str = "", style: str = "brighten") -> SpellerScene:
-    prompt = "Paused. Look at “pause” to go on." if typist.paused else prompt
-    offers = tuple(index for index, key in enumerate(typist.keys) if key == WORD)
-    return SpellerScene(typist.layout.in_rows(typist.labels), typist.text, prompt, style, offers)
+_Beats = Iterator[tuple[Group, float]]  # Each with the darkness after it.
 
 
 class SpellerTask:
     """``hold`` gives the reason why flashing must wait, if there is one. ``look_s`` is the time to find a key."""
 
     def __init__(
-        self, layout: Layout, stimulus: Stimulus, look_s: float, hold: Callable[[], str | None], seed: int | None = None
+        self,
+        layout: Layout,
+        stimulus: Stimulus,
+        look_s: float,
+        hold: Callable[[], str | None],
+        seed: int | None = None,
+        language: str = "en",
     ) -> None:
         self._layout, self._stimulus, self._look_s, self._hold = layout, stimulus, look_s, hold
-        self._order = ORDERS[stimulus.order](layout.shape, rng := np.random.default_rng(seed))
-        self._adaptive = AdaptiveOrder(layout.shape, stimulus.flash_s + stimulus.gap_s, rng)
+        self._language, self._tr = language, translator(language)
+        self._rng, shapes = np.random.default_rng(seed), set(map(shape_of, layout.pages))
+        self._orders = {shape: ORDERS[stimulus.order](shape, self._rng) for shape in shapes}
+        self._adaptive = {shape: AdaptiveOrder(shape, stimulus.flash_s + stimulus.gap_s, self._rng) for shape in shapes}
 
     def calibrate(
         self, targets: list[int], repetitions: int, enough: Callable[[], Future[bool]] | None = None
     ) -> Steps:
         """Copy spelling. ``enough`` is asked between characters, while nothing flashes."""
-        labels = [label_of(key) or "·" for key in self._layout.page()]
-        scene = SpellerScene(self._layout.in_rows(labels), style=self._stimulus.style)
+        tr, shape = self._tr, self._layout.shape
+        labels = [label or "·" for label in Typist(self._layout).labels_in(tr)]
+        scene = SpellerScene(in_rows(labels, shape[1])).looking(self._stimulus)
+        counted = tr("{number} of at most {total}") if enough else tr("{number} of {total}")
         for number, target in enumerate(targets, 1):
-            count = f"{number} of {'at most ' if enough else ''}{len(targets)}"
-            scene = replace(scene, prompt=f"Count the flashes of  {labels[target]}   ({count})")
-            while not (yield from self._select(scene, target, self._repeated(repetitions), lambda: False)):
+            asked = tr("Count the flashes of {key}").format(key=f" {labels[target]} ")
+            scene = replace(scene, prompt=f"{asked}  ({counted.format(number=number, total=len(targets))})")
+            while not (yield from self._select(scene, target, self._repeated(shape, repetitions), lambda: False)):
                 pass
-            scene = replace(
-                scene, text=scene.text + labels[target] + " " * (len(labels[target]) > 1), prompt="Rest, and blink"
-            )
-            yield Step(scene, EPOCH_S + 0.2)
+            text = scene.text + labels[target] + " " * (len(labels[target]) > 1)
+            yield Step(scene := replace(scene, text=text, prompt=tr("Rest, and blink")), EPOCH_S + 0.2)
             if enough and number < len(targets):
                 answer = enough()
                 while not answer.done():
@@ -104,60 +73,74 @@ class SpellerTask:
                 if answer.result():
                     return
 
-    def spell(self, selector: Selector, goal: str | None = None) -> Steps:
-        """Free typing, or with a ``goal``, copying it with mistakes corrected."""
-        prompt = f"Copy: {goal[:60]}" if goal else ""
-        patience = selector.settings.selections or 5 * len(goal or "")
+    def spell(self, selector: Selector, goal: str | None = None, is_free: Callable[[], bool] = lambda: False) -> Steps:
+        """Free typing, or with a ``goal``, copying it with mistakes corrected, until the person ``is_free`` of it."""
+        script, settings = None if goal is None else Script(goal, selector.typist), selector.settings
         while not selector.done:
             selector.prepare()
-            target = None if goal is None else selector.typist.next_key(goal)
-            if (
-                goal is not None
-                and selector.settings.selections is None
-                and (target is None or len(selector.selections) >= patience)
-            ):
+            script = None if is_free() else script
+            target = script.next_key() if script else None
+            is_spent = script and (script.is_over or len(selector.selections) >= 5 * len(goal or ""))
+            if is_spent and settings.selections is None:
                 break
-            scene = scene_of(selector.typist, prompt, self._stimulus.style)
-            scene = replace(scene, voice=selector.settings.language if self._layout.speaks else None)
+            prompt = self._tr("Copy: {text}").format(text=(goal or "")[:60]) if script else ""
+            scene = scene_of(selector.typist, prompt, self._tr).looking(self._stimulus)
+            scene = replace(scene, voice=self._language if self._layout.speaks else None, stays_beside=settings.sends)
             closed, selections = selector.closed, len(selector.selections)
 
             def decided(closed: int = closed) -> bool:
                 return selector.closed > closed
 
-            yield from self._select(scene, target, self._groups(selector), decided)
+            yield from self._select(scene, target, self._beats(selector), decided)
             while not decided():
                 yield Step(replace(scene, message=self._hold() or ""), _WAIT_S)
             if len(selector.selections) > selections and (key := selector.selections[-1].key) is not None:
-                yield Step(
-                    replace(scene, text=selector.typist.text, chosen=key, effect=selector.effect), self._look_s / 3
+                effect = selector.effect and replace(
+                    selector.effect, text=sentence_case(selector.effect.text, self._language)
                 )
+                yield Step(replace(scene, text=selector.typist.text, chosen=key, effect=effect), self._look_s / 3)
 
-    def _repeated(self, repetitions: int) -> Iterator[Group]:
-        return with_rests(chain.from_iterable(islice(self._order, repetitions)))
+    def _repeated(self, shape: tuple[int, int], repetitions: int) -> _Beats:
+        groups = with_rests(chain.from_iterable(islice(self._orders[shape], repetitions)))
+        return zip(groups, repeat(self._stimulus.gap_s))
 
-    def _groups(self, selector: Selector) -> Iterator[Group]:
-        most = _MOST_UNCALIBRATED if selector.settings.uncalibrated else MOST_REPETITIONS
-        if not selector.settings.adaptive:
-            return self._repeated(selector.settings.repetitions or most)
-        usable = selector.typist.usable
-        groups = self._adaptive.groups(usable, lambda: attempt.belief if (attempt := selector.attempt) else None)
-        return islice(groups, most * self._adaptive.flashes_per_repetition(len(usable)))
+    def _beats(self, selector: Selector) -> _Beats:
+        typist, settings = selector.typist, selector.settings
+        if typist.is_on_screen:
+            return self._vigil(selector)
+        shape, most = shape_of(typist.rows), _MOST_UNCALIBRATED if settings.uncalibrated else MOST_REPETITIONS
+        if not settings.adaptive:
+            return self._repeated(shape, settings.repetitions or most)
+        usable, order = typist.usable, self._adaptive[shape]
+        groups = order.groups(usable, lambda: now.belief if isinstance(now := selector.attempt, Attempt) else None)
+        return zip(islice(groups, most * order.flashes_per_repetition(len(usable))), repeat(self._stimulus.gap_s))
+
+    def _vigil(self, selector: Selector) -> _Beats:
+        """The two keys in turn, at uneven times: slowly, until the person seems to attend."""
+        left_s, flash_s, is_confirming = _VIGIL_S, self._stimulus.flash_s, selector.typist.is_confirming
+        for key in cycle((0, 1)):
+            is_quick = is_confirming or (isinstance(now := selector.attempt, Vigil) and now.suspects)
+            beat_s = max(_QUICK_BEAT_S if is_quick else _SLOW_BEAT_S, flash_s + self._stimulus.gap_s)
+            beat_s *= self._rng.uniform(0.9, 1.4)
+            yield (key,), max(beat_s - flash_s, self._stimulus.gap_s)
+            if (left_s := left_s - beat_s) < 0:
+                return
 
     def _select(
-        self, scene: SpellerScene, target: int | None, groups: Iterable[Group], decided: Callable[[], bool]
+        self, scene: SpellerScene, target: int | None, beats: _Beats, decided: Callable[[], bool]
     ) -> Generator[Step[SpellerScene], None, bool]:
         """Flash for one key, and return whether that went uninterrupted."""
         while reason := self._hold():
             yield Step(replace(scene, message=reason), _WAIT_S)
         yield Step(replace(scene, cue=target), self._look_s * 0.75)
-        yield Step(scene, self._look_s * 0.25, (SelectionStart(0, self._layout.key_count, target),))
+        yield Step(scene, self._look_s * 0.25, (SelectionStart(0, math.prod(shape_of(scene.labels)), target),))
         interrupted = False
-        for keys in groups:
+        for keys, gap_s in beats:
             if decided() or (interrupted := bool(self._hold())):
                 break
             flash = Flash(0, keys, None if target is None else target in keys)
             yield Step(replace(scene, lit=keys), self._stimulus.flash_s, (flash,) if keys else ())
-            yield Step(scene, self._stimulus.gap_s)
+            yield Step(scene, gap_s)
         yield Step(scene, _WAIT_S, (SelectionEnd(0, interrupted),))
         return not interrupted
 

@@ -1,20 +1,28 @@
 """The text, what each key does to it, and how likely each key is before any flash."""
 
-from collections import deque
+import re
+from collections import Counter, deque
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
+from volition.basics.translation import N_, Translate, english
 from volition.signals.arrays import Floats
 from volition.signals.scenes import Effect
 from volition.speller import layout as keys
 from volition.speller.language import last_word
-from volition.speller.layout import Layout, is_phrase, label_of, text_of
+from volition.speller.layout import Layout, Rows, is_command, is_phrase, label_of, linked_page, text_of
 from volition.speller.prediction.prospect import ANY_KEY, ENDINGS, Prospect
 
 _CHANGE_OF_MIND = 0.02
 _MOST_UNDONE = 1000
+_MOST_RECENT, _LONGEST_RECENT = 30, 200
+
+# The small screens of our own window. Their keys are in no layout.
+WAKE, CONFIRM, CANCEL = "{wake}", "{confirm}", "{cancel}"
+_RESTING, _CONFIRMING = ((WAKE, keys.CALL),), ((CONFIRM, CANCEL),)
+_SCREEN_LABELS = {WAKE: N_("wake"), CONFIRM: N_("yes, call"), CANCEL: N_("cancel")}
 
 
 @dataclass(frozen=True)
@@ -28,14 +36,18 @@ class _Press:
 
 
 class Typist:
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
+    """With ``has_screens``, a pause and a call each show a small screen. One that ``sends`` types elsewhere too."""
+
+    def __init__(self, layout: Layout, has_screens: bool = False, sends: bool = False) -> None:
+        self.layout, self._has_screens, self._sends = layout, has_screens, sends
         self.prospect = Prospect()  # For the text and page as they are. Whoever presses a key renews it.
         self.text = ""
         self.cleared: list[str] = []
         self.page = 0
-        self.paused = False
-        self._spoken = 0
+        self.paused = self.is_confirming = False
+        self.recent: list[str] = []  # Sentences, newest first.
+        self.pressed: Counter[str] = Counter()
+        self.spoken = 0  # How much of the text.
         self._most_doubt = 0.5
         self._presses: deque[_Press] = deque(maxlen=_MOST_UNDONE)
         self._undone: tuple[_Press, float] | None = None  # With the doubt about the backspace itself.
@@ -47,13 +59,39 @@ class Typist:
         return "\n".join([*self.cleared, self.text])
 
     @property
+    def is_on_screen(self) -> bool:
+        return self.is_confirming or (self.paused and self._has_screens)
+
+    @property
+    def rows(self) -> Rows:
+        if self.is_on_screen:
+            return _CONFIRMING if self.is_confirming else _RESTING
+        return self.layout.pages[self.page]
+
+    @property
     def keys(self) -> list[str]:
-        return self.layout.page(self.page)
+        return [key for row in self.rows for key in row]
 
     @property
     def labels(self) -> list[str]:
-        words = self._words()
-        return [_offer_label(words[index]) if index in words else label_of(key) for index, key in enumerate(self.keys)]
+        return self.labels_in(english)
+
+    @property
+    def offers(self) -> dict[int, str]:
+        slots = (index for index, key in enumerate(self.keys) if key in (keys.WORD, keys.RECENT))
+        return dict(zip(slots, self.prospect.offers, strict=False))
+
+    @property
+    def is_after_word(self) -> bool:
+        return bool(self._presses) and len(self.text) - self._presses[-1].kept > 1 and self.text.endswith(" ")
+
+    def labels_in(self, tr: Translate) -> list[str]:
+        own = _SCREEN_LABELS | ({keys.COPY: N_("send")} if self._sends else {keys.ENTER: ""})
+        labels = [
+            tr(own.get(key, label_of(key))) if key in own or is_command(key) else text_of(key) for key in self.keys
+        ]
+        offers = self.offers
+        return [_offer_label(offers[index]) if index in offers else label for index, label in enumerate(labels)]
 
     @property
     def usable(self) -> list[int]:
@@ -63,7 +101,7 @@ class Typist:
     def prior(self) -> Floats:
         on_page = self.keys
         even = np.full(len(on_page), 1 / len(on_page))
-        if self.paused:
+        if self.paused or self.is_confirming:
             return even
         prior = np.array(self.prospect.prior) if len(self.prospect.prior) == len(on_page) else even
         if self._undone and self._undone[0].page == self.page:
@@ -75,30 +113,41 @@ class Typist:
                 min(max(doubt, 0.1 * prior[press.key]), prior[press.key] / 2),
             )
         if keys.BACKSPACE in on_page:
-            chance = min(self._most_doubt, _CHANGE_OF_MIND + self._doubt) if self._presses else ANY_KEY * even[0]
+            can_delete = self._presses or (self._has_screens and (self.text or self._sends))
+            chance = min(self._most_doubt, _CHANGE_OF_MIND + self._doubt) if can_delete else ANY_KEY * even[0]
             prior = _share(prior, on_page.index(keys.BACKSPACE), chance)
+        if self._has_screens and len(usable := self.usable) < len(prior):
+            prior = prior * np.isin(np.arange(len(prior)), usable)
+            prior /= prior.sum()
         return prior
 
     def press(self, index: int, posterior: Floats) -> Effect | None:
         key, doubt = self.keys[index], 1 - float(posterior[index])
         self._last_change = None
-        if key == keys.PAUSE:
+        self.pressed[key] += 1
+        if key in (keys.PAUSE, WAKE):
             self.paused = not self.paused
-        elif key == keys.MORE:
-            self.page = (self.page + 1) % len(self.layout.pages)
+        elif key in (keys.CALL, CONFIRM, CANCEL):
+            self.is_confirming = key == keys.CALL and self._has_screens
+            return None if self.is_confirming or key == CANCEL else Effect("call", "")
+        elif (page := self.layout.leads_to(key, self.page)) is not None:
+            self.page = page
+        elif key == keys.SPEAK:
+            fresh, self.spoken = self.text[self.spoken :], len(self.text)
+            self._remember(fresh)
+            return Effect("speak", fresh if any(map(str.isalnum, fresh)) else self.text[-200:])
+        elif self._sends and key in (keys.COPY, keys.ENTER):
+            return self._send("\n" if key == keys.ENTER else " ")
         elif key == keys.COPY:
             return Effect("copy", self.text)
-        elif key == keys.SPEAK:
-            fresh, self._spoken = self.text[self._spoken :], len(self.text)
-            return Effect("speak", fresh if any(map(str.isalnum, fresh)) else self.text[-200:])
         elif key == keys.BACKSPACE:
-            self._undo(doubt)
-        elif (text := self._after(index)) != self.text:
+            return self._undo(doubt)
+        elif (text := self.text_after(key, offer := self.offers.get(index))) != self.text:
             self._type(text, index, posterior)
             self._doubt, self._last_change = doubt, "typed"
-            if is_phrase(key):
-                self._spoken = len(text)
-                return Effect("speak", key)
+            if is_phrase(key) or key == keys.RECENT:
+                self.spoken = len(text)
+                return Effect("speak", offer or key)
         return None
 
     def reconsider(self, index: int, posterior: Floats) -> None:
@@ -109,35 +158,15 @@ class Typist:
         elif self._last_change == "typed":
             self._presses[-1], self._doubt = replace(self._presses[-1], posterior=posterior), doubt
 
-    def next_key(self, goal: str) -> int | None:
-        """The key that brings the text nearest to ``goal``, or ``None`` when it is there or no key helps."""
-        on_page = self.keys
-        if self.paused:
-            return on_page.index(keys.PAUSE)
-        if self.text.rstrip() == goal.rstrip():
-            return None
-
-        now = _progress(self.text, goal, self._after_word)
-        if now < 0:
-            return on_page.index(keys.BACKSPACE) if keys.BACKSPACE in on_page else None
-        reached = [_progress(self._after(index), goal, key != keys.SPACE) for index, key in enumerate(on_page)]
-        if max(reached) > now:
-            return int(np.argmax(reached))
-        return on_page.index(keys.MORE) if keys.MORE in on_page else None
-
-    @property
-    def _after_word(self) -> bool:
-        return bool(self._presses) and len(self.text) - self._presses[-1].kept > 1 and self.text.endswith(" ")
-
-    def _after(self, index: int) -> str:
-        key, text = self.keys[index], self.text
-        if word := self._words().get(index):
-            return f"{text[: len(text) - len(last_word(text))]}{word} "
+    def text_after(self, key: str, offer: str | None = None) -> str:
+        text = self.text
+        if offer and key == keys.WORD:
+            return f"{text[: len(text) - len(last_word(text))]}{offer} "
         if key == keys.CLEAR:
             return ""
-        if is_phrase(key):
-            return f"{text}{' ' if text[-1:].strip() else ''}{key} "
-        if text_of(key).strip() in ENDINGS and self._after_word:
+        if offer or is_phrase(key):
+            return f"{text}{' ' if text[-1:].strip() else ''}{offer or key} "
+        if text_of(key).strip() in ENDINGS and self.is_after_word:
             return f"{text[:-1]}{text_of(key)} "  # Punctuation goes before the space that a whole word brought.
         return text + text_of(key)
 
@@ -148,22 +177,47 @@ class Typist:
         self._presses.append(_Press(kept, self.text[kept:], index, self.page, posterior, clearing))
         if clearing:
             self.cleared.append(self.text)
+            self._remember(self.text[self.spoken :])
+        self.page = self.page if self._stays(self.keys[index], text) else 0
+        self.text, self._undone, self.spoken = text, None, min(self.spoken, kept)
 
-        self.text, self._undone, self._spoken = text, None, min(self._spoken, kept)
-        self.page = self.page if text[-1:].strip() else 0
+    def _stays(self, key: str, text: str) -> bool:
+        """On a page with links, an answer may be followed by another, and a digit by more; anything else by letters."""
+        on_page = self.keys
+        if all(linked_page(each) is None for each in on_page) or any(
+            each.isalnum() for each in on_page if len(each) == 1
+        ):
+            return bool(text[-1:].strip())
+        return is_phrase(key)
 
-    def _undo(self, doubt: float) -> None:
+    def _send(self, ending: str) -> Effect | None:
+        text = self.text.strip()
+        if text:
+            self.cleared.append(text)
+            self._remember(text)
+        self.text, self.spoken, self.page, self._undone, self._doubt = "", 0, 0, None, 0.0
+        self._presses.clear()
+        return Effect("send", text + ending) if text or ending.strip(" ") else None
+
+    def _remember(self, text: str) -> None:
+        found = (each.strip() for each in re.findall(r"[^.?!]+[.?!]*", text))
+        sentences = [each for each in found if sum(map(str.isalpha, each)) > 1 and len(each) <= _LONGEST_RECENT]
+        self.recent = list(dict.fromkeys([*reversed(sentences), *self.recent]))[:_MOST_RECENT]
+
+    def _undo(self, doubt: float) -> Effect | None:
+        if not self._presses and self._has_screens:  # The text is from an earlier run, or has been sent.
+            if self._sends and not self.text:
+                return Effect("send", "\b")
+            self.text = self.text[:-1]
+            self.spoken = min(self.spoken, len(self.text))
         if self._presses:
             press = self._presses.pop()
             if press.cleared:
                 self.cleared.pop()
             self.text, self.page = self.text[: press.kept] + press.replaced, press.page
-            self._undone, self._spoken = (press, doubt), min(self._spoken, press.kept)
+            self._undone, self.spoken = (press, doubt), min(self.spoken, press.kept)
             self._doubt, self._last_change = 0.1, "undone"  # One correction often comes with another.
-
-    def _words(self) -> dict[int, str]:
-        slots = (index for index, key in enumerate(self.keys) if key == keys.WORD)
-        return dict(zip(slots, self.prospect.offers, strict=False))
+        return None
 
 
 def _offer_label(word: str) -> str:
@@ -178,12 +232,3 @@ def _share(probabilities: Floats, index: int, share: float) -> Floats:
     others *= (1 - share) / max(others.sum(), 1e-300)
     others[index] = share
     return others
-
-
-def _progress(text: str, goal: str, spare_space: bool) -> int:
-    """How far along ``goal`` the text is, or -1. The space after a whole word gives way to punctuation."""
-    if goal.startswith(text):
-        return 2 * len(text)
-    rest = goal[len(text) - 1 :]
-    gives_way = not rest or (rest[0] in ENDINGS and rest[1:2] in ("", " "))
-    return 2 * len(text) - 1 if spare_space and gives_way and text.endswith(" ") and goal.startswith(text[:-1]) else -1

@@ -62,7 +62,7 @@ class LearningDecoder(FlashDecoder):
     def _chosen(self, choice: Choice | None) -> None:
         if choice and choice.corrects and self._typed:
             self.learner.doubt(*self._typed.pop())
-        elif choice and self._guesswork:
+        elif choice and choice.types and self._guesswork:
             self._typed = [*self._typed[-9:], (self._guesswork.lesson, choice.key)]
 
     def _ended(self) -> None:

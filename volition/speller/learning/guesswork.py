@@ -3,6 +3,7 @@
 import numpy as np
 
 from volition.signals.arrays import Floats
+from volition.speller.evidence import ScoreModel
 from volition.speller.learning.knowledge import Knowledge
 from volition.speller.learning.learner import Learner
 from volition.speller.learning.lesson import Lesson, normalised
@@ -21,6 +22,9 @@ class Guesswork:
         self._count = 0
         self._scores: Floats = np.zeros((0, 1))
         self._scored_by: Knowledge | None = None
+
+    def plain(self) -> ScoreModel | None:
+        return self.model if self._learner.has_found_response else None
 
     def begin(self, prior: Floats, idle_prior: float) -> "Guesswork":
         if not self._learner.has_found_response:

@@ -48,7 +48,7 @@ class WordPredictor:
             self._followers[pair.partition(" ")[0]][pair.partition(" ")[2]] += count
 
     def __call__(self, text: str, keys: Sequence[str]) -> Prospect:
-        if keys != self._first_page:
+        if keys != self._first_page or not letters_of(keys):
             return Prospect()
         word = last_word(text)
         found, prefix = self._candidates(text.removesuffix(word)), self._lexicon.typed(word)

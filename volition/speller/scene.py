@@ -1,0 +1,79 @@
+"""How the speller looks."""
+
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+from volition.basics.errors import VolitionError
+from volition.basics.translation import Translate, english
+from volition.signals.scenes import Scene
+from volition.speller.layout import Rows, in_rows
+from volition.speller.orders import ADAPTIVE, Group
+from volition.speller.typist import Typist
+
+STYLES, COLOURS = ("brighten", "colour", "face"), ("dark", "contrast", "light")
+
+
+@dataclass(frozen=True)
+class Stimulus:
+    """How keys flash. It shapes the response, so a model remembers it. ``style`` may be a picture's path."""
+
+    order: str = ADAPTIVE
+    style: str = "brighten"
+    flash_s: float = 0.1
+    gap_s: float = 1 / 15
+    colours: str = "dark"
+    text_size: float = 1.0
+
+    def differences(self, other: "Stimulus") -> list[str]:
+        """Those that are large enough to change the response."""
+        pace = (self.flash_s + self.gap_s) / (other.flash_s + other.gap_s)
+        changed = {
+            "pace": not 0.8 < pace < 1.25,
+            "style": self.style != other.style,
+            "colours": self.colours != other.colours,
+        }
+        return [name for name, is_changed in changed.items() if is_changed]
+
+
+@dataclass(frozen=True)
+class SpellerScene(Scene):
+    flickers: ClassVar[bool] = True
+
+    labels: Rows
+    text: str = ""
+    prompt: str = ""
+    style: str = "brighten"
+    colours: str = "dark"
+    text_size: float = 1.0
+    is_small: bool = False  # Two keys on a dark screen.
+    offers: tuple[int, ...] = ()  # The keys that offer words.
+    lit: Group = ()
+    cue: int | None = None
+    chosen: int | None = None
+
+    @property
+    def caption(self) -> str:
+        return self.text[-36:] or self.prompt
+
+    @property
+    def to_copy(self) -> str:
+        return self.text
+
+    def looking(self, stimulus: Stimulus) -> Self:
+        return replace(self, style=stimulus.style, colours=stimulus.colours, text_size=stimulus.text_size)
+
+    def unlit(self) -> Self:
+        return replace(self, lit=())
+
+
+def no_style(style: str) -> VolitionError:
+    return VolitionError(f"{style} is no style or picture. Give --style {', '.join(STYLES)}, or a PNG or JPEG file.")
+
+
+def scene_of(typist: Typist, prompt: str = "", tr: Translate = english) -> SpellerScene:
+    if typist.is_confirming:
+        prompt = tr("Call for help?")
+    elif typist.paused:
+        prompt = tr("Resting. Look at a word, and count its flashes.") if typist.is_on_screen else tr("Paused")
+    labels, offers = in_rows(typist.labels_in(tr), len(typist.rows[0])), tuple(typist.offers)
+    return SpellerScene(labels, typist.text, prompt, is_small=typist.is_on_screen, offers=offers)
