@@ -7,6 +7,7 @@ from itertools import count
 
 import numpy as np
 
+from volition.basics.translation import N_, translator
 from volition.imagery.control import places_of
 from volition.imagery.decoder import ImageryDecoder
 from volition.signals.events import Cue
@@ -14,7 +15,14 @@ from volition.signals.scenes import Scene, Step
 
 REST_ONLY_S = 60
 _FRAME_S = 1 / 20
-_INSTRUCTIONS = {"left": "your left hand", "right": "your right hand", "feet": "your feet", "tongue": "your tongue"}
+_INSTRUCTIONS = {
+    "left": N_("Imagine moving your left hand"),
+    "right": N_("Imagine moving your right hand"),
+    "hands": N_("Imagine moving both hands"),
+    "feet": N_("Imagine moving your feet"),
+    "tongue": N_("Imagine moving your tongue"),
+}
+_NAMES = (N_("left"), N_("right"), N_("hands"), N_("feet"), N_("tongue"), N_("rest"))  # For the catalogues.
 
 
 @dataclass(frozen=True)
@@ -42,8 +50,15 @@ class ImageryTask:
     """``hold`` gives the reason why the next trial must wait, if there is one."""
 
     def __init__(
-        self, classes: Sequence[str], trial_s: float, rest_s: float, hold: Callable[[], str | None], seed: int | None
+        self,
+        classes: Sequence[str],
+        trial_s: float,
+        rest_s: float,
+        hold: Callable[[], str | None],
+        seed: int | None,
+        language: str = "en",
     ) -> None:
+        self._tr = translator(language)
         self._scene = ImageryScene(tuple(classes), tuple((x, y) for x, y in places_of(classes).tolist()))
         self._trial_s, self._rest_s, self._hold = trial_s, rest_s, hold
         self._rng = np.random.default_rng(seed)
@@ -60,12 +75,12 @@ class ImageryTask:
         ``enough`` is asked whenever the classes have come equally often. ``coach`` may give a decoder for feedback.
         """
         for number in range(1, trials + 1):
-            scene = replace(self._scene, status=f"{number} of {trials}")
+            scene = replace(self._scene, status=self._tr("{number} of {total}").format(number=number, total=trials))
             yield from self._wait(scene)
             cue = next(self._cues)
-            yield Step(replace(scene, prompt="Get ready", cross=True), self._rest_s / 2)
+            yield Step(replace(scene, prompt=self._tr("Get ready"), cross=True), self._rest_s / 2)
             yield from self._imagine(replace(scene, prompt=self._instruction(cue), cue=cue), cue, coach())
-            yield Step(scene := replace(scene, prompt="Relax"), self._rest_s * self._rng.uniform(0.4, 0.6))
+            yield Step(scene := replace(scene, prompt=self._tr("Relax")), self._rest_s * self._rng.uniform(0.4, 0.6))
             if enough and number < trials and number % (2 * len(scene.classes)) == 0:
                 answer = enough()
                 while not answer.done():
@@ -78,13 +93,15 @@ class ImageryTask:
     def rest(self, seconds: float) -> Steps:
         for left_s in range(round(seconds), 0, -1):
             yield from self._wait(self._scene)
-            yield Step(replace(self._scene, prompt="Relax, with your eyes open", status=f"{left_s} s", cross=True), 1)
+            yield Step(
+                replace(self._scene, prompt=self._tr("Relax, with your eyes open"), status=str(left_s), cross=True), 1
+            )
 
     def steer(self, decoder: ImageryDecoder) -> Steps:
         """Cursor to target, with a score."""
         while not decoder.done:
             yield from self._wait(self._scene)
-            yield from self._feedback(decoder, self._rest_s * 0.7, "Relax")
+            yield from self._feedback(decoder, self._rest_s * 0.7, self._tr("Relax"))
             cue, judged = next(self._cues), len(decoder.trials)
             first = with_feedback(self._scene, decoder, self._instruction(cue))
             decoder.cue_s = np.inf
@@ -97,7 +114,7 @@ class ImageryTask:
                 )
             trial = decoder.trials[-1]
             reached = None if trial.reached is None else self._scene.classes.index(trial.reached)
-            scene = with_feedback(self._scene, decoder, "Hit!" if reached == cue else "Missed")
+            scene = with_feedback(self._scene, decoder, self._tr("Hit!") if reached == cue else self._tr("Missed"))
             cursor = (0.0, 0.0) if reached is None else self._scene.places[reached]
             yield Step(replace(scene, cue=cue, cursor=cursor, reached=reached), self._rest_s * 0.3)
 
@@ -105,7 +122,7 @@ class ImageryTask:
         """Only the feedback, for steering something else."""
         while True:
             scene = with_feedback(self._scene, decoder, "")
-            prompt = (decoder.name(scene.decision) or "rest").capitalize()
+            prompt = self._tr(decoder.name(scene.decision) or "rest").capitalize()
             yield Step(replace(scene, prompt=prompt, status="", cursor=None, message=self._hold() or ""), _FRAME_S)
 
     def _imagine(self, scene: ImageryScene, cue: int, decoder: ImageryDecoder | None) -> Steps:
@@ -131,7 +148,7 @@ class ImageryTask:
 
     def _instruction(self, cue: int) -> str:
         name = self._scene.classes[cue]
-        return f"Imagine moving {_INSTRUCTIONS[name]}" if name in _INSTRUCTIONS else f"Imagine: {name}"
+        return self._tr(_INSTRUCTIONS[name]) if name in _INSTRUCTIONS else self._tr("Imagine: {name}").format(name=name)
 
 
 def with_feedback(scene: ImageryScene, decoder: ImageryDecoder, prompt: str) -> ImageryScene:
@@ -139,7 +156,7 @@ def with_feedback(scene: ImageryScene, decoder: ImageryDecoder, prompt: str) -> 
     return replace(
         scene,
         prompt=prompt,
-        status=f"Score: {decoder.hits} of {len(decoder.trials)}",
+        status=f"✓ {decoder.hits} / {len(decoder.trials)}",
         probabilities=tuple(control.probabilities) if control else (1 / class_count,) * class_count,
         decision=control.decision if control else None,
         cursor=(0.0, 0.0),

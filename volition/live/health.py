@@ -11,6 +11,7 @@ from volition.signals.decoding import Decoder
 _EXAMINE_S = 0.1
 _NOTICE_S = 60.0
 _LASTING_S = 3.0
+_LOST_S = 10.0
 
 
 class Health:
@@ -29,6 +30,8 @@ class Health:
         self._told: set[str] = set()  # The kinds of concern that have been warned of.
         self._warned_s = self._sound_s = self._examined_s = clock()
         self._trouble: str | None = None
+        self._faulty_s = 0.0  # Lately. A fault that comes and goes adds up too.
+        self.is_lost = False  # The person can no longer reach us.
         self.warnings: list[str] = []
         self.past_faults: list[str] = []  # Those that lasted.
 
@@ -57,6 +60,7 @@ class Health:
             self.warn(*self._marking.translator.warnings())
 
     def _examine(self, now_s: float, last: bool) -> None:
+        elapsed_s = now_s - self._examined_s
         self._examined_s, self._trouble = now_s, self._decoder.trouble() if self._decoder else None
         if self._acquisition.has_slept:
             self.warn("The computer slept, or its clock was set. EEG from that moment is not used.")
@@ -66,7 +70,10 @@ class Health:
             if (key := kind + message[:12]) not in self._told:
                 self._told.add(key)
                 self.warn(message)
-        if not (fault := self.fault):
+        fault = self.fault
+        self._faulty_s = min(max(self._faulty_s + (elapsed_s if fault else -elapsed_s / 2), 0), _LOST_S + 1)
+        self.is_lost = self._decoder is not None and self._faulty_s > _LOST_S
+        if not fault:
             self._sound_s = now_s
         elif now_s - self._sound_s > _LASTING_S and (told := f"For a time: {fault}") not in self.past_faults:
             self.past_faults.append(told)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from queue import SimpleQueue
 
 from volition.drivers.alignment import Aligner
@@ -49,9 +49,9 @@ class Marking:
         """Where another program's markers come from, if the run depends on them."""
         return self._inlet.name if self._inlet else f"the triggers of {source}" if self._triggers else None
 
-    def post(self, events: Iterable[Event], time_s: float) -> None:
+    def post(self, events: Iterable[Event]) -> None:
         for event in events:
-            self._posted.put(encode(replace(event, time_s=time_s)))
+            self._posted.put(encode(event))
 
     def take(self, chunk: Chunk, now_s: float, last: bool) -> Marked:
         own = [self._posted.get() for _ in range(self._posted.qsize())]

@@ -19,6 +19,7 @@ from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.translator import Translator
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.person import SimulatedPerson
+from volition.drivers.simulator.puppet import Puppet
 from volition.drivers.source import Clock, Source, SourceSettings
 from volition.drivers.sources import open_source
 from volition.live.marking import Marking
@@ -44,6 +45,7 @@ class Setup:
     unit: str | None = None
     published: bool = False  # Somebody listens, so time must be real.
     self_paced: bool = False  # The person needs no stimuli.
+    unattended: bool = False  # Nobody is there to press a key.
     lsl_network: bool = False
     simulate_user: bool = False
     response: float = 1.0
@@ -122,9 +124,8 @@ class Rig:
             path = setup.record or setup.subject.new_path("recordings", what, ".xdf")
             recorder = Recorder(path, self.info, notes, setup.overwrite, triggers=setup.markers == TRIGGERS)
             undo.pop_all()
-        person = (
-            SimulatedPerson(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
-        )
+        kind = Puppet if decoder and not setup.markers else SimulatedPerson
+        person = kind(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
         session = Session(self.source, self.info, self.clock, marking, recorder, decoder, person)
         session.health.warn(*self._warnings)
         if model and model.findings.simulated and not setup.simulated:

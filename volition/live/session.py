@@ -4,15 +4,19 @@ import json
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from volition.basics.errors import VolitionError
+from volition.basics.translation import N_
 from volition.basics.values import to_plain
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.markers.dialect import Marker
+from volition.drivers.simulator.puppet import Puppet
 from volition.drivers.source import Clock, Source
 from volition.live.acquisition import Acquisition
+from volition.live.alarms import Alarms
 from volition.live.health import Health
 from volition.live.marking import Marked, Marking
 from volition.live.observer import Observer
@@ -22,6 +26,7 @@ from volition.signals.events import Event
 from volition.signals.scenes import Steps
 
 _READ_S = 0.02
+PAUSED = N_("Your helper has paused this for a moment.")
 
 
 class Responder(Protocol):
@@ -51,7 +56,10 @@ class Session:
         self.observers: list[Observer] = []
         self.written: dict[str, Path] = {}  # Files beside the recording, by their key in JSON.
         self.keys: deque[str] = deque(maxlen=16)  # Pressed in the window.
+        self.alarms = Alarms(self.health)
+        self.language = "en"
         self.paused = False
+        self._shown: deque[Event] | None = None
         self.deadline_s = float("inf")
         self._is_stopped = self._is_closing = False
         self._thread: threading.Thread | None = None
@@ -63,7 +71,11 @@ class Session:
 
     def hold(self) -> str | None:
         """Why the stimuli must wait."""
-        return "Paused. Press Space to go on." if self.paused else self.health.fault
+        return PAUSED if self.paused else self.health.fault
+
+    @property
+    def puppet(self) -> Puppet | None:
+        return self.person if isinstance(self.person, Puppet) else None
 
     def take_keys(self) -> list[str]:
         return [self.keys.popleft() for _ in range(len(self.keys))]
@@ -73,7 +85,15 @@ class Session:
 
     def post(self, events: Iterable[Event], time_s: float) -> None:
         """Report, from any thread, that events appeared on the screen at ``time_s``."""
-        self._marking.post(events, time_s)
+        shown = [replace(event, time_s=time_s) for event in events]
+        self._marking.post(shown)
+        if self._shown is not None:
+            self._shown += shown
+
+    def keep_shown(self) -> deque[Event]:
+        """From now on, posted events also go to this queue, for the caller to empty."""
+        self._shown = deque()
+        return self._shown
 
     def step(self, timeout_s: float = 0.0, last: bool = False) -> None:
         chunk, now_s = self._acquisition.read(timeout_s), self.clock()

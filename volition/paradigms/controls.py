@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Choice:
     name: str
     label: str
-    entries: tuple[tuple[str, str | None], ...]  # What is shown, and its value.
+    entries: tuple[tuple[str, str | float | None], ...]  # What is shown, and its value.
     file: tuple[str, str] | None = None  # An entry that asks for a file, and the kinds of file.
 
 
@@ -17,4 +17,11 @@ class Switch:
     label: str
 
 
-Control = Choice | Switch
+@dataclass(frozen=True)
+class Text:
+    name: str
+    label: str
+    hint: str
+
+
+Control = Choice | Switch | Text

@@ -1,11 +1,13 @@
 """All that the rest of Volition knows of a paradigm."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
 from volition.basics.errors import VolitionError
+from volition.basics.translation import language_code
+from volition.basics.values import from_plain
 from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Run
 from volition.evaluation.comparison import Comparison
@@ -16,7 +18,9 @@ from volition.paradigms.controls import Control
 from volition.paradigms.decoders import Overrides
 from volition.signals.decoding import Decoder
 from volition.signals.events import Event
+from volition.signals.scenes import Scene
 from volition.store.models import Model
+from volition.store.profiles import Profile
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,6 +28,12 @@ class RunOptions:
     """The choices for a live run. Each paradigm adds its own."""
 
     publish: str | None = None
+    language: str | None = None
+
+    @property
+    def code(self) -> str:
+        """Of the language that the person reads."""
+        return language_code(self.language or "en")
 
     @property
     def is_self_paced(self) -> bool:
@@ -45,10 +55,20 @@ Own = TypeVar("Own", bound=Decoder)
 
 @dataclass(frozen=True)
 class Demo(Generic[Options]):
+    """The calibration would take too long to watch, so it runs in simulated time."""
+
     calibration: Options
     use: Options
     duration_s: float | None = None
-    hidden_calibration: bool = False  # It would take too long to watch, so it runs in simulated time.
+
+
+@dataclass(frozen=True)
+class Comfort(Generic[Options]):
+    """What can be set to suit a person's eyes and pace, for calibration and use alike."""
+
+    controls: tuple[Control, ...]
+    previews: Callable[[Options, Profile, Model | None], dict[str, Scene]]  # By name.
+    mismatch: Callable[[Options, Model], str | None]  # Why the model no longer fits.
 
 
 @dataclass(frozen=True)
@@ -73,7 +93,7 @@ class Paradigm(Generic[Options, Own]):
     begin_use: Callable[[Rig, Model, Options], Live]
     replay_decoder: Callable[[Model, Run, Overrides], Own]
     scenery: Callable[[Run, Own | None], Scenery]
-    demo: Callable[[Options, bool], Demo[Options]]  # Told whether anybody watches.
+    demo: Callable[[Options], Demo[Options]]
     comparison: Comparison | None = None
     uncalibrated: Uncalibrated[Options, Own] | None = None
 
@@ -83,6 +103,7 @@ class Paradigm(Generic[Options, Own]):
     instructions: str
     calibration_controls: tuple[Control, ...] = ()
     use_controls: tuple[Control, ...] = ()
+    comfort: Comfort[Options] | None = None
 
     def without_calibration(self) -> Uncalibrated[Options, Own]:
         if self.uncalibrated is None:
@@ -92,10 +113,23 @@ class Paradigm(Generic[Options, Own]):
     def only_own(self, offered: Sequence[RunOptions]) -> Options:
         """The same, where a choice for another paradigm would be a mistake."""
         for each in offered:
-            if not isinstance(each, self.options) and each != type(each)():
-                name = next(name for name, value in vars(each).items() if value != getattr(type(each)(), name))
+            usual = vars(type(each)(language=each.language))
+            if not isinstance(each, self.options) and vars(each) != usual:
+                name = next(name for name, value in vars(each).items() if value != usual[name])
                 raise VolitionError(f"The option for {name} is not for the {self.name} paradigm. Leave it out.")
-        return self.own(offered)
+        return replace(self.own(offered), language=next((each.language for each in offered if each.language), None))
+
+    def chosen_in(self, profile: Profile, given: Options) -> Options:
+        """The ``given`` options, with those that the profile keeps."""
+        first = {"layout": profile.layout or None, "learn_words": profile.learn_words}
+        kept = {**first, **profile.choices.get(self.name, {}), "language": profile.language}
+        try:
+            chosen = from_plain(self.options, kept)
+        except ValueError as error:
+            raise VolitionError(
+                f"The choices in {profile.name}'s profile.json are damaged ({error}). Correct them."
+            ) from error
+        return replace(given, **{name: value for name, value in vars(chosen).items() if name in kept})
 
     def own(self, offered: Iterable[RunOptions]) -> Options:
         """This paradigm's options among several, or else its defaults."""

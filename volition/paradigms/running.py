@@ -10,6 +10,7 @@ from volition.basics.files import require_distinct
 from volition.basics.values import Plain, to_plain
 from volition.calibration.runs import Progress, Request, no_progress, read_run
 from volition.drivers.intake.reading import Reading
+from volition.live.publishing import MarkerPublisher
 from volition.live.rig import Rig, Setup
 from volition.live.session import Live, Session
 from volition.paradigms.calibrating import Fitted
@@ -84,6 +85,14 @@ def with_earlier(request: Request, paradigm: AnyParadigm, setup: Setup) -> Reque
 
 
 def begin(rig: Rig, plan: Plan) -> Live:
+    live = _wire(rig, plan)
+    live.session.language = plan.options.code
+    if plan.options.publish and not rig.setup.markers:
+        live.session.observers.append(MarkerPublisher(plan.options.publish, live.session))
+    return live
+
+
+def _wire(rig: Rig, plan: Plan) -> Live:
     if plan.keeping:
         return plan.paradigm.without_calibration().begin(rig, plan.options)
     if not plan.shelved:

@@ -8,7 +8,7 @@ from typing import TypeVar
 from volition.basics.errors import VolitionError
 from volition.basics.files import write_atomically
 from volition.basics.text import read_text
-from volition.basics.values import Plain
+from volition.basics.values import Plain, from_plain
 
 Kept = TypeVar("Kept")
 
@@ -41,11 +41,10 @@ def save_document(path: Path, document: Plain) -> None:
 
 
 def from_document(kind: type[Kept], document: Plain, path: Path) -> Kept:
-    """Fill a dataclass, whose defaults show what type each entry must have."""
-    usual = vars(kind())
-    for name, value in document.items():
-        if name in usual and type(value) is not type(usual[name]):
-            raise VolitionError(
-                f"{name} in {path} should be like {json.dumps(usual[name])}. Correct or delete the file."
-            )
-    return kind(**{name: value for name, value in document.items() if name in usual})
+    """Fill a dataclass. Entries that it does not have are passed over."""
+    try:
+        return from_plain(kind, document)
+    except ValueError as error:
+        raise VolitionError(
+            f"An entry of {path} is of the wrong kind ({error}). Correct or delete the file."
+        ) from error

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 
 from volition.basics.errors import VolitionError
+from volition.basics.values import Plain
 from volition.store.documents import from_document, load_document, save_document
 from volition.store.home import Person, home
 
@@ -19,6 +20,15 @@ class Profile:
     layout: str = ""
     language: str = "en"
     learn_words: bool = True
+    choices: dict[str, Plain] = field(default_factory=dict)  # Each paradigm's options, which win over those above.
+    phrases: list[str] = field(default_factory=list)
+    screen: int | None = None  # The monitor of the last run; 0 is a window.
+    pinned: dict[str, str] = field(default_factory=dict)  # The file name of each paradigm's default model.
+    markers: str = ""  # These five are as their flags.
+    events: str = ""
+    board_options: list[str] = field(default_factory=list)
+    rate_hz: float | None = None
+    unit: str = ""
 
     @classmethod
     def load(cls, person: Person) -> "Profile":

@@ -6,11 +6,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from volition.basics.translation import N_
 from volition.signals.events import Level
 from volition.signals.scenes import Scene, Step
 from volition.vigilance.decoder import VigilanceDecoder
 
-COLOURS = ("red", "yellow", "green", "blue")
+COLOURS = (N_("red"), N_("yellow"), N_("green"), N_("blue"))
 SHOWN_S = 180
 _SIGN_S, _ANSWER_S = 0.5, 2.0
 

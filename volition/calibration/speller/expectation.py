@@ -7,9 +7,10 @@ from volition.speller.orders import ADAPTIVE, ORDERS
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.sources import Predicted
 from volition.speller.rehearsal import Effort, Rehearsal, Responses
+from volition.speller.scene import Stimulus
 from volition.speller.selector import Selector
 from volition.speller.settings import RULES, SpellerSettings
-from volition.speller.task import LOOK_S, SpellerTask, Stimulus
+from volition.speller.task import LOOK_S, SpellerTask
 from volition.store.models import Remembered
 
 SENTENCES = (

@@ -69,6 +69,11 @@ class SimulatedPerson:
                 start_s = event.time_s + self._rng.uniform(0.2, 0.5)
                 self._efforts.append((start_s, event.time_s + (event.duration_s or 4.0), depth))
 
+    def keep_imagining(self, movement: str | None, start_s: float, end_s: float) -> None:
+        """In place of whatever was cued."""
+        depth = self._response * np.array(_AREAS_USED.get(movement or "", (0, 0, 0)))
+        self._efforts = [(start_s - 1, end_s, depth)]
+
     def add_to(self, chunk: Chunk) -> Chunk:
         if not len(chunk):
             return chunk

@@ -18,8 +18,8 @@ _CLASSES = (
 )
 
 
-def _demo(options: ImageryOptions, is_watched: bool) -> Demo[ImageryOptions]:
-    return Demo(replace(options, trials=16 if is_watched else 40, rest_s=2), replace(options, trials=10, rest_s=2))
+def _demo(options: ImageryOptions) -> Demo[ImageryOptions]:
+    return Demo(replace(options, trials=40, rest_s=2), replace(options, trials=10, rest_s=2))
 
 
 PARADIGM = Paradigm(

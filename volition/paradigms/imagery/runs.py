@@ -76,7 +76,7 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:
 
     reviewer = Reviewer(rig, judge) if (coach or options.trials is None) and not rig.setup.markers else None
     session.observers += filter(None, [coach, reviewer])
-    task = ImageryTask(classes, options.trial_s, options.rest_s, session.hold, rig.setup.settings.seed)
+    task = ImageryTask(classes, options.trial_s, options.rest_s, session.hold, rig.setup.settings.seed, options.code)
     trials = MOST_EACH * len(classes) if options.trials is None else options.trials
     steps = task.calibrate(trials, reviewer.enough if reviewer else None, lambda: coach.decoder if coach else None)
     return Live(session, chain(task.rest(REST_S if coach and trials else 0), steps))
@@ -100,7 +100,7 @@ def _begin_steering(rig: Rig, decoder: ImageryDecoder, model: Model | None, opti
     if options.publish:
         session.observers.append(_Publisher(session, decoder, options.publish))
     classes, trial_s = decoder.parameters.classes, decoder.parameters.tuning.trial_s
-    task = ImageryTask(classes, trial_s, options.rest_s, session.hold, rig.setup.settings.seed)
+    task = ImageryTask(classes, trial_s, options.rest_s, session.hold, rig.setup.settings.seed, options.code)
     steps = task.free(decoder) if options.free else task.steer(decoder)
     return Live(session, steps if model else chain(task.rest(REST_S), steps))
 

@@ -1,19 +1,21 @@
 """What a speller's options come to, for a live run and a rehearsal alike."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from volition.basics.errors import VolitionError
+from volition.basics.translation import language_code
 from volition.paradigms.speller.options import SpellerOptions, layout_of, stimulus_of
-from volition.speller.language import language_code
 from volition.speller.layout import Layout
 from volition.speller.orders import ADAPTIVE
+from volition.speller.personal import checked_phrases
 from volition.speller.prediction.habits import Habits
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.sources import Predicted, Prospects
+from volition.speller.scene import Stimulus
 from volition.speller.settings import RULES, SpellerSettings
-from volition.speller.task import Stimulus
 from volition.store.home import Person
 from volition.store.models import Model
+from volition.store.profiles import Profile
 from volition.store.words import OwnWords
 
 
@@ -29,7 +31,7 @@ class Arrangement:
     warnings: tuple[str, ...]
 
     def prospects(self, layout: Layout, in_background: bool = True) -> Prospects:
-        if self.settings.language == "none":
+        if self.settings.language == "none" or not layout.letters:
             return Prospects()
         return Predicted(WordPredictor(self.settings.language, layout, self.habits), in_background)
 
@@ -37,7 +39,14 @@ class Arrangement:
 def arrange(
     options: SpellerOptions, model: Model | None, person: Person, simulated: bool, own_window: bool
 ) -> Arrangement:
-    layout, warnings = layout_of(options)
+    phrases, warnings = [], []
+    try:
+        phrases = checked_phrases(Profile.load(person).phrases)
+    except VolitionError as error:
+        warnings.append(str(error))
+    # Another program draws its own keys, which we must not rearrange.
+    layout, notes = layout_of(options if own_window else replace(options, language=None), phrases)
+    warnings += notes
     stimulus = stimulus_of(options, model)
     code = language_code(options.language or ("en" if own_window else "none"))
     words = OwnWords(person, code, simulated) if options.learn_words and code != "none" else None
@@ -56,5 +65,6 @@ def arrange(
         own_window=own_window,
         rules=RULES,
         adaptive=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
+        sends=options.send,
     )
     return Arrangement(layout, stimulus, settings, habits, words, tuple(warnings))

@@ -1,16 +1,21 @@
-"""What follows a speller's run: the keepers of its text and its adapted model."""
+"""What follows a speller's run: the keepers of its text and its model, and the bell."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
+from volition.live.alarms import Alarms
 from volition.live.observer import Observer
 from volition.live.rig import Rig
 from volition.live.session import Session
 from volition.signals.decoding import Decision
+from volition.speller.attempt import Selection
 from volition.speller.calibrated import SpellerDecoder
 from volition.speller.decoder import FlashDecoder
 from volition.speller.prediction.habits import Habits
+from volition.speller.selector import Selector
+from volition.store.drafts import Draft
 from volition.store.models import Model, save_model
 from volition.store.shelf import new_model_path
 from volition.store.transcripts import Transcript
@@ -30,6 +35,27 @@ class Scribe(Observer):
     def closed(self) -> None:
         if self._words:
             self._words.add(Habits.of(self._decoder.text, self._decoder.settings.language).counts)
+
+
+class DraftKeeper(Observer):
+    def __init__(self, path: Path, selector: Selector) -> None:
+        self._path, self._selector = path, selector
+
+    def decided(self, decision: Decision) -> None:
+        if isinstance(decision, Selection) and decision.key is not None:
+            typist = self._selector.typist
+            Draft(typist.text, typist.spoken, typist.recent).save(self._path)
+
+
+class CallBell(Observer):
+    """It rings as the call is decided, whether or not any window can be seen."""
+
+    def __init__(self, alarms: Alarms, selector: Selector) -> None:
+        self._alarms, self._selector, self._rung = alarms, selector, 0
+
+    def decided(self, decision: Decision) -> None:
+        if self._selector.calls > self._rung:
+            self._rung, self._alarms.is_calling = self._selector.calls, True
 
 
 class TextPublisher(Observer):

@@ -1,21 +1,26 @@
 """The speller's options, and the layout, stimulus and text that follow from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
+from volition.basics.translation import N_, translator
 from volition.basics.values import updated
 from volition.calibration.speller.expectation import stimulus_in
 from volition.paradigms.record import RunOptions
-from volition.speller import language
-from volition.speller.layout import Layout, is_phrase, text_of, with_letters
-from volition.speller.layout_file import built_in, load_layout
+from volition.speller.language import upper
+from volition.speller.layout import Layout, is_phrase, text_of
+from volition.speller.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
 from volition.speller.orders import ORDERS
-from volition.speller.task import LOOK_S, STYLES, Stimulus, no_style
+from volition.speller.personal import localised, with_phrases
+from volition.speller.scene import COLOURS, STYLES, Stimulus, no_style
+from volition.speller.script import parts_of
+from volition.speller.task import LOOK_S
 from volition.speller.typist import Typist
 from volition.store.models import Model
 
-SIMULATED_TEXT = "HELLO WORLD"
+SIMULATED_TEXT = N_("HELLO WORLD")
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,6 @@ class SpellerOptions(RunOptions):
     """``None`` means the default, or for the stimulus, as the model was calibrated."""
 
     layout: str | None = None
-    language: str | None = None
     order: str | None = None
     style: str | None = None
     flash_s: float | None = None
@@ -37,31 +41,28 @@ class SpellerOptions(RunOptions):
     adapt: bool | None = None
     learn_words: bool = True
     transcript: Path | None = None
+    colours: str | None = None
+    text_size: float | None = None
+    send: bool = False
+    restore: bool | None = None
 
     @property
     def outputs(self) -> tuple[Path | None, ...]:
         return (self.transcript,)
 
 
-def layout_of(options: SpellerOptions) -> tuple[Layout, list[str]]:
-    if options.layout:
-        return load_layout(options.layout)
-    compact, code = built_in("compact"), language.language_code(options.language or "en")
-    try:
-        letters = (
-            "" if code in ("en", "none") else "".join(dict.fromkeys(language.upper(language.alphabet(code), code)))
-        )
-    except VolitionError:  # The decoder warns of it.
-        letters = ""
-    if set(letters) <= set(compact.letters):
-        return compact, []
-    return with_letters(letters, compact.page(1)), []
+def layout_of(options: SpellerOptions, phrases: Sequence[str] = ()) -> tuple[Layout, list[str]]:
+    name = options.layout or DEFAULT_LAYOUT
+    layout, warnings = (localised(name, options.code), []) if name in BUILT_IN else load_layout(name)
+    return with_phrases(layout, phrases), warnings
 
 
 def stimulus_of(options: SpellerOptions, model: Model | None = None) -> Stimulus:
     stimulus = updated(stimulus_in(model.options) if model else Stimulus(), options)
     if stimulus.order not in ORDERS:
         raise VolitionError(f"{stimulus.order!r} is not a flash order. Use {', '.join(ORDERS)}.")
+    if stimulus.colours not in COLOURS:
+        raise VolitionError(f"{stimulus.colours!r} is not a choice of colours. Use {', '.join(COLOURS)}.")
     if stimulus.style in STYLES:
         return stimulus
     if not Path(stimulus.style).is_file():
@@ -69,19 +70,30 @@ def stimulus_of(options: SpellerOptions, model: Model | None = None) -> Stimulus
     return replace(stimulus, style=str(Path(stimulus.style).resolve()))
 
 
-def goal_of(text: str, layout: Layout, typed: list[str] | None = None) -> str:
+def mismatch(options: SpellerOptions, model: Model) -> str | None:
+    changed = stimulus_of(options, model).differences(stimulus_in(model.options)) if model.options.stimulus else []
+    if changed:
+        what = " and ".join(changed)
+        return f"The model was calibrated with another choice of {what}. Calibrate again, or expect mistakes."
+    return None
+
+
+def goal_of(text: str, layout: Layout, code: str = "en", typed: list[str] | None = None) -> str:
+    """In the layout's case. With ``typed``, only those keys may be used, and no commands."""
+    parts = parts_of(text, layout) if typed is None else [(text, False)]
     whole_keys = typed is not None or bool(layout.letters)
-    typed = typed or [
-        text_of(key) + " " * is_phrase(key) for page in range(len(layout.pages)) for key in layout.page(page)
-    ]
-    goal = text.upper() if layout.letters.isupper() else text
-    if missing := [letter for letter in goal if letter not in (typed if whole_keys else "".join(typed))]:
-        raise VolitionError(f"The layout has no key for {missing[0]!r}. Leave it out, or choose another --layout.")
-    return goal
+    typed = typed or [text_of(key) + " " * is_phrase(key) for key in layout.all_keys]
+    for plain in (part for part, is_key in parts if not is_key):
+        cased = upper(plain, code) if layout.letters.isupper() else plain
+        if missing := [letter for letter in cased if letter not in (typed if whole_keys else "".join(typed))]:
+            wanted = plain[plain.index("{") :].partition("}")[0] + "}" if missing[0] == "{" else missing[0]
+            raise VolitionError(f"The layout has no key for {wanted!r}. Leave it out, or choose another --layout.")
+    return upper(text, code) if layout.letters.isupper() else text
 
 
 def simulated_goal(layout: Layout, options: SpellerOptions) -> str:
     typist = Typist(layout)
     usable = [text_of(key) + " " * is_phrase(key) for key in typist.keys if text_of(key).strip()]
-    goal = SIMULATED_TEXT + " " if set(SIMULATED_TEXT) <= {" ", *usable} else "".join(usable[:5])
+    greeting = translator(options.code)(SIMULATED_TEXT)
+    goal = greeting + " " if set(greeting) <= {" ", *usable} else "".join(usable[:5])
     return goal * (options.selections or 1)

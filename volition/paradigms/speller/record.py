@@ -2,41 +2,28 @@
 
 from dataclasses import replace
 
-from babel import Locale
-
 from volition.calibration.speller.fitter import FITTER
 from volition.evaluation.speller import COMPARISON
 from volition.paradigms.controls import Choice, Switch
 from volition.paradigms.record import Demo, Paradigm, Uncalibrated
+from volition.paradigms.speller.comfort import COMFORT
 from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.replay import replay_decoder, scenery, self_labelled, uncalibrated_decoder
 from volition.paradigms.speller.runs import begin_calibration, begin_uncalibrated, begin_use
 from volition.signals.events import Flash
 from volition.speller.decoder import FlashDecoder
-from volition.speller.language import languages
 
-_STYLES = (("Brighten", "brighten"), ("Turn green", "colour"), ("Show a face", "face"))
 _ORDERS = (
     ("Adaptive, the fastest", "adaptive"),
     ("Rows and columns", "rows-columns"),
     ("Checkerboard", "checkerboard"),
     ("One key at a time", "single"),
 )
-_LAYOUTS = (
-    ("Letters with word prediction (6×6)", None),
-    ("Full keyboard", "keyboard"),
-    ("Yes, no and needs", "needs"),
-    ("Classic matrix, with no backspace", "classic"),
-)
-_LANGUAGES = (
-    ("No word prediction", "none"),
-    *sorted((Locale("en").languages.get(code, code), code) for code in languages()),
-)
 
 
-def _demo(options: SpellerOptions, is_watched: bool) -> Demo[SpellerOptions]:
-    calibration = replace(options, characters=4 if is_watched else 8, repetitions=8, text=None)
-    return Demo(calibration, replace(options, learn_words=False))
+def _demo(options: SpellerOptions) -> Demo[SpellerOptions]:
+    calibration = replace(options, characters=8, repetitions=8, text=None)
+    return Demo(calibration, replace(options, learn_words=False, restore=False))
 
 
 PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
@@ -62,13 +49,10 @@ PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
     doing="Typing",
     instructions="A key is framed. The person looks at it, and silently counts each time it flashes. "
     "This takes two to five minutes.",
-    calibration_controls=(
-        Choice("style", "&Flashing keys", _STYLES, ("Show a picture…", "Pictures (*.png *.jpg *.jpeg)")),
-        Choice("order", "&Order", _ORDERS),
-    ),
+    calibration_controls=(Choice("order", "&Order", _ORDERS),),
     use_controls=(
-        Choice("layout", "&Keys", _LAYOUTS, ("From a file…", "Layouts (*.txt *.csv *.tsv)")),
-        Choice("language", "&Language", _LANGUAGES),
         Switch("learn_words", "Learn this person's own &words"),
+        Switch("send", "Type into &other programs, from a small window"),
     ),
+    comfort=COMFORT,
 )

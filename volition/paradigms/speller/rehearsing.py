@@ -22,7 +22,6 @@ from volition.paradigms.speller.words import plain_text
 from volition.signals.events import Flash
 from volition.speller.calibrated import SpellerDecoder
 from volition.speller.layout import Layout
-from volition.speller.prediction.sources import Prospects
 from volition.speller.rehearsal import Effort, Rehearsal, Responses
 from volition.speller.selector import Selector
 from volition.speller.task import SpellerTask
@@ -99,7 +98,7 @@ def rehearse(
     responses: Responses, sentences: Sequence[str], arranged: Arrangement, look_s: float, seed: int, progress: Progress
 ) -> Rehearsed:
     layout, settings = arranged.layout, replace(arranged.settings, selections=None)
-    prospects = arranged.prospects(layout, in_background=False) if layout.letters else Prospects()
+    prospects = arranged.prospects(layout, in_background=False)
     task = SpellerTask(layout, arranged.stimulus, look_s, lambda: None, seed)
 
     def in_turn() -> Iterator[str]:

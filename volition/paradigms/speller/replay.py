@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from volition.basics.errors import VolitionError
+from volition.basics.translation import language_code
 from volition.calibration.runs import Run, unknown_markers
 from volition.live.player import Scenery, Sight
 from volition.paradigms.decoders import Overrides, extra_delay, recorded_settings
@@ -11,16 +12,15 @@ from volition.paradigms.speller.runs import make_decoder
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.scenes import Scene
 from volition.speller.decoder import FlashDecoder
-from volition.speller.language import language_code
 from volition.speller.layout import Layout
 from volition.speller.layout_file import for_key_count
 from volition.speller.learning.decoder import LearningDecoder
 from volition.speller.prediction.first_predictor import FirstPredictor
 from volition.speller.prediction.predictor import WordPredictor
-from volition.speller.prediction.sources import Predicted, Recorded
+from volition.speller.prediction.sources import Predicted, Prospects, Recorded
+from volition.speller.scene import scene_of
 from volition.speller.selector import Language
 from volition.speller.settings import RULES, SpellerSettings
-from volition.speller.task import scene_of
 from volition.speller.typist import Typist
 from volition.store.models import Model
 from volition.store.settings import Settings
@@ -70,14 +70,18 @@ def _settings(run: Run, overrides: Overrides) -> SpellerSettings:
 
 def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Language | None:
     code = language_code(settings.language)
-    if code == "none":
-        return None
-    if overrides.language:
-        return lambda layout: Predicted(WordPredictor(code, layout, None))
-    if settings.rules == 1:
-        return lambda layout: Predicted(FirstPredictor(code, layout, settings.own_words))
-    recorded = Recorded(run.recording.journal)
-    return lambda layout: recorded
+    if settings.rules > 1 and not overrides.language:
+        recorded = Recorded(run.recording.journal)
+        return lambda layout: recorded
+
+    def predicted(layout: Layout) -> Prospects:
+        if not layout.letters:
+            return Prospects()
+        if overrides.language:
+            return Predicted(WordPredictor(code, layout, None))
+        return Predicted(FirstPredictor(code, layout, settings.own_words))
+
+    return None if code == "none" else predicted
 
 
 def scenery(run: Run, decoder: FlashDecoder | None) -> Scenery:
@@ -91,7 +95,7 @@ def scenery(run: Run, decoder: FlashDecoder | None) -> Scenery:
             return None
         if decoder:
             decoder.selector.prepare()
-        flash, start, count = sight.newest(Flash), sight.newest(SelectionStart), typist.layout.key_count
+        flash, start, count = sight.newest(Flash), sight.newest(SelectionStart), len(typist.keys)
         lit = flash.keys if flash and sight.time_s - flash.time_s < _FLASH_S else ()
         cue = start.target if start and start.key_count == count else None
         return replace(scene_of(typist), lit=tuple(key for key in lit if key < count), cue=cue)

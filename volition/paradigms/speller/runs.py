@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from volition.basics.errors import VolitionError
 from volition.basics.values import to_plain, without_none
 from volition.calibration.speller.learning_curve import MOST_CHARACTERS, has_levelled_off
 from volition.drivers.files.run_notes import RunNotes
@@ -12,9 +13,9 @@ from volition.live.rig import Rig
 from volition.live.session import Live
 from volition.paradigms.decoders import extra_delay, trying
 from volition.paradigms.reviewing import Reviewer
-from volition.paradigms.speller.arrangement import Arrangement, arrange
-from volition.paradigms.speller.observers import AdaptedModelKeeper, Scribe, TextPublisher
-from volition.paradigms.speller.options import SpellerOptions, goal_of, layout_of, simulated_goal, stimulus_of
+from volition.paradigms.speller.arrangement import arrange
+from volition.paradigms.speller.observers import AdaptedModelKeeper, CallBell, DraftKeeper, Scribe, TextPublisher
+from volition.paradigms.speller.options import SpellerOptions, goal_of, layout_of, mismatch, simulated_goal, stimulus_of
 from volition.signals.channels import StreamInfo
 from volition.speller.calibrated import SpellerDecoder
 from volition.speller.decoder import FlashDecoder
@@ -24,10 +25,13 @@ from volition.speller.parameters import SpellerParameters
 from volition.speller.selector import Language
 from volition.speller.settings import SpellerSettings
 from volition.speller.task import SpellerTask
+from volition.store.drafts import Draft, draft_path
 from volition.store.models import Model
 from volition.store.settings import Settings
 from volition.store.shelf import usual_model
 from volition.store.transcripts import Transcript
+
+_LONGEST_LINE = 1000  # That is restored. Older text is in the transcripts.
 
 
 def make_decoder(
@@ -45,7 +49,7 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> Live:
     keys = layout.page()
     if options.text:
         typed = [text_of(key) for key in keys]
-        targets = [typed.index(letter) for letter in goal_of(options.text, layout, typed)]
+        targets = [typed.index(letter) for letter in goal_of(options.text, layout, options.code, typed)]
     else:
         usable = [index for index, key in enumerate(keys) if text_of(key).strip()] or list(range(len(keys)))
         shuffled = np.random.default_rng(seed).permutation(usable)
@@ -59,41 +63,58 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> Live:
     is_fixed = options.text or options.characters or rig.setup.markers
     judge = None if is_fixed else Reviewer(rig, partial(has_levelled_off, earlier=earlier))
     session.observers += [judge] if judge else []
-    task = SpellerTask(layout, stimulus, options.look_s, session.hold, seed)
+    task = SpellerTask(layout, stimulus, options.look_s, session.hold, seed, options.code)
     return Live(session, task.calibrate(targets, options.repetitions or 10, judge.enough if judge else None))
 
 
 def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> Live:
-    arranged = arrange(options, model, rig.setup.subject, rig.setup.simulated, own_window=not rig.setup.markers)
-    settings = replace(arranged.settings, shift_s=extra_delay(model, rig.info.name))
-    decoder = make_decoder(model, rig.info, settings, arranged.prospects)
-    live = _begin_typing(rig, arranged, decoder, model, options)
+    typing = _Typing(rig, model, options)
+    settings = replace(typing.settings, shift_s=extra_delay(model, rig.info.name))
+    live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.arranged.prospects))
     live.session.observers.append(AdaptedModelKeeper(rig, live.session, model, decoder))
+    live.session.health.warn(*filter(None, [mismatch(options, model)]))
     return live
 
 
 def begin_uncalibrated(rig: Rig, options: SpellerOptions) -> Live:
-    arranged = arrange(options, None, rig.setup.subject, rig.setup.simulated, own_window=not rig.setup.markers)
-    settings = replace(arranged.settings, uncalibrated=True, delay_s=Settings.load().delays_s.get(rig.info.name))
-    return _begin_typing(rig, arranged, LearningDecoder(rig.info, settings, arranged.prospects), None, options)
+    typing = _Typing(rig, None, options)
+    settings = replace(typing.settings, uncalibrated=True, delay_s=Settings.load().delays_s.get(rig.info.name))
+    return typing.begin(LearningDecoder(rig.info, settings, typing.arranged.prospects))
 
 
-def _begin_typing(
-    rig: Rig, arranged: Arrangement, decoder: FlashDecoder, model: Model | None, options: SpellerOptions
-) -> Live:
-    setup, layout = rig.setup, arranged.layout
-    goal = (
-        goal_of(options.text, layout) if options.text else simulated_goal(layout, options) if setup.simulated else None
-    )
-    transcript = Transcript(
-        options.transcript or setup.subject.new_path("transcripts", "typed", ".txt"), setup.overwrite
-    )
-    publishers = [TextPublisher(options.publish, decoder)] if options.publish else []
-    notes = RunNotes(
-        paradigm="speller", decoding=without_none(to_plain(decoder.settings)), stimulus=to_plain(arranged.stimulus)
-    )
-    session = rig.session("speller", notes, decoder, model)
-    session.health.warn(*arranged.warnings, *decoder.selector.notes)
-    session.observers += [Scribe(session, decoder, transcript, arranged.words), *publishers]
-    task = SpellerTask(layout, arranged.stimulus, options.look_s, session.hold, setup.settings.seed)
-    return Live(session, task.spell(decoder.selector, goal))
+class _Typing:
+    """What a run with a model and one without have in common."""
+
+    def __init__(self, rig: Rig, model: Model | None, options: SpellerOptions) -> None:
+        self._rig, self._model, self._options, setup = rig, model, options, rig.setup
+        if options.send and (setup.headless or setup.markers):
+            raise VolitionError("--send needs Volition's own window. Leave it out, or --headless and --markers.")
+        self.arranged = arrange(options, model, setup.subject, setup.simulated, own_window=not setup.markers)
+        self._warnings, self._draft, self._draft_path = list(self.arranged.warnings), Draft(), None
+        is_conversation = not (setup.headless or setup.markers or options.text)
+        if is_conversation if options.restore is None else options.restore:
+            try:
+                self._draft = Draft.load(path := draft_path(setup.subject, setup.simulated))
+                self._draft_path = path
+            except VolitionError as error:  # Typing goes on, and the file is left as it is.
+                self._warnings.append(str(error))
+        self.settings = replace(self.arranged.settings, text=self._draft.text[-_LONGEST_LINE:])
+
+    def begin(self, decoder: FlashDecoder) -> Live:
+        setup, options, arranged, selector = self._rig.setup, self._options, self.arranged, decoder.selector
+        layout, goal = arranged.layout, None
+        if options.text or setup.simulated:
+            goal = goal_of(options.text, layout, options.code) if options.text else simulated_goal(layout, options)
+        selector.typist.recent = self._draft.recent
+        selector.typist.spoken = max(0, self._draft.spoken - len(self._draft.text) + len(self.settings.text))
+        path = options.transcript or setup.subject.new_path("transcripts", "typed", ".txt")
+        transcript = Transcript(path, setup.overwrite)
+        publishers = [TextPublisher(options.publish, decoder)] if options.publish else []
+        decoding = without_none(to_plain(decoder.settings))
+        notes = RunNotes(paradigm="speller", decoding=decoding, stimulus=to_plain(arranged.stimulus))
+        session = self._rig.session("speller", notes, decoder, self._model)
+        session.health.warn(*self._warnings, *selector.notes)
+        session.observers += [CallBell(session.alarms, selector), Scribe(session, decoder, transcript, arranged.words)]
+        session.observers += [*publishers, *([DraftKeeper(self._draft_path, selector)] if self._draft_path else [])]
+        task = SpellerTask(layout, arranged.stimulus, options.look_s, session.hold, setup.settings.seed, options.code)
+        return Live(session, task.spell(selector, goal, lambda: bool(session.puppet and session.puppet.is_led)))

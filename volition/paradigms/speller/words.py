@@ -4,14 +4,17 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
 from volition.speller.language import frequencies, lower, words_in
+from volition.speller.personal import checked_phrases
 from volition.speller.prediction.habits import Habits
 from volition.store.home import Person
+from volition.store.profiles import Profile
 from volition.store.words import OwnWords
 
 _NAME_COUNT = 5  # A name is added as if it had been typed this often.
@@ -45,3 +48,11 @@ def teach(person: Person, code: str, names: Iterable[str], files: Sequence[Path]
 def forget(person: Person, code: str, words: Iterable[str]) -> None:
     for word in filter(str.strip, words):
         OwnWords(person, code).forget(lower(plain_text(word.strip()), code))
+
+
+def keep_phrases(person: Person, path: Path) -> list[str]:
+    """In place of those that the person had. The list holds any warning."""
+    text, warnings = read_text(path, _MOST_BYTES)
+    phrases = checked_phrases(unicodedata.normalize("NFC", text).split("\n"))
+    replace(Profile.load(person), phrases=phrases).save()
+    return warnings

@@ -22,8 +22,8 @@ def _scenery(run: Run, decoder: VigilanceDecoder | None) -> Scenery:
     return lambda sight: trace_scene(decoder) if decoder else None
 
 
-def _demo(options: VigilanceOptions, is_watched: bool) -> Demo[VigilanceOptions]:
-    return Demo(replace(options, minutes=20), replace(options, smoothing_s=6), duration_s=100, hidden_calibration=True)
+def _demo(options: VigilanceOptions) -> Demo[VigilanceOptions]:
+    return Demo(replace(options, minutes=20), replace(options, smoothing_s=6), duration_s=100)
 
 
 PARADIGM = Paradigm(

@@ -1,0 +1,20 @@
+"""Sharing our stimuli with other programs."""
+
+from collections.abc import Sequence
+
+from volition.drivers.lsl.outlets import Outlet
+from volition.drivers.markers.native import encode
+from volition.live.observer import Observer
+from volition.live.session import Session
+from volition.signals.channels import Chunk
+from volition.signals.events import Event
+
+
+class MarkerPublisher(Observer):
+    """Sends them as ``NAME-markers``, stamped by this machine's LSL clock whatever clock the EEG has."""
+
+    def __init__(self, name: str, session: Session) -> None:
+        self._outlet, self._shown = Outlet.for_markers(f"{name}-markers"), session.keep_shown()
+
+    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
+        self._outlet.push_markers(encode(self._shown.popleft()) for _ in range(len(self._shown)))

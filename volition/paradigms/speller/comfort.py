@@ -1,0 +1,55 @@
+"""The speller's choices for a person's eyes and pace."""
+
+from dataclasses import replace
+
+from volition.basics.translation import translator
+from volition.paradigms.controls import Choice
+from volition.paradigms.record import Comfort
+from volition.paradigms.speller.options import SpellerOptions, layout_of, mismatch, simulated_goal, stimulus_of
+from volition.signals.scenes import Scene
+from volition.speller.layout import label_of, linked_page
+from volition.speller.scene import scene_of
+from volition.speller.typist import Typist
+from volition.store.models import Model
+from volition.store.profiles import Profile
+
+_AS_IT_IS = ("As calibrated", None)
+_LAYOUTS = (
+    ("One board for everything", None),
+    ("Letters and digits", "compact"),
+    ("Full keyboard", "keyboard"),
+    ("Yes, no and needs", "needs"),
+    ("Classic, with no backspace", "classic"),
+)
+_GAPS = (_AS_IT_IS, ("6 flashes a second", 1 / 15), ("4 a second", 0.15), ("3 a second", 0.233), ("2 a second", 0.4))
+_LOOKS = tuple((f"{seconds:g} seconds", seconds) for seconds in (2.0, 1.5, 3.0, 4.0, 6.0, 10.0))
+_CONFIDENCES = (("Usual (95%)", None), ("Quicker (90%)", 0.9), ("Fewer mistakes (99%)", 0.99))
+_SIZES = (_AS_IT_IS, ("Usual", 1.0), ("Large", 1.25), ("Largest", 1.5), ("Small", 0.8))
+_COLOURS = (_AS_IT_IS, ("Dark", "dark"), ("High contrast", "contrast"), ("Light", "light"))
+_STYLES = (_AS_IT_IS, ("Brighten", "brighten"), ("Turn green", "colour"), ("Show a face", "face"))
+
+
+def _previews(options: SpellerOptions, profile: Profile, model: Model | None) -> dict[str, Scene]:
+    layout, stimulus, scenes = layout_of(options, profile.phrases)[0], stimulus_of(options, model), {}
+    names = {linked_page(key): label_of(key) for key in layout.all_keys}
+    typist = Typist(layout, has_screens=True, sends=options.send)
+    typist.text = simulated_goal(layout, replace(options, selections=None))
+    for typist.page in range(len(layout.pages)):
+        scene = scene_of(typist, "", translator(options.code)).looking(stimulus)
+        scenes[names.get(typist.page, f"page {typist.page + 1}")] = replace(scene, lit=(1,))
+    return dict(scenes)
+
+
+COMFORT = Comfort(
+    (
+        Choice("layout", "&Keys", _LAYOUTS, ("From a file…", "Layouts (*.txt *.csv *.tsv)")),
+        Choice("gap_s", "&Pace", _GAPS),
+        Choice("look_s", "Time to l&ook", _LOOKS),
+        Choice("confidence", "Confi&dence", _CONFIDENCES),
+        Choice("text_size", "Te&xt size", _SIZES),
+        Choice("colours", "&Colours", _COLOURS),
+        Choice("style", "&Flashing keys", _STYLES, ("Show a picture…", "Pictures (*.png *.jpg *.jpeg)")),
+    ),
+    _previews,
+    mismatch,
+)
