@@ -9,7 +9,7 @@ from volition.imagery.task import ImageryScene
 from volition.live.rig import Setup
 from volition.signals.events import Cue, Flash
 from volition.signals.scenes import Step
-from volition.speller.task import SpellerScene
+from volition.speller.scene import SpellerScene
 from volition.vigilance.task import SignScene, TraceScene, watch
 
 

@@ -14,7 +14,7 @@ from volition.app.stage.window import Stage
 from volition.live.rig import Setup
 from volition.signals.events import Flash
 from volition.signals.scenes import Step
-from volition.speller.task import SpellerScene
+from volition.speller.scene import SpellerScene
 
 
 class Desk:

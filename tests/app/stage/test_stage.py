@@ -21,7 +21,7 @@ from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.runs import begin_calibration
 from volition.signals.events import Flash, SelectionEnd
 from volition.signals.scenes import Effect, Step
-from volition.speller.task import SpellerScene
+from volition.speller.scene import SpellerScene
 
 QUICK = ("--flash-ms", 50, "--gap-ms", 30, "--look-seconds", 0.6)
 

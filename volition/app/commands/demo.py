@@ -45,15 +45,13 @@ def demo(
     setup = Setup(
         "synthetic", SourceSettings(seed=seed), response=response, subject=person, headless=headless, screen=screen
     )
-    script = chosen.demo(chosen.only_own([replace(speller, confidence=confidence)]), not headless)
+    script = chosen.demo(chosen.only_own([replace(speller, confidence=confidence)]))
     if no_calibration:
         output.tell("A simulated person starts with no calibration.")
         terminal.print_outcome(terminal.use(setup, chosen, groups.Start(None, True, method), script.use), as_json)
         return
     output.tell("A simulated person calibrates.")
-    first = terminal.run(
-        replace(setup, headless=headless or script.hidden_calibration), Plan(chosen, script.calibration)
-    )
+    first = terminal.run(replace(setup, headless=True), Plan(chosen, script.calibration))
     fitted = terminal.fit([first.recorder.path], request, Destination(person))
     output.tell(fitted.verdict.text)
     outcome = terminal.use(

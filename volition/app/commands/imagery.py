@@ -19,6 +19,7 @@ def imagery(
     smoothing: o.Smoothing = None,
     threshold: o.Threshold = None,
     adapt: o.Adapt = None,
+    language: o.Language = None,
     as_json: o.Json = False,
     *,
     options: "ImageryOptions",
@@ -31,6 +32,7 @@ def imagery(
     options = replace(
         options,
         free=free,
+        language=language,
         publish=publish,
         smoothing_s=smoothing,
         threshold=threshold,

@@ -20,6 +20,11 @@ def spell(
     adapt: o.Adapt = None,
     learn_words: Annotated[bool, Option(help="Learn the person's own words, and use those learnt.")] = True,
     transcript: Annotated[Path | None, Option(help="Where to save the text. Default: the person's folder.")] = None,
+    send: Annotated[bool, Option("--send", help="Type into other programs, from a small window on top.")] = False,
+    restore: Annotated[
+        bool | None,
+        Option("--restore/--no-restore", help="Go on from the last run's text. Default: in a window, without --text."),
+    ] = None,
     publish: o.Publish = None,
     as_json: o.Json = False,
     *,
@@ -38,5 +43,7 @@ def spell(
         learn_words=learn_words,
         transcript=transcript,
         publish=publish,
+        send=send,
+        restore=restore,
     )
     terminal.print_outcome(terminal.use(setup, PARADIGM, start, options), as_json)

@@ -13,6 +13,7 @@ def vigilance(
     smoothing: o.Smoothing = None,
     threshold: o.Threshold = None,
     publish: o.Publish = None,
+    language: o.Language = None,
     as_json: o.Json = False,
     *,
     setup: "Setup",
@@ -22,5 +23,5 @@ def vigilance(
     from volition.paradigms.vigilance.record import PARADIGM
     from volition.paradigms.vigilance.runs import VigilanceOptions
 
-    options = VigilanceOptions(smoothing_s=smoothing, threshold=threshold, publish=publish)
+    options = VigilanceOptions(smoothing_s=smoothing, threshold=threshold, publish=publish, language=language)
     terminal.print_outcome(terminal.use(setup, PARADIGM, groups.Start(model), options), as_json)

@@ -13,20 +13,23 @@ def words(
     ] = None,
     add: Annotated[str, Option(help='Names and words to offer, like "Oriel,Saint Ives".', show_default=False)] = "",
     forget: Annotated[str, Option(help="Words to forget, with commas between.", show_default=False)] = "",
+    phrases: Annotated[Path | None, Option(help="A text file with the person's phrases, one to a line.")] = None,
     language: Annotated[str, Option(help="The code of their language.")] = "en",
     subject: o.Subject = "default",
     as_json: o.Json = False,
 ) -> None:
-    """Teach the speller a person's names and writing, and list what it knows."""
+    """Teach the speller a person's names, phrases and writing, and list what it knows."""
     from volition.basics.errors import abridge
+    from volition.basics.translation import language_code
     from volition.paradigms.speller import words as vocabulary
-    from volition.speller.language import language_code
     from volition.store.home import Person
     from volition.store.words import OwnWords
 
     person, code = Person(subject), language_code(language)
     output.warn(vocabulary.teach(person, code, add.split(","), files or []))
     vocabulary.forget(person, code, forget.split(","))
+    if phrases:
+        output.warn(vocabulary.keep_phrases(person, phrases))
     known, pairs, sentences = OwnWords(person, code).load()
     commonest = abridge([word for word, _ in known.most_common()], 20)
     text = f"{len(known)} words, {len(pairs)} pairs and {len(sentences)} sentences. {commonest}"

@@ -1,20 +1,78 @@
-"""Sounding a scene's alarm. A painter cannot: a hidden window is not painted, and the console paints a copy."""
+"""Sounding alarms. A painter cannot: a hidden window is not painted, and the console paints a copy."""
 
 import math
+import wave
+from pathlib import Path
+from typing import Any
 
+import numpy as np
+from PyQt5.QtCore import QTemporaryDir, QUrl
 from PyQt5.QtWidgets import QApplication
 
-from volition.signals.scenes import Scene
+from volition.signals.scenes import Sound
 
-_BEEP_S = 2.0
+NO_SOUND = (
+    "No sound output was found, so alarms are only the system's beep, which may be silent. Connect a speaker. "
+    "On Linux: sudo apt install libpulse-mainloop-glib0"
+)
+_ROUND_S, _RATE_HZ = 2.0, 22050
+_NOTES = {  # Each with its start and length in seconds, and its pitch in Hz.
+    Sound.CALL: ((0.0, 0.5, 988), (0.5, 0.9, 784)),
+    Sound.FAULT: ((0.0, 0.15, 440), (0.25, 0.15, 440), (0.5, 0.15, 440)),
+    Sound.WARNING: ((0.0, 0.4, 1320),),
+}
 
 
 class Alarm:
     def __init__(self) -> None:
-        self._beeped_s = -math.inf
+        self._effects: dict[Sound, Any] | None = None
+        self._folder: QTemporaryDir | None = None
+        self._sounding: Sound | None = None
+        self._sounded_s = -math.inf
 
-    def follow(self, scene: Scene | None, now_s: float) -> None:
-        """Call this often. It beeps every few seconds while the scene has a true ``alarm``."""
-        if scene and scene.alarm and now_s - self._beeped_s >= _BEEP_S:
-            self._beeped_s = now_s
-            QApplication.beep()
+    def prepare(self) -> str | None:
+        """This can take a second, which must not fall among flashes. It returns the problem, if there is one."""
+        if self._effects is None:
+            self._effects = self._load()
+        return None if self._effects else NO_SOUND
+
+    def follow(self, sound: Sound | None, now_s: float) -> None:
+        """Call this often. It repeats the sound every few seconds."""
+        if sound is not self._sounding:
+            if self._sounding and self._effects:
+                self._effects[self._sounding].stop()
+            self._sounding, self._sounded_s = sound, -math.inf
+        if sound and now_s - self._sounded_s >= _ROUND_S:
+            self._sounded_s = now_s
+            self.prepare()
+            effect = (self._effects or {}).get(sound)
+            (effect.play if effect and effect.status() != effect.Error else QApplication.beep)()
+
+    def _load(self) -> dict[Sound, Any]:
+        try:
+            from PyQt5.QtMultimedia import QAudioDeviceInfo, QSoundEffect
+        except ImportError:
+            return {}
+        self._folder = QTemporaryDir()
+        if QAudioDeviceInfo.defaultOutputDevice().isNull() or not self._folder.isValid():
+            return {}
+        effects = {sound: QSoundEffect() for sound in Sound}
+        for sound, effect in effects.items():
+            try:
+                _write(path := Path(self._folder.path()) / f"{sound.value}.wav", sound)
+            except OSError:
+                return {}
+            effect.setSource(QUrl.fromLocalFile(str(path)))
+        return effects
+
+
+def _write(path: Path, sound: Sound) -> None:
+    times_s = np.arange(round(0.75 * _ROUND_S * _RATE_HZ)) / _RATE_HZ
+    samples = np.zeros_like(times_s)
+    for start_s, length_s, pitch_hz in _NOTES[sound]:
+        loudness = np.clip(np.minimum(times_s - start_s, start_s + length_s - times_s) / 0.02, 0, 1)
+        phases = 2 * np.pi * pitch_hz * times_s
+        samples += loudness * (0.7 * np.sin(phases) + 0.25 * np.sin(2 * phases))  # Small speakers need the overtone.
+    with wave.open(str(path), "wb") as file:
+        file.setparams((1, 2, _RATE_HZ, len(samples), "NONE", ""))
+        file.writeframes((32767 * samples).astype("<i2").tobytes())

@@ -1,10 +1,11 @@
 """Colours, text and notices that every scene shares."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPen
 
+from volition.basics.translation import N_
 from volition.signals.scenes import Scene
 
 BACKGROUND = QColor("#0b0d12")
@@ -13,6 +14,7 @@ DIM = QColor("#6b7385")
 SOFT = QColor("#aab2c4")
 BRIGHT = QColor("#ffffff")
 AMBER = QColor("#ffc14d")
+RED = QColor("#c02434")
 GREEN = QColor("#4fd69c")
 
 CENTRE = int(Qt.AlignmentFlag.AlignCenter)
@@ -25,10 +27,7 @@ WRAPPED = CENTRE | int(Qt.TextFlag.TextWordWrap)
 class Notice(Scene):
     title: str
     body: str
-    action: str = "Press Space to start. Space also pauses, and Esc quits."
-
-    def counting_down(self, seconds: int) -> "Notice":
-        return replace(self, action=f"Starting in {seconds}. Space pauses, and Esc quits.")
+    action: str = N_("Space starts and pauses. Esc quits.")
 
 
 def font(pixels: float, bold: bool = False) -> QFont:
@@ -42,7 +41,7 @@ def write(
     painter: QPainter, box: QRectF, text: str, pixels: float, colour: QColor, flags: int = CENTRE, bold: bool = False
 ) -> None:
     """Draw plain text, smaller if that is what it takes to fit the box."""
-    while pixels > 9:
+    while pixels > 7:
         needed = QFontMetricsF(font(pixels, bold)).boundingRect(box, flags, text)
         if needed.width() <= box.width() and needed.height() <= box.height():
             break
@@ -73,6 +72,12 @@ def paint_notice(painter: QPainter, area: QRectF, notice: Notice) -> None:
 
 
 def paint_message(painter: QPainter, area: QRectF, message: str) -> None:
-    box = part(area, 0.15, 0.42, 0.7, 0.22)
+    box = part(area, 0.12, 0.4, 0.76, 0.28)
     rounded(painter, box, PANEL, AMBER)
     write(painter, part(box, 0.04, 0.08, 0.92, 0.84), message, area.height() / 26, BRIGHT, WRAPPED)
+
+
+def paint_banner(painter: QPainter, area: QRectF, text: str) -> None:
+    box = part(area, 0, 0, 1, 0.068)
+    painter.fillRect(box, RED)
+    write(painter, part(box, 0.02, 0, 0.96, 1), text, area.height() / 26, BRIGHT, bold=True)

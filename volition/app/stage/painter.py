@@ -2,10 +2,11 @@
 
 from typing import Generic, TypeVar
 
-from PyQt5.QtCore import QRectF
+from PyQt5.QtCore import QPointF, QRectF
 from PyQt5.QtGui import QPainter, QRegion
 
 from volition.app.stage.drawing import Notice
+from volition.basics.translation import N_, Translate
 from volition.signals.scenes import Scene
 
 Drawn = TypeVar("Drawn", bound=Scene)
@@ -15,15 +16,20 @@ class Painter(Generic[Drawn]):
     opening: Notice
     covers_all = False  # Then no background is drawn first, for which a flash has no time.
 
-    def __init__(self, hints: bool) -> None:
+    simulated = N_("Simulated person")  # With how to take their place, if one can.
+
+    def __init__(self, hints: bool, tr: Translate) -> None:
         """``hints`` says whether to mention the keys of the person's window."""
-        self.hints = hints
+        self.hints, self.tr = hints, tr
 
     def check(self, scene: Drawn) -> None:
         """Raise ``VolitionError`` before the run, if such a scene cannot be drawn."""
 
     def paint(self, painter: QPainter, area: QRectF, scene: Drawn) -> None:
         raise NotImplementedError
+
+    def key_at(self, area: QRectF, scene: Drawn, place: QPointF) -> int | None:
+        return None
 
     def changed(self, area: QRectF, old: Drawn, new: Drawn) -> QRegion | None:
         """Where two scenes differ, if that is known to be less than everywhere."""

@@ -1,46 +1,71 @@
 """Drawing any scene, by its own painter."""
 
+from dataclasses import dataclass
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-from PyQt5.QtCore import QRectF
+from PyQt5.QtCore import QPointF, QRectF
 from PyQt5.QtGui import QPainter, QRegion
 
 from volition.app.stage import painters
-from volition.app.stage.drawing import AMBER, BACKGROUND, Notice, paint_message, paint_notice, part, write
+from volition.app.stage.drawing import AMBER, BACKGROUND, Notice, paint_banner, paint_message, paint_notice, part, write
 from volition.app.stage.painter import Painter
-from volition.signals.scenes import Scene
+from volition.basics.translation import Translate, english
+from volition.signals.scenes import Scene, Sound
+
+
+@dataclass(frozen=True)
+class Overlay:
+    """What is shown over any scene."""
+
+    warning: str = ""
+    fault: str | None = None
+    sound: Sound | None = None
 
 
 class Painters:
-    def __init__(self, hints: bool = True) -> None:
+    def __init__(
+        self, hints: bool = True, tr: Translate = english, is_simulated: bool = False, can_lead: bool = False
+    ) -> None:
+        self._tr, self._is_simulated, self._can_lead = tr, is_simulated, can_lead
         modules = (import_module(f"{painters.__name__}.{each.name}") for each in iter_modules(painters.__path__))
         self._by_scene: dict[type, Painter[Any]] = {
-            kind: painter(hints) for module in modules for kind, painter in module.PAINTERS.items()
+            kind: painter(hints, tr) for module in modules for kind, painter in module.PAINTERS.items()
         }
 
     def opening(self, scene: Scene) -> Notice:
         self._by_scene[type(scene)].check(scene)
-        return self._by_scene[type(scene)].opening
+        notice = self._by_scene[type(scene)].opening
+        return Notice(*map(self._tr, (notice.title, notice.body, notice.action)))
+
+    def key_at(self, area: QRectF, scene: Scene, place: QPointF) -> int | None:
+        own = self._by_scene.get(type(scene))
+        return own.key_at(area, scene, place) if own else None
 
     def changed(self, area: QRectF, old: Scene, new: Scene) -> QRegion | None:
         own = self._by_scene.get(type(new))
         return own.changed(area, old, new) if own and type(old) is type(new) else None
 
-    def paint(
-        self, painter: QPainter, area: QRectF, scene: Scene, warning: str | None = None, fault: str | None = None
-    ) -> None:
+    def paint(self, painter: QPainter, area: QRectF, scene: Scene, overlay: Overlay | None = None) -> None:
+        tr, overlay = self._tr, overlay or Overlay()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        own = self._by_scene.get(type(scene))
+        if not (own and own.covers_all):
+            painter.fillRect(area, BACKGROUND)
         if isinstance(scene, Notice):
-            painter.fillRect(area, BACKGROUND)
             paint_notice(painter, area, scene)
-            return
-        own = self._by_scene[type(scene)]
-        if not own.covers_all:
-            painter.fillRect(area, BACKGROUND)
-        own.paint(painter, area, scene)
-        if fault or scene.message:
-            paint_message(painter, area, fault or scene.message)
-        if warning:
-            write(painter, part(area, 0.02, 0.965, 0.96, 0.035), warning, area.height() / 45, AMBER)
+        elif own:
+            own.paint(painter, area, scene)
+        if overlay.fault:  # Its cause and cure are for the carer, and stay in English.
+            paint_message(painter, area, tr("Waiting for the signal.") + "\n" + overlay.fault)
+        elif scene.message:
+            paint_message(painter, area, tr(scene.message))
+        if overlay.sound is Sound.CALL:
+            paint_banner(painter, area, tr("Calling. Your helper answers with any key or a click."))
+        elif overlay.sound:
+            paint_banner(painter, area, tr("The signal is lost. Your helper is being called."))
+        simulated = own.simulated if own and self._can_lead else Painter.simulated
+        if note := overlay.warning or (tr(simulated) if self._is_simulated else ""):
+            painter.fillRect(box := part(area, 0, 0.962, 1, 0.038), BACKGROUND)
+            write(painter, part(box, 0.02, 0, 0.96, 1), note, area.height() / 40, AMBER)

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 
-from PyQt5.QtCore import QEventLoop, QTimer
+from PyQt5.QtCore import QEventLoop, QPoint, QRect, QSize, Qt, QTimer
 from PyQt5.QtGui import (
     QGuiApplication,
     QOpenGLWindow,
@@ -12,7 +12,9 @@ from PyQt5.QtGui import (
     QRegion,
     QScreen,
     QSurfaceFormat,
+    QWindow,
 )
+from PyQt5.QtWidgets import QWidget
 
 from volition.app.stage.pacing import FrameClock
 
@@ -62,3 +64,23 @@ def measure_frames() -> FrameClock:
     loop.exec()
     window.destroy()
     return frames
+
+
+def fit(window: QWindow | QWidget, width: int, height: int) -> None:
+    """Give a window this size, or as much of it as the screen has room for beside the window's frame."""
+    screen = window.screen()
+    room = screen.availableSize() - QSize(16, 48) if screen else QSize(width, height)
+    window.resize(QSize(width, height).boundedTo(room))
+
+
+def stay_beside(window: QWindow) -> None:
+    """Show a window in the screen's corner, above the others, and never let it have the focus."""
+    flags = Qt.WindowType
+    window.setFlags(window.flags() | flags.WindowStaysOnTopHint | flags.WindowDoesNotAcceptFocus)
+    window.setProperty("_q_showWithoutActivating", True)
+    if screen := window.screen():
+        room = screen.availableGeometry()
+        place = QRect(QPoint(), QSize(room.width() * 9 // 20, room.height() * 13 // 20))
+        place.moveBottomRight(room.bottomRight() - QPoint(8, 8))
+        window.setGeometry(place)
+    window.show()

@@ -1,5 +1,8 @@
 """Speaking, where the system has a voice."""
 
+import subprocess
+import sys
+from functools import cache
 from typing import Any
 
 from PyQt5.QtCore import QLocale
@@ -32,5 +35,21 @@ class Voice:
 
     def say(self, text: str) -> None:
         if self._speech:
-            # Voices spell out capitals, and some would take angle brackets for markup.
-            self._speech.say((text.capitalize() if text.isupper() else text).replace("<", " ").replace(">", " "))
+            self._speech.say(text.replace("<", " ").replace(">", " "))  # Some voices would take them for markup.
+
+
+@cache
+def voice_problem(language: str = "none") -> str | None:
+    """Asked in a child process, since that needs no display and a broken speech server may hang."""
+    code = (
+        "import sys; from PyQt5.QtCore import QCoreApplication; from volition.app.stage.voice import Voice; "
+        "application = QCoreApplication([]); print(Voice(sys.argv[1]).problem or 'ready')"
+    )
+    try:
+        command = [sys.executable, "-c", code, language]
+        answer = subprocess.run(command, capture_output=True, text=True, timeout=20).stdout.strip()
+    except subprocess.TimeoutExpired:
+        answer = ""
+    if answer == "ready":
+        return None
+    return answer or "The speech engine does not answer. Restart it, or install another voice."

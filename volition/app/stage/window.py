@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import chain
 
-from PyQt5.QtCore import QEvent, QEventLoop, QObject, QRectF, Qt, QTimer, pyqtSignal
+from PyQt5.QtCore import QEvent, QEventLoop, QObject, QPointF, QRectF, Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import (
-    QGuiApplication,
     QKeyEvent,
     QKeySequence,
     QPainter,
@@ -16,16 +16,18 @@ from PyQt5.QtGui import (
 
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.drawing import Notice
+from volition.app.stage.effects import Effects
+from volition.app.stage.hands import Hands
 from volition.app.stage.pacing import FrameClock
-from volition.app.stage.painting import Painters
+from volition.app.stage.painting import Overlay, Painters
 from volition.app.stage.startup import application, choose_screen, has_opengl
-from volition.app.stage.surfaces import PlainWindow, SwapWindow, refresh_hz
-from volition.app.stage.voice import Voice
+from volition.app.stage.surfaces import PlainWindow, SwapWindow, fit, refresh_hz, stay_beside
+from volition.basics.translation import translator
 from volition.live.rig import Setup
 from volition.live.session import Session
-from volition.signals.scenes import Effect, Scene, Step, Steps
+from volition.signals.scenes import Effect, Scene, Sound, Step, Steps
 
-_SIMULATED_START_S = 2.0
+_START_S, _READING_S = 2.0, 8.0  # With no key press: after any notice, and after the warning of flicker.
 _WATCH_MS = 50
 _EASE_S = 0.05
 _OVERDUE_S = 0.1
@@ -46,16 +48,18 @@ class Stage(QObject):
     def __init__(self, session: Session, steps: Steps, setup: Setup, screen: QScreen | None) -> None:
         super().__init__()
         self._session = session
-        self._painters = Painters()
+        self._painters = Painters(True, translator(session.language), setup.simulated, session.puppet is not None)
+        self._effects = Effects(session.health.warn)
+        self._hands = session.puppet and Hands(session.puppet, self._key_at)
         self._alarm = Alarm()
         self._runs_unseen = False
         self.failure: Exception | None = None
         self.ended = False
-        self._voice: Voice | None = None
+        self._is_beside = False
         self.started = False
         self.window = (SwapWindow if has_opengl() else PlainWindow)(self._guard(self._draw), self._guard(self._shown))
         self.window.setTitle("Volition")
-        self.window.resize(1000, 720)
+        fit(self.window, 1000, 720)
         self.window.installEventFilter(self)
         if screen:
             self.window.setScreen(screen)
@@ -67,9 +71,8 @@ class Stage(QObject):
         application().screenAdded.connect(self._follow_rate)
         for each in application().screens():
             self._follow_rate(each)
-        start_after_s = setup.start_after_s or (_SIMULATED_START_S if setup.simulated or setup.self_paced else None)
-        self._steps = chain(self._opening(start_after_s, steps), steps)
-        self.step: Step[Scene] = Step(Notice("", ""), 0)
+        self._steps = chain(self._opening(setup, steps), steps, self._until_answered())
+        self.step: Step[Scene] = Step(Notice("", "", ""), 0)
         self._drawn: Step[Scene] | None = None
         self._on_screen: Step[Scene] | None = None
         self._due_s = math.inf
@@ -78,13 +81,16 @@ class Stage(QObject):
         self._timer.timeout.connect(self._guard(self._advance))
         self._watch = QTimer(self)  # Runs while the window is hidden too, and lets Python see Ctrl-C.
         self._watch.timeout.connect(self._guard(self._look))
-        self._told: tuple[str, str | None] = ("", None)  # The notice and the fault.
+        self._told = Overlay()
 
     def begin(self) -> None:
         self._watch.start(_WATCH_MS)
         self._advance()
+        if self._is_beside:
+            stay_beside(self.window)
+            return
         if self._full_screen:
-            self.window.setCursor(Qt.CursorShape.BlankCursor)
+            self.window.setCursor(Qt.CursorShape.ArrowCursor if self._hands else Qt.CursorShape.BlankCursor)
             self.window.showFullScreen()
         else:
             self.window.show()
@@ -95,6 +101,7 @@ class Stage(QObject):
             self.ended = True
             self._timer.stop()
             self._watch.stop()
+            self._alarm.follow(None, 0)
             self.window.hide()
             self.finished.emit()
 
@@ -104,20 +111,24 @@ class Stage(QObject):
         self.started = True
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if event and self._hands:
+            self._hands.take(event)
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
+            if self._session.alarms.answer():
+                return True
             if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Q):
                 self.end()
             elif event.key() in (Qt.Key.Key_Space, Qt.Key.Key_P, Qt.Key.Key_Return):
                 self.start_or_pause()
             elif event.matches(QKeySequence.StandardKey.Copy):
-                self._carry_out(Effect("copy", self.step.scene.to_copy))
+                self._effects.carry_out(Effect("copy", self.step.scene.to_copy))
             elif event.key() == Qt.Key.Key_F11:
                 full = self.window.windowState() == Qt.WindowState.WindowFullScreen
                 (self.window.showNormal if full else self.window.showFullScreen)()
             else:
                 self._session.keys.append(event.text())
         elif event and event.type() == QEvent.Type.MouseButtonRelease:
-            self.started = True
+            self.started |= not self._session.alarms.answer()
         elif event and event.type() == QEvent.Type.Close:
             self.end()
             return True
@@ -134,28 +145,32 @@ class Stage(QObject):
             self.frame_clock.vsync = False
         self.window.update()
 
-    def _carry_out(self, effect: Effect) -> None:
-        if effect.action == "copy" and (clipboard := QGuiApplication.clipboard()):
-            clipboard.setText(effect.text)
-        elif effect.action == "speak":
-            self._voice = self._voice or Voice()
-            if self._voice.problem:
-                self._session.health.warn(self._voice.problem)
-            self._voice.say(effect.text)
+    def _key_at(self, place: QPointF) -> int | None:
+        return self._painters.key_at(QRectF(0, 0, self.window.width(), self.window.height()), self.step.scene, place)
 
-    def _opening(self, start_after_s: float | None, steps: Steps) -> Steps:
+    def _opening(self, setup: Setup, steps: Steps) -> Steps:
         first = next(steps, None)
         if first is None:
             return
-        notice = self._painters.opening(first.scene)
-        self._runs_unseen = first.scene.runs_unseen
-        if first.scene.voice:  # A voice can take seconds to start, which must not fall among the flashes.
-            self._voice = Voice(first.scene.voice)
-        start_s = self._session.clock() + (start_after_s or math.inf)
+        notice, tr = self._painters.opening(first.scene), translator(self._session.language)
+        self._runs_unseen, self._is_beside = first.scene.runs_unseen, first.scene.stays_beside
+        self._effects.prepare(first.scene)
+        if self._session.decoder and (problem := self._alarm.prepare()) and not setup.simulated:
+            self._session.health.warn(problem)
+        wait_s = setup.start_after_s
+        if wait_s is None and (setup.simulated or setup.self_paced or setup.unattended or self._is_beside):
+            wait_s = _READING_S if first.scene.flickers else _START_S
+        start_s = self._session.clock() + (wait_s or math.inf)
         while not self.started and (left_s := start_s - self._session.clock()) > 0:
-            yield Step(notice.counting_down(math.ceil(left_s)) if start_after_s else notice, 0.1)
+            counting = tr("Starting in {seconds}.").format(seconds=math.ceil(left_s)) if wait_s else notice.action
+            yield Step(replace(notice, action=counting), 0.1)
         self.started = True
         yield first
+
+    def _until_answered(self) -> Steps:
+        """A call must not end with the run."""
+        while self._session.alarms.is_calling:
+            yield Step(replace(self.step.scene, effect=None), 0.2)
 
     def _guard(self, slot: Callable[[], None]) -> Callable[[], None]:
         """An exception in a slot would abort the process before the recording was closed."""
@@ -175,7 +190,10 @@ class Stage(QObject):
         if self._session.over:
             self.end()
             return
-        if (told := (self._session.health.notice, self._session.health.fault)) != self._told:
+        health, sound = self._session.health, self._session.alarms.due()
+        if self._hands:
+            self._hands.follow()
+        if (told := Overlay(health.notice, health.fault, sound)) != self._told:
             self._told = told
             self.window.update()
         if not self._in_sight():  # Frames that nobody could see were not dropped.
@@ -186,7 +204,9 @@ class Stage(QObject):
         now_s = self._session.clock()
         if self._runs_unseen and not self.step.events and now_s - self._asked_s > self.step.duration_s + _OVERDUE_S:
             self._advance()
-        self._alarm.follow(self.step.scene, now_s)
+        if sound is Sound.FAULT and self._session.paused:  # The carer is there, and may be moving the cap.
+            sound = None
+        self._alarm.follow(sound or (Sound.WARNING if self.step.scene.alarm else None), now_s)
 
     def _in_sight(self) -> bool:
         """A window still counts as exposed for a moment after it has been hidden or minimised."""
@@ -216,7 +236,7 @@ class Stage(QObject):
             if isinstance(self.window, PlainWindow) and self.window.stale is not None:
                 painter.setClipRegion(self.window.stale)
             area = QRectF(0, 0, self.window.width(), self.window.height())
-            self._painters.paint(painter, area, self.step.scene, *self._told)
+            self._painters.paint(painter, area, self.step.scene, self._told)
         finally:
             painter.end()
         # Qt still carries out a painting that was asked for just before the window was hidden.
@@ -244,7 +264,7 @@ class Stage(QObject):
         self._on_screen = self.step
         self._session.post(self.step.events, now_s)
         if effect := self.step.scene.effect:
-            self._carry_out(effect)
+            self._effects.carry_out(effect)
         if self.frame_clock.vsync is False:
             self.frame_clock.was_late(now_s - self._due_s)
         self._appeared_s, self._due_s = now_s, now_s + self.step.duration_s

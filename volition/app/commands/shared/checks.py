@@ -1,8 +1,6 @@
 """Checking the installation, with a cure for each fault."""
 
 import platform
-import subprocess
-import sys
 import time
 import uuid
 from collections.abc import Callable
@@ -11,7 +9,9 @@ from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 
+from volition.app.awake import staying_awake
 from volition.app.stage import startup
+from volition.app.stage.keystrokes import Keystrokes
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
 from volition.drivers.lsl import config
@@ -110,8 +110,12 @@ def _brainflow() -> str:
 
 
 def _display() -> str:
-    screens = startup.application().screens()
-    return ", ".join(f"{each.size().width()}×{each.size().height()} at {each.refreshRate():.0f} Hz" for each in screens)
+    described = []
+    for screen in startup.application().screens():
+        size, scale = screen.size() * screen.devicePixelRatio(), screen.devicePixelRatio()
+        scaled = f", scaled to {scale:.0%}" if scale != 1 else ""
+        described.append(f"{size.width()}×{size.height()} at {screen.refreshRate():.0f} Hz{scaled}")
+    return "; ".join(described)
 
 
 def _opengl() -> str:
@@ -136,19 +140,32 @@ def _vsync() -> str:
     return f"{1 / frames.period_s:.1f} frames a second"
 
 
+def _without(problem: str | None, otherwise: str) -> str:
+    if problem:
+        raise VolitionError(problem)
+    return otherwise
+
+
+def _sound() -> str:
+    startup.application()
+    from volition.app.stage.alarm import Alarm
+
+    return _without(Alarm().prepare(), "alarms have an output; try them on the console's Personal page")
+
+
+def _awake() -> str:
+    with staying_awake() as problem:
+        return _without(problem, "the screen stays on during a run")
+
+
 def _speech() -> str:
-    # In a child process, since this needs no display and a broken speech server may hang.
-    code = (
-        "from PyQt5.QtCore import QCoreApplication; from volition.app.stage.voice import Voice; "
-        "application = QCoreApplication([]); print(Voice().problem or 'ready')"
-    )
-    try:
-        answer = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, timeout=20).stdout.strip()
-    except subprocess.TimeoutExpired:
-        answer = ""
-    if answer != "ready":
-        raise VolitionError(answer or "The speech engine does not answer. Restart it, or install another voice.")
-    return "a voice is installed"
+    from volition.app.stage.voice import voice_problem
+
+    return _without(voice_problem(), "a voice is installed")
+
+
+def _keystrokes() -> str:
+    return Keystrokes().problem or "text can be sent to other programs"
 
 
 def _language() -> str:
@@ -169,6 +186,9 @@ CHECKS: dict[str, Callable[[], str]] = {
     "OpenGL": _opengl,
     "Vsync": _vsync,
     "Speech": _speech,
+    "Sound": _sound,
+    "Stay awake": _awake,
+    "Keystrokes": _keystrokes,
 }
 
 

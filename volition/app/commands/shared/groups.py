@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -107,11 +107,14 @@ def speller(
     flash_ms: o.FlashMs = None,
     gap_ms: o.GapMs = None,
     look_seconds: o.LookSeconds = 2.0,
+    colours: o.Colours = None,
+    text_size: o.TextSize = None,
 ) -> "SpellerOptions":
     from volition.paradigms.speller.options import SpellerOptions
 
     flash_s, gap_s = (ms and ms / 1000 for ms in (flash_ms, gap_ms))
-    return SpellerOptions(layout, language, order, style, flash_s, gap_s, look_seconds, repetitions, text)
+    looks = SpellerOptions(layout, order, style, flash_s, gap_s, look_seconds, repetitions, text)
+    return replace(looks, language=language, colours=colours, text_size=text_size)
 
 
 def imagery(trials: o.Trials = None, rest_seconds: o.RestSeconds = 3.5) -> "ImageryOptions":

@@ -22,7 +22,9 @@ def number(help: str, least: float, most: float | None = None, under: str | None
 Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 Force = Annotated[bool, Option("--force", help="Replace a model or recording that exists.", rich_help_panel=SOURCE)]
 Subject = Annotated[str, Option(help="The person under whose name models and recordings are filed.")]
-ModelPath = Annotated[Path | None, Option("--model", help="The model. Default: the person's newest.")]
+ModelPath = Annotated[
+    Path | None, Option("--model", help="The model. Default: the person's pinned or newest usable one.")
+]
 Method = Annotated[str, Option(help="How to fit: auto, gsda, sparse-csp, opti, ... A wrong name lists them all.")]
 Channels = Annotated[
     str | None,
@@ -98,7 +100,9 @@ GapMs = Annotated[
     float | None, number("Darkness between flashes. Default: as calibrated, or 67.", 15, 2000, under=SPELLER)
 ]
 LookSeconds = Annotated[float, number("Seconds to find the next key.", 0.2, 60, under=SPELLER)]
-Text = Annotated[str | None, Option(help="Text to copy, with each key cued.", rich_help_panel=SPELLER)]
+Text = Annotated[
+    str | None, Option(help="Text to copy, with each key cued. It may hold keys like {speak}.", rich_help_panel=SPELLER)
+]
 
 Events = Annotated[
     str | None,
@@ -126,11 +130,12 @@ Adapt = Annotated[
 ]
 Publish = Annotated[str | None, Option(help="Send the results over LSL, under this stream name.")]
 Layout = Annotated[
-    str | None, Option(help="compact (the default), classic, keyboard, needs, or a file.", rich_help_panel=SPELLER)
+    str | None,
+    Option(help="talk (the default), compact, classic, keyboard, needs, or a file.", rich_help_panel=SPELLER),
 ]
 Language = Annotated[
     str | None,
-    Option(help="The prior's language code, or none. Default: en; none for other programs.", rich_help_panel=SPELLER),
+    Option(help="The person's language, as a code. none predicts no words. Default: en; none for other programs."),
 ]
 Order = Annotated[
     str | None,
@@ -143,6 +148,10 @@ Style = Annotated[
     str | None,
     Option(help="brighten, colour, face, or a picture file. Default: as calibrated.", rich_help_panel=SPELLER),
 ]
+Colours = Annotated[
+    str | None, Option(help="dark, contrast or light. Default: as calibrated.", rich_help_panel=SPELLER)
+]
+TextSize = Annotated[float | None, number("The size of letters, where 1 is usual.", 0.5, 2, under=SPELLER)]
 Drift = Annotated[
     float, number("How fast the simulated response changes; 1 is a lot in half an hour.", 0, 100, under=SIMULATION)
 ]

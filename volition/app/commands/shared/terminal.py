@@ -2,8 +2,10 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
+from volition.app.awake import staying_awake
 from volition.app.commands.shared import output
 from volition.app.commands.shared.groups import Start
 from volition.app.interrupts import on_interrupt
@@ -31,11 +33,13 @@ def record(setup: Setup, start: Callable[[Rig], Live]) -> Session:
         output.tell(f"Recording to {session.recorder.path}")
         session.observers.append(reporter := _Reporter(session))
         reporter.report()
-        with on_interrupt(session.stop):
+        with on_interrupt(session.stop), ExitStack() as stack:
             try:
                 if isinstance(session.clock, VirtualClock):
                     simulate(session, steps, session.clock)
                     return session
+                if problem := stack.enter_context(staying_awake()):
+                    output.tell(f"Note: {problem}")
                 session.start()
                 if rig.setup.markers:
                     _listen(session, reporter)
@@ -108,10 +112,13 @@ class _Reporter(Observer):
     def __init__(self, session: Session) -> None:
         self._session = session
         self._told: str | None = None
-        self._warned = 0
+        self._warned, self._was_calling = 0, False
 
     def decided(self, decision: Decision) -> None:
         output.tell(decision.describe())
+        if self._session.alarms.is_calling and not self._was_calling:
+            output.tell("The person is calling for help.")
+        self._was_calling = self._session.alarms.is_calling
 
     def new_warnings(self) -> list[str]:
         new = self._session.health.warnings[self._warned :]

@@ -11,6 +11,7 @@ from volition.app.interrupts import on_interrupt
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.drawing import Notice
 from volition.live.player import Player
+from volition.signals.scenes import Sound
 
 _SPEEDS = (0.5, 1.0, 2.0, 4.0, 16.0, 64.0)
 _WARNING = Notice(
@@ -74,7 +75,7 @@ class ReplayView(QWidget):
         if scene and self.speed.currentData() > 1:
             scene = scene.unlit()  # Faster flicker would be more dangerous, and tells nothing.
         self.panel.show_scene(scene)
-        self._alarm.follow(scene, time.monotonic())
+        self._alarm.follow(Sound.WARNING if scene and scene.alarm else None, time.monotonic())
         self.panel.refresh(player.monitor, player.run.recording.info, player.decoder, player.position_s)
         self.panel.tiles["Time"].setText(f"{player.position_s:.0f} of {player.duration_s:.0f} s")
         self._bar.setValue(round(100 * player.position_s / player.duration_s))

@@ -1,11 +1,14 @@
 """Drawing the imagery cues, the feedback bars and the cursor task."""
 
+from dataclasses import replace
+
 from PyQt5.QtCore import QLineF, QPointF, QRectF, Qt
 from PyQt5.QtGui import QPainter, QPen, QPolygonF
 
 from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, part, rounded, write
 from volition.app.stage.painter import Painter
+from volition.basics.translation import N_
 from volition.imagery.task import ImageryScene
 
 _ARROW = ((0.12, 0.07), (0.55, 0.07), (0.55, 0.2), (0.9, 0), (0.55, -0.2), (0.55, -0.07), (0.12, -0.07))
@@ -13,12 +16,17 @@ _ARROW = ((0.12, 0.07), (0.55, 0.07), (0.55, 0.2), (0.9, 0), (0.55, -0.2), (0.55
 
 class ImageryPainter(Painter[ImageryScene]):
     opening = Notice(
-        "Imagined movement",
-        "When you are asked to, imagine the feeling of the movement, such as squeezing a ball again and again, "
-        "without moving. Keep it up until you are told to relax.\n\nSit still, and blink during the rests.",
+        N_("Imagined movement"),
+        N_(
+            "When you are asked to, imagine the feeling of the movement, such as squeezing a ball again and again, "
+            "without moving. Keep it up until you are told to relax.\n\nSit still, and blink during the rests."
+        ),
     )
 
+    simulated = N_("Simulated person. Hold an arrow key to imagine for them.")
+
     def paint(self, painter: QPainter, area: QRectF, scene: ImageryScene) -> None:
+        scene = replace(scene, classes=tuple(map(self.tr, scene.classes)))
         unit = area.height() / 100
         write(painter, part(area, 0.2, 0.02, 0.6, 0.1), scene.prompt, 5.5 * unit, drawing.BRIGHT)
         write(painter, part(area, 0.8, 0.02, 0.17, 0.1), scene.status, 3.4 * unit, drawing.SOFT, drawing.RIGHT)

@@ -1,0 +1,39 @@
+"""What a scene does outside its window: speech, the clipboard and keystrokes."""
+
+from collections.abc import Callable
+
+from PyQt5.QtGui import QGuiApplication
+
+from volition.app.stage.keystrokes import Keystrokes
+from volition.app.stage.voice import Voice
+from volition.signals.scenes import Effect, Scene
+
+
+class Effects:
+    def __init__(self, warn: Callable[[str], None]) -> None:
+        self._warn = warn
+        self._voice: Voice | None = None
+        self._keystrokes: Keystrokes | None = None
+
+    def prepare(self, first: Scene) -> None:
+        """A voice can take seconds to start, which must not fall among the flashes."""
+        self._voice = Voice(first.voice) if first.voice else None
+        if first.stays_beside:
+            self._keystrokes = Keystrokes()
+            if self._keystrokes.problem:
+                self._warn(self._keystrokes.problem)
+
+    def carry_out(self, effect: Effect) -> None:
+        if effect.action == "speak":
+            self._voice = self._voice or Voice()
+            if self._voice.problem:
+                self._warn(self._voice.problem)
+            self._voice.say(effect.text)
+        elif effect.action == "send" and self._keystrokes and not self._keystrokes.problem:
+            self._keystrokes.send(effect.text)
+        elif (
+            effect.action in ("copy", "send")
+            and effect.text.strip("\b\n")
+            and (clipboard := QGuiApplication.clipboard())
+        ):
+            clipboard.setText(effect.text if effect.action == "copy" else effect.text.rstrip())

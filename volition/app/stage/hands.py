@@ -1,0 +1,42 @@
+"""The mouse and the arrow keys, standing in for a simulated person's gaze and imagery."""
+
+from collections.abc import Callable
+
+from PyQt5.QtCore import QEvent, QPointF, Qt
+from PyQt5.QtGui import QKeyEvent, QMouseEvent
+
+from volition.drivers.simulator.puppet import Puppet
+
+_MOVEMENTS: dict[int, str] = {
+    Qt.Key.Key_Left: "left",
+    Qt.Key.Key_Right: "right",
+    Qt.Key.Key_Up: "hands",
+    Qt.Key.Key_Down: "feet",
+}
+_DELIBERATE = 30  # Pixels. A pointer that merely lies there takes nothing over.
+
+
+class Hands:
+    def __init__(self, puppet: Puppet, key_at: Callable[[QPointF], int | None]) -> None:
+        self._puppet, self._key_at = puppet, key_at
+        self._first: QPointF | None = None
+        self._pointer: QPointF | None = None
+
+    def take(self, event: QEvent) -> None:
+        if isinstance(event, QMouseEvent):
+            self._pointer = event.localPos()
+            self._first = self._pointer if self._first is None else self._first
+            has_moved = (self._pointer - self._first).manhattanLength() > _DELIBERATE
+            self._puppet.is_led |= has_moved and self._key_at(self._pointer) is not None
+        elif event.type() == QEvent.Type.Leave:
+            self._pointer = None
+        elif isinstance(event, QKeyEvent) and event.key() in _MOVEMENTS and not event.isAutoRepeat():
+            self._puppet.is_led = True
+            if event.type() == QEvent.Type.KeyPress:
+                self._puppet.movement = _MOVEMENTS[event.key()]
+            elif self._puppet.movement == _MOVEMENTS[event.key()]:
+                self._puppet.movement = None
+
+    def follow(self) -> None:
+        """The keys may have changed under a pointer that has not moved."""
+        self._puppet.gaze = None if self._pointer is None else self._key_at(self._pointer)
