@@ -1,8 +1,16 @@
 """The one exception that is shown to users."""
 
+from collections.abc import Iterable
+
 
 class VolitionError(Exception):
     """A problem that the user can fix. The message is one line with the cause and the cure."""
+
+    choices: tuple[str, ...] = ()  # What the cure may choose among, for a window to offer.
+
+    def among(self, choices: Iterable[str]) -> "VolitionError":
+        self.choices = tuple(choices)
+        return self
 
 
 def abridge(items: list[str] | tuple[str, ...], most: int = 12) -> str:

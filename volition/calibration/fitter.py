@@ -43,7 +43,15 @@ class Fitter:
         self.check(request)
         for index, run in enumerate(runs):
             run.require_unlike(runs[:index])
-        return with_origin(self.fit(runs, request, progress), runs, request)
+        try:
+            return with_origin(self.fit(runs, request, progress), runs, request)
+        except VolitionError as error:
+            if not all(run.recording.is_cut_short for run in runs):
+                raise
+            cause = f" ({str(error).partition('. ')[0].rstrip('.')})" if any(run.events for run in runs) else ""
+            raise VolitionError(
+                f"The calibration was stopped too early to fit a model{cause}. Calibrate again, to its end."
+            ) from error
 
 
 def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:
@@ -62,6 +70,7 @@ def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:
     findings = replace(
         model.findings,
         simulated=any(run.recording.settings.simulated for run in runs),
+        cut_short=all(run.recording.is_cut_short for run in runs) or None,
         warnings=(*(run.about(note) for run in runs for note in run.warnings), *model.findings.warnings),
     )
     return replace(model, options=options, findings=findings)

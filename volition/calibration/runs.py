@@ -210,7 +210,7 @@ def unknown_markers(run: Run, wanted: type[Event] | None) -> VolitionError:
         return VolitionError(
             f"{run.name} has no stimuli or cues. For alert and drowsy stretches, add --paradigm vigilance."
         )
-    return VolitionError(explain_unknown(found, f"in {run.name}", as_flashes=wanted is Flash))
+    return VolitionError(explain_unknown(found, f"in {run.name}", as_flashes=wanted is Flash)).among(sorted(found))
 
 
 def decode(run: Run, decoder: Decoder, progress: Progress = no_progress) -> None:

@@ -18,6 +18,9 @@ def verdict_of(findings: Findings, measured: str, headline: str, before: str = "
     if not findings.better_than_chance:
         advice = "This model is no better than chance. Check the electrodes, and calibrate again."
         return Verdict("This calibration did not work", f"{measured} {advice}")
+    if findings.cut_short:
+        advice = "The calibration was cut short, so this figure is uncertain. Calibrate again, to its end."
+        return Verdict("Cut short: calibrate again", f"{measured} {advice}")
     return Verdict(headline, f"{before} {measured} {after}".strip())
 
 

@@ -23,7 +23,7 @@ def begin_timing(rig: Rig, flashes: int) -> Live:
     session = rig.session("timing", RunNotes(paradigm="timing"))
     if session.person:
         session.person = SimulatedPhotodiode()
-    return Live(session, _steps(session, flashes))
+    return Live(session, session.seeing_through(_steps(session, flashes)))
 
 
 def _steps(session: Session, flashes: int) -> Iterator[Step[PatchScene]]:

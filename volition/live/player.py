@@ -1,16 +1,20 @@
 """Playing a recording at any pace, with the scene that its person saw."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from volition.calibration.runs import Run
+import numpy as np
+
+from volition.calibration.runs import Progress, Run
 from volition.live.monitor import Monitor
-from volition.signals.decoding import Decoder
+from volition.signals.clock import resets_in
+from volition.signals.decoding import Decision, Decoder
 from volition.signals.events import Event
 from volition.signals.scenes import Scene
 
-_PIECE_S = 0.04
+_SEEKING_S, _STRIDE_S = 0.5, 20.0
 _AFTERWARDS_S = 60.0
 
 Kind = TypeVar("Kind")
@@ -30,31 +34,76 @@ class Sight:
 Scenery = Callable[[Sight], Scene | None]
 
 
-class Player:
-    """Without a decoder, it shows only the stimuli."""
+@dataclass(frozen=True)
+class Decided:
+    position_s: float
+    decision: Decision
 
-    def __init__(self, run: Run, decoder: Decoder | None, scenery: Scenery) -> None:
-        self.run, self.decoder, self._scenery = run, decoder, scenery
-        self.monitor = Monitor(run.recording.info)
-        self.duration_s = len(run.recording.eeg) / run.recording.info.rate_hz
-        self.position_s = self._wanted_s = 0.0
-        self.ended = False
-        self._pieces = run.recording.play(run.events, _PIECE_S)
-        self._sight = Sight()
+
+def timed_decisions(run: Run, decoder: Decoder, progress: Progress) -> list[Decided]:
+    found: list[Decided] = []
+    played, rate_hz = 0, run.recording.info.rate_hz
+    for chunk, events in run.recording.play(run.events, _SEEKING_S):
+        played += len(chunk)
+        found += [Decided(played / rate_hz, each) for each in decoder.feed(chunk, events)]
+        progress(played / len(run.recording.eeg))
+    return found + [Decided(played / rate_hz, each) for each in decoder.finish()]
+
+
+class Player:
+    """``opened`` gives a decoder that has seen nothing, and its scenery. Without a decoder, only the stimuli show."""
+
+    def __init__(
+        self, run: Run, opened: Callable[[], tuple[Decoder | None, Scenery]], decisions: Sequence[Decided] = ()
+    ) -> None:
+        self.run, self._opened, self.decisions = run, opened, decisions
+        self._rate_hz = run.recording.info.rate_hz
+        self.duration_s = len(run.recording.eeg) / self._rate_hz
+        self._due = np.maximum.accumulate(run.recording.arrivals_of(run.events)) if run.events else np.zeros(0)
+        self._resets = [*resets_in(run.recording.eeg.stamps_s), len(run.recording.eeg)]
+        self._played = self._given = 0
+        self.wanted_s, self.ended = 0.0, False
+        self._rewind()
+
+    @property
+    def position_s(self) -> float:
+        return self._played / self._rate_hz
+
+    @property
+    def is_seeking(self) -> bool:
+        return self.wanted_s - self.position_s > _SEEKING_S and not self.ended
+
+    def seek(self, position_s: float) -> None:
+        """A decoder cannot go back, so it starts again. ``advance`` then catches up."""
+        if position_s < self.position_s:
+            self._rewind()
+        self.wanted_s = position_s
 
     def advance(self, seconds: float) -> None:
-        self._wanted_s += seconds
-        while not self.ended and self.position_s < self._wanted_s:
-            chunk, events = next(self._pieces)
-            self._sight.events |= {type(event): event for event in events}
-            self.monitor.add(chunk)
-            self.position_s += len(chunk) / self.run.recording.info.rate_hz
-            self.ended = not len(chunk)
-            self._sight.time_s = self._sight.time_s + _AFTERWARDS_S if self.ended else float(chunk.stamps_s[-1])
-            if self.decoder:
-                self.decoder.feed(chunk, events)
-                if self.ended:
-                    self.decoder.finish()
+        """It does a bounded amount of work, and may leave the player seeking."""
+        self.wanted_s += seconds
+        eeg = self.run.recording.eeg
+        reset = next(each for each in self._resets if each > self._played or each == len(eeg))
+        stop = min(math.ceil(min(self.wanted_s, self.position_s + _STRIDE_S) * self._rate_hz), reset)
+        if self.ended or stop <= self._played:
+            return
+        self.ended = stop == len(eeg)
+        arrived = len(self._due) if self.ended else int(np.searchsorted(self._due, stop))
+        chunk, events = eeg[self._played : stop], self.run.events[self._given : arrived]
+        self._played, self._given = stop, arrived
+        self._sight.events |= {type(event): event for event in events}
+        self._sight.time_s = float(chunk.stamps_s[-1]) + (_AFTERWARDS_S if self.ended else 0)
+        self.monitor.add(chunk)
+        if self.decoder:
+            self.decoder.feed(chunk, events)
+            if self.ended:
+                self.decoder.finish()
 
     def scene(self) -> Scene | None:
         return self._scenery(self._sight)
+
+    def _rewind(self) -> None:
+        self.decoder, self._scenery = self._opened()
+        self.monitor, self._sight = Monitor(self.run.recording.info), Sight()
+        self._played = self._given = 0
+        self.wanted_s, self.ended = 0.0, False

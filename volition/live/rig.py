@@ -116,6 +116,7 @@ class Rig:
             delay_s=Settings.load().delays_s.get(self.info.name),
             events=setup.events or (model.options.events if model else None),
             model=model.identity if model else None,
+            planned=None if decoder or setup.markers else True,
             uncalibrated=True if decoder and not model else None,
         )
         translator = Translator(notes.events)

@@ -12,6 +12,7 @@ from volition.basics.errors import VolitionError
 from volition.basics.translation import N_
 from volition.basics.values import to_plain
 from volition.drivers.files.recorder import Recorder
+from volition.drivers.files.recording import COMPLETE
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.simulator.puppet import Puppet
 from volition.drivers.source import Clock, Source
@@ -27,6 +28,7 @@ from volition.signals.scenes import Steps
 
 _READ_S = 0.02
 PAUSED = N_("Your helper has paused this for a moment.")
+_COVERED = N_("Another window is in the way. Click here to go on.")
 
 
 class Responder(Protocol):
@@ -58,10 +60,10 @@ class Session:
         self.keys: deque[str] = deque(maxlen=16)  # Pressed in the window.
         self.alarms = Alarms(self.health)
         self.language = "en"
-        self.paused = False
+        self.paused = self.is_covered = False
         self._shown: deque[Event] | None = None
         self.deadline_s = float("inf")
-        self._is_stopped = self._is_closing = False
+        self._is_stopped = self._is_closing = self._is_complete = False
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
 
@@ -71,11 +73,20 @@ class Session:
 
     def hold(self) -> str | None:
         """Why the stimuli must wait."""
-        return PAUSED if self.paused else self.health.fault
+        return PAUSED if self.paused else _COVERED if self.is_covered else self.health.fault
 
     @property
     def puppet(self) -> Puppet | None:
         return self.person if isinstance(self.person, Puppet) else None
+
+    @property
+    def unknown_markers(self) -> list[str]:
+        return list(self._marking.translator.unknown.copy())
+
+    def seeing_through(self, steps: Steps) -> Steps:
+        """The same steps, after the last of which the recording says that it is complete."""
+        yield from steps
+        self._is_complete = True
 
     def take_keys(self) -> list[str]:
         return [self.keys.popleft() for _ in range(len(self.keys))]
@@ -141,6 +152,7 @@ class Session:
                 decisions += self.decoder.finish() if last else []
         finally:  # Whatever happens in the decoder, its input is kept.
             results = [Marker(now_s, json.dumps(to_plain(each))) for each in decisions]
+            results += [Marker(now_s, COMPLETE)] if last and self._is_complete else []
             journal = [Marker(now_s, line) for line in self.decoder.take_journal()] if self.decoder else []
             self.recorder.write(chunk, marked.markers, results, journal)
         return decisions

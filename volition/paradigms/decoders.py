@@ -1,7 +1,8 @@
 """What making any paradigm's decoder involves."""
 
+import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,6 +35,15 @@ def recorded_settings(kind: type[Value], run: Run, paradigm: str, overrides: Ove
     except ValueError as error:
         raise VolitionError(f"The recording's settings are damaged ({error}). Use another copy of it.") from error
     return updated(settings, overrides or Overrides())
+
+
+def recorded_decisions(kind: type[Value], run: Run) -> list[Value]:
+    """Those of this kind that the run made."""
+    decisions = []
+    for result in run.recording.results:
+        with suppress(ValueError, RecursionError):
+            decisions.append(from_plain(kind, json.loads(result.text)))
+    return decisions
 
 
 @contextmanager

@@ -98,6 +98,7 @@ class Paradigm(Generic[Options, Own]):
     uncalibrated: Uncalibrated[Options, Own] | None = None
 
     # For the console.
+    summary: Callable[[Run], str] = lambda run: ""  # Of what a recording's run decided.
     goal: str
     doing: str
     instructions: str

@@ -1,17 +1,19 @@
 """Getting a recording and a decoder ready for replay."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.calibration.matching import fit_source
 from volition.calibration.runs import Progress, Run, decode, no_progress, read_run, unknown_markers
 from volition.drivers.intake.reading import Reading
-from volition.live.player import Player
+from volition.live.player import Player, Scenery, timed_decisions
 from volition.paradigms.decoders import Overrides
 from volition.paradigms.running import Outcome
-from volition.paradigms.table import AnyParadigm, every_paradigm, of_model, of_run
+from volition.paradigms.table import AnyParadigm, of_model, of_run
 from volition.signals.decoding import Decoder
 from volition.store.home import Person
 from volition.store.models import Model
@@ -24,13 +26,20 @@ class Replay:
     run: Run
     decoder: Decoder
     warnings: tuple[str, ...]
+    afresh: Callable[[], Decoder]  # Makes another like it, which has seen nothing.
 
     def decode(self, progress: Progress = no_progress) -> Outcome:
         decode(self.run, self.decoder, progress)
         return self.outcome()
 
-    def player(self) -> Player:
-        return Player(self.run, self.decoder, self.paradigm.scenery(self.run, self.decoder))
+    def player(self, progress: Progress = no_progress) -> Player:
+        """This decodes the whole run first, so ``outcome`` is then that of all of it."""
+
+        def opened() -> tuple[Decoder, Scenery]:
+            decoder = self.afresh()
+            return decoder, self.paradigm.scenery(self.run, decoder)
+
+        return Player(self.run, opened, timed_decisions(self.run, self.decoder, progress))
 
     def outcome(self) -> Outcome:
         warnings = dict.fromkeys([*self.warnings, *self.decoder.warnings()])
@@ -50,44 +59,64 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
     info, warnings = fit_source(run.offered or run.recording.info, reading.channels, model)
     run.require_aligned()
     run = replace(run, recording=replace(run.recording, info=info))
-    decoder = paradigm.replay_decoder(model, run, overrides)
+    afresh = partial(paradigm.replay_decoder, model, run, overrides)
     if held is None and run.unknown_markers and not paradigm.decodes_any_run:
         warnings.append(str(unknown_markers(run, paradigm.stimulus)))
     if run.recording.settings.model not in (None, model.identity):
         warnings.append("This run was made with another model, so its decisions may differ.")
-    return Replay(paradigm, run, decoder, (*run.warnings, *warnings))
+    return Replay(paradigm, run, afresh(), (*run.warnings, *warnings), afresh)
 
 
 def prepare_uncalibrated(run: Run, overrides: Overrides) -> Replay:
     if not (paradigm := of_run(run)):
         raise unknown_markers(run, None)
     run.require_aligned()
-    return Replay(paradigm, run, paradigm.without_calibration().replay_decoder(run, overrides), tuple(run.warnings))
+    afresh = partial(paradigm.without_calibration().replay_decoder, run, overrides)
+    return Replay(paradigm, run, afresh(), tuple(run.warnings), afresh)
 
 
-def model_for(run: Run, person: Person) -> Model:
-    """The person's model that made the run, or else their usual one."""
-    paradigm = of_run(run) or every_paradigm()[0]
-    made_it = (each for each in models_of(person, paradigm.name) if each.model.identity == run.recording.settings.model)
-    return (next(made_it, None) or default_model(person, paradigm.name)).model
+def model_for(run: Run, person: Person, reading: Reading) -> Model:
+    """The person's model that made the run, or else their default of the paradigm that it turns out to be of."""
+    held = of_run(run)
+    models = _by_promise(run, [each.model for each in models_of(person, held.name if held else None)])
+    if held:
+        return next(iter(models), None) or default_model(person, held.name).model
+    for model in models:
+        with suppress(VolitionError):
+            if (replay := prepare(run, model, reading, Overrides())).run.events or replay.paradigm.decodes_any_run:
+                return model
+    if not models:
+        raise VolitionError(f"There is no model for {person.name!r}. Give --model, or run `volition calibrate`.")
+    return models[0]
 
 
-def play_with_any(path: Path, models: Sequence[Model], reading: Reading) -> tuple[Player, list[str]]:
-    """With the model that made the run, or else the first that fits. The list holds what the user should know."""
+def play_with_any(
+    path: Path, models: Sequence[Model], reading: Reading, progress: Progress
+) -> tuple[Player, list[str]]:
+    """With the model that made the run, or the first that fits, or none. The list holds what the user should know."""
     run = read_run(path, reading)
     run.require_aligned()
-    if run.recording.settings.uncalibrated:
-        replay = prepare_uncalibrated(run, Overrides())
-        return replay.player(), list(replay.warnings)
     held, reasons = of_run(run), []
-    for model in sorted(
-        models,
-        key=lambda model: (not held or model.paradigm != held.name, model.identity != run.recording.settings.model),
-    ):
+    for model in [*([] if run.recording.settings.uncalibrated else _by_promise(run, models)), None]:
         try:
-            replay = prepare(run, model, reading, Overrides())
-            return replay.player(), list(replay.warnings)
+            replay = prepare(run, model, reading, Overrides()) if model else prepare_uncalibrated(run, Overrides())
         except VolitionError as error:
             reasons.append(str(error))
-    player = Player(run, None, held.scenery(run, None) if held else lambda sight: None)
+            continue
+        if replay.run.events or not run.unknown_markers:
+            notes = [] if model else ["It is decoded with no calibration."]
+            return replay.player(progress), [*notes, *replay.warnings]
+    if run.unknown_markers and not run.events and reading.events is None:
+        raise unknown_markers(run, None)
+    player = Player(run, lambda: (None, held.scenery(run, None) if held else lambda sight: None))
     return player, ["No model fits it, so nothing is decoded.", *reasons[:1]]
+
+
+def _by_promise(run: Run, models: Sequence[Model]) -> list[Model]:
+    held = of_run(run)
+
+    def rank(model: Model) -> tuple[bool, bool, bool]:
+        is_other = held is not None and model.paradigm != held.name
+        return model.identity != run.recording.settings.model, is_other, of_model(model).decodes_any_run
+
+    return sorted(models, key=rank)

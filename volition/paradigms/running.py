@@ -18,6 +18,8 @@ from volition.paradigms.record import RunOptions
 from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Result
+from volition.store.profiles import Profile
+from volition.store.settings import Settings
 from volition.store.shelf import Shelved, default_model, open_model, usual_model
 
 
@@ -96,7 +98,8 @@ def _wire(rig: Rig, plan: Plan) -> Live:
     if plan.keeping:
         return plan.paradigm.without_calibration().begin(rig, plan.options)
     if not plan.shelved:
-        return plan.paradigm.begin_calibration(rig, plan.options)
+        session, steps = plan.paradigm.begin_calibration(rig, plan.options)
+        return Live(session, session.seeing_through(steps))
     model = plan.shelved.model
     rig.match(model)
     live = plan.paradigm.begin_use(rig, model, plan.options)
@@ -115,3 +118,15 @@ def outcome_of(session: Session, plan: Plan, setup: Setup, progress: Progress = 
         return outcome
     read = partial(read_run, recording, Reading())
     return outcome.with_model(*plan.keeping.keep(plan.paradigm, session.decoder, read, progress))
+
+
+def remember_run(setup: Setup, paradigm: AnyParadigm, options: RunOptions) -> None:
+    """So that somebody who has only used the command line can be resumed too. The console's choices stand."""
+    profile, settings = Profile.load(setup.subject), setup.settings
+    if not profile.source:
+        profile = replace(profile, source=setup.source, simulate_user=setup.simulate_user, screen=setup.screen or 0)
+        profile = replace(profile, serial_port=settings.serial_port, serial_number=settings.serial_number)
+        replace(
+            profile, board_options=list(settings.board_options), paradigm=paradigm.name, language=options.code
+        ).save()
+    replace(Settings.load(), last_person=profile.name).save()

@@ -50,6 +50,7 @@ class Findings:
     dropped_channels: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     adapted_from: str | None = None
+    cut_short: bool | None = None  # Its calibration was stopped before the end.
     self_taught: bool | None = None  # Its labels were inferred during use.
     measures: Plain = field(default_factory=dict)
 
@@ -61,9 +62,9 @@ class Findings:
     @property
     def cautions(self) -> list[str]:
         """To be said whenever the model is used."""
-        return (
-            ["This model was no better than chance when it was calibrated."] if self.better_than_chance is False else []
-        )
+        if self.better_than_chance is False:
+            return ["This model was no better than chance when it was calibrated."]
+        return ["This model's calibration was cut short."] if self.cut_short else []
 
     def measured(self, kind: type[Value]) -> Value:
         try:

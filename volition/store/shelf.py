@@ -1,5 +1,6 @@
 """A person's models."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +8,7 @@ from pathlib import Path
 from volition.basics.errors import VolitionError
 from volition.store.home import Person
 from volition.store.models import Model, load_model
+from volition.store.profiles import Profile
 
 
 @dataclass(frozen=True)
@@ -26,13 +28,46 @@ def new_model_path(person: Person, model: Model) -> Path:
 
 
 def models_of(person: Person, paradigm: str | None = None, simulated: bool = True) -> list[Shelved]:
-    """Those that open, newest first. A real brain is not offered the models of a simulated one."""
-    found = []
+    """Those that open, the default first: a pinned one, then the usable ones, then the rest, each newest first.
+
+    A real brain is not offered the models of a simulated one.
+    """
+    found, pinned = [], pinned_names(person)
     for path in person.files("models", "*.npz"):
-        with suppress(VolitionError):
+        with suppress(VolitionError):  # ``damaged_models`` tells of these.
             found.append(open_model(path))
     found = [each for each in found if paradigm in (None, each.model.paradigm)]
-    return [each for each in found if simulated or not each.model.findings.simulated]
+    found = [each for each in found if simulated or not each.model.findings.simulated]
+
+    def rank(each: Shelved) -> tuple[bool, bool, bool]:
+        findings = each.model.findings
+        return each.path.name not in pinned, findings.better_than_chance is False, bool(findings.cut_short)
+
+    return sorted(found, key=rank)
+
+
+def damaged_models(person: Person) -> list[Path]:
+    return sorted(set(person.files("models", "*.npz")) - {each.path for each in models_of(person)})
+
+
+def pinned_names(person: Person) -> set[str]:
+    try:
+        return set(Profile.load(person).pinned.values())
+    except VolitionError:  # A damaged profile has a message of its own, wherever it is needed.
+        return set()
+
+
+def pin(person: Person, shelved: Shelved, is_pinned: bool = True) -> None:
+    profile = Profile.load(person)
+    profile.pinned.pop(shelved.model.paradigm, None)
+    profile.pinned |= {shelved.model.paradigm: shelved.path.name} if is_pinned else {}
+    profile.save()
+
+
+def report_of(shelved: Shelved, others: Sequence[Shelved]) -> Path | None:
+    """An adapted model has that of the calibration that it comes from."""
+    kin = (each for each in others if each.model.findings.measures == shelved.model.findings.measures)
+    return next((path for each in (shelved, *kin) if (path := each.path.with_suffix(".html")).exists()), None)
 
 
 def usual_model(person: Person, paradigm: str, simulated: bool) -> Model | None:
@@ -42,4 +77,7 @@ def usual_model(person: Person, paradigm: str, simulated: bool) -> Model | None:
 def default_model(person: Person, paradigm: str, simulated: bool = True) -> Shelved:
     if models := models_of(person, paradigm, simulated):
         return models[0]
-    raise VolitionError(f"There is no {paradigm} model for {person.name!r}. Give --model, or run `volition calibrate`.")
+    damaged = f" {damaged_models(person)[0].name} is damaged." if damaged_models(person) else ""
+    raise VolitionError(
+        f"There is no {paradigm} model for {person.name!r}.{damaged} Give --model, or run `volition calibrate`."
+    )

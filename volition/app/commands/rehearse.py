@@ -7,6 +7,7 @@ from typer import Argument, Option
 from volition.app.commands.shared import groups, output
 from volition.app.commands.shared import options as o
 from volition.basics.errors import VolitionError
+from volition.store.shelf import default_model
 
 if TYPE_CHECKING:
     from volition.paradigms.speller.options import SpellerOptions
@@ -34,7 +35,6 @@ def rehearse(
     from volition.calibration.runs import read_run
     from volition.calibration.speller.expectation import SENTENCES
     from volition.drivers.intake.reading import Reading
-    from volition.paradigms.replaying import model_for
     from volition.paradigms.speller import rehearsing
     from volition.paradigms.speller.arrangement import arrange
     from volition.paradigms.speller.options import goal_of
@@ -45,7 +45,7 @@ def rehearse(
         raise VolitionError("--sentences and --text both say what to copy. Give one of the two.")
     reading, person = Reading(channels, stream, events, rate, unit), Person(subject)
     run = read_run(recording, reading)
-    used = load_model(model) if model else model_for(run, person)
+    used = load_model(model) if model else default_model(person, "speller").model
     options = replace(speller, confidence=confidence, learn_words=learn_words)
     arranged = arrange(options, used, person, simulated=False, own_window=True)
     texts = [speller.text] if speller.text else SENTENCES

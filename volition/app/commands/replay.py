@@ -12,7 +12,7 @@ from volition.basics.files import require_distinct
 def replay(
     recording: Annotated[Path, Argument(help="The recording to decode.")],
     start: groups.Start,
-    show: Annotated[bool, Option("--show", help="Play it in a window.")] = False,
+    show: Annotated[bool, Option("--show", help="Play it in a window, which with --json closes at the end.")] = False,
     speed: Annotated[float, o.number("How many times faster than life to show it.", 0.1, 100)] = 1.0,
     repetitions: o.Repetitions = None,
     confidence: o.Confidence = None,
@@ -56,16 +56,17 @@ def replay(
             replayed = prepare_uncalibrated(run, overrides)
             keeping.check(replayed.paradigm)
         else:
-            used = given or model_for(run, Person(subject))
+            used = given or model_for(run, Person(subject), reading)
             output.warn(used.findings.cautions)
             replayed = prepare(run, used, reading, overrides)
-        if show:
-            from volition.app.console.views.replay import show_replay
-
-            show_replay(replayed.player(), speed)
+        player = replayed.player(progress) if show else None
         outcome = replayed.outcome() if show else replayed.decode(progress)
         if start.no_calibration:
             outcome = outcome.with_model(*keeping.keep(replayed.paradigm, replayed.decoder, lambda: run, progress))
+    if player:
+        from volition.app.console.views.replay import show_replay
+
+        show_replay(player, speed, stays_open=not as_json)
     output.warn(outcome.warnings)
     if remark := outcome.result.remark():
         output.tell(remark)

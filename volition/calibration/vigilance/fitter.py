@@ -127,7 +127,7 @@ def _continuous(runs: Sequence[Run], spectra: list[tuple[Floats, Floats]], reque
         raise VolitionError("One file of labels belongs to one recording. Give only that recording.")
     features, levels, warnings = [], [], []
     for run, (times_s, unsmoothed) in zip(runs, spectra, strict=True):
-        trace, notes = _label_of(run, request.labels)
+        trace, notes = label_of(run, request.labels)
         warnings += notes
         covered = (
             (times_s >= trace.stamps_s[0]) & (times_s <= trace.stamps_s[-1] + 2)
@@ -154,7 +154,7 @@ def _continuous(runs: Sequence[Run], spectra: list[tuple[Floats, Floats]], reque
     return Labelled(np.array(features), scaled, stratified_folds(np.zeros(len(scaled))), smoothing_s, warnings)
 
 
-def _label_of(run: Run, name: str | None) -> tuple[Trace, list[str]]:
+def label_of(run: Run, name: str | None) -> tuple[Trace, list[str]]:
     traces = run.recording.traces
     if name and name not in traces:
         if not Path(name).is_file():

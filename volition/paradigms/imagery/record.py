@@ -3,8 +3,11 @@
 from dataclasses import replace
 
 from volition.calibration.imagery.fitter import FITTER
+from volition.calibration.runs import Run
 from volition.evaluation.imagery import COMPARISON
+from volition.imagery.decoder import Trial
 from volition.paradigms.controls import Choice, Switch
+from volition.paradigms.decoders import recorded_decisions
 from volition.paradigms.imagery.replay import replay_decoder, scenery, uncalibrated_decoder
 from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_uncalibrated, begin_use
 from volition.paradigms.record import Demo, Paradigm, Uncalibrated
@@ -20,6 +23,11 @@ _CLASSES = (
 
 def _demo(options: ImageryOptions) -> Demo[ImageryOptions]:
     return Demo(replace(options, trials=40, rest_s=2), replace(options, trials=10, rest_s=2))
+
+
+def _summary(run: Run) -> str:
+    right = [trial.predicted == trial.label for trial in recorded_decisions(Trial, run) if trial.label]
+    return f"{sum(right)} of {len(right)} trials right" if right else ""
 
 
 PARADIGM = Paradigm(
@@ -40,6 +48,7 @@ PARADIGM = Paradigm(
         "Starting now takes five seconds of rest, but steers only by left and right hand, and less surely. "
         "Calibrating takes a few minutes, and fits this person.",
     ),
+    summary=_summary,
     goal="Steer by imagined movement",
     doing="Steering",
     instructions="An arrow asks for a movement. The person imagines how it feels, without moving. "

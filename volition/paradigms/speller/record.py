@@ -10,6 +10,7 @@ from volition.paradigms.speller.comfort import COMFORT
 from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.replay import replay_decoder, scenery, self_labelled, uncalibrated_decoder
 from volition.paradigms.speller.runs import begin_calibration, begin_uncalibrated, begin_use
+from volition.paradigms.speller.summary import typed_text
 from volition.signals.events import Flash
 from volition.speller.decoder import FlashDecoder
 
@@ -45,6 +46,7 @@ PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
         "Volition learns. Calibrating takes a few minutes, but works for more people.",
         self_labelled,
     ),
+    summary=typed_text,
     goal="Type with the speller",
     doing="Typing",
     instructions="A key is framed. The person looks at it, and silently counts each time it flashes. "

@@ -40,7 +40,7 @@ def replay_decoder(model: Model, run: Run, overrides: Overrides) -> FlashDecoder
 
 def uncalibrated_decoder(run: Run, overrides: Overrides) -> LearningDecoder:
     notes = run.recording.settings
-    if not notes.uncalibrated and not any(isinstance(event, Flash) and event.keys for event in run.events):
+    if notes.paradigm is None and not any(isinstance(event, Flash) and event.keys for event in run.events):
         raise VolitionError(
             f"The markers of {run.name} do not say which keys flashed, so nothing can be learnt without their labels. "
             "Calibrate from it instead."

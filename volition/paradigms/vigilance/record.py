@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from volition.calibration.runs import Run
 from volition.calibration.vigilance.fitter import FITTER
+from volition.evaluation.vigilance import COMPARISON
 from volition.live.player import Scenery
 from volition.paradigms.decoders import Overrides, recorded_settings
 from volition.paradigms.record import Demo, Paradigm
@@ -38,6 +39,7 @@ PARADIGM = Paradigm(
     replay_decoder=_replay_decoder,
     scenery=_scenery,
     demo=_demo,
+    comparison=COMPARISON,
     goal="Watch for drowsiness",
     doing="Watching",
     instructions="The person names the colour of a sign every few seconds, for half an hour, and may grow drowsy.",

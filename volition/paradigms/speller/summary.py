@@ -1,0 +1,28 @@
+"""What a recorded run typed, without decoding it again."""
+
+import numpy as np
+
+from volition.calibration.runs import Run
+from volition.paradigms.decoders import recorded_decisions, recorded_settings
+from volition.speller.attempt import Selection
+from volition.speller.layout import Layout
+from volition.speller.prediction.prospect import Prospect
+from volition.speller.settings import SpellerSettings
+from volition.speller.typist import Typist
+
+
+def typed_text(run: Run) -> str:
+    settings = recorded_settings(SpellerSettings, run, "speller")
+    chosen = [
+        (each.key, each.symbol) for each in recorded_decisions(Selection, run) if each.key is not None and each.symbol
+    ]
+    if not settings.layout:
+        return "".join(symbol for _, symbol in chosen).replace("_", " ")
+    typist = Typist(Layout.of(settings.layout), settings.has_screens, settings.sends)
+    for key, symbol in chosen:
+        typist.prospect = Prospect((symbol.removesuffix("_"),) * len(typist.keys))
+        if typist.labels[key : key + 1] != [symbol]:  # It had gone to rest by itself.
+            typist.paused = True
+        if 0 <= key < len(typist.keys):
+            typist.press(key, np.ones(len(typist.keys)))
+    return " ".join(typist.transcript.split())

@@ -1,0 +1,93 @@
+"""Renaming and removing people and their files. Nothing is deleted: it goes to the system's bin."""
+
+import re
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+from send2trash import send2trash
+
+from volition.basics.errors import VolitionError
+from volition.store.home import Person
+from volition.store.profiles import Profile
+from volition.store.settings import Settings
+
+_STAMPED = re.compile(r"(\d{4}-\d\d-\d\d)-(\d\d)(\d\d)\d\d-(.+)")
+_LONGEST_TITLE = 60
+
+
+def describe_file(path: Path) -> tuple[str, str]:
+    """When it was made, and what it is."""
+    if found := _STAMPED.fullmatch(path.stem):
+        title = found[4].replace("-", " ")
+        return f"{found[1]} {found[2]}:{found[3]}", title[0].upper() + title[1:]
+    return f"{datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d %H:%M}", path.stem
+
+
+def rename_file(person: Person, path: Path, title: str) -> Path:
+    """It keeps its date, and a model its report and its pin."""
+    title = " ".join(title.split())
+    if not title or len(title) > _LONGEST_TITLE or not title.isprintable() or re.search(r'[\\/:*?"<>|]', title):
+        raise VolitionError(
+            f'A name needs 1 to {_LONGEST_TITLE} characters, and none of \\ / : * ? " < > |. Try another.'
+        )
+    found = _STAMPED.fullmatch(path.stem)
+    stamp = path.stem[: found.start(4)] if found else f"{datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d-%H%M%S}-"
+    new = path.with_name(stamp + title + path.suffix)
+    profile = Profile.load(person)
+    for each in _with_report(path):
+        _move(each, new.with_suffix(each.suffix))
+    replace(
+        profile, pinned={key: new.name if name == path.name else name for key, name in profile.pinned.items()}
+    ).save()
+    return new
+
+
+def discard_file(path: Path) -> None:
+    for each in _with_report(path):
+        _discard(each)
+
+
+def rename_person(person: Person, name: str) -> Person:
+    profile, renamed = Profile.load(person), Person(name.strip())
+    if renamed.folder != person.folder and renamed.folder.exists():
+        raise VolitionError(f"There is somebody called {renamed.name} already. Choose another name.")
+    _move(person.folder, renamed.folder)
+    replace(profile, name=renamed.name).save()
+    _replace_last(person, renamed.name)
+    return renamed
+
+
+def discard_person(person: Person) -> None:
+    _discard(person.folder)
+    _replace_last(person, "")
+
+
+def _replace_last(person: Person, name: str) -> None:
+    settings = Settings.load()
+    if settings.last_person.strip() and Person(settings.last_person).folder == person.folder:
+        replace(settings, last_person=name).save()
+
+
+def _with_report(path: Path) -> list[Path]:
+    report = path.with_suffix(".html")
+    return [path, report] if path.suffix == ".npz" and report.exists() else [path]
+
+
+def _move(old: Path, new: Path) -> None:
+    try:
+        if new.exists() and not new.samefile(old):
+            raise VolitionError(f"{new.name} exists already. Choose another name.")
+        old.rename(new)
+    except OSError as error:
+        raise VolitionError(f"Cannot rename {old.name}: {error.strerror}. Close whatever uses it.") from error
+
+
+def _discard(path: Path) -> None:
+    try:
+        send2trash(path)
+    except OSError as error:
+        raise VolitionError(
+            f"{path} could not be moved to the bin, so it is still there ({error.strerror or error}). "
+            "Remove it with your file manager."
+        ) from error
