@@ -1,13 +1,16 @@
 """The public functions. Each imports what it needs when it runs, since ``volition --help`` imports this module."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
+    from mne.io import BaseRaw
+    from numpy.typing import ArrayLike
+
     from volition.signals.arrays import Array, Floats
 
 PathLike = str | os.PathLike[str]
@@ -98,3 +101,63 @@ def read_epochs(
     if paradigm.fitter.epochs is None:
         raise VolitionError(f"A {paradigm.name} recording has no epochs. Choose one with flashes or cues.")
     return paradigm.fitter.epochs(runs)
+
+
+def read_raw(
+    recording: PathLike,
+    *,
+    events: str | None = None,
+    channels: str | None = None,
+    rate: float | None = None,
+    unit: str | None = None,
+) -> "BaseRaw":
+    """The EEG as MNE's ``Raw``, in volts and unfiltered, with the annotations that ``volition export`` writes."""
+    from volition.calibration.runs import read_run
+    from volition.drivers.files.exporting import as_raw
+    from volition.drivers.intake.reading import Reading
+
+    run = read_run(Path(recording), Reading(channels, None, events, rate, unit))
+    run.require_aligned()
+    return as_raw(run.recording, run.events, run.unknown_markers)
+
+
+class Decoder:
+    """The live decoder, for a loop of your own. Nothing is recorded.
+
+    ``model`` is a model's file; or ``None``, to decode ``paradigm`` with no calibration. ``channels`` names the rows
+    of the samples, which come at ``rate`` Hz.
+    """
+
+    def __init__(
+        self,
+        model: PathLike | None,
+        channels: Sequence[str],
+        rate: float,
+        *,
+        paradigm: str = "speller",
+        unit: str | None = None,
+        events: str | None = None,
+        repetitions: int | None = None,
+        confidence: float | None = None,
+    ) -> None:
+        from volition.drivers.intake.reading import Reading
+        from volition.paradigms.decoders import Overrides
+        from volition.paradigms.feeding import Fed
+        from volition.store.models import load_model
+
+        start = paradigm if model is None else load_model(Path(model))
+        self._fed = Fed(start, channels, Reading(None, None, events, rate, unit), Overrides(repetitions, confidence))
+
+    def feed(
+        self, samples: "ArrayLike", times: "ArrayLike | None" = None, markers: Iterable[tuple[float, object]] = ()
+    ) -> list[dict[str, Any]]:
+        """Take channels x samples, and return the selections, trials or estimates that they complete.
+
+        ``markers`` are pairs of a time and a marker. Times are seconds on any one clock. Without ``times``, that
+        clock is 0 at the first sample, and no sample may be missing.
+        """
+        return self._fed.feed(samples, times, markers)
+
+    def finish(self) -> dict[str, Any]:
+        """End the run, and return what ``volition replay --json`` would print."""
+        return self._fed.finish()

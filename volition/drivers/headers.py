@@ -65,10 +65,10 @@ def choose_eeg(headers: Sequence[Header], name: str | None, where: str, how_to_a
     if best:
         names = [headers[index].name for index in best]
         cure = f"Choose one with {how_to_ask}." if len(set(names)) > 1 else "Stop or rename all but one."
-        raise VolitionError(f"Several streams {where} could be the EEG: {abridge(names)}. {cure}")
+        raise VolitionError(f"Several streams {where} could be the EEG: {abridge(names)}. {cure}").among(names)
     wanted = f"named {name!r} " if name else ""
     others = f"There is only {abridge([h.name for h in headers])}; choose with {how_to_ask}." if headers else ""
-    raise VolitionError(f"No EEG stream {wanted}was found {where}. {others}".strip())
+    raise VolitionError(f"No EEG stream {wanted}was found {where}. {others}".strip()).among(h.name for h in headers)
 
 
 def describe(info: StreamInfo, name: str | None = None) -> Header:

@@ -50,6 +50,7 @@ class Contents:
     warnings: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     journal: tuple[str, ...] = ()
+    results: tuple[Marker, ...] = ()
 
 
 def one_stream(

@@ -58,7 +58,7 @@ def _targets_only(path: Path, found: dict[str, Any]) -> Contents:
 def _speller(path: Path, parts: dict[str, Array], stream: str | None) -> Contents:
     """Rows: time, the EEG, the code (1-6 columns, 7-12 rows), and whether it is a target."""
     if stream and stream not in parts:
-        raise VolitionError(f"{path} has no part {stream!r}. Give --stream {' or '.join(parts)}.")
+        raise VolitionError(f"{path} has no part {stream!r}. Give --stream {' or '.join(parts)}.").among(parts)
     chosen = [
         rows if rows.shape[0] < rows.shape[1] else rows.T for name, rows in parts.items() if stream in (None, name)
     ]

@@ -24,7 +24,7 @@ from volition.signals.channels import Chunk, StreamInfo
 FORMAT_VERSION = 2
 RESULTS_TYPE = "VolitionResults"
 
-JOURNAL_NAME = "Volition journal"
+RESULTS_NAME, JOURNAL_NAME = "Volition results", "Volition journal"
 _STREAMS = _EEG, _MARKERS, _RESULTS, _JOURNAL = 1, 2, 3, 4
 BOUNDARY_BYTES = bytes.fromhex("43A546DCCBF5410FB30ED5467383CBE4")
 _FLUSH_S = 0.25
@@ -79,7 +79,7 @@ class Recorder:
         note = json.dumps({**without_none(to_plain(settings)), "format_version": FORMAT_VERSION, "intake": intake})
         self._add_header(_EEG, describe(info), note)
         self._add_header(_MARKERS, Header("Volition markers", "Markers", 0, 1, "string"))
-        self._add_header(_RESULTS, Header("Volition results", RESULTS_TYPE, 0, 1, "string"))
+        self._add_header(_RESULTS, Header(RESULTS_NAME, RESULTS_TYPE, 0, 1, "string"))
         self._add_header(_JOURNAL, Header(JOURNAL_NAME, RESULTS_TYPE, 0, 1, "string"))
         self._flush()
         self._closed = threading.Event()

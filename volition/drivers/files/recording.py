@@ -15,6 +15,7 @@ from volition.signals.clock import RESET_S, resets_in
 from volition.signals.events import Event
 
 MOST_FILE_BYTES = 8_000_000_000
+COMPLETE = '{"complete": true}'  # The one result of a planned run that reached its end.
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,16 @@ class Recording:
     traces: dict[str, Trace] = field(default_factory=dict)  # Other streams of single numbers, by name.
     notes: tuple[str, ...] = ()  # Harmless oddities, which only ``inspect`` tells of.
     journal: tuple[str, ...] = ()  # What the decoder of the run noted for replay.
+    results: tuple[Marker, ...] = ()  # What it decided, as JSON.
+
+    @property
+    def is_cut_short(self) -> bool:
+        return bool(self.settings.planned) and all(each.text != COMPLETE for each in self.results)
 
     def play(self, events: Sequence[Event], seconds: float = 1.0) -> Iterator[tuple[Chunk, Sequence[Event]]]:
         """Give samples and events as they would have arrived live."""
         length = max(1, round(seconds * self.info.rate_hz))
-        due = np.maximum.accumulate(self._arrivals(events)) if events else np.zeros(0)
+        due = np.maximum.accumulate(self.arrivals_of(events)) if events else np.zeros(0)
         resets = resets_in(self.eeg.stamps_s)
         given = 0
         for start, stop in pairwise(sorted({*range(0, len(self.eeg), length), *resets, len(self.eeg)})):
@@ -55,7 +61,7 @@ class Recording:
         first_s, last_s = (known_s.min(), known_s.max()) if len(known_s) else (np.inf, -np.inf)
         return any(event.sample is not None or first_s <= event.time_s <= last_s for event in events)
 
-    def _arrivals(self, events: Sequence[Event]) -> list[int]:
+    def arrivals_of(self, events: Sequence[Event]) -> list[int]:
         """The sample with which each event is due. After a reset, times repeat, and only their order tells which."""
         edges = [0, *resets_in(self.eeg.stamps_s), len(self.eeg)]
         reached = [np.fmax.accumulate(np.nan_to_num(self.eeg.stamps_s[a:b], nan=-np.inf)) for a, b in pairwise(edges)]

@@ -17,6 +17,7 @@ class RunNotes:
     delay_s: float | None = None  # The source's measured delay.
     events: str | None = None
     model: str | None = None  # The identity of the model that decoded it.
+    planned: bool | None = None  # It is a calibration with stimuli of our own, and so has an end to reach.
     uncalibrated: bool | None = None  # It was decoded with no model.
     decoding: Plain | None = None
     stimulus: Plain | None = None

@@ -132,7 +132,7 @@ def _brainflow(table: Table, numeric: list[int], time: int, stream: str | None) 
     if len({tuple(board["eeg_channels"]) for board in fitting.values()}) > 1:
         raise VolitionError(
             f"{table.path} could come from the boards {abridge(list(fitting))}. Choose one with --stream BOARD."
-        )
+        ).among(fitting)
     name = min(fitting, key=errors.__getitem__)
     agreed = len({each["eeg_names"] for each in fitting.values() if "eeg_names" in each}) == 1
     board = fitting[name] if agreed else {**fitting[name], "eeg_names": ""}

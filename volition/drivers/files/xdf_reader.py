@@ -4,7 +4,7 @@ import io
 import logging
 import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,12 +13,14 @@ import numpy as np
 import pyxdf
 
 from volition.basics.errors import VolitionError, abridge
+from volition.basics.values import Plain
 from volition.drivers.files.contents import Contents, StampedValues
 from volition.drivers.files.own_notes import with_own_notes
-from volition.drivers.files.recorder import JOURNAL_NAME, RESULTS_TYPE
+from volition.drivers.files.recorder import JOURNAL_NAME, RESULTS_NAME, RESULTS_TYPE
 from volition.drivers.files.recording import MOST_FILE_BYTES, Trace
 from volition.drivers.files.xdf_repair import repair
 from volition.drivers.headers import Header, choose_eeg
+from volition.drivers.markers.dialect import Marker
 from volition.signals.clock import RESET_S
 
 logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
@@ -49,15 +51,21 @@ def read(path: Path, stream: str | None) -> Contents:
         traces={headers[index].name: trace for index in others if (trace := _trace(streams[index]))},
         warnings=tuple(problems),
         notes=tuple(notes),
-        journal=tuple(
-            str(row[0])
-            for index in others
-            if headers[index].name == JOURNAL_NAME
-            for row in streams[index]["time_series"]
-        ),
+        journal=tuple(each.text for each in _own_strings(streams, headers, JOURNAL_NAME)),
+        results=_own_strings(streams, headers, RESULTS_NAME),
     )
     note = _text(streams[parts[0]]["info"], "desc", "volition")
     return with_own_notes(contents, note, path) if note else contents
+
+
+def _own_strings(streams: Sequence[Plain], headers: Sequence[Header], name: str) -> tuple[Marker, ...]:
+    return tuple(
+        Marker(float(time_s), str(row[0]))
+        for stream, header in zip(streams, headers, strict=True)
+        if (header.name, header.type) == (name, RESULTS_TYPE)
+        for time_s, row in zip(stream["time_stamps"], stream["time_series"], strict=False)
+        if len(row)
+    )
 
 
 def _load(path: Path) -> tuple[list[_Stream], list[str]]:

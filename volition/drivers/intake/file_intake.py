@@ -49,7 +49,16 @@ def admit(contents: Contents, reading: Reading) -> Recording:
         )
     streams = contents.streams or ((contents.header, len(eeg)),)
     return Recording(
-        info, eeg, markers, streams, settings, tuple(warnings), contents.traces, (*notes, *sources), contents.journal
+        info,
+        eeg,
+        markers,
+        streams,
+        settings,
+        tuple(warnings),
+        contents.traces,
+        (*notes, *sources),
+        contents.journal,
+        contents.results,
     )
 
 
