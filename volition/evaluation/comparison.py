@@ -46,6 +46,7 @@ class Comparison:
     split: Callable[[Sequence[Run], bool], list[Split]]
     measure: Callable[["Task", list[Run], list[Run], bool], Figures]
     transfer_methods: tuple[str, ...] = ()
+    label: Callable[[list[Run]], list[Run]] = list  # For labels that are not among the markers.
 
 
 @dataclass(frozen=True)

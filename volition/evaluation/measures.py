@@ -49,14 +49,18 @@ def run_task(task: Task) -> Measured:
 def read_labelled(paths: Sequence[Path], task: Task) -> tuple[list[Run], list[str]]:
     """The runs that can be used, and why any other cannot."""
     runs: list[Run] = []
-    problems, stimulus = [], task.comparison.stimulus
+    read, problems, stimulus = [], [], task.comparison.stimulus
     for path in paths:
         try:
-            run = read_run(path, task.reading)
+            read.append(read_run(path, task.reading))
+        except VolitionError as error:
+            problems.append(str(error))
+    for run in task.comparison.label(read):
+        try:
             if not run.events:
                 raise unknown_markers(run, stimulus)
             if not any(is_labelled(event) and isinstance(event, stimulus) for event in run.events):
-                raise VolitionError(f"{path} has no {task.paradigm} labels.")
+                raise VolitionError(f"{run.name} has no {task.paradigm} labels.")
             run.require_aligned()
             run.require_unlike(runs)
             runs.append(run)

@@ -73,7 +73,7 @@ def _holm(p_values: dict[str, float | None]) -> dict[str, float]:
     return {method: min(1.0, float(p)) for (_, method), p in zip(ranked, corrected, strict=False)}
 
 
-def as_table(summary: Sequence[Mean], comparison: Comparison) -> str:
+def as_cells(summary: Sequence[Mean], comparison: Comparison) -> list[list[str]]:
     lines = [["method", comparison.unit, "people", *(title for title, _ in _COLUMNS.values())]]
     for row in summary:
         figures = [
@@ -81,6 +81,11 @@ def as_table(summary: Sequence[Mean], comparison: Comparison) -> str:
             for name, (_, style) in _COLUMNS.items()
         ]
         lines.append([row.method, str(row.size or "all"), str(row.people), *figures])
+    return lines
+
+
+def as_table(summary: Sequence[Mean], comparison: Comparison) -> str:
+    lines = as_cells(summary, comparison)
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     body = [
         "  ".join(

@@ -8,11 +8,13 @@ from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable, write_atomically
 from volition.basics.values import Plain
 from volition.calibration.runs import Progress, Request, read_run
+from volition.drivers.files.readers import people_in
 from volition.evaluation import summary
 from volition.evaluation.comparison import TRANSFER, Task
 from volition.evaluation.measures import Row
 from volition.evaluation.scheduling import run_tasks
 from volition.paradigms.table import AnyParadigm, every_paradigm, for_calibration, named
+from volition.store.home import Person
 
 _FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
 
@@ -25,6 +27,7 @@ class Compared:
     problems: list[str]
     resumed: int
     table: str
+    cells: list[list[str]]  # The same, with its titles first.
     written: dict[str, Path]
 
     def to_plain(self) -> Plain:
@@ -81,7 +84,21 @@ def compare(
     contents = {"table": f"{table}\n".encode(), "csv": summary.as_csv(rows), "plot": summary.as_plot(means, comparison)}
     for key, content in contents.items():
         write_atomically(written[key], content, overwrite=True)
-    return Compared(tasks[0].paradigm, means, rows, problems, resumed, table, written)
+    return Compared(
+        tasks[0].paradigm, means, rows, problems, resumed, table, summary.as_cells(means, comparison), written
+    )
+
+
+def compare_own(
+    person: Person, paths: Sequence[Path], request: Request, methods: Sequence[str], progress: Progress
+) -> Compared:
+    """On one person's recordings. With ``request.transfer``, each method that can is tried with it too."""
+    tasks = plan({person.name: paths}, replace(request, transfer=None), methods, None, False)
+    if request.transfer:
+        others = tuple(tuple(theirs) for theirs in people_in(request.transfer).values() if not set(theirs) & set(paths))
+        able = [task for task in tasks if task.method in task.comparison.transfer_methods]
+        tasks += [replace(task, method=task.method + TRANSFER, others=others) for task in able]
+    return compare(tasks, person.new_path("comparisons", tasks[0].paradigm, ""), True, 1, None, progress)
 
 
 def _paradigm(paths: list[Path], request: Request) -> AnyParadigm:

@@ -14,9 +14,7 @@ def evaluate(
     method: Annotated[
         list[str] | None, Option(help="Methods, repeated or with commas. NAME+transfer uses the other people.")
     ] = None,
-    paradigm: Annotated[
-        str | None, Option(help="speller or imagery. Recognised from the markers when it can be.")
-    ] = None,
+    paradigm: Annotated[str | None, Option(help="speller, imagery or vigilance. Recognised when it can be.")] = None,
     sizes: Annotated[
         str | None, Option(help='Calibration lengths in flashes or trials, like "180,360", or none.')
     ] = None,
