@@ -1,20 +1,21 @@
 """What every page of the console is."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from PyQt5.QtWidgets import QCheckBox, QComboBox, QFileDialog, QFormLayout, QWidget
+from PyQt5.QtCore import Qt
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QFormLayout, QScrollArea, QWidget
 
 from volition.app.console import theme
 from volition.app.console.workspace import Workspace
 from volition.app.stage.startup import application
 from volition.calibration.runs import Progress
-from volition.drivers.files.readers import READERS
+from volition.drivers.intake.reading import Reading
 from volition.live.session import Session
 from volition.paradigms.running import Plan
 
-RECORDINGS = f"Recordings ({' '.join('*' + suffix for suffix in READERS)})"
+Task = Callable[[Progress], Any]
 
 
 class Host(Protocol):
@@ -24,11 +25,18 @@ class Host(Protocol):
 
     def go(self, step: str) -> None: ...
 
-    def work(self, title: str, task: Callable[[Progress], Any], then: Callable[[Any], None]) -> None: ...
+    def work(self, title: str, task: Task, then: Callable[[Any], None]) -> None: ...
+
+    def read(self, title: str, reading: Reading, task: Callable[[Reading], Task], then: Callable[[Any], None]) -> None:
+        """Work on files. If they cannot be read as ``reading`` says, ask how, and try again."""
 
     def run(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None: ...
 
+    def use(self, plan: Plan, screen: int | None) -> None: ...
+
     def replay(self, recording: Path, model: Path | None) -> None: ...
+
+    def study(self, recordings: Sequence[Path]) -> None: ...
 
 
 class Page(QWidget):
@@ -36,26 +44,26 @@ class Page(QWidget):
         super().__init__()
         self.host, self.workspace = host, host.workspace
         self.title, self.hint = theme.label(title, "title"), theme.label(hint, "quiet")
+        self.scroll_area = QScrollArea()
 
-    def arrange(self, *parts: theme.Part, stretch: Iterable[int] = ()) -> None:
-        layout = theme.column(self.title, self.hint, *parts, stretch=(0, 0, *stretch))
-        layout.setContentsMargins(28, 20, 28, 20)
+    def arrange(self, *parts: theme.Part, stretch: Iterable[int] = (), footer: theme.Part = None) -> None:
+        """On a small screen the parts scroll, and the footer stays in sight."""
+        body = theme.holding(theme.column(self.hint, *parts, stretch=(0, *stretch)))
+        body.setObjectName("body")
+        self.scroll_area.setWidget(body)
+        self.scroll_area.setWidgetResizable(True)
+        self.scroll_area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        layout = theme.column(self.title, self.scroll_area, *([footer] if footer else []), stretch=(0, 1))
+        layout.setContentsMargins(16, 10, 16, 10)
         self.setLayout(layout)
 
     def enter(self) -> None:
         """Called each time the page is shown."""
 
 
-def ask_for_file(parent: QWidget, title: str, kinds: str, then: Callable[[str], None]) -> None:
-    dialog = QFileDialog(parent, title, "", kinds)
-    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
-    dialog.fileSelected.connect(then)
-    dialog.open()
-
-
 def form(*rows: tuple[str, QWidget]) -> QFormLayout:
     layout = QFormLayout()
-    layout.setSpacing(10)
+    layout.setSpacing(6)
     for name, field in rows:
         layout.addRow("" if isinstance(field, QCheckBox) else name, field)
     return layout
@@ -65,15 +73,16 @@ def select(box: QComboBox, value: object) -> None:
     box.setCurrentIndex(max(0, box.findData(value)))
 
 
-def list_screens(box: QComboBox, simulated: bool) -> None:
-    """Offer each monitor, and suggest the last, which is the second if there are two."""
-    count = len(application().screens())
-    if box.count() != count + 1:
-        box.clear()
-        box.addItem("In a window", None)
-        for number in range(1, count + 1):
-            box.addItem("Full screen" + f", monitor {number}" * (count > 1), number)
-        box.setCurrentIndex(0 if simulated and count == 1 else count)
+def list_screens(box: QComboBox, workspace: Workspace) -> None:
+    """Offer each monitor, and suggest the one of last time, or else the last, which is the second if there are two."""
+    assert workspace.profile and workspace.rig
+    count, before = len(application().screens()), workspace.profile.screen
+    box.clear()
+    box.addItem("In a window", None)
+    for number in range(1, count + 1):
+        box.addItem("Full screen" + f", monitor {number}" * (count > 1), number)
+    usual = 0 if workspace.rig.setup.simulated and count == 1 else count
+    box.setCurrentIndex(usual if before is None or not 0 <= before <= count else before)
 
 
 def show_field(layout: QFormLayout, field: QWidget, shown: bool) -> None:

@@ -1,49 +1,58 @@
 """The look of the operator's windows, and the plain parts that they are built from."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from html import escape
 
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import (
+    QAbstractItemView,
     QBoxLayout,
     QComboBox,
     QFrame,
     QHBoxLayout,
+    QHeaderView,
     QLabel,
     QLayout,
-    QMessageBox,
+    QLineEdit,
     QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
     QVBoxLayout,
     QWidget,
 )
 
 INK, QUIET, BLUE, LINE = "#1c2230", "#566078", "#2456d6", "#d5dae5"
 STYLE = f"""
-QWidget {{ color: {INK}; font-size: 11pt }}
-QWidget#window, QDialog {{ background: #f3f5f9 }}
+QWidget {{ color: {INK}; font-size: 10.5pt }}
+QWidget#window, QWidget#body, QDialog {{ background: #f3f5f9 }}
 QFrame#card {{ background: white; border: 1px solid {LINE}; border-radius: 8px }}
-QLabel#title {{ font-size: 20pt; font-weight: bold }}
-QLabel#heading {{ font-size: 13pt; font-weight: bold }}
+QLabel#title {{ font-size: 16pt; font-weight: bold }}
+QLabel#heading {{ font-size: 12pt; font-weight: bold }}
 QLabel#quiet {{ color: {QUIET} }}
 QLabel#alert {{ background: #fff3d6; border: 1px solid #d9a62e; border-radius: 6px; padding: 8px }}
-QPushButton {{ background: white; border: 2px solid {LINE}; border-radius: 6px; padding: 7px 18px; outline: none }}
+QPushButton {{ background: white; border: 2px solid {LINE}; border-radius: 6px; padding: 5px 12px; outline: none }}
 QPushButton:hover {{ background: #e9eefb }}
 QPushButton#main {{ background: {BLUE}; border-color: {BLUE}; color: white; font-weight: bold }}
 QPushButton:focus, QPushButton#main:focus {{ border-color: #f0a500 }}
 QPushButton:disabled, QPushButton#main:disabled {{ background: #e6e9f0; border-color: #e6e9f0; color: #8a93a8 }}
-QLineEdit, QListWidget, QTableWidget {{ background: white; border: 1px solid {LINE}; border-radius: 6px }}
-QLineEdit {{ padding: 6px }}
+QLineEdit, QPlainTextEdit, QListWidget, QTableWidget {{
+    background: white; border: 1px solid {LINE}; border-radius: 6px
+}}
+QLineEdit {{ padding: 4px }}
+QScrollArea {{ border: none }}
+QTabBar::tab {{ padding: 6px 12px }}
 QLineEdit:focus, QListWidget:focus, QTableWidget:focus {{ border: 1px solid {BLUE} }}
-QComboBox {{ padding: 5px 8px; combobox-popup: 0 }}
+QComboBox {{ padding: 3px 8px; combobox-popup: 0 }}
 QListWidget {{ outline: none }}
-QListWidget::item {{ padding: 9px; border: none }}
+QListWidget::item {{ padding: 6px; border: none }}
 QListWidget::item:selected, QTableWidget::item:selected {{ background: #dbe4fb; color: {INK} }}
 QHeaderView::section {{ background: white; color: {QUIET}; border: none; padding: 5px }}
 QWidget#side {{ background: #161b28 }}
-QLabel#brand {{ color: white; font-size: 18pt; font-weight: bold; padding: 12px }}
-QLabel#context {{ color: #aab2c4; padding: 12px }}
-QListWidget#steps {{ background: transparent; border: 1px solid transparent; color: #dfe4f0; font-size: 12pt }}
+QLabel#brand {{ color: white; font-size: 16pt; font-weight: bold; padding: 6px }}
+QLabel#context {{ color: #aab2c4; padding: 6px }}
+QListWidget#steps {{ background: transparent; border: 1px solid transparent; color: #dfe4f0 }}
 QListWidget#steps:focus {{ border-color: #f0a500 }}
-QListWidget#steps::item {{ padding: 12px; border-radius: 6px }}
+QListWidget#steps::item {{ padding: 7px; border-radius: 6px }}
 QListWidget#steps::item:disabled {{ color: #7f89a1 }}
 QListWidget#steps::item:selected, QListWidget#steps::item:selected:disabled {{ background: {BLUE}; color: white }}
 QProgressBar {{ border: none; background: #e6e9f0; border-radius: 4px; max-height: 8px }}
@@ -84,7 +93,7 @@ def choices(entries: Iterable[tuple[str, object]]) -> QComboBox:
 
 
 def _filled(layout: QBoxLayout, parts: Iterable[Part], stretch: Iterable[int]) -> QBoxLayout:
-    layout.setSpacing(12)
+    layout.setSpacing(8)
     for part in parts:
         if part is None:
             layout.addStretch(1)
@@ -105,7 +114,7 @@ def column(*parts: Part, stretch: Iterable[int] = ()) -> QBoxLayout:
     return _filled(QVBoxLayout(), parts, stretch)
 
 
-def card(*parts: Part, stretch: Iterable[int] = (), margin: int = 16) -> QFrame:
+def card(*parts: Part, stretch: Iterable[int] = (), margin: int = 12) -> QFrame:
     frame, inside = QFrame(), column(*parts, stretch=stretch)
     frame.setObjectName("card")
     inside.setContentsMargins(margin, margin, margin, margin)
@@ -113,12 +122,48 @@ def card(*parts: Part, stretch: Iterable[int] = (), margin: int = 16) -> QFrame:
     return frame
 
 
-def complain(parent: QWidget, message: str) -> None:
-    """A dialog that does not stop the event loop, so that a run goes on behind it."""
-    if any(shown.isVisible() and shown.text() == message for shown in parent.findChildren(QMessageBox)):
-        return
-    dialog = QMessageBox(QMessageBox.Icon.Warning, "Volition", "", QMessageBox.StandardButton.Ok, parent)
-    dialog.setTextFormat(Qt.TextFormat.PlainText)
-    dialog.setText(message)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open()
+def table(name: str, titles: Sequence[str]) -> QTableWidget:
+    """Of plain text, selected by rows. The last column takes the room that is left."""
+    made = QTableWidget(0, len(titles))
+    made.setAccessibleName(name)
+    made.setHorizontalHeaderLabels(titles)
+    made.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+    made.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+    made.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+    made.setTabKeyNavigation(False)
+    made.setShowGrid(False)
+    made.setWordWrap(False)
+    across, down = made.horizontalHeader(), made.verticalHeader()
+    if across is not None and down is not None:
+        across.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        across.setStretchLastSection(True)
+        across.setHighlightSections(False)
+        across.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        down.setDefaultSectionSize(made.fontMetrics().height() + 14)
+        down.hide()
+    return made
+
+
+def fill_row(listing: QTableWidget, index: int, cells: Sequence[str], first: int = 0) -> None:
+    for place, text in enumerate(cells, first):
+        listing.setItem(index, place, item := QTableWidgetItem(text[:300]))
+        item.setToolTip(f"<p>{escape(text[:2000])}</p>" if len(text) > 24 else "")
+
+
+def fill(listing: QTableWidget, rows: Sequence[Sequence[str]]) -> None:
+    listing.setRowCount(len(rows))
+    for index, cells in enumerate(rows):
+        fill_row(listing, index, cells)
+
+
+def line(hint: str) -> QLineEdit:
+    made = QLineEdit()
+    made.setPlaceholderText(hint)
+    return made
+
+
+def holding(layout: QLayout, margin: int = 0) -> QWidget:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    made = QWidget()
+    made.setLayout(layout)
+    return made

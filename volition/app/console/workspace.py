@@ -3,24 +3,30 @@
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Any
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import updated
 from volition.drivers.files.readers import read_recording
 from volition.drivers.intake.choice import choose_channels
+from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.config import now
 from volition.drivers.playback import LoopingSource
 from volition.drivers.source import SourceSettings
 from volition.live.monitor import Monitor, Pump
 from volition.live.rig import Rig, Setup, open_rig
+from volition.paradigms.catalogue import ModelEntry, model_entries
 from volition.paradigms.record import RunOptions
 from volition.paradigms.table import AnyParadigm
 from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
-from volition.store.shelf import Shelved, models_of
 
 FILE = "file:"
+
+
+def reading_of(profile: Profile) -> Reading:
+    return Reading(None, None, profile.events or None, profile.rate_hz, profile.unit or None)
 
 
 @dataclass
@@ -32,6 +38,8 @@ class Workspace:
     profile: Profile | None = None
     rig: Rig | None = None
     monitor: Monitor | None = None
+    unknown_markers: list[str] = field(default_factory=list)  # Those of the last run.
+    _stream: str | None = None
     _pump: Pump | None = None
     _open: ExitStack = field(default_factory=ExitStack)
 
@@ -45,19 +53,30 @@ class Workspace:
         source = self.rig.setup.source if self.rig else ""
         return Path(source.removeprefix(FILE)) if source.startswith(FILE) else None
 
+    @property
+    def reading(self) -> Reading:
+        return replace(self.rig.setup.reading, stream=self._stream) if self.rig else Reading()
+
     def options_for(self, paradigm: AnyParadigm) -> RunOptions:
-        options = paradigm.own(self.options.values())
-        return updated(options, replace(self.profile, layout=self.profile.layout or None)) if self.profile else options  # type: ignore[arg-type]
+        given = paradigm.own(self.options.values())
+        return paradigm.chosen_in(self.profile, given) if self.profile else given
 
-    def remember(self, options: RunOptions) -> None:
+    def remember(self, paradigm: AnyParadigm, name: str, value: object) -> None:
         if self.profile:
-            self.profile = updated(
-                replace(self.profile, layout="" if hasattr(options, "layout") else self.profile.layout), options
+            self.keep(
+                choices={
+                    **self.profile.choices,
+                    paradigm.name: {**self.profile.choices.get(paradigm.name, {}), name: value},
+                }
             )
-            self.profile.save()
 
-    def models(self) -> list[Shelved]:
-        return models_of(self.person, simulated=bool(self.recording or (self.rig and self.rig.setup.simulated)))
+    def keep(self, **changes: Any) -> None:
+        """In the profile as it is on disk, where pins and phrases may have changed meanwhile."""
+        self.profile = replace(Profile.load(self.person), **changes)
+        self.profile.save()
+
+    def models(self) -> list[ModelEntry]:
+        return model_entries(self.person, simulated=bool(self.recording or not self.rig or self.rig.setup.simulated))
 
     def choose_person(self, name: str) -> None:
         profile, settings = Profile.load(Person(name.strip())), Settings.load()
@@ -66,26 +85,24 @@ class Workspace:
         profile.save()
         settings.save()
 
-    def connect(self, profile: Profile) -> None:
+    def connect(self, profile: Profile, reading: Reading | None = None) -> None:
         """Open the profile's source, and keep the profile if that works. This may take seconds."""
         self.disconnect()
-        settings = replace(self.base.settings, serial_port=profile.serial_port, serial_number=profile.serial_number)
-        setup = replace(
-            self.base,
-            source=profile.source,
-            settings=settings,
-            subject=self.person,
-            simulate_user=profile.simulate_user,
-        )
+        settings = replace(updated(self.base.settings, profile), board_options=tuple(profile.board_options))
+        told = reading or reading_of(profile)
+        setup = replace(self.base, source=profile.source, settings=settings, subject=self.person)
+        setup = replace(setup, events=told.events, rate_hz=told.rate_hz, unit=told.unit)
         if profile.source.startswith(FILE):
-            recording = read_recording(Path(profile.source.removeprefix(FILE)))
+            recording = read_recording(Path(profile.source.removeprefix(FILE)), told)
             rig = Rig(setup, LoopingSource(recording), now, recording.info)
         else:
+            setup = replace(setup, simulate_user=profile.simulate_user, markers=profile.markers or None)
             rig = self._open.enter_context(open_rig(setup))
-        self.profile, self.monitor, self.rig = profile, Monitor(rig.offered), rig
+        replace(profile, pinned=Profile.load(self.person).pinned).save()
+        self.profile, self.monitor, self.rig, self._stream = profile, Monitor(rig.offered), rig, told.stream
         self.watch()
         try:
-            self.name_channels(profile.channels.get(rig.info.name))
+            self.name_channels(told.channels or profile.channels.get(rig.info.name))
         except VolitionError:  # The stream has changed since they were named.
             self.name_channels(None)
 
@@ -93,10 +110,8 @@ class Workspace:
         assert self.rig and self.profile
         self.rig.info = choose_channels(self.rig.offered, choice)
         self.rig.setup = replace(self.rig.setup, channels=choice)
-        self.profile.channels.pop(self.rig.info.name, None)
-        if choice:
-            self.profile.channels[self.rig.info.name] = choice
-        self.profile.save()
+        named = {**self.profile.channels, self.rig.info.name: choice}
+        self.keep(channels={stream: names for stream, names in named.items() if names})
 
     def watch(self) -> None:
         if self.rig and self.monitor and not self._pump:

@@ -1,55 +1,76 @@
 """A paradigm's controls, as a form."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
-from PyQt5.QtWidgets import QCheckBox, QComboBox, QWidget
+from PyQt5.QtCore import pyqtSignal
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
-from volition.app.console.page import ask_for_file, form, select
-from volition.app.console.theme import choices
-from volition.paradigms.controls import Choice, Control
-from volition.paradigms.record import Options, RunOptions
+from volition.app.console import theme
+from volition.app.console.dialogs import ask_for_file
+from volition.app.console.page import form, select
+from volition.app.console.workspace import Workspace
+from volition.paradigms.controls import Choice, Control, Switch
+from volition.paradigms.table import AnyParadigm
 
 
 class OptionsForm(QWidget):
-    def __init__(self, controls: Sequence[Control]) -> None:
+    """Each change is kept in the profile at once."""
+
+    changed = pyqtSignal()
+
+    def __init__(self, workspace: Workspace, paradigm: AnyParadigm, controls: Sequence[Control]) -> None:
         super().__init__()
-        self.fields: dict[str, QWidget] = {
-            each.name: self._choice(each) if isinstance(each, Choice) else QCheckBox(each.label) for each in controls
-        }
+        self._workspace, self._paradigm, self._is_showing = workspace, paradigm, False
+        self.fields = {each.name: self._field(each) for each in controls}
         layout = form(*((each.label, self.fields[each.name]) for each in controls))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
 
-    def show_options(self, options: RunOptions) -> None:
+    def refresh(self) -> None:
+        options, self._is_showing = self._workspace.options_for(self._paradigm), True
         for name, field in self.fields.items():
             if isinstance(field, QComboBox):
                 _use(field, getattr(options, name))
             elif isinstance(field, QCheckBox):
                 field.setChecked(getattr(options, name))
+            elif isinstance(field, QLineEdit):
+                field.setText(getattr(options, name) or "")
+        self._is_showing = False
 
-    def applied_to(self, options: Options) -> Options:
-        values = {name: field.currentData() for name, field in self.fields.items() if isinstance(field, QComboBox)}
-        values |= {name: field.isChecked() for name, field in self.fields.items() if isinstance(field, QCheckBox)}
-        return replace(options, **values)
+    def _keep(self, name: str, value: object) -> None:
+        if not self._is_showing:
+            self._workspace.remember(self._paradigm, name, value)
+            self.changed.emit()
+
+    def _field(self, control: Control) -> QWidget:
+        if isinstance(control, Choice):
+            return self._choice(control)
+        if isinstance(control, Switch):
+            switch = QCheckBox(control.label)
+            switch.toggled.connect(lambda is_on: self._keep(control.name, is_on))
+            return switch
+        text = theme.line(control.hint)
+        text.textChanged.connect(lambda typed: self._keep(control.name, typed.strip() or None))
+        return text
 
     def _choice(self, control: Choice) -> QComboBox:
-        box = choices(control.entries)
-        if control.file:
-            title, kinds = control.file
-            box.addItem(title, title)
+        box, asking = theme.choices(control.entries), control.file[0] if control.file else ""
+        if asking:
+            box.addItem(asking, asking)
 
-            def chosen() -> None:
-                if box.currentData() == title:
-                    box.setCurrentIndex(0)
-                    ask_for_file(self, "Choose a file", kinds, lambda path: _use(box, path))
+        def chosen() -> None:
+            if control.file and box.currentData() == asking:
+                self.refresh()
+                ask_for_file(self, "Choose a file", control.file[1], lambda path: _use(box, path))
+            else:
+                self._keep(control.name, box.currentData())
 
-            box.activated.connect(chosen)
+        box.currentIndexChanged.connect(chosen)
         return box
 
 
-def _use(box: QComboBox, value: str | None) -> None:
+def _use(box: QComboBox, value: str | float | None) -> None:
     if value and box.findData(value) < 0:
-        box.addItem(Path(value).name, value)
+        box.addItem(Path(str(value)).name, value)
     select(box, value)

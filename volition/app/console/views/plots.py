@@ -22,7 +22,7 @@ class _Plot(pg.PlotWidget):
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        self.setMinimumHeight(110)
+        self.setMinimumHeight(90)
         self.setMouseEnabled(False, False)
         self.hideButtons()
         for side in ("left", "bottom"):

@@ -2,12 +2,13 @@
 
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPaintEvent
-from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
+from PyQt5.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
 
 from volition.app.console import theme
 from volition.app.console.views.plots import Traces
 from volition.app.stage.drawing import part, rounded, write
 from volition.app.stage.painting import Painters
+from volition.basics.translation import translator
 from volition.live.monitor import Monitor
 from volition.signals.channels import StreamInfo
 from volition.signals.decoding import Decoder, Overview
@@ -18,7 +19,7 @@ class Canvas(QWidget):
     def __init__(self, name: str) -> None:
         super().__init__()
         self.setAccessibleName(name)
-        self.setMinimumSize(240, 160)
+        self.setMinimumSize(120, 80)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -38,8 +39,11 @@ class SceneView(Canvas):
         super().__init__("What the person sees")
         self._painters = Painters(hints=False)
         self._scene: Scene | None = None
+        self._language = "en"
 
-    def show_scene(self, scene: Scene | None) -> None:
+    def show_scene(self, scene: Scene | None, language: str = "en") -> None:
+        if language != self._language:
+            self._language, self._painters = language, Painters(False, translator(language))
         if scene != self._scene:
             self._scene = scene
             self.update()
@@ -56,13 +60,18 @@ class EvidenceView(Canvas):
         super().__init__("Evidence")
         self.entries: list[tuple[str, float]] = []
         self._columns = 1
+        self.idle: float | None = None
 
     def show_overview(self, overview: Overview) -> None:
-        if any(chance for _, chance in overview.chances) or len(self.entries) != len(overview.chances):
-            self.entries, self._columns = list(overview.chances), overview.columns
+        self.entries, self._columns, self.idle = list(overview.chances), overview.columns, overview.idle
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF) -> None:
+        if self.idle is not None:
+            bar, area = QRectF(area.left() + 2, area.bottom() - 22, area.width() - 4, 22), area.adjusted(0, 0, 0, -24)
+            rounded(painter, bar, QColor("#f0f3f9"))
+            rounded(painter, part(bar, 0, 0, self.idle, 1), QColor("#f5d489"))
+            write(painter, bar, f"Looking away: {self.idle:.0%}", 14, QColor(theme.INK), bold=self.idle > 0.5)
         rows = max(1, len(self.entries) // self._columns)
         for index, (name, chance) in enumerate(self.entries):
             row, column = divmod(index, self._columns)
@@ -70,7 +79,7 @@ class EvidenceView(Canvas):
             rounded(painter, box, QColor("#f0f3f9"))
             if chance >= 0.02:
                 rounded(painter, part(box, 0, 1 - chance, 1, chance), QColor("#a9c0f7"))
-            pixels = min(box.height() / 3.2, box.width() / 4.2)
+            pixels = min(box.height() / 2.6, box.width() / 3.4)
             pixels = min(pixels, 28)
             above = box.translated(0, -0.6 * pixels * (chance >= 0.02))
             write(painter, part(above, 0.04, 0.2, 0.92, 0.6), name, pixels, QColor(theme.INK), bold=chance > 0.3)
@@ -79,30 +88,49 @@ class EvidenceView(Canvas):
 
 
 class RunPanel(QWidget):
-    def __init__(self, tiles: tuple[str, ...]) -> None:
+    """``beside`` goes under the evidence."""
+
+    def __init__(self, tiles: tuple[str, ...], beside: QWidget | None = None) -> None:
         super().__init__()
         self.tiles: dict[str, QLabel] = {name: theme.label("–", "heading") for name in tiles}
         self.evidence, self.scene, self.traces = EvidenceView(), SceneView(), Traces()
-        self._caption = theme.label("", "heading")
-        self._evidence_card = theme.card(theme.label("Evidence", "quiet"), self.evidence, stretch=(0, 1), margin=10)
-        self._scene_card = theme.card(self._caption, self.scene, stretch=(0, 1), margin=10)
-        self._signal_card = theme.card(theme.label("Signal", "quiet"), self.traces, stretch=(0, 1), margin=10)
-        cards = [theme.card(theme.label(name, "quiet"), value, margin=10) for name, value in self.tiles.items()]
-        views = theme.row(
-            theme.column(self._scene_card, self._signal_card, stretch=(5, 4)), self._evidence_card, stretch=(1, 1)
-        )
+        self.text = theme.label("", "heading")
+        self.text.hide()
+        self._evidence_card = theme.card(self.evidence, margin=6)
+        views = QGridLayout()
+        views.setSpacing(8)
+        views.addWidget(theme.card(self.text, self.scene, margin=6), 0, 0)
+        views.addWidget(theme.card(self.traces, margin=6), 1, 0)
+        views.addLayout(theme.column(self._evidence_card, *([beside] if beside else []), stretch=(3, 2)), 0, 1, 2, 1)
+        for index, share in enumerate((3, 2)):
+            views.setRowStretch(index, share)
+        self._views, self._has_more = views, beside is not None
+        captions = {name: theme.label(name, "quiet") for name in tiles}
+        cards = [theme.card(theme.column(captions[name], value), margin=5) for name, value in self.tiles.items()]
+        for each in (*captions.values(), *self.tiles.values()):
+            each.setWordWrap(False)
         layout = theme.column(theme.row(*cards, stretch=[1] * len(cards)), views, stretch=(0, 1))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
-    def show_scene(self, scene: Scene | None) -> None:
-        self.scene.show_scene(scene)
-        self._caption.setText((scene.caption if scene else "") or "On the screen")
+    def show_scene(self, scene: Scene | None, language: str = "en") -> None:
+        self.text.hide()
+        self.scene.show()
+        self.scene.show_scene(scene, language)
+        self.scene.setAccessibleDescription(scene.caption if scene else "")
+
+    def show_text(self, text: str) -> None:
+        """In place of a scene."""
+        self.scene.hide()
+        self.text.show()
+        self.text.setText("\n".join(text.splitlines()[-4:])[-300:] or "Listening to the other program…")
 
     def refresh(self, monitor: Monitor, info: StreamInfo, decoder: Decoder | None, elapsed_s: float) -> None:
         overview = decoder.overview() if decoder else Overview()
         self._evidence_card.setVisible(bool(overview.chances))
+        self._views.setColumnStretch(0, 1)
+        self._views.setColumnStretch(1, int(bool(overview.chances) or self._has_more))
         self.evidence.show_overview(overview)
         self.traces.show_signal(monitor, info)
         self.tiles["Lost samples"].setText(str(monitor.lost_samples))

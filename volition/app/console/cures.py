@@ -1,0 +1,44 @@
+"""Messages name flags as their cures. In the console, each flag is a control."""
+
+import re
+
+# Each flag's control, and the page that has it.
+CONTROLS = {
+    "--band": ("Band", "Methods"),
+    "--board-option": ("Board options", "Source"),
+    "--channels": ("Channels", "Signal"),
+    "--classes": ("Movements", "Calibrate"),
+    "--events": ("Marker meanings", "Source"),
+    "--labels": ("Labels", "Methods"),
+    "--language": ("Language", "Personal"),
+    "--layout": ("Keys", "Personal"),
+    "--markers": ("Stimuli", "Source"),
+    "--method": ("Method", "Methods"),
+    "--model": ("Model", "Use"),
+    "--no-calibration": ("Start now", "Calibrate"),
+    "--paradigm": ("Goal", "Methods"),
+    "--rate": ("Rate", "Source"),
+    "--screen": ("Show", "Use"),
+    "--send": ("Type into other programs", "Use"),
+    "--serial-number": ("Serial number", "Source"),
+    "--serial-port": ("Serial port", "Source"),
+    "--simulate-user": ("Add a simulated person", "Source"),
+    "--source": ("Source", "Source"),
+    "--stream": ("Stream", "Source"),
+    "--style": ("Flashing keys", "Personal"),
+    "--transfer": ("Other people", "Methods"),
+    "--unit": ("Unit", "Source"),
+    "`volition calibrate`": ("Calibrate", "Calibrate"),
+    "`volition sources`": ("Source", "Source"),
+}
+READING = ("--events", "--channels", "--stream", "--rate", "--unit")  # For a file, one dialog has all of these.
+_ANY = re.compile(rf"(?<![\w/-])({'|'.join(CONTROLS)})(?![\w-])(?: (?:NAME|BOARD|FOLDER|KEY=VALUE|lsl:NAME)\b)?")
+_EXAMPLE = re.compile(r',? like --events "[^"]*"')
+
+
+def flags_in(message: str) -> list[str]:
+    return _ANY.findall(message)
+
+
+def in_console_terms(message: str) -> str:
+    return _ANY.sub(lambda found: f"“{CONTROLS[found[1]][0]}”", _EXAMPLE.sub(", in “Marker meanings”", message))

@@ -1,0 +1,118 @@
+"""Small dialogs. None stops the event loop, so a run goes on behind them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PyQt5.QtCore import Qt, QUrl
+from PyQt5.QtGui import QDesktopServices
+from PyQt5.QtWidgets import QDialog, QFileDialog, QLineEdit, QMessageBox, QWidget
+
+from volition.app.console import theme
+from volition.app.console.cures import in_console_terms
+from volition.app.stage.surfaces import fit
+from volition.basics.errors import VolitionError
+from volition.drivers.files.readers import READERS
+
+RECORDINGS = f"Recordings ({' '.join('*' + suffix for suffix in READERS)})"
+Action = tuple[str, Callable[[], object]]  # A button's text, and what it does.
+
+
+def complain(parent: QWidget, message: str, cure: Action | None = None) -> None:
+    _box(parent, QMessageBox.Icon.Warning, message, QMessageBox.StandardButton.Ok, cure)
+
+
+def confirm(parent: QWidget, question: str, action: Action) -> None:
+    """The safe answer is the default."""
+    _box(parent, QMessageBox.Icon.Question, question, QMessageBox.StandardButton.Cancel, action)
+
+
+def _box(
+    parent: QWidget, icon: QMessageBox.Icon, text: str, standard: QMessageBox.StandardButton, action: Action | None
+) -> None:
+    if any(shown.isVisible() and shown.text() == text for shown in parent.findChildren(QMessageBox)):
+        return
+    dialog = QMessageBox(icon, "Volition", "", standard, parent)
+    dialog.setTextFormat(Qt.TextFormat.PlainText)
+    dialog.setText(text)
+    dialog.setDefaultButton(standard)
+    if action:
+        chosen = dialog.addButton(action[0], QMessageBox.ButtonRole.AcceptRole)
+
+        def finished() -> None:
+            if dialog.clickedButton() is chosen:
+                action[1]()
+
+        dialog.finished.connect(finished)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
+
+
+class Form(QDialog):
+    """It stays open, and shows why, if its action raises ``VolitionError``."""
+
+    def __init__(self, parent: QWidget, title: str, parts: list[theme.Part], action: Action) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._action, self.problem = action[1], theme.label("", "alert")
+        self.ok, cancel = theme.button(action[0], self._try, main=True), theme.button("Cancel", self.reject)
+        self.ok.setDefault(True)
+        self.setLayout(theme.column(*parts, self.problem, theme.row(None, cancel, self.ok)))
+        self.problem.hide()
+        self.setMinimumWidth(460)
+        self.open()
+
+    def _try(self) -> None:
+        try:
+            self._action()
+        except VolitionError as error:
+            self.problem.setText(in_console_terms(str(error)))
+            self.problem.show()
+        else:
+            self.accept()
+
+
+def ask_for_name(parent: QWidget, title: str, name: str, then: Callable[[str], None]) -> None:
+    field = QLineEdit(name)
+    field.setAccessibleName("Name")
+    field.setMaxLength(100)
+    field.selectAll()
+    Form(parent, title, [field], ("&Rename", lambda: then(field.text())))
+
+
+def ask_for_file(parent: QWidget, title: str, kinds: str, then: Callable[[str], None]) -> None:
+    _file_dialog(parent, title, kinds, QFileDialog.FileMode.ExistingFile).fileSelected.connect(then)
+
+
+def ask_for_files(parent: QWidget, title: str, kinds: str, then: Callable[[list[str]], None]) -> None:
+    _file_dialog(parent, title, kinds, QFileDialog.FileMode.ExistingFiles).filesSelected.connect(then)
+
+
+def ask_for_folder(parent: QWidget, title: str, then: Callable[[str], None]) -> None:
+    _file_dialog(parent, title, "", QFileDialog.FileMode.Directory).fileSelected.connect(then)
+
+
+def ask_where_to_save(parent: QWidget, name: Path, then: Callable[[str], None]) -> None:
+    dialog = QFileDialog(parent, "Save as", str(name), f"*{name.suffix}")
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(name.suffix[1:])
+    dialog.fileSelected.connect(then)
+    _open(dialog)
+
+
+def open_outside(path: Path) -> None:
+    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
+        raise VolitionError(f"No program could open {path}. Open it from your file manager.")
+
+
+def _file_dialog(parent: QWidget, title: str, kinds: str, mode: QFileDialog.FileMode) -> QFileDialog:
+    dialog = QFileDialog(parent, title, "", kinds)
+    dialog.setFileMode(mode)
+    _open(dialog)
+    return dialog
+
+
+def _open(dialog: QFileDialog) -> None:
+    fit(dialog, 760, 480)
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.open()

@@ -1,0 +1,39 @@
+"""What a carer should know before the person relies on this computer."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtWidgets import QLabel
+
+from volition.app.awake import staying_awake
+from volition.app.stage.alarm import Alarm
+from volition.app.stage.voice import voice_problem
+
+
+class Readiness(QLabel):
+    """It is hidden while all is well."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("alert")
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.hide()
+        self.alarm, self._pool, self._timer = Alarm(), ThreadPoolExecutor(1), QTimer(self)
+        self._answer: Future[list[str | None]] | None = None
+        self._timer.timeout.connect(self._look)
+
+    def check(self, language: str) -> None:
+        self._answer = self._pool.submit(_problems, language)
+        self._timer.start(100)
+
+    def _look(self) -> None:
+        if self._answer and self._answer.done():
+            self._timer.stop()
+            self.setText("\n".join(filter(None, [*self._answer.result(), self.alarm.prepare()])))
+            self.setVisible(bool(self.text()))
+
+
+def _problems(language: str) -> list[str | None]:
+    with staying_awake() as problem:
+        return [voice_problem(language), problem]
