@@ -2,36 +2,43 @@
 
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtCore import Qt
 from PyQt5.QtGui import QCloseEvent, QKeySequence
 from PyQt5.QtWidgets import QListWidget, QShortcut, QStackedWidget, QWidget
 
 from volition.app.console import theme
+from volition.app.console.cures import CONTROLS, READING, flags_in, in_console_terms
+from volition.app.console.dialogs import complain, confirm
 from volition.app.console.job import Job
-from volition.app.console.page import Page
+from volition.app.console.page import Page, Task
 from volition.app.console.pages.calibrate import CalibratePage
 from volition.app.console.pages.covers import BusyPage, ReplayPage
 from volition.app.console.pages.files import FilesPage
+from volition.app.console.pages.methods import MethodsPage
 from volition.app.console.pages.person import PersonPage
+from volition.app.console.pages.personal import PersonalPage
 from volition.app.console.pages.run import RunPage
 from volition.app.console.pages.signal import SignalPage
 from volition.app.console.pages.source import SourcePage, describe_source
 from volition.app.console.pages.use import UsePage
+from volition.app.console.resuming import Resumer
+from volition.app.console.views.reading_form import ReadingForm
 from volition.app.console.workspace import Workspace
-from volition.app.interrupts import on_interrupt
-from volition.app.stage.startup import application
 from volition.basics.errors import VolitionError
-from volition.calibration.runs import Progress, Request
 from volition.drivers.intake.reading import Reading
 from volition.live.player import Player
 from volition.live.session import Session
 from volition.paradigms.replaying import play_with_any
 from volition.paradigms.running import Plan
 from volition.store.shelf import models_of, open_model
+
+_STEPS = 5  # The other pages are in no order.
+_OF_A_SOURCE = ("Signal", "Calibrate", "Use")
 
 
 class Console(QWidget):
@@ -41,16 +48,19 @@ class Console(QWidget):
         self.setObjectName("window")
         self.setWindowTitle("Volition")
         self.setStyleSheet(theme.STYLE)
-        use = UsePage(self)
-        calibrate = CalibratePage(self, use.begin)
+        self._use, self._methods, signal = UsePage(self), MethodsPage(self), SignalPage(self)
         self.pages: dict[str, Page] = {
             "Person": PersonPage(self),
             "Source": SourcePage(self),
-            "Signal": SignalPage(self),
-            "Calibrate": calibrate,
-            "Use": use,
-            "Files": FilesPage(self, lambda path: calibrate.fit(path, Request())),
+            "Signal": signal,
+            "Calibrate": CalibratePage(self),
+            "Use": self._use,
+            "Files": FilesPage(self),
+            "Personal": PersonalPage(self),
+            "Methods": self._methods,
         }
+        self._resumer = Resumer(self, signal)
+        self._resumer.problem.connect(lambda problem: self.busy.hint.setText(in_console_terms(problem)))
         self.running, self.busy, self.replaying = RunPage(self), BusyPage(self), ReplayPage(self)
         self.stack, self.steps = QStackedWidget(), QListWidget()
         for page in (*self.pages.values(), self.running, self.busy, self.replaying):
@@ -58,7 +68,7 @@ class Console(QWidget):
         self.steps.setObjectName("steps")
         self.steps.setAccessibleName("Steps")
         for number, name in enumerate(self.pages, 1):
-            self.steps.addItem(f"{number}   {name}" if name != "Files" else "     Files")
+            self.steps.addItem(f"{number}   {name}" if number <= _STEPS else f"     {name}")
             QShortcut(QKeySequence(f"Ctrl+{number}"), self).activated.connect(
                 lambda row=number - 1: self._step_chosen(row)
             )
@@ -67,7 +77,7 @@ class Console(QWidget):
         self._context = theme.label("", "context")
         side = QWidget()
         side.setObjectName("side")
-        side.setFixedWidth(12 * self.fontMetrics().height() + 20)
+        side.setFixedWidth(8 * self.fontMetrics().height() + 30)
         side.setLayout(theme.column(theme.label("Volition", "brand"), self.steps, self._context))
         layout = theme.row(side, self.stack)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -90,7 +100,9 @@ class Console(QWidget):
         self.replaying.clear()
         self._show(self.pages[self._step])
 
-    def work(self, title: str, task: Callable[[Progress], Any], then: Callable[[Any], None]) -> None:
+    def work(
+        self, title: str, task: Task, then: Callable[[Any], None], failed: Callable[[Exception], None] | None = None
+    ) -> None:
         def ended(follow: Callable[[Any], None], outcome: Any) -> None:
             self.busy.job = None
             if not self._closed:
@@ -99,34 +111,71 @@ class Console(QWidget):
 
         job = Job(task)
         job.done.connect(lambda result: ended(then, result))
-        job.failed.connect(lambda error: ended(self.report, error))
+        job.failed.connect(lambda error: ended(failed or self.report, error))
         job.cancelled.connect(lambda: ended(lambda _: None, None))
         self.busy.start(title, job)
         self._show(self.busy)
 
+    def read(self, title: str, reading: Reading, task: Callable[[Reading], Task], then: Callable[[Any], None]) -> None:
+        def failed(error: Exception) -> None:
+            flags = set(flags_in(str(error))) & set(READING)
+            if not (flags and isinstance(error, VolitionError)):
+                self.report(error)
+                return
+            markers, streams = (error.choices if flag in flags else () for flag in ("--events", "--stream"))
+            again = partial(self.read, title, task=task, then=then)
+            ReadingForm(self, reading, again, markers, streams, in_console_terms(str(error)))
+
+        self.work(title, task(reading), then, failed)
+
     def run(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None:
         self.running.start(plan, screen, then)
-        self._show(self.running)
+        if self.running.session:
+            self._show(self.running)
+
+    def use(self, plan: Plan, screen: int | None) -> None:
+        self._use.begin(plan, screen)
+
+    def resume(self, name: str) -> None:
+        self._resumer.resume(name)
+
+    def study(self, recordings: Sequence[Path]) -> None:
+        self.go("Methods")
+        self._methods.tick(recordings)
 
     def replay(self, recording: Path, model: Path | None) -> None:
         models = [each.model for each in ([open_model(model)] if model else models_of(self.workspace.person))]
-        rig = self.workspace.rig
-        reading = Reading(rig.setup.channels if rig and recording == self.workspace.recording else None)
+        reading = self.workspace.reading if recording == self.workspace.recording else Reading()
 
         def show(opened: tuple[Player, list[str]]) -> None:
             self.replaying.show_replay(*opened)
             self._show(self.replaying)
 
-        self.work("Opening the recording", lambda _: play_with_any(recording, models, reading), show)
+        self.read("Opening the recording", reading, lambda told: partial(play_with_any, recording, models, told), show)
 
     def report(self, error: BaseException) -> None:
-        if isinstance(error, VolitionError):
-            theme.complain(self, str(error))
-        else:
+        if not isinstance(error, VolitionError):
             traceback.print_exception(error)
-            theme.complain(self, f"Something unexpected went wrong, and your recordings are safe.\n\n{error!r}")
+            complain(self, f"Something unexpected went wrong, and your recordings are safe.\n\n{error!r}")
+            return
+        steps = (CONTROLS[flag][1] for flag in flags_in(str(error)))
+        step = next((each for each in steps if self._available(each) and self.steps.isEnabled()), self._step)
+        complain(
+            self,
+            in_console_terms(str(error)),
+            None if step == self._step else (f"&Go to {step}", partial(self.go, step)),
+        )
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
+        if event and self.running.session:
+            event.ignore()
+            question = "A run is going on. If Volition is closed, the person can neither type nor call. Close it?"
+            confirm(self, question, ("&Stop and close", self.shut))
+        else:
+            self.shut()
+
+    def shut(self) -> None:
+        """Close without asking."""
         if self._closed:
             return
         self._closed = True
@@ -139,9 +188,10 @@ class Console(QWidget):
             self.replaying.clear()
             self.workspace.disconnect()
             sys.excepthook = self._earlier_hook
+            self.hide()
 
     def _available(self, step: str) -> bool:
-        return step == "Person" or bool(self.workspace.profile if step in ("Source", "Files") else self.workspace.rig)
+        return step == "Person" or bool(self.workspace.rig if step in _OF_A_SOURCE else self.workspace.profile)
 
     def _step_chosen(self, row: int) -> None:
         step = list(self.pages)[row]
@@ -161,17 +211,3 @@ class Console(QWidget):
             (profile.name if profile else "") + (f"\nwith {describe_source(rig.setup.source)}" if rig else "")
         )
         page.enter()
-
-
-def open_console(workspace: Workspace) -> None:
-    running = application()
-    console = Console(workspace)
-    if screen := running.primaryScreen():
-        console.resize(console.sizeHint().expandedTo(screen.availableSize() * 0.9).boundedTo(screen.availableSize()))
-    console.show()
-    heartbeat = QTimer(console)  # Lets Python see Ctrl-C.
-    heartbeat.timeout.connect(lambda: None if console.isVisible() else running.quit())
-    heartbeat.start(200)
-    with on_interrupt(running.quit):
-        running.exec()
-    console.close()

@@ -1,14 +1,14 @@
-"""Step 4: calibrate, and hear how it went."""
+"""Step 4: calibrate and hear how it went, or start without."""
 
-from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import QUrl
-from PyQt5.QtGui import QDesktopServices
-from PyQt5.QtWidgets import QLineEdit
-
-from volition.app.console.page import Host, Page, form, list_screens, select, show_field
-from volition.app.console.theme import button, card, choices, complain, label, row
+from volition.app.console.cures import in_console_terms
+from volition.app.console.dialogs import complain
+from volition.app.console.page import Host, Page, Task, form, list_screens, select, show_field
+from volition.app.console.theme import button, card, choices, label, row
+from volition.app.console.views.fitting import VerdictCard, list_methods, transfer_choice
 from volition.app.console.views.options_form import OptionsForm
 from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
@@ -20,107 +20,89 @@ from volition.paradigms.table import every_paradigm, named
 
 
 class CalibratePage(Page):
-    def __init__(self, host: Host, use: Callable[[Plan, int | None], None]) -> None:
-        super().__init__(
-            host,
-            "Calibrate",
-            "Volition learns this person's brain responses. Calibrate again whenever typing gets worse.",
-        )
+    def __init__(self, host: Host) -> None:
+        super().__init__(host, "Calibrate, or start now", "")
         self.paradigm = choices((each.goal, each.name) for each in every_paradigm())
-        self.screen_choice = choices([])
-        self.forms = {each.name: OptionsForm(each.calibration_controls) for each in every_paradigm()}
-        self.events = QLineEdit()
-        self.events.setPlaceholderText("Only if Volition does not know the markers: such as T1=left,T2=right")
+        self.screen_choice, self.method, self.transfer = choices([]), choices([]), transfer_choice(self)
+        self.forms = {
+            each.name: OptionsForm(self.workspace, each, each.calibration_controls) for each in every_paradigm()
+        }
         self._form = form(
             ("&Goal", self.paradigm),
             ("S&how", self.screen_choice),
-            ("Mar&kers", self.events),
+            ("M&ethod", self.method),
+            ("Other &people", self.transfer),
         )
-        self._explained = label()
-        self._use, self._trade_off = use, label("", "quiet")
+        self._trade_off = label("", "quiet")
         self.start, self.start_now = button("&Calibrate", self._start, main=True), button("&Start now", self._start_now)
-        self.headline, self.verdict = label("", "heading"), label()
-        self.report = button("Open the &report", self._open_report)
         self.next = button("&Next: use", lambda: host.go("Use"), main=True)
-        self.result = card(self.headline, self.verdict, row(None, self.report, self.next))
-        self.arrange(
-            card(
-                self._form,
-                *self.forms.values(),
-                self._explained,
-                row(self._trade_off, self.start_now, self.start, stretch=(1, 0, 0)),
-            ),
-            self.result,
-            None,
-        )
-        self.fitted: Fitted | None = None
+        self.result = VerdictCard(self.next)
+        footer = row(self._trade_off, self.start_now, self.start, stretch=(1, 0, 0))
+        self.arrange(self.result, card(self._form, *self.forms.values()), None, footer=footer)
         self.paradigm.currentIndexChanged.connect(self._show_fields)
 
     def enter(self) -> None:
-        assert self.workspace.profile and self.workspace.rig
+        assert self.workspace.profile
         select(self.paradigm, self.workspace.profile.paradigm)
-        list_screens(self.screen_choice, self.workspace.rig.setup.simulated)
+        list_screens(self.screen_choice, self.workspace)
         self.result.hide()
         self._show_fields()
         self.start.setFocus()
 
-    def fit(self, recording: Path, request: Request) -> None:
-        destination = Destination(self.workspace.person)
-        self.host.work(
-            "Fitting the model",
-            lambda progress: fit_and_save([recording], request, destination, progress),
-            self._fitted,
-        )
-
     def _show_fields(self) -> None:
+        assert self.workspace.rig
         live, chosen = self.workspace.recording is None, named(self.paradigm.currentData())
-        for field, shown in ((self.paradigm, live), (self.screen_choice, live), (self.events, not live)):
+        is_shown = live and not self.workspace.rig.setup.markers
+        for field, shown in ((self.paradigm, live), (self.screen_choice, is_shown), (self.method, live)):
             show_field(self._form, field, shown)
+        show_field(self._form, self.transfer, "--transfer" in chosen.fitter.flags)
+        if tuple(self.method.itemData(index) for index in range(self.method.count())) != chosen.fitter.methods:
+            list_methods(self.method, chosen)
         for name, options in self.forms.items():
-            options.setVisible(live and name == chosen.name)
-        self._explained.setText(chosen.instructions if live else "The model is fitted from the recording.")
+            options.refresh()
+            options.setVisible(is_shown and name == chosen.name)
+        theirs = "Start the other program's calibration, and press Stop here when it is over."
+        of_file = "The model is fitted from the recording. The Methods page has more choices."
+        self.hint.setText(chosen.instructions if is_shown else theirs if live else of_file)
         self.start_now.setVisible(live and chosen.uncalibrated is not None)
         self._trade_off.setText(chosen.uncalibrated.trade_off if live and chosen.uncalibrated else "")
 
     def _start_now(self) -> None:
         workspace, paradigm = self.workspace, named(self.paradigm.currentData())
         assert workspace.rig
-        setup, options = workspace.rig.setup, self.forms[paradigm.name].applied_to(workspace.options_for(paradigm))
-        keeping = Keeping(Request(reading=setup.reading), Destination(workspace.person))
-        self._use(plan_uncalibrated(paradigm, options, keeping, setup), self.screen_choice.currentData())
+        keeps_a_model = paradigm.without_calibration().self_labelled is not None
+        request = Request(None, self.method.currentData() if keeps_a_model else Request.method, workspace.reading)
+        keeping = Keeping(request, Destination(workspace.person))
+        plan = plan_uncalibrated(paradigm, workspace.options_for(paradigm), keeping, workspace.rig.setup)
+        self.host.use(plan, self.screen_choice.currentData())
 
     def _start(self) -> None:
-        workspace, rig = self.workspace, self.workspace.rig
-        assert rig
+        workspace, paradigm = self.workspace, named(self.paradigm.currentData())
+        assert workspace.rig
+        transfer = self.transfer.currentData() if self.transfer.isVisible() else None
         if workspace.recording:
-            self.fit(
-                workspace.recording,
-                Request(reading=Reading(rig.setup.channels, events=self.events.text().strip() or None)),
-            )
+            self._fit(workspace.recording, Request(reading=workspace.reading, transfer=transfer))
             return
-        paradigm = named(self.paradigm.currentData())
-        options = self.forms[paradigm.name].applied_to(paradigm.own(workspace.options.values()))
-        self.host.run(Plan(paradigm, options), self.screen_choice.currentData(), self._recorded)
+        request = Request(paradigm.name, self.method.currentData(), workspace.reading, transfer)
+        paradigm.fitter.check(request)
+        then = partial(self._recorded, with_earlier(request, paradigm, workspace.rig.setup))
+        self.host.run(Plan(paradigm, workspace.options_for(paradigm)), self.screen_choice.currentData(), then)
 
-    def _recorded(self, session: Session) -> None:
-        assert self.workspace.rig
-        paradigm = named(self.paradigm.currentData())
-        self.fit(session.recorder.path, with_earlier(Request(), paradigm, self.workspace.rig.setup))
+    def _recorded(self, request: Request, session: Session) -> None:
+        self._fit(session.recorder.path, request)
         if session.health.warnings:
-            complain(self, "\n".join(session.health.warnings))
+            complain(self, in_console_terms("\n".join(session.health.warnings)))
+
+    def _fit(self, recording: Path, request: Request) -> None:
+        def fitting(reading: Reading) -> Task:
+            return partial(
+                fit_and_save, [recording], replace(request, reading=reading), Destination(self.workspace.person)
+            )
+
+        self.host.read("Fitting the model", request.reading, fitting, self._fitted)
 
     def _fitted(self, fitted: Fitted) -> None:
-        self.fitted = fitted
-        if profile := self.workspace.profile:
-            profile.paradigm = fitted.model.paradigm
-            profile.save()
-        self.host.go("Calibrate" if self.workspace.rig else "Files")
-        self.headline.setText(fitted.verdict.headline)
-        self.verdict.setText("\n".join([fitted.verdict.text, *fitted.warnings[:4]]))
-        self.report.setEnabled(fitted.report is not None)
-        self.result.show()
-        (self.next if fitted.model.findings.better_than_chance else self.start).setFocus()
-
-    def _open_report(self) -> None:
-        if self.fitted and self.fitted.report:
-            QDesktopServices.openUrl(QUrl.fromLocalFile(str(self.fitted.report)))
+        self.workspace.keep(paradigm=fitted.model.paradigm)
+        self.host.go("Calibrate")
+        self.result.show_fitted(fitted)
+        (self.start if fitted.model.findings.cautions else self.next).setFocus()

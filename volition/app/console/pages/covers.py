@@ -2,6 +2,7 @@
 
 from PyQt5.QtWidgets import QProgressBar
 
+from volition.app.console.cures import in_console_terms
 from volition.app.console.job import Job
 from volition.app.console.page import Host, Page
 from volition.app.console.theme import button, card, column, row
@@ -11,7 +12,7 @@ from volition.live.player import Player
 
 class BusyPage(Page):
     def __init__(self, host: Host) -> None:
-        super().__init__(host, "", "This takes a moment. Cancelling loses no recording.")
+        super().__init__(host, "", "")
         self.job: Job | None = None
         self._bar = QProgressBar()
         self._bar.setTextVisible(False)
@@ -21,6 +22,7 @@ class BusyPage(Page):
     def start(self, title: str, job: Job) -> None:
         self.job = job
         self.title.setText(title + "…")
+        self.hint.setText("This takes a moment. Cancelling loses no recording.")
         self._bar.setRange(0, 0)
         self.cancel.setEnabled(True)
         job.progressed.connect(self._show)
@@ -45,11 +47,12 @@ class ReplayPage(Page):
         self.view: ReplayView | None = None
         self._place = column()
         self.back = button("&Back", lambda: host.go(""))
-        self.arrange(row(self._place), row(self.back, None), stretch=(1, 0))
+        self.arrange(row(self._place), stretch=(1,), footer=row(self.back, self.hint, stretch=(0, 1)))
 
     def show_replay(self, player: Player, notes: list[str]) -> None:
         self.clear()
-        self.hint.setText(" ".join([player.run.recording.info.name + ".", *notes[:2]]))
+        self.title.setText(f"Replay of {player.run.recording.info.name}")
+        self.hint.setText(in_console_terms(" ".join(notes[:2])))
         self.view = ReplayView(player)
         self._place.addWidget(self.view)
 

@@ -1,82 +1,169 @@
-"""A person's models, recordings and transcripts."""
+"""A person's recordings, models and transcripts."""
 
-import re
-from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from PyQt5.QtCore import Qt, QUrl
-from PyQt5.QtGui import QDesktopServices
-from PyQt5.QtWidgets import QListWidget, QListWidgetItem
+from PyQt5.QtCore import QTimer
+from PyQt5.QtGui import QHideEvent
+from PyQt5.QtWidgets import QCheckBox, QTabWidget
 
-from volition.app.console.page import RECORDINGS, Host, Page, ask_for_file
-from volition.app.console.theme import button, card, column, label, row
+from volition.app.console import dialogs
+from volition.app.console.cures import in_console_terms
+from volition.app.console.page import Host, Page, form
+from volition.app.console.theme import button, choices, column, fill, fill_row, holding, label, row, table
 from volition.basics.errors import VolitionError
+from volition.basics.text import read_text
+from volition.calibration.runs import Progress
+from volition.drivers.files.exporting import FORMATS
+from volition.drivers.intake.reading import Reading
+from volition.paradigms.catalogue import ModelEntry, RecordingEntry, model_entries, recording_entry
+from volition.paradigms.exporting import export_recording
+from volition.store import shelf, tidying
 
-_PATH = Qt.ItemDataRole.UserRole
-
-
-def describe_file(path: Path) -> tuple[str, str]:
-    """When it was made, and what it is."""
-    found = re.fullmatch(r"(\d{4}-\d\d-\d\d)-(\d\d)(\d\d)\d\d-(.+)", path.stem)
-    return (f"{found[1]} {found[2]}:{found[3]}", found[4].replace("-", " ").capitalize()) if found else ("", path.name)
+_MOST_BYTES = 10_000_000
 
 
 class FilesPage(Page):
-    def __init__(self, host: Host, fit: Callable[[Path], None]) -> None:
-        super().__init__(
-            host,
-            "Files",
-            "A recording replays with the model that it was made with, or else with the newest that fits.",
+    def __init__(self, host: Host) -> None:
+        super().__init__(host, "Files", "")
+        self.recordings = table("Recordings", ("Made", "Name", "Length", "Quality", "Result"))
+        self.models = table("Models", ("Made", "Name", "In use", "Quality", "Origin"))
+        self.transcripts = table("Transcripts", ("Made", "Name", "Text"))
+        self._tables, self._paths = (self.recordings, self.models, self.transcripts), [list[Path]() for _ in range(3)]
+        self._entries: list[ModelEntry] = []
+        self._read: dict[tuple[Path, int], Future[RecordingEntry]] = {}  # By each file's path and size.
+        self._unshown: dict[int, Future[RecordingEntry]] = {}
+        self._pool, self._timer = ThreadPoolExecutor(1), QTimer(self)
+        self.replay = button("&Replay", lambda: host.replay(self._chosen(), None), main=True)
+        self.fit, self.export = (
+            button("&Calibrate…", lambda: host.study([self._chosen()])),
+            button("&Export…", self._export),
         )
-        self.recordings, self.models, self.transcripts = QListWidget(), QListWidget(), QListWidget()
-        self.replay = button("&Replay", lambda: host.replay(self._chosen(self.recordings), None), main=True)
-        self.fit = button("&Calibrate from it", lambda: fit(self._chosen(self.recordings)))
-        other = button(
-            "Replay &another file…",
-            lambda: ask_for_file(self, "Choose a recording", RECORDINGS, lambda path: host.replay(Path(path), None)),
-        )
-        report = button("Open the re&port", self._open_report)
-        read = button("&Open", lambda: _open(self._chosen(self.transcripts)))
-        for listing, name, action in (
-            (self.recordings, "Recordings", self.replay),
-            (self.models, "Models", report),
-            (self.transcripts, "Transcripts", read),
+        self.pin, self.report = button("&Pin as default", self._pin), button("Open the &report", self._open_report)
+        self.rename, self.discard = button("Re&name…", self._rename), button("Move to the &bin", self._discard)
+        read, self._about = button("&Open", lambda: dialogs.open_outside(self._chosen())), label("", "quiet")
+        other = button("Replay &another file…", self._replay_another)
+        self.tabs = QTabWidget()
+        for listing, buttons, action in (
+            (self.recordings, row(other, None, self.export, self.fit, self.replay), self.replay),
+            (self.models, row(self._about, self.pin, self.report, stretch=(1, 0, 0)), self.report),
+            (self.transcripts, row(None, read), read),
         ):
-            listing.setAccessibleName(name)
+            self.tabs.addTab(holding(column(listing, buttons), 8), listing.accessibleName())
             listing.itemActivated.connect(action.click)
-        recordings = card(label("Recordings", "heading"), self.recordings, row(None, self.fit, self.replay))
-        models = card(row(label("Models", "heading"), None, report), self.models)
-        transcripts = card(row(label("Transcripts", "heading"), None, read), self.transcripts)
-        folder = button("Open the &folder", lambda: _open(self.workspace.person.folder))
-        self.arrange(
-            row(recordings, column(models, transcripts), stretch=(1, 1)), row(other, folder, None), stretch=(1, 0)
-        )
+            listing.itemSelectionChanged.connect(self._show_chosen)
+        folder = button("Open the &folder", lambda: dialogs.open_outside(self.workspace.person.folder))
+        self.arrange(self.tabs, stretch=(1,), footer=row(folder, None, self.rename, self.discard))
+        self.tabs.currentChanged.connect(self._show_chosen)
+        self._timer.timeout.connect(self._show_read)
 
     def enter(self) -> None:
-        kinds = (
-            (self.recordings, "recordings", "*.xdf"),
-            (self.models, "models", "*.npz"),
-            (self.transcripts, "transcripts", "*.txt"),
-        )
-        for listing, kind, pattern in kinds:
-            listing.clear()
-            for path in self.workspace.person.files(kind, pattern):
-                QListWidgetItem("    ".join(describe_file(path)).strip(), listing).setData(_PATH, str(path))
-            listing.setCurrentRow(0)
-        self.recordings.setFocus()
+        person = self.workspace.person
+        self._entries, damaged = model_entries(person), shelf.damaged_models(person)
+        recordings, transcripts = person.files("recordings", "*.xdf"), person.files("transcripts", "*.txt")
+        self._paths = [recordings, [*(each.shelved.path for each in self._entries), *damaged], transcripts]
+        sound = [(each.made, each.title, each.standing, each.quality, each.origin) for each in self._entries]
+        fill(self.recordings, [(*tidying.describe_file(path), "…", "", "") for path in recordings])
+        fill(self.models, [*sound, *((*tidying.describe_file(path), "", "Damaged", "") for path in damaged)])
+        fill(self.transcripts, [(*tidying.describe_file(path), _text_of(path)) for path in transcripts])
+        for listing in self._tables:
+            listing.selectRow(max(0, listing.currentRow()))
+        keys = [(path, path.stat().st_size) for path in recordings]
+        self._read |= {key: self._pool.submit(recording_entry, key[0]) for key in keys if key not in self._read}
+        self._unshown = {index: self._read[key] for index, key in enumerate(keys)}
+        self._timer.start(100)
+        self._tell("")
+        self._show_chosen()
+        self._tables[self.tabs.currentIndex()].setFocus()
 
-    def _chosen(self, listing: QListWidget) -> Path:
-        if item := listing.currentItem():
-            return Path(item.data(_PATH))
-        raise VolitionError(f"This person has no {listing.accessibleName().lower()} yet.")
+    def hideEvent(self, event: QHideEvent | None) -> None:
+        """Reading must not go on beside a run."""
+        self._timer.stop()
+        self._read = {key: entry for key, entry in self._read.items() if not entry.cancel()}
+
+    def _show_read(self) -> None:
+        for index in [index for index, entry in self._unshown.items() if entry.done()]:
+            entry = self._unshown.pop(index).result()
+            fill_row(self.recordings, index, (entry.length, entry.quality, entry.result), 2)
+
+    def _show_chosen(self) -> None:
+        entry, has_choice = self._model(), self._tables[self.tabs.currentIndex()].currentRow() >= 0
+        for each in (self.replay, self.fit, self.export, self.rename, self.discard):
+            each.setEnabled(has_choice)
+        self.pin.setEnabled(entry is not None)
+        self.pin.setText("Un&pin" if entry and entry.is_pinned else "&Pin as default")
+        self.report.setEnabled(self._report() is not None)
+        self._about.setText(entry.details if entry else "")
+
+    def _tell(self, message: str) -> None:
+        self.hint.setText(in_console_terms(message))
+        self.hint.setVisible(bool(message))
+
+    def _chosen(self) -> Path:
+        listing = self._tables[self.tabs.currentIndex()]
+        if listing.currentRow() < 0:
+            raise VolitionError(f"This person has no {listing.accessibleName().lower()} yet.")
+        return self._paths[self.tabs.currentIndex()][listing.currentRow()]
+
+    def _model(self) -> ModelEntry | None:
+        return self._entries[index] if 0 <= (index := self.models.currentRow()) < len(self._entries) else None
+
+    def _report(self) -> Path | None:
+        entry = self._model()
+        return shelf.report_of(entry.shelved, [each.shelved for each in self._entries]) if entry else None
 
     def _open_report(self) -> None:
-        report = self._chosen(self.models).with_suffix(".html")
-        if not report.exists():
-            raise VolitionError("This model has no report. An adapted model shares that of the calibration before it.")
-        _open(report)
+        if report := self._report():
+            dialogs.open_outside(report)
+
+    def _pin(self) -> None:
+        if entry := self._model():
+            shelf.pin(self.workspace.person, entry.shelved, not entry.is_pinned)
+            self.enter()
+            self.models.selectRow(self._paths[1].index(entry.shelved.path))
+
+    def _replay_another(self) -> None:
+        dialogs.ask_for_file(
+            self, "Choose a recording", dialogs.RECORDINGS, lambda path: self.host.replay(Path(path), None)
+        )
+
+    def _rename(self) -> None:
+        def rename(path: Path, title: str) -> None:
+            tidying.rename_file(self.workspace.person, path, title)
+            self.enter()
+
+        dialogs.ask_for_name(self, "Rename", tidying.describe_file(self._chosen())[1], partial(rename, self._chosen()))
+
+    def _discard(self) -> None:
+        def discard(path: Path) -> None:
+            tidying.discard_file(path)
+            self.enter()
+
+        made, title = tidying.describe_file(path := self._chosen())
+        dialogs.confirm(
+            self, f"Move “{title}” of {made} to the system's bin?", ("Move to the &bin", partial(discard, path))
+        )
+
+    def _export(self) -> None:
+        path, kind = self._chosen(), choices((name, suffix) for suffix, name in FORMATS.items())
+        anonymous = QCheckBox("&Leave out the person's name and the typed text")
+
+        def export(is_anonymous: bool, output: str) -> None:
+            def task(progress: Progress) -> list[str]:  # The dialog has asked before replacing anything.
+                return export_recording(path, Path(output), Reading(), is_anonymous, overwrite=Path(output).exists())
+
+            self.host.work("Exporting", task, lambda notes: self._tell(" ".join([f"Exported to {output}.", *notes])))
+
+        def ask() -> None:
+            name = Path.home() / (path.stem + kind.currentData())
+            QTimer.singleShot(0, partial(dialogs.ask_where_to_save, self, name, partial(export, anonymous.isChecked())))
+
+        dialogs.Form(self, "Export", [form(("&Format", kind), ("", anonymous))], ("&Export…", ask))
 
 
-def _open(path: Path) -> None:
-    if not QDesktopServices.openUrl(QUrl.fromLocalFile(str(path))):
-        raise VolitionError(f"No program could open {path}. Open it from your file manager.")
+def _text_of(path: Path) -> str:
+    with suppress(VolitionError):
+        return " ".join(read_text(path, _MOST_BYTES)[0].split())
+    return "Cannot be read"

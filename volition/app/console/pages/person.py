@@ -1,18 +1,22 @@
 """Step 1: who is it?"""
 
+from functools import partial
+
 from PyQt5.QtWidgets import QLineEdit, QListWidget
 
+from volition.app.console.dialogs import ask_for_name, confirm
 from volition.app.console.page import Host, Page
 from volition.app.console.pages.source import describe_source
 from volition.app.console.theme import button, card, label, row
 from volition.store.home import Person
 from volition.store.profiles import Profile, known_people
 from volition.store.settings import Settings
+from volition.store.tidying import discard_person, rename_person
 
 _WELCOME = (
     "Source: connect the amplifier. With no cap at hand, the simulator shows everything.",
     "Signal: see that every electrode touches the skin well.",
-    "Calibrate: a few minutes in which Volition learns the person's brain responses.",
+    "Calibrate: a few minutes in which Volition learns the person's responses. Or start at once.",
     "Use: type by looking at letters, or steer by imagining a movement.",
 )
 _CAUTION = "Volition is not a medical device. The speller's flashes are unsafe for people with photosensitive epilepsy."
@@ -32,18 +36,27 @@ class PersonPage(Page):
         self.name.setPlaceholderText("Name")
         self.name.setAccessibleName("The new person's name")
         self.name.setMaxLength(100)
-        self.name.returnPressed.connect(lambda: self._choose(self.name.text()))
-        self.add = button("&Add person", lambda: self._choose(self.name.text()))
+        self.name.returnPressed.connect(self._next)
         self.people = QListWidget()
         self.people.setAccessibleName("People")
         self.people.itemActivated.connect(lambda item: self._choose(item.text()))
         self.next = button("&Next: source", self._next, main=True)
-        self._known_card = card(
-            label("Somebody who has been here before", "heading"), self.people, row(None, self.next)
-        )
-        new = card(label("Somebody new", "heading"), row(self.name, self.add))
+        self.rename, self.remove = button("&Rename…", self._rename), button("Re&move…", self._remove)
+        known = row(label("Somebody who has been here before", "heading"), self.rename, self.remove, stretch=(1, 0, 0))
+        self._known_card = card(known, self.people)
+        self.people.setMinimumHeight(70)
+        self.people.itemClicked.connect(self.name.clear)
+        new = card(row(label("Somebody new", "heading"), self.name, stretch=(1, 3)))
         self._welcome = card(label("What happens next", "heading"), *map(label, _WELCOME), label(_CAUTION, "quiet"))
-        self.arrange(self._resume_card, new, self._known_card, self._welcome, None, stretch=(0, 0, 100, 0, 1))
+        self.arrange(
+            self._resume_card,
+            new,
+            self._known_card,
+            self._welcome,
+            None,
+            stretch=(0, 0, 100, 0, 1),
+            footer=row(None, self.next),
+        )
 
     def enter(self) -> None:
         names = known_people()
@@ -63,8 +76,33 @@ class PersonPage(Page):
                 self.resume.setFocus()
 
     def _next(self) -> None:
+        """A name that has been typed wins over the list."""
+        item = self.people.currentItem()
+        self._choose(self.name.text() if self.name.text().strip() or not item else item.text())
+
+    def _rename(self) -> None:
+        def rename(person: Person, name: str) -> None:
+            self._leave(person)
+            rename_person(person, name)
+            self.host.go("Person")
+
         if item := self.people.currentItem():
-            self._choose(item.text())
+            ask_for_name(self, "Rename the person", item.text(), partial(rename, Person(item.text())))
+
+    def _remove(self) -> None:
+        def remove(person: Person) -> None:
+            self._leave(person)
+            discard_person(person)
+            self.host.go("Person")
+
+        if item := self.people.currentItem():
+            question = f"Move {item.text()}, with all their recordings, models and text, to the system's bin?"
+            confirm(self, question, ("Move to the &bin", partial(remove, Person(item.text()))))
+
+    def _leave(self, person: Person) -> None:
+        if self.workspace.profile and self.workspace.person.folder == person.folder:
+            self.workspace.disconnect()
+            self.workspace.profile = None
 
     def _choose(self, name: str) -> None:
         self.workspace.choose_person(name)

@@ -1,10 +1,13 @@
-"""The operator's page while the person sees the stimuli."""
+"""The operator's page during a run."""
 
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 
 from PyQt5.QtCore import QTimer
 
+from volition.app.awake import staying_awake
+from volition.app.console.cures import in_console_terms
 from volition.app.console.page import Host, Page
 from volition.app.console.theme import button, label, row
 from volition.app.console.views.run_panel import RunPanel
@@ -12,48 +15,56 @@ from volition.app.stage.startup import choose_screen
 from volition.app.stage.window import Stage
 from volition.live.session import Session
 from volition.paradigms.running import Plan, begin
+from volition.signals.scenes import Sound
 
 _REFRESH_S = 0.2
+_HIDING_SHARE = 0.1  # Of the person's window.
 
 
 class RunPage(Page):
+    """With another program's stimuli there is no ``stage``."""
+
     def __init__(self, host: Host) -> None:
         super().__init__(host, "", "")
         self.hint.hide()
         self.alert = label("", "alert")
         self.panel = RunPanel(("Stream", "Lost samples", "Dropped frames", "Accuracy", "Bits a minute"))
         self.pause = button("&Begin", self._start_or_pause, main=True)
-        self.stop = button("&Stop", self.finish)
-        self.arrange(self.alert, self.panel, row(None, self.stop, self.pause), stretch=(0, 1, 0))
+        self.stop, self.answer = button("&Stop", self.finish), button("&Answer", self._answer, main=True)
+        self.arrange(self.alert, self.panel, stretch=(0, 1), footer=row(self.answer, None, self.stop, self.pause))
         self.stage: Stage | None = None
         self.session: Session | None = None
         self._then: Callable[[Session], None] | None = None
         self._began_s = self._refreshed_s = 0.0
+        self._awake = ExitStack()
         self._timer = QTimer(self)  # For when the stage shows nothing new, or is hidden.
-        self._timer.timeout.connect(lambda: self._refresh(4 * _REFRESH_S))
+        self._timer.timeout.connect(self._look)
 
     def start(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None:
         rig, monitor = self.workspace.rig, self.workspace.monitor
         assert rig and monitor
         place = choose_screen(screen)
+        self.workspace.keep(screen=screen or 0)
         session, steps = begin(rig, plan)
         self.workspace.stop_watching()
         session.observers.append(monitor)
+        self._awake.enter_context(staying_awake())  # The Use page has told of any problem.
         session.start()
-        self.session, self._then = session, then
-        self.stage = Stage(session, steps, rig.setup, place)
-        self.stage.finished.connect(self.finish)
-        # Drawing just after a picture has appeared leaves the most time before the next is due.
-        self.stage.at_ease.connect(lambda: self._refresh(_REFRESH_S))
+        self.session, self._then, self._began_s = session, then, time.monotonic()
         title = "Calibrating" if plan.is_calibration else plan.paradigm.doing
         self.title.setText(f"{title}, with a simulated person" if rig.setup.simulated else title)
-        self.panel.evidence.entries = []
+        self.pause.setVisible(not rig.setup.markers)
         self._timer.start(200)
+        if not rig.setup.markers:
+            self.stage = Stage(session, steps, rig.setup, place, in_console_terms)
+            self.stage.finished.connect(self.finish)
+            # Drawing just after a picture has appeared leaves the most time before the next is due.
+            self.stage.at_ease.connect(lambda: self._refresh(_REFRESH_S))
+            self.stage.begin()
         self._refresh(0)
-        self.stage.begin()
 
     def enter(self) -> None:
-        self.pause.setFocus()
+        (self.pause if self.stage else self.stop).setFocus()
 
     def finish(self, go_on: bool = True) -> None:
         """End the run and close its recording."""
@@ -61,38 +72,85 @@ class RunPage(Page):
         if session is None:
             return
         self._timer.stop()
+        self._awake.close()
         try:
             if stage:
                 stage.end()
                 stage.window.deleteLater()
             session.close()
         finally:
+            self.workspace.unknown_markers = session.unknown_markers
             self.workspace.watch()
             if go_on:
                 self.host.go("")
         if stage and stage.failure:
             raise stage.failure
-        if go_on and self._then and stage and stage.started:
+        if go_on and self._then and (stage is None or stage.started):
             self._then(session)
 
     def _start_or_pause(self) -> None:
-        if self.stage:
-            self.stage.start_or_pause()
+        if self.stage and self.session:
+            if self.session.paused or not (self.session.is_covered and self.stage.started):
+                self.stage.start_or_pause()
+            if not self.session.paused:
+                self._give_way()
             self._refresh(0)
+
+    def _answer(self) -> None:
+        if self.session:
+            self.session.alarms.answer()
+            self._give_way()
+            self._refresh(0)
+
+    def _give_way(self) -> None:
+        """A press here has raised the console, which on one monitor hides the person's window."""
+        if self.stage and self._overlaps_stage():
+            self.stage.window.raise_()
+            self.stage.window.requestActivate()
+
+    def _overlaps_stage(self) -> bool:
+        console = self.window()
+        if not (self.stage and console) or self.stage.is_beside or console.isMinimized():
+            return False
+        whole = self.stage.window.geometry()
+        both = whole.intersected(console.frameGeometry())
+        return both.width() * both.height() > _HIDING_SHARE * whole.width() * whole.height()
+
+    def _look(self) -> None:
+        if session := self.session:
+            session.is_covered = self.isActiveWindow() and self._overlaps_stage()
+            self._refresh(4 * _REFRESH_S if self.stage else 0)
+            if not self.stage and (session.over or (session.decoder and session.decoder.done)):
+                self.finish()
 
     def _refresh(self, least_age_s: float) -> None:
         session, stage, rig, monitor = self.session, self.stage, self.workspace.rig, self.workspace.monitor
-        if not (session and stage and rig and monitor) or time.monotonic() - self._refreshed_s < least_age_s:
+        if not (session and rig and monitor) or time.monotonic() - self._refreshed_s < least_age_s:
             return
-        self._refreshed_s = time.monotonic()
-        if not stage.started:
+        self._refreshed_s, has_begun = time.monotonic(), stage is None or stage.started
+        if not has_begun:
             self._began_s = self._refreshed_s
-        fault = session.health.fault
-        message = f"The run is paused. {fault}" if fault else session.health.notice
-        self.alert.setText(message)
+        message = _alert(session, has_begun)
+        self.alert.setText(in_console_terms(message))
         self.alert.setVisible(bool(message))
-        self.pause.setText("&Begin" if not stage.started else "&Resume" if session.paused else "&Pause")
-        self.panel.tiles["Stream"].setText("✗ Fault" if fault else f"✓ {rig.info.rate_hz:g} Hz")
-        self.panel.tiles["Dropped frames"].setText(str(stage.frame_clock.dropped))
-        self.panel.show_scene(stage.step.scene.unlit())
+        self.answer.setVisible(session.alarms.due() is not None)
+        self.pause.setText(
+            "&Begin" if not has_begun else "&Resume" if session.paused or session.is_covered else "&Pause"
+        )
+        self.panel.tiles["Stream"].setText("✗ Fault" if session.health.fault else f"✓ {rig.info.rate_hz:g} Hz")
+        self.panel.tiles["Dropped frames"].setText(str(stage.frame_clock.dropped) if stage else "–")
+        if stage:
+            self.panel.show_scene(stage.step.scene.unlit(), session.language)
+        else:
+            self.panel.show_text(session.decoder.result().describe(False) if session.decoder else "Recording")
         self.panel.refresh(monitor, rig.info, session.decoder, self._refreshed_s - self._began_s)
+
+
+def _alert(session: Session, has_begun: bool) -> str:
+    if session.alarms.due() is Sound.CALL:
+        return "The person is calling."
+    if fault := session.health.fault:
+        return f"The run is paused. {fault}"
+    if session.is_covered and has_begun and not session.paused:
+        return "The run waits, because this window hides the person's. Press Resume."
+    return session.health.notice

@@ -2,10 +2,11 @@
 
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QColor
-from PyQt5.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
+from PyQt5.QtWidgets import QAbstractItemView, QTableWidgetItem
 
+from volition.app.console.cures import in_console_terms
 from volition.app.console.page import Host, Page
-from volition.app.console.theme import QUIET, button, card, column, label, row
+from volition.app.console.theme import QUIET, button, card, column, label, row, table
 from volition.app.console.views.head_map import COLOURS, MARKS, HeadMap
 from volition.app.console.views.plots import Spectra, Traces
 from volition.basics.errors import VolitionError, abridge
@@ -17,6 +18,7 @@ _ADVICE = {
     Contact.RAILED: "press the electrode onto the skin, and add gel",
 }
 _JUDGED_S = 2
+_TITLE = "Check the signal"
 
 
 class SignalPage(Page):
@@ -25,36 +27,30 @@ class SignalPage(Page):
             "Sit still until every electrode is good. Double-click a channel (or press F2) to rename it; "
             "untick it to leave it out."
         )
-        super().__init__(host, "Check the signal", hint)
+        super().__init__(host, _TITLE, hint)
         self.traces, self.spectra, self.head = Traces(), Spectra(), HeadMap()
-        self.table = QTableWidget(0, 2)
-        self.table.setAccessibleName("Channels")
-        self.table.setHorizontalHeaderLabels(["Channel", "State"])
-        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.table.setTabKeyNavigation(False)
-        self.table.setShowGrid(False)
-        across, down = self.table.horizontalHeader(), self.table.verticalHeader()
-        if across is not None and down is not None:
-            across.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-            across.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-            down.setDefaultSectionSize(self.fontMetrics().height() + 12)
-            down.hide()
+        self.table = table("Channels", ("Channels", "State"))
+        self.table.setEditTriggers(QAbstractItemView.EditTrigger.DoubleClicked)
+        self.table.setEditTriggers(self.table.editTriggers() | QAbstractItemView.EditTrigger.EditKeyPressed)
+        self.states: dict[str, Contact] = {}
         self.table.itemChanged.connect(self._edited)
         self.summary = label()
         self.next = button("&Next", self._next, main=True)
         plots = column(card(self.traces, margin=8), card(self.spectra, margin=8), stretch=(2, 1))
         side = column(card(self.head, margin=4), self.table, stretch=(1, 1))
-        self.arrange(row(plots, side, stretch=(5, 2)), row(self.summary, self.next, stretch=(1, 0)), stretch=(1, 0))
+        self.arrange(
+            row(plots, side, stretch=(2, 1)), stretch=(1,), footer=row(self.summary, self.next, stretch=(1, 0))
+        )
         self._ticks = 0
         self._timer = QTimer(self)
         self._timer.timeout.connect(self._refresh)
 
     def enter(self) -> None:
+        self.title.setText(_TITLE)
         self._list_channels()
-        self.next.setText(f"&Next: {self._next_step().lower()}")
+        self.next.setText("&Next: use" if self._next_step() == "Use" else "&Next: calibrate or start")
         self.next.setFocus()
-        self._ticks = 0
+        self._ticks, self.states = 0, {}
         self._timer.start(66)
 
     def _next_step(self) -> str:
@@ -120,6 +116,7 @@ class SignalPage(Page):
             self.workspace.monitor.notes if self.workspace.monitor else [],
         )
         states = {channel.name: state for channel, state in zip(channels, contacts, strict=False) if channel.is_eeg}
+        self.states = states
         self.head.show_states(states)
         self.table.blockSignals(True)
         for index, channel in enumerate(channels):
@@ -128,7 +125,7 @@ class SignalPage(Page):
                 item.setText(f"{MARKS[state]} {state.value}" if state else "…" if channel.is_eeg else "off")
                 item.setForeground(QColor(COLOURS[state] if state else QUIET))
         self.table.blockSignals(False)
-        self.summary.setText(message or "\n".join([_advice(states), *notes[:2]]))
+        self.summary.setText(in_console_terms(message or "\n".join([_advice(states), *notes[:2]])))
 
 
 def _advice(states: dict[str, Contact]) -> str:

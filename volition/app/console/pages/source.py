@@ -6,16 +6,22 @@ from pathlib import Path
 from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 
-from volition.app.console.page import RECORDINGS, Host, Page, ask_for_file, form, select
-from volition.app.console.theme import button, card, choices, label, row
-from volition.app.console.workspace import FILE
+from volition.app.console.dialogs import RECORDINGS, ask_for_file
+from volition.app.console.page import Host, Page, Task, form, select
+from volition.app.console.theme import button, card, choices, holding, label, line, row
+from volition.app.console.views.reading_form import ReadingForm
+from volition.app.console.workspace import FILE, reading_of
 from volition.drivers.boards import board_names
+from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.discovery import Finder, header_of
+from volition.live.rig import TRIGGERS
+from volition.store.home import Person
+from volition.store.profiles import Profile
 
 _BOARD = "brainflow:"
 _ALWAYS = {
     _BOARD: "An amplifier through BrainFlow\nUnicorn, OpenBCI, Muse and others, connected to this computer",
-    "synthetic": "The simulator\nTry everything with a simulated person, and no cap",
+    "synthetic": "The simulator\nTry everything with a simulated person, whose gaze the mouse can take over",
     FILE: "A recording\nCalibrate from a file, or play one",
 }
 _VALUE = Qt.ItemDataRole.UserRole
@@ -37,17 +43,26 @@ class SourcePage(Page):
             self._add(self.sources.count(), value, text)
         self.board = choices((name, name) for name in sorted(board_names()))
         self._port, self._serial = QLineEdit(), QLineEdit()
-        self._port.setPlaceholderText("OpenBCI only: such as COM3 or /dev/ttyUSB0")
-        self._serial.setPlaceholderText("Only if several are near: such as UN-2024.01.01")
+        self._port.setPlaceholderText("OpenBCI: COM3, /dev/ttyUSB0")
+        self._serial.setPlaceholderText("Only if several are near")
+        self.board_options = line("KEY=VALUE, with spaces between")
+        board = form(("&Board", self.board), ("Board &options", self.board_options))
         self._board_card = card(
-            form(("&Board", self.board), ("Serial &port", self._port), ("Serial n&umber", self._serial))
+            row(board, form(("Serial &port", self._port), ("Serial n&umber", self._serial))), margin=8
         )
+        self.stimuli = choices(
+            (("Volition's own window", ""), ("Another program, marked on a trigger channel", TRIGGERS))
+        )
+        self.how = button("&Rate, unit and marker meanings…", self._ask_how)
+        self._live = holding(row(form(("S&timuli", self.stimuli)), self.how, stretch=(1, 0)))
+        self._reading = Reading()
+        self._filled_for: Person | None = None
+        self.sources.setMinimumHeight(110)
         self.simulate = QCheckBox("Add a &simulated person's responses, to try it with nobody in the cap")
         self.next = button("&Next: signal", self._next, main=True)
         self._network = label("", "quiet")
-        self.arrange(
-            self.sources, self._board_card, self.simulate, row(self._network, self.next, stretch=(1, 0)), stretch=(1,)
-        )
+        footer = row(self._network, self.next, stretch=(1, 0))
+        self.arrange(self.sources, self._board_card, self._live, self.simulate, stretch=(1,), footer=footer)
         self.sources.currentRowChanged.connect(self._show_details)
         self.sources.itemActivated.connect(self._next)
         self._finder: Finder | None = None
@@ -55,10 +70,22 @@ class SourcePage(Page):
         self._timer.timeout.connect(self._look)
 
     def enter(self) -> None:
-        profile = self.workspace.profile
-        assert profile
+        assert self.workspace.profile
+        if self._filled_for != self.workspace.person:  # What was typed outlasts a failure to connect.
+            self._filled_for = self.workspace.person
+            self._fill(self.workspace.profile)
+        self._show_details()
+        self.sources.setFocus()
+        self._finder = self._finder or Finder()
+        self._timer.start(300)
+
+    def _fill(self, profile: Profile) -> None:
         self._port.setText(profile.serial_port)
         self._serial.setText(profile.serial_number)
+        self.board_options.setText(" ".join(profile.board_options))
+        self._reading = reading_of(profile)
+        self._offer_markers(profile.markers)
+        select(self.stimuli, profile.markers)
         self.simulate.setChecked(profile.simulate_user)
         select(self.board, profile.source.removeprefix(_BOARD) if profile.source.startswith(_BOARD) else "unicorn")
         local = not self.workspace.base.lsl_network
@@ -67,10 +94,6 @@ class SourcePage(Page):
         self.sources.setCurrentRow(
             next((row for value, row in rows.items() if profile.source.startswith(value)), rows["synthetic"])
         )
-        self._show_details()
-        self.sources.setFocus()
-        self._finder = self._finder or Finder()
-        self._timer.start(300)
 
     def _rows(self) -> dict[str, int]:
         items = (self.sources.item(row) for row in range(self.sources.count()))
@@ -86,7 +109,10 @@ class SourcePage(Page):
             self._timer.stop()
             self._finder = None
             return
-        found = {f"lsl:{h.name}": h for h in map(header_of, self._finder.streams()) if h.eeg_likelihood}
+        headers = list(map(header_of, self._finder.streams()))
+        for header in (each for each in headers if each.carries_markers):
+            self._offer_markers(f"lsl:{header.name}")
+        found = {f"lsl:{each.name}": each for each in headers if each.eeg_likelihood}
         for value, index in reversed(self._rows().items()):
             if value not in found and value not in _ALWAYS:
                 self.sources.takeItem(index)
@@ -94,12 +120,23 @@ class SourcePage(Page):
             header = found[value]
             self._add(0, value, f"{header.name}\nLSL stream, {header.channel_count} channels at {header.rate_hz:g} Hz")
 
+    def _offer_markers(self, value: str) -> None:
+        if self.stimuli.findData(value) < 0:
+            self.stimuli.addItem(f"Another program, marked on {value.removeprefix('lsl:')}", value)
+
+    def _ask_how(self) -> None:
+        def keep(reading: Reading) -> None:
+            self._reading = reading
+
+        ReadingForm(self, self._reading, keep, self.workspace.unknown_markers, None)
+
     def _chosen(self) -> str:
         item = self.sources.currentItem()
         return str(item.data(_VALUE)) if item else "synthetic"
 
     def _show_details(self) -> None:
         self._board_card.setVisible(self._chosen() == _BOARD)
+        self._live.setVisible(self._chosen() != FILE)
         self.simulate.setVisible(self._chosen() not in ("synthetic", FILE))
 
     def _next(self) -> None:
@@ -117,5 +154,17 @@ class SourcePage(Page):
             serial_port=self._port.text().strip(),
             serial_number=self._serial.text().strip(),
             simulate_user=self.simulate.isVisible() and self.simulate.isChecked(),
+            board_options=self.board_options.text().split(),
+            markers=self.stimuli.currentData(),
+            events=self._reading.events or "",
+            rate_hz=self._reading.rate_hz,
+            unit=self._reading.unit or "",
         )
-        self.host.work("Connecting", lambda _: self.workspace.connect(profile), lambda _: self.host.go("Signal"))
+
+        def connecting(reading: Reading) -> Task:
+            return lambda _: self.workspace.connect(profile, reading)
+
+        if source.startswith(FILE):
+            self.host.read("Reading", Reading(), connecting, lambda _: self.host.go("Signal"))
+        else:
+            self.host.work("Connecting", connecting(self._reading), lambda _: self.host.go("Signal"))

@@ -4,63 +4,54 @@ from functools import partial
 
 from PyQt5.QtCore import Qt
 
+from volition.app.console.cures import in_console_terms
 from volition.app.console.page import Host, Page, form, list_screens, show_field
-from volition.app.console.pages.files import describe_file
+from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, card, choices, label, row
 from volition.app.console.views.options_form import OptionsForm
 from volition.app.stage.startup import application
 from volition.live.session import Session
+from volition.paradigms.catalogue import ModelEntry
+from volition.paradigms.controls import Text
 from volition.paradigms.running import Outcome, Plan, outcome_of, plan_use
-from volition.paradigms.table import every_paradigm, named
+from volition.paradigms.table import every_paradigm, of_model
+
+_PUBLISH = Text("publish", "&Publish as", "An LSL stream name, to share results and stimuli")
 
 
 class UsePage(Page):
     def __init__(self, host: Host) -> None:
         super().__init__(host, "Use", "Everything is recorded, and typed text is saved as it appears.")
-        self.model = choices([])
-        self.screen_choice = choices([])
-        self.forms = {each.name: OptionsForm(each.use_controls) for each in every_paradigm()}
-        self._form = form(("&Model", self.model), ("S&how", self.screen_choice))
+        self.model, self.screen_choice, self.about = choices([]), choices([]), label("", "quiet")
+        self.forms = {
+            each.name: OptionsForm(self.workspace, each, (*each.use_controls, _PUBLISH)) for each in every_paradigm()
+        }
+        self._form = form(("&Model", self.model), ("", self.about), ("S&how", self.screen_choice))
         self.start = button("&Start", self._start, main=True)
-        self._missing = label("This person has no model yet. Go to Calibrate first.", "alert")
+        self.caution, self.readiness = label("", "alert"), Readiness()
         self.outcome, self._notes = label("", "heading"), label("", "quiet")
         self.outcome.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._text = ""
-        self.result = card(self.outcome, self._notes, row(None, button("&Copy", self._copy)))
-        self.arrange(self._missing, card(self._form, *self.forms.values(), row(None, self.start)), self.result, None)
+        self.result = card(row(self.outcome, button("&Copy", self._copy), stretch=(1, 0)), self._notes)
+        choosing = card(self._form, *self.forms.values())
+        self.arrange(self.result, self.caution, choosing, self.readiness, None, footer=row(None, self.start))
         self.model.currentIndexChanged.connect(self._show_fields)
 
     def enter(self) -> None:
-        profile, rig = self.workspace.profile, self.workspace.rig
-        assert profile and rig
+        profile = self.workspace.profile
+        assert profile
+        entries = sorted(self.workspace.models(), key=lambda each: each.shelved.model.paradigm != profile.paradigm)
         self.model.clear()
-        for each in self.workspace.models():
-            self.model.addItem(", ".join(describe_file(each.path)[::-1]), each)
-        for name, options in self.forms.items():
-            options.show_options(self.workspace.options_for(named(name)))
-        list_screens(self.screen_choice, rig.setup.simulated)
-        self._missing.setVisible(not self.model.count())
-        self.start.setEnabled(bool(self.model.count()))
+        for each in entries:
+            standing = f" ({each.standing})" if each.standing else ""
+            self.model.addItem(f"{each.quality}: {each.title}, {each.made}{standing}", each)
+        list_screens(self.screen_choice, self.workspace)
+        self.start.setEnabled(bool(entries))
         self.result.hide()
         self._show_fields()
         self.start.setFocus()
-
-    def _show_fields(self) -> None:
-        live, shelved = self.workspace.recording is None, self.model.currentData()
-        show_field(self._form, self.screen_choice, live)
-        for name, options in self.forms.items():
-            options.setVisible(live and shelved is not None and name == shelved.model.paradigm)
-
-    def _start(self) -> None:
-        workspace, rig, shelved = self.workspace, self.workspace.rig, self.model.currentData()
-        assert rig
-        if workspace.recording:
-            self.host.replay(workspace.recording, shelved.path)
-            return
-        paradigm = named(shelved.model.paradigm)
-        options = self.forms[paradigm.name].applied_to(workspace.options_for(paradigm))
-        workspace.remember(options)
-        self.begin(plan_use(paradigm, options, shelved.path, rig.setup), self.screen_choice.currentData())
+        if not self.workspace.recording:
+            self.readiness.check(profile.language)
 
     def begin(self, plan: Plan, screen: int | None) -> None:
         assert self.workspace.rig
@@ -69,13 +60,43 @@ class UsePage(Page):
         def conclude(session: Session) -> None:
             self.host.work("Saving", partial(outcome_of, session, plan, setup), self._finished)
 
+        self.workspace.keep(paradigm=plan.paradigm.name)
         self.host.run(plan, screen, conclude)
+
+    def _show_fields(self) -> None:
+        assert self.workspace.rig
+        entry: ModelEntry | None = self.model.currentData()
+        live, cautions = self.workspace.recording is None, ["This person has no model yet. Go to Calibrate."]
+        show_field(self._form, self.screen_choice, live and not self.workspace.rig.setup.markers)
+        for name, options in self.forms.items():
+            options.refresh()
+            options.setVisible(live and entry is not None and name == entry.shelved.model.paradigm)
+        if entry:
+            model, paradigm = entry.shelved.model, of_model(entry.shelved.model)
+            mismatch = (
+                paradigm.comfort.mismatch(self.workspace.options_for(paradigm), model) if paradigm.comfort else None
+            )
+            cautions = [*model.findings.cautions, *filter(None, [mismatch])]
+        self.about.setText(f"{entry.origin.capitalize()}. {entry.details}" if entry else "")
+        self.caution.setText(" ".join(cautions))
+        self.caution.setVisible(bool(cautions))
+
+    def _start(self) -> None:
+        workspace, shelved = self.workspace, self.model.currentData().shelved
+        assert workspace.rig
+        if workspace.recording:
+            self.host.replay(workspace.recording, shelved.path)
+            return
+        paradigm = of_model(shelved.model)
+        plan = plan_use(paradigm, workspace.options_for(paradigm), shelved.path, workspace.rig.setup)
+        self.begin(plan, self.screen_choice.currentData())
 
     def _finished(self, outcome: Outcome) -> None:
         self.host.go("Use")
         self._text = outcome.describe()
-        self.outcome.setText(self._text.rpartition("\n")[2][-400:] or "Nothing was typed.")
-        self._notes.setText("\n".join(["The run is saved under Files.", *outcome.warnings]))
+        self.outcome.setText(self._text.rpartition("\n")[2][-400:] or self._text[-400:].strip() or "Nothing was typed.")
+        learnt = ["What was learnt is now this person's model."] if outcome.written.get("report") else []
+        self._notes.setText(in_console_terms("\n".join(["The run is saved under Files.", *learnt, *outcome.warnings])))
         self.result.show()
 
     def _copy(self) -> None:
