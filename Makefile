@@ -50,7 +50,7 @@ lock: | $(BIN)/pip
 
 screenshots: .venv/.installed
 	xvfb-run -a -s '-screen 0 1366x768x24' $(BIN)/python -m scripts.screenshots build/screenshots
-	cp build/screenshots/speller.png build/screenshots/console.png docs/images
+	cp build/screenshots/typing.gif docs/images
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "Volition needs Python 3.11 or later. Try: make PYTHON=python3.11")'

@@ -2,7 +2,7 @@
 
     xvfb-run -s '-screen 0 1366x768x24' python -m scripts.screenshots FOLDER
 
-The README's pictures are speller.png and console.png from this, in docs/images.
+Set QT_SCALE_FACTOR=1.5 to see them scaled. The README's picture is typing.gif from this, in docs/images.
 """
 
 import os
@@ -11,96 +11,111 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from PIL import Image
+from PyQt5.QtTest import QTest
+from PyQt5.QtWidgets import QDialog
+
+from volition.app import cli
+from volition.app.console.window import Console
+from volition.app.console.workspace import Workspace
 from volition.app.stage.startup import application
-from volition.paradigms.imagery.runs import ImageryOptions
+from volition.app.stage.surfaces import fit
 from volition.paradigms.speller.options import SpellerOptions
 
+LIVE = ["--source", "synthetic", "--headless", "--subject", "Demo", "--seed", "1"]
 
-def main(folder):
-    running = application()
-    from PyQt5.QtTest import QTest
 
-    from volition.app.console.window import Console
-    from volition.app.console.workspace import Workspace
+class Tour:
+    def __init__(self, folder):
+        self.folder, self.workspace = folder, Workspace()
+        self.workspace.base = replace(self.workspace.base, settings=replace(self.workspace.base.settings, seed=2))
+        self.console = Console(self.workspace)
+        fit(self.console, 1400, 860)
+        self.console.move(0, 0)
+        self.console.show()
 
-    def wait_until(condition):
+    def wait_until(self, condition):
         while not condition():
             QTest.qWait(10)
 
-    def photograph(name, wait_ms=300):
+    def photograph(self, name, wait_ms=400):
         QTest.qWait(wait_ms)
-        console.grab().save(str(folder / f"{name}.png"))
+        application().primaryScreen().grabWindow(0).save(str(self.folder / f"{name}.png"))
 
-    def photograph_stage(name):
-        window = console.running.stage.window
-        window.raise_()
-        running.primaryScreen().grabWindow(window.winId()).save(str(folder / f"{name}.png"))
+    def dialog(self, name):
+        self.wait_until(lambda: any(each.isVisible() for each in self.console.findChildren(QDialog)))
+        self.photograph(name)
+        for each in self.console.findChildren(QDialog):
+            each.reject()
 
-    def shows(page):
-        return lambda: console.stack.currentWidget() is page
+    def page(self, name):
+        self.console.go(name)
+        self.photograph(name.lower(), 1500)
+        return self.console.pages[name]
 
-    workspace = Workspace(options={"speller": SpellerOptions(), "imagery": ImageryOptions()})
-    workspace.base = replace(workspace.base, settings=replace(workspace.base.settings, seed=1))
-    workspace.options["speller"] = replace(workspace.options["speller"], characters=3, look_s=1)
-    workspace.options["imagery"] = replace(workspace.options["imagery"], trials=10, rest_s=1)
-    console = Console(workspace)
-    console.setGeometry(running.primaryScreen().geometry())
-    console.show()
-    person, source, signal, calibrate, use, files = console.pages.values()
-    photograph("person")
-    person.name.setText("Demo")
-    person.add.click()
-    source.sources.setCurrentRow(0)
-    photograph("source")
-    source.sources.setCurrentRow(1)
-    source.next.click()
-    photograph("signal", 7000)
-    signal.next.click()
-    photograph("calibrate")
-    calibrate.start.click()
-    photograph("calibrating", 6000)
-    wait_until(shows(console.busy))
-    photograph("fitting", 100)
-    wait_until(shows(calibrate))
-    photograph("verdict")
-    (folder / "speller.html").write_bytes(calibrate.fitted.report.read_bytes())
-    workspace.options["speller"] = replace(workspace.options["speller"], text="I would like some tea")
-    calibrate.next.click()
-    photograph("use")
-    use.start.click()
-    decoder = console.running.session.decoder
-    wait_until(lambda: decoder.text.startswith("I WOULD L") and console.running.stage.step.scene.lit)
-    QTest.qWait(40)
-    photograph_stage("speller")
-    wait_until(lambda: decoder.selector.attempt and decoder.selector.attempt.flashes > 8)
-    photograph("console", 0)
-    console.running.stop.click()
-    photograph("typed")
-    console.go("Calibrate")
-    calibrate.paradigm.setCurrentIndex(1)
-    calibrate.start.click()
-    wait_until(shows(calibrate))
-    (folder / "imagery.html").write_bytes(calibrate.fitted.report.read_bytes())
-    calibrate.next.click()
-    use.start.click()
-    photograph("steering", 15000)
-    console.running.stop.click()
-    console.go("Files")
-    photograph("files")
-    files.recordings.setCurrentRow(2)
-    files.replay.click()
-    wait_until(shows(console.replaying))
-    console.replaying.view.play.click()
-    photograph("replay", 9000)
-    console.go("Person")
-    photograph("next-day")
-    person.add.click()
-    QTest.qWait(300)
-    running.primaryScreen().grabWindow(0).save(str(folder / "error.png"))
-    console.close()
+    def set_up(self):
+        self.page("Person").name.setText("Demo")
+        self.console.pages["Person"].next.click()
+        self.console.pages["Source"].sources.setCurrentRow(0)
+        source = self.page("Source")
+        source.how.click()
+        self.dialog("reading")
+        source.sources.setCurrentRow(1)
+        source.next.click()
+        self.photograph("signal", 4000)
+        self.page("Calibrate")
+        for command in (["calibrate"], ["calibrate", "--duration", "45"], ["spell"]):
+            cli.run([*command, *LIVE])
+        personal = self.page("Personal")
+        personal.tabs.setCurrentIndex(1)
+        personal.phrases.setPlainText("Please open the window\nGood night")
+        self.photograph("phrases")
+
+    def type(self):
+        self.workspace.options["speller"] = SpellerOptions(text="I would like some tea{speak}{pause}{call}")
+        use, running = self.page("Use"), self.console.running
+        use.screen_choice.setCurrentIndex(1)
+        use.start.click()
+        self.photograph("warning", 1000)
+        running.pause.click()
+        session, frames = running.session, []
+        while not session.decoder.selector.typist.pressed["{speak}"]:
+            self.photograph("frame", 250)
+            frames.append(Image.open(self.folder / "frame.png").convert("RGB").resize((683, 384), Image.LANCZOS))
+        # Slow enough to stay under three flashes a second, for readers who are sensitive to them.
+        frames = [each.quantize(32) for each in frames[::2]]
+        frames[0].save(self.folder / "typing.gif", save_all=True, append_images=frames[1:], duration=400, loop=0)
+        self.wait_until(lambda: getattr(running.stage.step.scene, "is_small", False) and running.stage.step.scene.lit)
+        self.photograph("rest", 30)
+        self.wait_until(session.alarms.due)
+        self.photograph("calling")
+        running.stage.window.hide()
+        self.photograph("run", 1000)
+        running.stop.click()
+        self.photograph("typed", 1500)
+
+    def look_back(self):
+        self.page("Files")
+        files = self.console.pages["Files"]
+        files.tabs.setCurrentIndex(1)
+        self.photograph("models")
+        files.tabs.setCurrentIndex(0)
+        files.replay.click()
+        self.wait_until(lambda: self.console.replaying.view)
+        self.console.replaying.view.seek(30)
+        self.photograph("replay", 1500)
+        self.console.study(self.workspace.person.files("recordings", "*calibration*"))
+        self.page("Methods").compare.click()
+        self.dialog("comparison")
+        self.page("Person")
 
 
 if __name__ == "__main__":
     Path(sys.argv[1]).mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as os.environ["VOLITION_HOME"]:
-        main(Path(sys.argv[1]))
+        application()
+        tour = Tour(Path(sys.argv[1]))
+        tour.set_up()
+        tour.type()
+        tour.look_back()
+        tour.console.shut()

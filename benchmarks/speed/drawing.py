@@ -41,7 +41,7 @@ def drawing():
     console.running.stage.window.resize(1920, 1080)
     while len(times_ms) < FLASHES:
         QTest.qWait(100)
-    console.close()
+    console.shut()
     share = np.percentile(times_ms, 99) / (1000 / 60)
     measured = f"median {np.median(times_ms):.1f} ms; 99% within {share:.2f} of a frame"
     report(f"drawing a flash at 1920 × 1080 ({running.platformName()})", measured, "0.25", share <= 0.25)

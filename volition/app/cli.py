@@ -2,7 +2,6 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import Annotated
 
 import typer
@@ -12,10 +11,13 @@ from volition.app.commands import (
     demo,
     doctor,
     evaluate,
+    export,
     imagery,
     inspect,
+    models,
     rehearse,
     replay,
+    resume,
     sources,
     spell,
     stream,
@@ -37,8 +39,11 @@ for _command in (
     spell.spell,
     imagery.imagery,
     vigilance.vigilance,
+    resume.resume,
     replay.replay,
     inspect.inspect,
+    export.export,
+    models.models,
     rehearse.rehearse,
     words.words,
     evaluate.evaluate,
@@ -60,19 +65,9 @@ def _root(
         print(f"volition {__version__}")
         raise typer.Exit
     if context.invoked_subcommand is None:
-        from volition.app.stage.startup import application, has_display
-        from volition.drivers.lsl.config import allow_network
+        from volition.app.console.opening import open_console
 
-        if not has_display():
-            raise VolitionError("The console needs a display. Run this on a desktop, or see `volition --help`.")
-        application()
-        from volition.app.console.window import open_console
-        from volition.app.console.workspace import Workspace
-
-        allow_network(lsl_network)
-        workspace = Workspace()
-        workspace.base = replace(workspace.base, lsl_network=lsl_network)
-        open_console(workspace)
+        open_console(lsl_network)
     elif lsl_network:
         raise VolitionError("--lsl-network belongs after the command's name. Move it there.")
 

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
@@ -7,6 +8,7 @@ from volition.app.commands.shared import groups, output
 from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
+    from volition.app.console.demo import DemoWindow
     from volition.paradigms.speller.options import SpellerOptions
 
 
@@ -46,16 +48,30 @@ def demo(
         "synthetic", SourceSettings(seed=seed), response=response, subject=person, headless=headless, screen=screen
     )
     script = chosen.demo(chosen.only_own([replace(speller, confidence=confidence)]))
-    if no_calibration:
-        output.tell("A simulated person starts with no calibration.")
-        terminal.print_outcome(terminal.use(setup, chosen, groups.Start(None, True, method), script.use), as_json)
-        return
-    output.tell("A simulated person calibrates.")
-    first = terminal.run(replace(setup, headless=True), Plan(chosen, script.calibration))
-    fitted = terminal.fit([first.recorder.path], request, Destination(person))
-    output.tell(fitted.verdict.text)
+    window = None if headless else _window(screen)
+    start, written = groups.Start(None, True, method), dict[str, Path | None]()
+    if not no_calibration:
+        output.tell("A simulated person calibrates, in simulated time.")
+        first = terminal.run(replace(setup, headless=True), Plan(chosen, script.calibration))
+        fitted = terminal.fit([first.recorder.path], request, Destination(person))
+        output.tell(fitted.verdict.text)
+        start, written, setup = (
+            groups.Start(fitted.path),
+            {"model": fitted.path, "report": fitted.report},
+            setup.reseeded(),
+        )
     outcome = terminal.use(
-        replace(setup.reseeded(), duration_s=script.duration_s), chosen, groups.Start(fitted.path), script.use
+        replace(setup, duration_s=script.duration_s), chosen, start, script.use, window and window.watch
     )
-    written = {**outcome.written, "model": fitted.path, "report": fitted.report}
-    terminal.print_outcome(replace(outcome, written=written), as_json)
+    terminal.print_outcome(replace(outcome, written={**outcome.written, **written}), as_json)
+    if window:
+        window.conclude(outcome.describe(), lingers=not as_json)
+
+
+def _window(screen: int | None) -> "DemoWindow":
+    from volition.app.stage.startup import choose_screen
+
+    place = choose_screen(screen)
+    from volition.app.console.demo import DemoWindow
+
+    return DemoWindow(place)

@@ -20,7 +20,7 @@ class Overlay:
     """What is shown over any scene."""
 
     warning: str = ""
-    fault: str | None = None
+    fault: str = ""
     sound: Sound | None = None
 
 

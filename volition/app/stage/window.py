@@ -23,8 +23,8 @@ from volition.app.stage.painting import Overlay, Painters
 from volition.app.stage.startup import application, choose_screen, has_opengl
 from volition.app.stage.surfaces import PlainWindow, SwapWindow, fit, refresh_hz, stay_beside
 from volition.basics.translation import translator
-from volition.live.rig import Setup
-from volition.live.session import Session
+from volition.live.rig import Rig, Setup
+from volition.live.session import Live, Session
 from volition.signals.scenes import Effect, Scene, Sound, Step, Steps
 
 _START_S, _READING_S = 2.0, 8.0  # With no key press: after any notice, and after the warning of flicker.
@@ -45,9 +45,11 @@ class Stage(QObject):
     finished = pyqtSignal()
     at_ease = pyqtSignal()  # A picture has just appeared, and will stay long enough for other drawing.
 
-    def __init__(self, session: Session, steps: Steps, setup: Setup, screen: QScreen | None) -> None:
+    def __init__(
+        self, session: Session, steps: Steps, setup: Setup, screen: QScreen | None, reword: Callable[[str], str] = str
+    ) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._reword = session, reword
         self._painters = Painters(True, translator(session.language), setup.simulated, session.puppet is not None)
         self._effects = Effects(session.health.warn)
         self._hands = session.puppet and Hands(session.puppet, self._key_at)
@@ -55,7 +57,7 @@ class Stage(QObject):
         self._runs_unseen = False
         self.failure: Exception | None = None
         self.ended = False
-        self._is_beside = False
+        self.is_beside = False
         self.started = False
         self.window = (SwapWindow if has_opengl() else PlainWindow)(self._guard(self._draw), self._guard(self._shown))
         self.window.setTitle("Volition")
@@ -86,7 +88,7 @@ class Stage(QObject):
     def begin(self) -> None:
         self._watch.start(_WATCH_MS)
         self._advance()
-        if self._is_beside:
+        if self.is_beside:
             stay_beside(self.window)
             return
         if self._full_screen:
@@ -153,12 +155,12 @@ class Stage(QObject):
         if first is None:
             return
         notice, tr = self._painters.opening(first.scene), translator(self._session.language)
-        self._runs_unseen, self._is_beside = first.scene.runs_unseen, first.scene.stays_beside
+        self._runs_unseen, self.is_beside = first.scene.runs_unseen, first.scene.stays_beside
         self._effects.prepare(first.scene)
         if self._session.decoder and (problem := self._alarm.prepare()) and not setup.simulated:
             self._session.health.warn(problem)
         wait_s = setup.start_after_s
-        if wait_s is None and (setup.simulated or setup.self_paced or setup.unattended or self._is_beside):
+        if wait_s is None and (setup.simulated or setup.self_paced or setup.unattended or self.is_beside):
             wait_s = _READING_S if first.scene.flickers else _START_S
         start_s = self._session.clock() + (wait_s or math.inf)
         while not self.started and (left_s := start_s - self._session.clock()) > 0:
@@ -193,7 +195,7 @@ class Stage(QObject):
         health, sound = self._session.health, self._session.alarms.due()
         if self._hands:
             self._hands.follow()
-        if (told := Overlay(health.notice, health.fault, sound)) != self._told:
+        if (told := Overlay(self._reword(health.notice), self._reword(health.fault or ""), sound)) != self._told:
             self._told = told
             self.window.update()
         if not self._in_sight():  # Frames that nobody could see were not dropped.
@@ -272,8 +274,15 @@ class Stage(QObject):
             self.at_ease.emit()
 
 
-def show_until_done(session: Session, steps: Steps, setup: Setup, meanwhile: Callable[[], None]) -> None:
-    stage = Stage(session, steps, setup, choose_screen(setup.screen))
+def show_until_done(rig: Rig, live: Live, meanwhile: Callable[[], None]) -> None:
+    stage = Stage(*live, rig.setup, choose_screen(rig.setup.screen))
+    try:
+        see_through(stage, meanwhile)
+    finally:
+        stage.window.destroy()
+
+
+def see_through(stage: Stage, meanwhile: Callable[[], None]) -> None:
     reports = QTimer(stage)
     reports.timeout.connect(meanwhile)
     reports.start(500)
@@ -283,6 +292,5 @@ def show_until_done(session: Session, steps: Steps, setup: Setup, meanwhile: Cal
     if not stage.ended:
         loop.exec()
     reports.stop()
-    stage.window.destroy()
     if stage.failure:
         raise stage.failure

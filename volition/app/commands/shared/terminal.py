@@ -9,6 +9,7 @@ from volition.app.awake import staying_awake
 from volition.app.commands.shared import output
 from volition.app.commands.shared.groups import Start
 from volition.app.interrupts import on_interrupt
+from volition.basics.errors import VolitionError
 from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
 from volition.live.headless import POLL_S, keep_time, simulate
@@ -17,17 +18,18 @@ from volition.live.rig import Rig, Setup, VirtualClock, open_rig
 from volition.live.session import Live, Session
 from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
 from volition.paradigms.record import RunOptions
-from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_uncalibrated, plan_use
+from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_uncalibrated, plan_use, remember_run
 from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Decision
-from volition.signals.scenes import Steps
 from volition.store.home import Person
 
+Show = Callable[[Rig, Live, Callable[[], None]], None]  # With something to call now and then.
 
-def record(setup: Setup, start: Callable[[Rig], Live]) -> Session:
+
+def record(setup: Setup, start: Callable[[Rig], Live], show: Show | None = None) -> Session:
     """Carry a live run through to its end. Its session is closed afterwards, whatever happens."""
-    show = _window(setup) if not (setup.headless or setup.markers) else None
+    show = (show or _window(setup)) if not (setup.headless or setup.markers) else None
     with open_rig(setup) as rig:
         session, steps = start(rig)
         output.tell(f"Recording to {session.recorder.path}")
@@ -44,7 +46,7 @@ def record(setup: Setup, start: Callable[[Rig], Live]) -> Session:
                 if rig.setup.markers:
                     _listen(session, reporter)
                 elif show:
-                    show(session, steps, rig.setup, reporter.report)
+                    show(rig, Live(session, steps), reporter.report)
                 else:
                     keep_time(session, steps, reporter.report)
             finally:
@@ -53,22 +55,27 @@ def record(setup: Setup, start: Callable[[Rig], Live]) -> Session:
     return session
 
 
-def run(setup: Setup, plan: Plan) -> Session:
-    return record(plan.suited(setup), lambda rig: begin(rig, plan))
+def run(setup: Setup, plan: Plan, show: Show | None = None) -> Session:
+    return record(plan.suited(setup), lambda rig: begin(rig, plan), show)
 
 
-def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions) -> Outcome:
+def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions, show: Show | None = None) -> Outcome:
     if start.no_calibration:
         plan = plan_uncalibrated(
             paradigm, options, keeping(start, setup.subject, setup.overwrite, setup.reading), setup
         )
     else:
         plan = plan_use(paradigm, options, start.model, setup)
-    session = run(setup, plan)
+    session = run(setup, plan, show)
     with output.progress_bar("Saving") as progress:
         outcome = outcome_of(session, plan, setup, progress)
     told = session.health.warnings + session.health.past_faults
     output.warn(warning for warning in outcome.warnings if warning not in told)
+    if not (setup.headless or setup.markers or show):
+        try:
+            remember_run(setup, paradigm, options)
+        except VolitionError as error:
+            output.warn([str(error)])
     return outcome
 
 
@@ -89,7 +96,7 @@ def print_outcome(outcome: Outcome, as_json: bool) -> None:
     output.result(as_json, outcome.to_plain(), outcome.describe())
 
 
-def _window(setup: Setup) -> Callable[[Session, Steps, Setup, Callable[[], None]], None]:
+def _window(setup: Setup) -> Show:
     """Find out that no window can open before any amplifier is started. Headless, Qt's libraries are optional."""
     from volition.app.stage.startup import choose_screen
 
