@@ -79,6 +79,9 @@ def test_a_legacy_code_page_is_read_with_a_warning(tmp_path):
         ("A " + "B" * 201, "Line 1 of x has a key of over 200"),
         ("A {bakspace}", "Line 1 of x has the unknown command"),
         ("A B\n---\nC D", "{more}"),
+        ("--- a\nA {page:b}", "no page has that name"),
+        ("--- a\nA {more}\n--- A\nB {more}", "two pages called"),
+        ("--- a\nA {page:b}\n--- b\nB C", "to page 2 and back"),
         ("", "2 to 1024 keys"),
         (" ".join(map(str, range(2000))), "2 to 1024 keys"),
     ],
@@ -88,5 +91,16 @@ def test_faults_are_refused_with_their_line(text, message):
         parse_layout(text, "x")
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "--- home\nA B {page:Yes-No}\nC D E\n--- yes-no\nY {page:home}",
+        "--- home,,\nA,B,{page:Yes-No}\nC,D,E\n--- yes-no,,\nY,{page:home},\n,,",
+    ],
+)
+def test_named_pages_may_differ_in_size(text):
+    assert pages_of(text) == ["AB{page:1:yes-no} CDE", "Y{page:0:home}"]
+
+
 def test_the_layouts_that_we_ship():
-    assert [built_in(name).shape for name in BUILT_IN] == [(6, 6), (6, 6), (7, 8), (4, 4)]
+    assert [built_in(name).shape for name in BUILT_IN] == [(6, 6), (6, 6), (6, 6), (7, 8), (4, 4)]

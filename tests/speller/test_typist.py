@@ -13,6 +13,7 @@ from volition.speller.orders import rows_and_columns
 from volition.speller.prediction.habits import Habits
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.prospect import Prospect
+from volition.speller.script import towards_text
 from volition.speller.selector import Selector
 from volition.speller.settings import RULES, SpellerSettings
 
@@ -61,11 +62,11 @@ def test_the_prior_and_the_completions_follow_the_word():
 
 
 @settings(max_examples=25)
-@given(st.text("AEIQTXZ 0739.,?'-", max_size=14), st.sampled_from(["compact", "keyboard"]))
+@given(st.text("AEIQTXZ 0739.,?'-", max_size=14), st.sampled_from(["talk", "compact", "keyboard"]))
 def test_any_string_can_be_typed(goal, layout):
     typist = Typist(built_in(layout), ENGLISH)
-    for _ in range(4 * len(goal)):
-        if (key := typist.next_key(goal)) is None:
+    for _ in range(5 * len(goal)):
+        if (key := towards_text(typist, goal)) is None:
             break
         prior = typist.prior()
         assert prior.sum() == pytest.approx(1)

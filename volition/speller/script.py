@@ -21,7 +21,7 @@ def parts_of(goal: str, layout: Layout) -> list[tuple[str, bool]]:
         for key in layout.all_keys
         if is_phrase(key) or linked_page(key) is not None
     }
-    named |= {key: key for key in (*keys.LABELS, AWAY, WAKE) if key in (*layout.all_keys, AWAY, WAKE, keys.CALL)}
+    named = {key: key for key in (*filter(keys.is_command, layout.all_keys), AWAY, WAKE, keys.CALL)} | named
     parts = []
     for part in filter(None, _COMMAND.split(goal)):
         key = named.get(_SYNONYMS.get(part.casefold(), part.casefold()))
@@ -32,6 +32,7 @@ def parts_of(goal: str, layout: Layout) -> list[tuple[str, bool]]:
 class Script:
     def __init__(self, goal: str, typist: Typist) -> None:
         self._parts, self._typist = deque(parts_of(goal, typist.layout)), typist
+        self.text = " ".join(part.strip() for part, is_key in self._parts if not is_key)
         self._has_looked_away = False
         self._begin()
 

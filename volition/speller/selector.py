@@ -21,7 +21,7 @@ from volition.speller.vigil import Vigil
 _LATE_S = (0.05, 30.0)  # Further back than this, the clock was reset.
 _BETWEEN_SELECTIONS_S = 2.0
 _LEAVING, _STAYING_AWAY = 0.1, 0.98
-_RESTS_AFTER_S = 90.0  # Of flashes that nobody attended.
+_RESTS_AFTER_S = 90.0  # Of selections that nobody attended.
 _UNKNOWN_PERSON = ScoreModel(0.0, 1.0, 1.0, 1.0)
 
 Language = Callable[[Layout], Prospects]
@@ -158,7 +158,7 @@ class Selector:
         if selection.key is not None or isinstance(attempt, Vigil) or not self._may_rest:
             self._away_s = 0.0
             return
-        self._away_s += attempt.idle * (self._flashed_s - self._opened_s)
+        self._away_s += attempt.idle * (self._flashed_s - self._opened_s + _BETWEEN_SELECTIONS_S)
         self.typist.paused = self._away_s >= _RESTS_AFTER_S
 
     def _turn_to(self, key_count: int) -> bool:

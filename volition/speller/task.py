@@ -83,7 +83,7 @@ class SpellerTask:
             is_spent = script and (script.is_over or len(selector.selections) >= 5 * len(goal or ""))
             if is_spent and settings.selections is None:
                 break
-            prompt = self._tr("Copy: {text}").format(text=(goal or "")[:60]) if script else ""
+            prompt = self._tr("Copy: {text}").format(text=script.text[:60]) if script and script.text else ""
             scene = scene_of(selector.typist, prompt, self._tr).looking(self._stimulus)
             scene = replace(scene, voice=self._language if self._layout.speaks else None, stays_beside=settings.sends)
             closed, selections = selector.closed, len(selector.selections)
