@@ -10,15 +10,20 @@ from pathlib import Path
 # Before anything loads NumPy, liblsl or Qt. Subprocesses inherit all of it.
 os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"
 os.environ["QT_QPA_PLATFORM"] = os.environ.pop("VOLITION_TEST_PLATFORM", "offscreen")
-os.environ["SPEECHD_CMD"] = "false"  # Tests start no speech server.
+os.environ["SPEECHD_CMD"] = "false"  # Tests start no speech server, and reach none of the desktop's services.
 _scratch = Path(tempfile.mkdtemp(prefix="volition-tests-"))
 atexit.register(shutil.rmtree, _scratch, ignore_errors=True)
 os.environ["LSLAPICFG"] = str(_scratch / "lsl_api.cfg")
 os.environ["VOLITION_HOME"] = str(_scratch / "home")
+os.environ["XDG_RUNTIME_DIR"] = os.environ["XDG_DATA_HOME"] = str(_scratch)
+os.environ["PULSE_SERVER"] = f"unix:{_scratch / 'no-sound'}"
+for _name in ("DBUS_SESSION_BUS_ADDRESS", "SPEECHD_ADDRESS", "WAYLAND_DISPLAY", "XDG_SESSION_TYPE"):
+    os.environ.pop(_name, None)
 
 import pytest  # noqa: E402
 from hypothesis import HealthCheck, settings  # noqa: E402
 
+from tests.desktop import desktop_on  # noqa: E402
 from tests.support import Outcome  # noqa: E402
 from volition.app import cli  # noqa: E402
 from volition.drivers.lsl.config import THIS_MACHINE  # noqa: E402
@@ -90,10 +95,26 @@ def xvfb():
     """The environment for a process with a real X display."""
     if not shutil.which("Xvfb"):
         pytest.skip("install Xvfb")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-noreset"]
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1366x768x24", "-nolisten", "tcp", "-noreset", "-dpi", "96"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
-        yield {**os.environ, "DISPLAY": f":{server.stdout.readline().strip()}", "QT_QPA_PLATFORM": "xcb"}
+        display = {"DISPLAY": f":{server.stdout.readline().strip()}", "QT_QPA_PLATFORM": "xcb"}
+        yield {**os.environ, **display, "QT_XCB_GL_INTEGRATION": "none"}  # OpenGL in software takes a whole core.
         server.terminate()
+
+
+@pytest.fixture
+def desktop(xvfb):
+    with desktop_on(xvfb) as made:
+        yield made
+
+
+@pytest.fixture
+def operator(qtbot):
+    from tests.operator import Operator
+
+    made = Operator(qtbot)
+    yield made
+    made.console.shut()
 
 
 @pytest.fixture(scope="session")

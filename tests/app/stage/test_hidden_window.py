@@ -1,11 +1,14 @@
 from types import SimpleNamespace
 
 import pytest
+from PyQt5.QtCore import Qt
+from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QApplication
 
 from volition.app.console.views.run_panel import SceneView
 from volition.app.stage.window import Stage
 from volition.imagery.task import ImageryScene
+from volition.live.alarms import Alarms
 from volition.live.rig import Setup
 from volition.signals.events import Cue, Flash
 from volition.signals.scenes import Step
@@ -16,8 +19,10 @@ from volition.vigilance.task import SignScene, TraceScene, watch
 @pytest.fixture
 def session(qapp, monkeypatch):
     """Its clock stands still until the test moves it."""
-    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False)
-    session.health = SimpleNamespace(fault=None, notice="")
+    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False, puppet=None)
+    session.language, session.paused = "en", False
+    session.health = SimpleNamespace(fault=None, notice="", is_lost=False, warn=print)
+    session.alarms = Alarms(session.health)
     session.clock = lambda: session.time_s
     session.post = lambda events, time_s: session.posted.extend(events)
     monkeypatch.setattr(QApplication, "beep", lambda: session.beeps_s.append(session.time_s))
@@ -64,6 +69,19 @@ def test_a_hidden_window_follows_the_alarm_on_and_off(qtbot, session, stage_of, 
     first_s = session.beeps_s[0]
     assert 4 < first_s < 4.5
     assert session.beeps_s == [first_s, first_s + 2, first_s + 4]
+
+
+@pytest.mark.parametrize("cause", ["call", "lost EEG"])
+def test_the_carer_is_called_from_a_hidden_window_until_they_answer(session, stage_of, cause):
+    stage = stage_of([Step(SpellerScene((("A",),)), 600)])
+    stage.start_or_pause()
+    stage.begin()
+    stage.window.hide()
+    session.alarms.is_calling, session.health.is_lost = cause == "call", cause != "call"
+    let_pass(6, session, stage)
+    QTest.keyClick(stage.window, Qt.Key_Escape)
+    let_pass(6, session, stage)
+    assert (len(session.beeps_s), stage.ended) == (3, False)
 
 
 def test_the_consoles_copy_of_the_scene_is_silent(session):

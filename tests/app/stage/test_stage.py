@@ -23,15 +23,16 @@ from volition.signals.events import Flash, SelectionEnd
 from volition.signals.scenes import Effect, Step
 from volition.speller.scene import SpellerScene
 
-QUICK = ("--flash-ms", 50, "--gap-ms", 30, "--look-seconds", 0.6)
+QUICK = ("--flash-ms", 50, "--gap-ms", 30, "--look-seconds", 0.6, "--start-after", 1)
 
 
 def test_the_window_calibrates_and_types_and_replay_agrees(volition, spawn, xvfb):
     live = ("--source", "brainflow:synthetic", "--simulate-user", "--response", 2, "--screen", 1, "--json", *QUICK)
+    with_opengl = {name: value for name, value in xvfb.items() if name != "QT_XCB_GL_INTEGRATION"}
     calibrated = finished(
         spawn("-m", "volition", "calibrate", *live, "--characters", 4, "--repetitions", 5, env=xvfb)
     ).json
-    typed = finished(spawn("-m", "volition", "spell", *live, "--text", "HI", env=xvfb)).json
+    typed = finished(spawn("-m", "volition", "spell", *live, "--text", "HI", env=with_opengl)).json
     assert typed["text"].strip() == "HI"
     replayed = volition("replay", typed["recording"], "--model", calibrated["model"], "--json").json
     assert (replayed["scores"], replayed["text"]) == (typed["scores"], typed["text"])
@@ -58,7 +59,7 @@ def test_warning_then_pause_then_quit(qtbot, calibration):
     seen = Listener(session).events
     qtbot.waitUntil(lambda: any(isinstance(event, Flash) for event in seen), timeout=20000)
     QTest.keyClick(stage.window, Qt.Key_Space)
-    qtbot.waitUntil(lambda: "Paused" in stage.step.scene.message, timeout=20000)
+    qtbot.waitUntil(lambda: "paused" in stage.step.scene.message, timeout=20000)
     QTest.keyClick(stage.window, Qt.Key_Escape)
     assert stage.ended
     session.close()

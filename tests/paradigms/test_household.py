@@ -1,0 +1,58 @@
+"""Being left alone with the speller."""
+
+import json
+
+import pytest
+
+from tests.day import day
+from volition.calibration.runs import read_run
+from volition.drivers.intake.reading import Reading
+from volition.paradigms.speller.summary import typed_text
+
+LIVE = ("--source", "synthetic", "--headless", "--json", "--seed", 1)
+
+
+@pytest.fixture
+def spell(volition, speller_run):
+    return lambda *more: volition("spell", *LIVE, "--model", speller_run[0], *more)
+
+
+def test_a_short_day_loses_no_text():
+    assert day(0.4).count("TEA") >= 4
+
+
+def test_pages_rest_and_a_call_replay_exactly(volition, spell, speller_run, tmp_path):
+    (tmp_path / "mine.txt").write_text("Turn the radio on\r\n")
+    assert volition("words", "--phrases", tmp_path / "mine.txt").status == 0
+    outcome = spell("--text", "hi{speak}{turn the radio on}{recent}" + "{away}" * 24 + "{call}{wake} 7")
+    live = outcome.json
+    symbols = [each["symbol"] for each in live["selections"] if each["symbol"]]
+    assert live["text"].split() == ["HI", "Turn", "the", "radio", "on", "7"]
+    assert symbols[symbols.index("recent") + 1 :][:3] == ["call", "yes, call", "wake"]
+    assert outcome.err.count("calling for help") == 1
+    replayed = volition("replay", live["recording"], "--model", speller_run[0], "--json").json
+    assert (replayed["selections"], replayed["text"]) == (live["selections"], live["text"])
+    assert typed_text(read_run(tmp_path / live["recording"], Reading())) == " ".join(live["text"].split())
+
+
+def test_the_line_and_the_recent_sentences_outlast_a_restart(volition, spell, speller_run, home):
+    first = spell("--restore", "--text", "good day{speak}").json["text"]
+    second = spell("--restore", "--text", "{backspace}{recent}").json
+    draft = json.loads((home / "people/default/draft-simulated.json").read_text())
+    assert (draft["text"], draft["recent"], second["text"]) == (first[:-1], ["GOOD DAY"], "")
+    replayed = volition("replay", second["recording"], "--model", speller_run[0], "--json").json
+    assert replayed["selections"] == second["selections"]
+
+
+def test_a_damaged_draft_is_left_alone(spell, home):
+    (path := home / "people/default/draft-simulated.json").parent.mkdir(parents=True)
+    path.write_text('{"format_version": 1, "text": 5}')
+    outcome = spell("--restore", "--text", "a")
+    assert outcome.json["text"].strip() == "A"
+    assert "draft-simulated.json" in outcome.err
+    assert "5" in path.read_text()
+
+
+def test_another_pace_asks_for_a_new_calibration(spell):
+    assert "choice of pace and colours" in spell("--text", "a", "--gap-ms", 300, "--colours", "contrast").err
+    assert "choice of" not in spell("--text", "a", "--look-seconds", 5, "--text-size", 1.5).err
