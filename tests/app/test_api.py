@@ -5,7 +5,15 @@ from volition import classifiers
 
 
 def test_the_promised_names():
-    assert set(package.__all__) == {"VolitionError", "__version__", "calibrate", "read_epochs", "replay"}
+    assert package.__all__ == [
+        "Decoder",
+        "VolitionError",
+        "__version__",
+        "calibrate",
+        "read_epochs",
+        "read_raw",
+        "replay",
+    ]
     assert set(classifiers.__all__) == {
         "CSP",
         "FisherFilters",

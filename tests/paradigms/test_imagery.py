@@ -7,13 +7,20 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from PyQt5.QtCore import QEvent, Qt
+from PyQt5.QtGui import QKeyEvent
 
-from tests.support import finished, make_decoder, rewrite
+from tests.support import begin_use, finished, make_decoder, rewrite
+from volition.app.stage.hands import Hands
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.native import encode
+from volition.drivers.source import SourceSettings
+from volition.live.headless import simulate
+from volition.live.rig import Setup, open_rig
+from volition.paradigms.imagery.runs import ImageryOptions
 from volition.signals.channels import Channel, Chunk
 from volition.store.models import load_model
 
@@ -170,3 +177,16 @@ def test_the_window_over_real_lsl(volition, spawn, xvfb):
     assert heard == {"left", "right", "rest"}
     replayed = volition("replay", result["recording"], "--model", model, "--json").json
     assert (replayed["trials"], replayed["decisions"]) == (result["trials"], result["decisions"])
+
+
+def test_a_held_arrow_key_steers_the_simulated_person(imagery_run):
+    with open_rig(Setup("synthetic", SourceSettings(seed=2), headless=True, duration_s=6)) as rig:
+        session, steps = begin_use(rig, load_model(imagery_run[0]), ImageryOptions(free=True, adapt=False))
+        hands, decisions = Hands(session.puppet, lambda place: None), []
+        for key in (Qt.Key_Right, Qt.Key_Left):
+            hands.take(QKeyEvent(QEvent.KeyPress, key, Qt.NoModifier))
+            session.deadline_s = rig.clock() + 6
+            simulate(session, steps, rig.clock)
+            decisions.append(session.decoder.name(session.decoder.latest.decision))
+        session.close()
+    assert decisions == ["right", "left"]

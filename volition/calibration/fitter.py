@@ -43,15 +43,7 @@ class Fitter:
         self.check(request)
         for index, run in enumerate(runs):
             run.require_unlike(runs[:index])
-        try:
-            return with_origin(self.fit(runs, request, progress), runs, request)
-        except VolitionError as error:
-            if not all(run.recording.is_cut_short for run in runs):
-                raise
-            cause = f" ({str(error).partition('. ')[0].rstrip('.')})" if any(run.events for run in runs) else ""
-            raise VolitionError(
-                f"The calibration was stopped too early to fit a model{cause}. Calibrate again, to its end."
-            ) from error
+        return with_origin(self.fit(runs, request, progress), runs, request)
 
 
 def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:

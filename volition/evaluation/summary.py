@@ -129,6 +129,9 @@ def as_plot(summary: Sequence[Mean], comparison: Comparison) -> bytes:
             label=method,
         )
     axes.set_xticks(range(len(sizes)), [str(size or "all") for size in sizes])
+    low, high = axes.get_ylim()
+    margin = max(0, 0.1 - (high - low)) / 2  # A narrower range would make noise look like a finding.
+    axes.set_ylim(low - margin, min(high + margin, max(high, 1.0)))
     axes.grid(axis="y", alpha=0.3)
     figure.legend(loc="outside right upper", frameon=False)
     picture = io.BytesIO()

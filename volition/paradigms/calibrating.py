@@ -43,8 +43,16 @@ class Fitted:
 
 def fit_and_save(paths: Sequence[Path], request: Request, destination: Destination, progress: Progress) -> Fitted:
     runs = [read_run(each, request.reading) for each in paths]
-    paradigm = for_calibration(runs, request)
-    model = paradigm.fitter.calibrate(runs, replace(request, paradigm=paradigm.name), lambda done: progress(0.9 * done))
+    try:
+        paradigm = for_calibration(runs, request)
+        request = replace(request, paradigm=paradigm.name)
+        model = paradigm.fitter.calibrate(runs, request, lambda done: progress(0.9 * done))
+    except VolitionError as error:
+        if not all(run.recording.is_cut_short for run in runs):
+            raise
+        if any(run.events for run in runs):
+            raise VolitionError(f"The calibration was stopped early, and gives no model. {error}") from error
+        raise VolitionError("The calibration was stopped too early to fit a model. Calibrate again.") from error
     progress(0.9)
     return save_fitted(paradigm.fitter, model, runs, destination)
 

@@ -1,6 +1,8 @@
 """A recording as MNE's ``Raw``, and as the files that other tools read."""
 
 import json
+import math
+import re
 import tempfile
 import warnings
 from bisect import bisect_right
@@ -65,7 +67,7 @@ def as_raw(
 def export(raw: mne.io.RawArray, path: Path, overwrite: bool) -> list[str]:
     """The list says where the format could not hold everything."""
     suffix = check_export(path, overwrite)
-    notes = [] if suffix == ".fif" else _made_plain(raw := raw.copy(), is_edf=suffix == ".edf")
+    notes = _made_fit(raw := raw.copy(), suffix)
     with tempfile.TemporaryDirectory(dir=path.parent) as folder, warnings.catch_warnings(action="ignore"):
         draft = Path(folder) / (path.stem + suffix)
         try:
@@ -75,7 +77,7 @@ def export(raw: mne.io.RawArray, path: Path, overwrite: bool) -> list[str]:
                 mne.export.export_raw(draft, raw, physical_range="channelwise", verbose="error")
         except (ValueError, RuntimeError, TypeError) as error:
             raise VolitionError(
-                f"{FORMATS[suffix]} cannot hold this recording ({error}). Export it as .fif."
+                f"{FORMATS[suffix]} cannot hold this recording ({error}). Choose another format."
             ) from error
         for part in Path(folder).iterdir():
             write_atomically(path if part == draft else path.with_name(part.name), part.read_bytes(), overwrite)
@@ -130,29 +132,32 @@ def _samples_of(recording: Recording, events: Sequence[Event]) -> list[int | Non
     return samples
 
 
-def _made_plain(raw: mne.io.RawArray, is_edf: bool) -> list[str]:
+def _made_fit(raw: mne.io.RawArray, suffix: str) -> list[str]:
     notes, rate_hz = [], raw.info["sfreq"]
-    if (lost := ~np.isfinite(raw.get_data()).all(axis=0)).any():
-        raw.apply_function(lambda samples: np.nan_to_num(_held(samples)), verbose="error")
+    if suffix != ".fif" and (lost := ~np.isfinite(raw.get_data()).all(axis=0)).any():
+        raw.apply_function(lambda samples: np.nan_to_num(_held(samples), posinf=0, neginf=0), verbose="error")
         starts, stops = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2).T
         raw.annotations.append(starts / rate_hz, (stops - starts) / rate_hz, "BAD_lost")
         notes.append(f"{lost.sum()} samples were not numbers. They repeat the one before, and are marked BAD_lost.")
-    if not is_edf:
+    if suffix == ".vhdr":
+        raw.annotations.onset += 0.01 / rate_hz  # Its writer rounds times down to a sample.
         return notes
-    if odd := [name for name in raw.ch_names if len(name) > _EDF_LABEL or not (name.isascii() and name.isprintable())]:
+    longest = _EDF_LABEL if suffix == ".edf" else math.inf
+    if odd := [name for name in raw.ch_names if len(name) > longest or not (name.isascii() and name.isprintable())]:
         raw.rename_channels({name: f"Channel {raw.ch_names.index(name) + 1}" for name in odd})
-        notes.append(f"EDF+ cannot hold the names {abridge(odd)}, so those channels are numbered.")
+        notes.append(f"{FORMATS[suffix]} cannot hold the names {abridge(odd)}, so those channels are numbered.")
+    return notes + (_made_edf(raw) if suffix == ".edf" else [])
+
+
+def _made_edf(raw: mne.io.RawArray) -> list[str]:
     if subject := raw.info["subject_info"]:
-        raw.info["subject_info"] = {
-            "his_id": "".join(c if c.isascii() and c.isalnum() else "_" for c in subject["his_id"])[:40]
-        }
+        raw.info["subject_info"] = {"his_id": re.sub(r"[^A-Za-z0-9]", "_", subject["his_id"])[:40]}
     step_uv = 1e6 * np.ptp(raw.get_data(), axis=1).max() / 65535
-    notes += (
+    return (
         [f"EDF+ has 16 bits, which here makes steps of {step_uv:.2g} µV. FIF keeps every digit."]
         if step_uv > 0.5
         else []
     )
-    return notes
 
 
 def _held(samples: Floats) -> Floats:

@@ -1,0 +1,61 @@
+"""Which of a person's models is used."""
+
+import shutil
+from pathlib import Path
+
+from tests.desktop import wait_until
+from volition.drivers.lsl.config import now
+from volition.drivers.lsl.marker_inlet import MarkerInlet
+
+LIVE = ("--source", "synthetic", "--headless", "--seed", 1, "--json")
+
+
+def test_the_default_is_the_pinned_or_the_newest_usable_model(volition):
+    def default():
+        return volition("spell", *LIVE, "--selections", 1, "--no-adapt").json["model"]
+
+    good = volition("calibrate", *LIVE, "--no-report").json["model"]
+    short = volition("calibrate", *LIVE, "--no-report", "--duration", 30).json
+    volition("calibrate", *LIVE, "--no-report", "--characters", 4, "--response", 0)
+    listed = volition("models", "--json").json["models"]
+    assert [each["quality"] for each in listed] == ["Good", "Cut short", "No better than chance"]
+    assert (short["cut_short"], default()) == (True, good)
+    volition("models", "--pin", Path(short["model"]).name)
+    assert default() == short["model"]
+    assert "cut short" in volition("spell", *LIVE, "--selections", 1, "--no-adapt").err
+    volition("models", "--unpin")
+    assert default() == good
+
+
+def test_a_damaged_model_is_mentioned(volition, home):
+    (folder := home / "people/default/models").mkdir(parents=True)
+    (folder / "broken.npz").write_text("no model")
+    assert "broken.npz is damaged" in volition("models").err
+    assert "broken.npz is damaged" in volition("spell", *LIVE).error
+
+
+def test_quitting_before_the_first_flash_is_not_the_files_fault(volition):
+    assert "stopped too early" in volition("calibrate", *LIVE, "--duration", 0.5).error
+
+
+def test_replay_finds_the_paradigm_of_the_persons_model(volition, data):
+    runs = sorted((data / "imagery/physionet-left-right/S007").iterdir())
+    volition("calibrate", *runs[:2], "--events", "T1=left,T2=right", "--subject", "s7", "--no-report")
+    assert len(volition("replay", runs[2], "--subject", "s7", "--json").json["trials"]) == 15
+
+
+def test_vigilance_methods_are_compared(volition, data, tmp_path):
+    shutil.copytree(data / "vigilance", tmp_path / "people/one")
+    summary = volition("evaluate", tmp_path / "people", "--paradigm", "vigilance", "--jobs", 1, "--json").json[
+        "summary"
+    ]
+    assert [(row["method"], row["auc"] > 0.9) for row in summary] == [("sparse-pca", True), ("pca", True)]
+
+
+def test_our_stimuli_are_published_too(spawn, speller_run):
+    spawn("-m", "volition", "spell", *LIVE, "--model", speller_run[0], "--publish", "Ours", "--selections", 50)
+    inlet, heard = MarkerInlet("Ours-markers", 60), []
+    wait_until(lambda: heard.extend(inlet.read()) or len(heard) > 5)
+    inlet.close()
+    assert any('"event":"flash"' in each.text for each in heard)
+    assert abs(heard[-1].time_s - now()) < 5
