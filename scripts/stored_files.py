@@ -6,9 +6,12 @@ import tempfile
 from pathlib import Path
 
 from volition.app import cli
+from volition.store.drafts import Draft, draft_path
+from volition.store.home import Person
+from volition.store.profiles import Profile
 
 RUNS = {
-    "speller": ("--characters 5", "spell --selections 3"),
+    "speller": ("--characters 5", "spell --text HI{Yes}{pause}{wake}"),
     "imagery": ("--trials 12 --rest-seconds 1", "imagery --trials 2 --rest-seconds 1"),
     "vigilance": ("--minutes 8", "vigilance --duration 8"),
 }
@@ -24,6 +27,10 @@ def main(folder: Path) -> None:
         if paradigm != "vigilance":
             recording = str(folder / f"{paradigm}-uncalibrated.xdf")
             assert cli.run([*use.split(), "--no-calibration", "--record", recording, "--seed", "2", *live]) == 0
+    os.environ["VOLITION_HOME"] = str(folder)
+    choices = {"speller": {"look_s": 3.0, "colours": "contrast"}}
+    Profile("Example", "lsl:Cap", language="de", choices=choices, phrases=["Radio an"], screen=2).save()
+    Draft("GUTEN TAG ", 6, ["GUTEN"]).save(draft_path(Person("Example"), simulated=False))
 
 
 if __name__ == "__main__":

@@ -7,6 +7,9 @@ import pytest
 import pyxdf
 
 import volition
+from volition.paradigms.speller.options import SpellerOptions
+from volition.paradigms.table import named
+from volition.store.drafts import Draft, draft_path
 from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
@@ -52,3 +55,11 @@ def test_a_run_with_no_calibration_keeps_its_decisions(paradigm, key):
     recorded = [pytest.approx(json.loads(text)) for (text,) in pyxdf.load_xdf(path)[0][2]["time_series"]]
     assert len(recorded) >= 2
     assert volition.replay(path, None)[key] == recorded
+
+
+def test_the_choices_phrases_and_line_of_a_person(monkeypatch):
+    monkeypatch.setenv("VOLITION_HOME", str(STORED / "2"))
+    profile = Profile.load(Person("example"))
+    options = named("speller").chosen_in(profile, SpellerOptions())
+    assert (options.look_s, options.colours, options.language, profile.phrases) == (3, "contrast", "de", ["Radio an"])
+    assert Draft.load(draft_path(Person("example"), False)) == Draft("GUTEN TAG ", 6, ["GUTEN"])
