@@ -38,12 +38,15 @@ def test_a_stored_delay_carries_a_model_to_a_slower_source(volition, speller_run
 
 
 def test_the_doctor_gives_a_cure_for_each_fault(spawn, xvfb):
+    del xvfb["QT_XCB_GL_INTEGRATION"]
     checks = {
         each["name"]: each for each in finished(spawn("-m", "volition", "doctor", "--json", env=xvfb)).json["checks"]
     }
     assert all(checks[name]["ok"] for name in ("Versions", "LSL", "BrainFlow", "Display", "OpenGL"))
     assert checks["Vsync"]["ok"] or "Switch vsync on" in checks["Vsync"]["detail"]
     assert checks["Speech"]["ok"] or "install" in checks["Speech"]["detail"]
+    assert "Connect a speaker" in checks["Sound"]["detail"]
+    assert "screen saver" in checks["Stay awake"]["detail"]
 
 
 def test_replay_in_a_window_gives_the_same(volition, speller_run, qapp):

@@ -5,96 +5,17 @@ from dataclasses import replace
 
 import pytest
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QFileDialog, QLabel, QMessageBox
+from PyQt5.QtWidgets import QFileDialog, QLabel
 
+from tests.operator import NAME, Operator
 from tests.support import Listener, finished
-from volition.app.console.window import Console
-from volition.app.console.workspace import Workspace
 from volition.calibration.runs import read_run
 from volition.drivers.files.readers import read_recording
 from volition.drivers.intake.reading import Reading
-from volition.paradigms.imagery.runs import ImageryOptions
 from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.events import Flash
 
 pytestmark = pytest.mark.qt_no_exception_capture  # The console catches them itself, and shows a dialog.
-NAME = "../<b>Zoë & 李"
-
-
-class Operator:
-    def __init__(self, qtbot):
-        self.qtbot = qtbot
-        workspace = Workspace(options={"speller": SpellerOptions(), "imagery": ImageryOptions()})
-        workspace.base = replace(workspace.base, response=3, start_after_s=600)
-        workspace.options["speller"] = replace(
-            workspace.options["speller"], flash_s=0.04, gap_s=0.03, look_s=0.3, characters=3, repetitions=4
-        )
-        workspace.options["imagery"] = replace(workspace.options["imagery"], trials=8, trial_s=2, rest_s=0.5)
-        self.console, self.workspace = Console(workspace), workspace
-        self.console.resize(1366, 768)
-        self.console.show()
-        self.person, self.source, self.signal, self.calibrate, self.use, self.files = self.console.pages.values()
-
-    def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=90_000)
-
-    def click(self, button, then=None):
-        assert button.isVisible()
-        self.qtbot.mouseClick(button, Qt.LeftButton)
-        if then is not None:
-            self.reach(then)
-
-    def reach(self, page):
-        self.wait(lambda: self.console.stack.currentWidget() is page or self.dialogs())
-        assert not self.dialogs()
-
-    def pick(self, listing, text):
-        self.wait(lambda: listing.findItems(text, Qt.MatchContains))
-        place = listing.visualItemRect(listing.findItems(text, Qt.MatchContains)[0]).center()
-        self.qtbot.mouseClick(listing.viewport(), Qt.LeftButton, pos=place)
-
-    def dialogs(self):
-        return [dialog.text() for dialog in self.console.findChildren(QMessageBox) if dialog.isVisible()]
-
-    def dismiss(self):
-        self.wait(self.dialogs)
-        (message,) = self.dialogs()
-        for dialog in self.console.findChildren(QMessageBox):
-            dialog.accept()
-        return message
-
-    def connect(self, source, simulate=False):
-        self.person.name.setText(NAME)
-        self.click(self.person.add, self.source)
-        self.pick(self.source.sources, source)
-        if simulate:
-            self.qtbot.keyClick(self.source.simulate, Qt.Key_Space)
-        self.click(self.source.next, self.signal)
-
-    def begin(self, page):
-        self.click(page.start, self.console.running)
-        self.click(self.console.running.pause)
-        return self.console.running.session
-
-    def calibrate_and_type(self):
-        self.wait(lambda: "All 8 electrodes are good" in self.signal.summary.text())
-        self.click(self.signal.next, self.calibrate)
-        self.begin(self.calibrate)
-        self.reach(self.calibrate)
-        self.wait(self.calibrate.result.isVisible)
-        assert self.calibrate.headline.text() == "Good: ready to type"
-        self.workspace.options["speller"] = replace(self.workspace.options["speller"], text="HI", repetitions=None)
-        self.click(self.calibrate.next, self.use)
-        self.begin(self.use)
-        self.wait(self.use.result.isVisible)
-        assert self.use.outcome.text() == "HI"
-
-
-@pytest.fixture
-def operator(qtbot):
-    made = Operator(qtbot)
-    yield made
-    made.console.close()
 
 
 def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
@@ -106,7 +27,7 @@ def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
     operator.signal.table.item(1, 0).setCheckState(Qt.Checked)
     operator.calibrate_and_type()
 
-    report = operator.calibrate.fitted.report
+    report = operator.calibrate.result.fitted.report
     assert report.is_relative_to(home / "people")
     assert "&lt;b&gt;Zoë &amp; 李" in report.read_text("utf-8")
     assert not any(raw in report.read_text("utf-8") for raw in ("<b>", "<i>", "http"))
@@ -116,7 +37,7 @@ def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
     assert read_recording(operator.workspace.person.files("recordings", "*.xdf")[0]).settings.subject == NAME
 
     operator.pick(operator.console.steps, "Files")
-    assert (operator.files.recordings.count(), operator.files.transcripts.count()) == (2, 1)
+    assert (operator.files.recordings.rowCount(), operator.files.transcripts.rowCount()) == (2, 1)
     operator.click(operator.files.replay, operator.console.replaying)
     view = operator.console.replaying.view
     operator.click(view.play)
@@ -130,12 +51,12 @@ def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
     operator.wait(lambda: view.player.ended)
     assert view.player.decoder.text.strip() == "HI"
 
-    operator.console.close()
+    operator.console.shut()
     next_day = Operator(qtbot)
     next_day.click(next_day.person.resume, next_day.signal)
     assert next_day.workspace.rig.info.eeg_names[0] == "<i>$x$"
     next_day.click(next_day.signal.next, next_day.use)
-    next_day.console.close()
+    next_day.console.shut()
 
 
 def test_starting_now_types_and_leaves_a_model(operator):
@@ -146,7 +67,7 @@ def test_starting_now_types_and_leaves_a_model(operator):
     operator.click(operator.console.running.pause)
     operator.wait(operator.use.result.isVisible)
     assert operator.use.outcome.text() == "HI THERE"
-    assert [each.model.findings.self_taught for each in operator.workspace.models()] == [True]
+    assert [each.shelved.model.findings.self_taught for each in operator.workspace.models()] == [True]
 
 
 def test_imagery(operator, qtbot):
@@ -155,7 +76,7 @@ def test_imagery(operator, qtbot):
     qtbot.keyClick(operator.calibrate.paradigm, Qt.Key_Down)
     operator.begin(operator.calibrate)
     operator.wait(operator.calibrate.result.isVisible)
-    assert "Confusion matrix" in operator.calibrate.fitted.report.read_text("utf-8")
+    assert "Confusion matrix" in operator.calibrate.result.fitted.report.read_text("utf-8")
     operator.workspace.options["imagery"] = replace(operator.workspace.options["imagery"], trials=3)
     operator.click(operator.calibrate.next, operator.use)
     operator.begin(operator.use)
@@ -174,13 +95,13 @@ def test_the_keyboard_alone_gets_to_a_run_and_closing_keeps_its_recording(operat
     session = operator.console.running.session
     seen = Listener(session).events
     operator.wait(lambda: len(seen) > 5)
-    operator.console.close()
+    operator.console.shut()
     assert read_run(session.recorder.path, Reading()).events == tuple(seen)
 
 
 def test_a_recording_as_the_source_and_cancelling_its_fit(operator, speller_run):
     operator.person.name.setText("Sam")
-    operator.click(operator.person.add, operator.source)
+    operator.click(operator.person.next, operator.source)
     operator.pick(operator.source.sources, "A recording")
     operator.click(operator.source.next)
     dialog = operator.console.findChild(QFileDialog)
@@ -198,10 +119,10 @@ def test_a_recording_as_the_source_and_cancelling_its_fit(operator, speller_run)
 
 
 def test_errors_are_dialogs(operator):
-    operator.click(operator.person.add)
+    operator.click(operator.person.next)
     assert "name is empty" in operator.dismiss()
     operator.person.name.setText("Sam")
-    operator.click(operator.person.add, operator.source)
+    operator.click(operator.person.next, operator.source)
     operator.pick(operator.source.sources, "BrainFlow")
     operator.source.board.setCurrentText("cyton")
     operator.click(operator.source.next)

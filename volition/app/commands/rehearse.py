@@ -7,7 +7,6 @@ from typer import Argument, Option
 from volition.app.commands.shared import groups, output
 from volition.app.commands.shared import options as o
 from volition.basics.errors import VolitionError
-from volition.store.shelf import default_model
 
 if TYPE_CHECKING:
     from volition.paradigms.speller.options import SpellerOptions
@@ -40,6 +39,7 @@ def rehearse(
     from volition.paradigms.speller.options import goal_of
     from volition.store.home import Person
     from volition.store.models import load_model
+    from volition.store.shelf import default_model
 
     if sentences and speller.text:
         raise VolitionError("--sentences and --text both say what to copy. Give one of the two.")

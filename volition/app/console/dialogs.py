@@ -50,7 +50,9 @@ def _box(
 class Form(QDialog):
     """It stays open, and shows why, if its action raises ``VolitionError``."""
 
-    def __init__(self, parent: QWidget, title: str, parts: list[theme.Part], action: Action) -> None:
+    def __init__(
+        self, parent: QWidget, title: str, parts: list[theme.Part], action: Action, size: tuple[int, int] = (460, 0)
+    ) -> None:
         super().__init__(parent)
         self.setWindowTitle(title)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -59,7 +61,7 @@ class Form(QDialog):
         self.ok.setDefault(True)
         self.setLayout(theme.column(*parts, self.problem, theme.row(None, cancel, self.ok)))
         self.problem.hide()
-        self.setMinimumWidth(460)
+        fit(self, size[0], max(size[1], self.sizeHint().height()))
         self.open()
 
     def _try(self) -> None:

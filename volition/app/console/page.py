@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from PyQt5.QtCore import Qt
-from PyQt5.QtWidgets import QCheckBox, QComboBox, QFormLayout, QScrollArea, QWidget
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QScrollArea, QWidget
 
 from volition.app.console import theme
 from volition.app.console.workspace import Workspace
@@ -15,6 +15,7 @@ from volition.drivers.intake.reading import Reading
 from volition.live.session import Session
 from volition.paradigms.running import Plan
 
+_CAPTION_WIDTH = 96  # So that the fields of several forms line up.
 Task = Callable[[Progress], Any]
 
 
@@ -65,7 +66,10 @@ def form(*rows: tuple[str, QWidget]) -> QFormLayout:
     layout = QFormLayout()
     layout.setSpacing(6)
     for name, field in rows:
-        layout.addRow("" if isinstance(field, QCheckBox) else name, field)
+        caption = QLabel("" if isinstance(field, QCheckBox) else name)
+        caption.setBuddy(field)
+        caption.setMinimumWidth(_CAPTION_WIDTH)
+        layout.addRow(caption, field)
     return layout
 
 

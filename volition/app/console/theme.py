@@ -15,6 +15,7 @@ from PyQt5.QtWidgets import (
     QLayout,
     QLineEdit,
     QPushButton,
+    QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
     QVBoxLayout,
@@ -46,6 +47,7 @@ QComboBox {{ padding: 3px 8px; combobox-popup: 0 }}
 QListWidget {{ outline: none }}
 QListWidget::item {{ padding: 6px; border: none }}
 QListWidget::item:selected, QTableWidget::item:selected {{ background: #dbe4fb; color: {INK} }}
+QTableWidget::item {{ padding-right: 8px }}
 QHeaderView::section {{ background: white; color: {QUIET}; border: none; padding: 5px }}
 QWidget#side {{ background: #161b28 }}
 QLabel#brand {{ color: white; font-size: 16pt; font-weight: bold; padding: 6px }}
@@ -133,15 +135,23 @@ def table(name: str, titles: Sequence[str]) -> QTableWidget:
     made.setTabKeyNavigation(False)
     made.setShowGrid(False)
     made.setWordWrap(False)
+    yielding(made)
     across, down = made.horizontalHeader(), made.verticalHeader()
     if across is not None and down is not None:
         across.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         across.setStretchLastSection(True)
+        across.setMinimumSectionSize(70)
         across.setHighlightSections(False)
         across.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         down.setDefaultSectionSize(made.fontMetrics().height() + 14)
         down.hide()
     return made
+
+
+def yielding(view: QWidget) -> None:
+    """Let a list take what room there is, rather than make its page scroll."""
+    view.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
+    view.setMinimumHeight(5 * view.fontMetrics().height())
 
 
 def fill_row(listing: QTableWidget, index: int, cells: Sequence[str], first: int = 0) -> None:

@@ -1,5 +1,6 @@
 """Checking the installation, with a cure for each fault."""
 
+import math
 import platform
 import time
 import uuid
@@ -112,10 +113,17 @@ def _brainflow() -> str:
 def _display() -> str:
     described = []
     for screen in startup.application().screens():
-        size, scale = screen.size() * screen.devicePixelRatio(), screen.devicePixelRatio()
+        scale = screen.devicePixelRatio()
+        width, height = (_pixels(each, scale) for each in (screen.size().width(), screen.size().height()))
         scaled = f", scaled to {scale:.0%}" if scale != 1 else ""
-        described.append(f"{size.width()}×{size.height()} at {screen.refreshRate():.0f} Hz{scaled}")
+        described.append(f"{width}×{height} at {screen.refreshRate():.0f} Hz{scaled}")
     return "; ".join(described)
+
+
+def _pixels(scaled: int, scale: float) -> int:
+    """Qt has rounded the scaled length. Of the lengths that give it, a screen has the roundest."""
+    lengths = range(math.ceil((scaled - 0.5) * scale), math.floor((scaled + 0.5) * scale) + 1)
+    return max(lengths, key=lambda length: length & -length, default=round(scaled * scale))
 
 
 def _opengl() -> str:

@@ -95,7 +95,7 @@ class FilesPage(Page):
         self.pin.setEnabled(entry is not None)
         self.pin.setText("Un&pin" if entry and entry.is_pinned else "&Pin as default")
         self.report.setEnabled(self._report() is not None)
-        self._about.setText(entry.details if entry else "")
+        self._about.setText(f"{entry.origin.capitalize()}. {entry.details}" if entry else "")
 
     def _tell(self, message: str) -> None:
         self.hint.setText(in_console_terms(message))

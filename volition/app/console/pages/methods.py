@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QListWidget, QListWidgetItem
 
 from volition.app.console.dialogs import RECORDINGS, ask_for_files
 from volition.app.console.page import Host, Page, Task, form, select, show_field
-from volition.app.console.theme import button, choices, column, label, line, row
+from volition.app.console.theme import button, choices, column, label, line, row, yielding
 from volition.app.console.views.comparison import ComparisonView
 from volition.app.console.views.fitting import VerdictCard, transfer_choice
 from volition.app.console.views.reading_form import ReadingForm
@@ -35,6 +35,8 @@ class MethodsPage(Page):
         self.recordings, self.methods = QListWidget(), QListWidget()
         self.recordings.setAccessibleName("Recordings")
         self.methods.setAccessibleName("Method")
+        for listing in (self.recordings, self.methods):
+            yielding(listing)
         self.goal = choices((each.goal, each.name) for each in every_paradigm())
         self.transfer, self.band, self.labels = (
             transfer_choice(self),

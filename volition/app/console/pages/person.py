@@ -7,7 +7,7 @@ from PyQt5.QtWidgets import QLineEdit, QListWidget
 from volition.app.console.dialogs import ask_for_name, confirm
 from volition.app.console.page import Host, Page
 from volition.app.console.pages.source import describe_source
-from volition.app.console.theme import button, card, label, row
+from volition.app.console.theme import button, card, label, row, yielding
 from volition.store.home import Person
 from volition.store.profiles import Profile, known_people
 from volition.store.settings import Settings
@@ -44,7 +44,7 @@ class PersonPage(Page):
         self.rename, self.remove = button("&Rename…", self._rename), button("Re&move…", self._remove)
         known = row(label("Somebody who has been here before", "heading"), self.rename, self.remove, stretch=(1, 0, 0))
         self._known_card = card(known, self.people)
-        self.people.setMinimumHeight(70)
+        yielding(self.people)
         self.people.itemClicked.connect(self.name.clear)
         new = card(row(label("Somebody new", "heading"), self.name, stretch=(1, 3)))
         self._welcome = card(label("What happens next", "heading"), *map(label, _WELCOME), label(_CAUTION, "quiet"))

@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 
 from volition.app.console.dialogs import RECORDINGS, ask_for_file
 from volition.app.console.page import Host, Page, Task, form, select
-from volition.app.console.theme import button, card, choices, holding, label, line, row
+from volition.app.console.theme import button, card, choices, holding, label, line, row, yielding
 from volition.app.console.views.reading_form import ReadingForm
 from volition.app.console.workspace import FILE, reading_of
 from volition.drivers.boards import board_names
@@ -57,7 +57,7 @@ class SourcePage(Page):
         self._live = holding(row(form(("S&timuli", self.stimuli)), self.how, stretch=(1, 0)))
         self._reading = Reading()
         self._filled_for: Person | None = None
-        self.sources.setMinimumHeight(110)
+        yielding(self.sources)
         self.simulate = QCheckBox("Add a &simulated person's responses, to try it with nobody in the cap")
         self.next = button("&Next: signal", self._next, main=True)
         self._network = label("", "quiet")

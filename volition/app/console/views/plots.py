@@ -8,6 +8,7 @@ from PyQt5.QtWidgets import QSizePolicy
 from scipy import signal
 
 from volition.app.console.theme import BLUE, LINE, QUIET
+from volition.app.stage.drawing import font
 from volition.live.monitor import SHOWN_S, Monitor
 from volition.signals.channels import StreamInfo
 from volition.signals.quality import robust_sd
@@ -28,6 +29,7 @@ class _Plot(pg.PlotWidget):
         for side in ("left", "bottom"):
             self.getAxis(side).setPen(LINE)
             self.getAxis(side).setTextPen(QUIET)
+            self.getAxis(side).setTickFont(font(10))
         self.setLabel("bottom", unit)
 
 
@@ -58,7 +60,7 @@ class Traces(_Plot):
         wanted = max(8 * float(np.median(robust_sd(samples))), 1e-9)
         if not 0.4 * self._spacing < wanted < 2 * self._spacing:
             self._spacing = float(f"{wanted:.1g}")
-            self.setLabel("bottom", f"seconds; lines are {self._spacing:g} µV apart")
+            self.setLabel("bottom", f"seconds; {self._spacing:g} µV apart")
         count = samples.shape[1]
         joined = np.ones(samples.shape, bool)
         joined[:, -1] = False

@@ -7,7 +7,6 @@ from PyQt5.QtWidgets import QAbstractItemView, QComboBox, QDoubleSpinBox, QWidge
 from volition.app.console import theme
 from volition.app.console.dialogs import Form
 from volition.app.console.page import form, select
-from volition.app.stage.surfaces import fit
 from volition.basics.errors import VolitionError
 from volition.drivers.headers import HIGHEST_RATE_HZ
 from volition.drivers.intake.reading import Reading
@@ -15,7 +14,7 @@ from volition.drivers.markers.mapped import parse_events
 
 _MEANINGS = ("", "left", "right", "feet", "hands", "tongue", "target", "nontarget")
 _UNITS = (("Recognise it", None), ("Microvolts", "uV"), ("Millivolts", "mV"), ("Volts", "V"), ("Nanovolts", "nV"))
-_MOST_MARKERS, _SPARE_ROWS = 100, 2
+_MOST_MARKERS, _SPARE_ROWS = 100, 6
 
 
 class ReadingForm(Form):
@@ -39,27 +38,29 @@ class ReadingForm(Form):
         self.rate.setSpecialValueText("As declared")
         self.rate.setSuffix(" Hz")
         self.rate.setValue(reading.rate_hz or 0)
-        self.markers = theme.table("Marker meanings", ("Marker", "Meaning (empty ignores it)"))
+        self.markers = theme.table("Marker meanings", ("Marker (click to type)", "Meaning (empty ignores it)"))
         self.markers.setEditTriggers(QAbstractItemView.EditTrigger.AllEditTriggers)
         known = dict(entry.rpartition("=")[::2] for entry in (reading.events or "").split(",") if entry)
-        names = [*dict.fromkeys([*known, *markers[:_MOST_MARKERS]]), *[""] * _SPARE_ROWS]
+        names = [*dict.fromkeys([*known, *markers[:_MOST_MARKERS]]), *[""] * (0 if markers else _SPARE_ROWS)]
         theme.fill(self.markers, [[name] for name in names])
+        self.markers.setTabKeyNavigation(False)
         self.meanings = [_editable(_MEANINGS) for _ in names]
         for index, (name, meaning) in enumerate(zip(names, self.meanings, strict=True)):
             meaning.setAccessibleName(f"The meaning of {name}")
             meaning.setCurrentText(known.get(name, ""))
             self.markers.setCellWidget(index, 1, meaning)
-        self.markers.setMinimumHeight(130)
         of_files = [("&Stream", self.stream), ("&Channels", self.channels)] if streams is not None else []
         fields = form(*of_files, ("&Rate", self.rate), ("&Unit", self.unit))
-        sides = theme.row(fields, theme.column(theme.label("Marker meanings"), self.markers), stretch=(2, 3))
+        sides = theme.row(
+            fields, theme.column(theme.label("Marker meanings"), self.markers, stretch=(0, 1)), stretch=(2, 3)
+        )
         super().__init__(
             parent,
             "How to read it",
             [*([theme.label(why, "alert")] if why else []), sides],
             ("&OK", lambda: then(self._reading())),
+            (720, 340),
         )
-        fit(self, 720, 380)
 
     def _reading(self) -> Reading:
         entries = []

@@ -1,0 +1,152 @@
+"""Ways in which a console can mislead."""
+
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from PyQt5.QtCore import QPoint, QRect, Qt
+from PyQt5.QtWidgets import QDialog, QPushButton
+
+import volition as package
+from tests.support import Listener, finished
+from volition.app.console import cures
+from volition.app.console.views.reading_form import ReadingForm
+from volition.paradigms.speller.options import SpellerOptions
+from volition.signals.events import Flash
+from volition.store.profiles import Profile, known_people
+
+pytestmark = pytest.mark.qt_no_exception_capture
+on_a_desktop = pytest.mark.skipif(os.environ["QT_QPA_PLATFORM"] != "xcb", reason="another test runs this, under Xvfb")
+
+
+def with_model(operator, model):
+    operator.connect("The simulator")
+    shutil.copy(model, operator.workspace.person.new_path("models", "speller", ".npz"))
+    operator.go("Use")
+
+
+def test_a_typed_name_wins_over_the_list(operator):
+    Profile("Earlier").save()
+    operator.console.go("Person")
+    operator.enter_as("Newer")
+    assert (operator.workspace.profile.name, known_people()) == ("Newer", ["Earlier", "Newer"])
+
+
+def test_a_calibration_that_is_stopped_at_once_blames_nobody(operator):
+    operator.connect("The simulator")
+    operator.go("Calibrate")
+    operator.begin(operator.calibrate)
+    operator.click(operator.console.running.stop)
+    assert operator.dismiss().startswith("The calibration was stopped too early")
+
+
+def test_the_evidence_shows_the_decision_and_looking_away(operator, speller_run):
+    operator.workspace.options["speller"] = SpellerOptions(text="Q{away}{away}", look_s=1.5)
+    with_model(operator, speller_run[0])
+    session, evidence = operator.begin(operator.use), operator.console.running.panel.evidence
+    operator.wait(lambda: session.decoder.text and dict(evidence.entries)["Q"] >= 0.95)
+    operator.wait(lambda: evidence.idle > 0.9)
+
+
+def test_closing_during_a_run_asks_first(operator, speller_run):
+    with_model(operator, speller_run[0])
+    operator.begin(operator.use)
+    operator.console.close()
+    operator.press("Cancel")
+    assert operator.console.running.session
+    assert operator.console.isVisible()
+    operator.console.close()
+    operator.press("Stop and close")
+    assert not (operator.console.running.session or operator.console.isVisible())
+
+
+def test_a_missing_voice_is_told_before_the_run(operator, speller_run):
+    with_model(operator, speller_run[0])
+    operator.wait(operator.use.readiness.isVisible)
+    assert "No voice" in operator.use.readiness.text()
+
+
+def test_every_flag_in_a_message_has_a_control():
+    root = Path(package.__file__).parent
+    sources = (path for path in root.rglob("*.py") if path.relative_to(root).parts[0] != "app")
+    flags = {flag for path in sources for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]+", path.read_text("utf-8"))}
+    of_the_terminal = (
+        "anonymous force force-reinstall headless json keys lsl-network name output scheduler smoothing trials"
+    )
+    assert flags - set(cures.CONTROLS) <= {f"--{name}" for name in of_the_terminal.split()}
+    said = cures.in_console_terms('a--rate.edf is odd. Choose with --stream NAME. Say which, like --events "1=left".')
+    assert said == "a--rate.edf is odd. Choose with “Stream”. Say which, in “Marker meanings”."
+
+
+def test_unknown_markers_bring_a_table(operator, data):
+    operator.enter_as()
+    operator.pick(operator.source.sources, "A recording")
+    operator.click(operator.source.next)
+    operator.choose_files(data / "imagery/physionet-left-right/S007/R04.edf")
+    operator.reach(operator.signal)
+    operator.go("Calibrate")
+    operator.click(operator.calibrate.start)
+    form = operator.dialog(ReadingForm)
+    assert [form.markers.item(row, 0).text() for row in range(3)] == ["T0", "T1", "T2"]
+    form.meanings[1].setCurrentText("left")
+    form.meanings[2].setCurrentText("right")
+    operator.click(form.ok)
+    operator.wait(operator.calibrate.result.isVisible)
+    assert operator.calibrate.result.fitted.model.options.classes == ("left", "right")
+
+
+@on_a_desktop
+def test_the_console_never_hides_flashes(operator, speller_run):
+    operator.workspace.options["speller"] = SpellerOptions(text="A LONG TEXT", look_s=0.3)
+    with_model(operator, speller_run[0])
+    running = operator.console.running
+    operator.click(operator.use.start, running)
+    for _ in range(2):
+        operator.wait(running.stage.window.isActive)
+        operator.console.activateWindow()
+        operator.wait(lambda: running.session.is_covered)
+        operator.wait(lambda: not running.stage.started or "in the way" in running.stage.step.scene.message)
+        seen = Listener(running.session).events
+        operator.click(running.pause)
+        operator.wait(lambda seen=seen: any(isinstance(event, Flash) for event in seen))
+        assert running.stage.window.isActive()
+
+
+@on_a_desktop
+def test_everything_fits(operator, speller_run, qapp):
+    def check(window):
+        qapp.processEvents()
+        screen = qapp.primaryScreen().geometry()
+        assert screen.contains(window.frameGeometry())
+        for button in window.findChildren(QPushButton):
+            if button.isVisible() and button.window() is window:
+                assert screen.contains(QRect(button.mapToGlobal(QPoint()), button.size())), button.text()
+
+    assert qapp.primaryScreen().size().height() == 512
+    with_model(operator, speller_run[0])
+    for step in operator.console.pages:
+        operator.console.go(step)
+        check(operator.console)
+    operator.console.go("Source")
+    operator.click(operator.source.how)
+    operator.qtbot.waitExposed(dialog := operator.dialog(QDialog))
+    check(dialog)
+    operator.qtbot.keyClick(dialog, Qt.Key_Escape)
+    operator.console.replay(speller_run[1], None)
+    operator.reach(operator.console.replaying)
+    check(operator.console)
+    operator.console.go("Use")
+    operator.begin(operator.use)
+    check(operator.console)
+    assert qapp.primaryScreen().geometry().contains(operator.console.running.stage.window.frameGeometry())
+
+
+def test_on_one_small_monitor(spawn, desktop):
+    env = {**desktop.env, "VOLITION_TEST_PLATFORM": "xcb", "QT_SCALE_FACTOR": "1.5"}
+    command = ("-m", "pytest", "-q", "-p", "no:cacheprovider", __file__, "-k", "never_hides or everything_fits")
+    outcome = finished(spawn(*command, env=env))
+    assert "2 passed" in outcome.out, outcome.out + outcome.err
+    checks = finished(spawn("-m", "volition", "doctor", "--json", env=env)).json["checks"]
+    assert "1366×768" in next(each["detail"] for each in checks if each["name"] == "Display")
