@@ -26,10 +26,16 @@ from hypothesis import HealthCheck, settings  # noqa: E402
 from tests.desktop import desktop_on  # noqa: E402
 from tests.support import Outcome  # noqa: E402
 from volition.app import cli  # noqa: E402
+from volition.calibration.speller import expectation  # noqa: E402
 from volition.drivers.lsl.config import THIS_MACHINE  # noqa: E402
 
+expectation._LONGEST_S = 90  # Every verdict rehearses some typing, and the tests ask for a hundred verdicts.
+
 # The session id hides these streams from those of other test processes.
-(_scratch / "lsl_api.cfg").write_text(THIS_MACHINE.replace("[lab]\n", f"[lab]\nSessionID = {uuid.uuid4().hex}\n"))
+# Each worker has ports of its own, since a stream that finds none free in the range cannot be discovered.
+_port = 17000 + 100 * int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+_own = THIS_MACHINE.replace("[lab]\n", f"[lab]\nSessionID = {uuid.uuid4().hex}\n")
+(_scratch / "lsl_api.cfg").write_text(_own.replace("[ports]\n", f"[ports]\nBasePort = {_port}\n"))
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -44,6 +50,12 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if _SLOW_FIXTURES & set(item.fixturenames) or item.path.parent.name in ("paradigms", "evaluation"):
             item.add_marker(pytest.mark.slow)
+    # Tests that wait on real time are dealt out evenly, so that the cores have other work meanwhile.
+    waiting = [item for item in items if {"xvfb", "operator"} & set(item.fixturenames)]
+    others = [item for item in items if item not in waiting]
+    for number, item in enumerate(waiting):
+        others.insert(number * len(items) // len(waiting), item)
+    items[:] = others
 
 
 @pytest.fixture(autouse=True)

@@ -12,7 +12,7 @@ def test_staying_awake_lasts_as_long_as_its_block(monkeypatch):
     monkeypatch.setenv("WAKEPY_FAKE_SUCCESS", "1")  # No desktop is here to ask.
     with staying_awake() as problem:
         assert (problem, wakepy.current_mode().name) == (None, "keep.presenting")
-    assert wakepy.current_mode() is None
+    assert wakepy.modecount() == 0
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Wayland is Linux's")

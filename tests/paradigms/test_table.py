@@ -16,5 +16,9 @@ def test_a_paradigms_name_is_a_value_only_in_its_own_places(paradigm):
 
 @pytest.mark.parametrize("paradigm", every_paradigm(), ids=lambda paradigm: paradigm.name)
 def test_its_controls_name_its_options(paradigm):
-    controls = (*paradigm.calibration_controls, *paradigm.use_controls)
+    controls = (
+        *paradigm.calibration_controls,
+        *paradigm.use_controls,
+        *(paradigm.comfort.controls if paradigm.comfort else ()),
+    )
     assert {each.name for each in controls} <= set(vars(paradigm.options()))

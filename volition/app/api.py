@@ -124,7 +124,8 @@ def read_raw(
 class Decoder:
     """The live decoder, for a loop of your own. Nothing is recorded.
 
-    ``model`` is a model's file; or ``None``, to decode ``paradigm`` with no calibration. ``channels`` names the rows
+    ``model`` is a model's file; or ``None``, to decode ``paradigm``, by default the speller, with no calibration.
+    ``channels`` names the rows
     of the samples, which come at ``rate`` Hz.
     """
 
@@ -134,7 +135,7 @@ class Decoder:
         channels: Sequence[str],
         rate: float,
         *,
-        paradigm: str = "speller",
+        paradigm: str | None = None,
         unit: str | None = None,
         events: str | None = None,
         repetitions: int | None = None,
@@ -143,9 +144,10 @@ class Decoder:
         from volition.drivers.intake.reading import Reading
         from volition.paradigms.decoders import Overrides
         from volition.paradigms.feeding import Fed
+        from volition.paradigms.table import every_paradigm
         from volition.store.models import load_model
 
-        start = paradigm if model is None else load_model(Path(model))
+        start = (paradigm or every_paradigm()[0].name) if model is None else load_model(Path(model))
         self._fed = Fed(start, channels, Reading(None, None, events, rate, unit), Overrides(repetitions, confidence))
 
     def feed(

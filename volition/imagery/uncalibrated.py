@@ -44,6 +44,7 @@ class UncalibratedDecoder(ImageryDecoder):
         frontend, parameters = Frontend(channels, info.rate_hz, _BAND), ImageryParameters(textbook.CLASSES, (), tuning)
         super().__init__(info, frontend, parameters, replace(settings, adapt=False), lenient=True)
         self._weights, self._centres = weights, [np.eye(len(channels))] * len(textbook.BANDS_HZ)
+        self._whiteners = self._centres
         self._peaks: deque[float] = deque(maxlen=_MOST_WINDOWS // 6)
         self._count, self._variance = 0, 0.0
         self._versions: deque[tuple[int, tuple[Scorer, ...]]] = deque(maxlen=round(3 * HISTORY_S))
@@ -60,15 +61,13 @@ class UncalibratedDecoder(ImageryDecoder):
         self._count += 1
         share = 1 / min(self._count, _MOST_WINDOWS)
         matrices = [band_covariances(samples, self._rate_hz, band_hz) for band_hz in textbook.BANDS_HZ]
-        whiteners = [invsqrtm(each) for each in self._centres]
         if self._count > 1:
-            score = total_scores(self._scorers(whiteners, 1.0), samples, self._rate_hz)[0]
+            score = total_scores(self._scorers(self._whiteners, 1.0), samples, self._rate_hz)[0]
             self._variance += max(share, 1 / (self._count - 1)) * (score**2 - self._variance)
             matrices = [geodesic_riemann(old, new, share) for old, new in zip(self._centres, matrices, strict=True)]
-        self._centres = matrices
+        self._centres, self._whiteners = matrices, [invsqrtm(each) for each in matrices]
         if self._count >= _FEWEST_WINDOWS:
-            whiteners = [invsqrtm(each) for each in self._centres]
-            self._versions.append((stop, self._scorers(whiteners, np.sqrt(self._variance) + 1e-6)))
+            self._versions.append((stop, self._scorers(self._whiteners, np.sqrt(self._variance) + 1e-6)))
 
     def _scorers(self, whiteners: list[Floats], spread: float) -> tuple[Scorer, ...]:
         sides = np.array([1.0, -1.0]) / spread

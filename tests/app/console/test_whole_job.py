@@ -36,7 +36,7 @@ def test_personal_choices_are_previewed_kept_and_used(operator, volition):
     operator.click(operator.source.next, operator.signal)
     operator.go("Personal")
     page = operator.personal
-    operator.qtbot.keyClicks(page.language, "Ger")
+    operator.qtbot.keyClick(page.language, Qt.Key_Down)
     page.options.fields["look_s"].setCurrentText("3 seconds")
     assert not page.caution.isVisible()
     page.options.fields["colours"].setCurrentText("High contrast")

@@ -42,6 +42,7 @@ class Stage(QObject):
     ``runs_unseen``. A scene's ``alarm`` sounds either way.
     """
 
+    _hands: Hands | None = None  # Here too, since Qt may send events while Python takes a stage apart.
     finished = pyqtSignal()
     at_ease = pyqtSignal()  # A picture has just appeared, and will stay long enough for other drawing.
 
@@ -52,7 +53,7 @@ class Stage(QObject):
         self._session, self._reword = session, reword
         self._painters = Painters(True, translator(session.language), setup.simulated, session.puppet is not None)
         self._effects = Effects(session.health.warn)
-        self._hands = session.puppet and Hands(session.puppet, self._key_at)
+        self._hands = Hands(session.puppet, self._key_at) if session.puppet else None
         self._alarm = Alarm()
         self._runs_unseen = False
         self.failure: Exception | None = None
@@ -104,6 +105,7 @@ class Stage(QObject):
             self._timer.stop()
             self._watch.stop()
             self._alarm.follow(None, 0)
+            self.window.removeEventFilter(self)
             self.window.hide()
             self.finished.emit()
 

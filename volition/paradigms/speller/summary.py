@@ -5,10 +5,12 @@ import numpy as np
 from volition.calibration.runs import Run
 from volition.paradigms.decoders import recorded_decisions, recorded_settings
 from volition.speller.attempt import Selection
-from volition.speller.layout import Layout
+from volition.speller.layout import CALL, Layout
 from volition.speller.prediction.prospect import Prospect
 from volition.speller.settings import SpellerSettings
 from volition.speller.typist import Typist
+
+_OF_REST = ((0, "wake"), (1, "call"))
 
 
 def typed_text(run: Run) -> str:
@@ -21,8 +23,8 @@ def typed_text(run: Run) -> str:
     typist = Typist(Layout.of(settings.layout), settings.has_screens, settings.sends)
     for key, symbol in chosen:
         typist.prospect = Prospect((symbol.removesuffix("_"),) * len(typist.keys))
-        if typist.labels[key : key + 1] != [symbol]:  # It had gone to rest by itself.
-            typist.paused = True
+        if (key, symbol) in _OF_REST and settings.has_screens and typist.keys[key] != CALL:
+            typist.paused = True  # It may have gone to rest by itself.
         if 0 <= key < len(typist.keys):
             typist.press(key, np.ones(len(typist.keys)))
     return " ".join(typist.transcript.split())
