@@ -10,7 +10,8 @@ from sklearn.metrics import roc_auc_score
 
 from benchmarks import p300
 from volition.calibration.runs import Request, decode, read_run
-from volition.calibration.speller.fitter import calibrate_speller
+from volition.calibration.speller.fitter import BETWEEN_SELECTIONS_S, calibrate_speller
+from volition.calibration.speller.flashes import flash_interval
 from volition.drivers.intake.reading import Reading
 from volition.imagery.decoder import ImagerySettings
 from volition.imagery.uncalibrated import UncalibratedDecoder
@@ -83,6 +84,21 @@ def speller(data):
         )
 
 
+def first_letter_s(path):
+    """From the first flash to the first right key, counting each selection up to its decision and 3.5 s after it."""
+    run, seconds = read(path), 0.0
+    for each in decoded(run).selections:
+        seconds += each.flashes * flash_interval([run]) + BETWEEN_SELECTIONS_S
+        if each.key == each.target:
+            return round(seconds)
+    return np.inf
+
+
+def first_letters(data):
+    seconds = _all(first_letter_s, runs_of(data, GOOD))
+    print(f"seconds to the first right letter: median {np.median(seconds):.0f} of {seconds}")
+
+
 def models(data):
     paths = runs_of(data, GOOD)
     for path, (taught, labelled) in zip(paths, _all(self_taught_aucs, paths), strict=True):
@@ -98,5 +114,5 @@ def imagery(data):
 if __name__ == "__main__":
     from benchmarks import no_calibration  # Under its own name, so that the workers can import its functions.
 
-    for part in sys.argv[2:] or ("speller", "models", "imagery"):
+    for part in sys.argv[2:] or ("speller", "first_letters", "models", "imagery"):
         getattr(no_calibration, part)(Path(sys.argv[1]))

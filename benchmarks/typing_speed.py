@@ -1,6 +1,7 @@
 """Typing speed on real held-out responses: python -m benchmarks.typing_speed DATA_FOLDER [PART...]"""
 
 import sys
+import time
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
@@ -14,6 +15,7 @@ from volition.speller.layout_file import built_in
 from volition.speller.parameters import SpellerParameters
 from volition.speller.personal import localised
 from volition.speller.prediction.first_predictor import FirstPredictor
+from volition.speller.prediction.habits import Habits
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.sources import Predicted
 from volition.speller.rehearsal import Rehearsal, Responses
@@ -151,6 +153,18 @@ def other(data, everyone):
         _compare(everyone, texts.split("|"), spellers)
 
 
+def preparation(data, everyone):
+    layout, times_ms = NOW.layout, []
+    predictor = WordPredictor("en", layout, Habits.of("\n".join(messages(data)), "en"))
+    for text in (sentence[:length] for sentence in messages(data)[:30] for length in range(len(sentence))):
+        started = time.perf_counter()
+        predictor(text, layout.page())
+        times_ms.append(1000 * (time.perf_counter() - started))
+    print(
+        f"preparing a selection: median {np.median(times_ms):.0f} ms, 99% within {np.percentile(times_ms, 99):.0f} ms"
+    )
+
+
 def away(data, everyone):
     print("keys in an hour of looking away:", _each(everyone, keys_while_away, 1), flush=True)
 
@@ -165,5 +179,5 @@ if __name__ == "__main__":
 
     folder = Path(sys.argv[1])
     responses = held_out(folder)
-    for part in sys.argv[2:] or ("english", "other", "away", "rest"):
+    for part in sys.argv[2:] or ("english", "other", "preparation", "away", "rest"):
         getattr(typing_speed, part)(folder, responses)

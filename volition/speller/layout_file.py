@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from volition.basics.errors import VolitionError
+from volition.basics.errors import VolitionError, abridge
 from volition.basics.text import read_text
 from volition.signals.events import MOST_KEYS
 from volition.speller.layout import (
@@ -191,7 +191,10 @@ def _key(cell: str, where: str, names: Sequence[str]) -> str:
     if cell.lower().startswith(LINK) and cell.endswith("}"):
         folded, wanted = [name.casefold() for name in names], cell[len(LINK) : -1].strip().casefold()
         if not wanted or wanted not in folded:
-            raise VolitionError(f"{where} leads to {cell}, but no page has that name. Begin one with --- and its name.")
+            known = abridge([name for name in names if name]) or "none"
+            raise VolitionError(
+                f"{where} leads to {cell}, but no page has that name (named: {known}). Begin one with --- and its name."
+            )
         return link(folded.index(wanted), names[folded.index(wanted)])
     if len(cell) > 1 and cell.startswith("{") and not re.fullmatch(re.escape(LITERAL) + r".+\}", cell):
         known = f"{' '.join(LABELS)} {LINK}…}} or {LITERAL}…}}"

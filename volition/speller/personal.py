@@ -1,6 +1,7 @@
 """Fitting a layout to a person: their alphabet, their language and their own phrases."""
 
 import math
+import unicodedata
 from collections.abc import Sequence
 
 from volition.basics.errors import VolitionError
@@ -43,10 +44,11 @@ def with_phrases(layout: Layout, phrases: Sequence[str]) -> Layout:
 def checked_phrases(lines: Sequence[str]) -> list[str]:
     phrases = list(dict.fromkeys(" ".join(line.split()) for line in lines if line.strip()))
     for phrase in phrases:
-        if not is_phrase(phrase) or phrase.startswith("{") or len(phrase) > LONGEST_KEY:
+        has_codes = any(unicodedata.category(each) == "Cc" for each in phrase)
+        if not is_phrase(phrase) or phrase.startswith("{") or len(phrase) > LONGEST_KEY or has_codes:
             raise VolitionError(
                 f"{phrase[:40]!r} cannot be a phrase. Each needs two letters or more, at most {LONGEST_KEY} "
-                "characters, and no { at its start."
+                "characters, no control codes, and no { at its start."
             )
     if len(phrases) > MOST_PHRASES:
         raise VolitionError(f"There are {len(phrases)} phrases, but the page holds {MOST_PHRASES}. Take some out.")

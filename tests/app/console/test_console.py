@@ -1,5 +1,6 @@
 """The console, driven as a person would drive it."""
 
+import json
 import os
 from dataclasses import replace
 
@@ -7,6 +8,7 @@ import pytest
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QFileDialog, QLabel
 
+import volition
 from tests.operator import NAME, Operator
 from tests.support import Listener, finished
 from volition.calibration.runs import read_run
@@ -134,6 +136,9 @@ def test_lsl_and_unplugging(operator, spawn):
     server = spawn("-m", "volition", "stream", "synthetic", "--name", "Helmet")
     operator.connect("Helmet", simulate=True)
     operator.calibrate_and_type()
+    recording, calibrated = operator.workspace.person.files("recordings", "*")[0], operator.calibrate.result.fitted.path
+    recorded = [json.loads(each.text) for each in read_recording(recording).results]
+    assert volition.replay(recording, calibrated)["selections"] == recorded
     operator.workspace.options["speller"] = replace(operator.workspace.options["speller"], text="A LONG TEXT")
     session, running = operator.begin(operator.use), operator.console.running
     server.kill()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from PyQt5.QtCore import QPoint, QRect, Qt
-from PyQt5.QtWidgets import QDialog, QPushButton
+from PyQt5.QtWidgets import QApplication, QDialog, QPushButton
 
 import volition as package
 from tests.support import Listener, finished
@@ -60,6 +60,15 @@ def test_closing_during_a_run_asks_first(operator, speller_run):
     operator.console.close()
     operator.press("Stop and close")
     assert not (operator.console.running.session or operator.console.isVisible())
+
+
+def test_a_run_that_breaks_off_calls_the_carer(operator, speller_run, monkeypatch):
+    monkeypatch.setattr(QApplication, "beep", lambda: beeps.append(1))
+    with_model(operator, speller_run[0])
+    beeps, session = [], operator.begin(operator.use)
+    session.decoder.feed = None
+    operator.wait(lambda: beeps)
+    assert "recordings are safe" in operator.dismiss()
 
 
 def test_a_missing_voice_is_told_before_the_run(operator, speller_run):

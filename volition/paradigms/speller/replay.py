@@ -57,9 +57,8 @@ def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
     if not (isinstance(decoder, LearningDecoder) and decoder.learner.has_found_response):
         return None
     run, labels = read(), decoder.learner.labels()
-    events = (
-        replace(each, is_target=labels.get(each.time_s)) if isinstance(each, Flash) else each for each in run.events
-    )
+    known = (each for each in run.events if not isinstance(each, Flash) or each.time_s in labels)
+    events = (replace(each, is_target=labels[each.time_s]) if isinstance(each, Flash) else each for each in known)
     return replace(run, events=tuple(events))
 
 

@@ -54,5 +54,7 @@ def keep_phrases(person: Person, path: Path) -> list[str]:
     """In place of those that the person had. The list holds any warning."""
     text, warnings = read_text(path, _MOST_BYTES)
     phrases = checked_phrases(unicodedata.normalize("NFC", text).split("\n"))
+    if not phrases:
+        raise VolitionError(f"{path} has no phrases, so the person's are kept. Write one on each line.")
     replace(Profile.load(person), phrases=phrases).save()
     return warnings

@@ -30,7 +30,6 @@ class Learner:
         self._trust = self._first_trust = np.log(np.outer(starts.chances, _FIRST_LIFTS))
         self._recent: deque[Floats] = deque(maxlen=_RECENT_FLASHES)
         self._lessons: list[Lesson] = []
-        self._labels: dict[float, bool] = {}  # Of lessons that are no longer kept.
         self._pool = ThreadPoolExecutor(1, "learning")
         self._knowledge: Knowledge | Future[Knowledge] | None = None
         self._seen, self._evidence = 0, 0.0
@@ -81,8 +80,8 @@ class Learner:
         lesson.prior = prior / prior.sum()
 
     def labels(self) -> dict[float, bool]:
-        """Whether the flash at each time was a target, for the selections that are sure by now."""
-        found = dict(self._labels)
+        """Whether the flash at each time was a target, for the recent selections that are sure by now."""
+        found: dict[float, bool] = {}
         for lesson, chances in self._verdicts():
             found |= _labelled(lesson, chances)
         return found
@@ -98,7 +97,7 @@ class Learner:
         """The newest, but none that nobody attended."""
         kept = [(lesson, chances) for lesson, chances in self._verdicts() if chances[-1] < _SURE]
         while len(kept) >= _MOST_LESSONS or sum(len(lesson.binned) for lesson, _ in kept) > _MOST_FLASHES:
-            self._labels |= _labelled(*kept.pop(0))
+            kept.pop(0)
         return [lesson for lesson, _ in kept]
 
     def _carried_over(self, trust: Floats) -> Floats:

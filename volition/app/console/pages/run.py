@@ -5,12 +5,14 @@ from collections.abc import Callable
 from contextlib import ExitStack
 
 from PyQt5.QtCore import QTimer
+from PyQt5.QtWidgets import QApplication
 
 from volition.app.awake import staying_awake
 from volition.app.console.cures import in_console_terms
 from volition.app.console.page import Host, Page
 from volition.app.console.theme import button, label, row
 from volition.app.console.views.run_panel import RunPanel
+from volition.app.stage.alarm import Alarm
 from volition.app.stage.startup import choose_screen
 from volition.app.stage.window import Stage
 from volition.live.session import Session
@@ -39,6 +41,8 @@ class RunPage(Page):
         self._awake = ExitStack()
         self._timer = QTimer(self)  # For when the stage shows nothing new, or is hidden.
         self._timer.timeout.connect(self._look)
+        self._alarm, self._failure_timer = Alarm(), QTimer(self)
+        self._failure_timer.timeout.connect(self._sound_failure)
 
     def start(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None:
         rig, monitor = self.workspace.rig, self.workspace.monitor
@@ -78,15 +82,26 @@ class RunPage(Page):
                 stage.end()
                 stage.window.deleteLater()
             session.close()
+            if stage and stage.failure:
+                raise stage.failure
+        except Exception:
+            if session.decoder and go_on:
+                self._failure_timer.start(200)
+            raise
         finally:
             self.workspace.unknown_markers = session.unknown_markers
             self.workspace.watch()
             if go_on:
                 self.host.go("")
-        if stage and stage.failure:
-            raise stage.failure
         if go_on and self._then and (stage is None or stage.started):
             self._then(session)
+
+    def _sound_failure(self) -> None:
+        """A run that broke off leaves the person unable to call, so this sounds until its message is closed."""
+        is_unread = QApplication.activeModalWidget() is not None
+        self._alarm.follow(Sound.FAULT if is_unread else None, time.monotonic())
+        if not is_unread:
+            self._failure_timer.stop()
 
     def _start_or_pause(self) -> None:
         if self.stage and self.session:
