@@ -1,5 +1,6 @@
 import os
-import sys
+import socket
+import tempfile
 from itertools import combinations
 
 import numpy as np
@@ -13,6 +14,7 @@ from volition.app.stage import startup
 from volition.app.stage.drawing import Notice
 from volition.app.stage.pacing import FrameClock
 from volition.app.stage.painting import Painters
+from volition.app.stage.voice import Voice
 from volition.app.stage.window import Stage
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
@@ -106,16 +108,31 @@ def test_without_a_display_the_demo_runs_headless(spawn):
     assert finished(spawn("-m", "volition", "demo", "--seed", 0, env=bare)).out == "HELLO WORLD\n"
 
 
-def test_copying_works_and_a_missing_voice_is_only_a_warning(qtbot, qapp, calibration, monkeypatch):
-    monkeypatch.setitem(sys.modules, "PyQt5.QtTextToSpeech", None)
+def test_copying_works_and_a_missing_voice_is_only_a_warning(qtbot, qapp, calibration):
     session, _, setup = calibration
     effects = (Effect("speak", "HI"), Effect("copy", "<b>HI"))
-    stage = Stage(session, iter([Step(SpellerScene((("A",),), effect=each), 0.05) for each in effects]), setup, None)
+    steps = [
+        Step(SpellerScene((("A",),), effect=each), length_s) for each, length_s in zip(effects, (0.05, 60), strict=True)
+    ]
+    stage = Stage(session, iter(steps), setup, None)
     stage.start_or_pause()
-    with qtbot.waitSignal(stage.finished, timeout=20000):
-        stage.begin()
+    stage.begin()
+    qtbot.waitUntil(lambda: bool(session.health.warnings and qapp.clipboard().text()), timeout=30000)
+    stage.end()
     assert (stage.failure, qapp.clipboard().text()) == (None, "<b>HI")
     assert "No voice" in session.health.warnings[0]
+
+
+def test_a_speech_server_that_hangs_stops_nothing(qtbot, monkeypatch):
+    with tempfile.TemporaryDirectory() as folder, socket.socket(socket.AF_UNIX) as server:
+        server.bind(f"{folder}/speech")
+        server.listen()
+        monkeypatch.setenv("SPEECHD_ADDRESS", f"unix_socket:{folder}/speech")
+        monkeypatch.setattr("volition.app.stage.voice._PATIENCE_S", 2)
+        voice = Voice("en")
+        voice.say("Hello")
+        qtbot.waitUntil(lambda: voice.problem is not None, timeout=30000)
+        voice.close()
 
 
 def test_each_style_lights_only_its_keys(qapp, tmp_path):

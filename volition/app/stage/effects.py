@@ -13,21 +13,30 @@ class Effects:
     def __init__(self, warn: Callable[[str], None]) -> None:
         self._warn = warn
         self._voice: Voice | None = None
+        self._has_spoken = False
         self._keystrokes: Keystrokes | None = None
 
     def prepare(self, first: Scene) -> None:
-        """A voice can take seconds to start, which must not fall among the flashes."""
+        """A voice can take seconds to start, so that is done before it is needed."""
         self._voice = Voice(first.voice) if first.voice else None
         if first.stays_beside:
             self._keystrokes = Keystrokes()
             if self._keystrokes.problem:
                 self._warn(self._keystrokes.problem)
 
+    def look(self) -> None:
+        """Call this often."""
+        if self._voice and (problem := self._voice.problem) and self._has_spoken:
+            self._warn(problem)
+
+    def close(self) -> None:
+        if self._voice:
+            self._voice.close()
+
     def carry_out(self, effect: Effect) -> None:
         if effect.action == "speak":
             self._voice = self._voice or Voice()
-            if self._voice.problem:
-                self._warn(self._voice.problem)
+            self._has_spoken = True
             self._voice.say(effect.text)
         elif effect.action == "send" and self._keystrokes and not self._keystrokes.problem:
             self._keystrokes.send(effect.text)

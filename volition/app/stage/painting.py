@@ -11,7 +11,7 @@ from PyQt5.QtGui import QPainter, QRegion
 from volition.app.stage import painters
 from volition.app.stage.drawing import AMBER, BACKGROUND, Notice, paint_banner, paint_message, paint_notice, part, write
 from volition.app.stage.painter import Painter
-from volition.basics.translation import Translate, english
+from volition.basics.translation import N_, Translate, english
 from volition.signals.scenes import Scene, Sound
 
 
@@ -22,6 +22,7 @@ class Overlay:
     warning: str = ""
     fault: str = ""
     sound: Sound | None = None
+    is_led: bool = False  # The mouse or the keys have taken over the simulated person.
 
 
 class Painters:
@@ -66,6 +67,7 @@ class Painters:
         elif overlay.sound:
             paint_banner(painter, area, tr("The signal is lost. Your helper is being called."))
         simulated = own.simulated if own and self._can_lead else Painter.simulated
+        simulated = N_("You are steering the simulated person. Esc ends the run.") if overlay.is_led else simulated
         if note := overlay.warning or (tr(simulated) if self._is_simulated else ""):
             painter.fillRect(box := part(area, 0, 0.962, 1, 0.038), BACKGROUND)
             write(painter, part(box, 0.02, 0, 0.96, 1), note, area.height() / 40, AMBER)

@@ -1,55 +1,51 @@
-"""Speaking, where the system has a voice."""
+"""Speaking, through another process: a speech server can hang, and must never stop the typing or a call."""
 
+import json
 import subprocess
 import sys
+import time
 from functools import cache
-from typing import Any
 
-from PyQt5.QtCore import QLocale
+from PyQt5.QtCore import QProcess
 
-NO_VOICE = "No voice is installed, so nothing is spoken. On Linux: sudo apt install speech-dispatcher libspeechd2"
+from volition.app.stage import speaker
+
+_SILENT = "The speech engine does not answer, so nothing is spoken. Restart it, or install another voice."
+_PATIENCE_S = 20
 
 
 class Voice:
-    """``problem`` is a warning to show; typing goes on without speech."""
-
     def __init__(self, language: str = "none") -> None:
-        self._speech: Any = None
-        self.problem: str | None = NO_VOICE
-        try:
-            from PyQt5.QtTextToSpeech import QTextToSpeech
-        except ImportError:
-            return
-        if not QTextToSpeech.availableEngines():
-            return
-        speech = QTextToSpeech()
-        if speech.state() == QTextToSpeech.State.BackendError or not speech.availableVoices():
-            return
-        self._speech, self.problem = speech, None
-        wanted = QLocale(language).language()
-        if language != "none" and speech.locale().language() != wanted:
-            if fitting := [locale for locale in speech.availableLocales() if locale.language() == wanted]:
-                speech.setLocale(fitting[0])
-            else:
-                self.problem = f"No voice is installed for the language {language!r}, so the default voice speaks."
+        self._process, self._state = QProcess(), speaker.READY
+        self._unanswered, self._asked_s = 1, time.monotonic()
+        self._process.setStandardErrorFile(QProcess.nullDevice())
+        self._process.start(sys.executable, ["-m", speaker.__name__, language])
+
+    @property
+    def problem(self) -> str | None:
+        """As far as is known yet. It is a warning to show; typing goes on without speech."""
+        while self._process.canReadLine():
+            self._state = bytes(self._process.readLine()).decode(errors="replace").strip()
+            self._unanswered -= 1
+        if self._unanswered > 0 and time.monotonic() - self._asked_s > _PATIENCE_S:
+            return _SILENT
+        return None if self._state == speaker.READY else self._state
 
     def say(self, text: str) -> None:
-        if self._speech:
-            self._speech.say(text.replace("<", " ").replace(">", " "))  # Some voices would take them for markup.
+        self._asked_s = self._asked_s if self._unanswered > 0 else time.monotonic()
+        self._unanswered += 1
+        self._process.write(f"{json.dumps(text)}\n".encode())
+
+    def close(self) -> None:
+        self._process.close()
 
 
 @cache
 def voice_problem(language: str = "none") -> str | None:
-    """Asked in a child process, since that needs no display and a broken speech server may hang."""
-    code = (
-        "import sys; from PyQt5.QtCore import QCoreApplication; from volition.app.stage.voice import Voice; "
-        "application = QCoreApplication([]); print(Voice(sys.argv[1]).problem or 'ready')"
-    )
+    """This waits for the answer."""
     try:
-        command = [sys.executable, "-c", code, language]
-        answer = subprocess.run(command, capture_output=True, text=True, timeout=20).stdout.strip()
+        command = [sys.executable, "-m", speaker.__name__, language]
+        answer = subprocess.run(command, input="", capture_output=True, text=True, timeout=_PATIENCE_S).stdout.strip()
     except subprocess.TimeoutExpired:
-        answer = ""
-    if answer == "ready":
-        return None
-    return answer or "The speech engine does not answer. Restart it, or install another voice."
+        return _SILENT
+    return None if answer == speaker.READY else answer or _SILENT

@@ -105,6 +105,7 @@ class Stage(QObject):
             self._timer.stop()
             self._watch.stop()
             self._alarm.follow(None, 0)
+            self._effects.close()
             self.window.removeEventFilter(self)
             self.window.hide()
             self.finished.emit()
@@ -194,10 +195,14 @@ class Stage(QObject):
         if self._session.over:
             self.end()
             return
+        self._effects.look()
         health, sound = self._session.health, self._session.alarms.due()
+        is_led = bool(self._session.puppet and self._session.puppet.is_led)
         if self._hands:
             self._hands.follow()
-        if (told := Overlay(self._reword(health.notice), self._reword(health.fault or ""), sound)) != self._told:
+        if (
+            told := Overlay(self._reword(health.notice), self._reword(health.fault or ""), sound, is_led)
+        ) != self._told:
             self._told = told
             self.window.update()
         if not self._in_sight():  # Frames that nobody could see were not dropped.

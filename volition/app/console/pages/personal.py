@@ -6,6 +6,7 @@ from pathlib import Path
 
 from babel import Locale
 from PyQt5.QtCore import QTimer
+from PyQt5.QtGui import QHideEvent
 from PyQt5.QtWidgets import QPlainTextEdit, QTabWidget
 
 from volition.app.console.cures import in_console_terms
@@ -72,7 +73,10 @@ class PersonalPage(Page):
         looking = column(form(("Pre&view", self.page)), self.preview, self.caution, stretch=(0, 1))
         self.arrange(row(self.tabs, looking, stretch=(1, 1)), stretch=(1,))
         self.language.activated.connect(self._keep_language)
-        self.phrases.textChanged.connect(self._keep_phrases)
+        self._typing = QTimer(self)  # Phrases are kept when the typing pauses.
+        self._typing.setSingleShot(True)
+        self._typing.timeout.connect(self._keep_phrases)
+        self.phrases.textChanged.connect(lambda: self._typing.start(400))
         self.options.changed.connect(self._show_preview)
         self.page.activated.connect(self._show_preview)
         self.names.returnPressed.connect(self.add_names.click)
@@ -139,6 +143,17 @@ class PersonalPage(Page):
         QTimer.singleShot(_TRIAL_MS, lambda: self.readiness.alarm.follow(None, 0))
 
     def _speak(self) -> None:
+        self._hush()
         self._voice = Voice(code := self.language.currentData())
         self._voice.say(translator(code)("Thank you"))
-        self._warn(self._voice.problem or "")
+
+    def _hush(self) -> None:
+        if self._voice:
+            self._voice.close()
+        self._voice = None
+
+    def hideEvent(self, event: QHideEvent | None) -> None:
+        self._hush()
+        if self._typing.isActive():
+            self._typing.stop()
+            self._keep_phrases()
