@@ -58,6 +58,7 @@ def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:
         events=reading.events or first.settings.events,
         unit=reading.unit,
         rate_hz=reading.rate_hz,
+        transfer=True if request.transfer else None,
     )
     findings = replace(
         model.findings,

@@ -132,6 +132,7 @@ def as_plot(summary: Sequence[Mean], comparison: Comparison) -> bytes:
     low, high = axes.get_ylim()
     margin = max(0, 0.1 - (high - low)) / 2  # A narrower range would make noise look like a finding.
     axes.set_ylim(low - margin, min(high + margin, max(high, 1.0)))
+    axes.set_xlim(-0.5, len(sizes) - 0.5)
     axes.grid(axis="y", alpha=0.3)
     figure.legend(loc="outside right upper", frameon=False)
     picture = io.BytesIO()

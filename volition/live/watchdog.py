@@ -16,7 +16,7 @@ from volition.signals.mender import Mender
 from volition.signals.tally import Tally
 
 _LOOK_S, _RECENT_LOOKS = 1.0, 6
-_PATIENCE_S, _SILENCE_S = 5.0, 9.0
+_JOINING_S, _PATIENCE_S, _SILENCE_S = 2.5, 5.0, 9.0
 _FEWEST_REJECTED, _MANY_UNKNOWN = 5, 10
 _MOST_AHEAD_S, _MOST_BEHIND_S = 8.0, 20.0
 _CURES = {
@@ -83,6 +83,9 @@ class Watchdog:
         tallies = self._decoder.tallies() if self._decoder else []
         earlier = self._past[0] if self._past else [Tally(tally.things) for tally in tallies]
         self._past.append([tally.copy() for tally in tallies])
+        if self._looked_s - self._begun_s < _JOINING_S:  # A program that was running has markers from before our EEG.
+            for tally, before in zip(tallies, earlier, strict=True):
+                before.rejected[Miss.LATE] = tally.rejected[Miss.LATE]
         for tally, before in zip(tallies, earlier, strict=True):
             rejected = tally.rejected - before.rejected - Counter({Miss.WAIT: tally.total})
             if 2 * rejected.total() > tally.total - before.total:

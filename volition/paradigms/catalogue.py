@@ -70,6 +70,7 @@ def recording_entry(path: Path) -> RecordingEntry:
 def _origin(model: Model) -> str:
     found = model.findings
     how = "learnt during use" if found.self_taught else "calibrated"
+    how += ", helped by other people," if model.options.transfer else ""
     return (
         f"{how} with {model.method}"
         + (", then adapted" if found.adapted_from else "")
@@ -79,6 +80,8 @@ def _origin(model: Model) -> str:
 
 def _quality(run: Run) -> str:
     recording, info = run.recording, run.recording.info
+    if len(recording.eeg) < info.rate_hz:
+        return "Empty"
     bad = find_bad_channels(recording.eeg.samples[info.rows(info.eeg_names)], info.rate_hz)
     faults = ["cut short"] if recording.is_cut_short else []
     faults += [f"poor signal on {abridge([info.eeg_names[row] for row in bad], 3)}"] if bad else []

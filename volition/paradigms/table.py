@@ -53,7 +53,9 @@ def for_calibration(runs: Sequence[Run], request: Request) -> AnyParadigm:
     if not shown:
         raise unknown_markers(runs[0], candidates[0].stimulus if request.paradigm else None)
     if request.paradigm:
-        raise VolitionError(f"{runs[0].name} is a run of the {shown[0].name} paradigm. Leave --paradigm out.")
+        raise VolitionError(
+            f"{runs[0].name} is a run of the {shown[0].name} paradigm. Leave it out, or change --paradigm."
+        )
     return shown[0]
 
 

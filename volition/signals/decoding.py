@@ -34,13 +34,19 @@ class Overview:
     columns: int = 1
     right: tuple[bool, ...] = ()
     idle: float | None = None  # The probability that the person attends nothing, where that is known.
+    choices: int | None = None  # In a usual decision, if ``chances`` may be those of an unusual one.
 
     @property
     def accuracy(self) -> float | None:
         return sum(self.right) / len(self.right) if self.right else None
 
     def bits_per_minute(self, elapsed_s: float) -> float:
-        return bits_per_selection(len(self.chances), self.accuracy or 0) * len(self.right) * 60 / max(elapsed_s, 1)
+        return (
+            bits_per_selection(self.choices or len(self.chances), self.accuracy or 0)
+            * len(self.right)
+            * 60
+            / max(elapsed_s, 1)
+        )
 
 
 class Decoder(Protocol):

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 from volition.basics.errors import VolitionError
 from volition.basics.translation import Translate, english
 from volition.signals.scenes import Scene
-from volition.speller.layout import Rows, in_rows
+from volition.speller.layout import RECENT, Rows, in_rows
 from volition.speller.orders import ADAPTIVE, Group
 from volition.speller.typist import Typist
 
@@ -45,7 +45,8 @@ class SpellerScene(Scene):
     style: str = "brighten"
     colours: str = "dark"
     text_size: float = 1.0
-    is_small: bool = False  # Two keys on a dark screen.
+    is_small: bool = False  # Only two keys.
+    is_dim: bool = False
     offers: tuple[int, ...] = ()  # The keys that offer words.
     lit: Group = ()
     cue: int | None = None
@@ -75,5 +76,14 @@ def scene_of(typist: Typist, prompt: str = "", tr: Translate = english) -> Spell
         prompt = tr("Call for help?")
     elif typist.paused:
         prompt = tr("Resting. Look at a word, and count its flashes.") if typist.is_on_screen else tr("Paused")
+    elif RECENT in typist.keys and not typist.offers:
+        prompt = tr("Sentences that you have spoken will appear here.")
     labels, offers = in_rows(typist.labels_in(tr), len(typist.rows[0])), tuple(typist.offers)
-    return SpellerScene(labels, typist.text, prompt, is_small=typist.is_on_screen, offers=offers)
+    return SpellerScene(
+        labels,
+        typist.text,
+        prompt,
+        is_small=typist.is_on_screen,
+        is_dim=typist.is_on_screen and not typist.is_confirming,
+        offers=offers,
+    )

@@ -186,7 +186,11 @@ class Selector:
         right = [each.key == each.target for each in chosen if each.target is not None]
         right = right or [each.symbol != LABELS[BACKSPACE] for each in chosen if each.key is not None]
         return Overview(
-            tuple(zip(labels, chances, strict=False)), columns, tuple(right), attempt.idle if attempt else 0.0
+            tuple(zip(labels, chances, strict=False)),
+            columns,
+            tuple(right),
+            attempt.idle if attempt else 0.0,
+            typist.layout.key_count,
         )
 
     def _use(self, layout: Layout, text: str) -> None:

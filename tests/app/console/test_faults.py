@@ -139,6 +139,7 @@ def test_everything_fits(operator, speller_run, qapp):
         operator.console.go(step)
         check(operator.console)
     operator.console.go("Source")
+    operator.pick(operator.source.sources, "BrainFlow")
     operator.click(operator.source.how)
     operator.qtbot.waitExposed(dialog := operator.dialog(QDialog))
     check(dialog)

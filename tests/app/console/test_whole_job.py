@@ -7,8 +7,9 @@ from pathlib import Path
 import mne
 import pytest
 from PyQt5.QtCore import QPoint, Qt
-from PyQt5.QtWidgets import QCheckBox, QDialog, QLineEdit
+from PyQt5.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit
 
+import volition as package
 from volition.app.console.views.comparison import ComparisonView
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.paradigms.speller.options import SpellerOptions
@@ -42,7 +43,7 @@ def test_personal_choices_are_previewed_kept_and_used(operator, volition):
     page.options.fields["colours"].setCurrentText("High contrast")
     assert "Calibrate again" in page.caution.text()
     page.phrases.setPlainText("Radio an\n")
-    assert page.preview._scene.labels[0][0] == "Radio an"
+    operator.wait(lambda: page.preview._scene.labels[0][0] == "Radio an")
     page.names.setText("Oriel")
     page.add_names.click()
     operator.wait(lambda: "learnt" in page.taught.text())
@@ -74,6 +75,19 @@ def test_fitting_and_comparing_several_recordings(operator, data, tmp_path):
     whole = [cells(table, row) for row in range(table.rowCount()) if cells(table, row)[1] == "all"]
     assert [row[0] for row in whole] == ["auto", "swlda", "auto+transfer"]
     assert all(0.8 < float(row[2]) < 1 for row in whole)
+
+
+def test_vigilance_asks_which_recording_is_the_alert_one(operator, data):
+    closed, opened = sorted((data / "vigilance").iterdir())
+    operator.enter_as()
+    operator.go("Methods")
+    operator.methods.tick([closed, opened])
+    operator.methods.goal.setCurrentIndex(2)
+    operator.click(operator.methods.fit)
+    operator.dialog(QDialog).findChild(QComboBox).setCurrentIndex(1)
+    operator.press("Calibrate")
+    operator.wait(operator.methods.result.isVisible)
+    assert package.replay(closed, operator.methods.result.fitted.path)["estimates"][-1]["drowsiness"] > 0.6
 
 
 def test_files_are_described_renamed_exported_pinned_and_binned(operator, volition, tmp_path):

@@ -70,6 +70,7 @@ class Form(QDialog):
         except VolitionError as error:
             self.problem.setText(in_console_terms(str(error)))
             self.problem.show()
+            self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
         else:
             self.accept()
 

@@ -31,6 +31,7 @@ QLabel#title {{ font-size: 16pt; font-weight: bold }}
 QLabel#heading {{ font-size: 12pt; font-weight: bold }}
 QLabel#quiet {{ color: {QUIET} }}
 QLabel#alert {{ background: #fff3d6; border: 1px solid #d9a62e; border-radius: 6px; padding: 8px }}
+QLabel#urgent {{ background: #c02434; color: white; font-size: 14pt; font-weight: bold; padding: 8px }}
 QPushButton {{ background: white; border: 2px solid {LINE}; border-radius: 6px; padding: 5px 12px; outline: none }}
 QPushButton:hover {{ background: #e9eefb }}
 QPushButton#main {{ background: {BLUE}; border-color: {BLUE}; color: white; font-weight: bold }}

@@ -13,7 +13,7 @@ _MOVEMENTS: dict[int, str] = {
     Qt.Key.Key_Up: "hands",
     Qt.Key.Key_Down: "feet",
 }
-_DELIBERATE = 30  # Pixels. A pointer that merely lies there takes nothing over.
+_DELIBERATE = 4  # Pixels. A pointer that merely lies there takes nothing over.
 
 
 class Hands:

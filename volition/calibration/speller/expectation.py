@@ -7,7 +7,7 @@ from volition.speller.orders import ADAPTIVE, ORDERS
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.sources import Predicted
 from volition.speller.rehearsal import Effort, Rehearsal, Responses
-from volition.speller.scene import Stimulus
+from volition.speller.scene import COLOURS, Stimulus
 from volition.speller.selector import Selector
 from volition.speller.settings import RULES, SpellerSettings
 from volition.speller.task import LOOK_S, SpellerTask
@@ -29,6 +29,8 @@ def stimulus_in(options: Remembered) -> Stimulus:
         stimulus = from_plain(Stimulus, options.stimulus or {})
         if stimulus.order not in ORDERS or not 0.01 < min(stimulus.flash_s, stimulus.gap_s) < 10:
             raise ValueError("no flashes can be like that")
+        if stimulus.colours not in COLOURS or not 0.1 < stimulus.text_size < 10:
+            raise ValueError("no keys can look like that")
     except ValueError as error:
         raise VolitionError(f"The description of the flashes is damaged ({error}). Calibrate again.") from error
     return stimulus

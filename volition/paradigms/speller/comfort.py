@@ -24,7 +24,7 @@ _LAYOUTS = (
 _GAPS = (_AS_IT_IS, ("6 flashes a second", 1 / 15), ("4 a second", 0.15), ("3 a second", 0.233), ("2 a second", 0.4))
 _LOOKS = tuple((f"{seconds:g} seconds", seconds) for seconds in (2.0, 1.5, 3.0, 4.0, 6.0, 10.0))
 _CONFIDENCES = (("Usual (95%)", None), ("Quicker (90%)", 0.9), ("Fewer mistakes (99%)", 0.99))
-_SIZES = (_AS_IT_IS, ("Usual", 1.0), ("Large", 1.25), ("Largest", 1.5), ("Small", 0.8))
+_SIZES = (_AS_IT_IS, ("Small", 0.8), ("Usual", 1.0), ("Large", 1.25), ("Largest", 1.5))
 _COLOURS = (_AS_IT_IS, ("Dark", "dark"), ("High contrast", "contrast"), ("Light", "light"))
 _STYLES = (_AS_IT_IS, ("Brighten", "brighten"), ("Turn green", "colour"), ("Show a face", "face"))
 
@@ -36,7 +36,7 @@ def _previews(options: SpellerOptions, profile: Profile, model: Model | None) ->
     typist.text = simulated_goal(layout, replace(options, selections=None))
     for typist.page in range(len(layout.pages)):
         scene = scene_of(typist, "", translator(options.code)).looking(stimulus)
-        scenes[names.get(typist.page, f"page {typist.page + 1}")] = replace(scene, lit=(1,))
+        scenes[names.get(typist.page, f"page {typist.page + 1}")] = replace(scene, lit=(typist.usable[0],))
     return dict(scenes)
 
 

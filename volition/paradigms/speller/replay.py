@@ -1,11 +1,13 @@
 """The speller in a replay."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from volition.basics.errors import VolitionError
-from volition.basics.translation import language_code
+from volition.basics.translation import language_code, translator
 from volition.calibration.runs import Run, unknown_markers
+from volition.calibration.speller.expectation import stimulus_in
 from volition.live.player import Scenery, Sight
 from volition.paradigms.decoders import Overrides, extra_delay, recorded_settings
 from volition.paradigms.speller.runs import make_decoder
@@ -18,11 +20,11 @@ from volition.speller.learning.decoder import LearningDecoder
 from volition.speller.prediction.first_predictor import FirstPredictor
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.sources import Predicted, Prospects, Recorded
-from volition.speller.scene import scene_of
+from volition.speller.scene import Stimulus, scene_of
 from volition.speller.selector import Language
 from volition.speller.settings import RULES, SpellerSettings
 from volition.speller.typist import Typist
-from volition.store.models import Model
+from volition.store.models import Model, Remembered
 from volition.store.settings import Settings
 
 _FLASH_S = 0.1
@@ -84,7 +86,10 @@ def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Lang
 
 
 def scenery(run: Run, decoder: FlashDecoder | None) -> Scenery:
-    pages = recorded_settings(SpellerSettings, run, "speller").layout
+    settings = recorded_settings(SpellerSettings, run, "speller")
+    pages, tr, stimulus = settings.layout, translator(language_code(settings.language)), Stimulus()
+    with suppress(VolitionError):  # A replay can do without the run's look.
+        stimulus = stimulus_in(Remembered(stimulus=run.recording.settings.stimulus))
     key_count = next((event.key_count for event in run.events if isinstance(event, SelectionStart)), 0)
     blank = Typist(Layout.of(pages) if pages else for_key_count(key_count)) if key_count else None
 
@@ -97,6 +102,8 @@ def scenery(run: Run, decoder: FlashDecoder | None) -> Scenery:
         flash, start, count = sight.newest(Flash), sight.newest(SelectionStart), len(typist.keys)
         lit = flash.keys if flash and sight.time_s - flash.time_s < _FLASH_S else ()
         cue = start.target if start and start.key_count == count else None
-        return replace(scene_of(typist), lit=tuple(key for key in lit if key < count), cue=cue)
+        return replace(
+            scene_of(typist, "", tr).looking(stimulus), lit=tuple(key for key in lit if key < count), cue=cue
+        )
 
     return scene

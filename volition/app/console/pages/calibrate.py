@@ -7,6 +7,7 @@ from pathlib import Path
 from volition.app.console.cures import in_console_terms
 from volition.app.console.dialogs import complain
 from volition.app.console.page import Host, Page, Task, form, list_screens, select, show_field
+from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, card, choices, label, row
 from volition.app.console.views.fitting import VerdictCard, list_methods, transfer_choice
 from volition.app.console.views.options_form import OptionsForm
@@ -38,7 +39,8 @@ class CalibratePage(Page):
         self.next = button("&Next: use", lambda: host.go("Use"), main=True)
         self.result = VerdictCard(self.next)
         footer = row(self._trade_off, self.start_now, self.start, stretch=(1, 0, 0))
-        self.arrange(self.result, card(self._form, *self.forms.values()), None, footer=footer)
+        self.readiness = Readiness()
+        self.arrange(self.result, card(self._form, *self.forms.values()), self.readiness, None, footer=footer)
         self.paradigm.currentIndexChanged.connect(self._show_fields)
 
     def enter(self) -> None:
@@ -48,6 +50,8 @@ class CalibratePage(Page):
         self.result.hide()
         self._show_fields()
         self.start.setFocus()
+        if not self.workspace.recording:
+            self.readiness.check(self.workspace.profile.language)
 
     def _show_fields(self) -> None:
         assert self.workspace.rig

@@ -8,7 +8,7 @@ from pathlib import Path
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QListWidget, QListWidgetItem
 
-from volition.app.console.dialogs import RECORDINGS, ask_for_files
+from volition.app.console.dialogs import RECORDINGS, Form, ask_for_files
 from volition.app.console.page import Host, Page, Task, form, select, show_field
 from volition.app.console.theme import button, choices, column, label, line, row, yielding
 from volition.app.console.views.comparison import ComparisonView
@@ -56,8 +56,10 @@ class MethodsPage(Page):
         how = button("&How to read them…", lambda: ReadingForm(self, self._reading, self._read_as))
         self.compare, self.fit = button("C&ompare", self._compare), button("&Calibrate", self._fit, main=True)
         self.result = VerdictCard()
-        files = column(label("Recordings", "heading"), self.recordings)
-        fitting = column(self._form, label("Method", "heading"), self.methods)
+        self._heading = label("", "heading")
+        self.recordings.itemChanged.connect(self._count_ticked)
+        files = column(self._heading, self.recordings, stretch=(0, 1))
+        fitting = column(self._form, self.methods, stretch=(0, 1))
         self.arrange(
             self.result,
             row(files, fitting, stretch=(1, 1)),
@@ -79,13 +81,15 @@ class MethodsPage(Page):
         for path in reversed(self.workspace.person.files("recordings", "*.xdf")):
             self._listed(path, 0)
         self.result.hide()
+        self._count_ticked()
         self.recordings.setFocus()
 
     def tick(self, paths: Sequence[Path], only: bool = True) -> None:
         for item in _items(self.recordings) if only else ():
             item.setCheckState(Qt.CheckState.Unchecked)
         for path in paths:
-            self._listed(path, self.recordings.count()).setCheckState(Qt.CheckState.Checked)
+            (item := self._listed(path, self.recordings.count())).setCheckState(Qt.CheckState.Checked)
+            self.recordings.scrollToItem(item)
             if guess := next((each for each in every_paradigm() if each.name in path.stem), None):
                 select(self.goal, guess.name)
 
@@ -107,6 +111,9 @@ class MethodsPage(Page):
             QListWidgetItem(method, self.methods).setCheckState(state)
         for field, flag in ((self.transfer, "--transfer"), (self.band, "--band"), (self.labels, "--labels")):
             show_field(self._form, field, flag in fitter.flags)
+
+    def _count_ticked(self) -> None:
+        self._heading.setText(f"Recordings: {len(_ticked(self.recordings))} ticked")
 
     def _read_as(self, reading: Reading) -> None:
         self._reading = reading
@@ -130,7 +137,21 @@ class MethodsPage(Page):
         paths, methods, request = self._chosen()
         if len(methods) > 1:
             raise VolitionError("A model has one method. Tick only one, or press Compare.")
+        if len(paths) != 2 or request.labels or "--labels" not in named(self.goal.currentData()).fitter.flags:
+            self._fit_from(paths, request)
+            return
+        first = choices((path.name, order) for path, order in zip(paths, (paths, paths[::-1]), strict=True))
+        told = label(
+            "Unless they have labels of their own, one recording is of an alert person, and the other of a drowsy one."
+        )
+        Form(
+            self,
+            "Which is which?",
+            [told, form(("&Alert", first))],
+            ("&Calibrate", lambda: self._fit_from(first.currentData(), request)),
+        )
 
+    def _fit_from(self, paths: list[Path], request: Request) -> None:
         def fitting(reading: Reading) -> Task:
             self._reading = reading
             return partial(fit_and_save, paths, replace(request, reading=reading), Destination(self.workspace.person))

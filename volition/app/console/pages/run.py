@@ -29,11 +29,12 @@ class RunPage(Page):
     def __init__(self, host: Host) -> None:
         super().__init__(host, "", "")
         self.hint.hide()
-        self.alert = label("", "alert")
+        self.alert, self.calling = label("", "alert"), label("The person is calling.", "urgent")
         self.panel = RunPanel(("Stream", "Lost samples", "Dropped frames", "Accuracy", "Bits a minute"))
         self.pause = button("&Begin", self._start_or_pause, main=True)
         self.stop, self.answer = button("&Stop", self.finish), button("&Answer", self._answer, main=True)
-        self.arrange(self.alert, self.panel, stretch=(0, 1), footer=row(self.answer, None, self.stop, self.pause))
+        urgent = row(self.calling, self.alert, self.answer, stretch=(1, 1, 0))
+        self.arrange(urgent, self.panel, stretch=(0, 1), footer=row(None, self.stop, self.pause))
         self.stage: Stage | None = None
         self.session: Session | None = None
         self._then: Callable[[Session], None] | None = None
@@ -148,7 +149,11 @@ class RunPage(Page):
         message = _alert(session, has_begun)
         self.alert.setText(in_console_terms(message))
         self.alert.setVisible(bool(message))
-        self.answer.setVisible(session.alarms.due() is not None)
+        sound, was_sounding = session.alarms.due(), not self.answer.isHidden()
+        self.calling.setVisible(sound is Sound.CALL)
+        self.answer.setVisible(sound is not None)
+        if sound and not was_sounding:
+            self.answer.setFocus()
         self.pause.setText(
             "&Begin" if not has_begun else "&Resume" if session.paused or session.is_covered else "&Pause"
         )
@@ -162,8 +167,6 @@ class RunPage(Page):
 
 
 def _alert(session: Session, has_begun: bool) -> str:
-    if session.alarms.due() is Sound.CALL:
-        return "The person is calling."
     if fault := session.health.fault:
         return f"The run is paused. {fault}"
     if session.is_covered and has_begun and not session.paused:

@@ -136,7 +136,7 @@ class SourcePage(Page):
 
     def _show_details(self) -> None:
         self._board_card.setVisible(self._chosen() == _BOARD)
-        self._live.setVisible(self._chosen() != FILE)
+        self._live.setVisible(self._chosen() not in ("synthetic", FILE))
         self.simulate.setVisible(self._chosen() not in ("synthetic", FILE))
 
     def _next(self) -> None:
@@ -148,6 +148,7 @@ class SourcePage(Page):
 
     def _connect(self, source: str) -> None:
         assert self.workspace.profile
+        told = self._reading if self._live.isVisible() else Reading()
         profile = replace(
             self.workspace.profile,
             source=source,
@@ -155,10 +156,10 @@ class SourcePage(Page):
             serial_number=self._serial.text().strip(),
             simulate_user=self.simulate.isVisible() and self.simulate.isChecked(),
             board_options=self.board_options.text().split(),
-            markers=self.stimuli.currentData(),
-            events=self._reading.events or "",
-            rate_hz=self._reading.rate_hz,
-            unit=self._reading.unit or "",
+            markers=self.stimuli.currentData() if self._live.isVisible() else "",
+            events=told.events or "",
+            rate_hz=told.rate_hz,
+            unit=told.unit or "",
         )
 
         def connecting(reading: Reading) -> Task:
@@ -167,4 +168,4 @@ class SourcePage(Page):
         if source.startswith(FILE):
             self.host.read("Reading", Reading(), connecting, lambda _: self.host.go("Signal"))
         else:
-            self.host.work("Connecting", connecting(self._reading), lambda _: self.host.go("Signal"))
+            self.host.work("Connecting", connecting(reading_of(profile)), lambda _: self.host.go("Signal"))

@@ -34,17 +34,26 @@ class UsePage(Page):
         self._text = ""
         self.result = card(row(self.outcome, button("&Copy", self._copy), stretch=(1, 0)), self._notes)
         choosing = card(self._form, *self.forms.values())
-        self.arrange(self.result, self.caution, choosing, self.readiness, None, footer=row(None, self.start))
+        self.arrange(self.result, self.readiness, self.caution, choosing, None, footer=row(None, self.start))
         self.model.currentIndexChanged.connect(self._show_fields)
 
     def enter(self) -> None:
         profile = self.workspace.profile
         assert profile
-        entries = sorted(self.workspace.models(), key=lambda each: each.shelved.model.paradigm != profile.paradigm)
+        rig = self.workspace.rig
+        assert rig
+
+        def rank(entry: ModelEntry) -> tuple[bool, bool]:
+            model = entry.shelved.model
+            return not (
+                rig.info.has(model.frontend.channels) or model.options.channels
+            ), model.paradigm != profile.paradigm
+
+        entries = sorted(self.workspace.models(), key=rank)
         self.model.clear()
         for each in entries:
-            standing = f" ({each.standing})" if each.standing else ""
-            self.model.addItem(f"{each.quality}: {each.title}, {each.made}{standing}", each)
+            standing = f" ({each.standing} for {each.shelved.model.paradigm})" if each.standing else ""
+            self.model.addItem(f"{each.quality}: {each.title}, {each.made}{standing}; {each.origin}", each)
         list_screens(self.screen_choice, self.workspace)
         self.start.setEnabled(bool(entries))
         self.result.hide()

@@ -56,6 +56,7 @@ class Traces(_Plot):
         step = max(1, round(SHOWN_S * info.rate_hz / _MOST_POINTS))
         samples = monitor.recent(filtered=True)[rows][:, ::-step][:, ::-1]
         if samples.size < 2:
+            self._curve.clear()
             return
         wanted = max(8 * float(np.median(robust_sd(samples))), 1e-9)
         if not 0.4 * self._spacing < wanted < 2 * self._spacing:
@@ -82,6 +83,8 @@ class Spectra(_Plot):
     def show_signal(self, monitor: Monitor, info: StreamInfo, chosen: int) -> None:
         samples, length = np.nan_to_num(monitor.recent(4)), max(4, round(info.rate_hz))
         if samples.shape[1] < length:
+            self._others.clear()
+            self._chosen.clear()
             return
         rows = [chosen, *[row for row, channel in enumerate(info.channels) if channel.is_eeg][: 2 * _MOST_TRACES]]
         hz, power = signal.welch(samples[rows], info.rate_hz, nperseg=length)

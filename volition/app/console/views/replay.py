@@ -100,7 +100,7 @@ class ReplayView(QWidget):
             self.timeline.setValue(round(10 * player.wanted_s))
             self.timeline.blockSignals(False)
         passed = bisect_right(player.decisions, player.position_s + 1e-6, key=lambda each: each.position_s)
-        if passed and self._is_playing and self.decisions.currentRow() != passed - 1:
+        if passed and self.decisions.currentRow() != passed - 1:
             self.decisions.selectRow(passed - 1)
 
 

@@ -119,7 +119,9 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
 
 
 def _palette(scene: SpellerScene) -> _Palette:
-    return _PALETTES["dark" if scene.is_small and scene.colours == "light" else scene.colours]
+    palette = _PALETTES["dark" if scene.is_dim and scene.colours == "light" else scene.colours]
+    is_urgent = scene.is_small and not scene.is_dim and scene.colours == "dark"
+    return replace(palette, key=drawing.SOFT, plate=drawing.BRIGHT) if is_urgent else palette
 
 
 def _paint_lit(painter: QPainter, box: QRectF, scene: SpellerScene, key: int) -> None:
