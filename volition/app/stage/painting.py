@@ -68,6 +68,7 @@ class Painters:
             paint_banner(painter, area, tr("The signal is lost. Your helper is being called."))
         simulated = own.simulated if own and self._can_lead else Painter.simulated
         simulated = N_("You are steering the simulated person. Esc ends the run.") if overlay.is_led else simulated
-        if note := overlay.warning or (tr(simulated) if self._is_simulated else ""):
-            painter.fillRect(box := part(area, 0, 0.962, 1, 0.038), BACKGROUND)
+        note, box = overlay.warning or (tr(simulated) if self._is_simulated else ""), part(area, 0, 0.964, 1, 0.036)
+        if note and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):  # A flash has no time.
+            painter.fillRect(box, BACKGROUND)
             write(painter, part(box, 0.02, 0, 0.96, 1), note, area.height() / 40, AMBER)

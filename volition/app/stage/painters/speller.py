@@ -27,6 +27,7 @@ class _Palette:
     plate: QColor | None = None
 
 
+_DRAWN_ON_TOP = ("lit", "cue", "chosen", "effect", "message")
 _PALETTES = {
     "dark": _Palette(drawing.BACKGROUND, drawing.PANEL, drawing.DIM, drawing.BRIGHT, drawing.AMBER, drawing.GREEN),
     "contrast": _Palette(*map(QColor, ("black", "#262626", "white", "white", "#ffc14d", "#4fd69c", "#ffe600"))),
@@ -53,20 +54,24 @@ class SpellerPainter(Painter[SpellerScene]):
         super().__init__(hints, tr)
         self._hint = tr("Space: pause    Esc: quit") if hints else ""
         self._drawn_for: object = None
-        self._boards = (QPixmap(), QPixmap())
+        self._boards, self._palette = (QPixmap(), QPixmap()), _PALETTES["dark"]
+        self._cells: list[tuple[QRectF, QRectF]] = []  # Each key on the screen, and in the boards' pixels.
 
     def paint(self, painter: QPainter, area: QRectF, scene: SpellerScene) -> None:
-        device, palette = painter.device(), _palette(scene)
+        device = painter.device()
         ratio = device.devicePixelRatioF() if device else 1.0
-        wanted = (area.size(), ratio, replace(scene, lit=(), cue=None, chosen=None, effect=None, message=""))
+        wanted = (area.size(), ratio, *(value for name, value in vars(scene).items() if name not in _DRAWN_ON_TOP))
         if wanted != self._drawn_for:
-            self._drawn_for = wanted
+            self._drawn_for, self._palette = wanted, _palette(scene)
             self._boards = (self._board(area, ratio, scene, lit=False), self._board(area, ratio, scene, lit=True))
+            cells = (
+                QRectF(key_box(area, scene, key).toRect()) for key in range(len(scene.labels) * len(scene.labels[0]))
+            )
+            self._cells = [(cell, QRectF(cell.topLeft() * ratio, cell.size() * ratio)) for cell in cells]
+        palette = self._palette
         painter.drawPixmap(QPointF(0, 0), self._boards[0])
         for key in scene.lit:
-            cell = QRectF(key_box(area, scene, key).toRect())
-            source = QRectF(cell.topLeft() * ratio, cell.size() * ratio)
-            painter.drawPixmap(cell, self._boards[1], source)
+            painter.drawPixmap(self._cells[key][0], self._boards[1], self._cells[key][1])
         for marked, colour in ((scene.cue, palette.cue), (scene.chosen, palette.chosen)):
             if marked is not None:
                 painter.fillRect(box := key_box(area, scene, marked), palette.background)
