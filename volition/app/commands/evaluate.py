@@ -1,14 +1,19 @@
 import re
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from volition.app.commands.shared import groups
 from volition.app.commands.shared import options as o
 from volition.app.commands.shared import output as out
 from volition.basics.errors import VolitionError
 
+if TYPE_CHECKING:
+    from volition.drivers.intake.reading import Reading
 
+
+@groups.with_options(reading=groups.reading)
 def evaluate(
     folder: Annotated[Path, Argument(help="One subfolder of recordings for each person.")],
     method: Annotated[
@@ -23,18 +28,14 @@ def evaluate(
     jobs: Annotated[int | None, Option(help="Cores to use. Default: all.", min=1, max=1024)] = None,
     scheduler: Annotated[str | None, Option(help="The address of a Dask scheduler whose workers see FOLDER.")] = None,
     band: o.Band = None,
-    events: o.Events = None,
-    channels: o.Channels = None,
-    stream: o.Stream = None,
-    rate: o.Rate = None,
-    unit: o.Unit = None,
     force: o.Force = False,
     as_json: o.Json = False,
+    *,
+    reading: "Reading",
 ) -> None:
     """Compare methods over people. An interrupted evaluation resumes when it is run again."""
     from volition.calibration.runs import Request
     from volition.drivers.files.readers import people_in
-    from volition.drivers.intake.reading import Reading
     from volition.paradigms.comparing import compare, plan
     from volition.store.home import home, safe_name
 
@@ -42,7 +43,7 @@ def evaluate(
         raise VolitionError(f'--sizes {sizes!r} is not a list of lengths. Write it like "180,360", or write none.')
     lengths = None if sizes is None else sorted({int(size) for size in re.findall("[0-9]+", sizes)})
     names = [name.strip() for entry in method or () for name in entry.split(",")]
-    request = Request(paradigm, reading=Reading(channels, stream, events, rate, unit), band=band)
+    request = Request(paradigm, reading=reading, band=band)
     tasks = plan(people_in(folder.resolve()), request, names, lengths, by_character)
     place = output or home() / "evaluations" / safe_name(str(folder.resolve()).casefold())
     with out.progress_bar("Evaluating") as progress:

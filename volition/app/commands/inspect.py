@@ -4,29 +4,27 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
+from volition.app.commands.shared import groups, output
 from volition.app.commands.shared import options as o
-from volition.app.commands.shared import output
 from volition.basics.errors import abridge
 
 if TYPE_CHECKING:
     from volition.calibration.inspection import Inspection
+    from volition.drivers.intake.reading import Reading
 
 
+@groups.with_options(reading=groups.reading)
 def inspect(
     recording: Annotated[Path, Argument(help="The recording to describe.")],
-    events: o.Events = None,
-    channels: o.Channels = None,
-    stream: o.Stream = None,
-    rate: o.Rate = None,
-    unit: o.Unit = None,
     as_json: o.Json = False,
+    *,
+    reading: "Reading",
 ) -> None:
     """Describe a recording: streams, channels, events and timing faults."""
     from volition.calibration.inspection import inspect_run
     from volition.calibration.runs import read_run
-    from volition.drivers.intake.reading import Reading
 
-    found = inspect_run(read_run(recording, Reading(channels, stream, events, rate, unit)))
+    found = inspect_run(read_run(recording, reading))
     output.result(as_json, asdict(found), _describe(found))
 
 

@@ -9,31 +9,27 @@ from volition.app.commands.shared import options as o
 from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
+    from volition.drivers.intake.reading import Reading
     from volition.paradigms.speller.options import SpellerOptions
 
 
-@groups.with_options(speller=groups.speller)
+@groups.with_options(reading=groups.reading, speller=groups.speller)
 def rehearse(
     recording: Annotated[Path, Argument(help="A recording of the person copying text.")],
     model: o.ModelPath = None,
     sentences: Annotated[Path | None, Option(help="A file of sentences to copy, one to a line.")] = None,
     confidence: o.Confidence = None,
     learn_words: Annotated[bool, Option(help="Use the person's own words. A rehearsal never adds to them.")] = True,
-    events: o.Events = None,
-    channels: o.Channels = None,
-    stream: o.Stream = None,
-    rate: o.Rate = None,
-    unit: o.Unit = None,
     subject: o.Subject = "default",
     seed: o.Seed = None,
     as_json: o.Json = False,
     *,
     speller: "SpellerOptions",
+    reading: "Reading",
 ) -> None:
     """Predict typing speed from a person's real responses, to compare settings without tiring them."""
     from volition.calibration.runs import read_run
     from volition.calibration.speller.expectation import SENTENCES
-    from volition.drivers.intake.reading import Reading
     from volition.paradigms.speller import rehearsing
     from volition.paradigms.speller.arrangement import arrange
     from volition.paradigms.speller.options import goal_of
@@ -43,7 +39,7 @@ def rehearse(
 
     if sentences and speller.text:
         raise VolitionError("--sentences and --text both say what to copy. Give one of the two.")
-    reading, person = Reading(channels, stream, events, rate, unit), Person(subject)
+    person = Person(subject)
     run = read_run(recording, reading)
     used = load_model(model) if model else default_model(person, "speller").model
     options = replace(speller, confidence=confidence, learn_words=learn_words)

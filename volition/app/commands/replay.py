@@ -1,5 +1,5 @@
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
@@ -7,8 +7,11 @@ from volition.app.commands.shared import groups, output
 from volition.app.commands.shared import options as o
 from volition.basics.files import require_distinct
 
+if TYPE_CHECKING:
+    from volition.drivers.intake.reading import Reading
 
-@groups.with_options(start=groups.learning_start)
+
+@groups.with_options(reading=groups.reading, start=groups.learning_start)
 def replay(
     recording: Annotated[Path, Argument(help="The recording to decode.")],
     start: groups.Start,
@@ -21,19 +24,15 @@ def replay(
     smoothing: o.Smoothing = None,
     threshold: o.Threshold = None,
     adapt: o.Adapt = None,
-    events: o.Events = None,
-    channels: o.Channels = None,
-    stream: o.Stream = None,
-    rate: o.Rate = None,
-    unit: o.Unit = None,
     subject: o.Subject = "default",
     force: o.Force = False,
     as_json: o.Json = False,
+    *,
+    reading: "Reading",
 ) -> None:
     """Decode a recording through the live engine."""
     from volition.app.commands.shared import terminal
     from volition.calibration.runs import read_run
-    from volition.drivers.intake.reading import Reading
     from volition.paradigms.decoders import Overrides
     from volition.paradigms.replaying import model_for, prepare, prepare_uncalibrated
     from volition.speller.layout_file import load_layout
@@ -43,7 +42,7 @@ def replay(
     keys, warnings = load_layout(layout) if layout else (None, [])
     output.warn(warnings)
     overrides = Overrides(repetitions, confidence, language, keys.pages if keys else None, smoothing, threshold, adapt)
-    reading, given = Reading(channels, stream, events, rate, unit), load_model(start.model) if start.model else None
+    given = load_model(start.model) if start.model else None
     keeping = terminal.keeping(start, Person(subject), force, reading)
     require_distinct(recording, start.output)
     if show:

@@ -1,4 +1,4 @@
-"""The options of every live command, declared once and gathered into a ``Setup``."""
+"""Options that several commands share, declared once and gathered into typed values."""
 
 import functools
 import inspect
@@ -11,6 +11,7 @@ from volition.app.commands.shared import options as o
 from volition.basics.errors import VolitionError
 
 if TYPE_CHECKING:
+    from volition.drivers.intake.reading import Reading
     from volition.drivers.source import SourceSettings
     from volition.live.rig import Setup
     from volition.paradigms.imagery.runs import ImageryOptions
@@ -36,6 +37,18 @@ def with_options(**groups: Callable[..., Any]) -> Callable[[Callable[..., Any]],
         return wrapper
 
     return decorate
+
+
+def reading(
+    events: o.Events = None,
+    channels: o.Channels = None,
+    stream: o.Stream = None,
+    rate: o.Rate = None,
+    unit: o.Unit = None,
+) -> "Reading":
+    from volition.drivers.intake.reading import Reading
+
+    return Reading(channels, stream, events, rate, unit)
 
 
 def source_settings(
