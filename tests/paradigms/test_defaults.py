@@ -3,9 +3,15 @@
 import shutil
 from pathlib import Path
 
+import pytest
+
 from tests.desktop import wait_until
+from volition.basics.errors import VolitionError
+from volition.calibration.runs import Request, no_progress
 from volition.drivers.lsl.config import now
 from volition.drivers.lsl.marker_inlet import MarkerInlet
+from volition.paradigms.comparing import compare_own
+from volition.store.home import Person
 
 LIVE = ("--source", "synthetic", "--headless", "--seed", 1, "--json")
 
@@ -59,3 +65,8 @@ def test_our_stimuli_are_published_too(spawn, speller_run):
     inlet.close()
     assert any('"event":"flash"' in each.text for each in heard)
     assert abs(heard[-1].time_s - now()) < 5
+
+
+def test_a_comparison_does_not_pass_over_labels_that_it_cannot_use():
+    with pytest.raises(VolitionError, match="labels"):
+        compare_own(Person(), [Path("run.xdf")], Request("vigilance", labels="labels.csv"), ["pca"], no_progress)

@@ -93,6 +93,8 @@ def compare_own(
     person: Person, paths: Sequence[Path], request: Request, methods: Sequence[str], progress: Progress
 ) -> Compared:
     """On one person's recordings. With ``request.transfer``, each method that can is tried with it too."""
+    if request.labels:
+        raise VolitionError("A comparison takes its labels from the recordings themselves. Leave --labels empty.")
     tasks = plan({person.name: paths}, replace(request, transfer=None), methods, None, False)
     if request.transfer:
         others = tuple(tuple(theirs) for theirs in people_in(request.transfer).values() if not set(theirs) & set(paths))
