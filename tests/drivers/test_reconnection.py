@@ -1,6 +1,7 @@
 """Programs that stop and start again, over real LSL."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
 
@@ -8,9 +9,11 @@ import numpy as np
 import pytest
 
 from volition.drivers.headers import Header
+from volition.drivers.lsl.config import library
+from volition.drivers.lsl.discovery import Finder
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.lsl.outlets import Outlet
-from volition.drivers.markers.dialect import plain
+from volition.drivers.markers.dialect import Marker, plain
 from volition.drivers.source import SourceSettings, dtype_of
 from volition.drivers.sources import open_source
 from volition.signals.channels import Chunk
@@ -50,3 +53,19 @@ def test_a_stimulus_program_is_followed_when_it_is_run_again_in_another_format(l
         again = sender(replace(header, format="float32"), 2)
         assert until(lambda: [each for each in inlet.read() if plain(each.text) == "2"], again)
         assert inlet.problem is None
+
+
+def test_a_listener_gets_the_last_words_of_a_stream_that_closes():
+    outlet = Outlet.for_markers("Leaving")
+    with closing(MarkerInlet("Leaving", 60)) as inlet, ThreadPoolExecutor() as pool:
+        heard = pool.submit(until, lambda: inlet.read() or inlet.problem)
+        outlet.push_markers([Marker(0.0, "rest")])
+        outlet.close()
+        assert heard.result()[0].text == "rest"
+
+
+def test_a_stream_that_goes_just_after_it_is_seen_is_waited_for_again():
+    stream = library().StreamInfo("Fitful", "EEG", 1, 250, "float32", "fitful")
+    with closing(Finder()) as finder:
+        finder.streams = iter([[stream], [], [], [stream], [stream]]).__next__
+        assert finder.wait_for(lambda header: header.name == "Fitful", 60) == [stream]

@@ -6,7 +6,7 @@ import pytest
 from benchmarks.papers import vigilance_halves
 from tests.support import finished, rewrite, write_xdf
 from volition.drivers.files.readers import read_recording
-from volition.drivers.lsl.discovery import Finder
+from volition.drivers.lsl.discovery import find_streams
 from volition.drivers.lsl.inlets import LslSource
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.simulator.eeg import SyntheticSource
@@ -79,7 +79,7 @@ def test_a_stream_of_labels_and_the_live_window(volition, drowsing, tmp_path, sp
     path = rewrite(read_recording(drowsing), tmp_path / "a.xdf", markers=markers)
     assert volition("calibrate", path, "--paradigm", "vigilance", "--json").json["correlation"] > 0.9
     live = spawn("-m", "volition", "vigilance", "--source", "synthetic", "--publish", "Sleep", "--json", env=xvfb)
-    streams = Finder().wait_for(lambda header: header.name == "Sleep", 60)
+    streams = find_streams(lambda header: header.name == "Sleep", 60)
     source = LslSource(next(stream for stream in streams if stream.name() == "Sleep"))
     while not len(chunk := source.read(1)):
         pass

@@ -18,3 +18,6 @@ class MarkerPublisher(Observer):
 
     def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
         self._outlet.push_markers(encode(self._shown.popleft()) for _ in range(len(self._shown)))
+
+    def closed(self) -> None:
+        self._outlet.close()

@@ -8,10 +8,10 @@ def sources(wait: o.Wait = 1.5, lsl_network: o.LslNetwork = False, as_json: o.Js
     """List LSL streams and BrainFlow boards."""
     from volition.drivers.boards import board_names
     from volition.drivers.lsl.config import allow_network
-    from volition.drivers.lsl.discovery import Finder, header_of
+    from volition.drivers.lsl.discovery import find_streams, header_of
 
     allow_network(lsl_network)
-    headers = [header_of(stream) for stream in Finder().wait_for(lambda header: False, wait)]
+    headers = [header_of(stream) for stream in find_streams(lambda header: False, wait)]
     streams = [{"name": h.name, "type": h.type, "channels": h.channel_count, "rate": h.rate_hz} for h in headers]
     boards = sorted(board_names())
     lines = ["LSL streams (--source lsl:NAME, --markers lsl:NAME)"]

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from typing import Any
 from xml.etree import ElementTree
 
@@ -35,7 +36,11 @@ def header_of(stream: Any) -> Header:
 
 
 class Finder:
-    """Keeps looking in the background, so that asking never blocks."""
+    """Keeps looking in the background, so that asking never blocks.
+
+    Close it. It holds five of the 32 ports that all LSL programs on the machine share, and a stream that starts when
+    none is free cannot be found.
+    """
 
     def __init__(self) -> None:
         self._resolver = library().ContinuousResolver(forget_after=2.0)
@@ -45,10 +50,20 @@ class Finder:
 
     def wait_for(self, wanted: Callable[[Header], bool], wait_s: float) -> list[Any]:
         """Every stream in sight, once a wanted one is among them or the time is up."""
-        deadline = time.monotonic() + wait_s
-        while time.monotonic() < deadline:
-            if any(wanted(header_of(stream)) for stream in self.streams()):
-                time.sleep(_STRAGGLERS_S)
-                break
-            time.sleep(_POLL_S)
-        return self.streams()
+        deadline, was_there = time.monotonic() + wait_s, False
+        while True:
+            streams = self.streams()
+            is_there = any(wanted(header_of(stream)) for stream in streams)
+            if (is_there and was_there) or time.monotonic() >= deadline:
+                return streams
+            was_there = is_there
+            time.sleep(_STRAGGLERS_S if is_there else _POLL_S)
+
+    def close(self) -> None:
+        self._resolver = None  # pylsl ends it with its last reference.
+
+
+def find_streams(wanted: Callable[[Header], bool], wait_s: float) -> list[Any]:
+    """One search, as ``Finder.wait_for`` makes it."""
+    with closing(Finder()) as finder:
+        return finder.wait_for(wanted, wait_s)

@@ -10,7 +10,7 @@ from volition.basics.errors import VolitionError
 from volition.drivers.headers import Header, choose_eeg
 from volition.drivers.intake.recognition import check_size
 from volition.drivers.lsl.config import library
-from volition.drivers.lsl.discovery import NOTHING_FOUND, Finder, header_of
+from volition.drivers.lsl.discovery import NOTHING_FOUND, Finder, find_streams, header_of
 from volition.drivers.source import SourceSettings, dtype_of, no_samples
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk
@@ -98,6 +98,11 @@ class LslSource:
 
     def close(self) -> None:
         self._inlet.close()
+        self._stop_looking()
+
+    def _stop_looking(self) -> None:
+        if self._finder:
+            self._finder.close()
         self._finder = None
 
     def _namesakes(self) -> list[Any]:
@@ -108,7 +113,7 @@ class LslSource:
     def _note_others(self) -> None:
         """Twice, since the last samples of a stream may be pulled after its successor has appeared."""
         if self.header.source_id:
-            self._finder = None
+            self._stop_looking()
             return
         before, self._seen = self._seen, {stream.uid() for stream in self._namesakes()}
         self._others |= before & self._seen
@@ -149,7 +154,7 @@ def _change(old: Header, new: Header) -> str | None:
 
 
 def open_source(name: str, settings: SourceSettings) -> LslSource:
-    streams = Finder().wait_for(lambda h: h.name == name if name else h.eeg_likelihood > 0, settings.wait_s)
+    streams = find_streams(lambda h: h.name == name if name else h.eeg_likelihood > 0, settings.wait_s)
     if not streams:
         raise VolitionError(f"No LSL stream {f'named {name!r} ' if name else ''}was found. {NOTHING_FOUND}")
     headers = [header_of(stream) for stream in streams]

@@ -1,7 +1,7 @@
 """Receiving another program's markers over LSL."""
 
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from queue import SimpleQueue
 from typing import Any
 
@@ -25,17 +25,20 @@ class MarkerInlet:
 
     def __init__(self, name: str, wait_s: float) -> None:
         """``name`` may be empty, for the only marker stream."""
-        self._finder = Finder()
-        streams = _choose(self._finder, name, wait_s)
+        self._new: SimpleQueue[Inlet] = SimpleQueue()
+        with ExitStack() as undo:
+            self._finder = undo.enter_context(closing(Finder()))
+            streams = _choose(self._finder, name, wait_s)
+            newest = Inlet(streams[-1])
+            undo.pop_all()
         self.name: str = streams[0].name()
         self._kind = (header_of(streams[0]).carries_markers, streams[0].hostname())
         self._known = {stream.uid() for stream in streams}
         self._inlets: list[tuple[Inlet, MarkerStream]] = []  # Oldest first.
-        self._new: SimpleQueue[Inlet] = SimpleQueue()
         for stream in streams[:-1]:
             with suppress(VolitionError):
                 self._new.put(Inlet(stream))
-        self._new.put(Inlet(streams[-1]))
+        self._new.put(newest)
         self._closed = threading.Event()
         self._thread = threading.Thread(target=self._keep_looking, name="markers", daemon=True)
         self._thread.start()
@@ -65,6 +68,7 @@ class MarkerInlet:
     def close(self) -> None:
         self._closed.set()
         self._thread.join()
+        self._finder.close()
         while self._new.qsize():
             self._new.get().close()
         for inlet, _ in self._inlets:

@@ -127,6 +127,8 @@ class _Publisher(Observer):
 
     def closed(self) -> None:
         self._publish(None)
+        self._probabilities.close()
+        self._decisions.close()
 
     def _publish(self, control: Control | None) -> None:
         """``None`` stops the device: the run is paused or over, or the EEG has stalled."""

@@ -65,6 +65,9 @@ class TextPublisher(Observer):
     def decided(self, decision: Decision) -> None:
         self._outlet.push_markers([Marker(0.0, self._decoder.text)])
 
+    def closed(self) -> None:
+        self._outlet.close()
+
 
 class AdaptedModelKeeper(Observer):
     def __init__(self, rig: Rig, session: Session, model: Model, decoder: SpellerDecoder) -> None:

@@ -77,6 +77,9 @@ class _Publisher(Observer):
         values = np.array([[decision.drowsiness], [decision.alarm]], np.float32)
         self._outlet.push(Chunk(values, np.array([self._decoder.engine.start_s + decision.time])))
 
+    def closed(self) -> None:
+        self._outlet.close()
+
 
 def _sleeper(rig: Rig, session: Session, cycle_s: float) -> SimulatedSleeper | None:
     if not session.person:

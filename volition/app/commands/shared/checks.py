@@ -67,7 +67,6 @@ def _data_folder() -> str:
 
 
 def _lsl() -> str:
-
     version = config.library().library_version()
     outlet = Outlet.for_markers(f"Volition-check-{uuid.uuid4().hex[:8]}")
     try:
@@ -76,12 +75,13 @@ def _lsl() -> str:
         raise VolitionError(
             "A test stream could not be found. Let Python through the firewall, on ports 16571–16604."
         ) from error
+    finally:
+        outlet.close()
     return f"liblsl {version // 100}.{version % 100}, a test stream was found; settings: {lsl_settings()}"
 
 
 def lsl_settings() -> str:
     """How far streams reach, and on this machine alone, what an older program needs in order to see them all."""
-
     own = config.own_configuration()
     if not config.stays_on_this_machine():
         return f"{own or '--lsl-network'}, which opens LSL to the network"

@@ -105,8 +105,10 @@ class SourcePage(Page):
         self.sources.insertItem(row, item)
 
     def _look(self) -> None:
-        if not self.isVisible() or not self._finder:
+        assert self._finder
+        if not self.isVisible():
             self._timer.stop()
+            self._finder.close()
             self._finder = None
             return
         headers = list(map(header_of, self._finder.streams()))
