@@ -3,7 +3,11 @@ from pathlib import Path
 
 import pytest
 
-from volition.paradigms.table import every_paradigm
+from volition.basics.errors import VolitionError
+from volition.live.rig import Setup, open_rig
+from volition.paradigms.speller.options import SpellerOptions
+from volition.paradigms.table import every_paradigm, named
+from volition.store.profiles import Profile
 
 SOURCE = Path(__file__).parent.parent.parent / "volition"
 
@@ -22,3 +26,17 @@ def test_its_controls_name_its_options(paradigm):
         *(paradigm.comfort.controls if paradigm.comfort else ()),
     )
     assert {each.name for each in controls} <= set(vars(paradigm.options()))
+
+
+def test_colours_and_text_size_are_chosen_once_for_a_person():
+    imagery, looks = named("imagery"), {"colours": "light", "text_size": 1.5}
+    profile = Profile(choices={"speller": {**looks, "confidence": 0.9}})
+    for options in (imagery.chosen_in(profile, imagery.options()), imagery.only_own([SpellerOptions(**looks)])):
+        with open_rig(Setup("synthetic", headless=True)) as rig:
+            session, steps = imagery.begin_calibration(rig, options)
+            assert vars(next(steps).scene).items() >= looks.items()
+            session.close()
+    with pytest.raises(VolitionError, match="colours is not for the vigilance"):
+        named("vigilance").only_own([SpellerOptions(**looks)])
+    with pytest.raises(VolitionError, match="not a choice of colours"):
+        imagery.only_own([SpellerOptions(colours="pink")])

@@ -37,6 +37,8 @@ class ImageryScene(Scene):
     decision: int | None = None
     cursor: tuple[float, float] | None = None
     reached: int | None = None
+    colours: str = "dark"
+    text_size: float = 1.0
 
     @property
     def caption(self) -> str:
@@ -57,9 +59,12 @@ class ImageryTask:
         hold: Callable[[], str | None],
         seed: int | None,
         language: str = "en",
+        colours: str = "dark",
+        text_size: float = 1.0,
     ) -> None:
         self._tr = translator(language)
-        self._scene = ImageryScene(tuple(classes), tuple((x, y) for x, y in places_of(classes).tolist()))
+        places = tuple((x, y) for x, y in places_of(classes).tolist())
+        self._scene = ImageryScene(tuple(classes), places, colours=colours, text_size=text_size)
         self._trial_s, self._rest_s, self._hold = trial_s, rest_s, hold
         self._rng = np.random.default_rng(seed)
         self._cues = (int(cue) for _ in count() for cue in self._rng.permutation(2 * len(classes)) % len(classes))

@@ -22,6 +22,8 @@ from volition.signals.scenes import Scene
 from volition.store.models import Model
 from volition.store.profiles import Profile
 
+_PERSONAL = ("language", "colours", "text_size")  # Chosen once, for every paradigm that has the option.
+
 
 @dataclass(frozen=True, kw_only=True)
 class RunOptions:
@@ -113,17 +115,20 @@ class Paradigm(Generic[Options, Own]):
 
     def only_own(self, offered: Sequence[RunOptions]) -> Options:
         """The same, where a choice for another paradigm would be a mistake."""
-        for each in offered:
-            usual = vars(type(each)(language=each.language))
-            if not isinstance(each, self.options) and vars(each) != usual:
-                name = next(name for name, value in vars(each).items() if value != usual[name])
-                raise VolitionError(f"The option for {name} is not for the {self.name} paradigm. Leave it out.")
-        return replace(self.own(offered), language=next((each.language for each in offered if each.language), None))
+        own = self.own(offered)
+        for each in (each for each in offered if each is not own):
+            usual = vars(type(each)())
+            chosen = {name: value for name, value in vars(each).items() if value != usual[name]}
+            if foreign := [name for name in chosen if name not in _PERSONAL or name not in vars(own)]:
+                raise VolitionError(f"The option for {foreign[0]} is not for the {self.name} paradigm. Leave it out.")
+            own = replace(own, **chosen)
+        return own
 
     def chosen_in(self, profile: Profile, given: Options) -> Options:
         """The ``given`` options, with those that the profile keeps."""
         first = {"layout": profile.layout or None, "learn_words": profile.learn_words}
-        kept = {**first, **profile.choices.get(self.name, {}), "language": profile.language}
+        personal = {name: each[name] for each in profile.choices.values() for name in _PERSONAL if name in each}
+        kept = {**first, **personal, **profile.choices.get(self.name, {}), "language": profile.language}
         try:
             chosen = from_plain(self.options, kept)
         except ValueError as error:

@@ -5,7 +5,17 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import ClassVar, Generic, Self, TypeVar
 
+from volition.basics.errors import VolitionError
 from volition.signals.events import Event
+
+COLOURS = ("dark", "contrast", "light")
+
+
+def check_looks(colours: str, text_size: float) -> None:
+    if colours not in COLOURS:
+        raise VolitionError(f"{colours!r} is not a choice of colours. Use {', '.join(COLOURS)}.")
+    if not 0.1 < text_size < 10:
+        raise VolitionError(f"{text_size:g} is not a text size. Use 0.5 to 2, where 1 is usual.")
 
 
 @dataclass(frozen=True)

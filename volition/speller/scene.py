@@ -10,7 +10,7 @@ from volition.speller.layout import RECENT, Rows, in_rows
 from volition.speller.orders import ADAPTIVE, Group
 from volition.speller.typist import Typist
 
-STYLES, COLOURS = ("brighten", "colour", "face"), ("dark", "contrast", "light")
+STYLES = ("brighten", "colour", "face")
 
 
 @dataclass(frozen=True)

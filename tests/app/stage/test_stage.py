@@ -1,6 +1,7 @@
 import os
 import socket
 import tempfile
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
@@ -18,11 +19,12 @@ from volition.app.stage.voice import Voice
 from volition.app.stage.window import Stage
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
+from volition.imagery.task import ImageryScene
 from volition.live.rig import Setup, open_rig
 from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.runs import begin_calibration
 from volition.signals.events import Flash, SelectionEnd
-from volition.signals.scenes import Effect, Step
+from volition.signals.scenes import COLOURS, Effect, Step
 from volition.speller.scene import SpellerScene
 
 QUICK = ("--flash-ms", 50, "--gap-ms", 30, "--look-seconds", 0.6, "--start-after", 1)
@@ -135,16 +137,28 @@ def test_a_speech_server_that_hangs_stops_nothing(qtbot, monkeypatch):
         voice.close()
 
 
+def picture_of(scene):
+    image = QImage(400, 300, QImage.Format_RGB32)
+    painter = QPainter(image)
+    Painters().paint(painter, QRectF(image.rect()), scene)
+    painter.end()
+    return image
+
+
+def test_imagery_has_the_persons_colours_and_text_size(qapp):
+    scene = ImageryScene(("left", "right"), ((-1, 0), (1, 0)), "Relax", probabilities=(0.8, 0.2), cursor=(0, 0))
+    corners = [picture_of(replace(scene, colours=each)).pixelColor(0, 0).name() for each in COLOURS]
+    assert corners == ["#0b0d12", "#000000", "#f4f2ec"]
+    assert picture_of(scene) != picture_of(replace(scene, text_size=1.5))
+
+
 def test_each_style_lights_only_its_keys(qapp, tmp_path):
     picture = QImage(8, 8, QImage.Format_RGB32)
     picture.fill(Qt.red)
     picture.save(str(tmp_path / "red.png"))
 
     def halves(style, lit):
-        image = QImage(400, 300, QImage.Format_RGB32)
-        painter = QPainter(image)
-        Painters().paint(painter, QRectF(image.rect()), SpellerScene((("A", "B"),), style=style, lit=lit))
-        painter.end()
+        image = picture_of(SpellerScene((("A", "B"),), style=style, lit=lit))
         return image.copy(0, 0, 200, 300), image.copy(200, 0, 200, 300)
 
     dark = halves("brighten", ())

@@ -2,12 +2,13 @@
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import from_plain
+from volition.signals.scenes import COLOURS
 from volition.speller.layout_file import DEFAULT_LAYOUT, built_in
 from volition.speller.orders import ADAPTIVE, ORDERS
 from volition.speller.prediction.predictor import WordPredictor
 from volition.speller.prediction.sources import Predicted
 from volition.speller.rehearsal import Effort, Rehearsal, Responses
-from volition.speller.scene import COLOURS, Stimulus
+from volition.speller.scene import Stimulus
 from volition.speller.selector import Selector
 from volition.speller.settings import RULES, SpellerSettings
 from volition.speller.task import LOOK_S, SpellerTask

@@ -29,6 +29,7 @@ from volition.paradigms.record import RunOptions
 from volition.paradigms.reviewing import Reviewer
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
+from volition.signals.scenes import check_looks
 from volition.store.models import Model
 
 
@@ -43,6 +44,11 @@ class ImageryOptions(RunOptions):
     adapt: bool = True
     free: bool = False
     feedback: bool = False
+    colours: str | None = None
+    text_size: float | None = None
+
+    def __post_init__(self) -> None:
+        check_looks(self.colours or "dark", self.text_size or 1.0)
 
     @property
     def is_self_paced(self) -> bool:
@@ -76,7 +82,7 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:
 
     reviewer = Reviewer(rig, judge) if (coach or options.trials is None) and not rig.setup.markers else None
     session.observers += filter(None, [coach, reviewer])
-    task = ImageryTask(classes, options.trial_s, options.rest_s, session.hold, rig.setup.settings.seed, options.code)
+    task = _task(rig, session, classes, options.trial_s, options)
     trials = MOST_EACH * len(classes) if options.trials is None else options.trials
     steps = task.calibrate(trials, reviewer.enough if reviewer else None, lambda: coach.decoder if coach else None)
     return Live(session, chain(task.rest(REST_S if coach and trials else 0), steps))
@@ -99,10 +105,14 @@ def _begin_steering(rig: Rig, decoder: ImageryDecoder, model: Model | None, opti
     session = rig.session("imagery", RunNotes(paradigm="imagery", decoding=to_plain(decoder.settings)), decoder, model)
     if options.publish:
         session.observers.append(_Publisher(session, decoder, options.publish))
-    classes, trial_s = decoder.parameters.classes, decoder.parameters.tuning.trial_s
-    task = ImageryTask(classes, trial_s, options.rest_s, session.hold, rig.setup.settings.seed, options.code)
+    task = _task(rig, session, decoder.parameters.classes, decoder.parameters.tuning.trial_s, options)
     steps = task.free(decoder) if options.free else task.steer(decoder)
     return Live(session, steps if model else chain(task.rest(REST_S), steps))
+
+
+def _task(rig: Rig, session: Session, classes: Sequence[str], trial_s: float, options: ImageryOptions) -> ImageryTask:
+    looks = (options.code, options.colours or "dark", options.text_size or 1.0)
+    return ImageryTask(classes, trial_s, options.rest_s, session.hold, rig.setup.settings.seed, *looks)
 
 
 class _Publisher(Observer):

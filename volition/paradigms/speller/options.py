@@ -9,12 +9,13 @@ from volition.basics.translation import N_, translator
 from volition.basics.values import updated
 from volition.calibration.speller.expectation import stimulus_in
 from volition.paradigms.record import RunOptions
+from volition.signals.scenes import check_looks
 from volition.speller.language import upper
 from volition.speller.layout import Layout, is_phrase, text_of
 from volition.speller.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
 from volition.speller.orders import ORDERS
 from volition.speller.personal import localised, with_phrases
-from volition.speller.scene import COLOURS, STYLES, Stimulus, no_style
+from volition.speller.scene import STYLES, Stimulus, no_style
 from volition.speller.script import parts_of
 from volition.speller.task import LOOK_S
 from volition.speller.typist import Typist
@@ -61,8 +62,7 @@ def stimulus_of(options: SpellerOptions, model: Model | None = None) -> Stimulus
     stimulus = updated(stimulus_in(model.options) if model else Stimulus(), options)
     if stimulus.order not in ORDERS:
         raise VolitionError(f"{stimulus.order!r} is not a flash order. Use {', '.join(ORDERS)}.")
-    if stimulus.colours not in COLOURS:
-        raise VolitionError(f"{stimulus.colours!r} is not a choice of colours. Use {', '.join(COLOURS)}.")
+    check_looks(stimulus.colours, stimulus.text_size)
     if stimulus.style in STYLES:
         return stimulus
     if not Path(stimulus.style).is_file():

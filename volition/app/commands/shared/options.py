@@ -149,9 +149,10 @@ Style = Annotated[
     Option(help="brighten, colour, face, or a picture file. Default: as calibrated.", rich_help_panel=SPELLER),
 ]
 Colours = Annotated[
-    str | None, Option(help="dark, contrast or light. Default: as calibrated.", rich_help_panel=SPELLER)
+    str | None,
+    Option(help="dark, contrast or light. Default: dark, or as the speller was calibrated.", rich_help_panel=WINDOW),
 ]
-TextSize = Annotated[float | None, number("The size of letters, where 1 is usual.", 0.5, 2, under=SPELLER)]
+TextSize = Annotated[float | None, number("The size of letters, where 1 is usual.", 0.5, 2, under=WINDOW)]
 Drift = Annotated[
     float, number("How fast the simulated response changes; 1 is a lot in half an hour.", 0, 100, under=SIMULATION)
 ]

@@ -8,6 +8,7 @@ from PyQt5.QtGui import QPainter, QPen, QPolygonF
 from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, part, rounded, write
 from volition.app.stage.painter import Painter
+from volition.app.stage.palettes import PALETTES
 from volition.basics.translation import N_
 from volition.imagery.task import ImageryScene
 
@@ -23,13 +24,15 @@ class ImageryPainter(Painter[ImageryScene]):
         ),
     )
 
+    covers_all = True
     simulated = N_("Simulated person. Hold an arrow key to imagine for them.")
 
     def paint(self, painter: QPainter, area: QRectF, scene: ImageryScene) -> None:
         scene = replace(scene, classes=tuple(map(self.tr, scene.classes)))
-        unit = area.height() / 100
-        write(painter, part(area, 0.2, 0.02, 0.6, 0.1), scene.prompt, 5.5 * unit, drawing.BRIGHT)
-        write(painter, part(area, 0.8, 0.02, 0.17, 0.1), scene.status, 3.4 * unit, drawing.SOFT, drawing.RIGHT)
+        unit, palette, size = area.height() / 100, PALETTES[scene.colours], scene.text_size
+        painter.fillRect(area, palette.background)
+        write(painter, part(area, 0.2, 0.02, 0.6, 0.1), scene.prompt, 5.5 * size * unit, palette.text)
+        write(painter, part(area, 0.8, 0.02, 0.17, 0.1), scene.status, 3.4 * size * unit, palette.soft, drawing.RIGHT)
         centre = part(area, 0, 0.13, 1, 0.72 if scene.probabilities else 0.8).center()
         reach = min(area.width() * 0.36, 25 * unit if any(y for _, y in scene.places) else 50 * unit)
 
@@ -37,22 +40,22 @@ class ImageryPainter(Painter[ImageryScene]):
             return centre + QPointF(x, -y) * reach
 
         if scene.cross:
-            painter.setPen(QPen(drawing.SOFT, 0.5 * unit))
+            painter.setPen(QPen(palette.soft, 0.5 * unit))
             painter.drawLines(
                 *(QLineF(centre - arm, centre + arm) for arm in (QPointF(4 * unit, 0), QPointF(0, 4 * unit)))
             )
         painter.setPen(Qt.PenStyle.NoPen)
         if scene.cue is not None and not scene.probabilities:
             x, y = scene.places[scene.cue]
-            painter.setBrush(drawing.AMBER)
+            painter.setBrush(palette.cue)
             painter.drawPolygon(QPolygonF([point(on * x - off * y, on * y + off * x) for on, off in _ARROW]))
         if scene.cursor is not None:
             for index, (x, y) in enumerate(scene.places):
                 box = QRectF(0, 0, 20 * unit, 11 * unit)
                 box.moveCenter(point(x, y) + QPointF(x * 10 * unit, -y * 5.5 * unit))
                 _paint_target(painter, box, scene, index)
-            painter.setPen(QPen(drawing.BACKGROUND, 2))
-            painter.setBrush(drawing.BRIGHT)
+            painter.setPen(QPen(palette.background, 2))
+            painter.setBrush(palette.text)
             painter.drawEllipse(point(*scene.cursor), 2.4 * unit, 2.4 * unit)
         if scene.probabilities:
             alone = scene.cursor is None
@@ -60,26 +63,26 @@ class ImageryPainter(Painter[ImageryScene]):
 
 
 def _paint_target(painter: QPainter, box: QRectF, scene: ImageryScene, index: int) -> None:
-    cued = index == scene.cue
-    fill = (drawing.GREEN if scene.reached == index else drawing.AMBER) if cued else None
-    rounded(painter, box, fill, None if cued else drawing.DIM, 2)
-    colour = drawing.BACKGROUND if cued else drawing.DIM
-    write(painter, part(box, 0.12, 0.1, 0.76, 0.8), scene.classes[index], box.height() / 2.8, colour, bold=cued)
+    cued, palette, pixels = index == scene.cue, PALETTES[scene.colours], scene.text_size * box.height() / 2.8
+    fill = (palette.chosen if scene.reached == index else palette.cue) if cued else None
+    rounded(painter, box, fill, None if cued else palette.key, 2)
+    colour = palette.background if cued else palette.key
+    write(painter, part(box, 0.12, 0.1, 0.76, 0.8), scene.classes[index], pixels, colour, bold=cued)
 
 
 def _paint_bars(painter: QPainter, area: QRectF, scene: ImageryScene) -> None:
     """One bar per class, showing how far its probability is above chance. The leftmost grows leftwards."""
-    count = len(scene.classes)
+    count, palette, pixels = len(scene.classes), PALETTES[scene.colours], scene.text_size * area.height() / 2.8
     for slot, index in enumerate(sorted(range(count), key=lambda index: scene.places[index])):
         box = part(area, slot / count, 0, 1 / count, 1).adjusted(3, 0, -3, 0)
         track = part(box, 0, 0, 1, 0.5)
         filled = max(0.0, (scene.probabilities[index] * count - 1) / (count - 1))
         decided = index == scene.decision
-        rounded(painter, track, drawing.PANEL)
+        rounded(painter, track, palette.panel)
         bar = part(track, 1 - filled if slot == 0 else 0, 0, filled, 1)
-        rounded(painter, bar, drawing.GREEN if decided else drawing.DIM)
-        colour = drawing.BRIGHT if decided else drawing.DIM
-        write(painter, part(box, 0, 0.5, 1, 0.5), scene.classes[index], box.height() / 2.8, colour, bold=decided)
+        rounded(painter, bar, palette.chosen if decided else palette.key)
+        colour = palette.text if decided else palette.key
+        write(painter, part(box, 0, 0.5, 1, 0.5), scene.classes[index], pixels, colour, bold=decided)
 
 
 PAINTERS = {ImageryScene: ImageryPainter}

@@ -1,7 +1,7 @@
 """Drawing the speller. Calibration and use both come through here, so that they evoke the same responses."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QImageReader, QPainter, QPixmap, QRegion
@@ -10,29 +10,11 @@ from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, font, part, rounded, write
 from volition.app.stage.face import picture_for
 from volition.app.stage.painter import Painter
+from volition.app.stage.palettes import PALETTES, Palette
 from volition.basics.translation import N_, Translate
 from volition.speller.scene import STYLES, SpellerScene, no_style
 
-
-@dataclass(frozen=True)
-class _Palette:
-    """With a ``plate``, a flash lights the whole key and not only its letter."""
-
-    background: QColor
-    panel: QColor
-    key: QColor
-    text: QColor
-    cue: QColor
-    chosen: QColor
-    plate: QColor | None = None
-
-
 _DRAWN_ON_TOP = ("lit", "cue", "chosen", "effect", "message")
-_PALETTES = {
-    "dark": _Palette(drawing.BACKGROUND, drawing.PANEL, drawing.DIM, drawing.BRIGHT, drawing.AMBER, drawing.GREEN),
-    "contrast": _Palette(*map(QColor, ("black", "#262626", "white", "white", "#ffc14d", "#4fd69c", "#ffe600"))),
-    "light": _Palette(*map(QColor, ("#f4f2ec", "#dedbd0", "#3a3f4c", "black", "#9a5b00", "#13794a", "#14203c"))),
-}
 
 
 class SpellerPainter(Painter[SpellerScene]):
@@ -54,7 +36,7 @@ class SpellerPainter(Painter[SpellerScene]):
         super().__init__(hints, tr)
         self._hint = tr("Space: pause    Esc: quit") if hints else ""
         self._drawn_for: object = None
-        self._boards, self._palette = (QPixmap(), QPixmap()), _PALETTES["dark"]
+        self._boards, self._palette = (QPixmap(), QPixmap()), PALETTES["dark"]
         self._cells: list[tuple[QRectF, QRectF]] = []  # Each key on the screen, and in the boards' pixels.
 
     def paint(self, painter: QPainter, area: QRectF, scene: SpellerScene) -> None:
@@ -123,8 +105,8 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
     return part(part(area, 0.03, 0.25, 0.94, 0.71), column / columns, row / rows, 1 / columns, 1 / rows)
 
 
-def _palette(scene: SpellerScene) -> _Palette:
-    palette = _PALETTES["dark" if scene.is_dim and scene.colours == "light" else scene.colours]
+def _palette(scene: SpellerScene) -> Palette:
+    palette = PALETTES["dark" if scene.is_dim and scene.colours == "light" else scene.colours]
     is_urgent = scene.is_small and not scene.is_dim and scene.colours == "dark"
     return replace(palette, key=drawing.SOFT, plate=drawing.BRIGHT) if is_urgent else palette
 
