@@ -58,8 +58,8 @@ class Painters:
             paint_notice(painter, area, scene)
         elif own:
             own.paint(painter, area, scene)
-        if overlay.fault:  # Its cause and cure are for the carer, and stay in English.
-            paint_message(painter, area, tr("Waiting for the signal.") + "\n" + overlay.fault)
+        if overlay.fault:
+            paint_message(painter, area, tr("Waiting for the signal.") + "\n" + self._for_carer(overlay.fault))
         elif scene.message:
             paint_message(painter, area, tr(scene.message))
         if overlay.sound is Sound.CALL:
@@ -68,7 +68,12 @@ class Painters:
             paint_banner(painter, area, tr("The signal is lost. Your helper is being called."))
         simulated = own.simulated if own and self._can_lead else Painter.simulated
         simulated = N_("You are steering the simulated person. Esc ends the run.") if overlay.is_led else simulated
-        note, box = overlay.warning or (tr(simulated) if self._is_simulated else ""), part(area, 0, 0.964, 1, 0.036)
+        note = self._for_carer(overlay.warning) if overlay.warning else tr(simulated) if self._is_simulated else ""
+        box = part(area, 0, 0.964, 1, 0.036)
         if note and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):  # A flash has no time.
             painter.fillRect(box, BACKGROUND)
             write(painter, part(box, 0.02, 0, 0.96, 1), note, area.height() / 40, AMBER)
+
+    def _for_carer(self, message: str) -> str:
+        """Causes and cures stay in the console's English, so the person is told that they need not read them."""
+        return message if self._tr is english else self._tr("For your helper:") + " " + message
