@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,7 @@ from PyQt5.QtWidgets import QApplication, QDialog, QPushButton
 
 import volition as package
 from tests.support import Listener, finished
-from volition.app.console import cures
+from volition.app.console import cures, network
 from volition.app.console.views.reading_form import ReadingForm
 from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.events import Flash
@@ -81,9 +82,7 @@ def test_every_flag_in_a_message_has_a_control():
     root = Path(package.__file__).parent
     sources = (path for path in root.rglob("*.py") if path.relative_to(root).parts[0] != "app")
     flags = {flag for path in sources for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]+", path.read_text("utf-8"))}
-    of_the_terminal = (
-        "anonymous force force-reinstall headless json keys lsl-network name output scheduler smoothing trials"
-    )
+    of_the_terminal = "anonymous force force-reinstall headless json keys name output scheduler smoothing trials"
     assert flags - set(cures.CONTROLS) <= {f"--{name}" for name in of_the_terminal.split()}
     said = cures.in_console_terms('a--rate.edf is odd. Choose with --stream NAME. Say which, like --events "1=left".')
     assert said == "a--rate.edf is odd. Choose with “Stream”. Say which, in “Marker meanings”."
@@ -160,3 +159,20 @@ def test_on_one_small_monitor(spawn, desktop):
     assert "2 passed" in outcome.out, outcome.out + outcome.err
     checks = finished(spawn("-m", "volition", "doctor", "--json", env=env)).json["checks"]
     assert "1366×768" in next(each["detail"] for each in checks if each["name"] == "Display")
+
+
+def test_other_computers_are_sought_only_after_asking(operator, monkeypatch):
+    """Only the command is looked at. Nothing is started under it."""
+    started = []
+    monkeypatch.setattr(network, "_start", lambda *command: started.append(command) or True)
+    operator.enter_as()
+    operator.click(operator.source.network)
+    assert os.environ["LSLAPICFG"] in operator.dismiss()
+    monkeypatch.setattr(network, "own_configuration", lambda: None)
+    operator.click(operator.source.network)
+    operator.press("Cancel")
+    assert not started
+    operator.click(operator.source.network)
+    operator.press("Open again")
+    assert started == [(sys.executable, ["-m", "volition", "--lsl-network"])]
+    assert not operator.console.isVisible()

@@ -12,6 +12,7 @@ CONTROLS = {
     "--labels": ("Labels", "Methods"),
     "--language": ("Language", "Personal"),
     "--layout": ("Keys", "Personal"),
+    "--lsl-network": ("Look on other computers", "Source"),
     "--markers": ("Stimuli", "Source"),
     "--method": ("Method", "Methods"),
     "--model": ("Model", "Use"),

@@ -10,7 +10,7 @@ from volition.drivers.headers import Header
 from volition.drivers.lsl.config import library
 
 _FORMATS = ("undefined", "float32", "double64", "string", "int32", "int16", "int8", "int64")
-NOTHING_FOUND = "Start the program that sends it, and add --lsl-network if that runs on another machine."
+NOTHING_FOUND = "Start the program that sends it, and use --lsl-network if that runs on another machine."
 _POLL_S = 0.05
 _STRAGGLERS_S = 0.6  # One more round of queries, so that a second candidate is not overlooked.
 

@@ -150,7 +150,7 @@ Style = Annotated[
 ]
 Colours = Annotated[
     str | None,
-    Option(help="dark, contrast or light. Default: dark, or as the speller was calibrated.", rich_help_panel=WINDOW),
+    Option(help="dark, contrast or light. Default: dark, or as calibrated.", rich_help_panel=WINDOW),
 ]
 TextSize = Annotated[float | None, number("The size of letters, where 1 is usual.", 0.5, 2, under=WINDOW)]
 Drift = Annotated[

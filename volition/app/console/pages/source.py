@@ -7,8 +7,9 @@ from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 
 from volition.app.console.dialogs import RECORDINGS, ask_for_file
+from volition.app.console.network import offer_network
 from volition.app.console.page import Host, Page, Task, form, select
-from volition.app.console.theme import button, card, choices, holding, label, line, row, yielding
+from volition.app.console.theme import button, card, choices, holding, line, row, yielding
 from volition.app.console.views.reading_form import ReadingForm
 from volition.app.console.workspace import FILE, reading_of
 from volition.drivers.boards import board_names
@@ -60,8 +61,9 @@ class SourcePage(Page):
         yielding(self.sources)
         self.simulate = QCheckBox("Add a &simulated person's responses, to try it with nobody in the cap")
         self.next = button("&Next: signal", self._next, main=True)
-        self._network = label("", "quiet")
-        footer = row(self._network, self.next, stretch=(1, 0))
+        self.network = button("&Look on other computers…", lambda: offer_network(self))
+        self.network.setHidden(self.workspace.base.lsl_network)
+        footer = row(self.network, None, self.next)
         self.arrange(self.sources, self._board_card, self._live, self.simulate, stretch=(1,), footer=footer)
         self.sources.currentRowChanged.connect(self._show_details)
         self.sources.itemActivated.connect(self._next)
@@ -88,8 +90,6 @@ class SourcePage(Page):
         select(self.stimuli, profile.markers)
         self.simulate.setChecked(profile.simulate_user)
         select(self.board, profile.source.removeprefix(_BOARD) if profile.source.startswith(_BOARD) else "unicorn")
-        local = not self.workspace.base.lsl_network
-        self._network.setText("To see streams from other computers, start Volition with --lsl-network." * local)
         rows = self._rows()
         self.sources.setCurrentRow(
             next((row for value, row in rows.items() if profile.source.startswith(value)), rows["synthetic"])
