@@ -91,5 +91,5 @@ def test_adaptation_follows_drift_and_spares_a_steady_person(speller_run):
     (right, flashes), (adapted_right, adapted_flashes) = (
         typing(speller_run[0], 0, adapt, 70) for adapt in (False, True)
     )
-    assert adapted_right >= min(right, 0.97) - 0.05
+    assert adapted_right >= right - 0.03
     assert adapted_flashes <= 1.1 * flashes

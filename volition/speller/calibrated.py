@@ -30,7 +30,7 @@ class SpellerDecoder(FlashDecoder):
         span_of = partial(flash_span, rate_hz=frontend.rate_hz, epoch_s=parameters.epoch_s, shift_s=settings.shift_s)
         super().__init__(Engine(info, frontend, span_of, "flashes"), settings, language)
         self.parameters = parameters
-        self.adapter = Adapter(parameters) if settings.adapt else None
+        self.adapter = Adapter(parameters, settings.adaptive) if settings.adapt else None
         self._diagnosis = Diagnosis()
 
     def warnings(self) -> list[str]:
@@ -47,7 +47,7 @@ class SpellerDecoder(FlashDecoder):
             self.engine.tally.reject(Miss.SIZE)
             return score, False
         if self.adapter and not (self.selector.is_late(flash) or self.selector.typist.is_on_screen):
-            self.adapter.see(features, score, flash.keys)
+            self.adapter.see(flash, features, score)
         return score, True
 
     def _weigher(self) -> Weigher:
