@@ -14,6 +14,7 @@ from volition.paradigms.replaying import prepare_uncalibrated
 from volition.signals.channels import Channel, Chunk
 from volition.signals.events import Cue, Flash, SelectionStart
 from volition.store.models import load_model
+from volition.store.settings import Settings
 
 LIVE = ("--no-calibration", "--source", "synthetic", "--headless", "--seed", 1, "--json")
 
@@ -53,6 +54,20 @@ def test_neither_chunking_nor_labels_change_a_decision(request, recorded):
         results.append([each.describe().partition(", cued")[0] for each in decisions])
     assert len(results[0]) > 1
     assert results[0] == results[1]
+
+
+def test_a_measured_delay_is_used_beyond_what_could_be_guessed(volition, speller_run, tmp_path):
+    recording = read_run(speller_run[1], Reading()).recording
+    late = Chunk(recording.eeg.samples, recording.eeg.stamps_s + 0.7)[:16000]
+    path = rewrite(recording, tmp_path / "a.xdf", chunk=late)
+
+    def right():
+        chosen = volition("replay", path, "--no-calibration", "--json").json["selections"]
+        return [each["key"] == each["target"] for each in chosen[:3]]
+
+    assert not any(right())
+    Settings(delays_s={recording.info.name: 0.7}).save()
+    assert right() == [True] * 3
 
 
 def test_no_response_teaches_nothing_and_says_so(volition, home):
