@@ -116,7 +116,7 @@ class Paradigm(Generic[Options, Own]):
     def only_own(self, offered: Sequence[RunOptions]) -> Options:
         """The same, where a choice for another paradigm would be a mistake."""
         own = self.own(offered)
-        for each in (each for each in offered if each is not own):
+        for each in (each for each in offered if not isinstance(each, self.options)):
             usual = vars(type(each)())
             chosen = {name: value for name, value in vars(each).items() if value != usual[name]}
             if foreign := [name for name in chosen if name not in _PERSONAL or name not in vars(own)]:
