@@ -24,7 +24,8 @@ def test_a_short_day_loses_no_text():
 def test_pages_rest_and_a_call_replay_exactly(volition, spell, speller_run, tmp_path):
     (tmp_path / "mine.txt").write_text("Turn the radio on\r\n")
     assert volition("words", "--phrases", tmp_path / "mine.txt").status == 0
-    outcome = spell("--text", "hi{speak}{turn the radio on}{recent}" + "{away}" * 24 + "{call}{wake} 7")
+    script = "hi{speak}{turn the radio on}{recent}" + "{away}" * 24 + "{call}{wake} 7"
+    outcome = spell("--text", script, "--confidence", 0.99)
     live = outcome.json
     symbols = [each["symbol"] for each in live["selections"] if each["symbol"]]
     assert live["text"].split() == ["HI", "Turn", "the", "radio", "on", "7"]
