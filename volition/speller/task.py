@@ -91,7 +91,8 @@ class SpellerTask:
             def decided(closed: int = closed) -> bool:
                 return selector.closed > closed
 
-            yield from self._select(scene, target, self._beats(selector), decided)
+            # A cue that the person has left must not label what they choose instead.
+            yield from self._select(scene, target, self._beats(selector), decided, is_free if script else lambda: False)
             while not decided():
                 yield Step(replace(scene, message=self._hold() or ""), _WAIT_S)
             if len(selector.selections) > selections and (key := selector.selections[-1].key) is not None:
@@ -127,7 +128,12 @@ class SpellerTask:
                 return
 
     def _select(
-        self, scene: SpellerScene, target: int | None, beats: _Beats, decided: Callable[[], bool]
+        self,
+        scene: SpellerScene,
+        target: int | None,
+        beats: _Beats,
+        decided: Callable[[], bool],
+        is_abandoned: Callable[[], bool] = lambda: False,
     ) -> Generator[Step[SpellerScene], None, bool]:
         """Flash for one key, and return whether that went uninterrupted."""
         while reason := self._hold():
@@ -136,7 +142,7 @@ class SpellerTask:
         yield Step(scene, self._look_s * 0.25, (SelectionStart(0, math.prod(shape_of(scene.labels)), target),))
         interrupted = False
         for keys, gap_s in beats:
-            if decided() or (interrupted := bool(self._hold())):
+            if decided() or (interrupted := bool(self._hold()) or is_abandoned()):
                 break
             flash = Flash(0, keys, None if target is None else target in keys)
             yield Step(replace(scene, lit=keys), self._stimulus.flash_s, (flash,) if keys else ())
