@@ -74,6 +74,20 @@ def test_the_cause_is_told(speller_run, imagery_run, case):
     assert not said or notice[:12] in [each[:12] for each in warnings]
 
 
+def test_a_concern_that_has_passed_leaves_the_window(speller_run):
+    clock = VirtualClock()
+    source = Amplifier(clock, [0] * 55 + [*FLASHES] * 5, sound)
+    rig = Rig(Setup("amplifier", markers="source", unit="uV"), source, clock, recognise(source.header))
+    session, notices = begin_use(rig, load_model(speller_run[0]), SpellerOptions())[0], []
+    for _ in range(140):
+        clock.time_s += 0.1
+        session.step()
+        notices.append("No marker" in session.health.notice)
+    session.close()
+    assert (any(notices), notices[-1]) == (True, False)
+    assert session.health.summary()[-1].startswith("Earlier in the run: No marker")
+
+
 @pytest.mark.parametrize("late_s", [0, 4, 30])
 def test_right_stamps_that_come_late_are_trusted(late_s):
     aligner = Aligner(lambda: -1.7e9)

@@ -28,12 +28,13 @@ class Health:
         self._recorder, self._decoder = recorder, decoder
         self._watchdog = Watchdog(info, decoder, marking.translator, marking.origin(info.name), clock())
         self._told: set[str] = set()  # The kinds of concern that have been warned of.
+        self._concerns: dict[str, str] = {}  # The kind of each warning that may cease to hold.
         self._warned_s = self._sound_s = self._examined_s = clock()
         self._trouble: str | None = None
         self._faulty_s = 0.0  # Lately. A fault that comes and goes adds up too.
         self.is_lost = False  # The person can no longer reach us.
         self.warnings: list[str] = []
-        self.past_faults: list[str] = []  # Those that lasted.
+        self._past_faults: list[str] = []  # Those that lasted.
 
     @property
     def fault(self) -> str | None:
@@ -43,14 +44,23 @@ class Health:
     @property
     def notice(self) -> str:
         """What a window should tell, beside any fault: what is going wrong now, or else a recent warning."""
-        recent = self.warnings[-1:] if self._clock() - self._warned_s < _NOTICE_S else []
+        recent = self._standing()[-1:] if self._clock() - self._warned_s < _NOTICE_S else []
         return self._recorder.problem or next(iter([*self._watchdog.concerns.values(), *recent]), "")
+
+    def summary(self) -> list[str]:
+        """For after the run: the warnings that hold, and then what came and went."""
+        passed = [each for each in self.warnings if each not in self._standing()]
+        return [*self._standing(), *(f"Earlier in the run: {each}" for each in passed + self._past_faults)]
 
     def warn(self, *messages: str) -> None:
         for message in messages:
             if message not in self.warnings:
                 self.warnings.append(message)
-                self._warned_s = self._clock()
+                self._warned_s = self._warned_s if message in self._concerns else self._clock()
+
+    def _standing(self) -> list[str]:
+        passed = {message for message, kind in self._concerns.copy().items() if kind not in self._watchdog.concerns}
+        return [each for each in self.warnings if each not in passed]
 
     def follow(self, chunk: Chunk, marked: Marked, now_s: float, last: bool) -> None:
         self._watchdog.hear(chunk, marked.markers + marked.triggers, marked.events, now_s)
@@ -69,11 +79,13 @@ class Health:
         for kind, message in (self._watchdog.notes | self._watchdog.concerns).items():
             if (key := kind + message[:12]) not in self._told:
                 self._told.add(key)
+                if kind in self._watchdog.concerns:
+                    self._concerns[message] = kind
                 self.warn(message)
         fault = self.fault
         self._faulty_s = min(max(self._faulty_s + (elapsed_s if fault else -elapsed_s / 2), 0), _LOST_S + 1)
         self.is_lost = self._decoder is not None and self._faulty_s > _LOST_S
         if not fault:
             self._sound_s = now_s
-        elif now_s - self._sound_s > _LASTING_S and (told := f"For a time: {fault}") not in self.past_faults:
-            self.past_faults.append(told)
+        elif now_s - self._sound_s > _LASTING_S and fault not in self._past_faults:
+            self._past_faults.append(fault)

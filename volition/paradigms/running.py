@@ -110,7 +110,7 @@ def _wire(rig: Rig, plan: Plan) -> Live:
 def outcome_of(session: Session, plan: Plan, setup: Setup, progress: Progress = no_progress) -> Outcome:
     """After a run with no calibration, this fits and saves a model, which takes seconds."""
     assert session.decoder
-    warnings = dict.fromkeys([*session.health.warnings, *session.health.past_faults, *session.decoder.warnings()])
+    warnings = dict.fromkeys([*session.health.summary(), *session.decoder.warnings()])
     path, recording = plan.shelved.path if plan.shelved else None, session.recorder.path
     written = {"model": path, "recording": recording, "report": None, "started_from": path}
     outcome = Outcome(session.decoder.result(), setup.simulated, tuple(warnings), {**written, **session.written})

@@ -69,7 +69,7 @@ def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions, 
     session = run(setup, plan, show)
     with output.progress_bar("Saving") as progress:
         outcome = outcome_of(session, plan, setup, progress)
-    told = session.health.warnings + session.health.past_faults
+    told = session.health.summary()
     output.warn(warning for warning in outcome.warnings if warning not in told)
     if not (setup.headless or setup.markers or show):
         try:
