@@ -24,6 +24,7 @@ class Fitter:
     flags: tuple[str, ...] = ()  # Those of ``Request.special_flags`` that it takes.
     check_flags: Callable[[Request], object] = lambda request: None
     needs_stimuli: Callable[[Request], bool] = lambda request: True
+    transfer_methods: tuple[str, ...] = ()
     epochs: Callable[[Sequence[Run]], Epochs] | None = None
 
     def check(self, request: Request) -> None:
@@ -43,7 +44,8 @@ class Fitter:
         self.check(request)
         for index, run in enumerate(runs):
             run.require_unlike(runs[:index])
-        return with_origin(self.fit(runs, request, progress), runs, request)
+        used = request if request.method in self.transfer_methods else replace(request, transfer=None)
+        return with_origin(self.fit(runs, request, progress), runs, used)
 
 
 def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:

@@ -11,12 +11,18 @@ from volition.drivers.files.readers import people_in
 from volition.drivers.intake.reading import Reading
 from volition.signals.electrodes import identity
 from volition.signals.engine import Frontend
+from volition.signals.events import Event
 
 Lent = TypeVar("Lent")
 
 
 def read_others(
-    folder: Path, own: Sequence[Run], reading: Reading, take: Callable[[list[Run]], Lent], progress: Progress
+    folder: Path,
+    own: Sequence[Run],
+    reading: Reading,
+    stimulus: type[Event],
+    take: Callable[[list[Run]], Lent],
+    progress: Progress,
 ) -> tuple[list[Lent], list[str]]:
     """What ``take`` makes of each person who can help, and why any other cannot."""
     people = people_in(folder)
@@ -32,12 +38,25 @@ def read_others(
                     notes.append(f"Transfer leaves out a file: {error}")
             if {run.fingerprint for run in runs} & {run.fingerprint for run in own}:
                 raise VolitionError("These are the person's own recordings.")
+            _require_kind(runs, stimulus)
             others.append(take(runs))
         except VolitionError as error:
             notes.append(f"Transfer leaves out {name}: {error}")
     if not others:
         raise VolitionError(f"Nobody in {folder} can be used. {notes[0]}")
     return others, notes
+
+
+def _require_kind(runs: Sequence[Run], stimulus: type[Event]) -> None:
+    events = [event for run in runs for event in run.events]
+    if not runs or any(isinstance(event, stimulus) for event in events):
+        return
+    if events:
+        raise VolitionError("Their recordings are of another paradigm. Choose another folder with --transfer.")
+    raise VolitionError(
+        "No stimulus is known in their recordings. Choose another folder with --transfer, or name their markers with "
+        "--events."
+    )
 
 
 def shared_channels(runs: Sequence[Run], frontend: Frontend) -> tuple[Frontend, list[int]]:

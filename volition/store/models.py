@@ -37,7 +37,7 @@ class Remembered:
     classes: tuple[str, ...] | None = None
     stimulus: Plain | None = None  # For the paradigm to read.
     recordings: tuple[str, ...] | None = None  # The fingerprints of those that it was fitted on.
-    transfer: bool | None = None  # Other people's recordings were offered.
+    transfer: bool | None = None  # Other people's recordings helped.
     named_by_labels: bool | None = None  # These two are habits of version 1.
     chose_among_suggestions: bool | None = None
 

@@ -86,7 +86,7 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
     notes: list[str] = []
     if request.transfer and request.method in USE_TRANSFER:
         take = partial(match_other, frontend=frontend)
-        others, notes = read_others(request.transfer, runs, request.reading, take, lambda done: progress(done / 2))
+        others, notes = read_others(request.transfer, runs, request.reading, Cue, take, lambda done: progress(done / 2))
     elif request.transfer:
         notes = [f"{request.method} makes no use of --transfer; {' and '.join(USE_TRANSFER)} do."]
     windows = cut_windows(runs, frontend, min(WINDOW_S, trial_s))
@@ -240,6 +240,7 @@ FITTER = Fitter(
     verdict,
     charts,
     flags=("--transfer", "--band"),
+    transfer_methods=USE_TRANSFER,
     check_flags=lambda request: parse_band(request.band),
     needs_stimuli=lambda request: not request.transfer,
     epochs=_epochs,

@@ -25,6 +25,7 @@ from volition.calibration.speller.measures import SpellerMeasures, verdict
 from volition.calibration.speller.methods import METHODS, Method, fit_memory, method_named
 from volition.calibration.speller.starts import response_of_other, starts_for
 from volition.signals.arrays import Floats
+from volition.signals.events import Flash
 from volition.signals.tally import Tally
 from volition.speller.evidence import ScoreModel
 from volition.speller.forecast import forecast
@@ -57,7 +58,9 @@ def calibrate_speller(
     flashes = labelled_flashes(runs, frontend, losses)
     if request.transfer and request.method == "auto":
         take = partial(response_of_other, frontend=frontend)
-        others, notes = read_others(request.transfer, runs, request.reading, take, lambda done: progress(done / 10))
+        others, notes = read_others(
+            request.transfer, runs, request.reading, Flash, take, lambda done: progress(done / 10)
+        )
         losses.notes += notes
     elif request.transfer:
         losses.notes.append(f"{request.method} makes no use of --transfer; auto does.")
@@ -98,5 +101,11 @@ def _epochs(runs: Sequence[Run]) -> Epochs:
 
 
 FITTER = Fitter(
-    tuple(METHODS), partial(calibrate_speller, rehearse=True), verdict, charts, ("--transfer",), epochs=_epochs
+    tuple(METHODS),
+    partial(calibrate_speller, rehearse=True),
+    verdict,
+    charts,
+    ("--transfer",),
+    transfer_methods=("auto",),
+    epochs=_epochs,
 )

@@ -62,6 +62,7 @@ class CalibratePage(Page):
         show_field(self._form, self.transfer, "--transfer" in chosen.fitter.flags)
         if tuple(self.method.itemData(index) for index in range(self.method.count())) != chosen.fitter.methods:
             list_methods(self.method, chosen)
+            self.transfer.setCurrentIndex(0)  # Their recordings were for the other goal.
         for name, options in self.forms.items():
             options.refresh()
             options.setVisible(is_shown and name == chosen.name)

@@ -78,8 +78,8 @@ class MethodsPage(Page):
         for index, item in reversed(list(enumerate(_items(self.recordings)))):
             if not item.data(_PATH).exists():
                 self.recordings.takeItem(index)
-        for path in reversed(self.workspace.person.files("recordings", "*.xdf")):
-            self._listed(path, 0)
+        for place, path in enumerate(self.workspace.person.files("recordings", "*.xdf")):
+            self._listed(path, place)
         self.result.hide()
         self._count_ticked()
         self.recordings.setFocus()
@@ -106,6 +106,7 @@ class MethodsPage(Page):
     def _list_methods(self) -> None:
         fitter = named(self.goal.currentData()).fitter
         self.methods.clear()
+        self.transfer.setCurrentIndex(0)  # Their recordings were for the other goal.
         for method in fitter.methods:
             state = Qt.CheckState.Checked if method == "auto" else Qt.CheckState.Unchecked
             QListWidgetItem(method, self.methods).setCheckState(state)
