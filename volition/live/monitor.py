@@ -41,6 +41,10 @@ class Monitor(Observer):
     def lost_samples(self) -> int:
         return self._mender.lost + self._in_gaps
 
+    def count_afresh(self) -> None:
+        """For a run that begins, while nothing adds."""
+        self._in_gaps, self._stamp_s = -self._mender.lost, np.nan
+
     @property
     def notes(self) -> list[str]:
         """What has been found out about the stream, such as its unit."""

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -69,3 +70,7 @@ def test_the_monitor_counts_lost_samples():
     monitor.add(chunk[:1100])
     monitor.add(chunk[1140:])
     assert monitor.lost_samples == 40
+    monitor.add(replace(chunk, stamps_s=chunk.stamps_s + 100))
+    monitor.count_afresh()
+    monitor.add(replace(chunk, stamps_s=chunk.stamps_s + 200))
+    assert monitor.lost_samples == 0

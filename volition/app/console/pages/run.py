@@ -52,12 +52,14 @@ class RunPage(Page):
         self.workspace.keep(screen=screen or 0)
         session, steps = begin(rig, plan)
         self.workspace.stop_watching()
+        monitor.count_afresh()
         session.observers.append(monitor)
         self._awake.enter_context(staying_awake())  # The Use page has told of any problem.
         session.start()
         self.session, self._then, self._began_s = session, then, time.monotonic()
         title = "Calibrating" if plan.is_calibration else plan.paradigm.doing
-        self.title.setText(f"{title}, with a simulated person" if rig.setup.simulated else title)
+        title += ", with a simulated person" if rig.setup.simulated else ""
+        self.title.setText(title + (f"; published as {plan.options.publish[:24]}" if plan.options.publish else ""))
         self.pause.setVisible(not rig.setup.markers)
         self._timer.start(200)
         if not rig.setup.markers:
