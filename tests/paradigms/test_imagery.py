@@ -20,8 +20,10 @@ from volition.drivers.markers.native import encode
 from volition.drivers.source import SourceSettings
 from volition.live.headless import simulate
 from volition.live.rig import Setup, open_rig
+from volition.paradigms.catalogue import recording_entry
 from volition.paradigms.imagery.runs import ImageryOptions
 from volition.signals.channels import Channel, Chunk
+from volition.store.home import Person
 from volition.store.models import load_model
 
 LIVE = ("--source", "synthetic", "--headless", "--rest-seconds", 2, "--json")
@@ -190,3 +192,12 @@ def test_a_held_arrow_key_steers_the_simulated_person(imagery_run):
             decisions.append(session.decoder.name(session.decoder.latest.decision))
         session.close()
     assert decisions == ["right", "left"]
+
+
+def test_a_trial_that_the_end_cuts_off_is_no_miss(volition, imagery_run):
+    run = ("imagery", *LIVE[:-1], "--model", imagery_run[0], "--seed", 2, "--duration", 15)
+    outcome = volition(*run)
+    assert "3  rejected" in outcome.out
+    assert " of 2 targets hit" in outcome.out
+    assert "One of the trials was rejected" in outcome.err
+    assert recording_entry(Person().files("recordings", "*.xdf")[0]).result.endswith("of 2 trials right")

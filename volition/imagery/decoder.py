@@ -50,6 +50,11 @@ class Trial:
         return predicted + (f", cued {self.label}" if self.label else "")
 
 
+def judged(trials: Iterable[Trial]) -> list[Trial]:
+    """A trial that was rejected, or cut off by the end, is neither a hit nor a miss."""
+    return [trial for trial in trials if trial.label and trial.predicted]
+
+
 @dataclass(frozen=True)
 class Change:
     """Of live control, ``time`` seconds after the first sample."""
@@ -68,8 +73,8 @@ class ImageryResult:
     def describe(self, simulated: bool) -> str:
         lines = [f"{number:3}  {trial.describe()}" for number, trial in enumerate(self.trials, 1)]
         if self.accuracy is not None:
-            label = " (simulated)" if simulated else ""
-            lines.append(f"{self.accuracy:.0%} right, and {self.hits} of {len(lines)} targets hit{label}.")
+            label, count = " (simulated)" if simulated else "", len(judged(self.trials))
+            lines.append(f"{self.accuracy:.0%} right, and {self.hits} of {count} targets hit{label}.")
         return "\n".join(lines) or f"There were no cued trials. The decision changed {len(self.decisions)} times."
 
     def remark(self) -> str | None:
@@ -149,7 +154,7 @@ class ImageryDecoder:
     def overview(self) -> Overview:
         classes, control = self.parameters.classes, self.latest
         chances = control.probabilities.tolist() if control else [0.0] * len(classes)
-        right = (trial.predicted == trial.label for trial in self.trials.copy() if trial.label and trial.predicted)
+        right = (trial.predicted == trial.label for trial in judged(self.trials.copy()))
         return Overview(tuple(zip(classes, chances, strict=True)), len(classes), tuple(right))
 
     def trouble(self) -> str | None:

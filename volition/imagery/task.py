@@ -9,7 +9,7 @@ import numpy as np
 
 from volition.basics.translation import N_, translator
 from volition.imagery.control import places_of
-from volition.imagery.decoder import ImageryDecoder
+from volition.imagery.decoder import ImageryDecoder, judged
 from volition.signals.events import Cue
 from volition.signals.scenes import Scene, Step
 
@@ -107,11 +107,11 @@ class ImageryTask:
         while not decoder.done:
             yield from self._wait(self._scene)
             yield from self._feedback(decoder, self._rest_s * 0.7, self._tr("Relax"))
-            cue, judged = next(self._cues), len(decoder.trials)
+            cue, before = next(self._cues), len(decoder.trials)
             first = with_feedback(self._scene, decoder, self._instruction(cue))
             decoder.cue_s = np.inf
             yield Step(replace(first, cue=cue), _FRAME_S, self._cue(cue))
-            while len(decoder.trials) == judged:
+            while len(decoder.trials) == before:
                 (x, y), reached = decoder.cursor()
                 scene = with_feedback(self._scene, decoder, self._instruction(cue))
                 yield Step(
@@ -161,7 +161,7 @@ def with_feedback(scene: ImageryScene, decoder: ImageryDecoder, prompt: str) -> 
     return replace(
         scene,
         prompt=prompt,
-        status=f"✓ {decoder.hits} / {len(decoder.trials)}",
+        status=f"✓ {decoder.hits} / {len(judged(decoder.trials.copy()))}",
         probabilities=tuple(control.probabilities) if control else (1 / class_count,) * class_count,
         decision=control.decision if control else None,
         cursor=(0.0, 0.0),

@@ -27,4 +27,8 @@ class Tally:
     def describe(self, unfinished: int = 0) -> list[str]:
         """``unfinished`` is how many may go unmentioned for waiting when the run ended."""
         told = self.rejected - Counter({Miss.WAIT: unfinished})
-        return [f"{count} {self.things} were rejected because {miss.value}." for miss, count in told.items()]
+        one = f"One of the {self.things} was"
+        return [
+            f"{one if count == 1 else f'{count} {self.things} were'} rejected because {miss.value}."
+            for miss, count in told.items()
+        ]

@@ -5,7 +5,7 @@ from dataclasses import replace
 from volition.calibration.imagery.fitter import FITTER
 from volition.calibration.runs import Run
 from volition.evaluation.imagery import COMPARISON
-from volition.imagery.decoder import Trial
+from volition.imagery.decoder import Trial, judged
 from volition.paradigms.controls import Choice, Switch
 from volition.paradigms.decoders import recorded_decisions
 from volition.paradigms.imagery.replay import replay_decoder, scenery, uncalibrated_decoder
@@ -26,7 +26,7 @@ def _demo(options: ImageryOptions) -> Demo[ImageryOptions]:
 
 
 def _summary(run: Run) -> str:
-    right = [trial.predicted == trial.label for trial in recorded_decisions(Trial, run) if trial.label]
+    right = [trial.predicted == trial.label for trial in judged(recorded_decisions(Trial, run))]
     return f"{sum(right)} of {len(right)} trials right" if right else ""
 
 
