@@ -1,17 +1,26 @@
 """Which of a person's models is used."""
 
 import shutil
+from itertools import islice
 from pathlib import Path
 
+import mne
 import pytest
 
 from tests.desktop import wait_until
+from tests.support import begin_use
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Request, no_progress
 from volition.drivers.lsl.config import now
 from volition.drivers.lsl.marker_inlet import MarkerInlet
+from volition.drivers.source import SourceSettings
+from volition.live.headless import simulate
+from volition.live.rig import Setup, open_rig
 from volition.paradigms.comparing import compare_own
+from volition.paradigms.speller.options import SpellerOptions
 from volition.store.home import Person
+from volition.store.models import load_model
+from volition.store.tidying import rename_person
 
 LIVE = ("--source", "synthetic", "--headless", "--seed", 1, "--json")
 
@@ -70,3 +79,28 @@ def test_our_stimuli_are_published_too(spawn, speller_run):
 def test_a_comparison_does_not_pass_over_labels_that_it_cannot_use():
     with pytest.raises(VolitionError, match="labels"):
         compare_own(Person(), [Path("run.xdf")], Request("vigilance", labels="labels.csv"), ["pca"], no_progress)
+
+
+def test_a_cue_labels_nothing_once_the_mouse_has_taken_over(speller_run):
+    with open_rig(Setup("synthetic", SourceSettings(seed=1), headless=True)) as rig:
+        session, steps = begin_use(rig, load_model(speller_run[0]), SpellerOptions(selections=1, confidence=0.999))
+        simulate(session, islice(steps, 8), rig.clock)
+        session.puppet.is_led, session.puppet.gaze = True, 2
+        simulate(session, steps, rig.clock)
+        session.close()
+    assert [(each.key, each.target) for each in session.decoder.selections] == [(2, None)]
+
+
+def test_a_model_owns_up_only_to_the_transfer_that_it_used(volition, speller_run, imagery_run, tmp_path):
+    (tmp_path / "others/one").mkdir(parents=True)
+    shutil.copy(imagery_run[1], tmp_path / "others/one")
+    fit = ("calibrate", speller_run[1], "--transfer", tmp_path / "others", "--no-report", "--json")
+    assert load_model(Path(volition(*fit, "--method", "lda").json["model"])).options.transfer is None
+    assert "of another paradigm. Choose another folder" in volition(*fit).error
+
+
+def test_an_export_has_the_persons_name_of_today(volition, speller_run, tmp_path):
+    run = volition("spell", *LIVE, "--model", speller_run[0], "--subject", "Before", "--selections", 1).json
+    renamed = rename_person(Person("Before"), "P01")
+    volition("export", renamed.folder / "recordings" / Path(run["recording"]).name, "--output", tmp_path / "a_raw.fif")
+    assert mne.io.read_info(tmp_path / "a_raw.fif", verbose="error")["subject_info"]["his_id"] == "P01"

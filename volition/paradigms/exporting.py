@@ -7,6 +7,7 @@ from volition.basics.files import require_distinct
 from volition.calibration.runs import read_run
 from volition.drivers.files.exporting import as_raw, check_export, export
 from volition.drivers.intake.reading import Reading
+from volition.store.profiles import owner_of
 
 
 def export_recording(
@@ -23,6 +24,8 @@ def export_recording(
     others = [channel.name for channel in info.channels if not channel.is_eeg]
     notes = [f"Only EEG channels are exported, which leaves out {abridge(others)}."] if others else []
     raw = as_raw(run.recording, run.events, run.unknown_markers, anonymous, keys)
+    if not anonymous and (name := owner_of(path)):
+        raw.info["subject_info"] = {"his_id": name}
     if (outside := len(run.events) - len(raw.annotations)) > 0:
         notes.append(f"{outside} or more events lie outside the EEG, and are left out.")
     return [*run.warnings, *notes, *export(raw, output, overwrite)]

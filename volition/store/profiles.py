@@ -1,6 +1,7 @@
 """What is remembered about each person, so that the next day is one click."""
 
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import Plain
@@ -40,11 +41,18 @@ class Profile:
 
 
 def known_people() -> list[str]:
-    names = []
-    for folder in (home() / "people").glob("*/"):
-        try:
-            name = load_document(folder / "profile.json").get("name")
-        except VolitionError:  # Choosing this person will show why.
-            name = None
-        names.append(name if isinstance(name, str) and name.strip() else folder.name)
-    return sorted(names, key=str.casefold)
+    return sorted((_name_in(folder) or folder.name for folder in (home() / "people").glob("*/")), key=str.casefold)
+
+
+def owner_of(path: Path) -> str | None:
+    """Today's name of the person among whose files this is. The file itself has the name of its day."""
+    folder = path.resolve().parent.parent
+    return _name_in(folder) if folder.parent == (home() / "people").resolve() else None
+
+
+def _name_in(folder: Path) -> str | None:
+    try:
+        name = load_document(folder / "profile.json").get("name")
+    except VolitionError:  # Choosing this person will show why.
+        return None
+    return name if isinstance(name, str) and name.strip() else None

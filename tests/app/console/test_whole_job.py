@@ -107,6 +107,10 @@ def test_files_are_described_renamed_exported_pinned_and_binned(operator, voliti
         "typed" in text for text in mne.io.read_raw(tmp_path / "out.edf", verbose="error").annotations.description
     )
 
+    operator.click(page.export)
+    assert operator.dialog(QDialog).findChild(QCheckBox).isChecked()
+    operator.press("Cancel")
+
     page.tabs.setCurrentIndex(1)
     assert "adapted" in cells(page.models)[4]
     assert page._report() == calibrated.with_suffix(".html")

@@ -75,12 +75,14 @@ class Form(QDialog):
             self.accept()
 
 
-def ask_for_name(parent: QWidget, title: str, name: str, then: Callable[[str], None]) -> None:
+def ask_for_name(parent: QWidget, title: str, name: str, then: Callable[[str], None], note: str = "") -> None:
     field = QLineEdit(name)
     field.setAccessibleName("Name")
     field.setMaxLength(100)
     field.selectAll()
-    Form(parent, title, [field], ("&Rename", lambda: then(field.text())))
+    Form(
+        parent, title, [field, *([theme.label(note, "quiet")] if note else [])], ("&Rename", lambda: then(field.text()))
+    )
 
 
 def ask_for_file(parent: QWidget, title: str, kinds: str, then: Callable[[str], None]) -> None:

@@ -11,7 +11,7 @@ from PyQt5.QtWidgets import QCheckBox, QTabWidget
 
 from volition.app.console import dialogs
 from volition.app.console.cures import in_console_terms
-from volition.app.console.page import Host, Page, form
+from volition.app.console.page import Host, Page, form, select
 from volition.app.console.theme import button, choices, column, fill, fill_row, holding, label, row, table
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
@@ -34,6 +34,7 @@ class FilesPage(Page):
         self._tables, self._paths = (self.recordings, self.models, self.transcripts), [list[Path]() for _ in range(3)]
         self._entries: list[ModelEntry] = []
         self._read: dict[tuple[Path, int], Future[RecordingEntry]] = {}  # By each file's path and size.
+        self._export_as, self._export_to = (next(iter(FORMATS)), False), Path.home()  # As last time.
         self._unshown: dict[int, Future[RecordingEntry]] = {}
         self._pool, self._timer = ThreadPoolExecutor(1), QTimer(self)
         self.replay = button("&Replay", lambda: host.replay(self._chosen(), None), main=True)
@@ -149,15 +150,19 @@ class FilesPage(Page):
     def _export(self) -> None:
         path, kind = self._chosen(), choices((name, suffix) for suffix, name in FORMATS.items())
         anonymous = QCheckBox("&Leave out the person's name and the typed text")
+        select(kind, self._export_as[0])
+        anonymous.setChecked(self._export_as[1])
 
         def export(is_anonymous: bool, output: str) -> None:
             def task(progress: Progress) -> list[str]:  # The dialog has asked before replacing anything.
                 return export_recording(path, Path(output), Reading(), is_anonymous, overwrite=Path(output).exists())
 
+            self._export_to = Path(output).parent
             self.host.work("Exporting", task, lambda notes: self._tell(" ".join([f"Exported to {output}.", *notes])))
 
         def ask() -> None:
-            name = Path.home() / (path.stem + kind.currentData())
+            self._export_as = (suffix := kind.currentData(), anonymous.isChecked())
+            name = self._export_to / (path.stem + ("_raw.fif" if suffix == ".fif" else suffix))  # As MNE expects.
             QTimer.singleShot(0, partial(dialogs.ask_where_to_save, self, name, partial(export, anonymous.isChecked())))
 
         dialogs.Form(self, "Export", [form(("&Format", kind), ("", anonymous))], ("&Export…", ask))

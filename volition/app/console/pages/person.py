@@ -19,6 +19,7 @@ _WELCOME = (
     "Calibrate: a few minutes in which Volition learns the person's responses. Or start at once.",
     "Use: type by looking at letters, or steer by imagining a movement.",
 )
+_OLD_NAME = "Files made so far keep the old name inside them. Exports get the new one."
 _CAUTION = "Volition is not a medical device. The speller's flashes are unsafe for people with photosensitive epilepsy."
 
 
@@ -87,7 +88,7 @@ class PersonPage(Page):
             self.host.go("Person")
 
         if item := self.people.currentItem():
-            ask_for_name(self, "Rename the person", item.text(), partial(rename, Person(item.text())))
+            ask_for_name(self, "Rename the person", item.text(), partial(rename, Person(item.text())), _OLD_NAME)
 
     def _remove(self) -> None:
         def remove(person: Person) -> None:
