@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -11,9 +12,13 @@ from PyQt5.QtCore import QPoint, QRect, Qt
 from PyQt5.QtWidgets import QApplication, QDialog, QPushButton
 
 import volition as package
-from tests.support import Listener, finished
+from tests.support import Listener, counting_chunk, finished, stream_info
 from volition.app.console import cures, network
+from volition.app.console.views.plots import Traces
 from volition.app.console.views.reading_form import ReadingForm
+from volition.drivers.headers import Header
+from volition.drivers.lsl.outlets import Outlet
+from volition.live.monitor import Monitor
 from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.events import Flash
 from volition.store.profiles import Profile, known_people
@@ -176,3 +181,25 @@ def test_other_computers_are_sought_only_after_asking(operator, monkeypatch):
     operator.press("Open again")
     assert started == [(sys.executable, ["-m", "volition", "--lsl-network"])]
     assert not operator.console.isVisible()
+
+
+def test_a_stream_that_is_not_there_stays_the_choice(operator):
+    Profile("Known", "lsl:Cap").save()
+    operator.enter_as("Known")
+    chosen = operator.source.sources.currentItem
+    assert chosen().text() == "Cap\nLSL stream, not found at the moment"
+    with closing(Outlet(Header("Cap", "EEG", 250, 8))):
+        operator.wait(lambda: "8 channels" in chosen().text())
+    operator.wait(lambda: "8 channels" not in chosen().text())
+    assert chosen().text().startswith("Cap")
+
+
+def test_traces_are_wiped_for_a_source_that_has_sent_nothing(qtbot):
+    traces, heard, info = Traces(), Monitor(stream_info()), stream_info()
+    qtbot.addWidget(traces)
+    heard.add(counting_chunk(1500))
+    traces.show_signal(heard, info)
+    traces.show()
+    qtbot.wait(50)
+    with qtbot.waitSignal(traces.scene().changed):
+        traces.show_signal(Monitor(info), info)

@@ -13,6 +13,7 @@ from volition.app.console.theme import button, card, choices, holding, line, row
 from volition.app.console.views.reading_form import ReadingForm
 from volition.app.console.workspace import FILE, reading_of
 from volition.drivers.boards import board_names
+from volition.drivers.headers import Header
 from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.discovery import Finder, header_of
 from volition.live.rig import TRIGGERS
@@ -32,6 +33,11 @@ def describe_source(source: str) -> str:
     kind, _, name = source.partition(":")
     words = {"lsl": f"the stream {name}", "brainflow": f"the {name} board", "file": f"the recording {Path(name).name}"}
     return words.get(kind, "the simulator")
+
+
+def _describe_stream(source: str, header: Header | None) -> str:
+    state = f"{header.channel_count} channels at {header.rate_hz:g} Hz" if header else "not found at the moment"
+    return f"{source.partition(':')[2] or 'The only EEG stream'}\nLSL stream, {state}"
 
 
 class SourcePage(Page):
@@ -90,10 +96,10 @@ class SourcePage(Page):
         select(self.stimuli, profile.markers)
         self.simulate.setChecked(profile.simulate_user)
         select(self.board, profile.source.removeprefix(_BOARD) if profile.source.startswith(_BOARD) else "unicorn")
-        rows = self._rows()
-        self.sources.setCurrentRow(
-            next((row for value, row in rows.items() if profile.source.startswith(value)), rows["synthetic"])
-        )
+        last = next((kind for kind in _ALWAYS if profile.source.startswith(kind)), profile.source or "synthetic")
+        if last not in self._rows():
+            self._add(0, last, _describe_stream(last, None))
+        self.sources.setCurrentRow(self._rows()[last])
 
     def _rows(self) -> dict[str, int]:
         items = (self.sources.item(row) for row in range(self.sources.count()))
@@ -116,11 +122,13 @@ class SourcePage(Page):
             self._offer_markers(f"lsl:{header.name}")
         found = {f"lsl:{each.name}": each for each in headers if each.eeg_likelihood}
         for value, index in reversed(self._rows().items()):
-            if value not in found and value not in _ALWAYS:
+            if value in _ALWAYS or not (item := self.sources.item(index)):
+                continue
+            item.setText(_describe_stream(value, found.get(value)))
+            if value not in found and value != self._chosen():  # Or the choice would pass to another source, unseen.
                 self.sources.takeItem(index)
         for value in found.keys() - self._rows().keys():
-            header = found[value]
-            self._add(0, value, f"{header.name}\nLSL stream, {header.channel_count} channels at {header.rate_hz:g} Hz")
+            self._add(0, value, _describe_stream(value, found[value]))
 
     def _offer_markers(self, value: str) -> None:
         if self.stimuli.findData(value) < 0:

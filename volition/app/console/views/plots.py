@@ -1,5 +1,7 @@
 """Scrolling traces and spectra."""
 
+import math
+
 import numpy as np
 
 from PyQt5.QtCore import Qt  # isort: skip  # Before pyqtgraph, which uses whichever Qt is loaded.
@@ -15,6 +17,7 @@ from volition.signals.quality import robust_sd
 
 _MOST_TRACES = 16
 _MOST_POINTS = 750
+_NAME_PIXELS = 10  # Where traces lie closer, only some are named.
 
 
 class _Plot(pg.PlotWidget):
@@ -49,14 +52,16 @@ class Traces(_Plot):
         rows = [row for row, channel in enumerate(info.channels) if channel.is_eeg]
         first = rows.index(around) // _MOST_TRACES * _MOST_TRACES if around in rows else 0
         rows = rows[first : first + _MOST_TRACES]
-        if (names := [info.channels[row].name[:12] for row in rows]) != self._names:
+        every = math.ceil(_NAME_PIXELS * len(rows) / max(self.getViewBox().height(), 1))
+        names = ["" if index % every else info.channels[row].name[:12] for index, row in enumerate(rows)]
+        if names != self._names:
             self._names = names
             self.getAxis("left").setTicks([[(-index, name) for index, name in enumerate(names)]])
             self.setYRange(0.4 - len(rows), 0.6, padding=0)
         step = max(1, round(SHOWN_S * info.rate_hz / _MOST_POINTS))
         samples = monitor.recent(filtered=True)[rows][:, ::-step][:, ::-1]
         if samples.size < 2:
-            self._curve.clear()
+            self._curve.setData([], [])  # Its clear() leaves the old picture on the screen.
             return
         wanted = max(8 * float(np.median(robust_sd(samples))), 1e-9)
         if not 0.4 * self._spacing < wanted < 2 * self._spacing:
@@ -83,8 +88,8 @@ class Spectra(_Plot):
     def show_signal(self, monitor: Monitor, info: StreamInfo, chosen: int) -> None:
         samples, length = np.nan_to_num(monitor.recent(4)), max(4, round(info.rate_hz))
         if samples.shape[1] < length:
-            self._others.clear()
-            self._chosen.clear()
+            self._others.setData([], [])
+            self._chosen.setData([], [])
             return
         rows = [chosen, *[row for row, channel in enumerate(info.channels) if channel.is_eeg][: 2 * _MOST_TRACES]]
         hz, power = signal.welch(samples[rows], info.rate_hz, nperseg=length)
