@@ -1,7 +1,8 @@
 """What the vigilance windows show, step by step. There is no clock here."""
 
+import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar
 
 import numpy as np
@@ -19,6 +20,7 @@ _SIGN_S, _ANSWER_S = 0.5, 2.0
 @dataclass(frozen=True)
 class SignScene(Scene):
     colour: int | None = None
+    minutes_left: int | None = None
 
 
 @dataclass(frozen=True)
@@ -42,11 +44,12 @@ def colour_task(
         while reason := hold():
             yield Step(SignScene(message=reason), 0.05)
         dark_s, colour = rng.uniform(5, 7), int(rng.integers(len(COLOURS)))
-        yield Step(SignScene(), dark_s - _ANSWER_S - 0.1)
+        dark = SignScene(minutes_left=math.ceil(duration_s / 60))
+        yield Step(dark, dark_s - _ANSWER_S - 0.1)
         answer_to(colour)  # Keys from before the sign do not count.
-        yield Step(SignScene(colour), _SIGN_S)
-        yield Step(SignScene(), _ANSWER_S)
-        yield Step(SignScene(), 0.1, (Level(0, float(answer_to(colour) != colour)),))
+        yield Step(replace(dark, colour=colour), _SIGN_S)
+        yield Step(dark, _ANSWER_S)
+        yield Step(dark, 0.1, (Level(0, float(answer_to(colour) != colour)),))
         duration_s -= dark_s + _SIGN_S
 
 

@@ -6,6 +6,7 @@ from volition.calibration.runs import Run
 from volition.calibration.vigilance.fitter import FITTER
 from volition.evaluation.vigilance import COMPARISON
 from volition.live.player import Scenery
+from volition.paradigms.controls import Choice
 from volition.paradigms.decoders import Overrides, recorded_settings
 from volition.paradigms.record import Demo, Paradigm
 from volition.paradigms.vigilance.runs import VigilanceOptions, begin_calibration, begin_use, make_decoder
@@ -42,5 +43,8 @@ PARADIGM = Paradigm(
     comparison=COMPARISON,
     goal="Watch for drowsiness",
     doing="Watching",
-    instructions="The person names the colour of a sign every few seconds, for half an hour, and may grow drowsy.",
+    instructions="The person names the colour of a sign every few seconds, and may grow drowsy.",
+    calibration_controls=(
+        Choice("minutes", "&Length", tuple((f"{each:g} minutes", each) for each in (30.0, 10.0, 60.0))),
+    ),
 )

@@ -32,6 +32,9 @@ class SignPainter(Painter[SignScene]):
                 area.height() / 3,
                 QColor(_PAINTS[scene.colour]),
             )
+        if scene.minutes_left:
+            left = self.tr("{minutes} min left").format(minutes=scene.minutes_left)
+            write(painter, part(area, 0.6, 0.02, 0.37, 0.06), left, area.height() / 34, drawing.DIM, drawing.RIGHT)
         for index, name in enumerate(COLOURS):
             box = part(area, 0.1 + 0.2 * index, 0.88, 0.2, 0.07)
             write(painter, box, f"{index + 1}  {_SYMBOLS[index]} {self.tr(name)}", area.height() / 34, drawing.DIM)
