@@ -112,9 +112,8 @@ def as_csv(rows: Sequence[Row]) -> bytes:
 def as_plot(summary: Sequence[Mean], comparison: Comparison) -> bytes:
     metric, sizes = comparison.main_figure, list(dict.fromkeys(row.size for row in summary))
     figure = Figure((7.5, 4.2), layout="constrained")
-    axes = figure.add_subplot(
-        xlabel=f"calibration {comparison.unit}", ylabel=f"{_COLUMNS[metric][0]}, mean ± standard error"
-    )
+    spread = ", mean ± standard error" if any(row.people > 1 for row in summary) else ""
+    axes = figure.add_subplot(xlabel=f"calibration {comparison.unit}", ylabel=_COLUMNS[metric][0] + spread)
     methods = list(dict.fromkeys(row.method for row in summary))
     for number, method in enumerate(methods):
         rows = [row for row in summary if row.method == method]

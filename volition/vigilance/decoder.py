@@ -57,6 +57,9 @@ class Estimate:
     alarm: bool
 
     def describe(self) -> str:
+        return f"drowsiness {self.drowsiness:.2f}{', ALARM' if self.alarm else ''}"
+
+    def as_bar(self) -> str:
         bar = "#" * round(20 * self.drowsiness)
         return f"{self.time:7.0f} s  {self.drowsiness:.2f}  {bar:20}{'  ALARM' if self.alarm else ''}".rstrip()
 
@@ -69,7 +72,7 @@ class VigilanceResult:
         if not self.estimates:
             return "There was too little sound EEG for an estimate."
         mean, alarmed = np.mean([(each.drowsiness, each.alarm) for each in self.estimates], axis=0)
-        lines = [each.describe() for each in self.estimates[:: 1 + len(self.estimates) // 20]]
+        lines = [each.as_bar() for each in self.estimates[:: 1 + len(self.estimates) // 20]]
         label = " (simulated)" if simulated else ""
         return "\n".join([*lines, f"Mean drowsiness {mean:.2f}; the alarm was on {alarmed:.0%} of the time{label}."])
 

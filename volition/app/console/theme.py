@@ -42,6 +42,11 @@ QLineEdit, QPlainTextEdit, QListWidget, QTableWidget {{
 }}
 QLineEdit {{ padding: 4px }}
 QScrollArea {{ border: none }}
+QScrollBar {{ background: #e6e9f0; border: none }}
+QScrollBar::handle {{ background: #8a93a8; border-radius: 4px; margin: 2px; min-width: 8px; min-height: 24px }}
+QScrollBar::handle:horizontal {{ min-width: 24px; min-height: 8px }}
+QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0 }}
+QScrollBar::add-page, QScrollBar::sub-page {{ background: none }}
 QTabBar::tab {{ padding: 6px 12px }}
 QLineEdit:focus, QListWidget:focus, QTableWidget:focus {{ border: 1px solid {BLUE} }}
 QComboBox {{ padding: 3px 8px; combobox-popup: 0 }}
