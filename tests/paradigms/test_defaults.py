@@ -95,7 +95,9 @@ def test_a_model_owns_up_only_to_the_transfer_that_it_used(volition, speller_run
     (tmp_path / "others/one").mkdir(parents=True)
     shutil.copy(imagery_run[1], tmp_path / "others/one")
     fit = ("calibrate", speller_run[1], "--transfer", tmp_path / "others", "--no-report", "--json")
-    assert load_model(Path(volition(*fit, "--method", "lda").json["model"])).options.transfer is None
+    unhelped = volition(*fit, "--method", "lda").json
+    assert load_model(Path(unhelped["model"])).options.transfer is None
+    assert "lda makes no use of --transfer. It is for auto." in unhelped["warnings"]
     assert "of another paradigm. Choose another folder" in volition(*fit).error
 
 

@@ -24,7 +24,7 @@ class Fitter:
     flags: tuple[str, ...] = ()  # Those of ``Request.special_flags`` that it takes.
     check_flags: Callable[[Request], object] = lambda request: None
     needs_stimuli: Callable[[Request], bool] = lambda request: True
-    transfer_methods: tuple[str, ...] = ()
+    transfer_methods: tuple[str, ...] = ()  # ``fit`` is offered other people only with these.
     epochs: Callable[[Sequence[Run]], Epochs] | None = None
 
     def check(self, request: Request) -> None:
@@ -44,11 +44,14 @@ class Fitter:
         self.check(request)
         for index, run in enumerate(runs):
             run.require_unlike(runs[:index])
-        used = request if request.method in self.transfer_methods else replace(request, transfer=None)
-        return with_origin(self.fit(runs, request, progress), runs, used)
+        notes = []
+        if request.transfer and request.method not in self.transfer_methods:
+            notes = [f"{request.method} makes no use of --transfer. It is for {' and '.join(self.transfer_methods)}."]
+            request = replace(request, transfer=None)
+        return _with_origin(self.fit(runs, request, progress), runs, request, notes)
 
 
-def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:
+def _with_origin(model: Model, runs: Sequence[Run], request: Request, notes: Sequence[str]) -> Model:
     first, reading = runs[0].recording, request.reading
     options = replace(
         model.options,
@@ -66,6 +69,6 @@ def with_origin(model: Model, runs: Sequence[Run], request: Request) -> Model:
         model.findings,
         simulated=any(run.recording.settings.simulated for run in runs),
         cut_short=all(run.recording.is_cut_short for run in runs) or None,
-        warnings=(*(run.about(note) for run in runs for note in run.warnings), *model.findings.warnings),
+        warnings=(*(run.about(note) for run in runs for note in run.warnings), *model.findings.warnings, *notes),
     )
     return replace(model, options=options, findings=findings)

@@ -8,7 +8,7 @@ import numpy as np
 from volition.calibration.runs import Request, Run, choose_frontend, decode
 from volition.calibration.speller.fitter import BETWEEN_SELECTIONS_S, calibrate_speller
 from volition.calibration.speller.flashes import flash_interval, labelled_flashes
-from volition.calibration.speller.methods import method_named
+from volition.calibration.speller.methods import USE_TRANSFER, method_named
 from volition.calibration.speller.starts import response_of_other, starts_for
 from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
 from volition.evaluation.measures import others_of
@@ -56,5 +56,5 @@ COMPARISON = Comparison(
     (180, 360, 720, 1440),
     by_halves,
     _measure,
-    ("auto",),
+    USE_TRANSFER,
 )

@@ -84,11 +84,9 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
         )
     others: list[Other] = []
     notes: list[str] = []
-    if request.transfer and request.method in USE_TRANSFER:
+    if request.transfer:
         take = partial(match_other, frontend=frontend)
         others, notes = read_others(request.transfer, runs, request.reading, Cue, take, lambda done: progress(done / 2))
-    elif request.transfer:
-        notes = [f"{request.method} makes no use of --transfer; {' and '.join(USE_TRANSFER)} do."]
     windows = cut_windows(runs, frontend, min(WINDOW_S, trial_s))
     if trials:
         model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2))

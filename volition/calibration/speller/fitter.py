@@ -22,7 +22,7 @@ from volition.calibration.speller.charts import charts
 from volition.calibration.speller.expectation import stimulus_in, usual_effort
 from volition.calibration.speller.flashes import Flashes, flash_interval, held_out_folds, labelled_flashes
 from volition.calibration.speller.measures import SpellerMeasures, verdict
-from volition.calibration.speller.methods import METHODS, Method, fit_memory, method_named
+from volition.calibration.speller.methods import METHODS, USE_TRANSFER, Method, fit_memory, method_named
 from volition.calibration.speller.starts import response_of_other, starts_for
 from volition.signals.arrays import Floats
 from volition.signals.events import Flash
@@ -56,14 +56,12 @@ def calibrate_speller(
     frontend, dropped = choose_frontend(runs, BAND)
     losses = Losses(Tally("flashes"))
     flashes = labelled_flashes(runs, frontend, losses)
-    if request.transfer and request.method == "auto":
+    if request.transfer:
         take = partial(response_of_other, frontend=frontend)
         others, notes = read_others(
             request.transfer, runs, request.reading, Flash, take, lambda done: progress(done / 10)
         )
         losses.notes += notes
-    elif request.transfer:
-        losses.notes.append(f"{request.method} makes no use of --transfer; auto does.")
     fit = method_named(request.method, starts_for(frontend, request.earlier, others))
     scores = held_out_scores(flashes, fit, lambda done: progress(0.1 + 0.9 * done))
     score_model = ScoreModel.fit(scores, flashes.is_target)
@@ -106,6 +104,6 @@ FITTER = Fitter(
     verdict,
     charts,
     ("--transfer",),
-    transfer_methods=("auto",),
+    transfer_methods=USE_TRANSFER,
     epochs=_epochs,
 )

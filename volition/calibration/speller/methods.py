@@ -164,3 +164,4 @@ METHODS: dict[str, Method] = {
     "fc-lda": _fisher_lda,
     "svm": linear(partial(LinearSVC, C=0.01, class_weight="balanced", dual=False)),
 }
+USE_TRANSFER = ("auto",)
