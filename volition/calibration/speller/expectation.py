@@ -2,7 +2,7 @@
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import from_plain
-from volition.signals.scenes import COLOURS
+from volition.signals.scenes import check_looks
 from volition.speller.layout_file import DEFAULT_LAYOUT, built_in
 from volition.speller.orders import ADAPTIVE, ORDERS
 from volition.speller.prediction.predictor import WordPredictor
@@ -30,10 +30,10 @@ def stimulus_in(options: Remembered) -> Stimulus:
         stimulus = from_plain(Stimulus, options.stimulus or {})
         if stimulus.order not in ORDERS or not 0.01 < min(stimulus.flash_s, stimulus.gap_s) < 10:
             raise ValueError("no flashes can be like that")
-        if stimulus.colours not in COLOURS or not 0.1 < stimulus.text_size < 10:
-            raise ValueError("no keys can look like that")
-    except ValueError as error:
-        raise VolitionError(f"The description of the flashes is damaged ({error}). Calibrate again.") from error
+        check_looks(stimulus.colours, stimulus.text_size)
+    except (ValueError, VolitionError) as error:
+        cause = str(error).partition(". ")[0]
+        raise VolitionError(f"The description of the flashes is damaged ({cause}). Calibrate again.") from error
     return stimulus
 
 
