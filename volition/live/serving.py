@@ -26,7 +26,7 @@ from volition.signals.opening import settle
 
 _TICK_S = 0.02
 _SECOND_LISTENER_S = 5.0
-_LINGER_S = 2.0  # A listener loses what it has not yet taken when the outlet closes.
+_LINGER_S = 2.0  # Long, since a listener may be behind when a recording is served fast.
 
 
 class Server:
@@ -72,7 +72,8 @@ class Server:
             eeg.push(Chunk(chunk.samples, chunk.stamps_s + shift_s))
             self.samples += len(chunk)
             progress(self.samples / len(recording.eeg))
-        time.sleep(_LINGER_S)
+        eeg.close(_LINGER_S)
+        markers.close(_LINGER_S)
 
 
 def _in_microvolts(recording: Recording) -> Recording:

@@ -12,7 +12,7 @@ from volition.drivers.lsl.config import library
 _FORMATS = ("undefined", "float32", "double64", "string", "int32", "int16", "int8", "int64")
 NOTHING_FOUND = "Start the program that sends it, and use --lsl-network if that runs on another machine."
 _POLL_S = 0.05
-_STRAGGLERS_S = 0.6  # One more round of queries, so that a second candidate is not overlooked.
+_STRAGGLERS_S = 0.6  # Known peers are asked half a second after the first query, and may hold a second candidate.
 
 
 def header_of(stream: Any) -> Header:

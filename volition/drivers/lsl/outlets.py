@@ -1,5 +1,6 @@
 """Sending EEG and markers over LSL."""
 
+import math
 import time
 from collections.abc import Iterable
 
@@ -9,8 +10,6 @@ from volition.drivers.headers import Header
 from volition.drivers.lsl.config import library
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk
-
-_LINGER_S = 0.5  # A listener loses what it has not yet taken when the outlet closes.
 
 
 class Outlet:
@@ -24,7 +23,7 @@ class Outlet:
             for key, value in (("label", label), ("type", kind), ("unit", unit)):
                 channel.append_child_value(key, value)
         self._outlet = lsl.StreamOutlet(info)
-        self.name, self._taken_s = header.name, 0.0
+        self.name, self._pushed_s = header.name, -math.inf
 
     @classmethod
     def for_markers(cls, name: str) -> "Outlet":
@@ -37,15 +36,18 @@ class Outlet:
     def push(self, chunk: Chunk) -> None:
         if len(chunk):
             self._outlet.push_chunk(np.ascontiguousarray(chunk.samples.T), chunk.stamps_s.tolist())
-            self._taken_s = time.monotonic() + _LINGER_S
+            self._pushed_s = time.monotonic()
 
     def push_markers(self, markers: Iterable[Marker]) -> None:
         for marker in markers:
             self._outlet.push_sample([marker.text], marker.time_s)
-            self._taken_s = time.monotonic() + _LINGER_S
+            self._pushed_s = time.monotonic()
 
-    def close(self) -> None:
-        """Take the stream away, so that nobody mistakes it for that of a later run."""
+    def close(self, linger_s: float = 0.5) -> None:
+        """Take the stream away, so that nobody mistakes it for that of a later run.
+
+        A listener loses what it has not taken by then, so it gets ``linger_s`` after the last push.
+        """
         if self._outlet is not None and self.has_listener:
-            time.sleep(max(0.0, self._taken_s - time.monotonic()))
+            time.sleep(max(0.0, self._pushed_s + linger_s - time.monotonic()))
         self._outlet = None  # pylsl ends it with its last reference.
