@@ -203,3 +203,13 @@ def test_traces_are_wiped_for_a_source_that_has_sent_nothing(qtbot):
     qtbot.wait(50)
     with qtbot.waitSignal(traces.scene().changed):
         traces.show_signal(Monitor(info), info)
+
+
+@pytest.mark.parametrize(
+    ("source", "shown"),
+    [("Synthetic", "The simulator"), ("LSL", "Any EEG stream"), ("brainflow:cyton", "An amplifier")],
+)
+def test_a_source_from_the_command_line_is_the_choice(operator, source, shown):
+    Profile("Known", source).save()
+    operator.enter_as("Known")
+    assert operator.source.sources.currentItem().text().startswith(shown)

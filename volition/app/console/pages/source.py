@@ -36,8 +36,10 @@ def describe_source(source: str) -> str:
 
 
 def _describe_stream(source: str, header: Header | None) -> str:
+    if not (name := source.partition(":")[2]):
+        return "Any EEG stream\nLSL, if there is only one"
     state = f"{header.channel_count} channels at {header.rate_hz:g} Hz" if header else "not found at the moment"
-    return f"{source.partition(':')[2] or 'The only EEG stream'}\nLSL stream, {state}"
+    return f"{name}\nLSL stream, {state}"
 
 
 class SourcePage(Page):
@@ -96,7 +98,9 @@ class SourcePage(Page):
         select(self.stimuli, profile.markers)
         self.simulate.setChecked(profile.simulate_user)
         select(self.board, profile.source.removeprefix(_BOARD) if profile.source.startswith(_BOARD) else "unicorn")
-        last = next((kind for kind in _ALWAYS if profile.source.startswith(kind)), profile.source or "synthetic")
+        kind, colon, name = (profile.source or "synthetic").partition(":")
+        last = kind.lower() + colon  # As typed on the command line, it may be in any case.
+        last += "" if last in _ALWAYS else name
         if last not in self._rows():
             self._add(0, last, _describe_stream(last, None))
         self.sources.setCurrentRow(self._rows()[last])
