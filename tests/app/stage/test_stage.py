@@ -17,6 +17,7 @@ from volition.app.stage.pacing import FrameClock
 from volition.app.stage.painting import Painters
 from volition.app.stage.voice import Voice
 from volition.app.stage.window import Stage
+from volition.basics.translation import translator
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
 from volition.imagery.task import ImageryScene
@@ -150,6 +151,11 @@ def test_imagery_has_the_persons_colours_and_text_size(qapp):
     corners = [picture_of(replace(scene, colours=each)).pixelColor(0, 0).name() for each in COLOURS]
     assert corners == ["#0b0d12", "#000000", "#f4f2ec"]
     assert picture_of(scene) != picture_of(replace(scene, text_size=1.5))
+
+
+def test_english_for_the_carer_is_marked_in_the_persons_language():
+    assert Painters(tr=translator("de"))._for_carer("Pz is flat.") == "Für Ihre Hilfsperson: Pz is flat."
+    assert Painters()._for_carer("Pz is flat.") == "Pz is flat."
 
 
 def test_each_style_lights_only_its_keys(qapp, tmp_path):
