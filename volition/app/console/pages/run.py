@@ -59,7 +59,7 @@ class RunPage(Page):
         self.session, self._then, self._began_s = session, then, time.monotonic()
         title = "Calibrating" if plan.is_calibration else plan.paradigm.doing
         title += ", with a simulated person" if rig.setup.simulated else ""
-        self.title.setText(title + (f"; published as {plan.options.publish[:24]}" if plan.options.publish else ""))
+        self.title.setText(title + (f"; published as {plan.options.publish}" if plan.options.publish else ""))
         self.pause.setVisible(not rig.setup.markers)
         self._timer.start(200)
         if not rig.setup.markers:
