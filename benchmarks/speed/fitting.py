@@ -7,11 +7,11 @@ from sklearn.model_selection import cross_val_predict
 from sklearn.pipeline import make_pipeline
 
 from benchmarks.speed.common import calibration_run, median_seconds, peak_megabytes, report, simulated_rig
-from volition.calibration.runs import Request, choose_frontend, cut_epochs
+from volition.calibration.runs import Request, choose_preprocessing, cut_epochs
 from volition.calibration.speller.fitter import calibrate_speller
 from volition.classifiers import GSDA
 from volition.classifiers.divergence import symmetric_kl_divergence
-from volition.speller.scorer import BAND, flash_span
+from volition.speller.scorer import BAND, flash_window
 
 L2_PENALTIES = np.logspace(-8, -3, 6)
 
@@ -59,7 +59,7 @@ def calibration():
     from pyriemann.tangentspace import TangentSpace
 
     run = calibration_run(simulated_rig())
-    cuts = cut_epochs(run, choose_frontend([run], BAND)[0], lambda event: flash_span(event, 250))
+    cuts = cut_epochs(run, choose_preprocessing([run], BAND)[0], lambda event: flash_window(event, 250))
     epochs, y = (
         np.array(each)
         for each in zip(*[(c.epoch, c.event.is_target) for c in cuts if c.epoch is not None], strict=True)

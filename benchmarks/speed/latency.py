@@ -93,7 +93,7 @@ def _mne_lsl(name, model, start):
 def _bare(name, model, start):
     inlet = library().StreamInlet(library().resolve_byprop("name", name, timeout=20)[0])
     inlet.open_stream(5)
-    wait, size, count, arrived_s = start(), round(model.frontend.rate_hz) // CHUNKS_PER_S, 0, []
+    wait, size, count, arrived_s = start(), round(model.preprocessing.rate_hz) // CHUNKS_PER_S, 0, []
     ends = size * (LEAD_CHUNKS + CHUNKS_PER_EPOCH + CHUNKS_PER_FLASH * np.arange(EPOCHS))
     while len(arrived_s) < EPOCHS:
         count += len(inlet.pull_chunk(1.0, min_samples=1, as_numpy=True)[1])
@@ -105,7 +105,7 @@ def _bare(name, model, start):
 
 
 def _milliseconds(receive, model):
-    channels, rate_hz = len(model.frontend.channels), round(model.frontend.rate_hz)
+    channels, rate_hz = len(model.preprocessing.channels), round(model.preprocessing.rate_hz)
     name = f"Latency{channels}{receive.__name__}"
     with in_another_process("latency", f"send({name!r}, {channels}, {rate_hz})") as sender:
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from volition.signals.clock import Miss, SampleClock
+from volition.signals.clock import SampleClock
+from volition.signals.rejections import Rejection
 
 RATE = 250
 TRUE = 100 + np.arange(60 * RATE) / RATE
@@ -32,7 +33,7 @@ def test_markers_find_their_sample(stamping, drift):
 
 
 def test_clean_stamps_give_the_nearest_sample_as_soon_as_the_epoch_is_in():
-    assert clock_of(TRUE[:1199]).locate(TRUE[1000] + 0.001, 200) is Miss.WAIT
+    assert clock_of(TRUE[:1199]).locate(TRUE[1000] + 0.001, 200) is Rejection.WAIT
     assert clock_of(TRUE[:1200]).locate(TRUE[1000] + 0.001, 200) == 1000
     assert clock_of(TRUE[:1201]).locate(TRUE[1000] + 0.003, 200) == 1001
 
@@ -42,7 +43,7 @@ def test_only_epochs_that_touch_a_gap_are_rejected(lost):
     clock = clock_of(np.delete(TRUE, np.s_[5000 : 5000 + lost]))
     assert clock.locate(TRUE[4790], 200) == 4790
     for index in (4810, 4900, 4995, 5000 + lost // 2 - 1):
-        assert clock.locate(TRUE[index], 200) is Miss.GAP
+        assert clock.locate(TRUE[index], 200) is Rejection.GAP
     for after in (0, 20, 400):
         assert clock.locate(TRUE[5000 + lost + after], 200) == 5000 + after
 
@@ -52,7 +53,7 @@ def test_a_late_burst_is_never_misplaced():
     stamps[5000:5400] = TRUE[5400]
     clock = clock_of(stamps)
     found = {index: clock.locate(TRUE[index], 200) for index in range(4700, 5600, 10)}
-    assert all(at is Miss.GAP or abs(at - index) <= 1 for index, at in found.items())
+    assert all(at is Rejection.GAP or abs(at - index) <= 1 for index, at in found.items())
     assert found[5300] == 5300
 
 
@@ -64,7 +65,7 @@ def test_a_short_delay_is_no_gap():
 
 
 def test_a_marker_from_before_the_stream_is_rejected():
-    assert clock_of(TRUE).locate(99.0, 200) is Miss.LATE
+    assert clock_of(TRUE).locate(99.0, 200) is Rejection.LATE
 
 
 def test_steady_loss_is_not_taken_for_a_slow_rate():

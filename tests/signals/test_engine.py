@@ -9,23 +9,23 @@ from scipy import signal
 from tests.support import counting_chunk, stream_info
 from volition.basics.errors import VolitionError
 from volition.signals.channels import Chunk
-from volition.signals.clock import Miss
-from volition.signals.engine import Engine, Frontend, Span
+from volition.signals.engine import Engine, EpochWindow, Preprocessing
 from volition.signals.events import Flash
 from volition.signals.filters import Band, CausalFilter
-from volition.signals.ring import Ring
+from volition.signals.rejections import Rejection
+from volition.signals.ring_buffer import RingBuffer
 from volition.signals.windows import SlidingWindows
 
 BAND = Band(0.5, 12)
 
 
 def engine(info=None):
-    return Engine(info or stream_info(), Frontend(("Ch1", "Ch2"), 250, BAND), lambda event: Span(0, 200))
+    return Engine(info or stream_info(), Preprocessing(("Ch1", "Ch2"), 250, BAND), lambda event: EpochWindow(0, 200))
 
 
 def epochs(chunk, events):
     running = engine()
-    return [cut.epoch for cut in running.push(chunk, events) + running.finish()], running.tally.rejected
+    return [cut.samples for cut in running.push(chunk, events) + running.finish()], running.rejections.rejected
 
 
 def rough_chunk():
@@ -50,10 +50,10 @@ def test_chunking_and_marker_lateness_change_nothing(edges, lateness_s):
         waiting = waiting[len(due) :]
         cuts += running.push(chunk[start:stop], due)
     cuts += running.finish()
-    assert running.tally.rejected == rejected
+    assert running.rejections.rejected == rejected
     assert 0 < rejected.total() < len(events) / 2
     for cut, epoch in zip(cuts, expected, strict=True):
-        np.testing.assert_array_equal(cut.epoch, epoch)
+        np.testing.assert_array_equal(cut.samples, epoch)
 
 
 def test_nothing_after_an_epoch_changes_it():
@@ -68,7 +68,7 @@ def test_a_marker_waits_for_its_last_sample():
     chunk, running = counting_chunk(1000), engine()
     assert running.push(chunk[:699], [Flash(102)]) == []
     (cut,) = running.push(chunk[699:700])
-    assert (cut.stop, cut.epoch.shape) == (700, (2, 200))
+    assert (cut.stop, cut.samples.shape) == (700, (2, 200))
 
 
 def test_bad_epochs_are_rejected_and_counted_and_later_ones_are_sound():
@@ -77,7 +77,13 @@ def test_bad_epochs_are_rejected_and_counted_and_later_ones_are_sound():
     chunk.samples[1, 1500:1800] = 187500
     chunk.stamps_s[3000:] += 0.2
     found, rejected = epochs(chunk, [Flash(time_s) for time_s in (102, 106.1, 111.5, 5000, 115, 119.9)])
-    assert rejected == {Miss.INVALID: 1, Miss.FLAT: 1, Miss.GAP: 1, Miss.CLOCK: 1, Miss.WAIT: 1}
+    assert rejected == {
+        Rejection.INVALID: 1,
+        Rejection.FLAT: 1,
+        Rejection.GAP: 1,
+        Rejection.CLOCK: 1,
+        Rejection.WAIT: 1,
+    }
     assert np.isfinite(found[4]).all()
 
 
@@ -97,7 +103,7 @@ def test_the_filter_is_scipys_and_ignores_an_offset():
 
 @given(st.lists(st.integers(0, 16), max_size=20))
 def test_the_ring_holds_the_newest_samples(sizes):
-    ring = Ring(1, 16)
+    ring = RingBuffer(1, 16)
     for size in sizes:
         ring.write(np.arange(ring.total, ring.total + size)[None])
     assert ring.read(ring.oldest, ring.total)[0].tolist() == list(range(sum(sizes)))[-16:]
@@ -115,7 +121,7 @@ def test_a_source_that_does_not_fit_is_refused():
 def test_events_from_before_a_reset_do_not_wait_for_ever():
     chunk, running = counting_chunk(1000), engine()
     assert running.push(chunk[:500], [Flash(101.9), Flash(102.5)]) == []
-    assert [cut.epoch for cut in running.push(Chunk(chunk.samples, chunk.stamps_s - 100)[500:510])] == [None, None]
+    assert [cut.samples for cut in running.push(Chunk(chunk.samples, chunk.stamps_s - 100)[500:510])] == [None, None]
 
 
 def test_windows_do_not_depend_on_chunking_at_a_reset():

@@ -11,7 +11,7 @@ def test_a_model_is_plain_arrays_and_comes_back_whole(speller_run, tmp_path):
     model = load_model(speller_run[0])
     save_model(model, tmp_path / "copy.npz")
     copy = load_model(tmp_path / "copy.npz")
-    assert (copy.identity, copy.frontend, copy.findings) == (model.identity, model.frontend, model.findings)
+    assert (copy.identity, copy.preprocessing, copy.findings) == (model.identity, model.preprocessing, model.findings)
     with np.load(tmp_path / "copy.npz", allow_pickle=False) as arrays:
         assert all(arrays[name].dtype != object for name in arrays)
         assert json.loads(str(arrays["header"]))["format_version"] == 2

@@ -59,7 +59,7 @@ def _with_origin(model: Model, runs: Sequence[Run], request: Request, notes: Seq
         source=runs[0].source,
         delay_s=first.settings.delay_s,
         channels=reading.channels,
-        pins=as_choice(first.info, model.frontend.channels) if first.info.device is Device.OPENBCI else None,
+        pins=as_choice(first.info, model.preprocessing.channels) if first.info.device is Device.OPENBCI else None,
         events=reading.events or first.settings.events,
         unit=reading.unit,
         rate_hz=reading.rate_hz,

@@ -13,10 +13,10 @@ from volition.drivers.markers.dialect import is_idle, plain
 from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.clock import BRIDGED_S, LARGEST_STAMP_S, RESET_S
 from volition.signals.events import Cue, Flash, SelectionEnd, SelectionStart
-from volition.signals.mender import Mender
-from volition.signals.opening import settle
+from volition.signals.gap_interpolation import GapInterpolator
 from volition.signals.quality import find_bad_channels
 from volition.signals.rates import measure_rate
+from volition.signals.unit_detection import settle
 from volition.speller.scorer import FEWEST_TARGETS
 
 _GAP_S = 0.5
@@ -77,8 +77,8 @@ def _marker_counts(run: Run) -> dict[str, int]:
 
 def timing_faults(info: StreamInfo, eeg: Chunk) -> list[str]:
     """As the engine would find them."""
-    mender = Mender(info, info.rows_of(Role.EEG)[:1] or [0])
-    mended = Chunk.joined([mender.push(eeg), mender.push(eeg[:0], final=True)])
+    gaps = GapInterpolator(info, info.rows_of(Role.EEG)[:1] or [0])
+    mended = Chunk.joined([gaps.push(eeg), gaps.push(eeg[:0], final=True)])
     rate, steps_s, period_s = measure_rate(mended.stamps_s), np.diff(mended.stamps_s), 1 / info.rate_hz
     if rate is None:
         return []
@@ -87,9 +87,9 @@ def timing_faults(info: StreamInfo, eeg: Chunk) -> list[str]:
     is_gap = steps_s > (BRIDGED_S + 2 * period_s if rate.even else least_gap_s)
     is_reset = steps_s < -RESET_S
     missing = np.flatnonzero(np.diff(np.isnan(mended.samples[0]), prepend=False, append=False)).reshape(-1, 2)
-    lengths = [length for _, length in mender.bridge.filled] + [b - a for a, b in missing if b - a < len(mended)]
+    lengths = [length for _, length in gaps.linear.filled] + [b - a for a, b in missing if b - a < len(mended)]
     gaps_s = [*steps_s[is_gap], *(length * period_s for length in lengths if length * period_s > BRIDGED_S)]
-    notes = [note for note in mender.warnings() if note not in mender.notes.values()]
+    notes = [note for note in gaps.warnings() if note not in gaps.notes.values()]
     if gaps_s:
         notes.append(
             f"Gaps in the EEG: {len(gaps_s)}, the longest {max(gaps_s):.1f} s. Epochs across one are rejected."

@@ -12,14 +12,14 @@ from volition.store.models import Model
 
 def fit_source(offered: StreamInfo, choice: str | None, model: Model) -> tuple[StreamInfo, list[str]]:
     """Apply ``--channels``, or without it, the names that were given at calibration. The list holds any warning."""
-    needed, pins = model.frontend.channels, model.options.pins
+    needed, pins = model.preprocessing.channels, model.options.pins
     if model.options.chose_among_suggestions and offered.has_suggested_names:
         offered = replace(offered, device=Device.OTHER)
     is_same_board = bool(pins) and offered.has_suggested_names
     info = choose_channels(offered, pins if is_same_board and choice is None else choice)
     if not info.has(needed):
         info = next((each for each in _other_readings(info, model, choice) if each.has(needed)), info)
-    model.frontend.check(info)
+    model.preprocessing.check(info)
     if is_same_board and as_choice(info, needed) != pins:
         return info, [f'The model was calibrated with --channels "{pins}". Check that the leads were moved since.']
     return info, []
@@ -32,7 +32,7 @@ def _other_readings(info: StreamInfo, model: Model, choice: str | None) -> list[
             with suppress(VolitionError):
                 readings.append(choose_channels(info, remembered))
     if by_labels and choice is None:
-        wanted = set(map(identity, model.frontend.channels))
+        wanted = set(map(identity, model.preprocessing.channels))
         readings.append(replace(info, channels=tuple(_as_labelled(each, wanted) for each in info.channels)))
     return readings
 

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import TypeVar
 
 from volition.basics.errors import VolitionError, abridge
-from volition.calibration.runs import Progress, Run, choose_frontend, read_run
+from volition.calibration.runs import Progress, Run, choose_preprocessing, read_run
 from volition.drivers.files.readers import people_in
 from volition.drivers.intake.reading import Reading
 from volition.signals.electrodes import identity
-from volition.signals.engine import Frontend
+from volition.signals.engine import Preprocessing
 from volition.signals.events import Event
 
 Lent = TypeVar("Lent")
@@ -59,14 +59,15 @@ def _require_kind(runs: Sequence[Run], stimulus: type[Event]) -> None:
     )
 
 
-def shared_channels(runs: Sequence[Run], frontend: Frontend) -> tuple[Frontend, list[int]]:
-    """The other person's frontend, and which of this person's channels each of its own is."""
-    theirs, _ = choose_frontend(runs, frontend.band)
+def shared_channels(runs: Sequence[Run], preprocessing: Preprocessing) -> tuple[Preprocessing, list[int]]:
+    """The other person's preprocessing, and which of this person's channels each of its own is."""
+    theirs, _ = choose_preprocessing(runs, preprocessing.band)
     usable = {identity(name) for name in theirs.channels}
-    rows = [row for row, name in enumerate(frontend.channels) if identity(name) in usable]
+    rows = [row for row, name in enumerate(preprocessing.channels) if identity(name) in usable]
     if len(rows) < 2:
+        ours = abridge(preprocessing.channels, 4)
         raise VolitionError(
-            f"Their channels ({abridge(theirs.channels, 4)}) are not this person's ({abridge(frontend.channels, 4)}); "
+            f"Their channels ({abridge(theirs.channels, 4)}) are not this person's ({ours}); "
             "name them alike with --channels."
         )
-    return replace(theirs, channels=tuple(frontend.channels[row] for row in rows)), rows
+    return replace(theirs, channels=tuple(preprocessing.channels[row] for row in rows)), rows

@@ -33,11 +33,11 @@ _DRAWING = {
 
 
 def render_report(fitter: Fitter, model: Model, runs: Sequence[Run], person: str) -> str:
-    findings, frontend, verdict = model.findings, model.frontend, fitter.verdict(model)
+    findings, preprocessing, verdict = model.findings, model.preprocessing, fitter.verdict(model)
     facts = {
         "Method": f"{model.method} ({model.paradigm})",
         "Recordings": ", ".join(run.recording.info.name for run in runs),
-        "Channels": f"{' '.join(frontend.channels)}, at {frontend.rate_hz:g} Hz",
+        "Channels": f"{' '.join(preprocessing.channels)}, at {preprocessing.rate_hz:g} Hz",
         "Left out": ", ".join(f"{name} ({why})" for name, why in findings.dropped_channels.items()),
         "Warnings": " ".join(findings.warnings),
     }

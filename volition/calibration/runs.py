@@ -20,12 +20,12 @@ from volition.signals.arrays import Array
 from volition.signals.channels import StreamInfo, in_microvolts
 from volition.signals.decoding import Decoder
 from volition.signals.electrodes import identity
-from volition.signals.engine import RATE_TOLERANCE, Cut, Engine, Frontend, Span
+from volition.signals.engine import RATE_TOLERANCE, Engine, Epoch, EpochWindow, Preprocessing
 from volition.signals.events import Event, Flash
 from volition.signals.filters import Band, CausalFilter
-from volition.signals.opening import settle
 from volition.signals.quality import find_bad_channels, robust_sd
-from volition.signals.tally import Tally
+from volition.signals.rejections import RejectionCounts
+from volition.signals.unit_detection import settle
 from volition.store.models import Model
 
 Progress = Callable[[float], None]  # Told the fraction done. It may raise, to cancel.
@@ -129,7 +129,7 @@ def _translate(recording: Recording, mapping: str | None, guess: bool) -> tuple[
     return translator, tuple(translator.push(recording.markers) + translator.finish())
 
 
-def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str, str]]:
+def choose_preprocessing(runs: Sequence[Run], band: Band) -> tuple[Preprocessing, dict[str, str]]:
     """The sound channels that all the runs share, and the reason for dropping each other one."""
     first = runs[0].recording.info
     dropped: dict[str, str] = {}
@@ -155,7 +155,7 @@ def choose_frontend(runs: Sequence[Run], band: Band) -> tuple[Frontend, dict[str
     if max(sizes) > 200 * min(sizes):
         small, large = (runs[sizes.index(pick(sizes))].name for pick in (min, max))
         raise VolitionError(f"The EEG in {small} is far smaller than in {large}, as if in another unit. Leave one out.")
-    return Frontend(kept, first.rate_hz, band, float(np.median(sizes))), dropped
+    return Preprocessing(kept, first.rate_hz, band, float(np.median(sizes))), dropped
 
 
 def _size(run: Run, names: Sequence[str], band: Band) -> float:
@@ -171,23 +171,26 @@ def _size(run: Run, names: Sequence[str], band: Band) -> float:
 class Losses:
     """What did not reach the fit, over any number of runs."""
 
-    tally: Tally
+    rejections: RejectionCounts
     notes: list[str] = field(default_factory=list)
 
     def describe(self) -> list[str]:
-        return [*self.notes, *self.tally.describe()]
+        return [*self.notes, *self.rejections.describe()]
 
 
 def cut_epochs(
-    run: Run, frontend: Frontend, span_of: Callable[[Event], Span | None], losses: Losses | None = None
-) -> list[Cut]:
+    run: Run,
+    preprocessing: Preprocessing,
+    window_of: Callable[[Event], EpochWindow | None],
+    losses: Losses | None = None,
+) -> list[Epoch]:
     """Pass a run through the live engine, adding what it lost to ``losses``."""
-    engine = Engine(run.recording.info, frontend, span_of)
+    engine = Engine(run.recording.info, preprocessing, window_of)
     cuts = [cut for chunk, events in run.recording.play(run.events) for cut in engine.push(chunk, events)]
     cuts += engine.finish()
     if losses:
-        losses.tally.rejected.update(engine.tally.rejected)
-        fresh = (note for note in engine.mender.warnings() if note != engine.mender.notes.get("size"))
+        losses.rejections.rejected.update(engine.rejections.rejected)
+        fresh = (note for note in engine.gaps.warnings() if note != engine.gaps.notes.get("size"))
         losses.notes += [run.about(note) for note in fresh if note not in run.warnings]
     return cuts
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from volition.basics.errors import VolitionError, abridge
 from volition.signals.channels import Device, StreamInfo, Unit
-from volition.signals.opening import UNITS
+from volition.signals.unit_detection import UNITS
 
 MOST_CHANNELS = 1024
 HIGHEST_RATE_HZ = 50_000

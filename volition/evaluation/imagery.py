@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_trials, imagery_frontend
+from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_trials, imagery_preprocessing
 from volition.calibration.imagery.methods import USE_TRANSFER
 from volition.calibration.imagery.transfer import match_other
 from volition.calibration.imagery.trials import cut_trials, cut_windows, trial_length
@@ -20,10 +20,13 @@ from volition.signals.events import Cue
 
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     request = Request(method=task.method.removesuffix(TRANSFER), band=task.band)
-    frontend, _ = imagery_frontend(train, request)
-    others = others_of(task, frontend, match_other)
+    preprocessing, _ = imagery_preprocessing(train, request)
+    others = others_of(task, preprocessing, match_other)
     trial_s = trial_length(train)
-    trials, windows = cut_trials(train, frontend, trial_s), cut_windows(train, frontend, min(WINDOW_S, trial_s))
+    trials, windows = (
+        cut_trials(train, preprocessing, trial_s),
+        cut_windows(train, preprocessing, min(WINDOW_S, trial_s)),
+    )
     check_classes(trials, fewest=2)
     started = time.process_time()
     model = fit_trials(trials, windows, trial_s, request, others, no_progress, judge=False)
@@ -32,7 +35,7 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     weights = [getattr(scorer, "filters", scorer.weights).ravel() for scorer in parameters.scorers]
     judged = []
     for run in test:
-        decoder = ImageryDecoder(run.recording.info, frontend, parameters, ImagerySettings(trials_only=True))
+        decoder = ImageryDecoder(run.recording.info, preprocessing, parameters, ImagerySettings(trials_only=True))
         decode(run, decoder)
         judged += [trial for trial in decoder.trials if trial.predicted and trial.label in trials.classes]
     if not judged:

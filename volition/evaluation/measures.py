@@ -12,7 +12,7 @@ from volition.calibration.others import Lent
 from volition.calibration.runs import Run, read_run, unknown_markers
 from volition.evaluation.comparison import Figures, Task
 from volition.evaluation.splits import is_labelled, shortened
-from volition.signals.engine import Frontend
+from volition.signals.engine import Preprocessing
 
 
 @dataclass(frozen=True)
@@ -78,17 +78,22 @@ def _measure(task: Task, runs: list[Run], size: int | None) -> Figures:
     return Figures.mean(folds)
 
 
-def others_of(task: Task, frontend: Frontend, take: Callable[[Sequence[Run], Frontend], Lent]) -> list[Lent]:
+def others_of(
+    task: Task, preprocessing: Preprocessing, take: Callable[[Sequence[Run], Preprocessing], Lent]
+) -> list[Lent]:
     """What ``take`` makes of each other person who can help."""
     anyone = replace(task, person="", paths=(), method="", others=())  # So that all tasks share the cache.
-    return [other for paths in task.others if (other := _other(paths, frontend, anyone, take)) is not None]
+    return [other for paths in task.others if (other := _other(paths, preprocessing, anyone, take)) is not None]
 
 
 @lru_cache(maxsize=256)
 def _other(
-    paths: tuple[Path, ...], frontend: Frontend, task: Task, take: Callable[[Sequence[Run], Frontend], Lent]
+    paths: tuple[Path, ...],
+    preprocessing: Preprocessing,
+    task: Task,
+    take: Callable[[Sequence[Run], Preprocessing], Lent],
 ) -> Lent | None:
     try:
-        return take(read_labelled(paths, task)[0], frontend)
+        return take(read_labelled(paths, task)[0], preprocessing)
     except VolitionError:
         return None

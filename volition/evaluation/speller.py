@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from volition.calibration.runs import Request, Run, choose_frontend, decode
+from volition.calibration.runs import Request, Run, choose_preprocessing, decode
 from volition.calibration.speller.fitter import BETWEEN_SELECTIONS_S, calibrate_speller
 from volition.calibration.speller.flashes import flash_interval, labelled_flashes
 from volition.calibration.speller.methods import USE_TRANSFER, method_named
@@ -22,22 +22,22 @@ from volition.speller.settings import SpellerSettings
 
 
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
-    frontend, _ = choose_frontend(train, BAND)
-    flashes = labelled_flashes(train, frontend)
-    method, others = task.method.removesuffix(TRANSFER), others_of(task, frontend, response_of_other)
+    preprocessing, _ = choose_preprocessing(train, BAND)
+    flashes = labelled_flashes(train, preprocessing)
+    method, others = task.method.removesuffix(TRANSFER), others_of(task, preprocessing, response_of_other)
     started = time.process_time()
-    scorer = method_named(method, starts_for(frontend, None, others))(flashes.features, flashes.is_target)
+    scorer = method_named(method, starts_for(preprocessing, None, others))(flashes.features, flashes.is_target)
     figures = Figures(
         fit_seconds=time.process_time() - started, nonzero_weights=float(np.mean(scorer.linear.weights != 0))
     )
-    unseen = labelled_flashes(test, frontend, scales=flashes.scales)
+    unseen = labelled_flashes(test, preprocessing, scales=flashes.scales)
     figures = replace(figures, auc=auc_of(unseen.is_target, scorer(unseen.features)))
     if not whole:  # Stopping needs cross-validation, which costs five more fits.
         return figures
     parameters = SpellerParameters.from_arrays(calibrate_speller(train, Request(method=method), others=others).arrays)
     chosen = []
     for run in test:
-        decoder = SpellerDecoder(run.recording.info, frontend, parameters, SpellerSettings())
+        decoder = SpellerDecoder(run.recording.info, preprocessing, parameters, SpellerSettings())
         decode(run, decoder)
         chosen += [each for each in decoder.selections if each.target is not None]
     if not chosen:

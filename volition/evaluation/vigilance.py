@@ -56,7 +56,9 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     fit_seconds, parameters = time.process_time() - started, unpack(VigilanceParameters, model.arrays, "trace")
     pairs = []
     for run in filter(_levels, test):
-        decode(run, decoder := VigilanceDecoder(run.recording.info, model.frontend, parameters, VigilanceSettings()))
+        decode(
+            run, decoder := VigilanceDecoder(run.recording.info, model.preprocessing, parameters, VigilanceSettings())
+        )
         times_s, values = np.array([(each.time_s - decoder.engine.start_s, each.value) for each in _levels(run)]).T
         average = MovingAverage(parameters.smoothing_s)
         pairs += [

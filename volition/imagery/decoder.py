@@ -10,15 +10,14 @@ from scipy.special import softmax
 
 from volition.basics.errors import abridge
 from volition.imagery.control import UPDATES_PER_DRIFT, UPDATES_PER_S, Control, Controller, places_of, steer
-from volition.imagery.parameters import ImageryParameters, trial_span
+from volition.imagery.parameters import ImageryParameters, trial_window
 from volition.imagery.scorers import total_scores
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.clock import Miss
 from volition.signals.decoding import Overview
-from volition.signals.engine import Cut, Engine, Frontend
+from volition.signals.engine import Engine, Epoch, Preprocessing
 from volition.signals.events import Cue, Event
-from volition.signals.tally import Tally
+from volition.signals.rejections import Rejection, RejectionCounts
 from volition.signals.windows import SlidingWindows, Window
 
 _NOTABLE_SHARE = 0.2  # Of the windows. A few always go to blinks and movement.
@@ -85,24 +84,28 @@ class ImageryDecoder:
     def __init__(
         self,
         info: StreamInfo,
-        frontend: Frontend,
+        preprocessing: Preprocessing,
         parameters: ImageryParameters,
         settings: ImagerySettings,
         lenient: bool = False,
     ) -> None:
-        tuning, self._rate_hz = parameters.tuning, frontend.rate_hz
+        tuning, self._rate_hz = parameters.tuning, preprocessing.rate_hz
         self.engine = Engine(
-            info, frontend, lambda event: trial_span(event, frontend.rate_hz, tuning.trial_s), "trials", lenient
+            info,
+            preprocessing,
+            lambda event: trial_window(event, preprocessing.rate_hz, tuning.trial_s),
+            "trials",
+            lenient,
         )
         self.parameters, self.settings = parameters, settings
-        hop = max(1, int(frontend.rate_hz / UPDATES_PER_S))
-        self.hop_s = hop / frontend.rate_hz
+        hop = max(1, int(preprocessing.rate_hz / UPDATES_PER_S))
+        self.hop_s = hop / preprocessing.rate_hz
         self.places = places_of(parameters.classes)
-        self._length, self._drift_hop = round(tuning.window_s * frontend.rate_hz), UPDATES_PER_DRIFT * hop
+        self._length, self._drift_hop = round(tuning.window_s * preprocessing.rate_hz), UPDATES_PER_DRIFT * hop
         self._windows = SlidingWindows(self.engine, self._length, self._drift_hop if settings.trials_only else hop)
         self._controller = Controller(tuning, self.hop_s, settings.smoothing_s, settings.threshold, settings.adapt)
         self._history: deque[Control] = deque(maxlen=round(HISTORY_S / self.hop_s))
-        self._waiting: deque[Cut] = deque()
+        self._waiting: deque[Epoch] = deque()
         self._decision: int | None = None
         self.fresh: list[Control] = []  # Those of the newest input.
         self.latest: Control | None = None
@@ -127,7 +130,7 @@ class ImageryDecoder:
     def finish(self) -> list[Trial]:
         return self._take(self._windows.finish()) + self._judge(np.inf)
 
-    def _take(self, items: Iterable[Window | Cut]) -> list[Trial]:
+    def _take(self, items: Iterable[Window | Epoch]) -> list[Trial]:
         judged = []
         for item in items:
             if isinstance(item, Window):
@@ -160,14 +163,14 @@ class ImageryDecoder:
     def trouble(self) -> str | None:
         return self.engine.trouble()
 
-    def tallies(self) -> list[Tally]:
-        return [self._windows.tally, self.engine.tally]
+    def rejection_counts(self) -> list[RejectionCounts]:
+        return [self._windows.rejections, self.engine.rejections]
 
     def uses(self, event: Event) -> bool:
         return isinstance(event, Cue)
 
     def warnings(self) -> list[str]:
-        found, windows = self.engine.warnings(), self._windows.tally
+        found, windows = self.engine.warnings(), self._windows.rejections
         if windows.rejected.total() > _NOTABLE_SHARE * windows.total:
             found += windows.describe()
         if strange := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
@@ -189,8 +192,10 @@ class ImageryDecoder:
     def _control(self, window: Window) -> None:
         scores, learn = None, (window.stop - self._length) % self._drift_hop == 0
         if (samples := window.samples) is not None:
-            if np.abs(samples).max() > self.parameters.tuning.artefact_microvolts or self.engine.size.is_wild(samples):
-                self._windows.tally.reject(Miss.SIZE)
+            if np.abs(samples).max() > self.parameters.tuning.artefact_microvolts or self.engine.amplitude.is_abnormal(
+                samples
+            ):
+                self._windows.rejections.reject(Rejection.SIZE)
             else:
                 scores = self._scores(samples, window.stop)
                 if learn:
@@ -211,15 +216,15 @@ class ImageryDecoder:
                 self.trials.append(self._trial(cut.event, cut))
         return self.trials[before:]
 
-    def _trial(self, cue: Cue, cut: Cut) -> Trial:
-        if cut.epoch is None:
+    def _trial(self, cue: Cue, cut: Epoch) -> Trial:
+        if cut.samples is None:
             return Trial(None, cue.label, None, None)
-        if self.engine.size.is_wild(cut.epoch):
-            self.engine.tally.reject(Miss.SIZE)
+        if self.engine.amplitude.is_abnormal(cut.samples):
+            self.engine.rejections.reject(Rejection.SIZE)
             return Trial(None, cue.label, None, None)
-        if (scores := self._scores(cut.epoch, cut.stop)) is None:
+        if (scores := self._scores(cut.samples, cut.stop)) is None:
             return Trial(None, cue.label, None, None)
-        start = cut.stop - cut.epoch.shape[1]
+        start = cut.stop - cut.samples.shape[1]
         drift = next((control.drift for control in reversed(self._history) if control.stop <= start), 0.0)
         scores = scores - drift
         probabilities = softmax(self.parameters.tuning.trial_gain * scores)

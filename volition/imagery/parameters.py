@@ -5,20 +5,20 @@ from dataclasses import dataclass
 
 from volition.imagery.scorers import KINDS, Scorer
 from volition.signals.arrays import Array, Floats
-from volition.signals.engine import Span
+from volition.signals.engine import EpochWindow
 from volition.signals.events import Cue, Event
 from volition.signals.packing import holds, pack, unpack
 
 SHORTEST_TRIAL_S = 1.0
 
 
-def trial_span(event: Event, rate_hz: float, trial_s: float) -> Span | None:
+def trial_window(event: Event, rate_hz: float, trial_s: float) -> EpochWindow | None:
     """From half a second after the cue, which the person needs to begin, to the trial's end."""
     if not isinstance(event, Cue):
         return None
     end_s = max(SHORTEST_TRIAL_S, min(trial_s, event.duration_s or trial_s))
     start_s = min(0.5, end_s - SHORTEST_TRIAL_S)
-    return Span(start_s, round((end_s - start_s) * rate_hz))
+    return EpochWindow(start_s, round((end_s - start_s) * rate_hz))
 
 
 @dataclass(frozen=True)

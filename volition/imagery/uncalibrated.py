@@ -15,7 +15,7 @@ from volition.imagery.scorers import Scorer, band_covariances, total_scores
 from volition.signals.arrays import Floats
 from volition.signals.channels import StreamInfo
 from volition.signals.electrodes import distances
-from volition.signals.engine import Frontend
+from volition.signals.engine import Preprocessing
 from volition.signals.filters import Band
 
 REST_S = 5.0  # Before the first trial.
@@ -41,8 +41,11 @@ class UncalibratedDecoder(ImageryDecoder):
         if info.rate_hz <= 2 * _BAND.high_hz + 2:
             raise VolitionError(f"{info.rate_hz:g} Hz is too slow for steering with no calibration. Calibrate instead.")
         tuning = Tuning(_TRIAL_S, _WINDOW_S, _GAIN, _GAIN, np.zeros(2), np.zeros(2), np.inf)
-        frontend, parameters = Frontend(channels, info.rate_hz, _BAND), ImageryParameters(textbook.CLASSES, (), tuning)
-        super().__init__(info, frontend, parameters, replace(settings, adapt=False), lenient=True)
+        preprocessing, parameters = (
+            Preprocessing(channels, info.rate_hz, _BAND),
+            ImageryParameters(textbook.CLASSES, (), tuning),
+        )
+        super().__init__(info, preprocessing, parameters, replace(settings, adapt=False), lenient=True)
         self._weights, self._centres = weights, [np.eye(len(channels))] * len(textbook.BANDS_HZ)
         self._whiteners = self._centres
         self._peaks: deque[float] = deque(maxlen=_MOST_WINDOWS // 6)

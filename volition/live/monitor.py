@@ -13,9 +13,9 @@ from volition.signals.channels import Chunk, Role, StreamInfo, in_microvolts
 from volition.signals.clock import RESTART_S
 from volition.signals.events import Event
 from volition.signals.filters import Band, CausalFilter
-from volition.signals.mender import Mender
-from volition.signals.opening import Opening
-from volition.signals.ring import Ring
+from volition.signals.gap_interpolation import GapInterpolator
+from volition.signals.ring_buffer import RingBuffer
+from volition.signals.unit_detection import UnitDetector
 
 SHOWN_S = 6
 
@@ -27,8 +27,8 @@ class Monitor(Observer):
         self._filter = CausalFilter(
             Band(min(1, info.rate_hz / 10), min(40, info.rate_hz / 3)), info.rate_hz, len(info.channels)
         )
-        self._raw, self._filtered = (Ring(len(info.channels), SHOWN_S * self._second) for _ in range(2))
-        self._opening, self._mender = Opening(info), Mender(info, info.rows_of(Role.EEG)[:1] or [0])
+        self._raw, self._filtered = (RingBuffer(len(info.channels), SHOWN_S * self._second) for _ in range(2))
+        self._detector, self._gaps = UnitDetector(info), GapInterpolator(info, info.rows_of(Role.EEG)[:1] or [0])
         self._in_gaps, self._stamp_s = 0, np.nan
         self._heard_s = time.monotonic()
         self._lock = threading.Lock()
@@ -39,16 +39,16 @@ class Monitor(Observer):
 
     @property
     def lost_samples(self) -> int:
-        return self._mender.lost + self._in_gaps
+        return self._gaps.lost + self._in_gaps
 
     def count_afresh(self) -> None:
         """For a run that begins, while nothing adds."""
-        self._in_gaps, self._stamp_s = -self._mender.lost, np.nan
+        self._in_gaps, self._stamp_s = -self._gaps.lost, np.nan
 
     @property
     def notes(self) -> list[str]:
         """What has been found out about the stream, such as its unit."""
-        return list(self._mender.notes.copy().values())
+        return list(self._gaps.notes.copy().values())
 
     def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
         self.add(chunk)
@@ -56,9 +56,9 @@ class Monitor(Observer):
     def add(self, chunk: Chunk) -> None:
         if len(chunk):
             self._heard_s = time.monotonic()
-            self._count_gaps(self._mender.push(chunk).stamps_s)
-        for settled in self._opening.push(chunk):
-            gains = self._opening.info.gains(range(len(self.info.channels)))
+            self._count_gaps(self._gaps.push(chunk).stamps_s)
+        for settled in self._detector.push(chunk):
+            gains = self._detector.info.gains(range(len(self.info.channels)))
             for start in range(0, len(settled), self._second):
                 microvolts = in_microvolts(settled.samples[:, start : start + self._second], gains)
                 filtered = self._filter(microvolts)

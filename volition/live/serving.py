@@ -22,7 +22,7 @@ from volition.drivers.playback import Playback
 from volition.drivers.source import SourceSettings
 from volition.drivers.sources import open_source
 from volition.signals.channels import Chunk, StreamInfo, Unit
-from volition.signals.opening import settle
+from volition.signals.unit_detection import settle
 
 _TICK_S = 0.02
 _SECOND_LISTENER_S = 5.0

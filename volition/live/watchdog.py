@@ -9,22 +9,21 @@ from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.translator import Translator
 from volition.drivers.markers.unknown import explain_unknown
 from volition.signals.channels import Chunk, Role, StreamInfo
-from volition.signals.clock import Miss
 from volition.signals.decoding import Decoder
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
-from volition.signals.mender import Mender
-from volition.signals.tally import Tally
+from volition.signals.gap_interpolation import GapInterpolator
+from volition.signals.rejections import Rejection, RejectionCounts
 
 _LOOK_S, _RECENT_LOOKS = 1.0, 6
 _JOINING_S, _PATIENCE_S, _SILENCE_S = 2.5, 5.0, 9.0
 _FEWEST_REJECTED, _MANY_UNKNOWN = 5, 10
 _MOST_AHEAD_S, _MOST_BEHIND_S = 8.0, 20.0
 _CURES = {
-    Miss.GAP: "Bring the receiver nearer, charge the battery, and check the declared rate.",
-    Miss.LATE: "Stamp the markers with LSL's clock.",
-    Miss.CLOCK: "Stamp the markers with LSL's clock.",
-    Miss.RATE: "Give the real rate with --rate.",
-    Miss.SIZE: "Check the electrodes, or give the source's unit with --unit.",
+    Rejection.GAP: "Bring the receiver nearer, charge the battery, and check the declared rate.",
+    Rejection.LATE: "Stamp the markers with LSL's clock.",
+    Rejection.CLOCK: "Stamp the markers with LSL's clock.",
+    Rejection.RATE: "Give the real rate with --rate.",
+    Rejection.SIZE: "Check the electrodes, or give the source's unit with --unit.",
 }
 
 
@@ -36,8 +35,8 @@ class Watchdog:
     ) -> None:
         self._decoder, self._translator, self._markers_from = decoder, translator, markers_from
         self._eeg_rows = info.rows_of(Role.EEG)
-        self._mender = decoder.engine.mender if decoder else Mender(info, self._eeg_rows[:1] or [0])
-        self._past: deque[list[Tally]] = deque(maxlen=_RECENT_LOOKS)
+        self._gaps = decoder.engine.gaps if decoder else GapInterpolator(info, self._eeg_rows[:1] or [0])
+        self._past: deque[list[RejectionCounts]] = deque(maxlen=_RECENT_LOOKS)
         self._columns: deque[bytes] = deque(maxlen=_RECENT_LOOKS)  # One sample from each look.
         self._newest: Chunk | None = None
         self._offsets_s: deque[float] = deque(maxlen=3)  # From the EEG to the markers, at each look.
@@ -52,13 +51,13 @@ class Watchdog:
     @property
     def notes(self) -> dict[str, str]:
         """What has been found out about the stream, by kind."""
-        return self._mender.notes
+        return self._gaps.notes
 
     def hear(self, chunk: Chunk, markers: Sequence[Marker], events: Sequence[Event], now_s: float) -> None:
         if len(chunk):
             self._newest = chunk
             if not self._decoder:
-                self._mender.push(chunk)
+                self._gaps.push(chunk)
             if markers:
                 self._offset_s = markers[-1].time_s - float(chunk.stamps_s[-1])
         if not (self._markers_from and (markers or events)):
@@ -80,19 +79,21 @@ class Watchdog:
         self.concerns = {kind: message for kind, message in (found | self._rejections()).items() if message}
 
     def _rejections(self) -> dict[str, str | None]:
-        tallies = self._decoder.tallies() if self._decoder else []
-        earlier = self._past[0] if self._past else [Tally(tally.things) for tally in tallies]
-        self._past.append([tally.copy() for tally in tallies])
+        rejection_counts = self._decoder.rejection_counts() if self._decoder else []
+        earlier = (
+            self._past[0] if self._past else [RejectionCounts(rejections.things) for rejections in rejection_counts]
+        )
+        self._past.append([rejections.copy() for rejections in rejection_counts])
         if self._looked_s - self._begun_s < _JOINING_S:  # A program that was running has markers from before our EEG.
-            for tally, before in zip(tallies, earlier, strict=True):
-                before.rejected[Miss.LATE] = tally.rejected[Miss.LATE]
-        for tally, before in zip(tallies, earlier, strict=True):
-            rejected = tally.rejected - before.rejected - Counter({Miss.WAIT: tally.total})
-            if 2 * rejected.total() > tally.total - before.total:
-                miss = rejected.most_common(1)[0][0]
-                if rejected.total() >= _FEWEST_REJECTED or miss in (Miss.LATE, Miss.CLOCK):
-                    cure = _CURES.get(miss, "Check the electrodes.")
-                    return {miss.name: f"Most {tally.things} are being rejected, because {miss.value}. {cure}"}
+            for rejections, before in zip(rejection_counts, earlier, strict=True):
+                before.rejected[Rejection.LATE] = rejections.rejected[Rejection.LATE]
+        for rejections, before in zip(rejection_counts, earlier, strict=True):
+            rejected = rejections.rejected - before.rejected - Counter({Rejection.WAIT: rejections.total})
+            if 2 * rejected.total() > rejections.total - before.total:
+                reason = rejected.most_common(1)[0][0]
+                if rejected.total() >= _FEWEST_REJECTED or reason in (Rejection.LATE, Rejection.CLOCK):
+                    cure = _CURES.get(reason, "Check the electrodes.")
+                    return {reason.name: f"Most {rejections.things} are being rejected, because {reason.value}. {cure}"}
         return {}
 
     def _markers(self, now_s: float, last: bool) -> str | None:

@@ -49,7 +49,7 @@ def recorded_decisions(kind: type[Value], run: Run) -> list[Value]:
 @contextmanager
 def trying(model: Model) -> Iterator[Floats]:
     """Give a made-up window to score, so that a damaged model fails before a run and not during it."""
-    shape = (len(model.frontend.channels), round(2 * model.frontend.rate_hz))
+    shape = (len(model.preprocessing.channels), round(2 * model.preprocessing.rate_hz))
     try:
         with np.errstate(over="raise", divide="raise", invalid="raise"):
             yield np.random.default_rng(0).normal(size=shape)

@@ -9,12 +9,12 @@ Every answer depends on a fixed range of sample indices, so chunking cannot chan
 
 from bisect import bisect_left
 from collections import deque
-from enum import Enum
 
 import numpy as np
 
 from volition.signals.arrays import Floats
-from volition.signals.ring import Ring
+from volition.signals.rejections import Rejection
+from volition.signals.ring_buffer import RingBuffer
 
 RESET_S = 2.0  # A longer step backwards is a new clock, not jitter.
 RESTART_S = 1.0  # After a longer silence the filter starts afresh.
@@ -28,26 +28,13 @@ _LONG_BURST = 16  # Samples.
 _EDGE_QUANTILE = 0.05  # Not the minimum, which one stray stamp could move.
 
 
-class Miss(Enum):
-    """Why samples cannot be had. The values complete 'rejected because ...'."""
-
-    WAIT = "the EEG ended first"
-    GAP = "samples were lost"
-    LATE = "their markers came too late, or before the EEG began"
-    CLOCK = "their markers are on another clock than the EEG"
-    INVALID = "samples were not numbers"
-    RATE = "samples came at a rate over 10% from the declared one"
-    FLAT = "an electrode was flat"
-    SIZE = "the EEG was far larger or smaller than in calibration"
-
-
 class SampleClock:
     def __init__(self, rate_hz: float, capacity: int) -> None:
         self._nominal_s = 1 / rate_hz
         self._block = max(4, round(_BLOCK_S * rate_hz))
         self._context = round(_CONTEXT_S * rate_hz)
-        self._stamps = Ring(1, capacity + self._context + self._block)
-        self._reached = Ring(1, capacity)  # The running maximum, which can be searched.
+        self._stamps = RingBuffer(1, capacity + self._context + self._block)
+        self._reached = RingBuffer(1, capacity)  # The running maximum, which can be searched.
         self._blocks: deque[tuple[float, float, float]] = deque(maxlen=capacity // self._block + _HISTORY_BLOCKS + 2)
         self._block_count = 0
         self._habits: tuple[int, float, float] = (-1, 0.0, 0.0)
@@ -78,17 +65,17 @@ class SampleClock:
             self._blocks.append((edge_s, jitter_s, float(even_s.sum()) / max(1, len(even_s))))
             self._block_count += 1
 
-    def locate(self, time_s: float, length: int) -> int | Miss:
+    def locate(self, time_s: float, length: int) -> int | Rejection:
         """The index of the sample taken at ``time_s``, once ``length`` samples from it have arrived with none lost."""
         if time_s > self.latest_s:
-            return Miss.WAIT
+            return Rejection.WAIT
         oldest = max(self._first, self._reached.oldest)
         start = oldest + bisect_left(range(oldest, self.total), time_s, key=self._reached.value)
         reach = max(1, length - 1)  # The answer may be the sample before, and must not wait longer.
         for _ in range(8):
             stop = start + reach
             if stop > self.total:
-                return Miss.WAIT
+                return Rejection.WAIT
             period_s, tolerance_s = self.habits(stop)
             delays = self._delays(start, stop, period_s, start)
             if delays.argmin() >= 0.9 * reach and delays[-1 - reach // 4] > delays.min() + tolerance_s:
@@ -96,21 +83,21 @@ class SampleClock:
                 continue
             shift = round((time_s - self._time_of(start, stop)) / period_s)
             if shift * period_s < -tolerance_s - period_s or start + shift < oldest:
-                return Miss.LATE if start + min(shift, 0) <= oldest and start - oldest < length else Miss.GAP
+                return Rejection.LATE if start + min(shift, 0) <= oldest and start - oldest < length else Rejection.GAP
             start += shift
             if shift * period_s <= tolerance_s + period_s:
                 return self.check(start, start + length) or start
-        return Miss.GAP
+        return Rejection.GAP
 
-    def check(self, start: int, stop: int) -> Miss | None:
+    def check(self, start: int, stop: int) -> Rejection | None:
         """Say why samples ``start`` to ``stop`` are not one unbroken stretch, if they are not."""
         if stop > self.total:
-            return Miss.WAIT
+            return Rejection.WAIT
         if start < self._first:
-            return Miss.GAP
+            return Rejection.GAP
         period_s, tolerance_s = self.habits(stop)
         if abs(period_s / self._nominal_s - 1) > WORST_RATE:
-            return Miss.RATE
+            return Rejection.RATE
         delays = self._delays(start, stop, period_s, start)
         limit_s = delays.min() + tolerance_s
         if delays[-1] <= limit_s:
@@ -120,11 +107,11 @@ class SampleClock:
         if (later <= limit_s).any():
             return None
         if len(later) < self._block:
-            return Miss.WAIT
+            return Rejection.WAIT
         # Among jittery stamps, short losses cannot be placed and bridged. They only make the stretch a little short.
         rises_s = np.diff(np.minimum.accumulate(np.concatenate([delays, later])[::-1])[::-1][: stop - start])
         bearable_s = BRIDGED_S + WORST_RATE * (stop - start) * period_s
-        return None if rises_s.max() <= BRIDGED_S and rises_s.sum() <= bearable_s else Miss.GAP
+        return None if rises_s.max() <= BRIDGED_S and rises_s.sum() <= bearable_s else Rejection.GAP
 
     def stamp(self, index: int) -> float:
         """A sample's stamp as it came."""

@@ -8,7 +8,7 @@ from typing import Protocol
 from volition.signals.channels import Chunk
 from volition.signals.engine import Engine
 from volition.signals.events import Event
-from volition.signals.tally import Tally
+from volition.signals.rejections import RejectionCounts
 
 
 class Decision(Protocol):
@@ -70,7 +70,7 @@ class Decoder(Protocol):
 
     def warnings(self) -> list[str]: ...
 
-    def tallies(self) -> list[Tally]: ...
+    def rejection_counts(self) -> list[RejectionCounts]: ...
 
     def uses(self, event: Event) -> bool:
         """Whether such an event can lead to a decision."""

@@ -10,13 +10,13 @@ import numpy as np
 from volition.basics.errors import VolitionError, abridge
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.clock import RESET_S, RESTART_S, Miss, SampleClock
+from volition.signals.clock import RESET_S, RESTART_S, SampleClock
 from volition.signals.events import Event
 from volition.signals.filters import Band, CausalFilter
-from volition.signals.mender import Mender
-from volition.signals.quality import SizeWatch, unlike
-from volition.signals.ring import Ring
-from volition.signals.tally import Tally
+from volition.signals.gap_interpolation import GapInterpolator
+from volition.signals.quality import AmplitudeMonitor, abnormal_amplitude
+from volition.signals.rejections import Rejection, RejectionCounts
+from volition.signals.ring_buffer import RingBuffer
 
 _FLAT_S = 0.4
 RATE_TOLERANCE = 0.01
@@ -26,7 +26,7 @@ _HISTORY_VALUES = 4_000_000  # Late markers are served from 20 s to 5 minutes of
 
 
 @dataclass(frozen=True)
-class Span:
+class EpochWindow:
     """The part of the signal that an event asks for."""
 
     offset_s: float
@@ -34,16 +34,16 @@ class Span:
 
 
 @dataclass(frozen=True)
-class Cut:
+class Epoch:
     """An event with its epoch (channels x samples, in µV), which is ``None`` if unwanted or rejected."""
 
     event: Event
-    epoch: Floats | None = None
+    samples: Floats | None = None
     stop: int = 0
 
 
 @dataclass(frozen=True)
-class Frontend:
+class Preprocessing:
     """The signal that a model was fitted on, and so needs. ``microvolts`` is its usual size after the filter."""
 
     channels: tuple[str, ...]
@@ -66,39 +66,39 @@ class Engine:
     def __init__(
         self,
         info: StreamInfo,
-        frontend: Frontend,
-        span_of: Callable[[Event], Span | None],
+        preprocessing: Preprocessing,
+        window_of: Callable[[Event], EpochWindow | None],
         things: str = "epochs",
         lenient: bool = False,
     ) -> None:
         self._is_fatal = np.all if lenient else np.any
-        frontend.check(info)
-        channels = frontend.channels
-        self._span_of, self._channels, self._rate_hz = span_of, channels, info.rate_hz
-        self.mender = Mender(info, info.rows(channels), frontend.microvolts)
-        self.size = SizeWatch(frontend.microvolts, self.mender.notes)
-        self._filter = CausalFilter(frontend.band, info.rate_hz, len(channels))
+        preprocessing.check(info)
+        channels = preprocessing.channels
+        self._window_of, self._channels, self._rate_hz = window_of, channels, info.rate_hz
+        self.gaps = GapInterpolator(info, info.rows(channels), preprocessing.microvolts)
+        self.amplitude = AmplitudeMonitor(preprocessing.microvolts, self.gaps.notes)
+        self._filter = CausalFilter(preprocessing.band, info.rate_hz, len(channels))
         self._second = max(1, round(info.rate_hz))
         self._flat_length = max(2, round(_FLAT_S * info.rate_hz))
         capacity = int(np.clip(_HISTORY_VALUES // len(channels), 20 * self._second, 300 * self._second))
-        self._filtered = Ring(len(channels), capacity)
-        self._raw = Ring(len(channels), capacity, np.float32)
+        self._filtered = RingBuffer(len(channels), capacity)
+        self._raw = RingBuffer(len(channels), capacity, np.float32)
         self._nothing = Chunk(np.zeros((len(info.channels), 0), info.dtype), np.zeros(0))
         self._waiting: deque[Event] = deque()
         self._last_stamp_s = np.nan
         self._faulty: set[str] = set()
         self.start_s = np.nan  # The first sample's stamp.
         self.clock = SampleClock(info.rate_hz, capacity)
-        self.tally = Tally(things)
+        self.rejections = RejectionCounts(things)
 
-    def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> list[Cut]:
+    def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> list[Epoch]:
         """Return the events, in the order given, whose samples have now arrived."""
-        return self.push_mended(self.mender.push(chunk), events)
+        return self.push_interpolated(self.gaps.push(chunk), events)
 
-    def push_mended(self, mended: Chunk, events: Iterable[Event] = ()) -> list[Cut]:
+    def push_interpolated(self, interpolated: Chunk, events: Iterable[Event] = ()) -> list[Epoch]:
         self._waiting.extend(events)
-        cuts = [] if len(mended) else self._release()
-        for piece, is_reset in self._pieces(mended):
+        cuts = [] if len(interpolated) else self._release()
+        for piece, is_reset in self._pieces(interpolated):
             if is_reset:
                 cuts += self._abandon(float(piece.stamps_s[0]))
                 self.clock.reset()
@@ -112,13 +112,13 @@ class Engine:
 
     def rest(self) -> Chunk:
         """The samples that the mender still holds, when no more will come."""
-        return self.mender.push(self._nothing, final=True)
+        return self.gaps.push(self._nothing, final=True)
 
-    def finish(self) -> list[Cut]:
+    def finish(self) -> list[Epoch]:
         """Return every event that still waits, rejecting those whose samples never came."""
-        return self.push_mended(self.rest()) + self._release(final=True)
+        return self.push_interpolated(self.rest()) + self._release(final=True)
 
-    def window(self, start: int, stop: int) -> Floats | Miss:
+    def window(self, start: int, stop: int) -> Floats | Rejection:
         """Filtered samples by index, if they are whole and sound."""
         return self.clock.check(start, stop) or self._sound(start, stop)
 
@@ -130,7 +130,7 @@ class Engine:
         raw = self._raw.read(total - self._flat_length, total)
         faults = {"gives no numbers": np.isnan(raw).mean(axis=1) > 0.5, "is flat": (raw == raw[:, :1]).all(axis=1)}
         if usual_microvolts is not None:
-            faults["is far noisier or weaker than in calibration"] = unlike(
+            faults["is far noisier or weaker than in calibration"] = abnormal_amplitude(
                 self._filtered.read(total - self._second, total), usual_microvolts
             )
         for fault, rows in faults.items():
@@ -141,7 +141,7 @@ class Engine:
 
     def warnings(self, unfinished: int = 0) -> list[str]:
         """What was wrong. ``unfinished`` is how many epochs may go unmentioned for waiting when the run ended."""
-        found = [*self.mender.warnings(), *self.tally.describe(unfinished)]
+        found = [*self.gaps.warnings(), *self.rejections.describe(unfinished)]
         if self._faulty:
             names = abridge(sorted(self._faulty))
             found.append(f"Flat or without numbers: {names}. Fix that, or calibrate without it by --channels.")
@@ -150,7 +150,7 @@ class Engine:
     def _watch_size(self, stop: int) -> None:
         last = self._raw.read(stop - min(self._second, 8), stop)
         if (last != last[:, :1]).any() and not np.isnan(last).any():  # Flat and lost EEG have messages of their own.
-            self.size.push(self._filtered.read(stop - self._second, stop))
+            self.amplitude.push(self._filtered.read(stop - self._second, stop))
 
     def _pieces(self, chunk: Chunk) -> Iterator[tuple[Chunk, bool]]:
         """Split a chunk at breaks in its stamps, and into seconds so that it cannot overrun the ring."""
@@ -171,69 +171,69 @@ class Engine:
                 self._filter.restart()
             yield chunk[start:stop], bool(steps_s[start] < -RESET_S)
 
-    def _abandon(self, new_s: float) -> list[Cut]:
+    def _abandon(self, new_s: float) -> list[Epoch]:
         """At a reset, give up on the events of the old clock, whose samples can no longer come."""
         cuts, before_s = [], max(self.clock.latest_s - _STRAY_S, new_s + RESET_S)
         while self._waiting and (time_s := self._waiting[0].time_s) >= before_s:
-            cuts.append(Cut(self._waiting.popleft()))
-            if self._span_of(cuts[-1].event):
-                self.tally.add(Miss.GAP)
+            cuts.append(Epoch(self._waiting.popleft()))
+            if self._window_of(cuts[-1].event):
+                self.rejections.add(Rejection.GAP)
             before_s = max(before_s, time_s - RESET_S)
         return cuts
 
-    def _release(self, final: bool = False) -> list[Cut]:
+    def _release(self, final: bool = False) -> list[Epoch]:
         cuts = []
         while self._waiting:
             event = self._waiting[0]
             found = self._cut(event)
             # One marker from the future, or from before a clock reset, must not hold up all the others.
             newest_s = self.clock.latest_s if final else max(self.clock.latest_s, self._waiting[-1].time_s)
-            if found is Miss.WAIT and event.time_s > newest_s + _STRAY_S:
-                found = Miss.WAIT if final and self._waiting[-1].time_s >= event.time_s else Miss.CLOCK
-            if found is Miss.WAIT and not final:
+            if found is Rejection.WAIT and event.time_s > newest_s + _STRAY_S:
+                found = Rejection.WAIT if final and self._waiting[-1].time_s >= event.time_s else Rejection.CLOCK
+            if found is Rejection.WAIT and not final:
                 break
-            if isinstance(found, Miss):
-                self.tally.add(found)
-                found = Cut(event)
-            elif found.epoch is not None:
-                self.tally.add(None)
+            if isinstance(found, Rejection):
+                self.rejections.add(found)
+                found = Epoch(event)
+            elif found.samples is not None:
+                self.rejections.add(None)
             cuts.append(found)
             self._waiting.popleft()
         return cuts
 
-    def _cut(self, event: Event) -> Cut | Miss:
-        span = self._span_of(event)
+    def _cut(self, event: Event) -> Epoch | Rejection:
+        span = self._window_of(event)
         if span is None:
-            return Cut(event)
+            return Epoch(event)
         start = self._start(event, span)
-        if isinstance(start, Miss):
+        if isinstance(start, Rejection):
             return start
         epoch = self._sound(start, start + span.length)
-        return epoch if isinstance(epoch, Miss) else Cut(event, epoch, start + span.length)
+        return epoch if isinstance(epoch, Rejection) else Epoch(event, epoch, start + span.length)
 
-    def _start(self, event: Event, span: Span) -> int | Miss:
+    def _start(self, event: Event, span: EpochWindow) -> int | Rejection:
         if event.sample is None:
             return self.clock.locate(event.time_s + span.offset_s, span.length)
-        if (own := self.mender.place(event.sample)) is None:
-            return Miss.WAIT
+        if (own := self.gaps.place(event.sample)) is None:
+            return Rejection.WAIT
         start = own + round(span.offset_s * self._rate_hz)
         if min(own, start) < self._raw.oldest:
-            return Miss.LATE
+            return Rejection.LATE
         return self.clock.check(min(own, start), start + span.length) or start
 
-    def _sound(self, start: int, stop: int) -> Floats | Miss:
+    def _sound(self, start: int, stop: int) -> Floats | Rejection:
         if start < self._raw.oldest:
-            return Miss.LATE
+            return Rejection.LATE
         raw = self._raw.read(start, stop)
         if np.isnan(raw).any():
             rows = np.isnan(raw.sum(axis=1))
             if self._blame(rows):
-                return Miss.GAP if rows.all() else Miss.INVALID
-        if self.mender.bridge.spoils(start, stop):
-            return Miss.GAP
+                return Rejection.GAP if rows.all() else Rejection.INVALID
+        if self.gaps.linear.spoils(start, stop):
+            return Rejection.GAP
         for part in (raw[:, : self._flat_length], raw[:, -self._flat_length :]):
             if (flat := (part == part[:, :1]).all(axis=1)).any() and self._blame(flat):
-                return Miss.FLAT
+                return Rejection.FLAT
         return self._filtered.read(start, stop)
 
     def _blame(self, rows: Array) -> bool:

@@ -6,7 +6,7 @@ MOST_KEYS = 1024
 
 
 @dataclass(frozen=True)
-class Moment:
+class TimedEvent:
     """An event from a trigger channel or a row of a table belongs to that ``sample``, whatever the stamps say."""
 
     time_s: float
@@ -14,7 +14,7 @@ class Moment:
 
 
 @dataclass(frozen=True)
-class SelectionStart(Moment):
+class SelectionStart(TimedEvent):
     """The flashes for one key begin. ``target`` is the key that the person was told to attend, if any."""
 
     key_count: int
@@ -22,7 +22,7 @@ class SelectionStart(Moment):
 
 
 @dataclass(frozen=True)
-class Flash(Moment):
+class Flash(TimedEvent):
     """Some keys lit up. ``keys`` is empty when the markers tell only target from non-target."""
 
     keys: tuple[int, ...] = ()
@@ -30,12 +30,12 @@ class Flash(Moment):
 
 
 @dataclass(frozen=True)
-class SelectionEnd(Moment):
+class SelectionEnd(TimedEvent):
     cancelled: bool = False
 
 
 @dataclass(frozen=True)
-class Cue(Moment):
+class Cue(TimedEvent):
     """An imagery trial begins. ``label`` names the movement asked for, if the markers tell."""
 
     label: str | None = None
@@ -43,7 +43,7 @@ class Cue(Moment):
 
 
 @dataclass(frozen=True)
-class Level(Moment):
+class Level(TimedEvent):
     """A sample of a continuous label, from 0 (alert) to 1 (drowsy)."""
 
     value: float

@@ -21,13 +21,13 @@ def robust_sd(values: Array, axis: int | tuple[int, ...] = -1) -> Floats:
     return 1.4826 * np.median(np.abs(values - np.median(values, axis=axis, keepdims=True)), axis=axis)
 
 
-def unlike(filtered: Floats, usual_sd: Floats) -> Array:
+def abnormal_amplitude(filtered: Floats, usual_sd: Floats) -> Array:
     """Which rows are so far from their usual size that the electrode is off, or the unit has changed."""
     ratio = np.sqrt(np.vecdot(filtered, filtered) / filtered.shape[1]) / usual_sd
     return (ratio > _WILD_RATIO) | (ratio < 1 / _FAINT_RATIO)
 
 
-class SizeWatch:
+class AmplitudeMonitor:
     """Notices EEG that stays far from a model's size on most channels, as in another unit or with the cap off."""
 
     def __init__(self, usual_microvolts: float | None, notes: dict[str, str]) -> None:
@@ -42,7 +42,7 @@ class SizeWatch:
         middle = np.sqrt(power[(len(power) - 1) // 2 : len(power) // 2 + 1] / filtered.shape[1])
         return float(middle.mean()) / self._usual_microvolts
 
-    def is_wild(self, filtered: Floats) -> bool:
+    def is_abnormal(self, filtered: Floats) -> bool:
         return not 1 / _FAINT_RATIO < self.ratio(filtered) < _WILD_RATIO
 
     def push(self, second: Floats) -> None:

@@ -56,7 +56,7 @@ def _between_bursts(stamps_s: Floats, steps_s: Floats) -> Rate | None:
     return Rate(1 / period_s, False) if period_s > 0 else None
 
 
-class RateWatch:
+class RateMonitor:
     """Notices that samples do not come at the declared rate. ``notes`` gets one message for each kind of fault."""
 
     def __init__(self, info: StreamInfo, notes: dict[str, str]) -> None:

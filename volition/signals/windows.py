@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk
-from volition.signals.clock import Miss, resets_in
-from volition.signals.engine import Cut, Engine
+from volition.signals.clock import resets_in
+from volition.signals.engine import Engine, Epoch
 from volition.signals.events import Event
-from volition.signals.tally import Tally
+from volition.signals.rejections import Rejection, RejectionCounts
 
 _PIECE = 500  # Samples; far fewer than the engine's ring holds.
 
@@ -27,24 +27,24 @@ class SlidingWindows:
     def __init__(self, engine: Engine, length: int, hop: int) -> None:
         self._engine, self._length, self._hop = engine, length, hop
         self.next_stop = length
-        self.tally = Tally("windows")
+        self.rejections = RejectionCounts("windows")
 
-    def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> Iterator[Window | Cut]:
-        return self._take(self._engine.mender.push(chunk), events)
+    def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> Iterator[Window | Epoch]:
+        return self._take(self._engine.gaps.push(chunk), events)
 
-    def finish(self) -> Iterator[Window | Cut]:
+    def finish(self) -> Iterator[Window | Epoch]:
         yield from self._take(self._engine.rest(), ())
         yield from self._engine.finish()
 
-    def _take(self, mended: Chunk, events: Iterable[Event]) -> Iterator[Window | Cut]:
-        yield from self._engine.push_mended(mended[:0], events)
-        edges = {*range(0, len(mended), _PIECE), *resets_in(mended.stamps_s), len(mended)}
+    def _take(self, interpolated: Chunk, events: Iterable[Event]) -> Iterator[Window | Epoch]:
+        yield from self._engine.push_interpolated(interpolated[:0], events)
+        edges = {*range(0, len(interpolated), _PIECE), *resets_in(interpolated.stamps_s), len(interpolated)}
         for start, end in pairwise(sorted(edges)):
-            cuts = self._engine.push_mended(mended[start:end])
-            while (found := self._engine.window(self.next_stop - self._length, self.next_stop)) is not Miss.WAIT:
+            cuts = self._engine.push_interpolated(interpolated[start:end])
+            while (found := self._engine.window(self.next_stop - self._length, self.next_stop)) is not Rejection.WAIT:
                 stop, self.next_stop = self.next_stop, self.next_stop + self._hop
-                self.tally.add(found if isinstance(found, Miss) else None)
-                if isinstance(found, Miss):
+                self.rejections.add(found if isinstance(found, Rejection) else None)
+                if isinstance(found, Rejection):
                     yield Window(stop, self._engine.clock.stamp(stop - 1), None)
                 else:
                     yield Window(stop, self._engine.clock.end_time(stop - self._length, stop), found)

@@ -4,16 +4,16 @@ from functools import partial
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import StreamInfo
-from volition.signals.clock import Miss
-from volition.signals.engine import Engine, Frontend
+from volition.signals.engine import Engine, Preprocessing
 from volition.signals.events import Flash
-from volition.signals.quality import unlike
+from volition.signals.quality import abnormal_amplitude
+from volition.signals.rejections import Rejection
 from volition.speller.adaptation import Adapter
 from volition.speller.decoder import FlashDecoder
 from volition.speller.diagnosis import Diagnosis
 from volition.speller.evidence import Weigher
 from volition.speller.parameters import SpellerParameters
-from volition.speller.scorer import flash_span
+from volition.speller.scorer import flash_window
 from volition.speller.selector import Choice, Language
 from volition.speller.settings import SpellerSettings
 
@@ -22,13 +22,15 @@ class SpellerDecoder(FlashDecoder):
     def __init__(
         self,
         info: StreamInfo,
-        frontend: Frontend,
+        preprocessing: Preprocessing,
         parameters: SpellerParameters,
         settings: SpellerSettings,
         language: Language | None = None,
     ) -> None:
-        span_of = partial(flash_span, rate_hz=frontend.rate_hz, epoch_s=parameters.epoch_s, shift_s=settings.shift_s)
-        super().__init__(Engine(info, frontend, span_of, "flashes"), settings, language)
+        window_of = partial(
+            flash_window, rate_hz=preprocessing.rate_hz, epoch_s=parameters.epoch_s, shift_s=settings.shift_s
+        )
+        super().__init__(Engine(info, preprocessing, window_of, "flashes"), settings, language)
         self.parameters = parameters
         self.adapter = Adapter(parameters, settings.adaptive) if settings.adapt else None
         self._diagnosis = Diagnosis()
@@ -43,8 +45,8 @@ class SpellerDecoder(FlashDecoder):
         features = self.parameters.features(epoch)
         score = float(self.parameters.scorer(features))
         self._diagnosis.add(flash, score)
-        if unlike(epoch, self.parameters.scales).any():
-            self.engine.tally.reject(Miss.SIZE)
+        if abnormal_amplitude(epoch, self.parameters.scales).any():
+            self.engine.rejections.reject(Rejection.SIZE)
             return score, False
         if self.adapter and not (self.selector.is_late(flash) or self.selector.typist.is_on_screen):
             self.adapter.see(flash, features, score)

@@ -11,9 +11,9 @@ from operator import eq
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk
 from volition.signals.decoding import Overview
-from volition.signals.engine import Cut, Engine
+from volition.signals.engine import Engine, Epoch
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
-from volition.signals.tally import Tally
+from volition.signals.rejections import RejectionCounts
 from volition.speller.attempt import Selection
 from volition.speller.evidence import Weigher
 from volition.speller.selector import Choice, Language, Selector
@@ -87,8 +87,8 @@ class FlashDecoder(ABC):
         unfinished = self.flashes if self.done else _IN_FLIGHT if self.settings.own_window else 0
         return [*dict.fromkeys(self.selector.notes), *self.engine.warnings(unfinished)]
 
-    def tallies(self) -> list[Tally]:
-        return [self.engine.tally]
+    def rejection_counts(self) -> list[RejectionCounts]:
+        return [self.engine.rejections]
 
     def uses(self, event: Event) -> bool:
         return isinstance(event, Flash) and bool(event.keys)
@@ -96,7 +96,7 @@ class FlashDecoder(ABC):
     def trouble(self) -> str | None:
         return self.engine.trouble()
 
-    def _take(self, cuts: list[Cut]) -> list[Selection]:
+    def _take(self, cuts: list[Epoch]) -> list[Selection]:
         before = len(self.selections)
         for cut in cuts:
             match cut.event:
@@ -116,8 +116,8 @@ class FlashDecoder(ABC):
         self._ended()
         self.selector.open(start, self._weigher())
 
-    def _scored(self, flash: Flash, cut: Cut) -> float | None:
-        score, counts = (nan, False) if cut.epoch is None else self._score(flash, cut.epoch)
+    def _scored(self, flash: Flash, cut: Epoch) -> float | None:
+        score, counts = (nan, False) if cut.samples is None else self._score(flash, cut.samples)
         self._scores.append(score)
         return score if counts else None
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import covariances, tangent
-from volition.signals.engine import Span
+from volition.signals.engine import EpochWindow
 from volition.signals.events import Event, Flash
 from volition.signals.filters import Band
 
@@ -18,8 +18,8 @@ CLIP_SD = 6.0
 FEWEST_TARGETS = 15  # To calibrate from.
 
 
-def flash_span(event: Event, rate_hz: float, epoch_s: float = EPOCH_S, shift_s: float = 0.0) -> Span | None:
-    return Span(shift_s, round(epoch_s * rate_hz)) if isinstance(event, Flash) else None
+def flash_window(event: Event, rate_hz: float, epoch_s: float = EPOCH_S, shift_s: float = 0.0) -> EpochWindow | None:
+    return EpochWindow(shift_s, round(epoch_s * rate_hz)) if isinstance(event, Flash) else None
 
 
 def binned(epochs: Array, scales: Floats, bin_count: int = BIN_COUNT, clip_sd: float = CLIP_SD) -> Floats:

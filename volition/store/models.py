@@ -15,7 +15,7 @@ from volition.basics.files import write_atomically
 from volition.basics.values import Plain, Value, from_plain, to_plain, without_none
 from volition.drivers.headers import HIGHEST_RATE_HZ
 from volition.signals.arrays import Array
-from volition.signals.engine import Frontend
+from volition.signals.engine import Preprocessing
 from volition.signals.filters import Band
 
 FORMAT_VERSION = 2
@@ -82,7 +82,7 @@ class Findings:
 class Model:
     paradigm: str
     method: str
-    frontend: Frontend
+    preprocessing: Preprocessing
     arrays: dict[str, Array]
     options: Remembered = field(default_factory=Remembered)
     findings: Findings = field(default_factory=Findings)
@@ -90,7 +90,7 @@ class Model:
     @property
     def identity(self) -> str:
         """A digest of all that decides the scores."""
-        digest = hashlib.sha256(json.dumps([self.paradigm, self.frontend.channels]).encode())
+        digest = hashlib.sha256(json.dumps([self.paradigm, self.preprocessing.channels]).encode())
         for name in sorted(self.arrays):
             digest.update(name.encode() + self.arrays[name].tobytes())
         return digest.hexdigest()[:16]
@@ -101,7 +101,7 @@ def save_model(model: Model, path: Path, overwrite: bool = False) -> None:
         "format_version": FORMAT_VERSION,
         "paradigm": model.paradigm,
         "method": model.method,
-        **asdict(model.frontend),
+        **asdict(model.preprocessing),
         "options": without_none(to_plain(model.options)),
         "findings": model.findings.to_plain(),
     }
@@ -128,18 +128,22 @@ def load_model(path: Path) -> Model:
         if size is not None and not 1e-30 < size < 1e30:
             raise ValueError("impossible size")
         channels = tuple(map(str, header["channels"]))
-        frontend = Frontend(channels, float(header["rate_hz"]), Band(**header["band"]), size)
+        preprocessing = Preprocessing(channels, float(header["rate_hz"]), Band(**header["band"]), size)
         if not (
-            frontend.channels
-            and 0 < frontend.band.low_hz < frontend.band.high_hz < frontend.rate_hz / 2 <= HIGHEST_RATE_HZ
+            preprocessing.channels
+            and 0
+            < preprocessing.band.low_hz
+            < preprocessing.band.high_hz
+            < preprocessing.rate_hz / 2
+            <= HIGHEST_RATE_HZ
         ):
             raise ValueError("impossible filter")
-        if frontend.band.order not in range(1, 11):
+        if preprocessing.band.order not in range(1, 11):
             raise ValueError("impossible filter order")
         return Model(
             str(header["paradigm"]),
             str(header["method"]),
-            frontend,
+            preprocessing,
             arrays,
             from_plain(Remembered, header["options"]),
             Findings.of(header["findings"]),

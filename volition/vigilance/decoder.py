@@ -10,10 +10,10 @@ import numpy as np
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.decoding import Overview
-from volition.signals.engine import Cut, Engine, Frontend
+from volition.signals.engine import Engine, Epoch, Preprocessing
 from volition.signals.events import Event
+from volition.signals.rejections import RejectionCounts
 from volition.signals.spectra import log_spectra
-from volition.signals.tally import Tally
 from volition.signals.windows import SlidingWindows, Window
 
 WINDOW_S, HOP_S, BIN_HZ = 2.0, 1.0, 2.0
@@ -24,9 +24,9 @@ def spectral_features(windows: Floats, rate_hz: float, high_hz: float) -> Floats
     return log_spectra(windows, rate_hz, BIN_HZ, high_hz, BIN_HZ)
 
 
-def sliding_windows(info: StreamInfo, frontend: Frontend) -> tuple[Engine, SlidingWindows]:
-    engine = Engine(info, frontend, lambda event: None)
-    return engine, SlidingWindows(engine, round(WINDOW_S * frontend.rate_hz), round(HOP_S * frontend.rate_hz))
+def sliding_windows(info: StreamInfo, preprocessing: Preprocessing) -> tuple[Engine, SlidingWindows]:
+    engine = Engine(info, preprocessing, lambda event: None)
+    return engine, SlidingWindows(engine, round(WINDOW_S * preprocessing.rate_hz), round(HOP_S * preprocessing.rate_hz))
 
 
 @dataclass(frozen=True)
@@ -100,10 +100,14 @@ class VigilanceDecoder:
     done = False
 
     def __init__(
-        self, info: StreamInfo, frontend: Frontend, parameters: VigilanceParameters, settings: VigilanceSettings
+        self,
+        info: StreamInfo,
+        preprocessing: Preprocessing,
+        parameters: VigilanceParameters,
+        settings: VigilanceSettings,
     ) -> None:
-        self.engine, self._windows = sliding_windows(info, frontend)
-        self.settings, self._parameters, self._rate_hz = settings, parameters, frontend.rate_hz
+        self.engine, self._windows = sliding_windows(info, preprocessing)
+        self.settings, self._parameters, self._rate_hz = settings, parameters, preprocessing.rate_hz
         self._average = MovingAverage(parameters.smoothing_s if settings.smoothing_s is None else settings.smoothing_s)
         self.alarm = False
         self.estimates: list[Estimate] = []
@@ -112,7 +116,7 @@ class VigilanceDecoder:
         """Return the estimates that this input completes."""
         return self._take(self._windows.push(chunk))
 
-    def _take(self, windows: Iterable[Window | Cut]) -> list[Estimate]:
+    def _take(self, windows: Iterable[Window | Epoch]) -> list[Estimate]:
         before = len(self.estimates)
         for window in windows:
             if not isinstance(window, Window) or window.samples is None:
@@ -139,11 +143,11 @@ class VigilanceDecoder:
     def trouble(self) -> str | None:
         return self.engine.trouble()
 
-    def tallies(self) -> list[Tally]:
-        return [self._windows.tally]
+    def rejection_counts(self) -> list[RejectionCounts]:
+        return [self._windows.rejections]
 
     def uses(self, event: Event) -> bool:
         return True
 
     def warnings(self) -> list[str]:
-        return self.engine.warnings() + self._windows.tally.describe()
+        return self.engine.warnings() + self._windows.rejections.describe()

@@ -59,7 +59,7 @@ class Resumer(QTimer):
         if not (self._signal.isVisible() and workspace.rig and workspace.profile and plan):
             self.stop()
             return
-        needed = set(map(identity, plan.shelved.model.frontend.channels)) if plan.shelved else set()
+        needed = set(map(identity, plan.shelved.model.preprocessing.channels)) if plan.shelved else set()
         states = self._signal.states
         judged = [state for name, state in states.items() if identity(name) in needed] or list(states.values())
         if set(judged) != {Contact.GOOD}:

@@ -36,7 +36,7 @@ def borrowed_scorers(own: Trials, classes: Sequence[str], others: Sequence[Other
 
 class _Band:
     def __init__(self, trials: Trials, band_hz: Floats) -> None:
-        matrices = band_covariances(trials.epochs, trials.frontend.rate_hz, band_hz)
+        matrices = band_covariances(trials.epochs, trials.preprocessing.rate_hz, band_hz)
         self.hz, self.whitener = band_hz, centring_whitener(matrices)
         self.tangents = tangent(matrices, self.whitener)
 
@@ -56,12 +56,12 @@ def _borrowed(
     own: Trials, bands: list[_Band], classes: Sequence[str], others: Sequence[Other]
 ) -> list[list[TangentScorer]]:
     parts: list[list[Floats]] = []
-    weights, sides = textbook.contrast(own.frontend.channels), textbook.signs(classes)
+    weights, sides = textbook.contrast(own.preprocessing.channels), textbook.signs(classes)
     if weights is not None and sides is not None:
         parts.append([np.diag(weights)[:, :, None] * sides] * len(bands))
     if helpers := [other for other in others if len(set(other.trials.classes) & set(classes)) >= 2]:
         parts.append(
-            list(np.mean([_differences(other, len(own.frontend.channels), classes) for other in helpers], axis=0))
+            list(np.mean([_differences(other, len(own.preprocessing.channels), classes) for other in helpers], axis=0))
         )
     return [_standardised(bands, part) for part in parts]
 

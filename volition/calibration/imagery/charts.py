@@ -23,8 +23,8 @@ def charts(model: Model, runs: Sequence[Run]) -> Iterator[Chart]:
     measures = model.findings.measured(ImageryMeasures)
     if not measures.trials:
         return
-    names, classes = model.frontend.channels, measures.classes
-    trials = cut_trials(runs, model.frontend, measures.trial_s)
+    names, classes = model.preprocessing.channels, measures.classes
+    trials = cut_trials(runs, model.preprocessing, measures.trial_s)
     yield (
         "Where the movements differ",
         (
@@ -33,7 +33,7 @@ def charts(model: Model, runs: Sequence[Run]) -> Iterator[Chart]:
         ),
         channel_map(r_squared(trials, 8, 30), names, (7.5, 30.5), "Hz", "r²"),
     )
-    epochs = band_limited(trials.epochs, model.frontend.rate_hz, np.array(measures.band_hz))
+    epochs = band_limited(trials.epochs, model.preprocessing.rate_hz, np.array(measures.band_hz))
     patterns = CSP(n_filters=2 if len(classes) > 2 else 4, shrinkage="auto").fit(epochs, trials.labels).patterns_[:6]
     figure = Figure((9, 2.4))
     for number, pattern in enumerate(patterns, 1):

@@ -32,7 +32,7 @@ from volition.calibration.runs import (
     Progress,
     Request,
     Run,
-    choose_frontend,
+    choose_preprocessing,
     no_progress,
     stratified_folds,
     unknown_markers,
@@ -40,7 +40,7 @@ from volition.calibration.runs import (
 from volition.imagery.parameters import ImageryParameters, Tuning
 from volition.imagery.scorers import Scorer, total_scores
 from volition.signals.arrays import Array, Floats
-from volition.signals.engine import Frontend
+from volition.signals.engine import Preprocessing
 from volition.signals.events import Cue
 from volition.signals.filters import Band
 from volition.store.models import Findings, Model, Remembered
@@ -61,21 +61,21 @@ def parse_band(band: str | None) -> tuple[float, float]:
     return float(found[1]), float(found[2])
 
 
-def imagery_frontend(runs: Sequence[Run], request: Request) -> tuple[Frontend, dict[str, str]]:
+def imagery_preprocessing(runs: Sequence[Run], request: Request) -> tuple[Preprocessing, dict[str, str]]:
     low_hz, high_hz = parse_band(request.band)
     if high_hz + 2 >= (rate_hz := runs[0].recording.info.rate_hz) / 2:
         raise VolitionError(f"At {rate_hz:g} Hz, the band must end below {rate_hz / 2 - 2:g} Hz. Give a lower --band.")
     if request.method == "opti":  # Its whitening is that of the broad-band signal.
-        return choose_frontend(runs, Band(1, max(high_hz + 2, min(45, 0.4 * rate_hz)), 2))
-    return choose_frontend(runs, Band(min(low_hz, 8) - 1, max(high_hz, 30) + 2, 4))
+        return choose_preprocessing(runs, Band(1, max(high_hz + 2, min(45, 0.4 * rate_hz)), 2))
+    return choose_preprocessing(runs, Band(min(low_hz, 8) - 1, max(high_hz, 30) + 2, 4))
 
 
 def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
     if len(runs[0].unknown_markers) > 2 and not (request.reading.events or any(run.events for run in runs)):
         raise unknown_markers(runs[0], Cue)
-    frontend, dropped = imagery_frontend(runs, request)
+    preprocessing, dropped = imagery_preprocessing(runs, request)
     trial_s = trial_length(runs)
-    trials = cut_trials(runs, frontend, trial_s) if any(map(labelled_cues, runs)) else None
+    trials = cut_trials(runs, preprocessing, trial_s) if any(map(labelled_cues, runs)) else None
     if trials:
         check_classes(trials)
     elif not request.transfer or request.method != "auto":
@@ -85,13 +85,13 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
     others: list[Other] = []
     notes: list[str] = []
     if request.transfer:
-        take = partial(match_other, frontend=frontend)
+        take = partial(match_other, preprocessing=preprocessing)
         others, notes = read_others(request.transfer, runs, request.reading, Cue, take, lambda done: progress(done / 2))
-    windows = cut_windows(runs, frontend, min(WINDOW_S, trial_s))
+    windows = cut_windows(runs, preprocessing, min(WINDOW_S, trial_s))
     if trials:
         model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2))
     else:
-        model = _fit_rest(runs, frontend, windows, others)
+        model = _fit_rest(runs, preprocessing, windows, others)
     warnings = (*notes, *model.findings.warnings)
     return replace(model, findings=replace(model.findings, dropped_channels=dropped, warnings=warnings))
 
@@ -124,7 +124,7 @@ def fit_trials(
     judge: bool = True,
 ) -> Model:
     """Without ``judge`` there is no cross-validation: predictions are the same, but not their probabilities."""
-    rate_hz, classes = trials.frontend.rate_hz, trials.classes
+    rate_hz, classes = trials.preprocessing.rate_hz, trials.classes
     truth = np.searchsorted(classes, trials.labels)
     length = min(round(WINDOW_S * rate_hz), trials.epochs.shape[2])
     parts = np.stack(
@@ -165,21 +165,21 @@ def fit_trials(
         warnings=(*trials.warnings, *dropped),
         measures=to_plain(measures),
     )
-    return _model(parameters, request.method, trials.frontend, findings)
+    return _model(parameters, request.method, trials.preprocessing, findings)
 
 
-def _fit_rest(runs: Sequence[Run], frontend: Frontend, windows: Floats, others: Sequence[Other]) -> Model:
-    epochs = cut_windows(runs, frontend, USUAL_TRIAL_S - 0.5)
+def _fit_rest(runs: Sequence[Run], preprocessing: Preprocessing, windows: Floats, others: Sequence[Other]) -> Model:
+    epochs = cut_windows(runs, preprocessing, USUAL_TRIAL_S - 0.5)
     if len(epochs) < _FEWEST_REST_WINDOWS:
         raise VolitionError("The rest recording is too short. Record at least half a minute.")
-    rest = without_artefacts(Trials(frontend, epochs, np.zeros(len(epochs)), np.zeros(len(epochs))))
+    rest = without_artefacts(Trials(preprocessing, epochs, np.zeros(len(epochs)), np.zeros(len(epochs))))
     classes = Counter(tuple(other.trials.classes) for other in others).most_common(1)[0][0][:MOST_CLASSES]
     scorers = borrowed_scorers(rest, classes, others)
     centre = _long_run(scorers, windows, rest)
     gain = 2.0  # Scores estimate class indicators, and near chance log odds are twice their differences.
     tuning = Tuning(USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts)
     parameters = ImageryParameters(classes, scorers, tuning)
-    return _model(parameters, "auto", frontend, Findings(measures=to_plain(_untested(parameters, others))))
+    return _model(parameters, "auto", preprocessing, Findings(measures=to_plain(_untested(parameters, others))))
 
 
 def _untested(parameters: ImageryParameters, others: Sequence[Other]) -> ImageryMeasures:
@@ -187,8 +187,10 @@ def _untested(parameters: ImageryParameters, others: Sequence[Other]) -> Imagery
     return ImageryMeasures(parameters.classes, parameters.tuning.trial_s, band_hz, len(others))
 
 
-def _model(parameters: ImageryParameters, method: str, frontend: Frontend, findings: Findings) -> Model:
-    return Model("imagery", method, frontend, parameters.to_arrays(), Remembered(classes=parameters.classes), findings)
+def _model(parameters: ImageryParameters, method: str, preprocessing: Preprocessing, findings: Findings) -> Model:
+    return Model(
+        "imagery", method, preprocessing, parameters.to_arrays(), Remembered(classes=parameters.classes), findings
+    )
 
 
 def _starts(total: int, length: int) -> Array:
@@ -210,7 +212,7 @@ def _between_classes(part_scores: Floats, truth: Array) -> Floats:
 def _long_run(scorers: tuple[Scorer, ...], windows: Floats, trials: Trials) -> Floats:
     peaks = np.abs(windows).max(axis=(1, 2))
     calm = windows[peaks <= max(trials.artefact_microvolts, peaks.min())]
-    return total_scores(scorers, calm, trials.frontend.rate_hz).mean(axis=0)
+    return total_scores(scorers, calm, trials.preprocessing.rate_hz).mean(axis=0)
 
 
 def _gain(scores: Floats, truth: Array) -> float:
@@ -227,7 +229,7 @@ def _gain(scores: Floats, truth: Array) -> float:
 
 
 def _epochs(runs: Sequence[Run]) -> Epochs:
-    trials = cut_trials(runs, imagery_frontend(runs, Request())[0], trial_length(runs))
+    trials = cut_trials(runs, imagery_preprocessing(runs, Request())[0], trial_length(runs))
     check_classes(trials, fewest=1)
     return trials.epochs, trials.labels, trials.runs
 

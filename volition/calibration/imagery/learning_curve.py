@@ -3,7 +3,7 @@
 import numpy as np
 
 from volition.basics.errors import VolitionError
-from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_scorers, fit_trials, imagery_frontend
+from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_scorers, fit_trials, imagery_preprocessing
 from volition.calibration.imagery.trials import Trials, cut_trials, cut_windows, trial_length
 from volition.calibration.levelling import adds_little
 from volition.calibration.runs import Request, Run, no_progress, stratified_folds
@@ -18,7 +18,7 @@ def interim_model(run: Run, fewest: int) -> Model | None:
     if not (trials := _trials(run, fewest)):
         return None
     trial_s = trial_length([run])
-    windows = cut_windows([run], trials.frontend, min(WINDOW_S, trial_s))
+    windows = cut_windows([run], trials.preprocessing, min(WINDOW_S, trial_s))
     return fit_trials(trials, windows, trial_s, Request(), (), no_progress)
 
 
@@ -33,7 +33,7 @@ def has_levelled_off(run: Run) -> bool:
 
 def _trials(run: Run, fewest: int) -> Trials | None:
     try:
-        trials = cut_trials([run], imagery_frontend([run], Request())[0], trial_length([run]))
+        trials = cut_trials([run], imagery_preprocessing([run], Request())[0], trial_length([run]))
         check_classes(trials, fewest)
     except VolitionError:
         return None
@@ -48,6 +48,6 @@ def _separation(trials: Trials, share: float) -> float:
         kinds = (np.flatnonzero(~test & (truth == index)) for index in np.unique(truth))
         train = np.concatenate([members[: max(2, round(share * len(members)))] for members in kinds])
         scorers = fit_scorers(trials[train], Request(), ())
-        scores[test] = total_scores(scorers, trials.epochs[test], trials.frontend.rate_hz)
+        scores[test] = total_scores(scorers, trials.epochs[test], trials.preprocessing.rate_hz)
     pairs = ((column[truth == index], column[truth != index]) for index, column in enumerate(scores.T))
     return min(float((own.mean() - rest.mean()) / np.sqrt((own.var() + rest.var()) / 2 + 1e-12)) for own, rest in pairs)

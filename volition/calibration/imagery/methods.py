@@ -36,7 +36,7 @@ def _per_class(classifier: Any) -> tuple[Floats, Floats]:
 
 def _filters_then(spatial: Callable[[], Any], classifier: Callable[[], Any]) -> Method:
     def fit(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:
-        epochs = band_limited(trials.epochs, trials.frontend.rate_hz, band_hz)
+        epochs = band_limited(trials.epochs, trials.preprocessing.rate_hz, band_hz)
         filters = spatial().fit(epochs, trials.labels)
         return (
             FilterScorer(
@@ -61,7 +61,7 @@ def _sparse_csp_svm(trials: Trials, band_hz: Floats, others: Sequence[Other]) ->
     """As in the paper: for each pair of classes, ten sparse components' variances and an RBF machine."""
     scorers = []
     for pair in combinations(trials.classes, 2):
-        some, rate_hz = trials[np.isin(trials.labels, pair)], trials.frontend.rate_hz
+        some, rate_hz = trials[np.isin(trials.labels, pair)], trials.preprocessing.rate_hz
         filters = SparseCSP(n_filters=10).fit(band_limited(some.epochs, rate_hz, band_hz), some.labels).filters_
         filters = filters / np.sqrt(variances(some.epochs, rate_hz, band_hz, filters).mean(axis=0))[:, None]
         features = variances(some.epochs, rate_hz, band_hz, filters)
@@ -83,7 +83,7 @@ def _whitened_spectra(trials: Trials, band_hz: Floats) -> tuple[Floats, Floats]:
     samples = np.concatenate(reference @ trials.epochs, axis=1)
     values, vectors = np.linalg.eigh(ledoit_wolf(samples.T)[0])
     whitener = (vectors / np.sqrt(np.maximum(values, values[-1] * 1e-9))) @ vectors.T @ reference
-    return whitener, log_spectra(whitener @ trials.epochs, trials.frontend.rate_hz, *band_hz)
+    return whitener, log_spectra(whitener @ trials.epochs, trials.preprocessing.rate_hz, *band_hz)
 
 
 def _opti(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:

@@ -15,7 +15,7 @@ from volition.imagery.scorers import band_covariances
 from volition.imagery.textbook import BANDS_HZ
 from volition.signals.arrays import Floats
 from volition.signals.covariance import tangent
-from volition.signals.engine import Frontend
+from volition.signals.engine import Preprocessing
 
 
 @dataclass(frozen=True)
@@ -29,15 +29,17 @@ class Other:
     @cached_property
     def tangents(self) -> Floats:
         """Bands x trials x channels x channels, re-centred, which removes most of what is personal."""
-        bands = (band_covariances(self.trials.epochs, self.trials.frontend.rate_hz, band_hz) for band_hz in BANDS_HZ)
+        bands = (
+            band_covariances(self.trials.epochs, self.trials.preprocessing.rate_hz, band_hz) for band_hz in BANDS_HZ
+        )
         return np.array([tangent(matrices, centring_whitener(matrices)) for matrices in bands], np.float32)
 
 
-def match_other(runs: Sequence[Run], frontend: Frontend) -> Other:
+def match_other(runs: Sequence[Run], preprocessing: Preprocessing) -> Other:
     runs = [run for run in runs if labelled_cues(run)]
     if not runs:
         raise VolitionError("There are no labelled trials; name their markers with --events.")
-    shared, rows = shared_channels(runs, frontend)
+    shared, rows = shared_channels(runs, preprocessing)
     trials = cut_trials(runs, shared, trial_length(runs))
     if len(trials.classes) < 2:
         raise VolitionError("There are sound trials of fewer than two classes.")

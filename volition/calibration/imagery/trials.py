@@ -9,12 +9,12 @@ import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Losses, Run, cut_epochs
-from volition.imagery.parameters import SHORTEST_TRIAL_S, trial_span
+from volition.imagery.parameters import SHORTEST_TRIAL_S, trial_window
 from volition.signals.arrays import Array, Floats
-from volition.signals.engine import Engine, Frontend
+from volition.signals.engine import Engine, Preprocessing
 from volition.signals.events import Cue
+from volition.signals.rejections import RejectionCounts
 from volition.signals.spectra import log_spectra
-from volition.signals.tally import Tally
 from volition.signals.windows import SlidingWindows, Window
 
 USUAL_TRIAL_S = 4.0  # For cues that do not say how long they last.
@@ -27,7 +27,7 @@ _MOST_WINDOWS = 400
 class Trials:
     """``epochs`` is trials x channels x samples. ``runs`` numbers each trial's recording."""
 
-    frontend: Frontend
+    preprocessing: Preprocessing
     epochs: Floats
     labels: Array
     runs: Array
@@ -61,18 +61,18 @@ def trial_length(runs: Sequence[Run]) -> float:
     return float(np.clip(length_s, SHORTEST_TRIAL_S, _LONGEST_CUE_S))
 
 
-def cut_trials(runs: Sequence[Run], frontend: Frontend, trial_s: float) -> Trials:
+def cut_trials(runs: Sequence[Run], preprocessing: Preprocessing, trial_s: float) -> Trials:
     """Labelled trials, less those with artefacts."""
-    losses = Losses(Tally("trials"))
-    whole = trial_span(Cue(0), frontend.rate_hz, trial_s)
+    losses = Losses(RejectionCounts("trials"))
+    whole = trial_window(Cue(0), preprocessing.rate_hz, trial_s)
     found = [
-        (cut.epoch, cut.event.label, number)
+        (cut.samples, cut.event.label, number)
         for number, run in enumerate(runs)
-        for cut in cut_epochs(run, frontend, lambda event: whole if isinstance(event, Cue) else None, losses)
-        if isinstance(cut.event, Cue) and cut.event.label is not None and cut.epoch is not None
+        for cut in cut_epochs(run, preprocessing, lambda event: whole if isinstance(event, Cue) else None, losses)
+        if isinstance(cut.event, Cue) and cut.event.label is not None and cut.samples is not None
     ]
     epochs, labels, numbers = (np.array([each[part] for each in found]) for part in range(3))
-    trials = Trials(frontend, epochs, labels, numbers, warnings=tuple(losses.describe()))
+    trials = Trials(preprocessing, epochs, labels, numbers, warnings=tuple(losses.describe()))
     return without_artefacts(trials)
 
 
@@ -84,14 +84,14 @@ def without_artefacts(trials: Trials) -> Trials:
     return replace(trials[peaks <= limit], artefact_microvolts=limit, artefacts=int((peaks > limit).sum()))
 
 
-def cut_windows(runs: Sequence[Run], frontend: Frontend, length_s: float) -> Floats:
+def cut_windows(runs: Sequence[Run], preprocessing: Preprocessing, length_s: float) -> Floats:
     """Windows from all through the runs, whatever the person was doing."""
     total = sum(len(run.recording.eeg) for run in runs)
-    hop = max(round(frontend.rate_hz), total // _MOST_WINDOWS)
+    hop = max(round(preprocessing.rate_hz), total // _MOST_WINDOWS)
     found = []
     for run in runs:
-        engine = Engine(run.recording.info, frontend, lambda event: None)
-        windows = SlidingWindows(engine, round(length_s * frontend.rate_hz), hop).push(run.recording.eeg)
+        engine = Engine(run.recording.info, preprocessing, lambda event: None)
+        windows = SlidingWindows(engine, round(length_s * preprocessing.rate_hz), hop).push(run.recording.eeg)
         found += [each.samples for each in windows if isinstance(each, Window) and each.samples is not None]
     return np.array(found)
 
@@ -101,7 +101,7 @@ def r_squared(trials: Trials, low_hz: int, high_hz: int) -> Floats:
     epochs = trials.epochs
     if epochs.shape[1] > 3:
         epochs = epochs - epochs.mean(axis=1, keepdims=True)
-    power = log_spectra(epochs, trials.frontend.rate_hz, low_hz, high_hz)
+    power = log_spectra(epochs, trials.preprocessing.rate_hz, low_hz, high_hz)
     power -= power.mean(axis=0)
     explained = sum(
         (trials.labels == name).mean() * power[trials.labels == name].mean(axis=0) ** 2 for name in trials.classes

@@ -18,8 +18,8 @@ _MOST_PANELS = 8
 
 
 def charts(model: Model, runs: Sequence[Run]) -> Iterator[Chart]:
-    names, span = model.frontend.channels, (0.0, 1000 * EPOCH_S)
-    flashes = labelled_flashes(runs, model.frontend)
+    names, span = model.preprocessing.channels, (0.0, 1000 * EPOCH_S)
+    flashes = labelled_flashes(runs, model.preprocessing)
     shape = flashes.features.shape[1:]
     sparse = GSDA().fit(flashes.features.reshape(len(flashes.features), -1), flashes.is_target)
     divergence, weights = sparse.divergence_.reshape(shape), sparse.coef_.reshape(shape)

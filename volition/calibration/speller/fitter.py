@@ -15,7 +15,7 @@ from volition.calibration.runs import (
     Progress,
     Request,
     Run,
-    choose_frontend,
+    choose_preprocessing,
     no_progress,
 )
 from volition.calibration.speller.charts import charts
@@ -26,7 +26,7 @@ from volition.calibration.speller.methods import METHODS, USE_TRANSFER, Method, 
 from volition.calibration.speller.starts import response_of_other, starts_for
 from volition.signals.arrays import Floats
 from volition.signals.events import Flash
-from volition.signals.tally import Tally
+from volition.signals.rejections import RejectionCounts
 from volition.speller.evidence import ScoreModel
 from volition.speller.forecast import forecast
 from volition.speller.parameters import SpellerParameters
@@ -53,16 +53,16 @@ def calibrate_speller(
     rehearse: bool = False,
     others: Sequence[Floats] = (),
 ) -> Model:
-    frontend, dropped = choose_frontend(runs, BAND)
-    losses = Losses(Tally("flashes"))
-    flashes = labelled_flashes(runs, frontend, losses)
+    preprocessing, dropped = choose_preprocessing(runs, BAND)
+    losses = Losses(RejectionCounts("flashes"))
+    flashes = labelled_flashes(runs, preprocessing, losses)
     if request.transfer:
-        take = partial(response_of_other, frontend=frontend)
+        take = partial(response_of_other, preprocessing=preprocessing)
         others, notes = read_others(
             request.transfer, runs, request.reading, Flash, take, lambda done: progress(done / 10)
         )
         losses.notes += notes
-    fit = method_named(request.method, starts_for(frontend, request.earlier, others))
+    fit = method_named(request.method, starts_for(preprocessing, request.earlier, others))
     scores = held_out_scores(flashes, fit, lambda done: progress(0.1 + 0.9 * done))
     score_model = ScoreModel.fit(scores, flashes.is_target)
     everything = (flashes.features, flashes.is_target)
@@ -90,11 +90,11 @@ def calibrate_speller(
         warnings=tuple(losses.describe()),
         measures=to_plain(measures),
     )
-    return Model("speller", request.method, frontend, parameters.to_arrays(), options, findings)
+    return Model("speller", request.method, preprocessing, parameters.to_arrays(), options, findings)
 
 
 def _epochs(runs: Sequence[Run]) -> Epochs:
-    flashes = labelled_flashes(runs, choose_frontend(runs, BAND)[0])
+    flashes = labelled_flashes(runs, choose_preprocessing(runs, BAND)[0])
     return flashes.features, flashes.is_target, flashes.characters
 
 

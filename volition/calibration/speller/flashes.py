@@ -13,10 +13,10 @@ from volition.calibration.runs import (
     stratified_folds,
 )
 from volition.signals.arrays import Array, Floats
-from volition.signals.engine import Frontend
+from volition.signals.engine import Preprocessing
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.quality import robust_sd
-from volition.speller.scorer import FEWEST_TARGETS, binned, flash_span
+from volition.speller.scorer import FEWEST_TARGETS, binned, flash_window
 
 _FOLDS = 5
 
@@ -32,16 +32,16 @@ class Flashes:
 
 
 def labelled_flashes(
-    runs: Sequence[Run], frontend: Frontend, losses: Losses | None = None, scales: Floats | None = None
+    runs: Sequence[Run], preprocessing: Preprocessing, losses: Losses | None = None, scales: Floats | None = None
 ) -> Flashes:
     epochs, labels, characters = [], [], []
     character = 0
     for run in runs:
         character += 1
-        for cut in cut_epochs(run, frontend, lambda event: flash_span(event, frontend.rate_hz), losses):
+        for cut in cut_epochs(run, preprocessing, lambda event: flash_window(event, preprocessing.rate_hz), losses):
             character += isinstance(cut.event, SelectionStart)
-            if isinstance(cut.event, Flash) and cut.event.is_target is not None and cut.epoch is not None:
-                epochs.append(cut.epoch.astype(np.float32))
+            if isinstance(cut.event, Flash) and cut.event.is_target is not None and cut.samples is not None:
+                epochs.append(cut.samples.astype(np.float32))
                 labels.append(cut.event.is_target)
                 characters.append(character)
     targets = sum(labels)

@@ -4,7 +4,7 @@ import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.calibration.levelling import adds_little
-from volition.calibration.runs import Run, choose_frontend
+from volition.calibration.runs import Run, choose_preprocessing
 from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes
 from volition.calibration.speller.methods import toeplitz
 from volition.calibration.speller.starts import starts_for
@@ -23,11 +23,11 @@ def has_levelled_off(run: Run, earlier: Model | None = None) -> bool:
     if sum(isinstance(event, SelectionStart) for event in run.events) < FEWEST_CHARACTERS:
         return False
     try:
-        frontend = choose_frontend([run], BAND)[0]
-        flashes = labelled_flashes([run], frontend)
+        preprocessing = choose_preprocessing([run], BAND)[0]
+        flashes = labelled_flashes([run], preprocessing)
     except VolitionError:
         return False
-    count, starts = len(np.unique(flashes.characters)), starts_for(frontend, earlier)
+    count, starts = len(np.unique(flashes.characters)), starts_for(preprocessing, earlier)
     whole, half = (_separation(flashes, starts, share) for share in (1.0, 0.5))
     if count < FEWEST_CHARACTERS or whole < _LEAST_SEPARATION:
         return False

@@ -24,5 +24,5 @@ def charts(model: Model, runs: Sequence[Run]) -> Iterator[Chart]:
     yield (
         "Weights",
         "Red rhythms count as drowsy, and blue as alert.",
-        channel_map(weights, model.frontend.channels, span, "Hz", "weight"),
+        channel_map(weights, model.preprocessing.channels, span, "Hz", "weight"),
     )

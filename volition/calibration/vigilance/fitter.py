@@ -10,7 +10,7 @@ from sklearn.linear_model import LinearRegression
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
 from volition.calibration.fitter import Fitter
-from volition.calibration.runs import Progress, Request, Run, choose_frontend, no_progress, stratified_folds
+from volition.calibration.runs import Progress, Request, Run, choose_preprocessing, no_progress, stratified_folds
 from volition.calibration.vigilance.charts import charts
 from volition.calibration.vigilance.measures import VigilanceMeasures, verdict
 from volition.classifiers import SparsePCA
@@ -18,7 +18,7 @@ from volition.drivers.files.labels import read_labels
 from volition.drivers.files.recording import Trace
 from volition.signals.arrays import Array, Floats
 from volition.signals.electrodes import position
-from volition.signals.engine import Frontend
+from volition.signals.engine import Preprocessing
 from volition.signals.events import Level
 from volition.signals.filters import Band
 from volition.signals.packing import pack
@@ -45,10 +45,10 @@ class Labelled:
 
 def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
     high_hz = min(50, 0.45 * runs[0].recording.info.rate_hz)
-    frontend, dropped = choose_frontend(runs, Band(1, max(high_hz, 12)))
-    frontend = frontend if request.reading.channels else _posterior(frontend)
+    preprocessing, dropped = choose_preprocessing(runs, Band(1, max(high_hz, 12)))
+    preprocessing = preprocessing if request.reading.channels else _posterior(preprocessing)
     high_hz = (high_hz - 4) // BIN_HZ * BIN_HZ  # Clear of the mains.
-    spectra = [_spectra(run, frontend, high_hz) for run in runs]
+    spectra = [_spectra(run, preprocessing, high_hz) for run in runs]
     has_levels = any(isinstance(event, Level) for run in runs for event in run.events)
     stretches = len(runs) == 2 and not (request.labels or has_levels)
     data = _stretches(spectra, request) if stretches else _continuous(runs, spectra, request)
@@ -72,7 +72,7 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
         warnings=tuple(data.warnings),
         measures=to_plain(measures),
     )
-    return Model("vigilance", request.method, frontend, pack(parameters, "trace"), findings=findings)
+    return Model("vigilance", request.method, preprocessing, pack(parameters, "trace"), findings=findings)
 
 
 def _fit(features: Floats, levels: Floats, method: str) -> tuple[Floats, float]:
@@ -85,22 +85,22 @@ def _fit(features: Floats, levels: Floats, method: str) -> tuple[Floats, float]:
     return weights.reshape(features.shape[1:]), float(line.intercept_ - weights @ components.mean_)
 
 
-def _posterior(frontend: Frontend) -> Frontend:
+def _posterior(preprocessing: Preprocessing) -> Preprocessing:
     """As in the paper, use the back of the head, where the names tell which channels those are."""
-    places = {name: place for name in frontend.channels if (place := position(name)) and place[1] < -0.3}
+    places = {name: place for name in preprocessing.channels if (place := position(name)) and place[1] < -0.3}
     nearest = sorted(places, key=lambda name: np.hypot(places[name][0], places[name][1] + 0.6))[:_MOST_CHANNELS]
     return (
-        replace(frontend, channels=tuple(name for name in frontend.channels if name in nearest))
+        replace(preprocessing, channels=tuple(name for name in preprocessing.channels if name in nearest))
         if len(nearest) >= 3
-        else frontend
+        else preprocessing
     )
 
 
-def _spectra(run: Run, frontend: Frontend, high_hz: float) -> tuple[Floats, Floats]:
+def _spectra(run: Run, preprocessing: Preprocessing, high_hz: float) -> tuple[Floats, Floats]:
     """Each window's time and features."""
     found = [
-        (window.time_s, spectral_features(window.samples, frontend.rate_hz, high_hz))
-        for window in sliding_windows(run.recording.info, frontend)[1].push(run.recording.eeg)
+        (window.time_s, spectral_features(window.samples, preprocessing.rate_hz, high_hz))
+        for window in sliding_windows(run.recording.info, preprocessing)[1].push(run.recording.eeg)
         if isinstance(window, Window) and window.samples is not None
     ]
     if len(found) < _FEWEST_WINDOWS:

@@ -22,7 +22,7 @@ from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Floats
 from volition.signals.clock import RESET_S, SampleClock, resets_in
 from volition.signals.events import Cue, Event, Flash, Level, SelectionEnd, SelectionStart
-from volition.signals.opening import settle
+from volition.signals.unit_detection import settle
 
 FORMATS = {".edf": "EDF+", ".vhdr": "BrainVision", ".fif": "FIF"}
 _GAP_S, _EDF_LABEL = 0.5, 16

@@ -16,8 +16,8 @@ from volition.drivers.intake.recognition import recognise
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, Device, Role, StreamInfo, Unit
-from volition.signals.counters import Counting
-from volition.signals.opening import no_unit_note, opening_length, settle
+from volition.signals.loss_detection import Counting
+from volition.signals.unit_detection import detection_length, no_unit_note, settle
 
 _MOST_AFTER_COUNTER = 4  # Battery, validity, DT and trigger.
 
@@ -115,7 +115,7 @@ def _with_unicorn_extras(info: StreamInfo, samples: Array) -> StreamInfo:
     if info.rate_hz != UNICORN_RATE_HZ or count not in UNICORN_WIDTHS or not info.unlabelled:
         return info
     rows = [row for row in info.rows_of(Role.EEG) if row >= max(8, count - 1 - _MOST_AFTER_COUNTER)]
-    if not any(Counting.of(samples[row, : opening_length(info.rate_hz)]) for row in rows):
+    if not any(Counting.of(samples[row, : detection_length(info.rate_hz)]) for row in rows):
         return info
     extras = tuple(replace(channel, role=Role.EXTRA) for channel in info.channels[8:])
     return replace(info, channels=info.channels[:8] + extras)

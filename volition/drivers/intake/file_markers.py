@@ -17,8 +17,8 @@ from volition.drivers.markers.dialect import Marker, plain
 from volition.drivers.markers.mapped import channels_named_in, spelling
 from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, Role, StreamInfo
-from volition.signals.counters import Counting
 from volition.signals.electrodes import position
+from volition.signals.loss_detection import Counting
 
 _ECHO_S = 0.3
 _MOST_CODES, _MOST_ONSETS = 300, 0.25  # The latter is a share of the samples.

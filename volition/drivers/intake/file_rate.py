@@ -7,7 +7,7 @@ from volition.drivers.files.contents import Contents
 from volition.drivers.intake.labels import role_of
 from volition.signals.channels import Role
 from volition.signals.clock import WORST_RATE
-from volition.signals.counters import CounterLosses, Counting
+from volition.signals.loss_detection import CounterLosses, Counting
 from volition.signals.rates import Rate, measure_rate
 
 _USUAL_HZ = np.array([100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048])

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from volition.basics.errors import VolitionError
 from volition.drivers.headers import HIGHEST_RATE_HZ
-from volition.signals.opening import UNITS
+from volition.signals.unit_detection import UNITS
 
 _SYMBOLS = {"uv": "microvolts", "muv": "microvolts", "mv": "millivolts", "v": "volts", "nv": "nanovolts"}
 _POWERS = {"-6": "microvolts", "-3": "millivolts", "0": "volts", "-9": "nanovolts"}  # As MNE-LSL gives them.

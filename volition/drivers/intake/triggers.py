@@ -10,7 +10,7 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.clock import LARGEST_STAMP_S, RESET_S, RESTART_S
 from volition.signals.filters import hold_last
-from volition.signals.opening import Opening
+from volition.signals.unit_detection import UnitDetector
 
 Onset = tuple[int, str, str]  # The sample, the text, and the channel.
 
@@ -80,7 +80,7 @@ class TriggerChannels:
     """Gives the same markers live and from the recording, however the samples were chunked."""
 
     def __init__(self, info: StreamInfo, events: str | None = None) -> None:
-        self._opening, self._events = Opening(info), events
+        self._opening, self._events = UnitDetector(info), events
         self._clock = RowClock(info.rate_hz)
         self._rows: dict[bool, list[int]] = {}  # Before and after the opening has settled the roles.
         self._before: dict[int, float] = {}

@@ -38,5 +38,5 @@ class Coach(Observer):
         model = interim_model(run, fewest=4 if self.decoder else 2)
         if model and model.options.classes == self._classes:
             parameters = ImageryParameters.from_arrays(model.arrays, self._classes)
-            frontend = replace(model.frontend, microvolts=None)
-            self.decoder = ImageryDecoder(self._info, frontend, parameters, ImagerySettings())
+            preprocessing = replace(model.preprocessing, microvolts=None)
+            self.decoder = ImageryDecoder(self._info, preprocessing, parameters, ImagerySettings())

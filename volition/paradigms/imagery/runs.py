@@ -62,8 +62,8 @@ class ImageryOptions(RunOptions):
 def make_decoder(model: Model, info: StreamInfo, settings: ImagerySettings) -> ImageryDecoder:
     with trying(model) as window:
         parameters = ImageryParameters.from_arrays(model.arrays, model.options.classes or ())
-        total_scores(parameters.scorers, window, model.frontend.rate_hz).reshape(len(parameters.classes))
-        return ImageryDecoder(info, model.frontend, parameters, settings)
+        total_scores(parameters.scorers, window, model.preprocessing.rate_hz).reshape(len(parameters.classes))
+        return ImageryDecoder(info, model.preprocessing, parameters, settings)
 
 
 def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:

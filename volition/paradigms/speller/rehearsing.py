@@ -82,10 +82,10 @@ def responses_of(run: Run, model: Model, reading: Reading) -> tuple[Responses, l
     if not isinstance(decoder, SpellerDecoder):
         raise VolitionError(f"This model is for the {model.paradigm} paradigm. Give --model a speller's.")
     warnings = [*run.warnings, *model.findings.cautions]
-    flashes = labelled_flashes([run], model.frontend)
+    flashes = labelled_flashes([run], model.preprocessing)
     was_seen = run.fingerprint.hex()[:16] in (model.options.recordings or ())
     if (was_seen or np.allclose(flashes.scales, decoder.parameters.scales)) and model.method in METHODS:
-        scores = held_out_scores(flashes, method_named(model.method, starts_for(model.frontend)))
+        scores = held_out_scores(flashes, method_named(model.method, starts_for(model.preprocessing)))
         return Responses(scores, flashes.is_target, decoder.parameters.score_model), warnings
     replay.decode()
     labels = [event.is_target for event in run.events if isinstance(event, Flash)]

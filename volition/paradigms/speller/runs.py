@@ -40,7 +40,7 @@ def make_decoder(
     with trying(model) as window:
         parameters = SpellerParameters.from_arrays(model.arrays)
         float(parameters.scorer(parameters.features(window)))
-        return SpellerDecoder(info, model.frontend, parameters, settings, language)
+        return SpellerDecoder(info, model.preprocessing, parameters, settings, language)
 
 
 def begin_calibration(rig: Rig, options: SpellerOptions) -> Live:

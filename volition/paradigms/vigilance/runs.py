@@ -38,8 +38,8 @@ class VigilanceOptions(RunOptions):
 def make_decoder(model: Model, info: StreamInfo, settings: VigilanceSettings) -> VigilanceDecoder:
     with trying(model) as window:
         parameters = unpack(VigilanceParameters, model.arrays, "trace")
-        parameters(window, model.frontend.rate_hz)
-        return VigilanceDecoder(info, model.frontend, parameters, settings)
+        parameters(window, model.preprocessing.rate_hz)
+        return VigilanceDecoder(info, model.preprocessing, parameters, settings)
 
 
 def begin_calibration(rig: Rig, options: VigilanceOptions) -> Live:

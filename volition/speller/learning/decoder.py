@@ -7,7 +7,7 @@ import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import StreamInfo
-from volition.signals.engine import Engine, Frontend
+from volition.signals.engine import Engine, Preprocessing
 from volition.signals.events import Flash
 from volition.speller.attempt import Selection
 from volition.speller.decoder import FlashDecoder
@@ -16,7 +16,7 @@ from volition.speller.learning.guesswork import Guesswork
 from volition.speller.learning.learner import Learner
 from volition.speller.learning.lesson import Lesson
 from volition.speller.learning.starts import BIN_COUNT, BIN_S, FIRST_S, starts_for, telling_channels
-from volition.speller.scorer import BAND, binned, flash_span
+from volition.speller.scorer import BAND, binned, flash_window
 from volition.speller.selector import Choice, Language
 from volition.speller.settings import SpellerSettings
 
@@ -30,11 +30,11 @@ GETTING_NOWHERE = (
 class LearningDecoder(FlashDecoder):
     def __init__(self, info: StreamInfo, settings: SpellerSettings, language: Language | None = None) -> None:
         band = replace(BAND, high_hz=min(BAND.high_hz, 0.45 * info.rate_hz))
-        frontend = Frontend(telling_channels(info), info.rate_hz, band)
+        preprocessing = Preprocessing(telling_channels(info), info.rate_hz, band)
         first_s = FIRST_S + (settings.delay_s or 0)
-        span_of = partial(flash_span, rate_hz=info.rate_hz, epoch_s=BIN_COUNT * BIN_S, shift_s=first_s)
-        super().__init__(Engine(info, frontend, span_of, "flashes", lenient=True), settings, language)
-        self.learner = Learner(starts_for(frontend.channels, settings.delay_s is not None))
+        window_of = partial(flash_window, rate_hz=info.rate_hz, epoch_s=BIN_COUNT * BIN_S, shift_s=first_s)
+        super().__init__(Engine(info, preprocessing, window_of, "flashes", lenient=True), settings, language)
+        self.learner = Learner(starts_for(preprocessing.channels, settings.delay_s is not None))
         self._guesswork: Guesswork | None = None
         self._typed: list[tuple[Lesson, int]] = []  # The last few, which a backspace may take back.
 
@@ -70,7 +70,7 @@ class LearningDecoder(FlashDecoder):
             self.learner.learn(self._guesswork.lesson)
         self._guesswork = None
         if self._is_getting_nowhere():
-            self.engine.mender.notes["learning"] = GETTING_NOWHERE
+            self.engine.gaps.notes["learning"] = GETTING_NOWHERE
 
     def _is_getting_nowhere(self) -> bool:
         recent = self.selections[-_PATIENCE_SELECTIONS:]

@@ -46,7 +46,7 @@ class UsePage(Page):
         def rank(entry: ModelEntry) -> tuple[bool, bool]:
             model = entry.shelved.model
             return not (
-                rig.info.has(model.frontend.channels) or model.options.channels
+                rig.info.has(model.preprocessing.channels) or model.options.channels
             ), model.paradigm != profile.paradigm
 
         entries = sorted(self.workspace.models(), key=rank)

@@ -5,7 +5,7 @@ import numpy as np
 from volition.signals.arrays import Array
 
 
-class Ring:
+class RingBuffer:
     def __init__(self, rows: int, capacity: int, dtype: type = np.float64) -> None:
         self._data: Array = np.zeros((rows, capacity), dtype)
         self.capacity = capacity

@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 
 from tests.support import stream_info
 from volition.signals.channels import Channel, Chunk, Device, Role, Unit
-from volition.signals.clock import Miss
-from volition.signals.engine import Engine, Frontend, Span
+from volition.signals.engine import Engine, EpochWindow, Preprocessing
 from volition.signals.events import Flash
 from volition.signals.filters import Band
-from volition.signals.mender import Mender
+from volition.signals.gap_interpolation import GapInterpolator
 from volition.signals.rates import measure_rate
+from volition.signals.rejections import Rejection
 
 INDEX = np.arange(6000)
 TRUE_S = 100 + INDEX / 250
@@ -35,22 +35,22 @@ def with_extra(role):
 
 
 def mend(info, chunk, edges=()):
-    mender = Mender(info, [0])
-    parts = [mender.push(chunk[a:b]) for a, b in pairwise([0, *sorted(edges), len(chunk)])]
-    return Chunk.joined([*parts, mender.push(chunk[:0], final=True)]), mender
+    gaps = GapInterpolator(info, [0])
+    parts = [gaps.push(chunk[a:b]) for a, b in pairwise([0, *sorted(edges), len(chunk)])]
+    return Chunk.joined([*parts, gaps.push(chunk[:0], final=True)]), gaps
 
 
 def epoch_at(time_s, chunk):
-    engine = Engine(stream_info(1), Frontend(("Ch1",), 250, Band(1, 10)), lambda event: Span(0, 200))
+    engine = Engine(stream_info(1), Preprocessing(("Ch1",), 250, Band(1, 10)), lambda event: EpochWindow(0, 200))
     engine.push(chunk, [Flash(time_s)])
     return engine
 
 
-@pytest.mark.parametrize(("lost", "rejected"), [(1, {}), (12, {}), (20, {Miss.GAP: 1}), (300, {Miss.GAP: 1})])
+@pytest.mark.parametrize(("lost", "rejected"), [(1, {}), (12, {}), (20, {Rejection.GAP: 1}), (300, {Rejection.GAP: 1})])
 def test_losses_of_50_ms_are_bridged_and_counted_and_longer_ones_reject(lost, rejected):
     kept = np.delete(INDEX, np.s_[3000 : 3000 + lost])
     engine = epoch_at(111.7, Chunk(WAVE[None, kept], TRUE_S[kept]))
-    assert engine.tally.rejected == rejected
+    assert engine.rejections.rejected == rejected
     assert rejected or f"{lost} samples" in engine.warnings()[0]
 
 
@@ -59,9 +59,11 @@ def test_each_boards_counter_places_losses_that_bursts_hide(board):
     counts, packet = COUNTERS[board]
     kept = INDEX[INDEX // packet % 53 != 30]
     for chosen, lost in ((INDEX, 0), (kept, len(INDEX) - len(kept))):
-        mended, mender = mend(with_extra(Role.COUNTER), Chunk(np.array([WAVE, counts])[:, chosen], bursts(120)[chosen]))
-        assert mender.lost == lost
-        np.testing.assert_allclose(mended.samples[0], WAVE, atol=3)
+        interpolated, gaps = mend(
+            with_extra(Role.COUNTER), Chunk(np.array([WAVE, counts])[:, chosen], bursts(120)[chosen])
+        )
+        assert gaps.lost == lost
+        np.testing.assert_allclose(interpolated.samples[0], WAVE, atol=3)
 
 
 def test_a_channel_that_is_only_called_a_counter_costs_nothing():
@@ -75,14 +77,14 @@ def test_a_unicorns_padding_is_loss(has_validity):
     held = (WAVE + INDEX / 1000)[np.maximum.accumulate(np.where(valid, INDEX, 0))]
     info = replace(stream_info(3), device=Device.UNICORN)
     info = replace(info, channels=(*info.channels, Channel("V", Role.VALIDITY if has_validity else Role.OTHER)))
-    mended, mender = mend(info, Chunk(np.array([held, held, held, valid]), bursts(8)))
-    assert (mender.bridge.bridged, np.isnan(mended.samples).sum()) == (30, 101)
+    interpolated, gaps = mend(info, Chunk(np.array([held, held, held, valid]), bursts(8)))
+    assert (gaps.linear.bridged, np.isnan(interpolated.samples).sum()) == (30, 101)
 
 
 def test_mains_hum_is_carried_across_a_loss():
     hum, kept = 500 * np.sin(2 * np.pi * 50 * TRUE_S + 1), INDEX[INDEX % 500 // 8 != 40]
-    mended, _ = mend(stream_info(1), Chunk((WAVE + hum)[None, kept], TRUE_S[kept]))
-    np.testing.assert_allclose(mended.samples[0], WAVE + hum, atol=5)
+    interpolated, _ = mend(stream_info(1), Chunk((WAVE + hum)[None, kept], TRUE_S[kept]))
+    np.testing.assert_allclose(interpolated.samples[0], WAVE + hum, atol=5)
 
 
 @settings(max_examples=25)
@@ -108,9 +110,11 @@ def test_chunking_changes_nothing(edges, burst, role):
     ],
 )
 def test_the_unit_is_judged_from_the_size(unit, scale, said):
-    mended, mender = mend(replace(stream_info(1), unit=unit), Chunk((WAVE[None] + 700_000) * scale, TRUE_S), [7, 90])
-    np.testing.assert_allclose(mended.samples[0], WAVE + 700_000)
-    assert [said in note for note in mender.warnings()] == ([True] if said else [])
+    interpolated, gaps = mend(
+        replace(stream_info(1), unit=unit), Chunk((WAVE[None] + 700_000) * scale, TRUE_S), [7, 90]
+    )
+    np.testing.assert_allclose(interpolated.samples[0], WAVE + 700_000)
+    assert [said in note for note in gaps.warnings()] == ([True] if said else [])
 
 
 @pytest.mark.parametrize(
@@ -125,5 +129,5 @@ def test_neither_bursts_nor_gaps_bend_the_rate(stamps_s):
 @pytest.mark.parametrize("scale", [1, 1e-3, 1e-6])
 def test_an_amplifiers_start_does_not_decide_the_unit(scale):
     ringing = WAVE * (1 + 300 * np.exp(-INDEX / 40))
-    mended, _ = mend(replace(stream_info(1), unit=Unit.UNKNOWN), Chunk(ringing[None] * scale, TRUE_S), [7, 200])
-    np.testing.assert_allclose(mended.samples[0], ringing)
+    interpolated, _ = mend(replace(stream_info(1), unit=Unit.UNKNOWN), Chunk(ringing[None] * scale, TRUE_S), [7, 200])
+    np.testing.assert_allclose(interpolated.samples[0], ringing)

@@ -11,7 +11,7 @@ import numpy as np
 
 from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, Role, StreamInfo, Unit, in_microvolts
-from volition.signals.counters import Counting
+from volition.signals.loss_detection import Counting
 from volition.signals.quality import robust_sd
 
 _OPENING_S, _FEWEST_SAMPLES = 0.5, 32
@@ -21,11 +21,11 @@ _UNICORN_LSL_CHANNELS = 17
 UNITS = {"microvolts": 1.0, "millivolts": 1e3, "volts": 1e6, "nanovolts": 1e-3}
 
 
-def opening_length(rate_hz: float) -> int:
+def detection_length(rate_hz: float) -> int:
     return max(_FEWEST_SAMPLES, round(_OPENING_S * rate_hz))
 
 
-class Opening:
+class UnitDetector:
     """Holds back the first second or so in which the EEG varies, and gives it out with the ``info`` that it settles.
 
     ``model_microvolts`` is the size of the EEG that a model was fitted on.
@@ -36,7 +36,7 @@ class Opening:
         self.note: str | None = None
         self.settled = info.unit is Unit.CERTAIN and not info.rows_of(Role.COUNTER, Role.VALIDITY, Role.EXTRA)
         self._model_microvolts = model_microvolts
-        self._length = opening_length(info.rate_hz)
+        self._length = detection_length(info.rate_hz)
         self._held: Chunk | None = None
         self._sizes: list[float] = []  # Of each half second that is held.
 
@@ -98,12 +98,12 @@ class Opening:
         return replace(info, channels=channels, unit=Unit.CERTAIN)
 
 
-def settle(info: StreamInfo, eeg: Chunk) -> Opening:
+def settle(info: StreamInfo, eeg: Chunk) -> UnitDetector:
     """The same for a whole recording."""
-    opening = Opening(info)
-    for _ in opening.push(eeg, final=True):
+    detector = UnitDetector(info)
+    for _ in detector.push(eeg, final=True):
         pass
-    return opening
+    return detector
 
 
 def no_unit_note(taken_as: str) -> str:

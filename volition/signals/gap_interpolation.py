@@ -9,17 +9,102 @@ from collections import deque
 import numpy as np
 
 from volition.signals.arrays import Array, Floats
-from volition.signals.bridge import BREAK, Bridge
 from volition.signals.channels import Chunk, Device, Role, StreamInfo, in_microvolts
-from volition.signals.clock import LARGEST_STAMP_S, RESTART_S
-from volition.signals.counters import CounterLosses, Counting
+from volition.signals.clock import BRIDGED_S, LARGEST_STAMP_S, RESTART_S
 from volition.signals.filters import hold_last
-from volition.signals.opening import Opening, opening_length
-from volition.signals.rates import RateWatch
-from volition.signals.stamp_losses import StampLosses
+from volition.signals.loss_detection import CounterLosses, Counting, StampLosses
+from volition.signals.rates import RateMonitor
+from volition.signals.ring_buffer import RingBuffer
+from volition.signals.unit_detection import UnitDetector, detection_length
 
+BREAK = np.inf  # In place of a sample: the signal after it does not continue the signal before.
+_LONGEST_FILL_S = 0.15
+_SHARE_OF_A_LOSS, _SHARE_OF_ALL_LOSSES = 0.04, 0.3
+_MAINS_HZ, _MAINS_HISTORY_S = (50, 60), 0.2
 _UNSEEN_LOSS_S = 0.5  # A counter is believed for this much more than the stamps show.
 _REMEMBERED = 20_000
+
+
+class LinearInterpolator:
+    """Draws a line across each short run of NaN, and carries the mains hum on over it, which would otherwise ring."""
+
+    def __init__(self, rate_hz: float, rows: int) -> None:
+        self._rate_hz, self._longest = rate_hz, int(_LONGEST_FILL_S * rate_hz)
+        self._past = RingBuffer(rows, max(1, round(_MAINS_HISTORY_S * rate_hz)))
+        times_s = np.arange(-self._past.capacity, self._longest + 1) / rate_hz
+        angles = 2 * np.pi * np.outer([hz for hz in _MAINS_HZ if hz < 0.49 * rate_hz], times_s)
+        waves = np.concatenate([np.cos(angles), np.sin(angles)])
+        basis = np.vstack([waves, np.ones_like(times_s), times_s])[:, : self._past.capacity]
+        self._hum_sizes = np.linalg.pinv(basis)[:, : len(waves)]
+        self._hum = waves[:, self._past.capacity - 1 :]  # From the last sample before a run.
+        self._held: Chunk | None = None
+        self._stamp_s = np.nan
+        self.filled: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED)  # Where each run stopped, and its length.
+        self.total = 0
+        self.bridged = self.unbridged = 0  # Samples.
+
+    def push(self, chunk: Chunk, final: bool = False) -> Chunk:
+        """A run waits for its end, or until it is too long. What stays missing is NaN."""
+        if self._held is not None:
+            chunk, self._held = Chunk.joined([self._held, chunk]), None
+        if not np.isfinite(chunk.samples).all():
+            chunk = self._interpolate(chunk, final)
+        if len(chunk):
+            self._past.write(chunk.samples[:, -self._past.capacity :])
+            self._stamp_s = chunk.stamps_s[-1]
+            self.total += len(chunk)
+        return chunk
+
+    def spoils(self, start: int, stop: int) -> bool:
+        """Whether too much of a stretch is made up. One of several seconds can bear a longer loss than an epoch."""
+        longest, made = max(BRIDGED_S * self._rate_hz, _SHARE_OF_A_LOSS * (stop - start)), 0
+        for end, length in reversed(self.filled):
+            if end <= start:
+                break
+            if end - length < stop:
+                if length > longest:
+                    return True
+                made += length
+        return made > _SHARE_OF_ALL_LOSSES * (stop - start)
+
+    def _interpolate(self, chunk: Chunk, final: bool) -> Chunk:
+        past = self._past.read(self._past.oldest, self._past.total)
+        samples, offset = np.concatenate([past, chunk.samples], axis=1), past.shape[1]
+        stamps_s = np.concatenate([np.full(offset, self._stamp_s), chunk.stamps_s])
+        lost = ~np.isfinite(samples).all(axis=0)
+        edges = np.flatnonzero(np.diff(lost, prepend=False, append=False)).reshape(-1, 2)
+        end = len(lost)
+        for start, stop in edges[edges[:, 1] > offset].tolist():
+            is_short = start >= max(1, offset) and stop - start <= self._longest
+            if is_short and stop == len(lost) and not final:
+                end, self._held = start, chunk[start - offset :]
+            elif is_short and stop < len(lost) and _continues(samples[:, start:stop], stamps_s[start - 1 : stop + 1]):
+                self._fill(samples, start, stop)
+                self.filled.append((self.total + stop - offset, stop - start))
+                if stop - start <= BRIDGED_S * self._rate_hz:
+                    self.bridged += stop - start
+                else:
+                    self.unbridged += stop - start
+            else:
+                run = samples[:, max(start, offset) : stop]
+                run[np.isinf(run)] = np.nan
+                self.unbridged += int(np.isnan(run).all(axis=0).sum())
+        return Chunk(samples[:, offset:end], stamps_s[offset:end])
+
+    def _fill(self, samples: Floats, start: int, stop: int) -> None:
+        past, hum = samples[:, max(0, start - self._past.capacity) : start], np.zeros((len(samples), stop - start + 2))
+        if past.shape[1] == self._past.capacity and np.isfinite(past).all():
+            hum = (past - past[:, -1:]) @ self._hum_sizes @ self._hum[:, : stop - start + 2]
+        before, after = samples[:, start - 1] - hum[:, 0], samples[:, stop] - hum[:, -1]
+        shares = np.arange(1, stop - start + 1) / (stop - start + 1)
+        run = samples[:, start:stop]
+        np.copyto(run, before[:, None] + np.outer(after - before, shares) + hum[:, 1:-1], where=np.isnan(run))
+
+
+def _continues(run: Floats, stamps_s: Floats) -> bool:
+    """``stamps_s`` has one more at each end. A lone row with its successor's stamp marks where the computer slept."""
+    slept = len(stamps_s) == 3 and stamps_s[0] != stamps_s[1] == stamps_s[2] and np.isnan(run).all()
+    return not (slept or np.isinf(run).any() or abs(stamps_s[-1] - stamps_s[0]) > RESTART_S)
 
 
 class _Spacer:
@@ -52,21 +137,21 @@ class _Spacer:
         return index + next((added for at, added in reversed(self._places) if at <= index), self._forgotten)
 
 
-class Mender:
+class GapInterpolator:
     """``rows`` are the channels wanted. ``notes`` holds what the user should know of the stream, by kind."""
 
     def __init__(self, info: StreamInfo, rows: list[int], model_microvolts: float | None = None) -> None:
         self.notes: dict[str, str] = {}
-        self.bridge = Bridge(info.rate_hz, len(rows))
+        self.linear = LinearInterpolator(info.rate_hz, len(rows))
         self._rows, self._period_s = np.array(rows), 1 / info.rate_hz
-        self._opening = Opening(info, model_microvolts)
+        self._detector = UnitDetector(info, model_microvolts)
         self._is_prepared = False
         self._gains = info.gains(rows)
         self._counter: tuple[int, CounterLosses] | None = None
         self._validity_rows: list[int] = []
         self._repeating_rows: list[int] = []
         self._repeated: Array | None = None
-        self._stamp_losses, self._rate = StampLosses(info.rate_hz), RateWatch(info, self.notes)
+        self._stamp_losses, self._rate = StampLosses(info.rate_hz), RateMonitor(info, self.notes)
         self._by_counter, self._by_stamps = _Spacer(info.rate_hz), _Spacer(info.rate_hz)
         self._unjudged: Chunk | None = None
         self._last_stamp_s = 0.0
@@ -75,16 +160,16 @@ class Mender:
     @property
     def info(self) -> StreamInfo:
         """With the unit and roles that the first samples showed."""
-        return self._opening.info
+        return self._detector.info
 
     @property
     def lost(self) -> int:
         """Samples, other than those of gaps over a second long."""
-        return self.bridge.bridged + self.bridge.unbridged
+        return self.linear.bridged + self.linear.unbridged
 
     def push(self, raw: Chunk, final: bool = False) -> Chunk:
         """The samples that are ready. Those of a loss too long to bridge are NaN. ``final`` holds nothing back."""
-        parts = [self._placed(chunk) for chunk in self._opening.push(raw, final)]
+        parts = [self._placed(chunk) for chunk in self._detector.push(raw, final)]
         if self._unjudged is not None:
             parts.insert(0, self._unjudged)
         if not parts and not final:
@@ -94,10 +179,10 @@ class Mender:
         self._unjudged = None
         if len(missing) < len(chunk):
             chunk, self._unjudged = chunk[: len(missing)], chunk[len(missing) :]
-        mended = self.bridge.push(self._by_stamps(chunk, missing), final)
+        interpolated = self.linear.push(self._by_stamps(chunk, missing), final)
         if len(raw):
             self._rate.push(raw.stamps_s, self.lost)
-        return mended
+        return interpolated
 
     def place(self, index: int) -> int | None:
         """Where the source's sample ``index`` lies on the grid, once that is known."""
@@ -106,8 +191,8 @@ class Mender:
 
     def warnings(self) -> list[str]:
         found = list(self.notes.values())
-        if bridged := self.bridge.bridged:
-            found.append(f"{bridged} samples ({bridged / self.bridge.total:.2%}) were lost in short gaps, and bridged.")
+        if bridged := self.linear.bridged:
+            found.append(f"{bridged} samples ({bridged / self.linear.total:.2%}) were lost in short gaps, and bridged.")
         return found
 
     def _prepare(self, first: Chunk) -> None:
@@ -117,14 +202,14 @@ class Mender:
         if info.device is Device.UNICORN and not self._validity_rows and len(info.eeg_names) > 2:
             self._repeating_rows = info.rows_of(Role.EEG)
         for row in info.rows_of(Role.COUNTER):
-            if not self._counter and (counting := Counting.of(first.samples[row, : opening_length(info.rate_hz)])):
+            if not self._counter and (counting := Counting.of(first.samples[row, : detection_length(info.rate_hz)])):
                 self._counter, self._stamp_losses.counted = (row, CounterLosses(counting)), True
-        if self._opening.note:
-            self.notes["unit"] = self._opening.note
+        if self._detector.note:
+            self.notes["unit"] = self._detector.note
 
     def _placed(self, raw: Chunk) -> Chunk:
         """In microvolts, with NaN for padding and for what the counter shows to be missing."""
-        if self._opening.settled and not self._is_prepared:
+        if self._detector.settled and not self._is_prepared:
             self._prepare(raw)
         microvolts, before_s = in_microvolts(raw.samples[self._rows], self._gains), self._last_stamp_s
         stamps_s = self._sound_stamps(raw.stamps_s)
