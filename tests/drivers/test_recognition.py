@@ -10,8 +10,7 @@ from volition.drivers.headers import Header, choose_eeg
 from volition.drivers.intake.devices import UNICORN_EEG
 from volition.drivers.intake.recognition import recognise
 from volition.drivers.lsl.outlets import Outlet
-from volition.drivers.source import SourceSettings
-from volition.drivers.sources import open_source
+from volition.drivers.source import SourceSettings, open_source
 
 
 def numbered(count):

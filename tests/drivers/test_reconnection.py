@@ -14,8 +14,7 @@ from volition.drivers.lsl.discovery import Finder
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker, plain
-from volition.drivers.source import SourceSettings, dtype_of
-from volition.drivers.sources import open_source
+from volition.drivers.source import SourceSettings, dtype_of, open_source
 from volition.signals.channels import Chunk
 
 

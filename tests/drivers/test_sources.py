@@ -10,8 +10,7 @@ from volition.drivers.intake.recognition import recognise
 from volition.drivers.lsl.config import now
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.person import SimulatedPerson
-from volition.drivers.source import SourceSettings
-from volition.drivers.sources import open_source
+from volition.drivers.source import SourceSettings, open_source
 from volition.live.rig import VirtualClock
 from volition.signals.channels import Chunk, Role
 from volition.signals.events import Flash

@@ -11,8 +11,7 @@ from tests.support import begin_use
 from volition.basics.errors import VolitionError
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.lsl.outlets import Outlet
-from volition.drivers.source import SourceSettings
-from volition.drivers.sources import open_source
+from volition.drivers.source import SourceSettings, open_source
 from volition.live.rig import Setup, open_rig
 from volition.paradigms.imagery.runs import ImageryOptions
 from volition.paradigms.speller.options import SpellerOptions

@@ -85,7 +85,7 @@ def test_a_cue_labels_nothing_once_the_mouse_has_taken_over(speller_run):
     with open_rig(Setup("synthetic", SourceSettings(seed=1), headless=True)) as rig:
         session, steps = begin_use(rig, load_model(speller_run[0]), SpellerOptions(selections=1, confidence=0.999))
         simulate(session, islice(steps, 8), rig.clock)
-        session.puppet.is_led, session.puppet.gaze = True, 2
+        session.controlled_person.is_controlled, session.controlled_person.gaze = True, 2
         simulate(session, steps, rig.clock)
         session.close()
     assert [(each.key, each.target) for each in session.decoder.selections] == [(2, None)]

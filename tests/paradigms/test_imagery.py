@@ -11,7 +11,7 @@ from PyQt5.QtCore import QEvent, Qt
 from PyQt5.QtGui import QKeyEvent
 
 from tests.support import begin_use, finished, make_decoder, rewrite
-from volition.app.stage.hands import Hands
+from volition.app.stage.manual_control import ManualControl
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.marker_inlet import MarkerInlet
@@ -184,7 +184,7 @@ def test_the_window_over_real_lsl(volition, spawn, xvfb):
 def test_a_held_arrow_key_steers_the_simulated_person(imagery_run):
     with open_rig(Setup("synthetic", SourceSettings(seed=2), headless=True, duration_s=6)) as rig:
         session, steps = begin_use(rig, load_model(imagery_run[0]), ImageryOptions(free=True, adapt=False))
-        hands, decisions = Hands(session.puppet, lambda place: None), []
+        hands, decisions = ManualControl(session.controlled_person, lambda place: None), []
         for key in (Qt.Key_Right, Qt.Key_Left):
             hands.take(QKeyEvent(QEvent.KeyPress, key, Qt.NoModifier))
             session.deadline_s = rig.clock() + 6

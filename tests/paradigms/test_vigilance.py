@@ -9,8 +9,8 @@ from volition.drivers.files.readers import read_recording
 from volition.drivers.lsl.discovery import find_streams
 from volition.drivers.lsl.inlets import LslSource
 from volition.drivers.markers.dialect import Marker
+from volition.drivers.simulator.drowsy_person import SimulatedDrowsyPerson
 from volition.drivers.simulator.eeg import SyntheticSource
-from volition.drivers.simulator.sleeper import SimulatedSleeper
 from volition.live.rig import VirtualClock
 
 TIMES_S = np.arange(0, 241, 5)
@@ -23,7 +23,7 @@ def drowsing(tmp_path_factory):
     clock = VirtualClock()
     source = SyntheticSource(clock, 0)
     clock.time_s += 240
-    chunk = SimulatedSleeper(source.info, 120, seed=0).add_to(source.read(0))
+    chunk = SimulatedDrowsyPerson(source.info, 120, seed=0).add_to(source.read(0))
     return write_xdf(tmp_path_factory.mktemp("vigilance") / "a.xdf", source.info, chunk)
 
 

@@ -14,8 +14,7 @@ from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.intake.reading import Reading
-from volition.drivers.markers.translator import Translator
-from volition.drivers.markers.unknown import explain_unknown
+from volition.drivers.markers.translator import Translator, explain_unknown
 from volition.signals.arrays import Array
 from volition.signals.channels import StreamInfo, in_microvolts
 from volition.signals.decoding import Decoder

@@ -1,12 +1,13 @@
-"""What is wrong with a run now, and what was."""
+"""What is wrong with a run now, what was, and when the carer must come."""
 
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.source import Clock
 from volition.live.acquisition import Acquisition
-from volition.live.marking import Marked, Marking
+from volition.live.marker_collection import MarkerBatch, MarkerCollector
 from volition.live.watchdog import Watchdog
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.decoding import Decoder
+from volition.signals.scenes import Sound
 
 _EXAMINE_S = 0.1
 _NOTICE_S = 60.0
@@ -20,13 +21,13 @@ class Health:
         info: StreamInfo,
         clock: Clock,
         acquisition: Acquisition,
-        marking: Marking,
+        collector: MarkerCollector,
         recorder: Recorder,
         decoder: Decoder | None,
     ) -> None:
-        self._clock, self._acquisition, self._marking = clock, acquisition, marking
+        self._clock, self._acquisition, self._collector = clock, acquisition, collector
         self._recorder, self._decoder = recorder, decoder
-        self._watchdog = Watchdog(info, decoder, marking.translator, marking.origin(info.name), clock())
+        self._watchdog = Watchdog(info, decoder, collector.translator, collector.origin(info.name), clock())
         self._told: set[str] = set()  # The kinds of concern that have been warned of.
         self._concerns: dict[str, str] = {}  # The kind of each warning that may cease to hold.
         self._warned_s = self._sound_s = self._examined_s = clock()
@@ -39,7 +40,7 @@ class Health:
     @property
     def fault(self) -> str | None:
         """Why the run cannot go on at this moment."""
-        return self._acquisition.fault or self._trouble or self._marking.fault
+        return self._acquisition.fault or self._trouble or self._collector.fault
 
     @property
     def notice(self) -> str:
@@ -62,19 +63,19 @@ class Health:
         passed = {message for message, kind in self._concerns.copy().items() if kind not in self._watchdog.concerns}
         return [each for each in self.warnings if each not in passed]
 
-    def follow(self, chunk: Chunk, marked: Marked, now_s: float, last: bool) -> None:
-        self._watchdog.hear(chunk, marked.markers + marked.triggers, marked.events, now_s)
+    def follow(self, chunk: Chunk, batch: MarkerBatch, now_s: float, last: bool) -> None:
+        self._watchdog.hear(chunk, batch.markers + batch.triggers, batch.events, now_s)
         if last or now_s - self._examined_s > _EXAMINE_S:
             self._examine(now_s, last)
         if last:
-            self.warn(*self._marking.translator.warnings())
+            self.warn(*self._collector.translator.warnings())
 
     def _examine(self, now_s: float, last: bool) -> None:
         elapsed_s = now_s - self._examined_s
         self._examined_s, self._trouble = now_s, self._decoder.trouble() if self._decoder else None
         if self._acquisition.has_slept:
             self.warn("The computer slept, or its clock was set. EEG from that moment is not used.")
-        self.warn(*self._marking.notes)
+        self.warn(*self._collector.notes)
         self._watchdog.look(now_s, last)
         for kind, message in (self._watchdog.notes | self._watchdog.concerns).items():
             if (key := kind + message[:12]) not in self._told:
@@ -89,3 +90,21 @@ class Health:
             self._sound_s = now_s
         elif now_s - self._sound_s > _LASTING_S and fault not in self._past_faults:
             self._past_faults.append(fault)
+
+
+class Alarms:
+    """Any thread may ring, ask or answer."""
+
+    def __init__(self, health: Health) -> None:
+        self._health, self._is_silenced = health, False
+        self.is_calling = False
+
+    def due(self) -> Sound | None:
+        is_lost = self._health.is_lost
+        self._is_silenced &= is_lost
+        return Sound.CALL if self.is_calling else Sound.FAULT if is_lost and not self._is_silenced else None
+
+    def answer(self) -> bool:
+        """Whether anything was sounding. A fault sounds again only after the EEG has been back."""
+        was_due, self.is_calling, self._is_silenced = self.due(), False, self._health.is_lost
+        return was_due is not None

@@ -8,7 +8,7 @@ import numpy as np
 from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.simulator.photodiode import SimulatedPhotodiode
 from volition.live.rig import Rig
-from volition.live.session import Live, Session
+from volition.live.session import PreparedRun, Session
 from volition.signals.events import Flash
 from volition.signals.scenes import Scene, Step
 
@@ -19,11 +19,11 @@ class PatchScene(Scene):
     status: str = ""
 
 
-def begin_timing(rig: Rig, flashes: int) -> Live:
+def begin_timing(rig: Rig, flashes: int) -> PreparedRun:
     session = rig.session("timing", RunNotes(paradigm="timing"))
     if session.person:
         session.person = SimulatedPhotodiode()
-    return Live(session, session.seeing_through(_steps(session, flashes)))
+    return PreparedRun(session, session.seeing_through(_steps(session, flashes)))
 
 
 def _steps(session: Session, flashes: int) -> Iterator[Step[PatchScene]]:

@@ -78,7 +78,7 @@ class Monitor(Observer):
             self._in_gaps += int((np.round(steps_s[steps_s > RESTART_S] * self.info.rate_hz) - 1).sum())
 
 
-class Pump:
+class MonitorFeeder:
     """Reads a source into a monitor between runs, when no session does."""
 
     def __init__(self, source: Source, monitor: Monitor) -> None:

@@ -21,7 +21,7 @@ Kind = TypeVar("Kind")
 
 
 @dataclass
-class Sight:
+class ReplayPosition:
     """How far a replay has got, on the EEG's clock, and the newest event of each type."""
 
     time_s: float = 0.0
@@ -31,7 +31,7 @@ class Sight:
         return event if isinstance(event := self.events.get(kind), kind) else None
 
 
-Scenery = Callable[[Sight], Scene | None]
+SceneBuilder = Callable[[ReplayPosition], Scene | None]
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Player:
     """``opened`` gives a decoder that has seen nothing, and its scenery. Without a decoder, only the stimuli show."""
 
     def __init__(
-        self, run: Run, opened: Callable[[], tuple[Decoder | None, Scenery]], decisions: Sequence[Decided] = ()
+        self, run: Run, opened: Callable[[], tuple[Decoder | None, SceneBuilder]], decisions: Sequence[Decided] = ()
     ) -> None:
         self.run, self._opened, self.decisions = run, opened, decisions
         self._rate_hz = run.recording.info.rate_hz
@@ -91,8 +91,8 @@ class Player:
         arrived = len(self._due) if self.ended else int(np.searchsorted(self._due, stop))
         chunk, events = eeg[self._played : stop], self.run.events[self._given : arrived]
         self._played, self._given = stop, arrived
-        self._sight.events |= {type(event): event for event in events}
-        self._sight.time_s = float(chunk.stamps_s[-1]) + (_AFTERWARDS_S if self.ended else 0)
+        self._position.events |= {type(event): event for event in events}
+        self._position.time_s = float(chunk.stamps_s[-1]) + (_AFTERWARDS_S if self.ended else 0)
         self.monitor.add(chunk)
         if self.decoder:
             self.decoder.feed(chunk, events)
@@ -100,10 +100,10 @@ class Player:
                 self.decoder.finish()
 
     def scene(self) -> Scene | None:
-        return self._scenery(self._sight)
+        return self._scene_builder(self._position)
 
     def _rewind(self) -> None:
-        self.decoder, self._scenery = self._opened()
-        self.monitor, self._sight = Monitor(self.run.recording.info), Sight()
+        self.decoder, self._scene_builder = self._opened()
+        self.monitor, self._position = Monitor(self.run.recording.info), ReplayPosition()
         self._played = self._given = 0
         self.wanted_s, self.ended = 0.0, False

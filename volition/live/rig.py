@@ -18,11 +18,9 @@ from volition.drivers.lsl import config as lsl
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.translator import Translator
 from volition.drivers.simulator.eeg import SyntheticSource
-from volition.drivers.simulator.person import SimulatedPerson
-from volition.drivers.simulator.puppet import Puppet
-from volition.drivers.source import Clock, Source, SourceSettings
-from volition.drivers.sources import open_source
-from volition.live.marking import Marking
+from volition.drivers.simulator.person import ControlledPerson, SimulatedPerson
+from volition.drivers.source import Clock, Source, SourceSettings, open_source
+from volition.live.marker_collection import MarkerCollector
 from volition.live.session import Session
 from volition.signals.channels import Role, StreamInfo
 from volition.signals.decoding import Decoder
@@ -121,13 +119,15 @@ class Rig:
         )
         translator = Translator(notes.events)
         with ExitStack() as undo:
-            marking = undo.enter_context(closing(Marking(self.clock, translator, self._other_markers(notes.events))))
+            collector = undo.enter_context(
+                closing(MarkerCollector(self.clock, translator, self._other_markers(notes.events)))
+            )
             path = setup.record or setup.subject.new_path("recordings", what, ".xdf")
             recorder = Recorder(path, self.info, notes, setup.overwrite, triggers=setup.markers == TRIGGERS)
             undo.pop_all()
-        kind = Puppet if decoder and not setup.markers else SimulatedPerson
+        kind = ControlledPerson if decoder and not setup.markers else SimulatedPerson
         person = kind(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
-        session = Session(self.source, self.info, self.clock, marking, recorder, decoder, person)
+        session = Session(self.source, self.info, self.clock, collector, recorder, decoder, person)
         session.health.warn(*self._warnings)
         if model and model.findings.simulated and not setup.simulated:
             session.health.warn("This model was calibrated on a simulated person. Calibrate with the real one.")

@@ -19,8 +19,7 @@ from volition.drivers.lsl.config import now
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.playback import Playback
-from volition.drivers.source import SourceSettings
-from volition.drivers.sources import open_source
+from volition.drivers.source import SourceSettings, open_source
 from volition.signals.channels import Chunk, StreamInfo, Unit
 from volition.signals.unit_detection import settle
 

@@ -14,12 +14,11 @@ from volition.basics.values import to_plain
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.files.recording import COMPLETE
 from volition.drivers.markers.dialect import Marker
-from volition.drivers.simulator.puppet import Puppet
+from volition.drivers.simulator.person import ControlledPerson
 from volition.drivers.source import Clock, Source
 from volition.live.acquisition import Acquisition
-from volition.live.alarms import Alarms
-from volition.live.health import Health
-from volition.live.marking import Marked, Marking
+from volition.live.health import Alarms, Health
+from volition.live.marker_collection import MarkerBatch, MarkerCollector
 from volition.live.observer import Observer
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.decoding import Decision, Decoder
@@ -47,14 +46,14 @@ class Session:
         source: Source,
         info: StreamInfo,
         clock: Clock,
-        marking: Marking,
+        collector: MarkerCollector,
         recorder: Recorder,
         decoder: Decoder | None = None,
         person: Responder | None = None,
     ) -> None:
         self.clock, self.recorder, self.decoder, self.person = clock, recorder, decoder, person
-        self._acquisition, self._marking = Acquisition(source, info, clock), marking
-        self.health = Health(info, clock, self._acquisition, marking, recorder, decoder)
+        self._acquisition, self._collector = Acquisition(source, info, clock), collector
+        self.health = Health(info, clock, self._acquisition, collector, recorder, decoder)
         self.observers: list[Observer] = []
         self.written: dict[str, Path] = {}  # Files beside the recording, by their key in JSON.
         self.keys: deque[str] = deque(maxlen=16)  # Pressed in the window.
@@ -76,12 +75,12 @@ class Session:
         return PAUSED if self.paused else _COVERED if self.is_covered else self.health.fault
 
     @property
-    def puppet(self) -> Puppet | None:
-        return self.person if isinstance(self.person, Puppet) else None
+    def controlled_person(self) -> ControlledPerson | None:
+        return self.person if isinstance(self.person, ControlledPerson) else None
 
     @property
     def unknown_markers(self) -> list[str]:
-        return list(self._marking.translator.unknown.copy())
+        return list(self._collector.translator.unknown.copy())
 
     def seeing_through(self, steps: Steps) -> Steps:
         """The same steps, after the last of which the recording says that it is complete."""
@@ -97,7 +96,7 @@ class Session:
     def post(self, events: Iterable[Event], time_s: float) -> None:
         """Report, from any thread, that events appeared on the screen at ``time_s``."""
         shown = [replace(event, time_s=time_s) for event in events]
-        self._marking.post(shown)
+        self._collector.post(shown)
         if self._shown is not None:
             self._shown += shown
 
@@ -108,14 +107,14 @@ class Session:
 
     def step(self, timeout_s: float = 0.0, last: bool = False) -> None:
         chunk, now_s = self._acquisition.read(timeout_s), self.clock()
-        marked = self._marking.take(chunk, now_s, last)
+        batch = self._collector.take(chunk, now_s, last)
         if self.person:
-            self.person.see(marked.events)
+            self.person.see(batch.events)
             chunk = self.person.add_to(chunk)
-        decisions = self._decode_and_record(chunk, marked, now_s, last)
-        self.health.follow(chunk, marked, now_s, last)
+        decisions = self._decode_and_record(chunk, batch, now_s, last)
+        self.health.follow(chunk, batch, now_s, last)
         for observer in self.observers:
-            self._tell(observer.heard, chunk, marked.events)
+            self._tell(observer.heard, chunk, batch.events)
             for decision in decisions:
                 self._tell(observer.decided, decision)
             if self.health.fault:
@@ -140,21 +139,21 @@ class Session:
         finally:
             self.recorder.close()
             self.health.warn(*filter(None, [self.recorder.problem]))
-            self._marking.close()
+            self._collector.close()
             for observer in self.observers:
                 self._tell(observer.closed)
 
-    def _decode_and_record(self, chunk: Chunk, marked: Marked, now_s: float, last: bool) -> Sequence[Decision]:
+    def _decode_and_record(self, chunk: Chunk, batch: MarkerBatch, now_s: float, last: bool) -> Sequence[Decision]:
         decisions: list[Decision] = []
         try:
             if self.decoder:
-                decisions += self.decoder.feed(chunk, marked.events)
+                decisions += self.decoder.feed(chunk, batch.events)
                 decisions += self.decoder.finish() if last else []
         finally:  # Whatever happens in the decoder, its input is kept.
             results = [Marker(now_s, json.dumps(to_plain(each))) for each in decisions]
             results += [Marker(now_s, COMPLETE)] if last and self._is_complete else []
             journal = [Marker(now_s, line) for line in self.decoder.take_journal()] if self.decoder else []
-            self.recorder.write(chunk, marked.markers, results, journal)
+            self.recorder.write(chunk, batch.markers, results, journal)
         return decisions
 
     def _tell(self, method: Callable[..., None], *news: object) -> None:
@@ -171,7 +170,7 @@ class Session:
             self._failure = error
 
 
-class Live(NamedTuple):
+class PreparedRun(NamedTuple):
     """A run that is ready to start, and what the person is to see."""
 
     session: Session

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from volition.drivers.markers.dialect import Marker
-from volition.drivers.markers.translator import Translator
-from volition.drivers.markers.unknown import explain_unknown
+from volition.drivers.markers.translator import Translator, explain_unknown
 from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.decoding import Decoder
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart

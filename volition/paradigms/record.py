@@ -11,9 +11,9 @@ from volition.basics.values import from_plain
 from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Run
 from volition.evaluation.comparison import Comparison
-from volition.live.player import Scenery
+from volition.live.player import SceneBuilder
 from volition.live.rig import Rig
-from volition.live.session import Live
+from volition.live.session import PreparedRun
 from volition.paradigms.controls import Control
 from volition.paradigms.decoders import Overrides
 from volition.signals.decoding import Decoder
@@ -77,7 +77,7 @@ class Comfort(Generic[Options]):
 class Uncalibrated(Generic[Options, Own]):
     """Use with no model. ``self_labelled`` gives a decoded run with the labels that the decoder is sure of, if any."""
 
-    begin: Callable[[Rig, Options], Live]
+    begin: Callable[[Rig, Options], PreparedRun]
     replay_decoder: Callable[[Run, Overrides], Own]
     trade_off: str
     self_labelled: Callable[[Own, Callable[[], Run]], Run | None] | None = None
@@ -91,10 +91,10 @@ class Paradigm(Generic[Options, Own]):
     decodes_any_run: bool = False
     options: type[Options]
     fitter: Fitter
-    begin_calibration: Callable[[Rig, Options], Live]
-    begin_use: Callable[[Rig, Model, Options], Live]
+    begin_calibration: Callable[[Rig, Options], PreparedRun]
+    begin_use: Callable[[Rig, Model, Options], PreparedRun]
     replay_decoder: Callable[[Model, Run, Overrides], Own]
-    scenery: Callable[[Run, Own | None], Scenery]
+    scene_builder: Callable[[Run, Own | None], SceneBuilder]
     demo: Callable[[Options], Demo[Options]]
     comparison: Comparison | None = None
     uncalibrated: Uncalibrated[Options, Own] | None = None

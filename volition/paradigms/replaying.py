@@ -10,7 +10,7 @@ from volition.basics.errors import VolitionError
 from volition.calibration.matching import fit_source
 from volition.calibration.runs import Progress, Run, decode, no_progress, read_run, unknown_markers
 from volition.drivers.intake.reading import Reading
-from volition.live.player import Player, Scenery, timed_decisions
+from volition.live.player import Player, SceneBuilder, timed_decisions
 from volition.paradigms.decoders import Overrides
 from volition.paradigms.running import Outcome
 from volition.paradigms.table import AnyParadigm, of_model, of_run
@@ -35,9 +35,9 @@ class Replay:
     def player(self, progress: Progress = no_progress) -> Player:
         """This decodes the whole run first, so ``outcome`` is then that of all of it."""
 
-        def opened() -> tuple[Decoder, Scenery]:
+        def opened() -> tuple[Decoder, SceneBuilder]:
             decoder = self.afresh()
-            return decoder, self.paradigm.scenery(self.run, decoder)
+            return decoder, self.paradigm.scene_builder(self.run, decoder)
 
         return Player(self.run, opened, timed_decisions(self.run, self.decoder, progress))
 
@@ -108,7 +108,7 @@ def play_with_any(
             return replay.player(progress), [*notes, *replay.warnings]
     if run.unknown_markers and not run.events and reading.events is None:
         raise unknown_markers(run, None)
-    player = Player(run, lambda: (None, held.scenery(run, None) if held else lambda sight: None))
+    player = Player(run, lambda: (None, held.scene_builder(run, None) if held else lambda position: None))
     return player, ["No model fits it, so nothing is decoded.", *reasons[:1]]
 
 

@@ -12,7 +12,7 @@ from volition.calibration.runs import Progress, Request, no_progress, read_run
 from volition.drivers.intake.reading import Reading
 from volition.live.publishing import MarkerPublisher
 from volition.live.rig import Rig, Setup
-from volition.live.session import Live, Session
+from volition.live.session import PreparedRun, Session
 from volition.paradigms.calibrating import Fitted
 from volition.paradigms.record import RunOptions
 from volition.paradigms.self_teaching import Keeping
@@ -86,7 +86,7 @@ def with_earlier(request: Request, paradigm: AnyParadigm, setup: Setup) -> Reque
     return replace(request, earlier=usual_model(setup.subject, paradigm.name, setup.simulated))
 
 
-def begin(rig: Rig, plan: Plan) -> Live:
+def begin(rig: Rig, plan: Plan) -> PreparedRun:
     live = _wire(rig, plan)
     live.session.language = plan.options.code
     if plan.options.publish and not rig.setup.markers:
@@ -94,12 +94,12 @@ def begin(rig: Rig, plan: Plan) -> Live:
     return live
 
 
-def _wire(rig: Rig, plan: Plan) -> Live:
+def _wire(rig: Rig, plan: Plan) -> PreparedRun:
     if plan.keeping:
         return plan.paradigm.without_calibration().begin(rig, plan.options)
     if not plan.shelved:
         session, steps = plan.paradigm.begin_calibration(rig, plan.options)
-        return Live(session, session.seeing_through(steps))
+        return PreparedRun(session, session.seeing_through(steps))
     model = plan.shelved.model
     rig.match(model)
     live = plan.paradigm.begin_use(rig, model, plan.options)

@@ -8,7 +8,7 @@ from PyQt5.QtWidgets import QApplication
 from volition.app.console.views.run_panel import SceneView
 from volition.app.stage.window import Stage
 from volition.imagery.task import ImageryScene
-from volition.live.alarms import Alarms
+from volition.live.health import Alarms
 from volition.live.rig import Setup
 from volition.signals.events import Cue, Flash
 from volition.signals.scenes import Step
@@ -19,7 +19,7 @@ from volition.vigilance.task import SignScene, TraceScene, watch
 @pytest.fixture
 def session(qapp, monkeypatch):
     """Its clock stands still until the test moves it."""
-    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False, puppet=None)
+    session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False, controlled_person=None)
     session.language, session.paused = "en", False
     session.health = SimpleNamespace(fault=None, notice="", is_lost=False, warn=print)
     session.alarms = Alarms(session.health)

@@ -24,7 +24,9 @@ class Desk:
         self.time_s, self.stamps_s, self.declared_hz = 0.0, [], hz
         monkeypatch.setattr(stage_module, "has_opengl", lambda: True)
         monkeypatch.setattr(stage_module, "refresh_hz", lambda screen: self.declared_hz)
-        session = SimpleNamespace(decoder=None, clock=lambda: self.time_s, post=self._post, language="en", puppet=None)
+        session = SimpleNamespace(
+            decoder=None, clock=lambda: self.time_s, post=self._post, language="en", controlled_person=None
+        )
         session.health = SimpleNamespace(warn=print)
         steps = (Step(SpellerScene((("A",),)), 0.1, (Flash(0, (0,)),)) for _ in range(10_000))
         self.stage = Stage(session, steps, Setup("synthetic"), None)

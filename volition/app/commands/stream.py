@@ -29,7 +29,7 @@ def stream(
     """Serve a board, the simulator or a recording over LSL. A recording waits for its first listener."""
     from volition.drivers.intake.reading import Reading
     from volition.drivers.lsl.config import allow_network
-    from volition.drivers.sources import KINDS
+    from volition.drivers.source import KINDS
     from volition.live.serving import Server
 
     allow_network(lsl_network)

@@ -15,7 +15,7 @@ from volition.app.stage.surfaces import fit
 from volition.app.stage.window import Stage, see_through
 from volition.live.monitor import Monitor
 from volition.live.rig import Rig
-from volition.live.session import Live
+from volition.live.session import PreparedRun
 
 _REFRESH_S, _SUMMARY_S = 0.25, 30
 _NEXT = "These figures are simulated. To try it with a cap, run volition with no command, or make console."
@@ -45,7 +45,7 @@ class DemoWindow(QWidget):
         self.setLayout(theme.row(self._main, theme.column(signal, self._evidence_card, stretch=(2, 3)), stretch=(2, 1)))
         self._refreshed_s = self._began_s = 0.0
 
-    def watch(self, rig: Rig, live: Live, meanwhile: Callable[[], None]) -> None:
+    def watch(self, rig: Rig, live: PreparedRun, meanwhile: Callable[[], None]) -> None:
         session, monitor = live.session, Monitor(rig.info)
         session.observers.append(monitor)
         self._stage = stage = Stage(*live, rig.setup, None)

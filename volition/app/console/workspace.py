@@ -13,7 +13,7 @@ from volition.drivers.intake.reading import Reading
 from volition.drivers.lsl.config import now
 from volition.drivers.playback import LoopingSource
 from volition.drivers.source import SourceSettings
-from volition.live.monitor import Monitor, Pump
+from volition.live.monitor import Monitor, MonitorFeeder
 from volition.live.rig import Rig, Setup, open_rig
 from volition.paradigms.catalogue import ModelEntry, model_entries
 from volition.paradigms.record import RunOptions
@@ -40,7 +40,7 @@ class Workspace:
     monitor: Monitor | None = None
     unknown_markers: list[str] = field(default_factory=list)  # Those of the last run.
     _stream: str | None = None
-    _pump: Pump | None = None
+    _feeder: MonitorFeeder | None = None
     _open: ExitStack = field(default_factory=ExitStack)
 
     @property
@@ -114,14 +114,14 @@ class Workspace:
         self.keep(channels={stream: names for stream, names in named.items() if names})
 
     def watch(self) -> None:
-        if self.rig and self.monitor and not self._pump:
-            self._pump = Pump(self.rig.source, self.monitor)
+        if self.rig and self.monitor and not self._feeder:
+            self._feeder = MonitorFeeder(self.rig.source, self.monitor)
 
     def stop_watching(self) -> None:
         """Leave the source to a session."""
-        if self._pump:
-            self._pump.stop()
-        self._pump = None
+        if self._feeder:
+            self._feeder.stop()
+        self._feeder = None
 
     def disconnect(self) -> None:
         self.stop_watching()

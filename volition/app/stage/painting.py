@@ -22,14 +22,14 @@ class Overlay:
     warning: str = ""
     fault: str = ""
     sound: Sound | None = None
-    is_led: bool = False  # The mouse or the keys have taken over the simulated person.
+    is_controlled: bool = False  # The mouse or the keys have taken over the simulated person.
 
 
 class Painters:
     def __init__(
-        self, hints: bool = True, tr: Translate = english, is_simulated: bool = False, can_lead: bool = False
+        self, hints: bool = True, tr: Translate = english, is_simulated: bool = False, can_control: bool = False
     ) -> None:
-        self._tr, self._is_simulated, self._can_lead = tr, is_simulated, can_lead
+        self._tr, self._is_simulated, self._can_lead = tr, is_simulated, can_control
         modules = (import_module(f"{painters.__name__}.{each.name}") for each in iter_modules(painters.__path__))
         self._by_scene: dict[type, Painter[Any]] = {
             kind: painter(hints, tr) for module in modules for kind, painter in module.PAINTERS.items()
@@ -67,7 +67,9 @@ class Painters:
         elif overlay.sound:
             paint_banner(painter, area, tr("The signal is lost. Your helper is being called."))
         simulated = own.simulated if own and self._can_lead else Painter.simulated
-        simulated = N_("You are steering the simulated person. Esc ends the run.") if overlay.is_led else simulated
+        simulated = (
+            N_("You are steering the simulated person. Esc ends the run.") if overlay.is_controlled else simulated
+        )
         note = self._for_carer(overlay.warning) if overlay.warning else tr(simulated) if self._is_simulated else ""
         box = part(area, 0, 0.964, 1, 0.036)
         if note and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):  # A flash has no time.

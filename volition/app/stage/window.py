@@ -17,14 +17,14 @@ from PyQt5.QtGui import (
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.drawing import Notice
 from volition.app.stage.effects import Effects
-from volition.app.stage.hands import Hands
+from volition.app.stage.manual_control import ManualControl
 from volition.app.stage.pacing import FrameClock
 from volition.app.stage.painting import Overlay, Painters
 from volition.app.stage.startup import application, choose_screen, has_opengl
 from volition.app.stage.surfaces import PlainWindow, SwapWindow, fit, refresh_hz, stay_beside
 from volition.basics.translation import translator
 from volition.live.rig import Rig, Setup
-from volition.live.session import Live, Session
+from volition.live.session import PreparedRun, Session
 from volition.signals.scenes import Effect, Scene, Sound, Step, Steps
 
 _START_S, _READING_S = 2.0, 8.0  # With no key press: after any notice, and after the warning of flicker.
@@ -42,7 +42,7 @@ class Stage(QObject):
     ``runs_unseen``. A scene's ``alarm`` sounds either way.
     """
 
-    _hands: Hands | None = None  # Here too, since Qt may send events while Python takes a stage apart.
+    _manual_control: ManualControl | None = None  # Here too, since Qt may send events while Python takes a stage apart.
     finished = pyqtSignal()
     at_ease = pyqtSignal()  # A picture has just appeared, and will stay long enough for other drawing.
 
@@ -51,9 +51,13 @@ class Stage(QObject):
     ) -> None:
         super().__init__()
         self._session, self._reword = session, reword
-        self._painters = Painters(True, translator(session.language), setup.simulated, session.puppet is not None)
+        self._painters = Painters(
+            True, translator(session.language), setup.simulated, session.controlled_person is not None
+        )
         self._effects = Effects(session.health.warn)
-        self._hands = Hands(session.puppet, self._key_at) if session.puppet else None
+        self._manual_control = (
+            ManualControl(session.controlled_person, self._key_at) if session.controlled_person else None
+        )
         self._alarm = Alarm()
         self._runs_unseen = False
         self.failure: Exception | None = None
@@ -93,7 +97,7 @@ class Stage(QObject):
             stay_beside(self.window)
             return
         if self._full_screen:
-            self.window.setCursor(Qt.CursorShape.ArrowCursor if self._hands else Qt.CursorShape.BlankCursor)
+            self.window.setCursor(Qt.CursorShape.ArrowCursor if self._manual_control else Qt.CursorShape.BlankCursor)
             self.window.showFullScreen()
         else:
             self.window.show()
@@ -116,8 +120,8 @@ class Stage(QObject):
         self.started = True
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
-        if event and self._hands:
-            self._hands.take(event)
+        if event and self._manual_control:
+            self._manual_control.take(event)
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
             if self._session.alarms.answer():
                 return True
@@ -197,11 +201,11 @@ class Stage(QObject):
             return
         self._effects.look()
         health, sound = self._session.health, self._session.alarms.due()
-        is_led = bool(self._session.puppet and self._session.puppet.is_led)
-        if self._hands:
-            self._hands.follow()
+        is_controlled = bool(self._session.controlled_person and self._session.controlled_person.is_controlled)
+        if self._manual_control:
+            self._manual_control.follow()
         if (
-            told := Overlay(self._reword(health.notice), self._reword(health.fault or ""), sound, is_led)
+            told := Overlay(self._reword(health.notice), self._reword(health.fault or ""), sound, is_controlled)
         ) != self._told:
             self._told = told
             self.window.update()
@@ -281,7 +285,7 @@ class Stage(QObject):
             self.at_ease.emit()
 
 
-def show_until_done(rig: Rig, live: Live, meanwhile: Callable[[], None]) -> None:
+def show_until_done(rig: Rig, live: PreparedRun, meanwhile: Callable[[], None]) -> None:
     stage = Stage(*live, rig.setup, choose_screen(rig.setup.screen))
     try:
         see_through(stage, meanwhile)

@@ -9,7 +9,7 @@ from pathlib import Path
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.text import read_text
 from volition.drivers.files.contents import Contents
-from volition.drivers.intake.file_markers import without_echoes
+from volition.drivers.intake.file_markers import without_duplicates
 from volition.drivers.intake.reading import microvolts_per
 from volition.drivers.markers.dialect import Marker, is_idle
 from volition.signals.electrodes import identity
@@ -88,6 +88,8 @@ def _with_events(contents: Contents, path: Path) -> Contents:
             found.append(Marker(start_s + onset_s, texts["value"], channel="value"))
     if unread:
         warnings.append(f"{unread} rows of {path.name} have no onset, or no trial_type or value, and were left out.")
-    markers = sorted([*contents.markers, *without_echoes(found, contents.markers)], key=lambda marker: marker.time_s)
+    markers = sorted(
+        [*contents.markers, *without_duplicates(found, contents.markers)], key=lambda marker: marker.time_s
+    )
     notes = (*contents.notes, f"{len(rows) - unread} events are read from {path.name}.")
     return replace(contents, markers=tuple(markers), warnings=(*contents.warnings, *warnings), notes=notes)

@@ -8,7 +8,7 @@ from volition.basics.errors import VolitionError
 from volition.drivers.files.bids import is_side_file, with_side_files
 from volition.drivers.files.contents import Contents
 from volition.drivers.files.recording import MOST_FILE_BYTES, Recording
-from volition.drivers.intake.file_intake import admit
+from volition.drivers.intake.file_intake import to_recording
 from volition.drivers.intake.reading import Reading
 
 # Each module has ``read(path, stream)``, and is imported only when it is wanted.
@@ -72,7 +72,7 @@ def read_recording(path: Path, reading: Reading = _NOTHING_TOLD) -> Recording:
         if suffix not in READERS:
             raise VolitionError(f"{path} is not a recording. Volition reads {', '.join(READERS)} files.")
         reader: Callable[[Path, str | None], Contents] = import_module(f"{__package__}.{READERS[suffix]}").read
-        return admit(with_side_files(reader(path, reading.stream), path), reading)
+        return to_recording(with_side_files(reader(path, reading.stream), path), reading)
     except OSError as error:
         raise VolitionError(
             f"Cannot read {path}: {error.strerror or error}. Check the file and its permissions."

@@ -38,7 +38,7 @@ def read(path: Path, stream: str | None) -> Contents:
     if len(parts) > 1:
         problems.append(f"The stream {header.name} restarted, and its {len(parts)} parts are joined.")
     others = [index for index, count in enumerate(counts) if count and index not in parts]
-    marking = [index for index in others if headers[index].carries_markers and headers[index].type != RESULTS_TYPE]
+    collector = [index for index in others if headers[index].carries_markers and headers[index].type != RESULTS_TYPE]
     notes = [note for each, its in zip(streams, headers, strict=True) for note in _oddities(each, its)]
     if unused := [headers[index].name for index in others if not headers[index].carries_markers]:
         notes.append(f"Streams that give neither the EEG nor markers: {abridge(unused)}.")
@@ -46,7 +46,7 @@ def read(path: Path, stream: str | None) -> Contents:
         header,
         _joined([streams[index]["time_series"] for index in parts]).T,
         _joined([streams[index]["time_stamps"] for index in parts]),
-        marker_streams=tuple(_stamped_values(streams[index], headers[index]) for index in marking),
+        marker_streams=tuple(_stamped_values(streams[index], headers[index]) for index in collector),
         streams=tuple(zip(headers, counts, strict=True)),
         traces={headers[index].name: trace for index in others if (trace := _trace(streams[index]))},
         warnings=tuple(problems),

@@ -22,7 +22,7 @@ from volition.signals.unit_detection import detection_length, no_unit_note, sett
 _MOST_AFTER_COUNTER = 4  # Battery, validity, DT and trigger.
 
 
-def admit(contents: Contents, reading: Reading) -> Recording:
+def to_recording(contents: Contents, reading: Reading) -> Recording:
     """Apply all of ``reading`` but its choice of channels."""
     contents = _with_rate(contents, reading.rate_hz)
     assert contents.stamps_s is not None

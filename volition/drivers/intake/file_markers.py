@@ -69,13 +69,13 @@ def gather_markers(
             found += own
             notes += [f"Markers are read from {name}."] if own else []
     in_rows = RowClock(info.rate_hz).push(eeg.stamps_s, found)
-    fresh = without_echoes(in_rows, timed)
+    fresh = without_duplicates(in_rows, timed)
     if echoes := len(in_rows) - len(fresh):
         notes.append(f"{echoes} triggers only repeat other markers, and are left out.")
     return tuple(heapq.merge(timed, fresh, key=lambda marker: marker.time_s)), notes
 
 
-def without_echoes(markers: Sequence[Marker], others: Sequence[Marker]) -> list[Marker]:
+def without_duplicates(markers: Sequence[Marker], others: Sequence[Marker]) -> list[Marker]:
     """Leave out those that ``others`` has too, at about the same time."""
     times_s = defaultdict(list)
     for other in sorted(others, key=lambda marker: marker.time_s) if markers else ():

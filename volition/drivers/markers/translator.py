@@ -1,10 +1,12 @@
-"""Offering each marker to every dialect."""
+"""Offering each marker to every dialect, and telling the user of those that mean nothing."""
 
 import math
+import re
 from collections import Counter, OrderedDict
 from collections.abc import Iterable
 from dataclasses import replace
 
+from volition.basics.errors import abridge
 from volition.drivers.markers.dialect import (
     LONGEST_MARKER,
     MOST_MARKERS_PER_S,
@@ -24,6 +26,7 @@ from volition.signals.events import Cue, Event
 _MOST_UNKNOWN = 200
 _REMEMBERED = 1024
 _HELD_CUE_S = 0.6  # No trial is so short, so the same cue again is only being held.
+_SAFE_IN_ANY_SHELL = re.compile(r"[\w .:/+-]{1,40}")
 
 
 class Translator:
@@ -130,3 +133,17 @@ class Translator:
         if not self._samples:
             return events
         return [replace(event, sample=self._samples.get(event.time_s)) for event in events]
+
+
+def explain_unknown(found: Counter[str], where: str, as_flashes: bool) -> str:
+    if as_flashes or len(found) < 2:
+        pair, names = [text for text, _ in found.most_common(2)], ("nontarget", "target")
+    else:  # Classes come about equally often; of such pairs, the rarest are less likely to be framing.
+        repeated = sorted((text for text in found if found[text] > 2), key=lambda text: (found[text], text))
+        pair, names = sorted((repeated if len(repeated) > 1 else list(found))[:2]), ("left", "right")
+    example = ",".join(
+        f"{text if _SAFE_IN_ANY_SHELL.fullmatch(text) else 'MARKER'}={name}"
+        for text, name in zip(pair, names, strict=False)
+    )
+    listed = abridge([f"{text} (×{count})" for text, count in sorted(found.items())])
+    return f'The markers {where} mean nothing to Volition: {listed}. Say which is which, like --events "{example}".'

@@ -9,8 +9,7 @@ from volition.basics.errors import VolitionError
 from volition.drivers.headers import describe
 from volition.drivers.intake.devices import UNICORN_EEG
 from volition.drivers.lsl.config import now
-from volition.drivers.simulator.head import places_of, spread
-from volition.drivers.simulator.noise import Noise
+from volition.drivers.simulator.activity import Noise, places_of, spread
 from volition.drivers.source import Clock, SourceSettings
 from volition.signals.channels import Channel, Chunk, StreamInfo
 

@@ -1,12 +1,11 @@
 """A simulated person, who watches the stimuli and answers only by adding to the samples."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from volition.drivers.simulator.head import places_of, spread
-from volition.drivers.simulator.noise import Noise
+from volition.drivers.simulator.activity import Noise, places_of, spread
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Cue, Event, Flash
@@ -93,3 +92,21 @@ class SimulatedPerson:
         self._efforts = [effort for effort in self._efforts if effort[1] + 0.3 > times_s[-1]]
         rhythms = _MU_UV * self._mu.take(len(times_s)) + _BETA_UV * self._beta.take(len(times_s))
         return self._motor_maps @ (rhythms * np.exp(-fading))
+
+
+class ControlledPerson(SimulatedPerson):
+    """Once it ``is_controlled``, it ignores every cue. It still answers only through the samples."""
+
+    is_controlled = False
+    gaze: int | None = None  # A key.
+    movement: str | None = None
+
+    def see(self, events: Iterable[Event]) -> None:
+        if self.is_controlled:
+            events = [replace(each, is_target=self.gaze in each.keys) for each in events if isinstance(each, Flash)]
+        super().see(events)
+
+    def add_to(self, chunk: Chunk) -> Chunk:
+        if self.is_controlled and len(chunk):
+            self.keep_imagining(self.movement, float(chunk.stamps_s[0]), float(chunk.stamps_s[-1]))
+        return super().add_to(chunk)

@@ -8,7 +8,7 @@ from volition.evaluation.imagery import COMPARISON
 from volition.imagery.decoder import Trial, judged
 from volition.paradigms.controls import Choice, Switch
 from volition.paradigms.decoders import recorded_decisions
-from volition.paradigms.imagery.replay import replay_decoder, scenery, uncalibrated_decoder
+from volition.paradigms.imagery.replay import replay_decoder, scene_builder, uncalibrated_decoder
 from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_uncalibrated, begin_use
 from volition.paradigms.record import Demo, Paradigm, Uncalibrated
 from volition.signals.events import Cue
@@ -39,7 +39,7 @@ PARADIGM = Paradigm(
     begin_calibration=begin_calibration,
     begin_use=begin_use,
     replay_decoder=replay_decoder,
-    scenery=scenery,
+    scene_builder=scene_builder,
     demo=_demo,
     comparison=COMPARISON,
     uncalibrated=Uncalibrated(

@@ -8,7 +8,7 @@ from volition.imagery.control import places_of
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.task import ImageryScene, with_feedback
 from volition.imagery.uncalibrated import UncalibratedDecoder
-from volition.live.player import Scenery, Sight
+from volition.live.player import ReplayPosition, SceneBuilder
 from volition.paradigms.decoders import Overrides, recorded_settings
 from volition.paradigms.imagery.runs import make_decoder
 from volition.signals.events import Cue
@@ -24,14 +24,14 @@ def uncalibrated_decoder(run: Run, overrides: Overrides) -> ImageryDecoder:
     return UncalibratedDecoder(run.recording.info, recorded_settings(ImagerySettings, run, "imagery", overrides))
 
 
-def scenery(run: Run, decoder: ImageryDecoder | None) -> Scenery:
+def scene_builder(run: Run, decoder: ImageryDecoder | None) -> SceneBuilder:
     cued = tuple(sorted({cue.label or "" for cue in labelled_cues(run)})[:4])
     classes = decoder.parameters.classes if decoder else cued
     empty = ImageryScene(classes, tuple((x, y) for x, y in places_of(classes).tolist()), cross=decoder is None)
 
-    def scene(sight: Sight) -> Scene | None:
-        shown, cue = with_feedback(empty, decoder, "") if decoder else empty, sight.newest(Cue)
-        if cue and cue.label in classes and sight.time_s - cue.time_s < (cue.duration_s or USUAL_TRIAL_S):
+    def scene(position: ReplayPosition) -> Scene | None:
+        shown, cue = with_feedback(empty, decoder, "") if decoder else empty, position.newest(Cue)
+        if cue and cue.label in classes and position.time_s - cue.time_s < (cue.duration_s or USUAL_TRIAL_S):
             shown = replace(shown, cue=classes.index(cue.label))
             if decoder:
                 (x, y), reached = decoder.cursor()

@@ -22,7 +22,7 @@ from volition.imagery.task import ImageryTask
 from volition.imagery.uncalibrated import REST_S, UncalibratedDecoder
 from volition.live.observer import Observer
 from volition.live.rig import Rig
-from volition.live.session import Live, Session
+from volition.live.session import PreparedRun, Session
 from volition.paradigms.decoders import trying
 from volition.paradigms.imagery.coach import Coach
 from volition.paradigms.record import RunOptions
@@ -66,7 +66,7 @@ def make_decoder(model: Model, info: StreamInfo, settings: ImagerySettings) -> I
         return ImageryDecoder(info, model.preprocessing, parameters, settings)
 
 
-def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:
+def begin_calibration(rig: Rig, options: ImageryOptions) -> PreparedRun:
     classes = [name.strip() for name in options.classes.split(",")]
     if not all(classes) or not 2 <= len(set(classes)) == len(classes) <= 4:
         raise VolitionError(f"--classes {options.classes!r} must name two to four classes, like left,right,feet.")
@@ -85,14 +85,14 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> Live:
     task = _task(rig, session, classes, options.trial_s, options)
     trials = MOST_EACH * len(classes) if options.trials is None else options.trials
     steps = task.calibrate(trials, reviewer.enough if reviewer else None, lambda: coach.decoder if coach else None)
-    return Live(session, chain(task.rest(REST_S if coach and trials else 0), steps))
+    return PreparedRun(session, chain(task.rest(REST_S if coach and trials else 0), steps))
 
 
-def begin_use(rig: Rig, model: Model, options: ImageryOptions) -> Live:
+def begin_use(rig: Rig, model: Model, options: ImageryOptions) -> PreparedRun:
     return _begin_steering(rig, make_decoder(model, rig.info, _settings(rig, options)), model, options)
 
 
-def begin_uncalibrated(rig: Rig, options: ImageryOptions) -> Live:
+def begin_uncalibrated(rig: Rig, options: ImageryOptions) -> PreparedRun:
     return _begin_steering(rig, UncalibratedDecoder(rig.info, _settings(rig, options)), None, options)
 
 
@@ -101,13 +101,13 @@ def _settings(rig: Rig, options: ImageryOptions) -> ImagerySettings:
     return updated(ImagerySettings(), replace(options, trials=options.trials or (None if is_endless else 20)))
 
 
-def _begin_steering(rig: Rig, decoder: ImageryDecoder, model: Model | None, options: ImageryOptions) -> Live:
+def _begin_steering(rig: Rig, decoder: ImageryDecoder, model: Model | None, options: ImageryOptions) -> PreparedRun:
     session = rig.session("imagery", RunNotes(paradigm="imagery", decoding=to_plain(decoder.settings)), decoder, model)
     if options.publish:
         session.observers.append(_Publisher(session, decoder, options.publish))
     task = _task(rig, session, decoder.parameters.classes, decoder.parameters.tuning.trial_s, options)
     steps = task.free(decoder) if options.free else task.steer(decoder)
-    return Live(session, steps if model else chain(task.rest(REST_S), steps))
+    return PreparedRun(session, steps if model else chain(task.rest(REST_S), steps))
 
 
 def _task(rig: Rig, session: Session, classes: Sequence[str], trial_s: float, options: ImageryOptions) -> ImageryTask:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
-from volition.live.alarms import Alarms
+from volition.live.health import Alarms
 from volition.live.observer import Observer
 from volition.live.rig import Rig
 from volition.live.session import Session

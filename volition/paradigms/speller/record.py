@@ -8,7 +8,7 @@ from volition.paradigms.controls import Choice, Switch
 from volition.paradigms.record import Demo, Paradigm, Uncalibrated
 from volition.paradigms.speller.comfort import COMFORT
 from volition.paradigms.speller.options import SpellerOptions
-from volition.paradigms.speller.replay import replay_decoder, scenery, self_labelled, uncalibrated_decoder
+from volition.paradigms.speller.replay import replay_decoder, scene_builder, self_labelled, uncalibrated_decoder
 from volition.paradigms.speller.runs import begin_calibration, begin_uncalibrated, begin_use
 from volition.paradigms.speller.summary import typed_text
 from volition.signals.events import Flash
@@ -36,7 +36,7 @@ PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
     begin_calibration=begin_calibration,
     begin_use=begin_use,
     replay_decoder=replay_decoder,
-    scenery=scenery,
+    scene_builder=scene_builder,
     demo=_demo,
     comparison=COMPARISON,
     uncalibrated=Uncalibrated(

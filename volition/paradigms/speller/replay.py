@@ -8,7 +8,7 @@ from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code, translator
 from volition.calibration.runs import Run, unknown_markers
 from volition.calibration.speller.expectation import stimulus_in
-from volition.live.player import Scenery, Sight
+from volition.live.player import ReplayPosition, SceneBuilder
 from volition.paradigms.decoders import Overrides, extra_delay, recorded_settings
 from volition.paradigms.speller.runs import make_decoder
 from volition.signals.events import Flash, SelectionStart
@@ -85,7 +85,7 @@ def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Lang
     return None if code == "none" else predicted
 
 
-def scenery(run: Run, decoder: FlashDecoder | None) -> Scenery:
+def scene_builder(run: Run, decoder: FlashDecoder | None) -> SceneBuilder:
     settings = recorded_settings(SpellerSettings, run, "speller")
     pages, tr, stimulus = settings.layout, translator(language_code(settings.language)), Stimulus()
     with suppress(VolitionError):  # A replay can do without the run's look.
@@ -93,14 +93,14 @@ def scenery(run: Run, decoder: FlashDecoder | None) -> Scenery:
     key_count = next((event.key_count for event in run.events if isinstance(event, SelectionStart)), 0)
     blank = Typist(Layout.of(pages) if pages else for_key_count(key_count)) if key_count else None
 
-    def scene(sight: Sight) -> Scene | None:
+    def scene(position: ReplayPosition) -> Scene | None:
         typist = decoder.selector.typist if decoder else blank
         if typist is None:
             return None
         if decoder:
             decoder.selector.prepare()
-        flash, start, count = sight.newest(Flash), sight.newest(SelectionStart), len(typist.keys)
-        lit = flash.keys if flash and sight.time_s - flash.time_s < _FLASH_S else ()
+        flash, start, count = position.newest(Flash), position.newest(SelectionStart), len(typist.keys)
+        lit = flash.keys if flash and position.time_s - flash.time_s < _FLASH_S else ()
         cue = start.target if start and start.key_count == count else None
         return replace(
             scene_of(typist, "", tr).looking(stimulus), lit=tuple(key for key in lit if key < count), cue=cue

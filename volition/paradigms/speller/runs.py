@@ -10,7 +10,7 @@ from volition.basics.values import to_plain, without_none
 from volition.calibration.speller.learning_curve import MOST_CHARACTERS, has_levelled_off
 from volition.drivers.files.run_notes import RunNotes
 from volition.live.rig import Rig
-from volition.live.session import Live
+from volition.live.session import PreparedRun
 from volition.paradigms.decoders import extra_delay, trying
 from volition.paradigms.reviewing import Reviewer
 from volition.paradigms.speller.arrangement import arrange
@@ -43,7 +43,7 @@ def make_decoder(
         return SpellerDecoder(info, model.preprocessing, parameters, settings, language)
 
 
-def begin_calibration(rig: Rig, options: SpellerOptions) -> Live:
+def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
     layout, warnings = layout_of(options)
     stimulus, seed = stimulus_of(options), rig.setup.settings.seed
     keys = layout.page()
@@ -64,10 +64,10 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> Live:
     judge = None if is_fixed else Reviewer(rig, partial(has_levelled_off, earlier=earlier))
     session.observers += [judge] if judge else []
     task = SpellerTask(layout, stimulus, options.look_s, session.hold, seed, options.code)
-    return Live(session, task.calibrate(targets, options.repetitions or 10, judge.enough if judge else None))
+    return PreparedRun(session, task.calibrate(targets, options.repetitions or 10, judge.enough if judge else None))
 
 
-def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> Live:
+def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, model, options)
     settings = replace(typing.settings, shift_s=extra_delay(model, rig.info.name))
     live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.arranged.prospects))
@@ -76,7 +76,7 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> Live:
     return live
 
 
-def begin_uncalibrated(rig: Rig, options: SpellerOptions) -> Live:
+def begin_uncalibrated(rig: Rig, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, None, options)
     settings = replace(typing.settings, uncalibrated=True, delay_s=Settings.load().delays_s.get(rig.info.name))
     return typing.begin(LearningDecoder(rig.info, settings, typing.arranged.prospects))
@@ -100,7 +100,7 @@ class _Typing:
                 self._warnings.append(str(error))
         self.settings = replace(self.arranged.settings, text=self._draft.text[-_LONGEST_LINE:])
 
-    def begin(self, decoder: FlashDecoder) -> Live:
+    def begin(self, decoder: FlashDecoder) -> PreparedRun:
         setup, options, arranged, selector = self._rig.setup, self._options, self.arranged, decoder.selector
         layout, goal = arranged.layout, None
         if options.text or setup.simulated:
@@ -117,4 +117,9 @@ class _Typing:
         session.observers += [CallBell(session.alarms, selector), Scribe(session, decoder, transcript, arranged.words)]
         session.observers += [*publishers, *([DraftKeeper(self._draft_path, selector)] if self._draft_path else [])]
         task = SpellerTask(layout, arranged.stimulus, options.look_s, session.hold, setup.settings.seed, options.code)
-        return Live(session, task.spell(selector, goal, lambda: bool(session.puppet and session.puppet.is_led)))
+        return PreparedRun(
+            session,
+            task.spell(
+                selector, goal, lambda: bool(session.controlled_person and session.controlled_person.is_controlled)
+            ),
+        )

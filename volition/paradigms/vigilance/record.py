@@ -5,7 +5,7 @@ from dataclasses import replace
 from volition.calibration.runs import Run
 from volition.calibration.vigilance.fitter import FITTER
 from volition.evaluation.vigilance import COMPARISON
-from volition.live.player import Scenery
+from volition.live.player import SceneBuilder
 from volition.paradigms.controls import Choice
 from volition.paradigms.decoders import Overrides, recorded_settings
 from volition.paradigms.record import Demo, Paradigm
@@ -20,8 +20,8 @@ def _replay_decoder(model: Model, run: Run, overrides: Overrides) -> VigilanceDe
     return make_decoder(model, run.recording.info, recorded_settings(VigilanceSettings, run, "vigilance", overrides))
 
 
-def _scenery(run: Run, decoder: VigilanceDecoder | None) -> Scenery:
-    return lambda sight: trace_scene(decoder) if decoder else None
+def _scene_builder(run: Run, decoder: VigilanceDecoder | None) -> SceneBuilder:
+    return lambda position: trace_scene(decoder) if decoder else None
 
 
 def _demo(options: VigilanceOptions) -> Demo[VigilanceOptions]:
@@ -38,7 +38,7 @@ PARADIGM = Paradigm(
     begin_calibration=begin_calibration,
     begin_use=begin_use,
     replay_decoder=_replay_decoder,
-    scenery=_scenery,
+    scene_builder=_scene_builder,
     demo=_demo,
     comparison=COMPARISON,
     goal="Watch for drowsiness",

@@ -8,10 +8,10 @@ from volition.basics.values import to_plain, updated
 from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header
 from volition.drivers.lsl.outlets import Outlet
-from volition.drivers.simulator.sleeper import SimulatedSleeper
+from volition.drivers.simulator.drowsy_person import SimulatedDrowsyPerson
 from volition.live.observer import Observer
 from volition.live.rig import Rig, VirtualClock
-from volition.live.session import Live, Session
+from volition.live.session import PreparedRun, Session
 from volition.paradigms.decoders import trying
 from volition.paradigms.record import RunOptions
 from volition.signals.channels import Chunk, StreamInfo
@@ -42,29 +42,29 @@ def make_decoder(model: Model, info: StreamInfo, settings: VigilanceSettings) ->
         return VigilanceDecoder(info, model.preprocessing, parameters, settings)
 
 
-def begin_calibration(rig: Rig, options: VigilanceOptions) -> Live:
+def begin_calibration(rig: Rig, options: VigilanceOptions) -> PreparedRun:
     session = rig.session("vigilance-calibration", RunNotes(paradigm="vigilance"))
-    sleeper = _sleeper(rig, session, 20 * options.minutes)
+    drowsy_person = _drowsy_person(rig, session, 20 * options.minutes)
 
     def pressed(colour: int) -> int | None:
         digits = [int(key) - 1 for key in session.take_keys() if key in ("1", "2", "3", "4")]
         return digits[0] if digits else None
 
-    answer_to = sleeper.answer_to if sleeper else pressed
-    return Live(session, colour_task(60 * options.minutes, answer_to, session.hold, rig.setup.settings.seed))
+    answer_to = drowsy_person.answer_to if drowsy_person else pressed
+    return PreparedRun(session, colour_task(60 * options.minutes, answer_to, session.hold, rig.setup.settings.seed))
 
 
-def begin_use(rig: Rig, model: Model, options: VigilanceOptions) -> Live:
+def begin_use(rig: Rig, model: Model, options: VigilanceOptions) -> PreparedRun:
     decoder = make_decoder(model, rig.info, updated(VigilanceSettings(), options))
     publishers = [_Publisher(options.publish, decoder)] if options.publish else []
     session = rig.session(
         "vigilance", RunNotes(paradigm="vigilance", decoding=to_plain(decoder.settings)), decoder, model
     )
     session.observers += publishers
-    _sleeper(rig, session, _SIMULATED_USE_S)
+    _drowsy_person(rig, session, _SIMULATED_USE_S)
     if isinstance(rig.clock, VirtualClock) and rig.setup.duration_s is None:
         session.deadline_s = rig.clock() + _SIMULATED_USE_S
-    return Live(session, watch(decoder, session.hold))
+    return PreparedRun(session, watch(decoder, session.hold))
 
 
 class _Publisher(Observer):
@@ -81,8 +81,10 @@ class _Publisher(Observer):
         self._outlet.close()
 
 
-def _sleeper(rig: Rig, session: Session, cycle_s: float) -> SimulatedSleeper | None:
+def _drowsy_person(rig: Rig, session: Session, cycle_s: float) -> SimulatedDrowsyPerson | None:
     if not session.person:
         return None
-    session.person = sleeper = SimulatedSleeper(rig.info, cycle_s, rig.setup.response, rig.setup.settings.seed)
-    return sleeper
+    session.person = drowsy_person = SimulatedDrowsyPerson(
+        rig.info, cycle_s, rig.setup.response, rig.setup.settings.seed
+    )
+    return drowsy_person

@@ -18,8 +18,7 @@ from volition.basics.files import check_writable
 from volition.drivers.lsl import config
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.lsl.outlets import Outlet
-from volition.drivers.source import SourceSettings
-from volition.drivers.sources import open_source
+from volition.drivers.source import SourceSettings, open_source
 from volition.speller.prediction.context import has_context
 from volition.store.home import home
 from volition.version import __version__

@@ -15,7 +15,7 @@ from volition.drivers.intake.reading import Reading
 from volition.live.headless import POLL_S, keep_time, simulate
 from volition.live.observer import Observer
 from volition.live.rig import Rig, Setup, VirtualClock, open_rig
-from volition.live.session import Live, Session
+from volition.live.session import PreparedRun, Session
 from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
 from volition.paradigms.record import RunOptions
 from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_uncalibrated, plan_use, remember_run
@@ -24,10 +24,10 @@ from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Decision
 from volition.store.home import Person
 
-Show = Callable[[Rig, Live, Callable[[], None]], None]  # With something to call now and then.
+Show = Callable[[Rig, PreparedRun, Callable[[], None]], None]  # With something to call now and then.
 
 
-def record(setup: Setup, start: Callable[[Rig], Live], show: Show | None = None) -> Session:
+def record(setup: Setup, start: Callable[[Rig], PreparedRun], show: Show | None = None) -> Session:
     """Carry a live run through to its end. Its session is closed afterwards, whatever happens."""
     show = (show or _window(setup)) if not (setup.headless or setup.markers) else None
     with open_rig(setup) as rig:
@@ -46,7 +46,7 @@ def record(setup: Setup, start: Callable[[Rig], Live], show: Show | None = None)
                 if rig.setup.markers:
                     _listen(session, reporter)
                 elif show:
-                    show(rig, Live(session, steps), reporter.report)
+                    show(rig, PreparedRun(session, steps), reporter.report)
                 else:
                     keep_time(session, steps, reporter.report)
             finally:

@@ -4,13 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from volition.drivers.simulator.head import places_of, spread
-from volition.drivers.simulator.noise import Noise
+from volition.drivers.simulator.activity import Noise, places_of, spread
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
 
 
-class SimulatedSleeper:
+class SimulatedDrowsyPerson:
     """Drowsiness brings theta and slow alpha at the back of the head, and missed answers."""
 
     def __init__(self, info: StreamInfo, cycle_s: float, response: float = 1.0, seed: int | None = None) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from PyQt5.QtCore import QEvent, QPointF, Qt
 from PyQt5.QtGui import QKeyEvent, QMouseEvent
 
-from volition.drivers.simulator.puppet import Puppet
+from volition.drivers.simulator.person import ControlledPerson
 
 _MOVEMENTS: dict[int, str] = {
     Qt.Key.Key_Left: "left",
@@ -16,9 +16,9 @@ _MOVEMENTS: dict[int, str] = {
 _DELIBERATE = 4  # Pixels. A pointer that merely lies there takes nothing over.
 
 
-class Hands:
-    def __init__(self, puppet: Puppet, key_at: Callable[[QPointF], int | None]) -> None:
-        self._puppet, self._key_at = puppet, key_at
+class ManualControl:
+    def __init__(self, controlled_person: ControlledPerson, key_at: Callable[[QPointF], int | None]) -> None:
+        self._person, self._key_at = controlled_person, key_at
         self._first: QPointF | None = None
         self._pointer: QPointF | None = None
 
@@ -27,16 +27,16 @@ class Hands:
             self._pointer = event.localPos()
             self._first = self._pointer if self._first is None else self._first
             has_moved = (self._pointer - self._first).manhattanLength() > _DELIBERATE
-            self._puppet.is_led |= has_moved and self._key_at(self._pointer) is not None
+            self._person.is_controlled |= has_moved and self._key_at(self._pointer) is not None
         elif event.type() == QEvent.Type.Leave:
             self._pointer = None
         elif isinstance(event, QKeyEvent) and event.key() in _MOVEMENTS and not event.isAutoRepeat():
-            self._puppet.is_led = True
+            self._person.is_controlled = True
             if event.type() == QEvent.Type.KeyPress:
-                self._puppet.movement = _MOVEMENTS[event.key()]
-            elif self._puppet.movement == _MOVEMENTS[event.key()]:
-                self._puppet.movement = None
+                self._person.movement = _MOVEMENTS[event.key()]
+            elif self._person.movement == _MOVEMENTS[event.key()]:
+                self._person.movement = None
 
     def follow(self) -> None:
         """The keys may have changed under a pointer that has not moved."""
-        self._puppet.gaze = None if self._pointer is None else self._key_at(self._pointer)
+        self._person.gaze = None if self._pointer is None else self._key_at(self._pointer)

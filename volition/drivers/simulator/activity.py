@@ -1,10 +1,23 @@
-"""Endless filtered noise of unit variance."""
+"""Simulated sources in the brain: their time courses, and how they spread over the electrodes."""
+
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import signal
 
+from volition.drivers.intake.devices import UNICORN_EEG
 from volition.signals.arrays import Floats
+from volition.signals.electrodes import position
 from volition.signals.filters import Band
+
+
+def places_of(names: Sequence[str]) -> Floats:
+    """Electrodes x 2. Channels without a standard name take the Unicorn's places in turn."""
+    return np.array([position(name) or position(UNICORN_EEG[row % 8]) for row, name in enumerate(names)])
+
+
+def spread(places: Floats, centre: Sequence[float] | Floats, width: float) -> Floats:
+    return np.exp(-((places - np.asarray(centre)) ** 2).sum(axis=1) / (2 * width**2))
 
 
 class Noise:

@@ -20,7 +20,7 @@ _SETTLE_S = 0.1
 
 
 @dataclass(frozen=True)
-class Marked:
+class MarkerBatch:
     """``triggers`` are in the samples already, so only ``markers`` are recorded."""
 
     markers: list[Marker]
@@ -28,7 +28,7 @@ class Marked:
     events: list[Event]
 
 
-class Marking:
+class MarkerCollector:
     def __init__(self, clock: Clock, translator: Translator, others: MarkerInlet | TriggerChannels | None) -> None:
         self.translator = translator
         self._inlet = others if isinstance(others, MarkerInlet) else None
@@ -53,7 +53,7 @@ class Marking:
         for event in events:
             self._posted.put(encode(event))
 
-    def take(self, chunk: Chunk, now_s: float, last: bool) -> Marked:
+    def take(self, chunk: Chunk, now_s: float, last: bool) -> MarkerBatch:
         own = [self._posted.get() for _ in range(self._posted.qsize())]
         self._aligner.hear(chunk, now_s)
         aligned = self._aligner.align(own, self._inlet.read() if self._inlet else [], now_s, last)
@@ -68,7 +68,7 @@ class Marking:
         elif now_s - self._marked_s > _SETTLE_S and (len(chunk) or not self._triggers):
             events += self.translator.settle()
             self._marked_s = math.inf
-        return Marked(markers, triggers, events)
+        return MarkerBatch(markers, triggers, events)
 
     def close(self) -> None:
         if self._inlet:
