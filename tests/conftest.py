@@ -26,10 +26,10 @@ from hypothesis import HealthCheck, settings  # noqa: E402
 from tests.desktop import desktop_on  # noqa: E402
 from tests.support import Outcome  # noqa: E402
 from volition.app import cli  # noqa: E402
-from volition.calibration.speller import expectation  # noqa: E402
+from volition.calibration.speller import measures  # noqa: E402
 from volition.drivers.lsl.config import THIS_MACHINE  # noqa: E402
 
-expectation._LONGEST_S = 90  # Every verdict rehearses some typing, and the tests ask for a hundred verdicts.
+measures._LONGEST_S = 90  # Every verdict rehearses some typing, and the tests ask for a hundred verdicts.
 
 # The session id hides these streams from those of other test processes.
 # Each worker has ports of its own, since a stream that finds none free in the range cannot be discovered.

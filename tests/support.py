@@ -13,7 +13,7 @@ from volition.paradigms.decoders import Overrides
 from volition.paradigms.running import Plan, begin
 from volition.paradigms.table import of_model
 from volition.signals.channels import Channel, Chunk, StreamInfo
-from volition.store.shelf import Shelved
+from volition.store.model_folder import StoredModel
 
 
 @dataclass
@@ -109,7 +109,7 @@ class Listener(Observer):
 
 
 def begin_use(rig, model, options):
-    return begin(rig, Plan(of_model(model), options, Shelved(Path("model.npz"), model)))
+    return begin(rig, Plan(of_model(model), options, StoredModel(Path("model.npz"), model)))
 
 
 def make_decoder(model, run, **overrides):

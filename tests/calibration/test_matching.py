@@ -7,7 +7,7 @@ from volition.calibration.matching import fit_source
 from volition.drivers.boards import board_descriptions, board_header
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.intake.recognition import recognise
-from volition.store.models import Remembered, load_model
+from volition.store.models import CalibrationSetup, load_model
 
 STORED = Path(__file__).parent.parent / "stored"
 CYTON = recognise(board_header("cyton", board_descriptions()["cyton"])[0])
@@ -26,7 +26,7 @@ def test_a_model_from_when_names_chose_among_the_suggestions_keeps_its_pins(choi
 
 
 def test_a_model_remembers_its_pins_and_notices_others():
-    model = replace(load_model(STORED / "1/cyton.npz"), options=Remembered(pins="C3,C4"))
+    model = replace(load_model(STORED / "1/cyton.npz"), options=CalibrationSetup(pins="C3,C4"))
     info, warnings = fit_source(CYTON, None, model)
     assert (info.rows(["C3", "C4"]), warnings) == ([0, 1], [])
     assert "leads were moved" in fit_source(CYTON, "C4,C3", model)[1][0]

@@ -18,9 +18,9 @@ from volition.live.headless import simulate
 from volition.live.rig import Setup, open_rig
 from volition.paradigms.comparing import compare_own
 from volition.paradigms.speller.options import SpellerOptions
+from volition.store.file_management import rename_person
 from volition.store.home import Person
 from volition.store.models import load_model
-from volition.store.tidying import rename_person
 
 LIVE = ("--source", "synthetic", "--headless", "--seed", 1, "--json")
 

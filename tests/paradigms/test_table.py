@@ -23,7 +23,7 @@ def test_its_controls_name_its_options(paradigm):
     controls = (
         *paradigm.calibration_controls,
         *paradigm.use_controls,
-        *(paradigm.comfort.controls if paradigm.comfort else ()),
+        *(paradigm.accessibility.controls if paradigm.accessibility else ()),
     )
     assert {each.name for each in controls} <= set(vars(paradigm.options()))
 

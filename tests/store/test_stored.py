@@ -13,7 +13,7 @@ from volition.store.drafts import Draft, draft_path
 from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
-from volition.store.words import OwnWords
+from volition.store.words import PersonalWords
 
 STORED = Path(__file__).parent.parent / "stored"
 VERSION_1 = STORED / "1"
@@ -39,7 +39,7 @@ def test_profile_settings_and_words(monkeypatch):
     )
     assert Profile.load(Person("example")) == expected
     assert Settings.load() == Settings("Example", {"cyton": 0.05})
-    assert OwnWords(Person("Example"), "en", simulated=False).load()[0] == {"zybek": 1}
+    assert PersonalWords(Person("Example"), "en", simulated=False).load()[0] == {"zybek": 1}
 
 
 def test_a_version_1_run_with_the_language_prior_keeps_its_decisions():

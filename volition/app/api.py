@@ -143,12 +143,14 @@ class Decoder:
     ) -> None:
         from volition.drivers.intake.reading import Reading
         from volition.paradigms.decoders import Overrides
-        from volition.paradigms.feeding import Fed
+        from volition.paradigms.feeding import FedDecoder
         from volition.paradigms.table import every_paradigm
         from volition.store.models import load_model
 
         start = (paradigm or every_paradigm()[0].name) if model is None else load_model(Path(model))
-        self._fed = Fed(start, channels, Reading(None, None, events, rate, unit), Overrides(repetitions, confidence))
+        self._fed = FedDecoder(
+            start, channels, Reading(None, None, events, rate, unit), Overrides(repetitions, confidence)
+        )
 
     def feed(
         self, samples: "ArrayLike", times: "ArrayLike | None" = None, markers: Iterable[tuple[float, object]] = ()

@@ -1,4 +1,4 @@
-"""What calibration needs to know of a paradigm, and the steps that all paradigms share."""
+"""What calibration needs to know of a paradigm, the steps that all paradigms share, and their verdict."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -6,11 +6,34 @@ from dataclasses import dataclass, replace
 from volition.basics.errors import VolitionError
 from volition.calibration.charts import Chart
 from volition.calibration.runs import Progress, Request, Run, no_progress
-from volition.calibration.verdict import Verdict
 from volition.drivers.intake.choice import as_choice
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Device
-from volition.store.models import Model
+from volition.store.models import Findings, Model
+
+
+@dataclass(frozen=True)
+class Verdict:
+    headline: str
+    text: str
+
+
+def verdict_of(findings: Findings, measured: str, headline: str, before: str = "", after: str = "") -> Verdict:
+    """``measured`` is the main figure, as a clause. The rest is said only of a model that is better than chance."""
+    measured += ", with labels that were inferred during use" if findings.self_taught else ""
+    measured += " (simulated)." if findings.simulated else "."
+    if not findings.better_than_chance:
+        advice = "This model is no better than chance. Check the electrodes, and calibrate again."
+        return Verdict("This calibration did not work", f"{measured} {advice}")
+    if findings.cut_short:
+        advice = "The calibration was cut short, so this figure is uncertain. Calibrate again, to its end."
+        return Verdict("Cut short: calibrate again", f"{measured} {advice}")
+    return Verdict(headline, f"{before} {measured} {after}".strip())
+
+
+def grade(is_good: bool) -> str:
+    return "Good: ready to use" if is_good else "Weak: expect mistakes"
+
 
 Epochs = tuple[Floats, Array, Array]  # With their labels, and the groups to hold out together.
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from volition.imagery.parameters import Tuning
+from volition.imagery.parameters import ControlParameters
 from volition.signals.arrays import Floats
 
 UPDATES_PER_S = 16
@@ -31,7 +31,9 @@ class Control:
 class Controller:
     """Over a minute or two a person does a little of everything, so a lasting shift in the mean score is drift."""
 
-    def __init__(self, tuning: Tuning, hop_s: float, smoothing_s: float, threshold: float, correct_drift: bool) -> None:
+    def __init__(
+        self, tuning: ControlParameters, hop_s: float, smoothing_s: float, threshold: float, correct_drift: bool
+    ) -> None:
         self._tuning, self._hop_s, self._threshold, self._correct_drift = tuning, hop_s, threshold, correct_drift
         self._smoothing = hop_s / (hop_s + smoothing_s)
         self._memory_s = _FIRST_MEMORY_S

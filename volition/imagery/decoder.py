@@ -10,8 +10,7 @@ from scipy.special import softmax
 
 from volition.basics.errors import abridge
 from volition.imagery.control import UPDATES_PER_DRIFT, UPDATES_PER_S, Control, Controller, places_of, steer
-from volition.imagery.parameters import ImageryParameters, trial_window
-from volition.imagery.scorers import total_scores
+from volition.imagery.parameters import ImageryParameters, total_scores, trial_window
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.decoding import Overview

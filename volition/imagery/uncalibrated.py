@@ -8,10 +8,9 @@ from pyriemann.geometry.base import invsqrtm
 from pyriemann.geometry.geodesic import geodesic_riemann
 
 from volition.basics.errors import VolitionError, abridge
-from volition.imagery import textbook
+from volition.imagery import erd
 from volition.imagery.decoder import HISTORY_S, ImageryDecoder, ImagerySettings
-from volition.imagery.parameters import ImageryParameters, Tuning
-from volition.imagery.scorers import Scorer, band_covariances, total_scores
+from volition.imagery.parameters import ControlParameters, ImageryParameters, Scorer, band_covariances, total_scores
 from volition.signals.arrays import Floats
 from volition.signals.channels import StreamInfo
 from volition.signals.electrodes import distances
@@ -33,20 +32,20 @@ class UncalibratedDecoder(ImageryDecoder):
         names = info.placed_names()
         nearest = np.argsort(distances(names, ("C3", "C4")), kind="stable")[:_MOST_CHANNELS]
         channels = tuple(names[row] for row in sorted(nearest))
-        if (weights := textbook.contrast(channels)) is None:
+        if (weights := erd.contrast(channels)) is None:
             raise VolitionError(
                 f"Steering with no calibration needs electrodes at C3 and C4, or beside them, but there are only "
                 f"{abridge(names)}. Move two there, or calibrate."
             )
         if info.rate_hz <= 2 * _BAND.high_hz + 2:
             raise VolitionError(f"{info.rate_hz:g} Hz is too slow for steering with no calibration. Calibrate instead.")
-        tuning = Tuning(_TRIAL_S, _WINDOW_S, _GAIN, _GAIN, np.zeros(2), np.zeros(2), np.inf)
+        tuning = ControlParameters(_TRIAL_S, _WINDOW_S, _GAIN, _GAIN, np.zeros(2), np.zeros(2), np.inf)
         preprocessing, parameters = (
             Preprocessing(channels, info.rate_hz, _BAND),
-            ImageryParameters(textbook.CLASSES, (), tuning),
+            ImageryParameters(erd.CLASSES, (), tuning),
         )
         super().__init__(info, preprocessing, parameters, replace(settings, adapt=False), lenient=True)
-        self._weights, self._centres = weights, [np.eye(len(channels))] * len(textbook.BANDS_HZ)
+        self._weights, self._centres = weights, [np.eye(len(channels))] * len(erd.BANDS_HZ)
         self._whiteners = self._centres
         self._peaks: deque[float] = deque(maxlen=_MOST_WINDOWS // 6)
         self._count, self._variance = 0, 0.0
@@ -63,7 +62,7 @@ class UncalibratedDecoder(ImageryDecoder):
             return
         self._count += 1
         share = 1 / min(self._count, _MOST_WINDOWS)
-        matrices = [band_covariances(samples, self._rate_hz, band_hz) for band_hz in textbook.BANDS_HZ]
+        matrices = [band_covariances(samples, self._rate_hz, band_hz) for band_hz in erd.BANDS_HZ]
         if self._count > 1:
             score = total_scores(self._scorers(self._whiteners, 1.0), samples, self._rate_hz)[0]
             self._variance += max(share, 1 / (self._count - 1)) * (score**2 - self._variance)
@@ -74,5 +73,5 @@ class UncalibratedDecoder(ImageryDecoder):
 
     def _scorers(self, whiteners: list[Floats], spread: float) -> tuple[Scorer, ...]:
         sides = np.array([1.0, -1.0]) / spread
-        pairs = zip(textbook.BANDS_HZ, whiteners, strict=True)
-        return tuple(textbook.contrast_scorer(band_hz, whitener, self._weights, sides) for band_hz, whitener in pairs)
+        pairs = zip(erd.BANDS_HZ, whiteners, strict=True)
+        return tuple(erd.contrast_scorer(band_hz, whitener, self._weights, sides) for band_hz, whitener in pairs)

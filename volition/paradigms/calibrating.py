@@ -1,21 +1,21 @@
-"""Fitting a model from recordings and writing it down."""
+"""Fitting a model and writing it down: from recordings, or from what a run with no calibration has learnt."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
 from volition.basics.errors import VolitionError, abridge
-from volition.basics.files import write_atomically
+from volition.basics.files import check_writable, write_atomically
 from volition.basics.values import Plain
-from volition.calibration.fitter import Fitter
+from volition.calibration.fitter import Fitter, Verdict
 from volition.calibration.report import render_report
 from volition.calibration.runs import Progress, Request, Run, read_run
-from volition.calibration.verdict import Verdict
-from volition.paradigms.table import for_calibration
+from volition.paradigms.table import AnyParadigm, for_calibration
+from volition.signals.decoding import Decoder
 from volition.store.home import Person
+from volition.store.model_folder import new_model_path
 from volition.store.models import Model, save_model
-from volition.store.shelf import new_model_path
 
 
 @dataclass(frozen=True)
@@ -74,3 +74,41 @@ def save_fitted(fitter: Fitter, model: Model, runs: Sequence[Run], destination: 
             report = None
             warnings.append(str(error))
     return Fitted(model, fitter.verdict(model), path, report, warnings)
+
+
+@dataclass(frozen=True)
+class SelfTaughtSaver:
+    """How to fit the model, and where to put it."""
+
+    request: Request
+    destination: Destination
+
+    def check(self, paradigm: AnyParadigm) -> None:
+        """Fail now, rather than after the run."""
+        if paradigm.without_calibration().self_labelled:
+            paradigm.fitter.check(replace(self.request, paradigm=paradigm.name))
+        elif self.request.method != Request.method or self.destination.path:
+            raise VolitionError(
+                f"The {paradigm.name} paradigm saves no model with --no-calibration. Leave --method and --output out, "
+                "and calibrate from the run's recording afterwards."
+            )
+        if self.destination.path:
+            check_writable(self.destination.path, self.destination.overwrite)
+
+    def keep(
+        self, paradigm: AnyParadigm, decoder: Decoder, read: Callable[[], Run], progress: Progress
+    ) -> tuple[Fitted | None, list[str]]:
+        """The list says why nothing was saved, or what to know of the model."""
+        if not (label := paradigm.without_calibration().self_labelled):
+            return None, []
+        if not (run := label(decoder, read)):
+            return None, ["No model was saved, because too little is certain of this person's response yet."]
+        try:
+            model = paradigm.fitter.calibrate([run], replace(self.request, paradigm=paradigm.name), progress)
+            if not model.findings.better_than_chance:
+                return None, ["No model was saved, because what was learnt is no better than chance."]
+            model = replace(model, findings=replace(model.findings, self_taught=True))
+            fitted = save_fitted(paradigm.fitter, model, [run], self.destination)
+        except VolitionError as error:  # The text that was typed matters more.
+            return None, [f"No model was saved. {error}"]
+        return fitted, fitted.warnings

@@ -12,15 +12,15 @@ from volition.drivers.intake.reading import Reading
 from volition.paradigms.table import of_model, of_run
 from volition.signals.clock import RESTART_S
 from volition.signals.quality import find_bad_channels
+from volition.store.file_management import describe_file
 from volition.store.home import Person
+from volition.store.model_folder import StoredModel, models_of, pinned_names
 from volition.store.models import Model
-from volition.store.shelf import Shelved, models_of, pinned_names
-from volition.store.tidying import describe_file
 
 
 @dataclass(frozen=True)
 class ModelEntry:
-    shelved: Shelved
+    stored: StoredModel
     made: str
     title: str
     quality: str
@@ -49,7 +49,7 @@ def model_entries(person: Person, simulated: bool = True) -> list[ModelEntry]:
             verdict = of_model(each.model).fitter.verdict(each.model)
             quality, details = verdict.headline.partition(":")[0], verdict.text
         quality = "No better than chance" if each.model.findings.better_than_chance is False else quality
-        is_default = all(entry.shelved.model.paradigm != each.model.paradigm for entry in entries)
+        is_default = all(entry.stored.model.paradigm != each.model.paradigm for entry in entries)
         facts = (*describe_file(each.path), quality, details, _origin(each.model))
         entries.append(ModelEntry(each, *facts, is_default, each.path.name in pinned_names(person)))
     return entries

@@ -47,7 +47,7 @@ def recorded_decisions(kind: type[Value], run: Run) -> list[Value]:
 
 
 @contextmanager
-def trying(model: Model) -> Iterator[Floats]:
+def checking_model(model: Model) -> Iterator[Floats]:
     """Give a made-up window to score, so that a damaged model fails before a run and not during it."""
     shape = (len(model.preprocessing.channels), round(2 * model.preprocessing.rate_hz))
     try:

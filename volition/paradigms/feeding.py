@@ -23,7 +23,7 @@ from volition.signals.channels import Chunk
 from volition.store.models import Model
 
 
-class Fed:
+class FedDecoder:
     """``start`` is a model, or the name of a paradigm to decode with no calibration."""
 
     def __init__(self, start: Model | str, channels: Sequence[str], reading: Reading, overrides: Overrides) -> None:

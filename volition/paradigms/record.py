@@ -14,7 +14,6 @@ from volition.evaluation.comparison import Comparison
 from volition.live.player import SceneBuilder
 from volition.live.rig import Rig
 from volition.live.session import PreparedRun
-from volition.paradigms.controls import Control
 from volition.paradigms.decoders import Overrides
 from volition.signals.decoding import Decoder
 from volition.signals.events import Event
@@ -23,6 +22,30 @@ from volition.store.models import Model
 from volition.store.profiles import Profile
 
 _PERSONAL = ("language", "colours", "text_size")  # Chosen once, for every paradigm that has the option.
+
+
+@dataclass(frozen=True)
+class Choice:
+    name: str
+    label: str
+    entries: tuple[tuple[str, str | float | None], ...]  # What is shown, and its value.
+    file: tuple[str, str] | None = None  # An entry that asks for a file, and the kinds of file.
+
+
+@dataclass(frozen=True)
+class Switch:
+    name: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Text:
+    name: str
+    label: str
+    hint: str
+
+
+Control = Choice | Switch | Text
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +88,7 @@ class Demo(Generic[Options]):
 
 
 @dataclass(frozen=True)
-class Comfort(Generic[Options]):
+class Accessibility(Generic[Options]):
     """What can be set to suit a person's eyes and pace, for calibration and use alike."""
 
     controls: tuple[Control, ...]
@@ -106,7 +129,7 @@ class Paradigm(Generic[Options, Own]):
     instructions: str
     calibration_controls: tuple[Control, ...] = ()
     use_controls: tuple[Control, ...] = ()
-    comfort: Comfort[Options] | None = None
+    accessibility: Accessibility[Options] | None = None
 
     def without_calibration(self) -> Uncalibrated[Options, Own]:
         if self.uncalibrated is None:

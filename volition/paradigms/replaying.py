@@ -16,8 +16,8 @@ from volition.paradigms.running import Outcome
 from volition.paradigms.table import AnyParadigm, of_model, of_run
 from volition.signals.decoding import Decoder
 from volition.store.home import Person
+from volition.store.model_folder import default_model, models_of
 from volition.store.models import Model
-from volition.store.shelf import default_model, models_of
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ def prepare_uncalibrated(run: Run, overrides: Overrides) -> Replay:
 def model_for(run: Run, person: Person, reading: Reading) -> Model:
     """The person's model that made the run, or else their default of the paradigm that it turns out to be of."""
     held = of_run(run)
-    models = _by_promise(run, [each.model for each in models_of(person, held.name if held else None)])
+    models = _likeliest_first(run, [each.model for each in models_of(person, held.name if held else None)])
     if held:
         return next(iter(models), None) or default_model(person, held.name).model
     for model in models:
@@ -97,7 +97,7 @@ def play_with_any(
     run = read_run(path, reading)
     run.require_aligned()
     held, reasons = of_run(run), []
-    for model in [*([] if run.recording.settings.uncalibrated else _by_promise(run, models)), None]:
+    for model in [*([] if run.recording.settings.uncalibrated else _likeliest_first(run, models)), None]:
         try:
             replay = prepare(run, model, reading, Overrides()) if model else prepare_uncalibrated(run, Overrides())
         except VolitionError as error:
@@ -112,7 +112,7 @@ def play_with_any(
     return player, ["No model fits it, so nothing is decoded.", *reasons[:1]]
 
 
-def _by_promise(run: Run, models: Sequence[Model]) -> list[Model]:
+def _likeliest_first(run: Run, models: Sequence[Model]) -> list[Model]:
     held = of_run(run)
 
     def rank(model: Model) -> tuple[bool, bool, bool]:

@@ -13,28 +13,27 @@ from volition.drivers.intake.reading import Reading
 from volition.live.publishing import MarkerPublisher
 from volition.live.rig import Rig, Setup
 from volition.live.session import PreparedRun, Session
-from volition.paradigms.calibrating import Fitted
+from volition.paradigms.calibrating import Fitted, SelfTaughtSaver
 from volition.paradigms.record import RunOptions
-from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Result
+from volition.store.model_folder import StoredModel, default_model, open_model, usual_model
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
-from volition.store.shelf import Shelved, default_model, open_model, usual_model
 
 
 @dataclass(frozen=True)
 class Plan:
-    """A use of a model, a use with none, which ends in ``keeping`` what it learnt, or else a calibration."""
+    """A use of a model, a use with none, which ends in ``saver`` what it learnt, or else a calibration."""
 
     paradigm: AnyParadigm
     options: RunOptions
-    shelved: Shelved | None = None
-    keeping: Keeping | None = None
+    stored: StoredModel | None = None
+    saver: SelfTaughtSaver | None = None
 
     @property
     def is_calibration(self) -> bool:
-        return not (self.shelved or self.keeping)
+        return not (self.stored or self.saver)
 
     def suited(self, setup: Setup) -> Setup:
         if self.is_calibration:
@@ -65,20 +64,20 @@ class Outcome:
 
 def plan_use(paradigm: AnyParadigm, options: RunOptions, path: Path | None, setup: Setup) -> Plan:
     """Find every fault of the model before an amplifier is started. Without a ``path``, it is the person's own."""
-    shelved = open_model(path) if path else default_model(setup.subject, paradigm.name, setup.simulated)
-    require_distinct(shelved.path, setup.record, *options.outputs)
-    if shelved.model.paradigm != paradigm.name:
+    stored = open_model(path) if path else default_model(setup.subject, paradigm.name, setup.simulated)
+    require_distinct(stored.path, setup.record, *options.outputs)
+    if stored.model.paradigm != paradigm.name:
         raise VolitionError(
-            f"This model is for the {shelved.model.paradigm} paradigm, not {paradigm.name}. "
+            f"This model is for the {stored.model.paradigm} paradigm, not {paradigm.name}. "
             f"Make one with `volition calibrate --paradigm {paradigm.name}`."
         )
-    return Plan(paradigm, options, shelved)
+    return Plan(paradigm, options, stored)
 
 
-def plan_uncalibrated(paradigm: AnyParadigm, options: RunOptions, keeping: Keeping, setup: Setup) -> Plan:
-    require_distinct(keeping.destination.path, setup.record, *options.outputs)
-    keeping.check(paradigm)
-    return Plan(paradigm, options, keeping=keeping)
+def plan_uncalibrated(paradigm: AnyParadigm, options: RunOptions, saver: SelfTaughtSaver, setup: Setup) -> Plan:
+    require_distinct(saver.destination.path, setup.record, *options.outputs)
+    saver.check(paradigm)
+    return Plan(paradigm, options, saver=saver)
 
 
 def with_earlier(request: Request, paradigm: AnyParadigm, setup: Setup) -> Request:
@@ -95,12 +94,12 @@ def begin(rig: Rig, plan: Plan) -> PreparedRun:
 
 
 def _wire(rig: Rig, plan: Plan) -> PreparedRun:
-    if plan.keeping:
+    if plan.saver:
         return plan.paradigm.without_calibration().begin(rig, plan.options)
-    if not plan.shelved:
+    if not plan.stored:
         session, steps = plan.paradigm.begin_calibration(rig, plan.options)
         return PreparedRun(session, session.seeing_through(steps))
-    model = plan.shelved.model
+    model = plan.stored.model
     rig.match(model)
     live = plan.paradigm.begin_use(rig, model, plan.options)
     live.session.health.warn(*model.findings.cautions)
@@ -111,13 +110,13 @@ def outcome_of(session: Session, plan: Plan, setup: Setup, progress: Progress = 
     """After a run with no calibration, this fits and saves a model, which takes seconds."""
     assert session.decoder
     warnings = dict.fromkeys([*session.health.summary(), *session.decoder.warnings()])
-    path, recording = plan.shelved.path if plan.shelved else None, session.recorder.path
+    path, recording = plan.stored.path if plan.stored else None, session.recorder.path
     written = {"model": path, "recording": recording, "report": None, "started_from": path}
     outcome = Outcome(session.decoder.result(), setup.simulated, tuple(warnings), {**written, **session.written})
-    if not plan.keeping:
+    if not plan.saver:
         return outcome
     read = partial(read_run, recording, Reading())
-    return outcome.with_model(*plan.keeping.keep(plan.paradigm, session.decoder, read, progress))
+    return outcome.with_model(*plan.saver.keep(plan.paradigm, session.decoder, read, progress))
 
 
 def remember_run(setup: Setup, paradigm: AnyParadigm, options: RunOptions) -> None:

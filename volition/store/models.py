@@ -24,7 +24,7 @@ _HEADER = "header"
 
 
 @dataclass(frozen=True)
-class Remembered:
+class CalibrationSetup:
     """How the calibration was set up, so that the user need not say it again."""
 
     source: str | None = None
@@ -84,7 +84,7 @@ class Model:
     method: str
     preprocessing: Preprocessing
     arrays: dict[str, Array]
-    options: Remembered = field(default_factory=Remembered)
+    options: CalibrationSetup = field(default_factory=CalibrationSetup)
     findings: Findings = field(default_factory=Findings)
 
     @property
@@ -145,7 +145,7 @@ def load_model(path: Path) -> Model:
             str(header["method"]),
             preprocessing,
             arrays,
-            from_plain(Remembered, header["options"]),
+            from_plain(CalibrationSetup, header["options"]),
             Findings.of(header["findings"]),
         )
     except VolitionError:

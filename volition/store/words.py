@@ -12,7 +12,7 @@ Counts = tuple[Counter[str], Counter[str], Counter[str]]  # Of words, pairs and 
 _MOST = {"languages": 5000, "pairs": 20_000, "sentences": 2000}  # By their entries in the file.
 
 
-class OwnWords:
+class PersonalWords:
     def __init__(self, person: Person, code: str, simulated: bool = False) -> None:
         self.path, self._code = person.folder / ("words-simulated.json" if simulated else "words.json"), code
 

@@ -69,7 +69,7 @@ def test_starting_now_types_and_leaves_a_model(operator):
     operator.click(operator.console.running.pause)
     operator.wait(operator.use.result.isVisible)
     assert operator.use.outcome.text() == "HI THERE"
-    assert [each.shelved.model.findings.self_taught for each in operator.workspace.models()] == [True]
+    assert [each.stored.model.findings.self_taught for each in operator.workspace.models()] == [True]
 
 
 def test_imagery(operator, qtbot):

@@ -13,7 +13,7 @@ from PyQt5.QtWidgets import QApplication, QDialog, QPushButton
 
 import volition as package
 from tests.support import Listener, counting_chunk, finished, stream_info
-from volition.app.console import cures, network
+from volition.app.console import flag_names, network
 from volition.app.console.views.plots import Traces
 from volition.app.console.views.reading_form import ReadingForm
 from volition.drivers.headers import Header
@@ -88,8 +88,10 @@ def test_every_flag_in_a_message_has_a_control():
     sources = (path for path in root.rglob("*.py") if path.relative_to(root).parts[0] != "app")
     flags = {flag for path in sources for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]+", path.read_text("utf-8"))}
     of_the_terminal = "anonymous force force-reinstall headless json keys name output scheduler smoothing trials"
-    assert flags - set(cures.CONTROLS) <= {f"--{name}" for name in of_the_terminal.split()}
-    said = cures.in_console_terms('a--rate.edf is odd. Choose with --stream NAME. Say which, like --events "1=left".')
+    assert flags - set(flag_names.CONTROLS) <= {f"--{name}" for name in of_the_terminal.split()}
+    said = flag_names.in_console_terms(
+        'a--rate.edf is odd. Choose with --stream NAME. Say which, like --events "1=left".'
+    )
     assert said == "a--rate.edf is odd. Choose with “Stream”. Say which, in “Marker meanings”."
 
 

@@ -14,8 +14,8 @@ from volition.app.console.views.comparison import ComparisonView
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.paradigms.speller.options import SpellerOptions
 from volition.store.home import Person
+from volition.store.model_folder import default_model
 from volition.store.profiles import Profile, known_people
-from volition.store.shelf import default_model
 
 pytestmark = pytest.mark.qt_no_exception_capture
 LIVE = ("--source", "synthetic", "--headless", "--subject", "Sam", "--seed", 1, "--json")

@@ -18,24 +18,24 @@ def models(
 ) -> None:
     """List a person's models, with the quality and origin of each."""
     from volition.paradigms.catalogue import model_entries
-    from volition.store import shelf
+    from volition.store import model_folder
     from volition.store.home import Person
 
     person = Person(subject)
     for entry in model_entries(person):
         if unpin and entry.is_pinned:
-            shelf.pin(person, entry.shelved, is_pinned=False)
+            model_folder.pin(person, entry.stored, is_pinned=False)
     if pin:
-        named = [each for each in shelf.models_of(person) if Path(pin).name in (each.path.name, each.path.stem)]
+        named = [each for each in model_folder.models_of(person) if Path(pin).name in (each.path.name, each.path.stem)]
         if not named:
             raise VolitionError(f"{person.name!r} has no model {pin}. Give --pin a name from `volition models`.")
-        shelf.pin(person, named[0])
-    output.warn(f"{path} is damaged, and is not used." for path in shelf.damaged_models(person))
+        model_folder.pin(person, named[0])
+    output.warn(f"{path} is damaged, and is not used." for path in model_folder.damaged_models(person))
     entries = model_entries(person)
     listed = [
-        {"model": e.shelved.path, "paradigm": e.shelved.model.paradigm, "quality": e.quality, "origin": e.origin}
+        {"model": e.stored.path, "paradigm": e.stored.model.paradigm, "quality": e.quality, "origin": e.origin}
         | {"default": e.is_default, "pinned": e.is_pinned}
         for e in entries
     ]
-    lines = [f"{e.standing:8}{e.shelved.path.name}  {e.quality}; {e.origin}" for e in entries]
+    lines = [f"{e.standing:8}{e.stored.path.name}  {e.quality}; {e.origin}" for e in entries]
     output.result(as_json, {"models": listed}, "\n".join(lines) or f"{person.name!r} has no models.")

@@ -29,13 +29,13 @@ def rehearse(
 ) -> None:
     """Predict typing speed from a person's real responses, to compare settings without tiring them."""
     from volition.calibration.runs import read_run
-    from volition.calibration.speller.expectation import SENTENCES
+    from volition.calibration.speller.measures import SENTENCES
     from volition.paradigms.speller import rehearsing
-    from volition.paradigms.speller.arrangement import arrange
     from volition.paradigms.speller.options import goal_of
+    from volition.paradigms.speller.setup import set_up_speller
     from volition.store.home import Person
+    from volition.store.model_folder import default_model
     from volition.store.models import load_model
-    from volition.store.shelf import default_model
 
     if sentences and speller.text:
         raise VolitionError("--sentences and --text both say what to copy. Give one of the two.")
@@ -43,17 +43,17 @@ def rehearse(
     run = read_run(recording, reading)
     used = load_model(model) if model else default_model(person, "speller").model
     options = replace(speller, confidence=confidence, learn_words=learn_words)
-    arranged = arrange(options, used, person, simulated=False, own_window=True)
+    speller_setup = set_up_speller(options, used, person, simulated=False, own_window=True)
     texts = [speller.text] if speller.text else SENTENCES
     goals, notes = (
-        rehearsing.read_sentences(sentences, arranged.layout)
+        rehearsing.read_sentences(sentences, speller_setup.layout)
         if sentences
-        else ([goal_of(text, arranged.layout) for text in texts], [])
+        else ([goal_of(text, speller_setup.layout) for text in texts], [])
     )
     with output.progress_bar("Rehearsing") as progress:
         responses, more = rehearsing.responses_of(run, used, reading)
-        found = rehearsing.rehearse(responses, goals, arranged, options.look_s, seed or 0, progress)
-    output.warn(warnings := [*arranged.warnings, *notes, *more])
+        found = rehearsing.rehearse(responses, goals, speller_setup, options.look_s, seed or 0, progress)
+    output.warn(warnings := [*speller_setup.warnings, *notes, *more])
     simulated = run.recording.settings.simulated
     text = found.describe() + (" The person was simulated." if simulated else "")
     output.result(as_json, {**asdict(found), "simulated": simulated, "warnings": warnings}, text)

@@ -43,7 +43,7 @@ def replay(
     output.warn(warnings)
     overrides = Overrides(repetitions, confidence, language, keys.pages if keys else None, smoothing, threshold, adapt)
     given = load_model(start.model) if start.model else None
-    keeping = terminal.keeping(start, Person(subject), force, reading)
+    saver = terminal.saver(start, Person(subject), force, reading)
     require_distinct(recording, start.output)
     if show:
         from volition.app.stage.startup import application
@@ -53,7 +53,7 @@ def replay(
         run = read_run(recording, reading)
         if start.no_calibration or (run.recording.settings.uncalibrated and not given):
             replayed = prepare_uncalibrated(run, overrides)
-            keeping.check(replayed.paradigm)
+            saver.check(replayed.paradigm)
         else:
             used = given or model_for(run, Person(subject), reading)
             output.warn(used.findings.cautions)
@@ -61,7 +61,7 @@ def replay(
         player = replayed.player(progress) if show else None
         outcome = replayed.outcome() if show else replayed.decode(progress)
         if start.no_calibration:
-            outcome = outcome.with_model(*keeping.keep(replayed.paradigm, replayed.decoder, lambda: run, progress))
+            outcome = outcome.with_model(*saver.keep(replayed.paradigm, replayed.decoder, lambda: run, progress))
     if player:
         from volition.app.console.views.replay import show_replay
 

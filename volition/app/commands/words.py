@@ -23,14 +23,14 @@ def words(
     from volition.basics.translation import language_code
     from volition.paradigms.speller import words as vocabulary
     from volition.store.home import Person
-    from volition.store.words import OwnWords
+    from volition.store.words import PersonalWords
 
     person, code = Person(subject), language_code(language)
     output.warn(vocabulary.teach(person, code, add.split(","), files or []))
     vocabulary.forget(person, code, forget.split(","))
     if phrases:
         output.warn(vocabulary.keep_phrases(person, phrases))
-    known, pairs, sentences = OwnWords(person, code).load()
+    known, pairs, sentences = PersonalWords(person, code).load()
     commonest = abridge([word for word, _ in known.most_common()], 20)
     text = f"{len(known)} words, {len(pairs)} pairs and {len(sentences)} sentences. {commonest}"
     output.result(as_json, {"words": known, "pairs": len(pairs), "sentences": len(sentences)}, text.strip())

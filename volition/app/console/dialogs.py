@@ -8,7 +8,7 @@ from PyQt5.QtGui import QDesktopServices
 from PyQt5.QtWidgets import QDialog, QFileDialog, QLineEdit, QMessageBox, QWidget
 
 from volition.app.console import theme
-from volition.app.console.cures import in_console_terms
+from volition.app.console.flag_names import in_console_terms
 from volition.app.stage.surfaces import fit
 from volition.basics.errors import VolitionError
 from volition.drivers.files.readers import READERS

@@ -11,13 +11,12 @@ from volition.app.console.workspace import Workspace
 from volition.app.stage.startup import application
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Progress, Request
-from volition.paradigms.calibrating import Destination
+from volition.paradigms.calibrating import Destination, SelfTaughtSaver
 from volition.paradigms.running import Plan, plan_uncalibrated, plan_use
-from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import every_paradigm, named
 from volition.signals.electrodes import identity
 from volition.signals.quality import Contact
-from volition.store.shelf import models_of
+from volition.store.model_folder import models_of
 
 _RETRY_S, _GOOD_S = 2.0, 3.0
 
@@ -59,7 +58,7 @@ class Resumer(QTimer):
         if not (self._signal.isVisible() and workspace.rig and workspace.profile and plan):
             self.stop()
             return
-        needed = set(map(identity, plan.shelved.model.preprocessing.channels)) if plan.shelved else set()
+        needed = set(map(identity, plan.stored.model.preprocessing.channels)) if plan.stored else set()
         states = self._signal.states
         judged = [state for name, state in states.items() if identity(name) in needed] or list(states.values())
         if set(judged) != {Contact.GOOD}:
@@ -77,6 +76,6 @@ def _usual_plan(workspace: Workspace) -> Plan:
     paradigm = named(workspace.profile.paradigm) if workspace.profile.paradigm else every_paradigm()[0]
     options, setup = workspace.options_for(paradigm), workspace.rig.setup
     if paradigm.uncalibrated and not models_of(workspace.person, paradigm.name, setup.simulated):
-        keeping = Keeping(Request(reading=workspace.reading), Destination(workspace.person))
-        return plan_uncalibrated(paradigm, options, keeping, setup)
+        saver = SelfTaughtSaver(Request(reading=workspace.reading), Destination(workspace.person))
+        return plan_uncalibrated(paradigm, options, saver, setup)
     return plan_use(paradigm, options, None, setup)

@@ -12,14 +12,14 @@ from PyQt5.QtGui import QCloseEvent, QKeySequence
 from PyQt5.QtWidgets import QListWidget, QShortcut, QStackedWidget, QWidget
 
 from volition.app.console import theme
-from volition.app.console.cures import CONTROLS, READING, flags_in, in_console_terms
 from volition.app.console.dialogs import complain, confirm
+from volition.app.console.flag_names import CONTROLS, READING, flags_in, in_console_terms
 from volition.app.console.job import Job
 from volition.app.console.page import Page, Task
 from volition.app.console.pages.calibrate import CalibratePage
-from volition.app.console.pages.covers import BusyPage, ReplayPage
 from volition.app.console.pages.files import FilesPage
 from volition.app.console.pages.methods import MethodsPage
+from volition.app.console.pages.overlays import BusyPage, ReplayPage
 from volition.app.console.pages.person import PersonPage
 from volition.app.console.pages.personal import PersonalPage
 from volition.app.console.pages.run import RunPage
@@ -35,7 +35,7 @@ from volition.live.player import Player
 from volition.live.session import Session
 from volition.paradigms.replaying import play_with_any
 from volition.paradigms.running import Plan
-from volition.store.shelf import models_of, open_model
+from volition.store.model_folder import models_of, open_model
 
 _STEPS = 5  # The other pages are in no order.
 _OF_A_SOURCE = ("Signal", "Calibrate", "Use")

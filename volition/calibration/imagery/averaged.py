@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 from sklearn.linear_model import Ridge
 
-from volition.calibration.imagery.centring import centring_whitener
 from volition.calibration.imagery.transfer import Other
 from volition.calibration.imagery.trials import Trials
-from volition.imagery import textbook
-from volition.imagery.scorers import Scorer, TangentScorer, band_covariances
+from volition.imagery import erd
+from volition.imagery.parameters import Scorer, TangentScorer, band_covariances
+from volition.imagery.recentring import centring_whitener
 from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import tangent
 
@@ -22,16 +22,16 @@ _HALF_TRUST_TRIALS = 10
 def averaged(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:
     """The person's own scorers, the textbook contrast, and other people's, in equal shares of three bands."""
     trust = len(trials.labels) / (len(trials.labels) + _HALF_TRUST_TRIALS)
-    if not np.array_equal(band_hz, textbook.BANDS_HZ[-1]):
+    if not np.array_equal(band_hz, erd.BANDS_HZ[-1]):
         return (_own(trials, _Band(trials, band_hz), 2 * trust), *borrowed_scorers(trials, trials.classes, others))
-    bands = [_Band(trials, each) for each in textbook.BANDS_HZ]
+    bands = [_Band(trials, each) for each in erd.BANDS_HZ]
     parts = [[_own(trials, band, 2 * trust / 3) for band in bands], *_borrowed(trials, bands, trials.classes, others)]
     return _summed(parts)
 
 
 def borrowed_scorers(own: Trials, classes: Sequence[str], others: Sequence[Other]) -> tuple[Scorer, ...]:
     """Those that need none of this person's labels."""
-    return _summed(_borrowed(own, [_Band(own, each) for each in textbook.BANDS_HZ], classes, others))
+    return _summed(_borrowed(own, [_Band(own, each) for each in erd.BANDS_HZ], classes, others))
 
 
 class _Band:
@@ -56,7 +56,7 @@ def _borrowed(
     own: Trials, bands: list[_Band], classes: Sequence[str], others: Sequence[Other]
 ) -> list[list[TangentScorer]]:
     parts: list[list[Floats]] = []
-    weights, sides = textbook.contrast(own.preprocessing.channels), textbook.signs(classes)
+    weights, sides = erd.contrast(own.preprocessing.channels), erd.signs(classes)
     if weights is not None and sides is not None:
         parts.append([np.diag(weights)[:, :, None] * sides] * len(bands))
     if helpers := [other for other in others if len(set(other.trials.classes) & set(classes)) >= 2]:
@@ -68,7 +68,7 @@ def _borrowed(
 
 def _differences(other: Other, count: int, classes: Sequence[str]) -> Floats:
     """Bands x channels x channels x classes: how each class departs from the mean of those that the other has."""
-    labels, found = other.trials.labels, np.zeros((len(textbook.BANDS_HZ), count, count, len(classes)))
+    labels, found = other.trials.labels, np.zeros((len(erd.BANDS_HZ), count, count, len(classes)))
     shared = [index for index, name in enumerate(classes) if name in labels]
     means = np.stack([other.tangents[:, labels == classes[index]].mean(axis=1) for index in shared], axis=-1)
     found[np.ix_(range(len(found)), other.rows, other.rows, shared)] = means - means.mean(axis=-1, keepdims=True)

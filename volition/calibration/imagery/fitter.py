@@ -37,13 +37,13 @@ from volition.calibration.runs import (
     stratified_folds,
     unknown_markers,
 )
-from volition.imagery.parameters import ImageryParameters, Tuning
-from volition.imagery.scorers import Scorer, total_scores
+from volition.imagery import NAME
+from volition.imagery.parameters import ControlParameters, ImageryParameters, Scorer, total_scores
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Preprocessing
 from volition.signals.events import Cue
 from volition.signals.filters import Band
-from volition.store.models import Findings, Model, Remembered
+from volition.store.models import CalibrationSetup, Findings, Model
 
 FEWEST_TRIALS = 4
 MOST_CLASSES = 4
@@ -139,7 +139,7 @@ def fit_trials(
         centre = _between_classes(total_scores(scorers, parts[~test], rate_hz), truth[~test])
         part_scores[test] = total_scores(scorers, parts[test], rate_hz) - centre
     scorers = fit_scorers(trials, request, others)
-    tuning = Tuning(
+    tuning = ControlParameters(
         trial_s,
         length / rate_hz,
         _gain(scores, truth),
@@ -177,7 +177,7 @@ def _fit_rest(runs: Sequence[Run], preprocessing: Preprocessing, windows: Floats
     scorers = borrowed_scorers(rest, classes, others)
     centre = _long_run(scorers, windows, rest)
     gain = 2.0  # Scores estimate class indicators, and near chance log odds are twice their differences.
-    tuning = Tuning(USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts)
+    tuning = ControlParameters(USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts)
     parameters = ImageryParameters(classes, scorers, tuning)
     return _model(parameters, "auto", preprocessing, Findings(measures=to_plain(_untested(parameters, others))))
 
@@ -189,7 +189,7 @@ def _untested(parameters: ImageryParameters, others: Sequence[Other]) -> Imagery
 
 def _model(parameters: ImageryParameters, method: str, preprocessing: Preprocessing, findings: Findings) -> Model:
     return Model(
-        "imagery", method, preprocessing, parameters.to_arrays(), Remembered(classes=parameters.classes), findings
+        NAME, method, preprocessing, parameters.to_arrays(), CalibrationSetup(classes=parameters.classes), findings
     )
 
 

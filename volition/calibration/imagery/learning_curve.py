@@ -5,9 +5,9 @@ import numpy as np
 from volition.basics.errors import VolitionError
 from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_scorers, fit_trials, imagery_preprocessing
 from volition.calibration.imagery.trials import Trials, cut_trials, cut_windows, trial_length
-from volition.calibration.levelling import adds_little
+from volition.calibration.learning_curve import adds_little
 from volition.calibration.runs import Request, Run, no_progress, stratified_folds
-from volition.imagery.scorers import total_scores
+from volition.imagery.parameters import total_scores
 from volition.store.models import Model
 
 FEWEST_EACH, MOST_EACH = 8, 20  # Trials of each class.

@@ -14,7 +14,7 @@ from volition.calibration.imagery.averaged import averaged
 from volition.calibration.imagery.transfer import Other
 from volition.calibration.imagery.trials import Trials
 from volition.classifiers import CSP, OPTI, ZLDA, SparseCSP
-from volition.imagery.scorers import (
+from volition.imagery.parameters import (
     FilterScorer,
     KernelScorer,
     Scorer,

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from volition.basics.errors import VolitionError
-from volition.calibration.imagery.centring import centring_whitener
 from volition.calibration.imagery.trials import Trials, cut_trials, labelled_cues, trial_length
 from volition.calibration.others import shared_channels
 from volition.calibration.runs import Run
-from volition.imagery.scorers import band_covariances
-from volition.imagery.textbook import BANDS_HZ
+from volition.imagery.erd import BANDS_HZ
+from volition.imagery.parameters import band_covariances
+from volition.imagery.recentring import centring_whitener
 from volition.signals.arrays import Floats
 from volition.signals.covariance import tangent
 from volition.signals.engine import Preprocessing

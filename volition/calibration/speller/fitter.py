@@ -19,20 +19,20 @@ from volition.calibration.runs import (
     no_progress,
 )
 from volition.calibration.speller.charts import charts
-from volition.calibration.speller.expectation import stimulus_in, usual_effort
 from volition.calibration.speller.flashes import Flashes, flash_interval, held_out_folds, labelled_flashes
-from volition.calibration.speller.measures import SpellerMeasures, verdict
+from volition.calibration.speller.measures import SpellerMeasures, stimulus_in, usual_effort, verdict
 from volition.calibration.speller.methods import METHODS, USE_TRANSFER, Method, fit_memory, method_named
 from volition.calibration.speller.starts import response_of_other, starts_for
 from volition.signals.arrays import Floats
 from volition.signals.events import Flash
 from volition.signals.rejections import RejectionCounts
+from volition.speller import NAME
 from volition.speller.evidence import ScoreModel
 from volition.speller.forecast import forecast
 from volition.speller.parameters import SpellerParameters
 from volition.speller.rehearsal import Responses
 from volition.speller.scorer import BAND
-from volition.store.models import Findings, Model, Remembered
+from volition.store.models import CalibrationSetup, Findings, Model
 
 BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next key.
 _CHANCE_Z = 2.58
@@ -80,7 +80,7 @@ def calibrate_speller(
         total,
         targets,
     )
-    options = Remembered(stimulus=runs[-1].recording.settings.stimulus)
+    options = CalibrationSetup(stimulus=runs[-1].recording.settings.stimulus)
     if rehearse:
         effort = usual_effort(Responses(scores, flashes.is_target, score_model), stimulus_in(options))
         measures = replace(measures, characters_per_minute=effort.characters_per_minute)
@@ -90,7 +90,7 @@ def calibrate_speller(
         warnings=tuple(losses.describe()),
         measures=to_plain(measures),
     )
-    return Model("speller", request.method, preprocessing, parameters.to_arrays(), options, findings)
+    return Model(NAME, request.method, preprocessing, parameters.to_arrays(), options, findings)
 
 
 def _epochs(runs: Sequence[Run]) -> Epochs:

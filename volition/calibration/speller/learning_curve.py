@@ -3,7 +3,7 @@
 import numpy as np
 
 from volition.basics.errors import VolitionError
-from volition.calibration.levelling import adds_little
+from volition.calibration.learning_curve import adds_little
 from volition.calibration.runs import Run, choose_preprocessing
 from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes
 from volition.calibration.speller.methods import toeplitz

@@ -24,6 +24,7 @@ from volition.signals.filters import Band
 from volition.signals.packing import pack
 from volition.signals.windows import Window
 from volition.store.models import Findings, Model
+from volition.vigilance import NAME
 from volition.vigilance.decoder import BIN_HZ, MovingAverage, VigilanceParameters, sliding_windows, spectral_features
 
 METHODS = {"auto": 20, "sparse-pca": 20, "pca": None}  # Non-zero loadings in each component.
@@ -72,7 +73,7 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
         warnings=tuple(data.warnings),
         measures=to_plain(measures),
     )
-    return Model("vigilance", request.method, preprocessing, pack(parameters, "trace"), findings=findings)
+    return Model(NAME, request.method, preprocessing, pack(parameters, "trace"), findings=findings)
 
 
 def _fit(features: Floats, levels: Floats, method: str) -> tuple[Floats, float]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from volition.calibration.verdict import Verdict, grade, verdict_of
+from volition.calibration.fitter import Verdict, grade, verdict_of
 from volition.store.models import Model
 
 

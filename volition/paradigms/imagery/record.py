@@ -5,12 +5,12 @@ from dataclasses import replace
 from volition.calibration.imagery.fitter import FITTER
 from volition.calibration.runs import Run
 from volition.evaluation.imagery import COMPARISON
+from volition.imagery import NAME
 from volition.imagery.decoder import Trial, judged
-from volition.paradigms.controls import Choice, Switch
 from volition.paradigms.decoders import recorded_decisions
 from volition.paradigms.imagery.replay import replay_decoder, scene_builder, uncalibrated_decoder
 from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_uncalibrated, begin_use
-from volition.paradigms.record import Demo, Paradigm, Uncalibrated
+from volition.paradigms.record import Choice, Demo, Paradigm, Switch, Uncalibrated
 from volition.signals.events import Cue
 
 _CLASSES = (
@@ -31,7 +31,7 @@ def _summary(run: Run) -> str:
 
 
 PARADIGM = Paradigm(
-    name="imagery",
+    name=NAME,
     place=2,
     stimulus=Cue,
     options=ImageryOptions,

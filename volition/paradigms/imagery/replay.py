@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from volition.calibration.imagery.trials import USUAL_TRIAL_S, labelled_cues
 from volition.calibration.runs import Run
+from volition.imagery import NAME
 from volition.imagery.control import places_of
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.task import ImageryScene, with_feedback
@@ -17,11 +18,11 @@ from volition.store.models import Model
 
 
 def replay_decoder(model: Model, run: Run, overrides: Overrides) -> ImageryDecoder:
-    return make_decoder(model, run.recording.info, recorded_settings(ImagerySettings, run, "imagery", overrides))
+    return make_decoder(model, run.recording.info, recorded_settings(ImagerySettings, run, NAME, overrides))
 
 
 def uncalibrated_decoder(run: Run, overrides: Overrides) -> ImageryDecoder:
-    return UncalibratedDecoder(run.recording.info, recorded_settings(ImagerySettings, run, "imagery", overrides))
+    return UncalibratedDecoder(run.recording.info, recorded_settings(ImagerySettings, run, NAME, overrides))
 
 
 def scene_builder(run: Run, decoder: ImageryDecoder | None) -> SceneBuilder:

@@ -14,19 +14,19 @@ from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
+from volition.imagery import NAME
 from volition.imagery.control import Control
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
-from volition.imagery.parameters import ImageryParameters
-from volition.imagery.scorers import total_scores
+from volition.imagery.parameters import ImageryParameters, total_scores
 from volition.imagery.task import ImageryTask
 from volition.imagery.uncalibrated import REST_S, UncalibratedDecoder
 from volition.live.observer import Observer
 from volition.live.rig import Rig
 from volition.live.session import PreparedRun, Session
-from volition.paradigms.decoders import trying
-from volition.paradigms.imagery.coach import Coach
+from volition.paradigms.calibration_monitor import CalibrationMonitor
+from volition.paradigms.decoders import checking_model
+from volition.paradigms.imagery.feedback import CalibrationFeedback
 from volition.paradigms.record import RunOptions
-from volition.paradigms.reviewing import Reviewer
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
 from volition.signals.scenes import check_looks
@@ -60,7 +60,7 @@ class ImageryOptions(RunOptions):
 
 
 def make_decoder(model: Model, info: StreamInfo, settings: ImagerySettings) -> ImageryDecoder:
-    with trying(model) as window:
+    with checking_model(model) as window:
         parameters = ImageryParameters.from_arrays(model.arrays, model.options.classes or ())
         total_scores(parameters.scorers, window, model.preprocessing.rate_hz).reshape(len(parameters.classes))
         return ImageryDecoder(info, model.preprocessing, parameters, settings)
@@ -72,15 +72,15 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> PreparedRun:
         raise VolitionError(f"--classes {options.classes!r} must name two to four classes, like left,right,feet.")
     if options.trials and options.trials < (fewest := 4 * len(classes)):
         raise VolitionError(f"--trials {options.trials} is too few for {len(classes)} classes. Use {fewest} or more.")
-    session, classes = rig.session("imagery-calibration", RunNotes(paradigm="imagery")), sorted(classes)
-    coach = Coach(rig.info, classes) if options.feedback else None
+    session, classes = rig.session("imagery-calibration", RunNotes(paradigm=NAME)), sorted(classes)
+    coach = CalibrationFeedback(rig.info, classes) if options.feedback else None
 
     def judge(run: Run) -> bool:
         if coach:
             coach.learn(run)
         return options.trials is None and has_levelled_off(run)
 
-    reviewer = Reviewer(rig, judge) if (coach or options.trials is None) and not rig.setup.markers else None
+    reviewer = CalibrationMonitor(rig, judge) if (coach or options.trials is None) and not rig.setup.markers else None
     session.observers += filter(None, [coach, reviewer])
     task = _task(rig, session, classes, options.trial_s, options)
     trials = MOST_EACH * len(classes) if options.trials is None else options.trials
@@ -102,7 +102,7 @@ def _settings(rig: Rig, options: ImageryOptions) -> ImagerySettings:
 
 
 def _begin_steering(rig: Rig, decoder: ImageryDecoder, model: Model | None, options: ImageryOptions) -> PreparedRun:
-    session = rig.session("imagery", RunNotes(paradigm="imagery", decoding=to_plain(decoder.settings)), decoder, model)
+    session = rig.session(NAME, RunNotes(paradigm=NAME, decoding=to_plain(decoder.settings)), decoder, model)
     if options.publish:
         session.observers.append(_Publisher(session, decoder, options.publish))
     task = _task(rig, session, decoder.parameters.classes, decoder.parameters.tuning.trial_s, options)

@@ -16,16 +16,18 @@ from volition.speller.decoder import FlashDecoder
 from volition.speller.prediction.habits import Habits
 from volition.speller.selector import Selector
 from volition.store.drafts import Draft
+from volition.store.model_folder import new_model_path
 from volition.store.models import Model, save_model
-from volition.store.shelf import new_model_path
 from volition.store.transcripts import Transcript
-from volition.store.words import OwnWords
+from volition.store.words import PersonalWords
 
 
-class Scribe(Observer):
+class TranscriptWriter(Observer):
     """Saves the text as it grows, and learns its words at the end."""
 
-    def __init__(self, session: Session, decoder: FlashDecoder, transcript: Transcript, words: OwnWords | None) -> None:
+    def __init__(
+        self, session: Session, decoder: FlashDecoder, transcript: Transcript, words: PersonalWords | None
+    ) -> None:
         self._session, self._decoder, self._transcript, self._words = session, decoder, transcript, words
 
     def decided(self, decision: Decision) -> None:
@@ -37,7 +39,7 @@ class Scribe(Observer):
             self._words.add(Habits.of(self._decoder.text, self._decoder.settings.language).counts)
 
 
-class DraftKeeper(Observer):
+class DraftSaver(Observer):
     def __init__(self, path: Path, selector: Selector) -> None:
         self._path, self._selector = path, selector
 
@@ -69,7 +71,7 @@ class TextPublisher(Observer):
         self._outlet.close()
 
 
-class AdaptedModelKeeper(Observer):
+class AdaptedModelSaver(Observer):
     def __init__(self, rig: Rig, session: Session, model: Model, decoder: SpellerDecoder) -> None:
         self._setup, self._session, self._model, self._decoder = rig.setup, session, model, decoder
 

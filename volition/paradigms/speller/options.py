@@ -7,7 +7,7 @@ from pathlib import Path
 from volition.basics.errors import VolitionError
 from volition.basics.translation import N_, translator
 from volition.basics.values import updated
-from volition.calibration.speller.expectation import stimulus_in
+from volition.calibration.speller.measures import stimulus_in
 from volition.paradigms.record import RunOptions
 from volition.signals.scenes import check_looks
 from volition.speller.language import upper

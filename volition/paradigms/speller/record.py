@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from volition.calibration.speller.fitter import FITTER
 from volition.evaluation.speller import COMPARISON
-from volition.paradigms.controls import Choice, Switch
-from volition.paradigms.record import Demo, Paradigm, Uncalibrated
-from volition.paradigms.speller.comfort import COMFORT
+from volition.paradigms.record import Choice, Demo, Paradigm, Switch, Uncalibrated
+from volition.paradigms.speller.accessibility import ACCESSIBILITY
 from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.replay import replay_decoder, scene_builder, self_labelled, uncalibrated_decoder
 from volition.paradigms.speller.runs import begin_calibration, begin_uncalibrated, begin_use
 from volition.paradigms.speller.summary import typed_text
 from volition.signals.events import Flash
+from volition.speller import NAME
 from volition.speller.decoder import FlashDecoder
 
 _ORDERS = (
@@ -28,7 +28,7 @@ def _demo(options: SpellerOptions) -> Demo[SpellerOptions]:
 
 
 PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
-    name="speller",
+    name=NAME,
     place=1,
     stimulus=Flash,
     options=SpellerOptions,
@@ -56,5 +56,5 @@ PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
         Switch("learn_words", "Learn this person's own &words"),
         Switch("send", "Type into &other programs, from a small window"),
     ),
-    comfort=COMFORT,
+    accessibility=ACCESSIBILITY,
 )

@@ -16,8 +16,8 @@ from volition.calibration.speller.starts import starts_for
 from volition.drivers.intake.reading import Reading
 from volition.paradigms.decoders import Overrides
 from volition.paradigms.replaying import prepare
-from volition.paradigms.speller.arrangement import Arrangement
 from volition.paradigms.speller.options import goal_of
+from volition.paradigms.speller.setup import SpellerSetup
 from volition.paradigms.speller.words import plain_text
 from volition.signals.events import Flash
 from volition.speller.calibrated import SpellerDecoder
@@ -95,11 +95,16 @@ def responses_of(run: Run, model: Model, reading: Reading) -> tuple[Responses, l
 
 
 def rehearse(
-    responses: Responses, sentences: Sequence[str], arranged: Arrangement, look_s: float, seed: int, progress: Progress
+    responses: Responses,
+    sentences: Sequence[str],
+    speller_setup: SpellerSetup,
+    look_s: float,
+    seed: int,
+    progress: Progress,
 ) -> Rehearsed:
-    layout, settings = arranged.layout, replace(arranged.settings, selections=None)
-    prospects = arranged.prospects(layout, in_background=False)
-    task = SpellerTask(layout, arranged.stimulus, look_s, lambda: None, seed)
+    layout, settings = speller_setup.layout, replace(speller_setup.settings, selections=None)
+    prospects = speller_setup.prospects(layout, in_background=False)
+    task = SpellerTask(layout, speller_setup.stimulus, look_s, lambda: None, seed)
 
     def in_turn() -> Iterator[str]:
         for done, sentence in enumerate(sentences):

@@ -7,12 +7,13 @@ from dataclasses import replace
 from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code, translator
 from volition.calibration.runs import Run, unknown_markers
-from volition.calibration.speller.expectation import stimulus_in
+from volition.calibration.speller.measures import stimulus_in
 from volition.live.player import ReplayPosition, SceneBuilder
 from volition.paradigms.decoders import Overrides, extra_delay, recorded_settings
 from volition.paradigms.speller.runs import make_decoder
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.scenes import Scene
+from volition.speller import NAME
 from volition.speller.decoder import FlashDecoder
 from volition.speller.layout import Layout
 from volition.speller.layout_file import for_key_count
@@ -24,7 +25,7 @@ from volition.speller.scene import Stimulus, scene_of
 from volition.speller.selector import Language
 from volition.speller.settings import RULES, SpellerSettings
 from volition.speller.typist import Typist
-from volition.store.models import Model, Remembered
+from volition.store.models import CalibrationSetup, Model
 from volition.store.settings import Settings
 
 _FLASH_S = 0.1
@@ -65,7 +66,7 @@ def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
 
 
 def _settings(run: Run, overrides: Overrides) -> SpellerSettings:
-    settings = recorded_settings(SpellerSettings, run, "speller", overrides)
+    settings = recorded_settings(SpellerSettings, run, NAME, overrides)
     return settings if overrides.confidence is None else replace(settings, repetitions=overrides.repetitions)
 
 
@@ -86,10 +87,10 @@ def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Lang
 
 
 def scene_builder(run: Run, decoder: FlashDecoder | None) -> SceneBuilder:
-    settings = recorded_settings(SpellerSettings, run, "speller")
+    settings = recorded_settings(SpellerSettings, run, NAME)
     pages, tr, stimulus = settings.layout, translator(language_code(settings.language)), Stimulus()
     with suppress(VolitionError):  # A replay can do without the run's look.
-        stimulus = stimulus_in(Remembered(stimulus=run.recording.settings.stimulus))
+        stimulus = stimulus_in(CalibrationSetup(stimulus=run.recording.settings.stimulus))
     key_count = next((event.key_count for event in run.events if isinstance(event, SelectionStart)), 0)
     blank = Typist(Layout.of(pages) if pages else for_key_count(key_count)) if key_count else None
 

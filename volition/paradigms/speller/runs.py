@@ -11,12 +11,19 @@ from volition.calibration.speller.learning_curve import MOST_CHARACTERS, has_lev
 from volition.drivers.files.run_notes import RunNotes
 from volition.live.rig import Rig
 from volition.live.session import PreparedRun
-from volition.paradigms.decoders import extra_delay, trying
-from volition.paradigms.reviewing import Reviewer
-from volition.paradigms.speller.arrangement import arrange
-from volition.paradigms.speller.observers import AdaptedModelKeeper, CallBell, DraftKeeper, Scribe, TextPublisher
+from volition.paradigms.calibration_monitor import CalibrationMonitor
+from volition.paradigms.decoders import checking_model, extra_delay
+from volition.paradigms.speller.observers import (
+    AdaptedModelSaver,
+    CallBell,
+    DraftSaver,
+    TextPublisher,
+    TranscriptWriter,
+)
 from volition.paradigms.speller.options import SpellerOptions, goal_of, layout_of, mismatch, simulated_goal, stimulus_of
+from volition.paradigms.speller.setup import set_up_speller
 from volition.signals.channels import StreamInfo
+from volition.speller import NAME
 from volition.speller.calibrated import SpellerDecoder
 from volition.speller.decoder import FlashDecoder
 from volition.speller.layout import text_of
@@ -26,9 +33,9 @@ from volition.speller.selector import Language
 from volition.speller.settings import SpellerSettings
 from volition.speller.task import SpellerTask
 from volition.store.drafts import Draft, draft_path
+from volition.store.model_folder import usual_model
 from volition.store.models import Model
 from volition.store.settings import Settings
-from volition.store.shelf import usual_model
 from volition.store.transcripts import Transcript
 
 _LONGEST_LINE = 1000  # That is restored. Older text is in the transcripts.
@@ -37,7 +44,7 @@ _LONGEST_LINE = 1000  # That is restored. Older text is in the transcripts.
 def make_decoder(
     model: Model, info: StreamInfo, settings: SpellerSettings, language: Language | None
 ) -> SpellerDecoder:
-    with trying(model) as window:
+    with checking_model(model) as window:
         parameters = SpellerParameters.from_arrays(model.arrays)
         float(parameters.scorer(parameters.features(window)))
         return SpellerDecoder(info, model.preprocessing, parameters, settings, language)
@@ -54,14 +61,14 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
         usable = [index for index, key in enumerate(keys) if text_of(key).strip()] or list(range(len(keys)))
         shuffled = np.random.default_rng(seed).permutation(usable)
         targets = np.resize(shuffled, options.characters or MOST_CHARACTERS).tolist()
-    notes = RunNotes(paradigm="speller")
+    notes = RunNotes(paradigm=NAME)
     if not rig.setup.markers:
         notes = replace(notes, decoding={"layout": layout.pages}, stimulus=to_plain(stimulus))
     session = rig.session("speller-calibration", notes)
     session.health.warn(*warnings)
-    earlier = usual_model(rig.setup.subject, "speller", rig.setup.simulated)
+    earlier = usual_model(rig.setup.subject, NAME, rig.setup.simulated)
     is_fixed = options.text or options.characters or rig.setup.markers
-    judge = None if is_fixed else Reviewer(rig, partial(has_levelled_off, earlier=earlier))
+    judge = None if is_fixed else CalibrationMonitor(rig, partial(has_levelled_off, earlier=earlier))
     session.observers += [judge] if judge else []
     task = SpellerTask(layout, stimulus, options.look_s, session.hold, seed, options.code)
     return PreparedRun(session, task.calibrate(targets, options.repetitions or 10, judge.enough if judge else None))
@@ -70,8 +77,8 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
 def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, model, options)
     settings = replace(typing.settings, shift_s=extra_delay(model, rig.info.name))
-    live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.arranged.prospects))
-    live.session.observers.append(AdaptedModelKeeper(rig, live.session, model, decoder))
+    live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.speller_setup.prospects))
+    live.session.observers.append(AdaptedModelSaver(rig, live.session, model, decoder))
     live.session.health.warn(*filter(None, [mismatch(options, model)]))
     return live
 
@@ -79,7 +86,7 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
 def begin_uncalibrated(rig: Rig, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, None, options)
     settings = replace(typing.settings, uncalibrated=True, delay_s=Settings.load().delays_s.get(rig.info.name))
-    return typing.begin(LearningDecoder(rig.info, settings, typing.arranged.prospects))
+    return typing.begin(LearningDecoder(rig.info, settings, typing.speller_setup.prospects))
 
 
 class _Typing:
@@ -89,8 +96,10 @@ class _Typing:
         self._rig, self._model, self._options, setup = rig, model, options, rig.setup
         if options.send and (setup.headless or setup.markers):
             raise VolitionError("--send needs Volition's own window. Leave it out, or --headless and --markers.")
-        self.arranged = arrange(options, model, setup.subject, setup.simulated, own_window=not setup.markers)
-        self._warnings, self._draft, self._draft_path = list(self.arranged.warnings), Draft(), None
+        self.speller_setup = set_up_speller(
+            options, model, setup.subject, setup.simulated, own_window=not setup.markers
+        )
+        self._warnings, self._draft, self._draft_path = list(self.speller_setup.warnings), Draft(), None
         is_conversation = not (setup.headless or setup.markers or options.text)
         if is_conversation if options.restore is None else options.restore:
             try:
@@ -98,11 +107,11 @@ class _Typing:
                 self._draft_path = path
             except VolitionError as error:  # Typing goes on, and the file is left as it is.
                 self._warnings.append(str(error))
-        self.settings = replace(self.arranged.settings, text=self._draft.text[-_LONGEST_LINE:])
+        self.settings = replace(self.speller_setup.settings, text=self._draft.text[-_LONGEST_LINE:])
 
     def begin(self, decoder: FlashDecoder) -> PreparedRun:
-        setup, options, arranged, selector = self._rig.setup, self._options, self.arranged, decoder.selector
-        layout, goal = arranged.layout, None
+        setup, options, speller_setup, selector = self._rig.setup, self._options, self.speller_setup, decoder.selector
+        layout, goal = speller_setup.layout, None
         if options.text or setup.simulated:
             goal = goal_of(options.text, layout, options.code) if options.text else simulated_goal(layout, options)
         selector.typist.recent = self._draft.recent
@@ -111,12 +120,17 @@ class _Typing:
         transcript = Transcript(path, setup.overwrite)
         publishers = [TextPublisher(options.publish, decoder)] if options.publish else []
         decoding = without_none(to_plain(decoder.settings))
-        notes = RunNotes(paradigm="speller", decoding=decoding, stimulus=to_plain(arranged.stimulus))
-        session = self._rig.session("speller", notes, decoder, self._model)
+        notes = RunNotes(paradigm=NAME, decoding=decoding, stimulus=to_plain(speller_setup.stimulus))
+        session = self._rig.session(NAME, notes, decoder, self._model)
         session.health.warn(*self._warnings, *selector.notes)
-        session.observers += [CallBell(session.alarms, selector), Scribe(session, decoder, transcript, arranged.words)]
-        session.observers += [*publishers, *([DraftKeeper(self._draft_path, selector)] if self._draft_path else [])]
-        task = SpellerTask(layout, arranged.stimulus, options.look_s, session.hold, setup.settings.seed, options.code)
+        session.observers += [
+            CallBell(session.alarms, selector),
+            TranscriptWriter(session, decoder, transcript, speller_setup.words),
+        ]
+        session.observers += [*publishers, *([DraftSaver(self._draft_path, selector)] if self._draft_path else [])]
+        task = SpellerTask(
+            layout, speller_setup.stimulus, options.look_s, session.hold, setup.settings.seed, options.code
+        )
         return PreparedRun(
             session,
             task.spell(

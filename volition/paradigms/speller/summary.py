@@ -4,6 +4,7 @@ import numpy as np
 
 from volition.calibration.runs import Run
 from volition.paradigms.decoders import recorded_decisions, recorded_settings
+from volition.speller import NAME
 from volition.speller.attempt import Selection
 from volition.speller.layout import CALL, Layout
 from volition.speller.prediction.prospect import Prospect
@@ -14,7 +15,7 @@ _OF_REST = ((0, "wake"), (1, "call"))
 
 
 def typed_text(run: Run) -> str:
-    settings = recorded_settings(SpellerSettings, run, "speller")
+    settings = recorded_settings(SpellerSettings, run, NAME)
     chosen = [
         (each.key, each.symbol) for each in recorded_decisions(Selection, run) if each.key is not None and each.symbol
     ]

@@ -15,7 +15,7 @@ from volition.speller.personal import checked_phrases
 from volition.speller.prediction.habits import Habits
 from volition.store.home import Person
 from volition.store.profiles import Profile
-from volition.store.words import OwnWords
+from volition.store.words import PersonalWords
 
 _NAME_COUNT = 5  # A name is added as if it had been typed this often.
 _MOST_BYTES = 20_000_000
@@ -41,13 +41,13 @@ def teach(person: Person, code: str, names: Iterable[str], files: Sequence[Path]
         if not found.words:
             raise VolitionError(f"{path} has no words. Choose a text file of the person's writing.")
         habits, warnings = habits + found, warnings + notes
-    OwnWords(person, code).add(habits.counts)
+    PersonalWords(person, code).add(habits.counts)
     return warnings
 
 
 def forget(person: Person, code: str, words: Iterable[str]) -> None:
     for word in filter(str.strip, words):
-        OwnWords(person, code).forget(lower(plain_text(word.strip()), code))
+        PersonalWords(person, code).forget(lower(plain_text(word.strip()), code))
 
 
 def keep_phrases(person: Person, path: Path) -> list[str]:

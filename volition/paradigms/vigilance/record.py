@@ -6,18 +6,18 @@ from volition.calibration.runs import Run
 from volition.calibration.vigilance.fitter import FITTER
 from volition.evaluation.vigilance import COMPARISON
 from volition.live.player import SceneBuilder
-from volition.paradigms.controls import Choice
 from volition.paradigms.decoders import Overrides, recorded_settings
-from volition.paradigms.record import Demo, Paradigm
+from volition.paradigms.record import Choice, Demo, Paradigm
 from volition.paradigms.vigilance.runs import VigilanceOptions, begin_calibration, begin_use, make_decoder
 from volition.signals.events import Level
 from volition.store.models import Model
+from volition.vigilance import NAME
 from volition.vigilance.decoder import VigilanceDecoder, VigilanceSettings
 from volition.vigilance.task import trace_scene
 
 
 def _replay_decoder(model: Model, run: Run, overrides: Overrides) -> VigilanceDecoder:
-    return make_decoder(model, run.recording.info, recorded_settings(VigilanceSettings, run, "vigilance", overrides))
+    return make_decoder(model, run.recording.info, recorded_settings(VigilanceSettings, run, NAME, overrides))
 
 
 def _scene_builder(run: Run, decoder: VigilanceDecoder | None) -> SceneBuilder:
@@ -29,7 +29,7 @@ def _demo(options: VigilanceOptions) -> Demo[VigilanceOptions]:
 
 
 PARADIGM = Paradigm(
-    name="vigilance",
+    name=NAME,
     place=3,
     stimulus=Level,
     decodes_any_run=True,

@@ -12,12 +12,13 @@ from volition.drivers.simulator.drowsy_person import SimulatedDrowsyPerson
 from volition.live.observer import Observer
 from volition.live.rig import Rig, VirtualClock
 from volition.live.session import PreparedRun, Session
-from volition.paradigms.decoders import trying
+from volition.paradigms.decoders import checking_model
 from volition.paradigms.record import RunOptions
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.decoding import Decision
 from volition.signals.packing import unpack
 from volition.store.models import Model
+from volition.vigilance import NAME
 from volition.vigilance.decoder import Estimate, VigilanceDecoder, VigilanceParameters, VigilanceSettings
 from volition.vigilance.task import colour_task, watch
 
@@ -36,14 +37,14 @@ class VigilanceOptions(RunOptions):
 
 
 def make_decoder(model: Model, info: StreamInfo, settings: VigilanceSettings) -> VigilanceDecoder:
-    with trying(model) as window:
+    with checking_model(model) as window:
         parameters = unpack(VigilanceParameters, model.arrays, "trace")
         parameters(window, model.preprocessing.rate_hz)
         return VigilanceDecoder(info, model.preprocessing, parameters, settings)
 
 
 def begin_calibration(rig: Rig, options: VigilanceOptions) -> PreparedRun:
-    session = rig.session("vigilance-calibration", RunNotes(paradigm="vigilance"))
+    session = rig.session("vigilance-calibration", RunNotes(paradigm=NAME))
     drowsy_person = _drowsy_person(rig, session, 20 * options.minutes)
 
     def pressed(colour: int) -> int | None:
@@ -57,9 +58,7 @@ def begin_calibration(rig: Rig, options: VigilanceOptions) -> PreparedRun:
 def begin_use(rig: Rig, model: Model, options: VigilanceOptions) -> PreparedRun:
     decoder = make_decoder(model, rig.info, updated(VigilanceSettings(), options))
     publishers = [_Publisher(options.publish, decoder)] if options.publish else []
-    session = rig.session(
-        "vigilance", RunNotes(paradigm="vigilance", decoding=to_plain(decoder.settings)), decoder, model
-    )
+    session = rig.session(NAME, RunNotes(paradigm=NAME, decoding=to_plain(decoder.settings)), decoder, model)
     session.observers += publishers
     _drowsy_person(rig, session, _SIMULATED_USE_S)
     if isinstance(rig.clock, VirtualClock) and rig.setup.duration_s is None:

@@ -16,10 +16,9 @@ from volition.live.headless import POLL_S, keep_time, simulate
 from volition.live.observer import Observer
 from volition.live.rig import Rig, Setup, VirtualClock, open_rig
 from volition.live.session import PreparedRun, Session
-from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
+from volition.paradigms.calibrating import Destination, Fitted, SelfTaughtSaver, fit_and_save
 from volition.paradigms.record import RunOptions
 from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_uncalibrated, plan_use, remember_run
-from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Decision
 from volition.store.home import Person
@@ -61,9 +60,7 @@ def run(setup: Setup, plan: Plan, show: Show | None = None) -> Session:
 
 def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions, show: Show | None = None) -> Outcome:
     if start.no_calibration:
-        plan = plan_uncalibrated(
-            paradigm, options, keeping(start, setup.subject, setup.overwrite, setup.reading), setup
-        )
+        plan = plan_uncalibrated(paradigm, options, saver(start, setup.subject, setup.overwrite, setup.reading), setup)
     else:
         plan = plan_use(paradigm, options, start.model, setup)
     session = run(setup, plan, show)
@@ -79,8 +76,8 @@ def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions, 
     return outcome
 
 
-def keeping(start: Start, person: Person, overwrite: bool, reading: Reading) -> Keeping:
-    return Keeping(Request(None, start.method, reading), Destination(person, start.output, overwrite))
+def saver(start: Start, person: Person, overwrite: bool, reading: Reading) -> SelfTaughtSaver:
+    return SelfTaughtSaver(Request(None, start.method, reading), Destination(person, start.output, overwrite))
 
 
 def fit(paths: Sequence[Path], request: Request, destination: Destination) -> Fitted:

@@ -4,8 +4,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from volition.app.console.cures import in_console_terms
 from volition.app.console.dialogs import complain
+from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, Task, form, list_screens, select, show_field
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, card, choices, label, row
@@ -14,9 +14,8 @@ from volition.app.console.views.options_form import OptionsForm
 from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
 from volition.live.session import Session
-from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
+from volition.paradigms.calibrating import Destination, Fitted, SelfTaughtSaver, fit_and_save
 from volition.paradigms.running import Plan, plan_uncalibrated, with_earlier
-from volition.paradigms.self_teaching import Keeping
 from volition.paradigms.table import every_paradigm, named
 
 
@@ -77,8 +76,8 @@ class CalibratePage(Page):
         assert workspace.rig
         keeps_a_model = paradigm.without_calibration().self_labelled is not None
         request = Request(None, self.method.currentData() if keeps_a_model else Request.method, workspace.reading)
-        keeping = Keeping(request, Destination(workspace.person))
-        plan = plan_uncalibrated(paradigm, workspace.options_for(paradigm), keeping, workspace.rig.setup)
+        saver = SelfTaughtSaver(request, Destination(workspace.person))
+        plan = plan_uncalibrated(paradigm, workspace.options_for(paradigm), saver, workspace.rig.setup)
         self.host.use(plan, self.screen_choice.currentData())
 
     def _start(self) -> None:

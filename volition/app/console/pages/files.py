@@ -10,7 +10,7 @@ from PyQt5.QtGui import QHideEvent
 from PyQt5.QtWidgets import QCheckBox, QTabWidget
 
 from volition.app.console import dialogs
-from volition.app.console.cures import in_console_terms
+from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, select
 from volition.app.console.theme import button, choices, column, fill, fill_row, holding, label, row, table
 from volition.basics.errors import VolitionError
@@ -20,7 +20,7 @@ from volition.drivers.files.exporting import FORMATS
 from volition.drivers.intake.reading import Reading
 from volition.paradigms.catalogue import ModelEntry, RecordingEntry, model_entries, recording_entry
 from volition.paradigms.exporting import export_recording
-from volition.store import shelf, tidying
+from volition.store import file_management, model_folder
 
 _MOST_BYTES = 10_000_000
 
@@ -62,13 +62,13 @@ class FilesPage(Page):
 
     def enter(self) -> None:
         person = self.workspace.person
-        self._entries, damaged = model_entries(person), shelf.damaged_models(person)
+        self._entries, damaged = model_entries(person), model_folder.damaged_models(person)
         recordings, transcripts = person.files("recordings", "*.xdf"), person.files("transcripts", "*.txt")
-        self._paths = [recordings, [*(each.shelved.path for each in self._entries), *damaged], transcripts]
+        self._paths = [recordings, [*(each.stored.path for each in self._entries), *damaged], transcripts]
         sound = [(each.made, each.title, each.standing, each.quality, each.origin) for each in self._entries]
-        fill(self.recordings, [(*tidying.describe_file(path), "…", "", "") for path in recordings])
-        fill(self.models, [*sound, *((*tidying.describe_file(path), "", "Damaged", "") for path in damaged)])
-        fill(self.transcripts, [(*tidying.describe_file(path), _text_of(path)) for path in transcripts])
+        fill(self.recordings, [(*file_management.describe_file(path), "…", "", "") for path in recordings])
+        fill(self.models, [*sound, *((*file_management.describe_file(path), "", "Damaged", "") for path in damaged)])
+        fill(self.transcripts, [(*file_management.describe_file(path), _text_of(path)) for path in transcripts])
         for listing in self._tables:
             listing.selectRow(max(0, listing.currentRow()))
         keys = [(path, path.stat().st_size) for path in recordings]
@@ -113,7 +113,7 @@ class FilesPage(Page):
 
     def _report(self) -> Path | None:
         entry = self._model()
-        return shelf.report_of(entry.shelved, [each.shelved for each in self._entries]) if entry else None
+        return model_folder.report_of(entry.stored, [each.stored for each in self._entries]) if entry else None
 
     def _open_report(self) -> None:
         if report := self._report():
@@ -121,9 +121,9 @@ class FilesPage(Page):
 
     def _pin(self) -> None:
         if entry := self._model():
-            shelf.pin(self.workspace.person, entry.shelved, not entry.is_pinned)
+            model_folder.pin(self.workspace.person, entry.stored, not entry.is_pinned)
             self.enter()
-            self.models.selectRow(self._paths[1].index(entry.shelved.path))
+            self.models.selectRow(self._paths[1].index(entry.stored.path))
 
     def _replay_another(self) -> None:
         dialogs.ask_for_file(
@@ -132,17 +132,19 @@ class FilesPage(Page):
 
     def _rename(self) -> None:
         def rename(path: Path, title: str) -> None:
-            tidying.rename_file(self.workspace.person, path, title)
+            file_management.rename_file(self.workspace.person, path, title)
             self.enter()
 
-        dialogs.ask_for_name(self, "Rename", tidying.describe_file(self._chosen())[1], partial(rename, self._chosen()))
+        dialogs.ask_for_name(
+            self, "Rename", file_management.describe_file(self._chosen())[1], partial(rename, self._chosen())
+        )
 
     def _discard(self) -> None:
         def discard(path: Path) -> None:
-            tidying.discard_file(path)
+            file_management.discard_file(path)
             self.enter()
 
-        made, title = tidying.describe_file(path := self._chosen())
+        made, title = file_management.describe_file(path := self._chosen())
         dialogs.confirm(
             self, f"Move “{title}” of {made} to the system's bin?", ("Move to the &bin", partial(discard, path))
         )

@@ -20,7 +20,7 @@ from volition.drivers.intake.reading import Reading
 from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
 from volition.paradigms.comparing import Compared, compare_own
 from volition.paradigms.table import every_paradigm, named
-from volition.store.tidying import describe_file
+from volition.store.file_management import describe_file
 
 _PATH = Qt.ItemDataRole.UserRole
 

@@ -8,10 +8,10 @@ from volition.app.console.dialogs import ask_for_name, confirm
 from volition.app.console.page import Host, Page
 from volition.app.console.pages.source import describe_source
 from volition.app.console.theme import button, card, label, row, yielding
+from volition.store.file_management import discard_person, rename_person
 from volition.store.home import Person
 from volition.store.profiles import Profile, known_people
 from volition.store.settings import Settings
-from volition.store.tidying import discard_person, rename_person
 
 _WELCOME = (
     "Source: connect the amplifier. With no cap at hand, the simulator shows everything.",

@@ -9,8 +9,8 @@ from PyQt5.QtCore import QTimer
 from PyQt5.QtGui import QHideEvent
 from PyQt5.QtWidgets import QPlainTextEdit, QTabWidget
 
-from volition.app.console.cures import in_console_terms
 from volition.app.console.dialogs import ask_for_files
+from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, select
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, choices, column, holding, label, line, row
@@ -25,7 +25,7 @@ from volition.paradigms.speller.words import teach
 from volition.signals.scenes import Sound
 from volition.speller.language import languages
 from volition.speller.personal import checked_phrases
-from volition.store.shelf import usual_model
+from volition.store.model_folder import usual_model
 
 _TRIAL_MS = 1900
 
@@ -41,12 +41,12 @@ def _languages() -> list[tuple[str, str]]:
 class PersonalPage(Page):
     def __init__(self, host: Host) -> None:
         super().__init__(host, "Personal", "Changes are kept at once, and hold from the next run.")
-        assert PARADIGM.comfort
-        self._comfort = PARADIGM.comfort
+        assert PARADIGM.accessibility
+        self._accessibility = PARADIGM.accessibility
         self._voice: Voice | None = None
         self.language, self.options = (
             choices(_languages()),
-            OptionsForm(self.workspace, PARADIGM, self._comfort.controls),
+            OptionsForm(self.workspace, PARADIGM, self._accessibility.controls),
         )
         self.phrases, self.names, self.taught = QPlainTextEdit(), line("Names, with commas between"), label("", "quiet")
         self.phrases.setAccessibleName("Phrases")
@@ -115,7 +115,7 @@ class PersonalPage(Page):
         assert isinstance(options, SpellerOptions)
         model = usual_model(workspace.person, PARADIGM.name, not workspace.rig or workspace.rig.setup.simulated)
         try:
-            scenes = self._comfort.previews(options, workspace.profile, model)
+            scenes = self._accessibility.previews(options, workspace.profile, model)
         except VolitionError as error:
             self._warn(str(error))
             return
@@ -123,7 +123,7 @@ class PersonalPage(Page):
         self.page.addItems(scenes)
         self.page.setCurrentText(shown)
         self.preview.show_scene(scenes[self.page.currentText()])
-        self._warn((model and self._comfort.mismatch(options, model)) or "")
+        self._warn((model and self._accessibility.mismatch(options, model)) or "")
 
     def _warn(self, message: str) -> None:
         self.caution.setText(in_console_terms(message))

@@ -8,7 +8,7 @@ from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QApplication
 
 from volition.app.awake import staying_awake
-from volition.app.console.cures import in_console_terms
+from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page
 from volition.app.console.theme import button, label, row
 from volition.app.console.views.run_panel import RunPanel

@@ -4,7 +4,7 @@ from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QAbstractItemView, QTableWidgetItem
 
-from volition.app.console.cures import in_console_terms
+from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page
 from volition.app.console.theme import QUIET, button, card, column, label, row, table
 from volition.app.console.views.head_map import COLOURS, MARKS, HeadMap

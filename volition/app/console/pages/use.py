@@ -4,7 +4,7 @@ from functools import partial
 
 from PyQt5.QtCore import Qt
 
-from volition.app.console.cures import in_console_terms
+from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, list_screens, show_field
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, card, choices, label, row
@@ -12,7 +12,7 @@ from volition.app.console.views.options_form import OptionsForm
 from volition.app.stage.startup import application
 from volition.live.session import Session
 from volition.paradigms.catalogue import ModelEntry
-from volition.paradigms.controls import Text
+from volition.paradigms.record import Text
 from volition.paradigms.running import Outcome, Plan, outcome_of, plan_use
 from volition.paradigms.table import every_paradigm, of_model
 
@@ -44,7 +44,7 @@ class UsePage(Page):
         assert rig
 
         def rank(entry: ModelEntry) -> tuple[bool, bool]:
-            model = entry.shelved.model
+            model = entry.stored.model
             return not (
                 rig.info.has(model.preprocessing.channels) or model.options.channels
             ), model.paradigm != profile.paradigm
@@ -52,7 +52,7 @@ class UsePage(Page):
         entries = sorted(self.workspace.models(), key=rank)
         self.model.clear()
         for each in entries:
-            standing = f" ({each.standing} for {each.shelved.model.paradigm})" if each.standing else ""
+            standing = f" ({each.standing} for {each.stored.model.paradigm})" if each.standing else ""
             self.model.addItem(f"{each.quality}: {each.title}, {each.made}{standing}; {each.origin}", each)
         list_screens(self.screen_choice, self.workspace)
         self.start.setEnabled(bool(entries))
@@ -79,11 +79,13 @@ class UsePage(Page):
         show_field(self._form, self.screen_choice, live and not self.workspace.rig.setup.markers)
         for name, options in self.forms.items():
             options.refresh()
-            options.setVisible(live and entry is not None and name == entry.shelved.model.paradigm)
+            options.setVisible(live and entry is not None and name == entry.stored.model.paradigm)
         if entry:
-            model, paradigm = entry.shelved.model, of_model(entry.shelved.model)
+            model, paradigm = entry.stored.model, of_model(entry.stored.model)
             mismatch = (
-                paradigm.comfort.mismatch(self.workspace.options_for(paradigm), model) if paradigm.comfort else None
+                paradigm.accessibility.mismatch(self.workspace.options_for(paradigm), model)
+                if paradigm.accessibility
+                else None
             )
             cautions = [*model.findings.cautions, *filter(None, [mismatch])]
         self.about.setText(f"{entry.origin.capitalize()}. {entry.details}" if entry else "")
@@ -91,13 +93,13 @@ class UsePage(Page):
         self.caution.setVisible(bool(cautions))
 
     def _start(self) -> None:
-        workspace, shelved = self.workspace, self.model.currentData().shelved
+        workspace, stored = self.workspace, self.model.currentData().stored
         assert workspace.rig
         if workspace.recording:
-            self.host.replay(workspace.recording, shelved.path)
+            self.host.replay(workspace.recording, stored.path)
             return
-        paradigm = of_model(shelved.model)
-        plan = plan_use(paradigm, workspace.options_for(paradigm), shelved.path, workspace.rig.setup)
+        paradigm = of_model(stored.model)
+        plan = plan_use(paradigm, workspace.options_for(paradigm), stored.path, workspace.rig.setup)
         self.begin(plan, self.screen_choice.currentData())
 
     def _finished(self, outcome: Outcome) -> None:

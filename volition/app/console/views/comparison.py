@@ -5,8 +5,8 @@ from PyQt5.QtGui import QImage, QPainter
 from PyQt5.QtWidgets import QDialog, QTabWidget, QWidget
 
 from volition.app.console import theme
-from volition.app.console.cures import in_console_terms
 from volition.app.console.dialogs import open_outside
+from volition.app.console.flag_names import in_console_terms
 from volition.app.console.views.run_panel import Canvas
 from volition.app.stage.surfaces import fit
 from volition.paradigms.comparing import Compared

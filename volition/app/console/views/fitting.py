@@ -5,8 +5,8 @@ from pathlib import Path
 from PyQt5.QtWidgets import QComboBox, QFrame, QWidget
 
 from volition.app.console import theme
-from volition.app.console.cures import in_console_terms
 from volition.app.console.dialogs import ask_for_folder, open_outside
+from volition.app.console.flag_names import in_console_terms
 from volition.paradigms.calibrating import Fitted
 from volition.paradigms.table import AnyParadigm
 

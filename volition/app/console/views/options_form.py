@@ -10,7 +10,7 @@ from volition.app.console import theme
 from volition.app.console.dialogs import ask_for_file
 from volition.app.console.page import form, select
 from volition.app.console.workspace import Workspace
-from volition.paradigms.controls import Choice, Control, Switch
+from volition.paradigms.record import Choice, Control, Switch
 from volition.paradigms.table import AnyParadigm
 
 

@@ -16,18 +16,18 @@ from volition.speller.settings import RULES, SpellerSettings
 from volition.store.home import Person
 from volition.store.models import Model
 from volition.store.profiles import Profile
-from volition.store.words import OwnWords
+from volition.store.words import PersonalWords
 
 
 @dataclass(frozen=True)
-class Arrangement:
+class SpellerSetup:
     """``words`` is where habits are kept, if they are learnt."""
 
     layout: Layout
     stimulus: Stimulus
     settings: SpellerSettings
     habits: Habits | None
-    words: OwnWords | None
+    words: PersonalWords | None
     warnings: tuple[str, ...]
 
     def prospects(self, layout: Layout, in_background: bool = True) -> Prospects:
@@ -36,9 +36,9 @@ class Arrangement:
         return Predicted(WordPredictor(self.settings.language, layout, self.habits), in_background)
 
 
-def arrange(
+def set_up_speller(
     options: SpellerOptions, model: Model | None, person: Person, simulated: bool, own_window: bool
-) -> Arrangement:
+) -> SpellerSetup:
     phrases, warnings = [], []
     try:
         phrases = checked_phrases(Profile.load(person).phrases)
@@ -49,7 +49,7 @@ def arrange(
     warnings += notes
     stimulus = stimulus_of(options, model)
     code = language_code(options.language or ("en" if own_window else "none"))
-    words = OwnWords(person, code, simulated) if options.learn_words and code != "none" else None
+    words = PersonalWords(person, code, simulated) if options.learn_words and code != "none" else None
     try:
         habits = Habits(*words.load()) if words else None
     except VolitionError as error:  # Typing goes on, and the file is left as it is.
@@ -67,4 +67,4 @@ def arrange(
         adaptive=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
         sends=options.send,
     )
-    return Arrangement(layout, stimulus, settings, habits, words, tuple(warnings))
+    return SpellerSetup(layout, stimulus, settings, habits, words, tuple(warnings))

@@ -7,7 +7,7 @@ from dataclasses import replace
 from volition.basics.errors import VolitionError
 from volition.calibration.imagery.learning_curve import interim_model
 from volition.calibration.runs import Run
-from volition.imagery import textbook
+from volition.imagery import erd
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.imagery.uncalibrated import UncalibratedDecoder
@@ -16,7 +16,7 @@ from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
 
 
-class Coach(Observer):
+class CalibrationFeedback(Observer):
     """Its decoder is the textbook's, where that fits, and then one fitted on the trials so far.
 
     It is not the session's decoder, so the recording is an ordinary calibration. ``classes`` must be sorted.
@@ -25,7 +25,7 @@ class Coach(Observer):
     def __init__(self, info: StreamInfo, classes: Sequence[str]) -> None:
         self._info, self._classes = info, tuple(classes)
         self.decoder: ImageryDecoder | None = None
-        if self._classes == textbook.CLASSES:
+        if self._classes == erd.CLASSES:
             with suppress(VolitionError):
                 self.decoder = UncalibratedDecoder(info, ImagerySettings())
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from volition.imagery.scorers import TangentScorer
+from volition.imagery.parameters import TangentScorer
 from volition.signals.arrays import Floats
 from volition.signals.electrodes import distances
 

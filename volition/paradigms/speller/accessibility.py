@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from volition.basics.translation import translator
-from volition.paradigms.controls import Choice
-from volition.paradigms.record import Comfort
+from volition.paradigms.record import Accessibility, Choice
 from volition.paradigms.speller.options import SpellerOptions, layout_of, mismatch, simulated_goal, stimulus_of
 from volition.signals.scenes import Scene
 from volition.speller.layout import label_of, linked_page
@@ -40,7 +39,7 @@ def _previews(options: SpellerOptions, profile: Profile, model: Model | None) ->
     return dict(scenes)
 
 
-COMFORT = Comfort(
+ACCESSIBILITY = Accessibility(
     (
         Choice("layout", "&Keys", _LAYOUTS, ("From a file…", "Layouts (*.txt *.csv *.tsv)")),
         Choice("gap_s", "&Pace", _GAPS),

@@ -12,13 +12,13 @@ from volition.store.profiles import Profile
 
 
 @dataclass(frozen=True)
-class Shelved:
+class StoredModel:
     path: Path
     model: Model
 
 
-def open_model(path: Path) -> Shelved:
-    return Shelved(path, load_model(path))
+def open_model(path: Path) -> StoredModel:
+    return StoredModel(path, load_model(path))
 
 
 def new_model_path(person: Person, model: Model) -> Path:
@@ -27,7 +27,7 @@ def new_model_path(person: Person, model: Model) -> Path:
     return person.new_path("models", "-".join([model.paradigm, *filter(marks.get, marks)]), ".npz")
 
 
-def models_of(person: Person, paradigm: str | None = None, simulated: bool = True) -> list[Shelved]:
+def models_of(person: Person, paradigm: str | None = None, simulated: bool = True) -> list[StoredModel]:
     """Those that open, the default first: a pinned one, then the usable ones, then the rest, each newest first.
 
     A real brain is not offered the models of a simulated one.
@@ -39,7 +39,7 @@ def models_of(person: Person, paradigm: str | None = None, simulated: bool = Tru
     found = [each for each in found if paradigm in (None, each.model.paradigm)]
     found = [each for each in found if simulated or not each.model.findings.simulated]
 
-    def rank(each: Shelved) -> tuple[bool, bool, bool]:
+    def rank(each: StoredModel) -> tuple[bool, bool, bool]:
         findings = each.model.findings
         return each.path.name not in pinned, findings.better_than_chance is False, bool(findings.cut_short)
 
@@ -57,24 +57,24 @@ def pinned_names(person: Person) -> set[str]:
         return set()
 
 
-def pin(person: Person, shelved: Shelved, is_pinned: bool = True) -> None:
+def pin(person: Person, stored: StoredModel, is_pinned: bool = True) -> None:
     profile = Profile.load(person)
-    profile.pinned.pop(shelved.model.paradigm, None)
-    profile.pinned |= {shelved.model.paradigm: shelved.path.name} if is_pinned else {}
+    profile.pinned.pop(stored.model.paradigm, None)
+    profile.pinned |= {stored.model.paradigm: stored.path.name} if is_pinned else {}
     profile.save()
 
 
-def report_of(shelved: Shelved, others: Sequence[Shelved]) -> Path | None:
+def report_of(stored: StoredModel, others: Sequence[StoredModel]) -> Path | None:
     """An adapted model has that of the calibration that it comes from."""
-    kin = (each for each in others if each.model.findings.measures == shelved.model.findings.measures)
-    return next((path for each in (shelved, *kin) if (path := each.path.with_suffix(".html")).exists()), None)
+    kin = (each for each in others if each.model.findings.measures == stored.model.findings.measures)
+    return next((path for each in (stored, *kin) if (path := each.path.with_suffix(".html")).exists()), None)
 
 
 def usual_model(person: Person, paradigm: str, simulated: bool) -> Model | None:
     return next((each.model for each in models_of(person, paradigm, simulated)), None)
 
 
-def default_model(person: Person, paradigm: str, simulated: bool = True) -> Shelved:
+def default_model(person: Person, paradigm: str, simulated: bool = True) -> StoredModel:
     if models := models_of(person, paradigm, simulated):
         return models[0]
     damaged = f" {damaged_models(person)[0].name} is damaged." if damaged_models(person) else ""

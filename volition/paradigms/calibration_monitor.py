@@ -11,7 +11,7 @@ from volition.signals.channels import Chunk
 from volition.signals.events import Event
 
 
-class Reviewer(Observer):
+class CalibrationMonitor(Observer):
     """Shows the run so far to ``judge``, on a thread of its own. The answer says whether the run may end."""
 
     def __init__(self, rig: Rig, judge: Callable[[Run], bool]) -> None:

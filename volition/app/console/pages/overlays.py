@@ -2,7 +2,7 @@
 
 from PyQt5.QtWidgets import QProgressBar
 
-from volition.app.console.cures import in_console_terms
+from volition.app.console.flag_names import in_console_terms
 from volition.app.console.job import Job
 from volition.app.console.page import Host, Page
 from volition.app.console.theme import button, card, column, row
