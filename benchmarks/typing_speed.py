@@ -10,20 +10,20 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import p300
-from volition.speller.layout import Layout
-from volition.speller.layout_file import built_in
-from volition.speller.parameters import SpellerParameters
-from volition.speller.personal import localised
-from volition.speller.prediction.first_predictor import FirstPredictor
-from volition.speller.prediction.habits import Habits
-from volition.speller.prediction.predictor import WordPredictor
-from volition.speller.prediction.sources import Predicted
-from volition.speller.rehearsal import Rehearsal, Responses
+from volition.speller.decoding.model import SpellerParameters
+from volition.speller.keyboard.layout import Layout
+from volition.speller.keyboard.layout_file import built_in
+from volition.speller.keyboard.localisation import localised
+from volition.speller.keyboard.state import WAKE
+from volition.speller.language.first_predictor import FirstPredictor
+from volition.speller.language.personal_ngrams import PersonalNgrams
+from volition.speller.language.prior import WordPredictor
+from volition.speller.language.sources import ComputedPredictions
+from volition.speller.rehearsal import HeldOutScores, Rehearsal
 from volition.speller.scene import Stimulus
 from volition.speller.selector import Selector
 from volition.speller.settings import RULES, SpellerSettings
-from volition.speller.task import LOOK_S, SpellerTask
-from volition.speller.typist import WAKE
+from volition.speller.task import INTER_SELECTION_S, SpellerTask
 
 # All model-written, for this benchmark.
 OTHER_TEXTS = {
@@ -57,10 +57,10 @@ class Speller:
     def selector(self):
         layout, is_adaptive = self.layout, self.order == "adaptive"
         settings = SpellerSettings(layout=layout.pages, own_window=True, rules=self.rules, adaptive=is_adaptive)
-        return Selector(settings, lambda _: Predicted(_remembering(self.predictor, self.code, layout)))
+        return Selector(settings, lambda _: ComputedPredictions(_remembering(self.predictor, self.code, layout)))
 
     def task(self):
-        return SpellerTask(self.layout, Stimulus(self.order), LOOK_S, lambda: None, 0)
+        return SpellerTask(self.layout, Stimulus(self.order), INTER_SELECTION_S, lambda: None, 0)
 
 
 FIRST, NOW = Speller(FirstPredictor, "rows-columns", 1), Speller(WordPredictor, "adaptive", RULES)
@@ -82,7 +82,7 @@ def _remembering(kind, code, layout):
 def held_out(data, only=""):
     everyone = {name: runs for name, runs in p300.people(data).items() if name.startswith(only)}
     return [
-        Responses(*p300.labelled_scores(model, test)[::-1], SpellerParameters.from_arrays(model.arrays).score_model)
+        HeldOutScores(*p300.labelled_scores(model, test)[::-1], SpellerParameters.from_arrays(model.arrays).score_model)
         for _, model, test in p300.fit_all(everyone)
     ]
 
@@ -102,16 +102,16 @@ def keys_while_away(responses, hours):
     def restless():
         for step in NOW.task().spell(selector):
             yield step
-            selector.typist.paused = False
+            selector.keyboard.paused = False
 
     return rehearsal.play(restless(), selector, 3600 * hours).pressed
 
 
 def false_wakings(responses, hours):
     selector = NOW.selector()
-    selector.typist.paused = True
+    selector.keyboard.paused = True
     Rehearsal(responses).play(NOW.task().spell(selector), selector, 3600 * hours)
-    return selector.typist.pressed[WAKE], selector.calls
+    return selector.keyboard.pressed[WAKE], selector.calls
 
 
 def waking_seconds(responses):
@@ -119,9 +119,13 @@ def waking_seconds(responses):
     rehearsal, times_s = Rehearsal(responses), []
     for _ in range(20):
         selector, task = NOW.selector(), NOW.task()
-        selector.typist.paused = True
+        selector.keyboard.paused = True
         rehearsal.play(task.spell(selector, "{away}{away}"), selector, 600)
-        times_s.append(rehearsal.play(task.spell(selector, "{wake}"), selector, 600).seconds - LOOK_S - LOOK_S / 3)
+        times_s.append(
+            rehearsal.play(task.spell(selector, "{wake}"), selector, 600).seconds
+            - INTER_SELECTION_S
+            - INTER_SELECTION_S / 3
+        )
     return round(float(np.mean(times_s)))
 
 
@@ -155,7 +159,7 @@ def other(data, everyone):
 
 def preparation(data, everyone):
     layout, times_ms = NOW.layout, []
-    predictor = WordPredictor("en", layout, Habits.of("\n".join(messages(data)), "en"))
+    predictor = WordPredictor("en", layout, PersonalNgrams.of("\n".join(messages(data)), "en"))
     for text in (sentence[:length] for sentence in messages(data)[:30] for length in range(len(sentence))):
         started = time.perf_counter()
         predictor(text, layout.page())

@@ -30,8 +30,8 @@ from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.translator import Translator
 from volition.paradigms.decoders import Overrides
 from volition.paradigms.replaying import prepare
-from volition.speller.layout_file import load_layout
-from volition.speller.typist import Typist
+from volition.speller.keyboard.layout_file import load_layout
+from volition.speller.keyboard.state import Keyboard
 from volition.store.models import load_model
 
 MOST_BYTES, MOST_CPU_S = 3 * 2**30, 10
@@ -146,9 +146,9 @@ class Targets:
 
     def layout(self, rng):
         original = rng.choice(sorted(Path("volition/speller/layouts").iterdir())).read_bytes()
-        typist = Typist(load_layout(str(self.saved(".txt", mutated(original, rng))))[0])
+        keyboard = Keyboard(load_layout(str(self.saved(".txt", mutated(original, rng))))[0])
         for _ in range(10):
-            typist.press(rng.randrange(len(typist.labels)), typist.prior())
+            keyboard.press(rng.randrange(len(keyboard.labels)), keyboard.prior())
 
     def markers(self, rng):
         recording, translator = self.run.recording, Translator()

@@ -8,7 +8,7 @@ import pytest
 import typer.main
 
 from volition.app import cli
-from volition.speller.layout_file import parse_layout
+from volition.speller.keyboard.layout_file import parse_layout
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -11,7 +11,7 @@ from volition.calibration.runs import Request, choose_preprocessing, cut_epochs
 from volition.calibration.speller.fitter import calibrate_speller
 from volition.classifiers import GSDA
 from volition.classifiers.divergence import symmetric_kl_divergence
-from volition.speller.scorer import BAND, flash_window
+from volition.speller.decoding.model import BAND, flash_window
 
 L2_PENALTIES = np.logspace(-8, -3, 6)
 

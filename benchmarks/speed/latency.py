@@ -17,7 +17,7 @@ from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.runs import begin_use
 from volition.signals.channels import Chunk
 from volition.signals.events import Flash
-from volition.speller.scorer import binned
+from volition.speller.decoding.model import binned
 
 EPOCHS, CHUNKS_PER_S, CHUNKS_PER_FLASH, CHUNKS_PER_EPOCH, LEAD_CHUNKS = 300, 125, 12, 100, 250
 

@@ -7,8 +7,8 @@ from babel.messages.pofile import read_po
 
 import volition
 from volition.basics.translation import LOCALES, translated_languages, translator
-from volition.speller.layout import is_phrase, label_of, linked_page
-from volition.speller.layout_file import BUILT_IN, built_in
+from volition.speller.keyboard.layout import is_phrase, label_of, linked_page
+from volition.speller.keyboard.layout_file import BUILT_IN, built_in
 
 
 @pytest.fixture(scope="module")

@@ -50,7 +50,7 @@ def test_a_carer_adds_names_and_writing_and_no_recording_carries_them(volition, 
 
 def test_a_run_replays_with_no_language_data(volition, speller_run, monkeypatch):
     live = volition("spell", *LIVE, "--model", speller_run[0], "--text", "I want some water").json
-    monkeypatch.setattr("volition.speller.prediction.lexicon.Lexicon.span", None)
+    monkeypatch.setattr("volition.speller.language.lexicon.Lexicon.span", None)
     replayed = volition("replay", live["recording"], "--model", speller_run[0], "--json").json
     assert (replayed["text"], replayed["selections"]) == ("I WANT SOME WATER ", live["selections"])
 

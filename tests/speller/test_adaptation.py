@@ -1,6 +1,6 @@
 import numpy as np
 
-from volition.speller.adaptation import overlap
+from volition.speller.decoding.adaptation import overlap
 
 
 def test_an_epoch_without_its_neighbours_holds_only_its_own_response():

@@ -3,9 +3,9 @@ from itertools import combinations, islice, pairwise
 import numpy as np
 import pytest
 
-from volition.speller.adaptive import AdaptiveOrder
-from volition.speller.evidence import Belief, ScoreModel
-from volition.speller.orders import scattered
+from volition.speller.decoding.likelihood import Posterior, ScoreModel
+from volition.speller.stimulation.adaptive_order import AdaptiveOrder
+from volition.speller.stimulation.orders import scattered
 
 
 def groups(shape, beat_s, favourite):
@@ -14,7 +14,7 @@ def groups(shape, beat_s, favourite):
     chances[count // 2] = favourite
     order, shown = AdaptiveOrder(shape, beat_s, np.random.default_rng(0)), []
     for group in islice(
-        order.groups(range(count), lambda: Belief(chances, 0.1, len(shown), ScoreModel(0, 2, 1.7, 1))), 200
+        order.groups(range(count), lambda: Posterior(chances, 0.1, len(shown), ScoreModel(0, 2, 1.7, 1))), 200
     ):
         shown.append(group)
     return shown
@@ -50,7 +50,7 @@ def test_a_key_whose_score_is_on_its_way_makes_room_for_its_rivals():
     chances[0] = 0.5
     for absorbed in (1, 0):
         order = AdaptiveOrder((6, 6), 1 / 6, np.random.default_rng(0))
-        imagined = order._imagine(Belief(chances, 0.0, absorbed, ScoreModel(0, 4, 4, 1)), [(0,)])
+        imagined = order._imagine(Posterior(chances, 0.0, absorbed, ScoreModel(0, 4, 4, 1)), [(0,)])
         counts.append(np.mean(abs(imagined[:, 0] - 0.5) > 0.3))
     assert counts[0] == 0 < 0.8 < counts[1]
 

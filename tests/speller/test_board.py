@@ -5,23 +5,23 @@ import pytest
 
 from volition.basics.errors import VolitionError
 from volition.signals.scenes import Effect
-from volition.speller.language import sentence_case
-from volition.speller.layout import CALL, is_phrase
-from volition.speller.layout_file import BUILT_IN, built_in
-from volition.speller.personal import MOST_PHRASES, checked_phrases, localised, with_phrases
-from volition.speller.prediction.prospect import Prospect
-from volition.speller.script import Script
-from volition.speller.typist import Typist
+from volition.speller.keyboard.copy_spelling import CopySpelling
+from volition.speller.keyboard.layout import CALL, is_phrase
+from volition.speller.keyboard.layout_file import BUILT_IN, built_in
+from volition.speller.keyboard.localisation import MOST_PHRASES, checked_phrases, localised, with_phrases
+from volition.speller.keyboard.state import Keyboard
+from volition.speller.language.prior import Prediction
+from volition.speller.language.text import sentence_case
 
 TALK = built_in("talk")
 
 
-def follow(typist, goal):
+def follow(keyboard, goal):
     """The labels that were pressed, and their effects."""
-    script, labels, effects = Script(goal, typist), [], []
+    script, labels, effects = CopySpelling(goal, keyboard), [], []
     while (key := script.next_key()) is not None and len(labels) < 100:
-        labels.append(typist.labels[key])
-        effects.append(typist.press(key, np.eye(len(typist.keys))[key]))
+        labels.append(keyboard.labels[key])
+        effects.append(keyboard.press(key, np.eye(len(keyboard.keys))[key]))
     return labels, list(filter(None, effects))
 
 
@@ -30,9 +30,9 @@ def follow(typist, goal):
 def test_a_call_key_is_two_selections_away_and_must_be_confirmed(name, code):
     layout = localised(name, code)
     for page, paused in [*((page, False) for page in range(len(layout.pages))), (0, True)]:
-        typist = Typist(layout, has_screens=True)
-        typist.page, typist.paused = page, paused
-        labels, effects = follow(typist, CALL)
+        keyboard = Keyboard(layout, has_screens=True)
+        keyboard.page, keyboard.paused = page, paused
+        labels, effects = follow(keyboard, CALL)
         assert (labels[-2:], effects) == (["call", "yes, call"], [Effect("call", "")])
         assert len(labels) <= 3
 
@@ -52,23 +52,23 @@ def test_russian_has_its_own_letters_in_order_and_the_usual_digits(name):
 
 
 def test_needs_are_in_the_persons_language():
-    typist = Typist(localised("talk", "de"), has_screens=True)
-    labels, effects = follow(typist, "{Ich bekomme keine Luft}{Ja}")
+    keyboard = Keyboard(localised("talk", "de"), has_screens=True)
+    labels, effects = follow(keyboard, "{Ich bekomme keine Luft}{Ja}")
     assert labels == ["more", "needs", "Ich bekomme keine Luft", "Ja"]
     assert effects[0] == Effect("speak", "Ich bekomme keine Luft")
 
 
 def test_punctuation_returns_to_the_letters_and_digits_stay():
-    assert follow(Typist(TALK, True), "I'M 42")[0] == ["I", "more", "'", "M", "_", "more", "digits", "4", "2"]
+    assert follow(Keyboard(TALK, True), "I'M 42")[0] == ["I", "more", "'", "M", "_", "more", "digits", "4", "2"]
 
 
 @pytest.mark.parametrize("count", [1, 5, MOST_PHRASES])
 def test_own_phrases_get_a_page_of_their_size(count):
     phrases = [f"Phrase {number}" for number in range(count)]
-    typist = Typist(with_phrases(TALK, checked_phrases([*phrases, "", phrases[0]])), True)
-    assert follow(typist, f"{{{phrases[-1]}}}")[0] == ["more", "phrases", phrases[-1]]
-    assert count + 4 <= len(typist.keys) < count + 9
-    assert typist.prior()[typist.usable].sum() == pytest.approx(1)
+    keyboard = Keyboard(with_phrases(TALK, checked_phrases([*phrases, "", phrases[0]])), True)
+    assert follow(keyboard, f"{{{phrases[-1]}}}")[0] == ["more", "phrases", phrases[-1]]
+    assert count + 4 <= len(keyboard.keys) < count + 9
+    assert keyboard.prior()[keyboard.usable].sum() == pytest.approx(1)
 
 
 @pytest.mark.parametrize("lines", [["A"], ["{clear}"], ["x" * 201], [f"No {n}" for n in range(MOST_PHRASES + 1)]])
@@ -78,18 +78,18 @@ def test_what_cannot_be_a_phrase_is_refused(lines):
 
 
 def test_what_was_spoken_can_be_said_again():
-    typist = Typist(TALK, True)
-    follow(typist, "HI. GO ON{speak}{clear}{recent}")
-    assert typist.recent == ["GO ON", "HI."]
-    typist.prospect = Prospect(tuple(typist.recent))
-    assert typist.press(1, np.eye(9)[1]) == Effect("speak", "HI.")
+    keyboard = Keyboard(TALK, True)
+    follow(keyboard, "HI. GO ON{speak}{clear}{recent}")
+    assert keyboard.recent == ["GO ON", "HI."]
+    keyboard.prediction = Prediction(tuple(keyboard.recent))
+    assert keyboard.press(1, np.eye(9)[1]) == Effect("speak", "HI.")
 
 
 def test_only_text_enter_and_backspace_are_sent():
-    typist = Typist(TALK, True, sends=True)
-    _, effects = follow(typist, "HI{send}{backspace}YOU{enter}")
+    keyboard = Keyboard(TALK, True, sends=True)
+    _, effects = follow(keyboard, "HI{send}{backspace}YOU{enter}")
     assert [each.text for each in effects] == ["HI ", "\b", "YOU\n"]
-    assert (typist.text, typist.transcript.split()) == ("", ["HI", "YOU"])
+    assert (keyboard.text, keyboard.transcript.split()) == ("", ["HI", "YOU"])
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from volition.basics.errors import VolitionError
-from volition.speller.layout_file import BUILT_IN, built_in, load_layout, parse_layout
+from volition.speller.keyboard.layout_file import BUILT_IN, built_in, load_layout, parse_layout
 
 ROWS = (("Да", "I need help, now", "é"), ("{space}", ",", "{backspace}"))
 

@@ -3,7 +3,7 @@ from itertools import chain, islice, pairwise
 import numpy as np
 import pytest
 
-from volition.speller.orders import ORDERS, RepetitionCounter
+from volition.speller.stimulation.orders import ORDERS, RepetitionCounter
 from volition.speller.task import with_rests
 
 ROWS, COLUMNS = [(0, 1, 2), (3, 4, 5)], [(0, 3), (1, 4), (2, 5)]

@@ -2,16 +2,16 @@ import numpy as np
 import pytest
 
 from benchmarks import typing_speed
-from volition.speller.evidence import ScoreModel
-from volition.speller.rehearsal import Rehearsal, Responses
-from volition.speller.typist import WAKE
+from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.keyboard.state import WAKE
+from volition.speller.rehearsal import HeldOutScores, Rehearsal
 
 
 def gaussian(lift, level=0.0, sd=1.0):
     """Scores that the model expects to have a level of 0 and a spread of 1."""
     is_target = np.arange(6000) % 6 == 0
     scores = np.random.default_rng(0).normal(level + lift * is_target, sd)
-    return Responses(scores, is_target, ScoreModel(0, lift, lift, 1))
+    return HeldOutScores(scores, is_target, ScoreModel(0, lift, lift, 1))
 
 
 def test_looking_away_leads_to_a_dark_and_slow_screen():
@@ -19,7 +19,7 @@ def test_looking_away_leads_to_a_dark_and_slow_screen():
     steps = (shown.append(step) or step for step in typing_speed.NOW.task().spell(selector))
     Rehearsal(gaussian(2)).play(steps, selector, 600)
     resting = [step for step in shown if step.scene.is_small]
-    assert selector.typist.text == ""
+    assert selector.keyboard.text == ""
     assert sum(step.duration_s for step in resting) > 420
     assert {step.scene.labels for step in resting} == {(("wake", "call"),)}
     assert sum(bool(step.scene.lit) for step in resting) < 1.8 * sum(step.duration_s for step in resting)
@@ -33,9 +33,9 @@ def test_four_hours_of_rest_hold_though_the_scores_have_changed(level, sd):
 
 def test_a_call_that_is_not_confirmed_lapses():
     selector = typing_speed.NOW.selector()
-    selector.typist.is_confirming = True
+    selector.keyboard.is_confirming = True
     Rehearsal(gaussian(2)).play(typing_speed.NOW.task().spell(selector), selector, 70)
-    assert (selector.calls, selector.typist.is_confirming, selector.typist.pressed[WAKE]) == (0, False, 0)
+    assert (selector.calls, selector.keyboard.is_confirming, selector.keyboard.pressed[WAKE]) == (0, False, 0)
 
 
 def test_on_real_scores(data):

@@ -17,7 +17,7 @@ from volition.signals.gap_interpolation import GapInterpolator
 from volition.signals.quality import find_bad_channels
 from volition.signals.rates import measure_rate
 from volition.signals.unit_detection import settle
-from volition.speller.scorer import FEWEST_TARGETS
+from volition.speller.decoding.model import FEWEST_TARGETS
 
 _GAP_S = 0.5
 _MOST_LISTED = 50

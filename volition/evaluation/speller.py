@@ -9,24 +9,23 @@ from volition.calibration.runs import Request, Run, choose_preprocessing, decode
 from volition.calibration.speller.fitter import BETWEEN_SELECTIONS_S, calibrate_speller
 from volition.calibration.speller.flashes import flash_interval, labelled_flashes
 from volition.calibration.speller.methods import USE_TRANSFER, method_named
-from volition.calibration.speller.starts import response_of_other, starts_for
+from volition.calibration.speller.templates import erp_of_other, templates_for
 from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
 from volition.evaluation.measures import others_of
 from volition.evaluation.splits import by_halves
 from volition.signals.decoding import bits_per_selection
 from volition.signals.events import Flash
-from volition.speller.calibrated import SpellerDecoder
-from volition.speller.parameters import SpellerParameters
-from volition.speller.scorer import BAND
+from volition.speller.calibrated import CalibratedDecoder
+from volition.speller.decoding.model import BAND, SpellerParameters
 from volition.speller.settings import SpellerSettings
 
 
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     preprocessing, _ = choose_preprocessing(train, BAND)
     flashes = labelled_flashes(train, preprocessing)
-    method, others = task.method.removesuffix(TRANSFER), others_of(task, preprocessing, response_of_other)
+    method, others = task.method.removesuffix(TRANSFER), others_of(task, preprocessing, erp_of_other)
     started = time.process_time()
-    scorer = method_named(method, starts_for(preprocessing, None, others))(flashes.features, flashes.is_target)
+    scorer = method_named(method, templates_for(preprocessing, None, others))(flashes.features, flashes.is_target)
     figures = Figures(
         fit_seconds=time.process_time() - started, nonzero_weights=float(np.mean(scorer.linear.weights != 0))
     )
@@ -37,14 +36,14 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     parameters = SpellerParameters.from_arrays(calibrate_speller(train, Request(method=method), others=others).arrays)
     chosen = []
     for run in test:
-        decoder = SpellerDecoder(run.recording.info, preprocessing, parameters, SpellerSettings())
+        decoder = CalibratedDecoder(run.recording.info, preprocessing, parameters, SpellerSettings())
         decode(run, decoder)
         chosen += [each for each in decoder.selections if each.target is not None]
     if not chosen:
         return figures
     accuracy = float(np.mean([each.key == each.target for each in chosen]))
     seconds = float(np.mean([each.flashes for each in chosen])) * flash_interval(test) + BETWEEN_SELECTIONS_S
-    bits = bits_per_selection(decoder.selector.typist.layout.key_count, accuracy)
+    bits = bits_per_selection(decoder.selector.keyboard.layout.key_count, accuracy)
     return replace(figures, accuracy=accuracy, bits_per_minute=60 * bits / seconds)
 
 

@@ -1,5 +1,7 @@
 """The speller's decoder for a calibrated model."""
 
+from collections import Counter
+from collections.abc import Sequence
 from functools import partial
 
 from volition.signals.arrays import Floats
@@ -8,17 +10,18 @@ from volition.signals.engine import Engine, Preprocessing
 from volition.signals.events import Flash
 from volition.signals.quality import abnormal_amplitude
 from volition.signals.rejections import Rejection
-from volition.speller.adaptation import Adapter
 from volition.speller.decoder import FlashDecoder
-from volition.speller.diagnosis import Diagnosis
-from volition.speller.evidence import Weigher
-from volition.speller.parameters import SpellerParameters
-from volition.speller.scorer import flash_window
+from volition.speller.decoding.adaptation import Adapter
+from volition.speller.decoding.dynamic_stopping import Selection
+from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
+from volition.speller.decoding.model import SpellerParameters, flash_window
 from volition.speller.selector import Choice, Language
 from volition.speller.settings import SpellerSettings
 
+_FEWEST_LABELLED = 30
 
-class SpellerDecoder(FlashDecoder):
+
+class CalibratedDecoder(FlashDecoder):
     def __init__(
         self,
         info: StreamInfo,
@@ -48,11 +51,11 @@ class SpellerDecoder(FlashDecoder):
         if abnormal_amplitude(epoch, self.parameters.scales).any():
             self.engine.rejections.reject(Rejection.SIZE)
             return score, False
-        if self.adapter and not (self.selector.is_late(flash) or self.selector.typist.is_on_screen):
+        if self.adapter and not (self.selector.is_late(flash) or self.selector.keyboard.is_on_screen):
             self.adapter.see(flash, features, score)
         return score, True
 
-    def _weigher(self) -> Weigher:
+    def _likelihood_model(self) -> LikelihoodModel:
         if self.adapter:
             self.adapter.begin()
         return self.parameters.score_model
@@ -63,3 +66,31 @@ class SpellerDecoder(FlashDecoder):
 
     def _ended(self) -> None:
         pass
+
+
+class Diagnosis:
+    """The one part of decoding that looks at labels, and only in order to warn."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[bool] = Counter()
+        self._sums = {False: 0.0, True: 0.0}
+
+    def add(self, flash: Flash, score: float) -> None:
+        if flash.is_target is not None:
+            self._counts[flash.is_target] += 1
+            self._sums[flash.is_target] += score
+
+    def warnings(self, selections: Sequence[Selection], model: ScoreModel) -> list[str]:
+        found = []
+        if selections and all(each.key is None for each in selections):
+            found.append(
+                "No key stood out, so nothing was typed. The person looked away, or the markers or model do not fit."
+            )
+        if min(self._counts[False], self._counts[True]) >= _FEWEST_LABELLED and model.lift > model.sd:
+            others, targets = (self._sums[label] / self._counts[label] for label in (False, True))
+            if targets - others < model.lift / 4:
+                found.append(
+                    "Targets scored little above other flashes. The markers may be misaligned, "
+                    "or the model another person's."
+                )
+        return found

@@ -14,8 +14,8 @@ from volition.signals.decoding import Overview
 from volition.signals.engine import Engine, Epoch
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.rejections import RejectionCounts
-from volition.speller.attempt import Selection
-from volition.speller.evidence import Weigher
+from volition.speller.decoding.dynamic_stopping import Selection
+from volition.speller.decoding.likelihood import LikelihoodModel
 from volition.speller.selector import Choice, Language, Selector
 from volition.speller.settings import SpellerSettings
 
@@ -48,7 +48,7 @@ class FlashDecoder(ABC):
     @property
     def text(self) -> str:
         """What this run typed."""
-        whole = self.selector.typist.transcript
+        whole = self.selector.keyboard.transcript
         return whole[sum(takewhile(bool, map(eq, whole, self.settings.text))) :]
 
     @property
@@ -104,7 +104,7 @@ class FlashDecoder(ABC):
                     self._open(start)
                 case Flash() as flash:
                     if self.selector.lacks_start(flash):
-                        self._open(SelectionStart(flash.time_s, len(self.selector.typist.keys)))
+                        self._open(SelectionStart(flash.time_s, len(self.selector.keyboard.keys)))
                     self._chosen(self.selector.add(flash, self._scored(flash, cut)))
                 case SelectionEnd() as end:
                     self._chosen(self.selector.end(end))
@@ -114,7 +114,7 @@ class FlashDecoder(ABC):
     def _open(self, start: SelectionStart) -> None:
         self._chosen(self.selector.close())
         self._ended()
-        self.selector.open(start, self._weigher())
+        self.selector.open(start, self._likelihood_model())
 
     def _scored(self, flash: Flash, cut: Epoch) -> float | None:
         score, counts = (nan, False) if cut.samples is None else self._score(flash, cut.samples)
@@ -126,7 +126,7 @@ class FlashDecoder(ABC):
         """The score, and whether it may count as evidence."""
 
     @abstractmethod
-    def _weigher(self) -> Weigher:
+    def _likelihood_model(self) -> LikelihoodModel:
         """For the selection that begins."""
 
     @abstractmethod

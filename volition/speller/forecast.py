@@ -6,8 +6,8 @@ from itertools import chain, islice
 import numpy as np
 
 from volition.signals.arrays import Array, Floats
-from volition.speller.evidence import ScoreModel
-from volition.speller.orders import rows_and_columns
+from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.stimulation.orders import rows_and_columns
 from volition.speller.task import MOST_REPETITIONS
 
 _SELECTIONS = 300

@@ -9,8 +9,8 @@ import numpy as np
 
 from volition.signals.arrays import Array, Floats
 from volition.signals.events import Event, Flash
-from volition.speller.evidence import ScoreModel
-from volition.speller.scorer import EPOCH_S
+from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.decoding.model import EPOCH_S
 from volition.speller.selector import Selector
 from volition.speller.task import SpellerTask, Steps
 
@@ -21,7 +21,7 @@ _RESTED_LIFT = 1.1
 
 
 @dataclass(frozen=True)
-class Responses:
+class HeldOutScores:
     """Held-out scores, and the model by which the decoder reads them."""
 
     scores: Floats
@@ -30,7 +30,7 @@ class Responses:
 
 
 @dataclass(frozen=True)
-class Effort:
+class TypingCounts:
     """What typing took. ``characters`` are those that stand, and are right."""
 
     characters: int = 0
@@ -41,8 +41,10 @@ class Effort:
     wrong: int = 0
     unfinished: int = 0  # Sentences.
 
-    def __add__(self, other: "Effort") -> "Effort":
-        return Effort(*(ours + theirs for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+    def __add__(self, other: "TypingCounts") -> "TypingCounts":
+        return TypingCounts(
+            *(ours + theirs for ours, theirs in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
     @property
     def characters_per_minute(self) -> float:
@@ -54,7 +56,7 @@ class Effort:
 
 
 class Rehearsal:
-    def __init__(self, responses: Responses, seed: int | None = 0) -> None:
+    def __init__(self, responses: HeldOutScores, seed: int | None = 0) -> None:
         self._rng, self._model = np.random.default_rng(seed), responses.model
         self._targets, self._others = responses.scores[responses.is_target], responses.scores[~responses.is_target]
         self._lift = float(self._model.clip(self._targets).mean() - self._model.clip(self._others).mean())
@@ -65,18 +67,18 @@ class Rehearsal:
         task: SpellerTask,
         new_selector: Callable[[], Selector],
         most_s: float = math.inf,
-    ) -> Effort:
+    ) -> TypingCounts:
         """Each sentence starts on an empty line, and every mistake is corrected."""
-        total = Effort()
+        total = TypingCounts()
         for sentence in sentences:
             if total.seconds < most_s:
                 selector = new_selector()
                 effort = self.play(task.spell(selector, sentence), selector, most_s - total.seconds)
-                right = max(at for at in range(len(sentence) + 1) if selector.typist.text.startswith(sentence[:at]))
+                right = max(at for at in range(len(sentence) + 1) if selector.keyboard.text.startswith(sentence[:at]))
                 total += replace(effort, characters=right, unfinished=int(right < len(sentence)))
         return total
 
-    def play(self, steps: Steps, selector: Selector, most_s: float) -> Effort:
+    def play(self, steps: Steps, selector: Selector, most_s: float) -> TypingCounts:
         """As in the engine, a flash is scored when its epoch is over, and other events wait their turn behind it."""
         waiting: deque[tuple[float, Event, float | None]] = deque()
         time_s, target_s, flashes = 0.0, -math.inf, 0
@@ -95,7 +97,7 @@ class Rehearsal:
                 break
         pressed = [each for each in selector.selections if each.key is not None]
         wrong = sum(each.key != each.target for each in pressed)
-        return Effort(0, time_s, flashes, len(selector.selections), len(pressed), wrong)
+        return TypingCounts(0, time_s, flashes, len(selector.selections), len(pressed), wrong)
 
     def _score(self, flash: Flash, since_s: float) -> float:
         pool = self._targets if flash.is_target else self._others

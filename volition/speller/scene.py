@@ -6,9 +6,9 @@ from typing import ClassVar, Self
 from volition.basics.errors import VolitionError
 from volition.basics.translation import Translate, english
 from volition.signals.scenes import Scene
-from volition.speller.layout import RECENT, Rows, in_rows
-from volition.speller.orders import ADAPTIVE, Group
-from volition.speller.typist import Typist
+from volition.speller.keyboard.layout import RECENT, Rows, in_rows
+from volition.speller.keyboard.state import Keyboard
+from volition.speller.stimulation.orders import ADAPTIVE, Group
 
 STYLES = ("brighten", "colour", "face")
 
@@ -71,19 +71,19 @@ def no_style(style: str) -> VolitionError:
     return VolitionError(f"{style} is no style or picture. Give --style {', '.join(STYLES)}, or a PNG or JPEG file.")
 
 
-def scene_of(typist: Typist, prompt: str = "", tr: Translate = english) -> SpellerScene:
-    if typist.is_confirming:
+def scene_of(keyboard: Keyboard, prompt: str = "", tr: Translate = english) -> SpellerScene:
+    if keyboard.is_confirming:
         prompt = tr("Call for help?")
-    elif typist.paused:
-        prompt = tr("Resting. Look at a word, and count its flashes.") if typist.is_on_screen else tr("Paused")
-    elif RECENT in typist.keys and not typist.offers:
+    elif keyboard.paused:
+        prompt = tr("Resting. Look at a word, and count its flashes.") if keyboard.is_on_screen else tr("Paused")
+    elif RECENT in keyboard.keys and not keyboard.offers:
         prompt = tr("Sentences that you have spoken will appear here.")
-    labels, offers = in_rows(typist.labels_in(tr), len(typist.rows[0])), tuple(typist.offers)
+    labels, offers = in_rows(keyboard.labels_in(tr), len(keyboard.rows[0])), tuple(keyboard.offers)
     return SpellerScene(
         labels,
-        typist.text,
+        keyboard.text,
         prompt,
-        is_small=typist.is_on_screen,
-        is_dim=typist.is_on_screen and not typist.is_confirming,
+        is_small=keyboard.is_on_screen,
+        is_dim=keyboard.is_on_screen and not keyboard.is_confirming,
         offers=offers,
     )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from volition.speller.layout import Rows
+from volition.speller.keyboard.layout import Rows
 
 RULES = 2  # From 2 on, flashes after a decision count, and looking away grows likelier as it lasts, and leads to rest.
 

@@ -11,20 +11,20 @@ import numpy as np
 from volition.basics.translation import translator
 from volition.signals.events import Flash, SelectionEnd, SelectionStart
 from volition.signals.scenes import Step
-from volition.speller.adaptive import AdaptiveOrder
-from volition.speller.attempt import Attempt
-from volition.speller.language import sentence_case
-from volition.speller.layout import Layout, in_rows, shape_of
-from volition.speller.orders import ORDERS, Group
+from volition.speller.decoding.cusum_switch import CusumSwitch
+from volition.speller.decoding.dynamic_stopping import DynamicStopping
+from volition.speller.decoding.model import EPOCH_S
+from volition.speller.keyboard.copy_spelling import CopySpelling
+from volition.speller.keyboard.layout import Layout, in_rows, shape_of
+from volition.speller.keyboard.state import Keyboard
+from volition.speller.language.text import sentence_case
 from volition.speller.scene import SpellerScene, Stimulus, scene_of
-from volition.speller.scorer import EPOCH_S
-from volition.speller.script import Script
 from volition.speller.selector import Selector
-from volition.speller.typist import Typist
-from volition.speller.vigil import Vigil
+from volition.speller.stimulation.adaptive_order import AdaptiveOrder
+from volition.speller.stimulation.orders import ORDERS, Group
 
 MOST_REPETITIONS, _MOST_UNCALIBRATED = 15, 30
-LOOK_S = 2.0
+INTER_SELECTION_S = 2.0
 _WAIT_S = 0.05
 _VIGIL_S, _SLOW_BEAT_S, _QUICK_BEAT_S = 60.0, 0.6, 0.22
 
@@ -56,7 +56,7 @@ class SpellerTask:
     ) -> Steps:
         """Copy spelling. ``enough`` is asked between characters, while nothing flashes."""
         tr, shape = self._tr, self._layout.shape
-        labels = [label or "·" for label in Typist(self._layout).labels_in(tr)]
+        labels = [label or "·" for label in Keyboard(self._layout).labels_in(tr)]
         scene = SpellerScene(in_rows(labels, shape[1])).looking(self._stimulus)
         counted = tr("{number} of at most {total}") if enough else tr("{number} of {total}")
         for number, target in enumerate(targets, 1):
@@ -75,7 +75,7 @@ class SpellerTask:
 
     def spell(self, selector: Selector, goal: str | None = None, is_free: Callable[[], bool] = lambda: False) -> Steps:
         """Free typing, or with a ``goal``, copying it with mistakes corrected, until the person ``is_free`` of it."""
-        script, settings = None if goal is None else Script(goal, selector.typist), selector.settings
+        script, settings = None if goal is None else CopySpelling(goal, selector.keyboard), selector.settings
         while not selector.done:
             selector.prepare()
             script = None if is_free() else script
@@ -84,7 +84,7 @@ class SpellerTask:
             if is_spent and settings.selections is None:
                 break
             prompt = self._tr("Copy: {text}").format(text=script.text[:60]) if script and script.text else ""
-            scene = scene_of(selector.typist, prompt, self._tr).looking(self._stimulus)
+            scene = scene_of(selector.keyboard, prompt, self._tr).looking(self._stimulus)
             scene = replace(scene, voice=self._language if self._layout.speaks else None, stays_beside=settings.sends)
             closed, selections = selector.closed, len(selector.selections)
 
@@ -99,28 +99,30 @@ class SpellerTask:
                 effect = selector.effect and replace(
                     selector.effect, text=sentence_case(selector.effect.text, self._language)
                 )
-                yield Step(replace(scene, text=selector.typist.text, chosen=key, effect=effect), self._look_s / 3)
+                yield Step(replace(scene, text=selector.keyboard.text, chosen=key, effect=effect), self._look_s / 3)
 
     def _repeated(self, shape: tuple[int, int], repetitions: int) -> _Beats:
         groups = with_rests(chain.from_iterable(islice(self._orders[shape], repetitions)))
         return zip(groups, repeat(self._stimulus.gap_s))
 
     def _beats(self, selector: Selector) -> _Beats:
-        typist, settings = selector.typist, selector.settings
-        if typist.is_on_screen:
+        keyboard, settings = selector.keyboard, selector.settings
+        if keyboard.is_on_screen:
             return self._vigil(selector)
-        shape, most = shape_of(typist.rows), _MOST_UNCALIBRATED if settings.uncalibrated else MOST_REPETITIONS
+        shape, most = shape_of(keyboard.rows), _MOST_UNCALIBRATED if settings.uncalibrated else MOST_REPETITIONS
         if not settings.adaptive:
             return self._repeated(shape, settings.repetitions or most)
-        usable, order = typist.usable, self._adaptive[shape]
-        groups = order.groups(usable, lambda: now.belief if isinstance(now := selector.attempt, Attempt) else None)
+        usable, order = keyboard.usable, self._adaptive[shape]
+        groups = order.groups(
+            usable, lambda: now.posterior if isinstance(now := selector.attempt, DynamicStopping) else None
+        )
         return zip(islice(groups, most * order.flashes_per_repetition(len(usable))), repeat(self._stimulus.gap_s))
 
     def _vigil(self, selector: Selector) -> _Beats:
         """The two keys in turn, at uneven times: slowly, until the person seems to attend."""
-        left_s, flash_s, is_confirming = _VIGIL_S, self._stimulus.flash_s, selector.typist.is_confirming
+        left_s, flash_s, is_confirming = _VIGIL_S, self._stimulus.flash_s, selector.keyboard.is_confirming
         for key in cycle((0, 1)):
-            is_quick = is_confirming or (isinstance(now := selector.attempt, Vigil) and now.suspects)
+            is_quick = is_confirming or (isinstance(now := selector.attempt, CusumSwitch) and now.suspects)
             beat_s = max(_QUICK_BEAT_S if is_quick else _SLOW_BEAT_S, flash_s + self._stimulus.gap_s)
             beat_s *= self._rng.uniform(0.9, 1.4)
             yield (key,), max(beat_s - flash_s, self._stimulus.gap_s)

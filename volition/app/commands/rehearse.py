@@ -51,7 +51,7 @@ def rehearse(
         else ([goal_of(text, speller_setup.layout) for text in texts], [])
     )
     with output.progress_bar("Rehearsing") as progress:
-        responses, more = rehearsing.responses_of(run, used, reading)
+        responses, more = rehearsing.scores_to_rehearse(run, used, reading)
         found = rehearsing.rehearse(responses, goals, speller_setup, options.look_s, seed or 0, progress)
     output.warn(warnings := [*speller_setup.warnings, *notes, *more])
     simulated = run.recording.settings.simulated

@@ -35,7 +35,7 @@ def replay(
     from volition.calibration.runs import read_run
     from volition.paradigms.decoders import Overrides
     from volition.paradigms.replaying import model_for, prepare, prepare_uncalibrated
-    from volition.speller.layout_file import load_layout
+    from volition.speller.keyboard.layout_file import load_layout
     from volition.store.home import Person
     from volition.store.models import load_model
 

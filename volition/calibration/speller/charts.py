@@ -11,7 +11,7 @@ from volition.calibration.runs import Run
 from volition.calibration.speller.flashes import labelled_flashes
 from volition.calibration.speller.measures import SpellerMeasures
 from volition.classifiers import GSDA
-from volition.speller.scorer import EPOCH_S
+from volition.speller.decoding.model import EPOCH_S
 from volition.store.models import Model
 
 _MOST_PANELS = 8

@@ -21,17 +21,16 @@ from volition.calibration.runs import (
 from volition.calibration.speller.charts import charts
 from volition.calibration.speller.flashes import Flashes, flash_interval, held_out_folds, labelled_flashes
 from volition.calibration.speller.measures import SpellerMeasures, stimulus_in, usual_effort, verdict
-from volition.calibration.speller.methods import METHODS, USE_TRANSFER, Method, fit_memory, method_named
-from volition.calibration.speller.starts import response_of_other, starts_for
+from volition.calibration.speller.methods import METHODS, USE_TRANSFER, Method, fit_adaptation, method_named
+from volition.calibration.speller.templates import erp_of_other, templates_for
 from volition.signals.arrays import Floats
 from volition.signals.events import Flash
 from volition.signals.rejections import RejectionCounts
 from volition.speller import NAME
-from volition.speller.evidence import ScoreModel
+from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.decoding.model import BAND, SpellerParameters
 from volition.speller.forecast import forecast
-from volition.speller.parameters import SpellerParameters
-from volition.speller.rehearsal import Responses
-from volition.speller.scorer import BAND
+from volition.speller.rehearsal import HeldOutScores
 from volition.store.models import CalibrationSetup, Findings, Model
 
 BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next key.
@@ -57,16 +56,16 @@ def calibrate_speller(
     losses = Losses(RejectionCounts("flashes"))
     flashes = labelled_flashes(runs, preprocessing, losses)
     if request.transfer:
-        take = partial(response_of_other, preprocessing=preprocessing)
+        take = partial(erp_of_other, preprocessing=preprocessing)
         others, notes = read_others(
             request.transfer, runs, request.reading, Flash, take, lambda done: progress(done / 10)
         )
         losses.notes += notes
-    fit = method_named(request.method, starts_for(preprocessing, request.earlier, others))
+    fit = method_named(request.method, templates_for(preprocessing, request.earlier, others))
     scores = held_out_scores(flashes, fit, lambda done: progress(0.1 + 0.9 * done))
     score_model = ScoreModel.fit(scores, flashes.is_target)
     everything = (flashes.features, flashes.is_target)
-    parameters = SpellerParameters(flashes.scales, fit(*everything), score_model, fit_memory(*everything))
+    parameters = SpellerParameters(flashes.scales, fit(*everything), score_model, fit_adaptation(*everything))
     expected = forecast(scores, flashes.is_target, score_model)
     auc = float(roc_auc_score(flashes.is_target, scores))
     targets, total = int(flashes.is_target.sum()), len(scores)
@@ -82,7 +81,7 @@ def calibrate_speller(
     )
     options = CalibrationSetup(stimulus=runs[-1].recording.settings.stimulus)
     if rehearse:
-        effort = usual_effort(Responses(scores, flashes.is_target, score_model), stimulus_in(options))
+        effort = usual_effort(HeldOutScores(scores, flashes.is_target, score_model), stimulus_in(options))
         measures = replace(measures, characters_per_minute=effort.characters_per_minute)
     findings = Findings(
         better_than_chance=bool(auc > 0.5 + _CHANCE_Z * chance_sd),

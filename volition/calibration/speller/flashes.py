@@ -16,7 +16,7 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Preprocessing
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.quality import robust_sd
-from volition.speller.scorer import FEWEST_TARGETS, binned, flash_window
+from volition.speller.decoding.model import FEWEST_TARGETS, binned, flash_window
 
 _FOLDS = 5
 

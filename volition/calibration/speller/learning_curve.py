@@ -7,11 +7,11 @@ from volition.calibration.learning_curve import adds_little
 from volition.calibration.runs import Run, choose_preprocessing
 from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes
 from volition.calibration.speller.methods import toeplitz
-from volition.calibration.speller.starts import starts_for
+from volition.calibration.speller.templates import templates_for
 from volition.signals.arrays import Floats
 from volition.signals.events import SelectionStart
-from volition.speller.evidence import ScoreModel
-from volition.speller.scorer import BAND
+from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.decoding.model import BAND
 from volition.store.models import Model
 
 FEWEST_CHARACTERS, MOST_CHARACTERS = 3, 12
@@ -27,18 +27,18 @@ def has_levelled_off(run: Run, earlier: Model | None = None) -> bool:
         flashes = labelled_flashes([run], preprocessing)
     except VolitionError:
         return False
-    count, starts = len(np.unique(flashes.characters)), starts_for(preprocessing, earlier)
-    whole, half = (_separation(flashes, starts, share) for share in (1.0, 0.5))
+    count, templates = len(np.unique(flashes.characters)), templates_for(preprocessing, earlier)
+    whole, half = (_separation(flashes, templates, share) for share in (1.0, 0.5))
     if count < FEWEST_CHARACTERS or whole < _LEAST_SEPARATION:
         return False
     return whole >= _AMPLE_SEPARATION or adds_little(whole, half, count)
 
 
-def _separation(flashes: Flashes, starts: Floats, share: float) -> float:
+def _separation(flashes: Flashes, templates: Floats, share: float) -> float:
     scores = np.zeros(len(flashes.is_target))
     for test in held_out_folds(flashes):
         kinds = (np.flatnonzero(~test & (flashes.is_target == label)) for label in (False, True))
         train = np.concatenate([members[: max(2, round(share * len(members)))] for members in kinds])
-        scores[test] = toeplitz(flashes.features[train], flashes.is_target[train], starts)(flashes.features[test])
+        scores[test] = toeplitz(flashes.features[train], flashes.is_target[train], templates)(flashes.features[test])
     model = ScoreModel.fit(scores, flashes.is_target)
     return model.lift / model.sd

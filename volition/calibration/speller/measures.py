@@ -6,15 +6,15 @@ from volition.basics.errors import VolitionError
 from volition.basics.values import from_plain
 from volition.calibration.fitter import Verdict, verdict_of
 from volition.signals.scenes import check_looks
-from volition.speller.layout_file import DEFAULT_LAYOUT, built_in
-from volition.speller.orders import ADAPTIVE, ORDERS
-from volition.speller.prediction.predictor import WordPredictor
-from volition.speller.prediction.sources import Predicted
-from volition.speller.rehearsal import Effort, Rehearsal, Responses
+from volition.speller.keyboard.layout_file import DEFAULT_LAYOUT, built_in
+from volition.speller.language.prior import WordPredictor
+from volition.speller.language.sources import ComputedPredictions
+from volition.speller.rehearsal import HeldOutScores, Rehearsal, TypingCounts
 from volition.speller.scene import Stimulus
 from volition.speller.selector import Selector
 from volition.speller.settings import RULES, SpellerSettings
-from volition.speller.task import LOOK_S, SpellerTask
+from volition.speller.stimulation.orders import ADAPTIVE, ORDERS
+from volition.speller.task import INTER_SELECTION_S, SpellerTask
 from volition.store.models import CalibrationSetup, Model
 
 SENTENCES = (
@@ -40,14 +40,14 @@ def stimulus_in(options: CalibrationSetup) -> Stimulus:
     return stimulus
 
 
-def usual_effort(responses: Responses, stimulus: Stimulus) -> Effort:
+def usual_effort(responses: HeldOutScores, stimulus: Stimulus) -> TypingCounts:
     layout, is_adaptive = built_in(DEFAULT_LAYOUT), stimulus.order == ADAPTIVE
     settings = SpellerSettings(layout=layout.pages, own_window=True, rules=RULES, adaptive=is_adaptive)
-    task, prospects = (
-        SpellerTask(layout, stimulus, LOOK_S, lambda: None, 0),
-        Predicted(WordPredictor("en", layout, None)),
+    task, predictions = (
+        SpellerTask(layout, stimulus, INTER_SELECTION_S, lambda: None, 0),
+        ComputedPredictions(WordPredictor("en", layout, None)),
     )
-    return Rehearsal(responses).copy(SENTENCES, task, lambda: Selector(settings, lambda _: prospects), _LONGEST_S)
+    return Rehearsal(responses).copy(SENTENCES, task, lambda: Selector(settings, lambda _: predictions), _LONGEST_S)
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,9 @@ from sklearn.svm import LinearSVC
 from volition.classifiers import GSDA, SWLDA, ZLDA, FisherFilters
 from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import tangent
-from volition.speller.parameters import Memory
-from volition.speller.scorer import LinearScorer, Scorer, ShapeScorer
-from volition.speller.textbook import WORTH_TARGETS
-from volition.speller.toeplitz import full_covariance, lag_covariances, response_window
+from volition.speller.decoding.erp_templates import TEMPLATE_WEIGHT
+from volition.speller.decoding.model import AdaptationState, LinearScorer, Scorer, XdawnScorer
+from volition.speller.decoding.toeplitz import erp_window, full_covariance, lag_covariances
 
 Method = Callable[[Floats, Array], Scorer]
 
@@ -63,7 +62,7 @@ def _reduction(features: Floats, is_target: Array, most: int) -> Floats:
     """Orthonormal filters that keep the response and the strongest noise, for montages too large to model whole."""
     if features.shape[1] <= most:
         return np.eye(features.shape[1])
-    telling = xdawn_filters(features, _response(features, is_target) * response_window(features.shape[2]), most // 4)
+    telling = xdawn_filters(features, _response(features, is_target) * erp_window(features.shape[2]), most // 4)
     strongest = linalg.eigh(_channel_covariance(features))[1][:, ::-1][:, : most - len(telling)]
     return linalg.orth(np.hstack([telling.T, strongest])).T
 
@@ -89,36 +88,36 @@ def _denoised(response: Floats, noise: Floats) -> Floats:
 
 
 def _discriminant(response: Floats, lags: Floats) -> Floats:
-    windowed = response * response_window(response.shape[1])
+    windowed = response * erp_window(response.shape[1])
     return linalg.cho_solve(linalg.cho_factor(full_covariance(lags)), windowed.ravel()).reshape(response.shape)
 
 
-def toeplitz(features: Floats, is_target: Array, starts: Floats | None = None) -> Scorer:
+def toeplitz(features: Floats, is_target: Array, templates: Floats | None = None) -> Scorer:
     """LDA with a block-Toeplitz covariance, which needs far fewer flashes than a free one."""
     filters = _reduction(features, is_target, _TOEPLITZ_FILTERS)
     response, lags = _response_and_noise(filters @ features, is_target)
     response = _denoised(response, lags[0])
-    if starts is not None and len(starts):
-        share = WORTH_TARGETS / (WORTH_TARGETS + int(is_target.sum()))
-        response = (1 - share) * response + share * _nearest_mixture(response, filters @ starts, lags)
+    if templates is not None and len(templates):
+        share = TEMPLATE_WEIGHT / (TEMPLATE_WEIGHT + int(is_target.sum()))
+        response = (1 - share) * response + share * _nearest_mixture(response, filters @ templates, lags)
     return Scorer(_standardised(filters.T @ _discriminant(response, lags), features))
 
 
-def _nearest_mixture(response: Floats, starts: Floats, lags: Floats) -> Floats:
+def _nearest_mixture(response: Floats, templates: Floats, lags: Floats) -> Floats:
     """Of the starts, against this noise. One that does not resemble the person's response gets no weight."""
     root = linalg.cholesky(full_covariance(lags), lower=True)
     whitened = linalg.solve_triangular(
-        root, np.vstack([starts.reshape(len(starts), -1), response.ravel()]).T, lower=True
+        root, np.vstack([templates.reshape(len(templates), -1), response.ravel()]).T, lower=True
     )
-    return np.tensordot(optimize.nnls(whitened[:, :-1], whitened[:, -1], maxiter=100 * len(starts))[0], starts, 1)
+    return np.tensordot(optimize.nnls(whitened[:, :-1], whitened[:, -1], maxiter=100 * len(templates))[0], templates, 1)
 
 
-def _shape(features: Floats, is_target: Array) -> ShapeScorer:
-    response = _response(features, is_target) * response_window(features.shape[2])
+def _shape(features: Floats, is_target: Array) -> XdawnScorer:
+    response = _response(features, is_target) * erp_window(features.shape[2])
     filters = xdawn_filters(features, response, _SHAPE_FILTERS)
     prototype = filters @ response
     prototype /= np.sqrt(np.mean(prototype**2, axis=1, keepdims=True)) + 1e-30
-    scorer = ShapeScorer(filters, prototype, 0.05, np.empty(0), np.empty(0), 0.0)
+    scorer = XdawnScorer(filters, prototype, 0.05, np.empty(0), np.empty(0), 0.0)
     matrices = scorer.covariances(features)
     values, vectors = np.linalg.eigh(matrices.mean(axis=0))
     whitener = (vectors / np.sqrt(values)) @ vectors.T
@@ -130,25 +129,25 @@ def _shape(features: Floats, is_target: Array) -> ShapeScorer:
     return replace(scorer, whitener=whitener, weights=fitted.weights, bias=fitted.bias)
 
 
-def _auto(features: Floats, is_target: Array, starts: Floats | None = None) -> Scorer:
+def _auto(features: Floats, is_target: Array, templates: Floats | None = None) -> Scorer:
     """The mean of three scorers that make different mistakes."""
-    sparse, dense = linear(GSDA)(features, is_target).linear, toeplitz(features, is_target, starts).linear
+    sparse, dense = linear(GSDA)(features, is_target).linear, toeplitz(features, is_target, templates).linear
     shape = _shape(features, is_target)
     both = LinearScorer((sparse.weights + dense.weights) / 3, (sparse.bias + dense.bias) / 3)
     return Scorer(both, replace(shape, weights=shape.weights / 3, bias=shape.bias / 3))
 
 
-def method_named(name: str, starts: Floats) -> Method:
+def method_named(name: str, templates: Floats) -> Method:
     """The papers' methods are as published, and take no start."""
-    return partial(_auto, starts=starts) if name == "auto" else METHODS[name]
+    return partial(_auto, templates=templates) if name == "auto" else METHODS[name]
 
 
-def fit_memory(features: Floats, is_target: Array) -> Memory:
+def fit_adaptation(features: Floats, is_target: Array) -> AdaptationState:
     filters = _reduction(features, is_target, _MEMORY_FILTERS)
     components = filters @ features
     response, lags = _response_and_noise(components, is_target)
     spread = float(LinearScorer(_discriminant(response, lags), 0.0)(components).std())
-    return Memory(
+    return AdaptationState(
         filters, lags, response, components[~is_target].mean(axis=0), float(is_target.sum()), 1 / max(spread, 1e-12)
     )
 

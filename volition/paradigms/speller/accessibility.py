@@ -6,9 +6,9 @@ from volition.basics.translation import translator
 from volition.paradigms.record import Accessibility, Choice
 from volition.paradigms.speller.options import SpellerOptions, layout_of, mismatch, simulated_goal, stimulus_of
 from volition.signals.scenes import Scene
-from volition.speller.layout import label_of, linked_page
+from volition.speller.keyboard.layout import label_of, linked_page
+from volition.speller.keyboard.state import Keyboard
 from volition.speller.scene import scene_of
-from volition.speller.typist import Typist
 from volition.store.models import Model
 from volition.store.profiles import Profile
 
@@ -31,11 +31,11 @@ _STYLES = (_AS_IT_IS, ("Brighten", "brighten"), ("Turn green", "colour"), ("Show
 def _previews(options: SpellerOptions, profile: Profile, model: Model | None) -> dict[str, Scene]:
     layout, stimulus, scenes = layout_of(options, profile.phrases)[0], stimulus_of(options, model), {}
     names = {linked_page(key): label_of(key) for key in layout.all_keys}
-    typist = Typist(layout, has_screens=True, sends=options.send)
-    typist.text = simulated_goal(layout, replace(options, selections=None))
-    for typist.page in range(len(layout.pages)):
-        scene = scene_of(typist, "", translator(options.code)).looking(stimulus)
-        scenes[names.get(typist.page, f"page {typist.page + 1}")] = replace(scene, lit=(typist.usable[0],))
+    keyboard = Keyboard(layout, has_screens=True, sends=options.send)
+    keyboard.text = simulated_goal(layout, replace(options, selections=None))
+    for keyboard.page in range(len(layout.pages)):
+        scene = scene_of(keyboard, "", translator(options.code)).looking(stimulus)
+        scenes[names.get(keyboard.page, f"page {keyboard.page + 1}")] = replace(scene, lit=(keyboard.usable[0],))
     return dict(scenes)
 
 

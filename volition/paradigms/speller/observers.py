@@ -10,10 +10,10 @@ from volition.live.observer import Observer
 from volition.live.rig import Rig
 from volition.live.session import Session
 from volition.signals.decoding import Decision
-from volition.speller.attempt import Selection
-from volition.speller.calibrated import SpellerDecoder
+from volition.speller.calibrated import CalibratedDecoder
 from volition.speller.decoder import FlashDecoder
-from volition.speller.prediction.habits import Habits
+from volition.speller.decoding.dynamic_stopping import Selection
+from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.selector import Selector
 from volition.store.drafts import Draft
 from volition.store.model_folder import new_model_path
@@ -36,7 +36,7 @@ class TranscriptWriter(Observer):
 
     def closed(self) -> None:
         if self._words:
-            self._words.add(Habits.of(self._decoder.text, self._decoder.settings.language).counts)
+            self._words.add(PersonalNgrams.of(self._decoder.text, self._decoder.settings.language).counts)
 
 
 class DraftSaver(Observer):
@@ -45,8 +45,8 @@ class DraftSaver(Observer):
 
     def decided(self, decision: Decision) -> None:
         if isinstance(decision, Selection) and decision.key is not None:
-            typist = self._selector.typist
-            Draft(typist.text, typist.spoken, typist.recent).save(self._path)
+            keyboard = self._selector.keyboard
+            Draft(keyboard.text, keyboard.spoken, keyboard.recent).save(self._path)
 
 
 class CallBell(Observer):
@@ -72,7 +72,7 @@ class TextPublisher(Observer):
 
 
 class AdaptedModelSaver(Observer):
-    def __init__(self, rig: Rig, session: Session, model: Model, decoder: SpellerDecoder) -> None:
+    def __init__(self, rig: Rig, session: Session, model: Model, decoder: CalibratedDecoder) -> None:
         self._setup, self._session, self._model, self._decoder = rig.setup, session, model, decoder
 
     def closed(self) -> None:

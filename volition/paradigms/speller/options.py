@@ -10,15 +10,15 @@ from volition.basics.values import updated
 from volition.calibration.speller.measures import stimulus_in
 from volition.paradigms.record import RunOptions
 from volition.signals.scenes import check_looks
-from volition.speller.language import upper
-from volition.speller.layout import Layout, is_phrase, text_of
-from volition.speller.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
-from volition.speller.orders import ORDERS
-from volition.speller.personal import localised, with_phrases
+from volition.speller.keyboard.copy_spelling import parts_of
+from volition.speller.keyboard.layout import Layout, is_phrase, text_of
+from volition.speller.keyboard.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
+from volition.speller.keyboard.localisation import localised, with_phrases
+from volition.speller.keyboard.state import Keyboard
+from volition.speller.language.text import upper
 from volition.speller.scene import STYLES, Stimulus, no_style
-from volition.speller.script import parts_of
-from volition.speller.task import LOOK_S
-from volition.speller.typist import Typist
+from volition.speller.stimulation.orders import ORDERS
+from volition.speller.task import INTER_SELECTION_S
 from volition.store.models import Model
 
 SIMULATED_TEXT = N_("HELLO WORLD")
@@ -33,7 +33,7 @@ class SpellerOptions(RunOptions):
     style: str | None = None
     flash_s: float | None = None
     gap_s: float | None = None
-    look_s: float = LOOK_S
+    look_s: float = INTER_SELECTION_S
     repetitions: int | None = None
     text: str | None = None
     characters: int | None = None
@@ -92,8 +92,8 @@ def goal_of(text: str, layout: Layout, code: str = "en", typed: list[str] | None
 
 
 def simulated_goal(layout: Layout, options: SpellerOptions) -> str:
-    typist = Typist(layout)
-    usable = [text_of(key) + " " * is_phrase(key) for key in typist.keys if text_of(key).strip()]
+    keyboard = Keyboard(layout)
+    usable = [text_of(key) + " " * is_phrase(key) for key in keyboard.keys if text_of(key).strip()]
     greeting = translator(options.code)(SIMULATED_TEXT)
     goal = greeting + " " if set(greeting) <= {" ", *usable} else "".join(usable[:5])
     return goal * (options.selections or 1)

@@ -12,7 +12,7 @@ from volition.calibration.runs import Progress, Run
 from volition.calibration.speller.fitter import held_out_scores
 from volition.calibration.speller.flashes import labelled_flashes
 from volition.calibration.speller.methods import METHODS, method_named
-from volition.calibration.speller.starts import starts_for
+from volition.calibration.speller.templates import templates_for
 from volition.drivers.intake.reading import Reading
 from volition.paradigms.decoders import Overrides
 from volition.paradigms.replaying import prepare
@@ -20,9 +20,9 @@ from volition.paradigms.speller.options import goal_of
 from volition.paradigms.speller.setup import SpellerSetup
 from volition.paradigms.speller.words import plain_text
 from volition.signals.events import Flash
-from volition.speller.calibrated import SpellerDecoder
-from volition.speller.layout import Layout
-from volition.speller.rehearsal import Effort, Rehearsal, Responses
+from volition.speller.calibrated import CalibratedDecoder
+from volition.speller.keyboard.layout import Layout
+from volition.speller.rehearsal import HeldOutScores, Rehearsal, TypingCounts
 from volition.speller.selector import Selector
 from volition.speller.task import SpellerTask
 from volition.store.models import Model
@@ -43,7 +43,7 @@ class Rehearsed:
     unfinished_sentences: int
 
     @classmethod
-    def of(cls, effort: Effort) -> "Rehearsed":
+    def of(cls, effort: TypingCounts) -> "Rehearsed":
         flashes, selections = (
             each / effort.characters if effort.characters else None for each in (effort.flashes, effort.selections)
         )
@@ -75,27 +75,27 @@ def read_sentences(path: Path, layout: Layout) -> tuple[list[str], list[str]]:
     return sentences, warnings
 
 
-def responses_of(run: Run, model: Model, reading: Reading) -> tuple[Responses, list[str]]:
+def scores_to_rehearse(run: Run, model: Model, reading: Reading) -> tuple[HeldOutScores, list[str]]:
     """If the model was fitted on this very run, each character is scored by a fit to the others."""
     replay = prepare(run, model, reading, Overrides(adapt=False, language="none"))
     run, decoder = replay.run, replay.decoder
-    if not isinstance(decoder, SpellerDecoder):
+    if not isinstance(decoder, CalibratedDecoder):
         raise VolitionError(f"This model is for the {model.paradigm} paradigm. Give --model a speller's.")
     warnings = [*run.warnings, *model.findings.cautions]
     flashes = labelled_flashes([run], model.preprocessing)
     was_seen = run.fingerprint.hex()[:16] in (model.options.recordings or ())
     if (was_seen or np.allclose(flashes.scales, decoder.parameters.scales)) and model.method in METHODS:
-        scores = held_out_scores(flashes, method_named(model.method, starts_for(model.preprocessing)))
-        return Responses(scores, flashes.is_target, decoder.parameters.score_model), warnings
+        scores = held_out_scores(flashes, method_named(model.method, templates_for(model.preprocessing)))
+        return HeldOutScores(scores, flashes.is_target, decoder.parameters.score_model), warnings
     replay.decode()
     labels = [event.is_target for event in run.events if isinstance(event, Flash)]
     known = [pair for pair in zip(decoder.scores, labels, strict=True) if None not in pair]
     scores, is_target = (np.array([pair[part] for pair in known]) for part in (0, 1))
-    return Responses(scores, is_target, decoder.parameters.score_model), warnings + decoder.engine.warnings()
+    return HeldOutScores(scores, is_target, decoder.parameters.score_model), warnings + decoder.engine.warnings()
 
 
 def rehearse(
-    responses: Responses,
+    responses: HeldOutScores,
     sentences: Sequence[str],
     speller_setup: SpellerSetup,
     look_s: float,
@@ -103,7 +103,7 @@ def rehearse(
     progress: Progress,
 ) -> Rehearsed:
     layout, settings = speller_setup.layout, replace(speller_setup.settings, selections=None)
-    prospects = speller_setup.prospects(layout, in_background=False)
+    predictions = speller_setup.predictions(layout, in_background=False)
     task = SpellerTask(layout, speller_setup.stimulus, look_s, lambda: None, seed)
 
     def in_turn() -> Iterator[str]:
@@ -112,5 +112,5 @@ def rehearse(
             yield sentence
 
     return Rehearsed.of(
-        Rehearsal(responses, seed).copy(in_turn(), task, lambda: Selector(settings, lambda _: prospects))
+        Rehearsal(responses, seed).copy(in_turn(), task, lambda: Selector(settings, lambda _: predictions))
     )

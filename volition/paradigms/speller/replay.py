@@ -15,16 +15,16 @@ from volition.signals.events import Flash, SelectionStart
 from volition.signals.scenes import Scene
 from volition.speller import NAME
 from volition.speller.decoder import FlashDecoder
-from volition.speller.layout import Layout
-from volition.speller.layout_file import for_key_count
-from volition.speller.learning.decoder import LearningDecoder
-from volition.speller.prediction.first_predictor import FirstPredictor
-from volition.speller.prediction.predictor import WordPredictor
-from volition.speller.prediction.sources import Predicted, Prospects, Recorded
+from volition.speller.keyboard.layout import Layout
+from volition.speller.keyboard.layout_file import for_key_count
+from volition.speller.keyboard.state import Keyboard
+from volition.speller.language.first_predictor import FirstPredictor
+from volition.speller.language.prior import WordPredictor
+from volition.speller.language.sources import ComputedPredictions, Predictions, RecordedPredictions
 from volition.speller.scene import Stimulus, scene_of
 from volition.speller.selector import Language
 from volition.speller.settings import RULES, SpellerSettings
-from volition.speller.typist import Typist
+from volition.speller.uncalibrated import UncalibratedDecoder
 from volition.store.models import CalibrationSetup, Model
 from volition.store.settings import Settings
 
@@ -41,7 +41,7 @@ def replay_decoder(model: Model, run: Run, overrides: Overrides) -> FlashDecoder
     return make_decoder(model, run.recording.info, settings, _language(run, settings, overrides))
 
 
-def uncalibrated_decoder(run: Run, overrides: Overrides) -> LearningDecoder:
+def uncalibrated_decoder(run: Run, overrides: Overrides) -> UncalibratedDecoder:
     notes = run.recording.settings
     if notes.paradigm is None and not any(isinstance(event, Flash) and event.keys for event in run.events):
         raise VolitionError(
@@ -53,11 +53,11 @@ def uncalibrated_decoder(run: Run, overrides: Overrides) -> LearningDecoder:
     if not notes.uncalibrated:
         delay_s = Settings.load().delays_s.get(run.source) if notes.delay_s is None else notes.delay_s
         settings = replace(settings, uncalibrated=True, rules=RULES, delay_s=delay_s)
-    return LearningDecoder(run.recording.info, settings, language)
+    return UncalibratedDecoder(run.recording.info, settings, language)
 
 
 def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
-    if not (isinstance(decoder, LearningDecoder) and decoder.learner.has_found_response):
+    if not (isinstance(decoder, UncalibratedDecoder) and decoder.learner.has_found_response):
         return None
     run, labels = read(), decoder.learner.labels()
     known = (each for each in run.events if not isinstance(each, Flash) or each.time_s in labels)
@@ -73,15 +73,15 @@ def _settings(run: Run, overrides: Overrides) -> SpellerSettings:
 def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Language | None:
     code = language_code(settings.language)
     if settings.rules > 1 and not overrides.language:
-        recorded = Recorded(run.recording.journal)
+        recorded = RecordedPredictions(run.recording.journal)
         return lambda layout: recorded
 
-    def predicted(layout: Layout) -> Prospects:
+    def predicted(layout: Layout) -> Predictions:
         if not layout.letters:
-            return Prospects()
+            return Predictions()
         if overrides.language:
-            return Predicted(WordPredictor(code, layout, None))
-        return Predicted(FirstPredictor(code, layout, settings.own_words))
+            return ComputedPredictions(WordPredictor(code, layout, None))
+        return ComputedPredictions(FirstPredictor(code, layout, settings.own_words))
 
     return None if code == "none" else predicted
 
@@ -92,19 +92,19 @@ def scene_builder(run: Run, decoder: FlashDecoder | None) -> SceneBuilder:
     with suppress(VolitionError):  # A replay can do without the run's look.
         stimulus = stimulus_in(CalibrationSetup(stimulus=run.recording.settings.stimulus))
     key_count = next((event.key_count for event in run.events if isinstance(event, SelectionStart)), 0)
-    blank = Typist(Layout.of(pages) if pages else for_key_count(key_count)) if key_count else None
+    blank = Keyboard(Layout.of(pages) if pages else for_key_count(key_count)) if key_count else None
 
     def scene(position: ReplayPosition) -> Scene | None:
-        typist = decoder.selector.typist if decoder else blank
-        if typist is None:
+        keyboard = decoder.selector.keyboard if decoder else blank
+        if keyboard is None:
             return None
         if decoder:
             decoder.selector.prepare()
-        flash, start, count = position.newest(Flash), position.newest(SelectionStart), len(typist.keys)
+        flash, start, count = position.newest(Flash), position.newest(SelectionStart), len(keyboard.keys)
         lit = flash.keys if flash and position.time_s - flash.time_s < _FLASH_S else ()
         cue = start.target if start and start.key_count == count else None
         return replace(
-            scene_of(typist, "", tr).looking(stimulus), lit=tuple(key for key in lit if key < count), cue=cue
+            scene_of(keyboard, "", tr).looking(stimulus), lit=tuple(key for key in lit if key < count), cue=cue
         )
 
     return scene

@@ -24,14 +24,14 @@ from volition.paradigms.speller.options import SpellerOptions, goal_of, layout_o
 from volition.paradigms.speller.setup import set_up_speller
 from volition.signals.channels import StreamInfo
 from volition.speller import NAME
-from volition.speller.calibrated import SpellerDecoder
+from volition.speller.calibrated import CalibratedDecoder
 from volition.speller.decoder import FlashDecoder
-from volition.speller.layout import text_of
-from volition.speller.learning.decoder import LearningDecoder
-from volition.speller.parameters import SpellerParameters
+from volition.speller.decoding.model import SpellerParameters
+from volition.speller.keyboard.layout import text_of
 from volition.speller.selector import Language
 from volition.speller.settings import SpellerSettings
 from volition.speller.task import SpellerTask
+from volition.speller.uncalibrated import UncalibratedDecoder
 from volition.store.drafts import Draft, draft_path
 from volition.store.model_folder import usual_model
 from volition.store.models import Model
@@ -43,11 +43,11 @@ _LONGEST_LINE = 1000  # That is restored. Older text is in the transcripts.
 
 def make_decoder(
     model: Model, info: StreamInfo, settings: SpellerSettings, language: Language | None
-) -> SpellerDecoder:
+) -> CalibratedDecoder:
     with checking_model(model) as window:
         parameters = SpellerParameters.from_arrays(model.arrays)
         float(parameters.scorer(parameters.features(window)))
-        return SpellerDecoder(info, model.preprocessing, parameters, settings, language)
+        return CalibratedDecoder(info, model.preprocessing, parameters, settings, language)
 
 
 def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
@@ -77,7 +77,7 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
 def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, model, options)
     settings = replace(typing.settings, shift_s=extra_delay(model, rig.info.name))
-    live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.speller_setup.prospects))
+    live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.speller_setup.predictions))
     live.session.observers.append(AdaptedModelSaver(rig, live.session, model, decoder))
     live.session.health.warn(*filter(None, [mismatch(options, model)]))
     return live
@@ -86,7 +86,7 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
 def begin_uncalibrated(rig: Rig, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, None, options)
     settings = replace(typing.settings, uncalibrated=True, delay_s=Settings.load().delays_s.get(rig.info.name))
-    return typing.begin(LearningDecoder(rig.info, settings, typing.speller_setup.prospects))
+    return typing.begin(UncalibratedDecoder(rig.info, settings, typing.speller_setup.predictions))
 
 
 class _Typing:
@@ -114,8 +114,8 @@ class _Typing:
         layout, goal = speller_setup.layout, None
         if options.text or setup.simulated:
             goal = goal_of(options.text, layout, options.code) if options.text else simulated_goal(layout, options)
-        selector.typist.recent = self._draft.recent
-        selector.typist.spoken = max(0, self._draft.spoken - len(self._draft.text) + len(self.settings.text))
+        selector.keyboard.recent = self._draft.recent
+        selector.keyboard.spoken = max(0, self._draft.spoken - len(self._draft.text) + len(self.settings.text))
         path = options.transcript or setup.subject.new_path("transcripts", "typed", ".txt")
         transcript = Transcript(path, setup.overwrite)
         publishers = [TextPublisher(options.publish, decoder)] if options.publish else []

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code
 from volition.paradigms.speller.options import SpellerOptions, layout_of, stimulus_of
-from volition.speller.layout import Layout
-from volition.speller.orders import ADAPTIVE
-from volition.speller.personal import checked_phrases
-from volition.speller.prediction.habits import Habits
-from volition.speller.prediction.predictor import WordPredictor
-from volition.speller.prediction.sources import Predicted, Prospects
+from volition.speller.keyboard.layout import Layout
+from volition.speller.keyboard.localisation import checked_phrases
+from volition.speller.language.personal_ngrams import PersonalNgrams
+from volition.speller.language.prior import WordPredictor
+from volition.speller.language.sources import ComputedPredictions, Predictions
 from volition.speller.scene import Stimulus
 from volition.speller.settings import RULES, SpellerSettings
+from volition.speller.stimulation.orders import ADAPTIVE
 from volition.store.home import Person
 from volition.store.models import Model
 from volition.store.profiles import Profile
@@ -26,14 +26,14 @@ class SpellerSetup:
     layout: Layout
     stimulus: Stimulus
     settings: SpellerSettings
-    habits: Habits | None
+    ngrams: PersonalNgrams | None
     words: PersonalWords | None
     warnings: tuple[str, ...]
 
-    def prospects(self, layout: Layout, in_background: bool = True) -> Prospects:
+    def predictions(self, layout: Layout, in_background: bool = True) -> Predictions:
         if self.settings.language == "none" or not layout.letters:
-            return Prospects()
-        return Predicted(WordPredictor(self.settings.language, layout, self.habits), in_background)
+            return Predictions()
+        return ComputedPredictions(WordPredictor(self.settings.language, layout, self.ngrams), in_background)
 
 
 def set_up_speller(
@@ -51,9 +51,9 @@ def set_up_speller(
     code = language_code(options.language or ("en" if own_window else "none"))
     words = PersonalWords(person, code, simulated) if options.learn_words and code != "none" else None
     try:
-        habits = Habits(*words.load()) if words else None
+        ngrams = PersonalNgrams(*words.load()) if words else None
     except VolitionError as error:  # Typing goes on, and the file is left as it is.
-        habits, words = Habits(), None
+        ngrams, words = PersonalNgrams(), None
         warnings.append(str(error))
     settings = SpellerSettings(
         repetitions=options.repetitions,
@@ -67,4 +67,4 @@ def set_up_speller(
         adaptive=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
         sends=options.send,
     )
-    return SpellerSetup(layout, stimulus, settings, habits, words, tuple(warnings))
+    return SpellerSetup(layout, stimulus, settings, ngrams, words, tuple(warnings))

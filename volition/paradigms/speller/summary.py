@@ -5,11 +5,11 @@ import numpy as np
 from volition.calibration.runs import Run
 from volition.paradigms.decoders import recorded_decisions, recorded_settings
 from volition.speller import NAME
-from volition.speller.attempt import Selection
-from volition.speller.layout import CALL, Layout
-from volition.speller.prediction.prospect import Prospect
+from volition.speller.decoding.dynamic_stopping import Selection
+from volition.speller.keyboard.layout import CALL, Layout
+from volition.speller.keyboard.state import Keyboard
+from volition.speller.language.prior import Prediction
 from volition.speller.settings import SpellerSettings
-from volition.speller.typist import Typist
 
 _OF_REST = ((0, "wake"), (1, "call"))
 
@@ -21,11 +21,11 @@ def typed_text(run: Run) -> str:
     ]
     if not settings.layout:
         return "".join(symbol for _, symbol in chosen).replace("_", " ")
-    typist = Typist(Layout.of(settings.layout), settings.has_screens, settings.sends)
+    keyboard = Keyboard(Layout.of(settings.layout), settings.has_screens, settings.sends)
     for key, symbol in chosen:
-        typist.prospect = Prospect((symbol.removesuffix("_"),) * len(typist.keys))
-        if (key, symbol) in _OF_REST and settings.has_screens and typist.keys[key] != CALL:
-            typist.paused = True  # It may have gone to rest by itself.
-        if 0 <= key < len(typist.keys):
-            typist.press(key, np.ones(len(typist.keys)))
-    return " ".join(typist.transcript.split())
+        keyboard.prediction = Prediction((symbol.removesuffix("_"),) * len(keyboard.keys))
+        if (key, symbol) in _OF_REST and settings.has_screens and keyboard.keys[key] != CALL:
+            keyboard.paused = True  # It may have gone to rest by itself.
+        if 0 <= key < len(keyboard.keys):
+            keyboard.press(key, np.ones(len(keyboard.keys)))
+    return " ".join(keyboard.transcript.split())

@@ -10,9 +10,9 @@ from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
-from volition.speller.language import frequencies, lower, words_in
-from volition.speller.personal import checked_phrases
-from volition.speller.prediction.habits import Habits
+from volition.speller.keyboard.localisation import checked_phrases
+from volition.speller.language.personal_ngrams import PersonalNgrams
+from volition.speller.language.text import frequencies, lower, words_in
 from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.words import PersonalWords
@@ -29,19 +29,19 @@ def plain_text(text: str) -> str:
 def teach(person: Person, code: str, names: Iterable[str], files: Sequence[Path]) -> list[str]:
     """Nothing is kept unless all can be read. The list holds any warnings."""
     frequencies(code)
-    habits = Habits()
+    ngrams = PersonalNgrams()
     warnings: list[str] = []
     for name in filter(str.strip, names):
         if not (words := words_in(lower(plain_text(name), code))):
             raise VolitionError(f"{name!r} has no letters, so it cannot be offered as a word. Leave it out.")
-        habits += Habits(Counter(words * _NAME_COUNT), Counter([*map(" ".join, pairwise(words))] * _NAME_COUNT))
+        ngrams += PersonalNgrams(Counter(words * _NAME_COUNT), Counter([*map(" ".join, pairwise(words))] * _NAME_COUNT))
     for path in files:
         text, notes = read_text(path, _MOST_BYTES)
-        found = Habits.of(re.sub(r"\S+@\S+|\w+://\S+", "", plain_text(text)), code)
+        found = PersonalNgrams.of(re.sub(r"\S+@\S+|\w+://\S+", "", plain_text(text)), code)
         if not found.words:
             raise VolitionError(f"{path} has no words. Choose a text file of the person's writing.")
-        habits, warnings = habits + found, warnings + notes
-    PersonalWords(person, code).add(habits.counts)
+        ngrams, warnings = ngrams + found, warnings + notes
+    PersonalWords(person, code).add(ngrams.counts)
     return warnings
 
 

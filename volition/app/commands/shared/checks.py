@@ -19,7 +19,7 @@ from volition.drivers.lsl import config
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.source import SourceSettings, open_source
-from volition.speller.prediction.context import has_context
+from volition.speller.language.trigrams import has_context
 from volition.store.home import home
 from volition.version import __version__
 

@@ -10,10 +10,10 @@ import numpy as np
 from volition.basics.translation import N_, Translate, english
 from volition.signals.arrays import Floats
 from volition.signals.scenes import Effect
-from volition.speller import layout as keys
-from volition.speller.language import last_word
-from volition.speller.layout import Layout, Rows, is_command, is_phrase, label_of, linked_page, text_of
-from volition.speller.prediction.prospect import ANY_KEY, ENDINGS, Prospect
+from volition.speller.keyboard import layout as keys
+from volition.speller.keyboard.layout import Layout, Rows, is_command, is_phrase, label_of, linked_page, text_of
+from volition.speller.language.prior import ANY_KEY, ENDINGS, Prediction
+from volition.speller.language.text import last_word
 
 _CHANGE_OF_MIND = 0.02
 _MOST_UNDONE = 1000
@@ -35,12 +35,12 @@ class _Press:
     cleared: bool
 
 
-class Typist:
+class Keyboard:
     """With ``has_screens``, a pause and a call each show a small screen. One that ``sends`` types elsewhere too."""
 
     def __init__(self, layout: Layout, has_screens: bool = False, sends: bool = False) -> None:
         self.layout, self._has_screens, self._sends = layout, has_screens, sends
-        self.prospect = Prospect()  # For the text and page as they are. Whoever presses a key renews it.
+        self.prediction = Prediction()  # For the text and page as they are. Whoever presses a key renews it.
         self.text = ""
         self.cleared: list[str] = []
         self.page = 0
@@ -79,7 +79,7 @@ class Typist:
     @property
     def offers(self) -> dict[int, str]:
         slots = (index for index, key in enumerate(self.keys) if key in (keys.WORD, keys.RECENT))
-        return dict(zip(slots, self.prospect.offers, strict=False))
+        return dict(zip(slots, self.prediction.offers, strict=False))
 
     @property
     def is_after_word(self) -> bool:
@@ -103,7 +103,7 @@ class Typist:
         even = np.full(len(on_page), 1 / len(on_page))
         if self.paused or self.is_confirming:
             return even
-        prior = np.array(self.prospect.prior) if len(self.prospect.prior) == len(on_page) else even
+        prior = np.array(self.prediction.prior) if len(self.prediction.prior) == len(on_page) else even
         if self._undone and self._undone[0].page == self.page:
             # The runner-up of the wrong selection is likely, and the wrong key only if the backspace was a slip.
             press, doubt = self._undone

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 from volition.basics.errors import VolitionError
 from volition.basics.translation import translator
-from volition.speller import language
-from volition.speller.layout import BLANK, WORD, Layout, Rows, in_rows, is_phrase, label_of, linked_page
-from volition.speller.layout_file import LONGEST_KEY, built_in
+from volition.speller.keyboard.layout import BLANK, WORD, Layout, Rows, in_rows, is_phrase, label_of, linked_page
+from volition.speller.keyboard.layout_file import LONGEST_KEY, built_in
+from volition.speller.language.text import alphabet, upper
 
 MOST_PHRASES = 26
 _PHRASES_PAGE = "phrases"
@@ -57,7 +57,7 @@ def checked_phrases(lines: Sequence[str]) -> list[str]:
 
 def _capitals(code: str) -> str:
     try:
-        return "" if code in ("en", "none") else "".join(dict.fromkeys(language.upper(language.alphabet(code), code)))
+        return "" if code in ("en", "none") else "".join(dict.fromkeys(upper(alphabet(code), code)))
     except VolitionError:  # The decoder warns of it.
         return ""
 

@@ -7,11 +7,10 @@ from scipy import linalg
 
 from volition.signals.arrays import Array, Floats
 from volition.signals.events import Flash
-from volition.speller.evidence import ScoreModel
-from volition.speller.parameters import SpellerParameters
-from volition.speller.scorer import LinearScorer
+from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.decoding.model import LinearScorer, SpellerParameters
+from volition.speller.decoding.toeplitz import erp_window, full_covariance
 from volition.speller.selector import Choice
-from volition.speller.toeplitz import full_covariance, response_window
 
 _MOST_TARGETS = 300  # Older flashes fade, with about this memory.
 _LEARNING_CONFIDENCE = 0.9
@@ -69,7 +68,7 @@ class Adapter:
             onsets = np.array([each.flash.time_s for each in seen]) * components.shape[2] / parameters.epoch_s
             components = components - overlap(memory.response, onsets, is_target)
         move = rate * (components[is_target].mean(axis=0) - components[~is_target].mean(axis=0) - memory.response)
-        change = memory.gain * linalg.cho_solve(self._factor, (move * response_window(move.shape[1])).ravel()).reshape(
+        change = memory.gain * linalg.cho_solve(self._factor, (move * erp_window(move.shape[1])).ravel()).reshape(
             move.shape
         )
         linear = LinearScorer(

@@ -54,14 +54,14 @@ class ScoreModel:
         return self
 
     def begin(self, prior: Floats, idle_prior: float) -> "Evidence":
-        return Evidence(self, prior, idle_prior)
+        return GaussianEvidence(self, prior, idle_prior)
 
     def clip(self, scores: Floats) -> Floats:
         return np.clip(scores, self.level - 4 * self.sd, self.level + self.lift + 4 * self.sd)
 
 
 @dataclass(frozen=True)
-class Belief:
+class Posterior:
     """The probability of each key, and of no key, after the first ``flashes`` of a selection."""
 
     probabilities: Floats
@@ -70,7 +70,7 @@ class Belief:
     model: ScoreModel
 
 
-class Weighing(Protocol):
+class Evidence(Protocol):
     """One selection's evidence."""
 
     model: ScoreModel
@@ -81,14 +81,14 @@ class Weighing(Protocol):
         """The probability of each key, and that of no key. Together they make 1."""
 
 
-class Weigher(Protocol):
+class LikelihoodModel(Protocol):
     def plain(self) -> ScoreModel | None:
         """For weighing scores alone, once enough is known of the person."""
 
-    def begin(self, prior: Floats, idle_prior: float) -> Weighing: ...
+    def begin(self, prior: Floats, idle_prior: float) -> Evidence: ...
 
 
-class Evidence:
+class GaussianEvidence:
     def __init__(self, model: ScoreModel, prior: Floats, idle_prior: float) -> None:
         self.model = model
         self._log_prior = np.log(np.append(prior * (1 - idle_prior), idle_prior) + 1e-300)

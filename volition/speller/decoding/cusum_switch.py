@@ -7,9 +7,9 @@ import numpy as np
 from volition.signals.arrays import Floats
 from volition.signals.events import Flash
 from volition.signals.scenes import Effect
-from volition.speller.attempt import Selection
-from volition.speller.evidence import ScoreModel
-from volition.speller.typist import Typist
+from volition.speller.decoding.dynamic_stopping import Selection
+from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.keyboard.state import Keyboard
 
 # In log odds, by the scores' separation. A faint response's sum moves so slowly that it seldom strays far by chance.
 _SEPARATIONS, _WAKING, _SUSPICION = (0.7, 2.0), (7.0, 9.5), (0.6, 1.5)
@@ -18,19 +18,19 @@ _ATTENDED, _IDLE = 0.97, 0.04  # How often a flash draws a response, from an att
 _FIRST_MEMORY, _LONGEST_MEMORY = 60, 300  # In flashes.
 
 
-class Vigil:
+class CusumSwitch:
     """Page's cumulative sum for each key: hours of evidence against it are forgotten, so waking is always as quick.
 
     The scores' level and spread are followed, since sleep, talk and slow flashes all change them.
     """
 
-    def __init__(self, typist: Typist, model: ScoreModel) -> None:
-        self._typist, self._model, self.rows = typist, model, typist.rows
+    def __init__(self, keyboard: Keyboard, model: ScoreModel) -> None:
+        self._keyboard, self._model, self.rows = keyboard, model, keyboard.rows
         self._needed, self._suspicion = (
             np.interp(model.lift / model.sd, _SEPARATIONS, each) for each in (_WAKING, _SUSPICION)
         )
-        self._needed *= _CONFIRMING_SHARE if typist.is_confirming else 1
-        self._sums = np.zeros(len(typist.keys))
+        self._needed *= _CONFIRMING_SHARE if keyboard.is_confirming else 1
+        self._sums = np.zeros(len(keyboard.keys))
         self._level, self._variance, self._memory = model.level, model.sd**2, _FIRST_MEMORY
         self._target: int | None = None
         self.flashes = 0
@@ -48,7 +48,7 @@ class Vigil:
     def idle(self) -> float:
         return 1 - float(self.probabilities.sum())
 
-    def begin(self, target: int | None) -> "Vigil":
+    def begin(self, target: int | None) -> "CusumSwitch":
         self._target, self.flashes = target, 0
         return self
 
@@ -69,13 +69,13 @@ class Vigil:
         return self._is_sure
 
     def conclude(self) -> tuple[Selection, Effect | None]:
-        typist, index = self._typist, int(self._sums.argmax())
+        keyboard, index = self._keyboard, int(self._sums.argmax())
         probabilities, is_sure = self.probabilities, self._is_sure
         if not is_sure:
-            typist.is_confirming = False
+            keyboard.is_confirming = False
             return Selection(None, None, self._target, self.flashes, float(probabilities[index])), None
-        selection = Selection(index, typist.labels[index], self._target, self.flashes, float(probabilities[index]))
-        return selection, typist.press(index, probabilities)
+        selection = Selection(index, keyboard.labels[index], self._target, self.flashes, float(probabilities[index]))
+        return selection, keyboard.press(index, probabilities)
 
     @property
     def _is_sure(self) -> bool:

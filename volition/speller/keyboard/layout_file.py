@@ -11,7 +11,7 @@ from typing import NamedTuple
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.text import read_text
 from volition.signals.events import MOST_KEYS
-from volition.speller.layout import (
+from volition.speller.keyboard.layout import (
     BACKSPACE,
     BLANK,
     LABELS,

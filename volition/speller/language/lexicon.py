@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from volition.speller.language import frequencies, lower, unaccented, upper
+from volition.speller.language.text import frequencies, lower, unaccented, upper
 
 UNKNOWN_WORD = 0.04  # The chance, at each letter, that the word is in no list.
 _SPELLING_WORDS = 5000

@@ -24,6 +24,6 @@ def full_covariance(lags: Floats) -> Floats:
     return matrix
 
 
-def response_window(bins: int) -> Floats:
+def erp_window(bins: int) -> Floats:
     """How far to trust each bin of an average response: most where the N200 and P300 lie, and some anywhere."""
     return 0.3 + 0.7 * np.exp(-0.5 * (((np.arange(bins) + 0.5) / bins - 0.41) / 0.21) ** 2)

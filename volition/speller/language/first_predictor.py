@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from volition.signals.arrays import Floats
-from volition.speller.language import finished_words, last_word, lower, unaccented
-from volition.speller.layout import WORD, Layout
-from volition.speller.prediction.lexicon import UNKNOWN_WORD, lexicon_of, span_in
-from volition.speller.prediction.prospect import Prospect, as_prior, key_weights, letters_of, typed_by
+from volition.speller.keyboard.layout import WORD, Layout
+from volition.speller.language.lexicon import UNKNOWN_WORD, lexicon_of, span_in
+from volition.speller.language.prior import Prediction, as_prior, key_weights, letters_of, typed_by
+from volition.speller.language.text import finished_words, last_word, lower, unaccented
 
 _OWN_SHARE, _OWN_HALF_COUNT = 0.3, 100
 _UPTAKE = 0.85
@@ -36,7 +36,7 @@ class FirstPredictor:
         self._first_page, self._own_words = layout.page(), own_words
         self._common = _Words(list(map(lexicon.typed, lexicon.words)), lexicon.words, lexicon.shares)
 
-    def __call__(self, text: str, keys: Sequence[str]) -> Prospect:
+    def __call__(self, text: str, keys: Sequence[str]) -> Prediction:
         text = text.rpartition("\n")[2]
         prefix, sources = self._lexicon.typed(last_word(text)), self._sources(text)
         total = sum(weight * words.mass(prefix) for weight, words in sources)
@@ -49,7 +49,7 @@ class FirstPredictor:
         offered = [entry for entry in best[: slots + 1] if entry[0] != last_word(text)][:slots]
         offers = tuple(word for word, _ in offered)
         if keys != self._first_page:
-            return Prospect(offers)
+            return Prediction(offers)
 
         def chance(letter: str) -> float:
             guess = self._lexicon.spelling(prefix, letter[:1] or " ")
@@ -65,7 +65,7 @@ class FirstPredictor:
             for each in [each for each in (following, unaccented(following or " ")) if each and each in typed][:1]:
                 at = typed.index(each)
                 weights[at] = max(weights[at] - _UPTAKE * share, (1 - _UPTAKE) * weights[at])
-        return Prospect(offers, tuple(as_prior(weights).tolist()))
+        return Prediction(offers, tuple(as_prior(weights).tolist()))
 
     def _sources(self, text: str) -> list[tuple[float, _Words]]:
         counts = Counter(self._own_words or {})

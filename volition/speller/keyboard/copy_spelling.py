@@ -4,10 +4,10 @@ import re
 from collections import deque
 from collections.abc import Callable
 
-from volition.speller import layout as keys
-from volition.speller.layout import Layout, is_phrase, label_of, linked_page, routes
-from volition.speller.prediction.prospect import ENDINGS
-from volition.speller.typist import CANCEL, CONFIRM, WAKE, Typist
+from volition.speller.keyboard import layout as keys
+from volition.speller.keyboard.layout import Layout, is_phrase, label_of, linked_page, routes
+from volition.speller.keyboard.state import CANCEL, CONFIRM, WAKE, Keyboard
+from volition.speller.language.prior import ENDINGS
 
 AWAY = "{away}"  # Look at no key, for one selection.
 _SYNONYMS = {"{send}": keys.COPY}
@@ -29,9 +29,9 @@ def parts_of(goal: str, layout: Layout) -> list[tuple[str, bool]]:
     return parts
 
 
-class Script:
-    def __init__(self, goal: str, typist: Typist) -> None:
-        self._parts, self._typist = deque(parts_of(goal, typist.layout)), typist
+class CopySpelling:
+    def __init__(self, goal: str, keyboard: Keyboard) -> None:
+        self._parts, self._keyboard = deque(parts_of(goal, keyboard.layout)), keyboard
         self.text = " ".join(part.strip() for part, is_key in self._parts if not is_key)
         self._has_looked_away = False
         self._begin()
@@ -55,42 +55,47 @@ class Script:
         return not self._parts
 
     def _begin(self) -> None:
-        self._text, self._pressed, self._has_looked_away = self._typist.text, self._typist.pressed.copy(), False
+        self._text, self._pressed, self._has_looked_away = self._keyboard.text, self._keyboard.pressed.copy(), False
 
     def _towards_text(self, part: str) -> int | None:
-        return towards_text(self._typist, self._text + (part.lstrip() if self._text.endswith(" ") else part))
+        return towards_text(self._keyboard, self._text + (part.lstrip() if self._text.endswith(" ") else part))
 
     def _towards_key(self, key: str) -> int | None:
-        typist, last = self._typist, CONFIRM if key == keys.CALL else key
-        is_there = (key == WAKE and not typist.paused) or (key == keys.PAUSE and typist.paused)
-        if typist.pressed[last] > self._pressed[last] or is_there or linked_page(key) == typist.page:
+        keyboard, last = self._keyboard, CONFIRM if key == keys.CALL else key
+        is_there = (key == WAKE and not keyboard.paused) or (key == keys.PAUSE and keyboard.paused)
+        if keyboard.pressed[last] > self._pressed[last] or is_there or linked_page(key) == keyboard.page:
             return None
-        if typist.is_on_screen:
-            return next(typist.keys.index(each) for each in (last, key, CANCEL, WAKE) if each in typist.keys)
-        if typist.text.rstrip() != self._text.rstrip() and (correction := towards_text(typist, self._text)) is not None:
+        if keyboard.is_on_screen:
+            return next(keyboard.keys.index(each) for each in (last, key, CANCEL, WAKE) if each in keyboard.keys)
+        if (
+            keyboard.text.rstrip() != self._text.rstrip()
+            and (correction := towards_text(keyboard, self._text)) is not None
+        ):
             return correction
         if (page := linked_page(key)) is not None:
-            return routes(typist.layout, typist.page).get(page)
-        wanted = key if key in typist.layout.all_keys else keys.PAUSE  # The rest screen has a call key too.
-        return _way_to(typist, lambda each, _: int(each == wanted), 0)
+            return routes(keyboard.layout, keyboard.page).get(page)
+        wanted = key if key in keyboard.layout.all_keys else keys.PAUSE  # The rest screen has a call key too.
+        return _way_to(keyboard, lambda each, _: int(each == wanted), 0)
 
 
-def towards_text(typist: Typist, goal: str) -> int | None:
+def towards_text(keyboard: Keyboard, goal: str) -> int | None:
     """The key that brings the text nearest to ``goal``, or ``None`` when it is there or no key helps."""
-    if typist.paused or typist.is_confirming:
-        return next(index for index, key in enumerate(typist.keys) if key in (CANCEL, WAKE, keys.PAUSE))
-    if typist.text.rstrip() == goal.rstrip():
+    if keyboard.paused or keyboard.is_confirming:
+        return next(index for index, key in enumerate(keyboard.keys) if key in (CANCEL, WAKE, keys.PAUSE))
+    if keyboard.text.rstrip() == goal.rstrip():
         return None
-    if (now := _progress(typist.text, goal, typist.is_after_word)) < 0:
-        return _way_to(typist, lambda key, _: int(key == keys.BACKSPACE), 0)
-    return _way_to(typist, lambda key, offer: _progress(typist.text_after(key, offer), goal, key != keys.SPACE), now)
+    if (now := _progress(keyboard.text, goal, keyboard.is_after_word)) < 0:
+        return _way_to(keyboard, lambda key, _: int(key == keys.BACKSPACE), 0)
+    return _way_to(
+        keyboard, lambda key, offer: _progress(keyboard.text_after(key, offer), goal, key != keys.SPACE), now
+    )
 
 
-def _way_to(typist: Typist, worth: Callable[[str, str | None], int], now: int) -> int | None:
+def _way_to(keyboard: Keyboard, worth: Callable[[str, str | None], int], now: int) -> int | None:
     """The best key of this page, if it is worth more than ``now``; or else the way to the nearest page with one."""
-    for page, first_key in routes(typist.layout, typist.page).items():
-        offers = typist.offers if first_key is None else {}
-        worths = [worth(key, offers.get(index)) for index, key in enumerate(typist.layout.page(page))]
+    for page, first_key in routes(keyboard.layout, keyboard.page).items():
+        offers = keyboard.offers if first_key is None else {}
+        worths = [worth(key, offers.get(index)) for index, key in enumerate(keyboard.layout.page(page))]
         if max(worths) > now:
             return worths.index(max(worths)) if first_key is None else first_key
     return None

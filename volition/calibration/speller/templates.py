@@ -12,27 +12,27 @@ from volition.calibration.speller.flashes import labelled_flashes
 from volition.signals.arrays import Floats
 from volition.signals.electrodes import identity
 from volition.signals.engine import Preprocessing
-from volition.speller.scorer import BIN_COUNT, EPOCH_S
-from volition.speller.textbook import textbook_responses
+from volition.speller.decoding.erp_templates import generic_erps
+from volition.speller.decoding.model import BIN_COUNT, EPOCH_S
 from volition.store.models import Model
 
 _DELAYS_S = np.arange(-2, 11) * 0.03
 _SHIFTS = (-2, 0, 2)  # In bins. Other people respond sooner or later.
 
 
-def starts_for(preprocessing: Preprocessing, earlier: Model | None = None, others: Sequence[Floats] = ()) -> Floats:
+def templates_for(preprocessing: Preprocessing, earlier: Model | None = None, others: Sequence[Floats] = ()) -> Floats:
     """Starts x channels x bins, in no particular unit. There may be none."""
     times_s = (np.arange(BIN_COUNT) + 0.5) * EPOCH_S / BIN_COUNT - _DELAYS_S[:, None]
-    starts = [*textbook_responses(preprocessing.channels, times_s)]
-    starts += [np.roll(response, shift, axis=1) for response in others for shift in _SHIFTS]
+    templates = [*generic_erps(preprocessing.channels, times_s)]
+    templates += [np.roll(response, shift, axis=1) for response in others for shift in _SHIFTS]
     if earlier and earlier.findings.better_than_chance:
-        starts.append(_earlier_response(earlier, preprocessing))
-    return np.array([each for each in starts if np.abs(each).max() > 1e-6]).reshape(
+        templates.append(_earlier_response(earlier, preprocessing))
+    return np.array([each for each in templates if np.abs(each).max() > 1e-6]).reshape(
         -1, len(preprocessing.channels), BIN_COUNT
     )
 
 
-def response_of_other(runs: Sequence[Run], preprocessing: Preprocessing) -> Floats:
+def erp_of_other(runs: Sequence[Run], preprocessing: Preprocessing) -> Floats:
     """On this person's channels."""
     if not runs:
         raise VolitionError("There are no recordings that can be read.")

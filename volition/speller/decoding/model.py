@@ -1,5 +1,6 @@
-"""From a flash's epoch to a score."""
+"""A speller model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -10,6 +11,8 @@ from volition.signals.covariance import covariances, tangent
 from volition.signals.engine import EpochWindow
 from volition.signals.events import Event, Flash
 from volition.signals.filters import Band
+from volition.signals.packing import holds, pack, unpack
+from volition.speller.decoding.likelihood import ScoreModel
 
 BAND = Band(0.5, 16.0)
 EPOCH_S = 0.8
@@ -26,8 +29,8 @@ def binned(epochs: Array, scales: Floats, bin_count: int = BIN_COUNT, clip_sd: f
     """(...) x channels x bins: each channel in units of its usual size, clipped against artefacts, averaged in bins."""
     scaled = epochs / scales[:, None]
     np.maximum(np.minimum(scaled, clip_sd, out=scaled), -clip_sd, out=scaled)
-    starts, widths = _bins(epochs.shape[-1], bin_count)
-    return np.add.reduceat(scaled, starts, axis=-1) / widths
+    templates, widths = _bins(epochs.shape[-1], bin_count)
+    return np.add.reduceat(scaled, templates, axis=-1) / widths
 
 
 @lru_cache(maxsize=8)
@@ -48,7 +51,7 @@ class LinearScorer:
 
 
 @dataclass(frozen=True)
-class ShapeScorer:
+class XdawnScorer:
     """Linear in the tangent space of the covariance between an epoch's xDAWN components and the typical response."""
 
     filters: Floats
@@ -71,7 +74,63 @@ class ShapeScorer:
 @dataclass(frozen=True)
 class Scorer:
     linear: LinearScorer
-    shape: ShapeScorer | None = None
+    shape: XdawnScorer | None = None
 
     def __call__(self, features: Floats) -> Floats:
         return self.linear(features) + (self.shape(features) if self.shape else 0)
+
+
+@dataclass(frozen=True)
+class AdaptationState:
+    """What adaptation continues from, in the space of a few spatial ``filters``.
+
+    ``response`` is the mean difference between targets and others, and is worth ``targets`` flashes. ``lags`` is the
+    noise covariance, and ``gain`` brings the discriminant of the two to the scale of the scores.
+    """
+
+    filters: Floats
+    lags: Floats
+    response: Floats
+    background: Floats
+    targets: float
+    gain: float
+
+
+@dataclass(frozen=True)
+class SpellerParameters:
+    scales: Floats
+    scorer: Scorer
+    score_model: ScoreModel
+    memory: AdaptationState
+    epoch_s: float = EPOCH_S
+    clip_sd: float = CLIP_SD
+
+    def __post_init__(self) -> None:
+        if not (0.1 <= self.epoch_s <= 5 and self.clip_sd > 0 and self.score_model.sd > 0 and self.scales.min() > 0):
+            raise ValueError("impossible speller parameters")
+
+    def features(self, epochs: Floats) -> Floats:
+        return binned(epochs, self.scales, self.scorer.linear.weights.shape[1], self.clip_sd)
+
+    def to_arrays(self) -> dict[str, Array]:
+        return {
+            "scales": self.scales,
+            "epoch_s": np.array(self.epoch_s),
+            "clip_sd": np.array(self.clip_sd),
+            **pack(self.scorer.linear, "linear"),
+            **(pack(self.scorer.shape, "shape") if self.scorer.shape else {}),
+            **pack(self.score_model, "scores"),
+            **pack(self.memory, "memory"),
+        }
+
+    @classmethod
+    def from_arrays(cls, arrays: Mapping[str, Array]) -> "SpellerParameters":
+        shape = unpack(XdawnScorer, arrays, "shape") if holds(arrays, "shape") else None
+        return cls(
+            arrays["scales"],
+            Scorer(unpack(LinearScorer, arrays, "linear"), shape),
+            unpack(ScoreModel, arrays, "scores"),
+            unpack(AdaptationState, arrays, "memory"),
+            float(arrays["epoch_s"]),
+            float(arrays["clip_sd"]),
+        )

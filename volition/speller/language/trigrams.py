@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from volition.signals.arrays import Floats
-from volition.speller.prediction.lexicon import Lexicon
+from volition.speller.language.lexicon import Lexicon
 
 START = "<s>"
 _ASKED_WORDS = 10_000  # The commonest. Asking about all would take three times as long, and change little.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from volition.signals.arrays import Floats
 from volition.signals.events import Flash
 from volition.signals.scenes import Effect
-from volition.speller import layout as keys
-from volition.speller.evidence import Belief, Weigher
-from volition.speller.orders import RepetitionCounter, scatter_width
+from volition.speller.decoding.likelihood import LikelihoodModel, Posterior
+from volition.speller.keyboard import layout as keys
+from volition.speller.keyboard.state import Keyboard
 from volition.speller.settings import SpellerSettings
-from volition.speller.typist import Typist
+from volition.speller.stimulation.orders import RepetitionCounter, scatter_width
 
 IDLE_PRIOR, STILL_IDLE_PRIOR = 0.2, 0.6
 _SURELY_IDLE = 0.999
@@ -19,7 +19,7 @@ _NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR, keys.CALL, keys
 
 
 @dataclass(frozen=True)
-class Stopping:
+class StoppingRule:
     """``restart_when_idle`` ends a selection that nobody attends, so that a person who returns starts afresh."""
 
     confidence: float = 0.95
@@ -29,7 +29,7 @@ class Stopping:
     too_idle: float = 0.9  # When the flashes run out, the best key is typed unless looking away is this likely.
 
     @classmethod
-    def of(cls, settings: SpellerSettings) -> "Stopping":
+    def of(cls, settings: SpellerSettings) -> "StoppingRule":
         if settings.uncalibrated:
             too_idle = 0.3 if settings.repetitions else 0.1
         else:
@@ -49,39 +49,39 @@ class Selection:
         return f"{self.symbol or '(nothing)'}  after {self.flashes} flashes"
 
 
-class Attempt:
+class DynamicStopping:
     """The flashes for one selection."""
 
     def __init__(
         self,
-        typist: Typist,
-        weigher: Weigher,
-        stopping: Stopping,
+        keyboard: Keyboard,
+        likelihood: LikelihoodModel,
+        stopping: StoppingRule,
         target: int | None,
         idle_prior: float = IDLE_PRIOR,
     ) -> None:
-        self._typist, self._stopping, self._target = typist, stopping, target
-        self._evidence = weigher.begin(typist.prior(), idle_prior)
-        self._repetitions = RepetitionCounter(len(typist.keys))
-        self._unlit = set(typist.usable)
-        self._scored, self._adaptive_length = 0, 2 * scatter_width(keys.shape_of(typist.rows))
-        self.belief = Belief(*self._evidence.posterior(), 0, self._evidence.model)
+        self._keyboard, self._stopping, self._target = keyboard, stopping, target
+        self._evidence = likelihood.begin(keyboard.prior(), idle_prior)
+        self._repetitions = RepetitionCounter(len(keyboard.keys))
+        self._unlit = set(keyboard.usable)
+        self._scored, self._adaptive_length = 0, 2 * scatter_width(keys.shape_of(keyboard.rows))
+        self.posterior = Posterior(*self._evidence.posterior(), 0, self._evidence.model)
 
     @property
     def probabilities(self) -> Floats:
-        return self.belief.probabilities
+        return self.posterior.probabilities
 
     @property
     def idle(self) -> float:
-        return self.belief.idle
+        return self.posterior.idle
 
     @property
     def flashes(self) -> int:
-        return self.belief.flashes
+        return self.posterior.flashes
 
     @property
     def confident(self) -> bool:
-        wanted = max(self._stopping.confidence, _WAKING if self._typist.paused else 0)
+        wanted = max(self._stopping.confidence, _WAKING if self._keyboard.paused else 0)
         # Without the second test, a strong prior would let a little noise type for somebody who looks away.
         return bool(self.probabilities.max() >= wanted and self.idle <= (1 - wanted) / 3)
 
@@ -92,7 +92,7 @@ class Attempt:
         if not self._stopping.adaptive:
             self._repetitions.add(flash.keys)
         self._evidence.add(flash.keys, score)
-        self.belief = Belief(*self._evidence.posterior(), self.flashes + 1, self.belief.model)
+        self.posterior = Posterior(*self._evidence.posterior(), self.flashes + 1, self.posterior.model)
         if self._stopping.repetitions:
             done = self.flashes // self._adaptive_length if self._stopping.adaptive else self._repetitions.count
             return done >= self._stopping.repetitions
@@ -101,13 +101,13 @@ class Attempt:
     def conclude(self) -> tuple[Selection, Effect | None]:
         index = int(self.probabilities.argmax())
         confidence = float(self.probabilities[index])
-        if not self._may_press(self._typist.keys[index]):
+        if not self._may_press(self._keyboard.keys[index]):
             return Selection(None, None, self._target, self.flashes, confidence), None
-        selection = Selection(index, self._typist.labels[index], self._target, self.flashes, confidence)
-        return selection, self._typist.press(index, self.probabilities)
+        selection = Selection(index, self._keyboard.labels[index], self._target, self.flashes, confidence)
+        return selection, self._keyboard.press(index, self.probabilities)
 
     def _may_press(self, key: str) -> bool:
-        if self._typist.paused:
+        if self._keyboard.paused:
             return key == keys.PAUSE and self.confident
         if self.confident:
             return True

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from volition.signals.arrays import Floats
-from volition.speller.evidence import RECENT_FLASHES, Belief
-from volition.speller.orders import Group, scatter_width
+from volition.speller.decoding.likelihood import RECENT_FLASHES, Posterior
+from volition.speller.stimulation.orders import Group, scatter_width
 
 _SECOND_S, _MOST_A_SECOND = 1.05, 3  # A little over, for frames that come early.
 _IMAGINED = 24  # Outcomes of the flashes whose scores are on their way.
@@ -32,7 +32,7 @@ class AdaptiveOrder:
         """As many as light each key twice, on average; or once, if keys flash singly."""
         return 2 * self._width if self._size(usable) > 1 else usable
 
-    def groups(self, usable: Sequence[int], belief_now: Callable[[], Belief | None]) -> Iterator[Group]:
+    def groups(self, usable: Sequence[int], posterior_now: Callable[[], Posterior | None]) -> Iterator[Group]:
         """One selection's beats, for ever. An empty group is a dark beat, when every key must rest."""
         size, count = self._size(len(usable)), len(self._near)
         shown: list[Group] = []
@@ -45,8 +45,8 @@ class AdaptiveOrder:
                 if len(beats[key]) < _MOST_A_SECOND or beat - beats[key][0] >= self._beats_a_second
             )
             free = sum(1 << key for key in rested if last[key] < beat - 1)
-            belief = belief_now() if beat else None  # The first flash startles, and is not spent on likely keys.
-            group = self._choose(free, size, beat - last, belief, shown, _PATIENCE * len(usable) / size)
+            posterior = posterior_now() if beat else None  # The first flash startles, and is not spent on likely keys.
+            group = self._choose(free, size, beat - last, posterior, shown, _PATIENCE * len(usable) / size)
             for key in group:
                 beats[key].append(beat)
                 last[key] = beat
@@ -58,10 +58,10 @@ class AdaptiveOrder:
         return max(1, min(round(len(self._near) / self._width), usable // 5, int(bearable)))
 
     def _choose(
-        self, free: int, size: int, waited: Floats, belief: Belief | None, shown: list[Group], patience: float
+        self, free: int, size: int, waited: Floats, posterior: Posterior | None, shown: list[Group], patience: float
     ) -> Group:
-        chances = self._imagine(belief, shown)
-        separation, quick = _separations(belief)
+        chances = self._imagine(posterior, shown)
+        separation, quick = _separations(posterior)
         worth = np.where(waited <= RECENT_FLASHES, (quick / separation) ** 2, 1.0)
         owed = _FAIRNESS * (waited + self._rng.random(len(waited))) / patience
         overdue = np.where(waited > patience, waited, 0)
@@ -78,12 +78,12 @@ class AdaptiveOrder:
             mass += chances[:, key : key + 1]
         return tuple(sorted(group))
 
-    def _imagine(self, belief: Belief | None, shown: list[Group]) -> Floats:
+    def _imagine(self, posterior: Posterior | None, shown: list[Group]) -> Floats:
         """Outcomes x keys: what the probabilities may be, once the scores that are on their way have come."""
-        if belief is None or len(belief.probabilities) != len(self._near):
+        if posterior is None or len(posterior.probabilities) != len(self._near):
             return np.full((1, len(self._near)), 1 / len(self._near))
-        now, pending = np.append(belief.probabilities, belief.idle), shown[belief.flashes :]
-        lit, separation = np.zeros((len(pending), len(now))), _separations(belief)[0]
+        now, pending = np.append(posterior.probabilities, posterior.idle), shown[posterior.flashes :]
+        lit, separation = np.zeros((len(pending), len(now))), _separations(posterior)[0]
         for row, group in zip(lit, pending, strict=True):
             row[list(group)] = 1
         wanted = np.searchsorted(np.cumsum(now)[:-1], (np.arange(_IMAGINED) + self._rng.random()) / _IMAGINED)
@@ -105,12 +105,12 @@ def _around(index: int, count: int) -> range:
     return range(max(0, index - 1), min(count, index + 2))
 
 
-def _separations(belief: Belief | None) -> tuple[float, float]:
+def _separations(posterior: Posterior | None) -> tuple[float, float]:
     """Of targets from other flashes, in standard deviations: after a rest, and after a recent flash."""
-    if belief is None:
+    if posterior is None:
         return 1.0, 1.0
     lift, quick_lift = (
-        min(max(each / belief.model.sd, 0.05), 6) for each in (belief.model.lift, belief.model.quick_lift)
+        min(max(each / posterior.model.sd, 0.05), 6) for each in (posterior.model.lift, posterior.model.quick_lift)
     )
     return lift, min(lift, quick_lift)
 

@@ -9,14 +9,13 @@ from volition.signals.arrays import Floats
 from volition.signals.channels import StreamInfo
 from volition.signals.engine import Engine, Preprocessing
 from volition.signals.events import Flash
-from volition.speller.attempt import Selection
 from volition.speller.decoder import FlashDecoder
-from volition.speller.evidence import Weigher
-from volition.speller.learning.guesswork import Guesswork
-from volition.speller.learning.learner import Learner
-from volition.speller.learning.lesson import Lesson
-from volition.speller.learning.starts import BIN_COUNT, BIN_S, FIRST_S, starts_for, telling_channels
-from volition.speller.scorer import BAND, binned, flash_window
+from volition.speller.decoding.dynamic_stopping import Selection
+from volition.speller.decoding.em import SelectionEpochs
+from volition.speller.decoding.erp_templates import BIN_COUNT, BIN_S, FIRST_S, telling_channels, templates_for
+from volition.speller.decoding.likelihood import LikelihoodModel
+from volition.speller.decoding.model import BAND, binned, flash_window
+from volition.speller.decoding.unsupervised import UnsupervisedEvidence, UnsupervisedLearner
 from volition.speller.selector import Choice, Language
 from volition.speller.settings import SpellerSettings
 
@@ -27,16 +26,16 @@ GETTING_NOWHERE = (
 )
 
 
-class LearningDecoder(FlashDecoder):
+class UncalibratedDecoder(FlashDecoder):
     def __init__(self, info: StreamInfo, settings: SpellerSettings, language: Language | None = None) -> None:
         band = replace(BAND, high_hz=min(BAND.high_hz, 0.45 * info.rate_hz))
         preprocessing = Preprocessing(telling_channels(info), info.rate_hz, band)
         first_s = FIRST_S + (settings.delay_s or 0)
         window_of = partial(flash_window, rate_hz=info.rate_hz, epoch_s=BIN_COUNT * BIN_S, shift_s=first_s)
         super().__init__(Engine(info, preprocessing, window_of, "flashes", lenient=True), settings, language)
-        self.learner = Learner(starts_for(preprocessing.channels, settings.delay_s is not None))
-        self._guesswork: Guesswork | None = None
-        self._typed: list[tuple[Lesson, int]] = []  # The last few, which a backspace may take back.
+        self.learner = UnsupervisedLearner(templates_for(preprocessing.channels, settings.delay_s is not None))
+        self._guesswork: UnsupervisedEvidence | None = None
+        self._typed: list[tuple[SelectionEpochs, int]] = []  # The last few, which a backspace may take back.
 
     def finish(self) -> list[Selection]:
         last = super().finish()
@@ -55,8 +54,8 @@ class LearningDecoder(FlashDecoder):
             self._guesswork.see(flash.time_s, features)
         return self.learner.score(features), True
 
-    def _weigher(self) -> Weigher:
-        self._guesswork = Guesswork(self.learner)
+    def _likelihood_model(self) -> LikelihoodModel:
+        self._guesswork = UnsupervisedEvidence(self.learner)
         return self._guesswork
 
     def _chosen(self, choice: Choice | None) -> None:

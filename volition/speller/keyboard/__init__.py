@@ -1,0 +1,1 @@
+"""Layouts, the text, and what each key does to it."""

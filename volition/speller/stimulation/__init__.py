@@ -1,0 +1,1 @@
+"""What is shown, and when. ``table.py`` lists the kinds of stimulation."""
