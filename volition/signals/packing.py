@@ -6,20 +6,24 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from volition.basics.values import stored_key
 from volition.signals.arrays import Array
 
 Packed = TypeVar("Packed")
 
 
 def pack(value: Any, prefix: str) -> dict[str, Array]:
-    return {f"{prefix}.{field.name}": np.asarray(getattr(value, field.name)) for field in fields(value)}
+    return {f"{prefix}.{stored_key(field)}": np.asarray(getattr(value, field.name)) for field in fields(value)}
 
 
 def unpack(kind: type[Packed], arrays: Mapping[str, Array], prefix: str) -> Packed:
-    found = {field.name: arrays[f"{prefix}.{field.name}"] for field in fields(kind)}  # type: ignore[arg-type]
-    if any((found[field.name].ndim == 0) != (field.type is float) for field in fields(kind)):  # type: ignore[arg-type]
-        raise ValueError("a number where an array belongs, or the reverse")
-    return kind(**{name: array if array.ndim else array.item() for name, array in found.items()})
+    values = {}
+    for field in fields(kind):  # type: ignore[arg-type]
+        array = arrays[f"{prefix}.{stored_key(field)}"]
+        if (array.ndim == 0) != (field.type is float):
+            raise ValueError("a number where an array belongs, or the reverse")
+        values[field.name] = array if array.ndim else array.item()
+    return kind(**values)
 
 
 def holds(arrays: Mapping[str, Array], prefix: str) -> bool:

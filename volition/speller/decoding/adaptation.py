@@ -1,4 +1,13 @@
-"""Following a person's response as it changes, from the selections that they let stand."""
+"""Adaptation: following a person's ERP as it changes, from the selections that they let stand.
+
+This is adaptive LDA with a running class mean (Vidaurre et al. 2011), whose labels come from the typed key. With Δ the
+mean difference between targets and non-targets, d that difference in the new selection, and Σ the block-Toeplitz noise
+covariance of the calibration,
+
+    Δ ← Δ + η (d − Δ)        w ← w + gain · Σ⁻¹ η (d − Δ)        η = new targets / targets remembered
+
+Δ and d are components x bins, in the space of a few spatial filters. The score model follows at the same rate.
+"""
 
 from dataclasses import dataclass, replace
 
@@ -10,94 +19,93 @@ from volition.signals.events import Flash
 from volition.speller.decoding.likelihood import ScoreModel
 from volition.speller.decoding.model import LinearScorer, SpellerParameters
 from volition.speller.decoding.toeplitz import erp_window, full_covariance
-from volition.speller.selector import Choice
 
-_MOST_TARGETS = 300  # Older flashes fade, with about this memory.
-_LEARNING_CONFIDENCE = 0.9
-_MOST_KEPT_FLASHES = 1000
+_REMEMBERED_TARGETS = 300
+_LEAST_CONFIDENCE = 0.9
+_MOST_FLASHES = 1000  # Of one selection.
 
 
 @dataclass(frozen=True)
-class _Seen:
+class _ScoredFlash:
     flash: Flash
     features: Floats
     score: float
 
 
 class Adapter:
-    """Moves the mean response towards each new one, and the weights by what LDA makes of that move.
+    """The adaptive order lights a likely key at every other flash, so each epoch also holds its neighbours' ERPs.
 
-    The adaptive order lights a likely key every other beat, so each epoch also holds its neighbours' responses. With
-    ``separate``, these are taken out first; otherwise the weights would learn the order's rhythm.
+    With ``removes_overlap``, these are subtracted first. Otherwise the weights would learn that order's rhythm.
     """
 
-    def __init__(self, parameters: SpellerParameters, separate: bool = False) -> None:
-        self._separate = separate
-        self._factor = linalg.cho_factor(full_covariance(parameters.memory.lags))
+    def __init__(self, parameters: SpellerParameters, removes_overlap: bool = False) -> None:
+        self._removes_overlap = removes_overlap
+        self._cholesky = linalg.cho_factor(full_covariance(parameters.adaptation.lags))
         self.updates = 0
-        self._seen: list[_Seen] = []
-        self._lesson: tuple[int, list[_Seen]] | None = None
+        self._flashes: list[_ScoredFlash] = []
+        self._pending: tuple[int, list[_ScoredFlash]] | None = None  # The last selection's key and flashes.
 
-    def begin(self) -> None:
-        self._seen = []
+    def begin_selection(self) -> None:
+        self._flashes = []
 
-    def see(self, flash: Flash, features: Floats, score: float) -> None:
-        if len(self._seen) < _MOST_KEPT_FLASHES:
-            self._seen.append(_Seen(flash, features, score))
+    def add(self, flash: Flash, features: Floats, score: float) -> None:
+        if len(self._flashes) < _MOST_FLASHES:
+            self._flashes.append(_ScoredFlash(flash, features, score))
 
-    def learn(self, parameters: SpellerParameters, choice: Choice) -> SpellerParameters:
-        """A selection teaches only once the next one has shown that it was not taken back."""
-        if self._lesson and not choice.corrects:
-            parameters = self._update(parameters, *self._lesson)
-        self._lesson = (choice.key, self._seen) if choice.confidence >= _LEARNING_CONFIDENCE else None
+    def learn(
+        self, parameters: SpellerParameters, key: int, confidence: float, deletes_last: bool
+    ) -> SpellerParameters:
+        """Take a chosen key. It is learnt from only if it was confident, and the next key does not delete it."""
+        if self._pending and not deletes_last:
+            parameters = self._update(parameters, *self._pending)
+        self._pending = (key, self._flashes) if confidence >= _LEAST_CONFIDENCE else None
         return parameters
 
-    def _update(self, parameters: SpellerParameters, chosen: int, seen: list[_Seen]) -> SpellerParameters:
-        """Learn from one selection's flashes. Their scores are those that they had before, and so are held out."""
-        is_target = np.array([chosen in each.flash.keys for each in seen], bool)
-        scores = np.array([each.score for each in seen])
+    def _update(self, parameters: SpellerParameters, key: int, flashes: list[_ScoredFlash]) -> SpellerParameters:
+        is_target = np.array([key in each.flash.keys for each in flashes], bool)
         if is_target.all() or not is_target.any():
             return parameters
         self.updates += 1
-        memory, linear = parameters.memory, parameters.scorer.linear
-        targets = min(memory.targets, _MOST_TARGETS) + int(is_target.sum())
+        state, linear = parameters.adaptation, parameters.scorer.linear
+        targets = min(state.targets, _REMEMBERED_TARGETS) + int(is_target.sum())
         rate = is_target.sum() / targets
-        components = memory.filters @ np.array([each.features for each in seen])
-        background = memory.background + rate * (components[~is_target].mean(axis=0) - memory.background)
-        if self._separate:
-            onsets = np.array([each.flash.time_s for each in seen]) * components.shape[2] / parameters.epoch_s
-            components = components - overlap(memory.response, onsets, is_target)
-        move = rate * (components[is_target].mean(axis=0) - components[~is_target].mean(axis=0) - memory.response)
-        change = memory.gain * linalg.cho_solve(self._factor, (move * erp_window(move.shape[1])).ravel()).reshape(
-            move.shape
-        )
+        components = state.filters @ np.array([each.features for each in flashes])
+        non_target = state.non_target + rate * (components[~is_target].mean(axis=0) - state.non_target)
+        if self._removes_overlap:
+            onsets = np.array([each.flash.time_s for each in flashes]) * components.shape[2] / parameters.epoch_s
+            components = components - overlapping_erps(state.erp, onsets, is_target)
+        step = rate * (components[is_target].mean(axis=0) - components[~is_target].mean(axis=0) - state.erp)
+        windowed = step * erp_window(step.shape[1])
+        change = state.gain * linalg.cho_solve(self._cholesky, windowed.ravel()).reshape(step.shape)
+        # The bias keeps the score of the mean non-target where it was.
         linear = LinearScorer(
-            linear.weights + memory.filters.T @ change, linear.bias - float((change * background).sum())
+            linear.weights + state.filters.T @ change, linear.bias - float((change * non_target).sum())
         )
+        # These scores were given before the update, so they are held out from it.
+        scores = np.array([each.score for each in flashes])
         return replace(
             parameters,
             scorer=replace(parameters.scorer, linear=linear),
-            score_model=_follow(parameters.score_model, scores, is_target, rate),
-            memory=replace(memory, response=memory.response + move, background=background, targets=targets),
+            score_model=_updated_score_model(parameters.score_model, scores, is_target, rate),
+            adaptation=replace(state, erp=state.erp + step, non_target=non_target, targets=targets),
         )
 
 
-def overlap(response: Floats, onsets: Floats, is_target: Array) -> Floats:
-    """Flashes x components x bins: what the responses to other targets add to each epoch. ``onsets`` are in bins."""
-    added, bins = np.zeros((len(onsets), *response.shape)), np.arange(response.shape[1])
+def overlapping_erps(erp: Floats, onsets: Floats, is_target: Array) -> Floats:
+    """Flashes x components x bins: what the ERPs of other targets add to each epoch. ``onsets`` are in bins."""
+    added, bins = np.zeros((len(onsets), *erp.shape)), np.arange(erp.shape[1])
     for target in np.flatnonzero(is_target):
         lags = onsets - onsets[target]
         near = (abs(lags) < len(bins)) & (np.arange(len(lags)) != target)
-        for row, wave in enumerate(response):
+        for row, wave in enumerate(erp):
             added[near, row] += np.interp(lags[near, None] + bins, bins, wave, left=0, right=0)
     return added
 
 
-def _follow(model: ScoreModel, scores: Floats, is_target: Array, rate: float) -> ScoreModel:
+def _updated_score_model(model: ScoreModel, scores: Floats, is_target: Array, rate: float) -> ScoreModel:
     scores = model.clip(scores)
-    level = model.level + rate * (scores[~is_target].mean() - model.level)
-    lift = max(model.lift + rate * (scores[is_target].mean() - level - model.lift), 1e-6)
-    variance = model.sd**2 + rate * (np.mean((scores - level - lift * is_target) ** 2) - model.sd**2)
-    return ScoreModel(
-        float(level), float(lift), float(model.quick_lift * lift / max(model.lift, 1e-6)), float(np.sqrt(variance))
-    )
+    mean = model.non_target_mean + rate * (scores[~is_target].mean() - model.non_target_mean)
+    effect = max(model.target_effect + rate * (scores[is_target].mean() - mean - model.target_effect), 1e-6)
+    refractory_effect = model.refractory_effect * effect / max(model.target_effect, 1e-6)
+    variance = model.sd**2 + rate * (np.mean((scores - mean - effect * is_target) ** 2) - model.sd**2)
+    return ScoreModel(float(mean), float(effect), float(refractory_effect), float(np.sqrt(variance)))

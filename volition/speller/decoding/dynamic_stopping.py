@@ -1,118 +1,139 @@
-"""When to stop flashing, and what to type then."""
+"""Dynamic stopping: flashing only until one key is probable enough (Throckmorton et al. 2013).
 
+After each flash, ``likelihood.py`` updates the posterior of every key. The selection stops, and key k is chosen, once
+
+    P(k | scores) ≥ confidence
+
+and the test of ``no_control.py`` is passed. If the flashes run out first, the most probable key may be guessed, but
+only if a wrong guess is harmless, most flashes were scored, every key has flashed, and the person probably attended.
+Arrays of probabilities have one value for each key.
+"""
+
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass
+from typing import Protocol
 
 from volition.signals.arrays import Floats
-from volition.signals.events import Flash
-from volition.signals.scenes import Effect
-from volition.speller.decoding.likelihood import LikelihoodModel, Posterior
-from volition.speller.keyboard import layout as keys
-from volition.speller.keyboard.state import Keyboard
-from volition.speller.settings import SpellerSettings
-from volition.speller.stimulation.orders import RepetitionCounter, scatter_width
+from volition.speller.decoding.likelihood import Evidence, Posterior
+from volition.speller.decoding.no_control import SURELY_NO_CONTROL, passes_no_control_test
 
-IDLE_PRIOR, STILL_IDLE_PRIOR = 0.2, 0.6
-_SURELY_IDLE = 0.999
-_WAKING = 0.995  # Leaving a pause takes more, since a pause may last hours.
-# Backspace is guessed like a letter, or a weak responder could never correct a mistake.
-_NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR, keys.CALL, keys.ENTER, keys.RECENT)
+
+class SelectionRule(Protocol):
+    """Decides one selection from its scored flashes: ``DynamicStopping``, or a ``CusumSwitch``."""
+
+    @property
+    def flashes(self) -> int: ...
+
+    @property
+    def probabilities(self) -> Floats: ...
+
+    @property
+    def no_control(self) -> float: ...
+
+    def add(self, keys: tuple[int, ...], score: float | None) -> bool:
+        """Take a flash of these keys, and say whether the selection can stop."""
+
+    def decision(self) -> int | None:
+        """The key that is chosen, if any."""
 
 
 @dataclass(frozen=True)
 class StoppingRule:
-    """``restart_when_idle`` ends a selection that nobody attends, so that a person who returns starts afresh."""
-
     confidence: float = 0.95
-    repetitions: int | None = None
-    restart_when_idle: bool = False
-    adaptive: bool = False
-    too_idle: float = 0.9  # When the flashes run out, the best key is typed unless looking away is this likely.
-
-    @classmethod
-    def of(cls, settings: SpellerSettings) -> "StoppingRule":
-        if settings.uncalibrated:
-            too_idle = 0.3 if settings.repetitions else 0.1
-        else:
-            too_idle = _SURELY_IDLE if settings.repetitions else 0.1 if settings.rules > 1 else 0.9
-        return cls(settings.confidence, settings.repetitions, settings.own_window, settings.adaptive, too_idle)
-
-
-@dataclass(frozen=True)
-class Selection:
-    key: int | None
-    symbol: str | None
-    target: int | None
-    flashes: int
-    confidence: float
-
-    def describe(self) -> str:
-        return f"{self.symbol or '(nothing)'}  after {self.flashes} flashes"
+    repetitions: int | None = None  # Static stopping: stop after so many, whatever the posterior.
+    stops_on_no_control: bool = False  # Then a person who looks back starts a fresh selection.
+    guess_below_no_control: float = 0.1  # No key is guessed if the no-control state is this probable.
+    flashes_per_repetition: int | None = None  # Only for an order whose flashes come in no repetitions.
 
 
 class DynamicStopping:
-    """The flashes for one selection."""
+    """One selection. ``shown`` are the keys that show something, and ``guessable`` those that may be guessed."""
 
     def __init__(
-        self,
-        keyboard: Keyboard,
-        likelihood: LikelihoodModel,
-        stopping: StoppingRule,
-        target: int | None,
-        idle_prior: float = IDLE_PRIOR,
+        self, evidence: Evidence, rule: StoppingRule, shown: Collection[int], guessable: Collection[int]
     ) -> None:
-        self._keyboard, self._stopping, self._target = keyboard, stopping, target
-        self._evidence = likelihood.begin(keyboard.prior(), idle_prior)
-        self._repetitions = RepetitionCounter(len(keyboard.keys))
-        self._unlit = set(keyboard.usable)
-        self._scored, self._adaptive_length = 0, 2 * scatter_width(keys.shape_of(keyboard.rows))
-        self.posterior = Posterior(*self._evidence.posterior(), 0, self._evidence.model)
+        self._evidence, self._rule, self._guessable = evidence, rule, guessable
+        self.posterior = Posterior(*evidence.posterior(), 0, evidence.model)
+        self._repetitions = RepetitionCounter(len(self.probabilities))
+        self._not_yet_lit = set(shown)
+        self._scored = 0
 
     @property
     def probabilities(self) -> Floats:
         return self.posterior.probabilities
 
     @property
-    def idle(self) -> float:
-        return self.posterior.idle
+    def no_control(self) -> float:
+        return self.posterior.no_control
 
     @property
     def flashes(self) -> int:
         return self.posterior.flashes
 
-    @property
-    def confident(self) -> bool:
-        wanted = max(self._stopping.confidence, _WAKING if self._keyboard.paused else 0)
-        # Without the second test, a strong prior would let a little noise type for somebody who looks away.
-        return bool(self.probabilities.max() >= wanted and self.idle <= (1 - wanted) / 3)
-
-    def add(self, flash: Flash, score: float | None) -> bool:
-        """Take a flash, and say whether that is enough."""
-        self._scored += score is not None
-        self._unlit.difference_update(flash.keys)
-        if not self._stopping.adaptive:
-            self._repetitions.add(flash.keys)
-        self._evidence.add(flash.keys, score)
+    def add(self, keys: tuple[int, ...], score: float | None) -> bool:
+        if score is not None:
+            self._scored += 1
+        self._not_yet_lit.difference_update(keys)
+        if self._rule.flashes_per_repetition is None:
+            self._repetitions.add(keys)
+        self._evidence.add(keys, score)
         self.posterior = Posterior(*self._evidence.posterior(), self.flashes + 1, self.posterior.model)
-        if self._stopping.repetitions:
-            done = self.flashes // self._adaptive_length if self._stopping.adaptive else self._repetitions.count
-            return done >= self._stopping.repetitions
-        return self.confident or (self._stopping.restart_when_idle and self.idle >= _SURELY_IDLE)
+        if self._rule.repetitions:
+            return self._repetitions_done() >= self._rule.repetitions
+        return self._is_confident() or (self._rule.stops_on_no_control and self.no_control >= SURELY_NO_CONTROL)
 
-    def conclude(self) -> tuple[Selection, Effect | None]:
-        index = int(self.probabilities.argmax())
-        confidence = float(self.probabilities[index])
-        if not self._may_press(self._keyboard.keys[index]):
-            return Selection(None, None, self._target, self.flashes, confidence), None
-        selection = Selection(index, self._keyboard.labels[index], self._target, self.flashes, confidence)
-        return selection, self._keyboard.press(index, self.probabilities)
+    def decision(self) -> int | None:
+        best = int(self.probabilities.argmax())
+        return best if self._is_confident() or self._may_guess(best) else None
 
-    def _may_press(self, key: str) -> bool:
-        if self._keyboard.paused:
-            return key == keys.PAUSE and self.confident
-        if self.confident:
-            return True
-        if self._scored <= self.flashes / 2 or key in _NEVER_GUESSED or keys.is_phrase(key):
-            return False
-        if self._unlit if self._stopping.adaptive else not self._repetitions.count:
-            return False  # It was cut short before every key had flashed.
-        return self.idle < self._stopping.too_idle
+    def _is_confident(self) -> bool:
+        confidence = self._rule.confidence
+        return bool(self.probabilities.max() >= confidence) and passes_no_control_test(self.no_control, confidence)
+
+    def _may_guess(self, key: int) -> bool:
+        return (
+            key in self._guessable
+            and self._scored > self.flashes / 2
+            and self._has_lit_every_key()
+            and self.no_control < self._rule.guess_below_no_control
+        )
+
+    def _repetitions_done(self) -> int:
+        length = self._rule.flashes_per_repetition
+        return self._repetitions.count if length is None else self.flashes // length
+
+    def _has_lit_every_key(self) -> bool:
+        if self._rule.flashes_per_repetition is None:
+            return self._repetitions.count > 0
+        return not self._not_yet_lit
+
+
+class RepetitionCounter:
+    """Counts whole repetitions of any program's flashes, as they come."""
+
+    def __init__(self, key_count: int) -> None:
+        self.count = 0
+        self._key_count = key_count
+        self._groups: list[tuple[int, ...]] = []
+        self._flashes: Counter[int] = Counter()
+
+    def add(self, keys: tuple[int, ...]) -> None:
+        if keys in self._groups and len(self._flashes) == self._key_count:
+            self._close()  # A scheme that flashes keys unequally shows its length only by starting again.
+        self._groups.append(keys)
+        self._flashes.update(keys)
+        if len(self._flashes) == self._key_count and len(set(self._flashes.values())) == 1 and self._tells_keys_apart():
+            self._close()
+
+    def _tells_keys_apart(self) -> bool:
+        signatures = [0] * self._key_count
+        for index, group in enumerate(self._groups):
+            for key in group:
+                signatures[key] |= 1 << index
+        return len(set(signatures)) == self._key_count
+
+    def _close(self) -> None:
+        self.count += 1
+        self._groups.clear()
+        self._flashes.clear()

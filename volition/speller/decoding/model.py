@@ -1,11 +1,12 @@
-"""A speller model."""
+"""A speller model: the features of a flash's epoch, the classifiers that score them, and their stored form."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 
 import numpy as np
 
+from volition.basics.values import STORED_AS
 from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import covariances, tangent
 from volition.signals.engine import EpochWindow
@@ -41,7 +42,7 @@ def _bins(length: int, count: int) -> tuple[Array, Floats]:
 
 @dataclass(frozen=True)
 class LinearScorer:
-    """``weights`` is channels x bins. Higher scores are more like a target."""
+    """score = Σ weights · features + bias, where both are channels x bins. Higher is more like a target."""
 
     weights: Floats
     bias: float
@@ -52,7 +53,11 @@ class LinearScorer:
 
 @dataclass(frozen=True)
 class XdawnScorer:
-    """Linear in the tangent space of the covariance between an epoch's xDAWN components and the typical response."""
+    """The Riemannian ERP classifier of Barachant and Congedo (2014), on xDAWN components (Rivet et al. 2009).
+
+    The epoch's components (``filters`` x bins) are stacked under the mean ERP's, the ``prototype``. With C the
+    covariance of that stack and W the ``whitener``, score = Σ weights · log(W C W) + bias.
+    """
 
     filters: Floats
     prototype: Floats
@@ -74,24 +79,24 @@ class XdawnScorer:
 @dataclass(frozen=True)
 class Scorer:
     linear: LinearScorer
-    shape: XdawnScorer | None = None
+    xdawn: XdawnScorer | None = None
 
     def __call__(self, features: Floats) -> Floats:
-        return self.linear(features) + (self.shape(features) if self.shape else 0)
+        return self.linear(features) + (self.xdawn(features) if self.xdawn else 0)
 
 
 @dataclass(frozen=True)
 class AdaptationState:
     """What adaptation continues from, in the space of a few spatial ``filters``.
 
-    ``response`` is the mean difference between targets and others, and is worth ``targets`` flashes. ``lags`` is the
+    ``erp`` is the mean difference between targets and non-targets, and is worth ``targets`` flashes. ``lags`` is the
     noise covariance, and ``gain`` brings the discriminant of the two to the scale of the scores.
     """
 
     filters: Floats
     lags: Floats
-    response: Floats
-    background: Floats
+    erp: Floats = field(metadata={STORED_AS: "response"})
+    non_target: Floats = field(metadata={STORED_AS: "background"})  # The mean epoch of non-targets.
     targets: float
     gain: float
 
@@ -101,7 +106,7 @@ class SpellerParameters:
     scales: Floats
     scorer: Scorer
     score_model: ScoreModel
-    memory: AdaptationState
+    adaptation: AdaptationState
     epoch_s: float = EPOCH_S
     clip_sd: float = CLIP_SD
 
@@ -118,17 +123,17 @@ class SpellerParameters:
             "epoch_s": np.array(self.epoch_s),
             "clip_sd": np.array(self.clip_sd),
             **pack(self.scorer.linear, "linear"),
-            **(pack(self.scorer.shape, "shape") if self.scorer.shape else {}),
+            **(pack(self.scorer.xdawn, "shape") if self.scorer.xdawn else {}),
             **pack(self.score_model, "scores"),
-            **pack(self.memory, "memory"),
+            **pack(self.adaptation, "memory"),
         }
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array]) -> "SpellerParameters":
-        shape = unpack(XdawnScorer, arrays, "shape") if holds(arrays, "shape") else None
+        xdawn = unpack(XdawnScorer, arrays, "shape") if holds(arrays, "shape") else None
         return cls(
             arrays["scales"],
-            Scorer(unpack(LinearScorer, arrays, "linear"), shape),
+            Scorer(unpack(LinearScorer, arrays, "linear"), xdawn),
             unpack(ScoreModel, arrays, "scores"),
             unpack(AdaptationState, arrays, "memory"),
             float(arrays["epoch_s"]),

@@ -1,4 +1,11 @@
-"""A covariance of channels x bins that depends only on the lag between bins (Sosulski and Tangermann 2022)."""
+"""The block-Toeplitz covariance of Sosulski and Tangermann (2022).
+
+Background EEG is stationary, so the covariance of channel c at bin t with channel d at bin u depends only on the lag:
+
+    Σ[(c, t), (d, u)] = R[u − t][c, d]
+
+R has far fewer values to estimate than Σ, so LDA needs far fewer flashes.
+"""
 
 import numpy as np
 from scipy import fft
@@ -16,6 +23,7 @@ def lag_covariances(residuals: Floats) -> Floats:
 
 
 def full_covariance(lags: Floats) -> Floats:
+    """Σ, of (channels x bins) squared, from R. A little is added to its diagonal, so that it can be inverted."""
     bins, channels, _ = lags.shape
     both_ways = np.concatenate([lags[:0:-1].swapaxes(1, 2), lags])
     steps = np.arange(bins)
@@ -25,5 +33,5 @@ def full_covariance(lags: Floats) -> Floats:
 
 
 def erp_window(bins: int) -> Floats:
-    """How far to trust each bin of an average response: most where the N200 and P300 lie, and some anywhere."""
+    """The weight of each bin of an average ERP: largest where the N200 and P300 lie, and above zero everywhere."""
     return 0.3 + 0.7 * np.exp(-0.5 * (((np.arange(bins) + 0.5) / bins - 0.41) / 0.21) ** 2)

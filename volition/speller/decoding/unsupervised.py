@@ -1,4 +1,12 @@
-"""Unsupervised."""
+"""Unsupervised decoding, for spelling with no calibration: Bayesian model averaging over ERP templates.
+
+``em.py`` refines one classifier from each template. Each template t, with each target effect e, is weighted by its
+likelihood on selections that it has not yet learnt from, which noise cannot raise:
+
+    w(t, e) ← w(t, e) · Σ_h P(h) p(scores | h, t, e)        P(h | scores) ∝ P(h) Σ w(t, e) p(scores | h, t, e)
+
+Here h is a key or the no-control state. The weights are an array of templates x target effects.
+"""
 
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -8,147 +16,155 @@ import numpy as np
 from scipy.special import logsumexp
 
 from volition.signals.arrays import Floats
-from volition.speller.decoding.em import LIFTS, EmState, SelectionEpochs, normalised, study
+from volition.speller.decoding.em import TARGET_EFFECTS, EmState, SelectionEpochs, fit_em, normalised
 from volition.speller.decoding.erp_templates import ErpTemplates
 from volition.speller.decoding.likelihood import ScoreModel
 
-_FIRST_LIFTS = np.array([0.2, 0.25, 0.25, 0.17, 0.08, 0.04, 0.01])
-_RISING, _FALLING, _RETHINKING = 0.2, 0.05, 0.003  # From one selection to the next.
-_RECENT_FLASHES, _MOST_FLASHES, _MOST_LESSONS = 1500, 3000, 60
+_EFFECT_PRIORS = np.array([0.2, 0.25, 0.25, 0.17, 0.08, 0.04, 0.01])
+# Between selections, the effect moves one step up or down, or the weights start again, with these probabilities.
+_EFFECT_RISES, _EFFECT_FALLS, _WEIGHTS_RESTART = 0.2, 0.05, 0.003
+_BACKGROUND_FLASHES, _MOST_KEPT_FLASHES, _MOST_KEPT_SELECTIONS = 1500, 3000, 60
 _SETTLED_FLASHES = 512
-_FEWEST_FLASHES = 8
-_FOUND = 7.0  # In log odds. Noise reaches this in one run of a thousand, however long.
-_SURE, _SLIP = 0.9, 0.05
-_FIRST_IDLE_PRIOR = 0.5
-_MOST_FLASHES = 1500
+_FEWEST_FLASHES, _MOST_FLASHES = 8, 1500  # In one selection.
+_ERP_FOUND = 7.0  # A log Bayes factor against noise, which reaches it in one run of a thousand, however long.
+_SURE = 0.9
+_DELETED_PRIOR = 0.05**2  # The factor on the prior of a key that the person has deleted.
+_FIRST_NO_CONTROL_PRIOR = 0.5
 
 
 class UnsupervisedLearner:
-    """A start earns trust only by predicting selections that it has not yet learnt from, which noise cannot do."""
+    """Scores flashes with what is known so far, and learns from each selection once it is over."""
 
     def __init__(self, templates: ErpTemplates) -> None:
-        self._starts = templates
-        self._trust = self._first_trust = np.log(np.outer(templates.chances, _FIRST_LIFTS))
-        self._recent: deque[Floats] = deque(maxlen=_RECENT_FLASHES)
-        self._lessons: list[SelectionEpochs] = []
+        self._templates = templates
+        self._log_weights = self._log_prior = np.log(np.outer(templates.priors, _EFFECT_PRIORS))
+        self._recent: deque[Floats] = deque(maxlen=_BACKGROUND_FLASHES)
+        self._selections: list[SelectionEpochs] = []
         self._pool = ThreadPoolExecutor(1, "learning")
-        self._knowledge: EmState | Future[EmState] | None = None
-        self._seen, self._evidence = 0, 0.0
-        self.has_found_response = False
+        self._state: EmState | Future[EmState] | None = None
+        self._flashes, self._log_bayes_factor = 0, 0.0
+        self.has_found_erp = False
 
     @property
-    def knowledge(self) -> EmState:
-        """Waiting for it here, and never asking whether it is ready, is what makes a replay exact."""
-        if isinstance(self._knowledge, Future):
-            self._knowledge = self._knowledge.result()
-        assert self._knowledge
-        return self._knowledge
+    def state(self) -> EmState:
+        """This waits for EM to finish. Using it only when it happened to be ready would make a replay differ."""
+        if isinstance(self._state, Future):
+            self._state = self._state.result()
+        assert self._state
+        return self._state
 
     @property
     def score_model(self) -> ScoreModel:
-        lift = float(np.exp(self._trust).sum(axis=0) @ LIFTS)
-        return ScoreModel(-lift / 6, lift, 0.85 * lift, 1.0)
+        effect = float(np.exp(self._log_weights).sum(axis=0) @ TARGET_EFFECTS)
+        return ScoreModel(-effect / 6, effect, 0.85 * effect, 1.0)  # A sixth of the flashes are targets.
 
     def score(self, binned: Floats) -> float:
-        """At first the background is measured again each time that the flashes have doubled."""
+        """Until the first selection ends, the background is measured again whenever the flashes have doubled."""
         self._recent.append(binned)
-        self._seen += 1
-        if self._seen <= _SETTLED_FLASHES and not self._lessons and self._seen.bit_count() == 1:
-            self._knowledge = study(self._starts, np.array(self._recent), (), self._trust)
-        return float(self.knowledge.scores(binned[None])[0] @ np.exp(self._trust).sum(axis=1))
+        self._flashes += 1
+        is_power_of_two = self._flashes.bit_count() == 1
+        if is_power_of_two and self._flashes <= _SETTLED_FLASHES and not self._selections:
+            self._state = fit_em(self._templates, np.array(self._recent), (), self._log_weights)
+        return float(self.state.scores(binned[None])[0] @ self._template_weights())
 
-    def log_odds(self, lesson: SelectionEpochs, scores: Floats) -> Floats:
+    def log_odds(self, selection: SelectionEpochs, scores: Floats) -> Floats:
+        """Templates x target effects x (keys + 1), from scores of flashes x templates."""
         if len(scores) < _FEWEST_FLASHES:
-            return self._trust[:, :, None] + np.log(lesson.prior + 1e-300)
-        return self._trust[:, :, None] + lesson.log_odds(scores, lesson.contrasts(), self.knowledge.echoes)
+            return self._log_weights[:, :, None] + np.log(selection.prior + 1e-300)
+        logs = selection.log_odds(scores, selection.centred_code(), self.state.autocorrelation)
+        return self._log_weights[:, :, None] + logs
 
-    def learn(self, lesson: SelectionEpochs) -> None:
-        """It returns at once. The work is done while the person looks for the next key."""
-        if len(lesson.binned) < _FEWEST_FLASHES:
+    def learn(self, selection: SelectionEpochs) -> None:
+        """This returns at once. EM runs on another thread while the person looks for the next key."""
+        if len(selection.binned) < _FEWEST_FLASHES:
             return
-        logs = logsumexp(self.log_odds(lesson, self.knowledge.scores(np.array(lesson.binned))), axis=2)
-        self._evidence += float(logsumexp(logs))
-        self.has_found_response |= self._evidence > _FOUND
-        self._trust = self._carried_over(normalised(logs))
-        self._lessons = [*self._worth_keeping(), lesson]
-        lessons = [replace(each) for each in self._lessons]
-        self._knowledge = self._pool.submit(study, self._starts, np.array(self._recent), lessons, self._trust)
+        logs = logsumexp(self.log_odds(selection, self.state.scores(np.array(selection.binned))), axis=2)
+        self._log_bayes_factor += float(logsumexp(logs))
+        if self._log_bayes_factor > _ERP_FOUND:
+            self.has_found_erp = True
+        self._log_weights = self._next_log_weights(normalised(logs))
+        self._selections = [*self._worth_keeping(), selection]
+        copies = [replace(each) for each in self._selections]
+        self._state = self._pool.submit(fit_em, self._templates, np.array(self._recent), copies, self._log_weights)
 
-    def doubt(self, lesson: SelectionEpochs, key: int) -> None:
-        """The person has deleted what this lesson typed."""
-        prior = lesson.prior.copy()
-        prior[key] *= _SLIP**2
-        lesson.prior = prior / prior.sum()
+    def note_deletion(self, selection: SelectionEpochs, key: int) -> None:
+        """The person has deleted the key that this selection typed, so it was probably wrong."""
+        prior = selection.prior.copy()
+        prior[key] *= _DELETED_PRIOR
+        selection.prior = prior / prior.sum()
 
     def labels(self) -> dict[float, bool]:
-        """Whether the flash at each time was a target, for the recent selections that are sure by now."""
+        """Whether the flash at each time was a target, for the recent selections whose key is sure by now."""
         found: dict[float, bool] = {}
-        for lesson, chances in self._verdicts():
-            found |= _labelled(lesson, chances)
+        for selection, posterior in self._posteriors():
+            key = int(posterior[:-1].argmax())
+            if posterior[key] >= _SURE:
+                found |= {at: key in group for at, group in zip(selection.times_s, selection.groups, strict=True)}
         return found
 
     def close(self) -> None:
         self._pool.shutdown()
 
-    def _verdicts(self) -> list[tuple[SelectionEpochs, Floats]]:
-        shares, labels = np.exp(self._trust).sum(axis=1), self.knowledge.labels if self._lessons else ()
-        return [(lesson, shares @ each) for lesson, each in zip(self._lessons, labels, strict=True)]
+    def _template_weights(self) -> Floats:
+        return np.exp(self._log_weights).sum(axis=1)
+
+    def _posteriors(self) -> list[tuple[SelectionEpochs, Floats]]:
+        if not self._selections:
+            return []
+        pairs = zip(self._selections, self.state.key_posteriors, strict=True)
+        return [(selection, self._template_weights() @ each) for selection, each in pairs]
 
     def _worth_keeping(self) -> list[SelectionEpochs]:
-        """The newest, but none that nobody attended."""
-        kept = [(lesson, chances) for lesson, chances in self._verdicts() if chances[-1] < _SURE]
-        while len(kept) >= _MOST_LESSONS or sum(len(lesson.binned) for lesson, _ in kept) > _MOST_FLASHES:
+        """The newest selections, but none that the person surely did not attend."""
+        kept = [selection for selection, posterior in self._posteriors() if posterior[-1] < _SURE]
+        while len(kept) >= _MOST_KEPT_SELECTIONS or sum(len(each.binned) for each in kept) > _MOST_KEPT_FLASHES:
             kept.pop(0)
-        return [lesson for lesson, _ in kept]
+        return kept
 
-    def _carried_over(self, trust: Floats) -> Floats:
-        moved = (1 - _RISING - _FALLING) * trust
-        for share, step in ((_RISING, 1), (_FALLING, -1)):
-            np.add.at(moved.T, np.clip(np.arange(len(LIFTS)) + step, 0, len(LIFTS) - 1), share * trust.T)
-        return np.log((1 - _RETHINKING) * moved + _RETHINKING * np.exp(self._first_trust))
-
-
-def _labelled(lesson: SelectionEpochs, chances: Floats) -> dict[float, bool]:
-    key = int(chances[:-1].argmax())
-    pairs = zip(lesson.times_s, lesson.groups, strict=True)
-    return {time_s: key in group for time_s, group in pairs} if chances[key] >= _SURE else {}
+    def _next_log_weights(self, weights: Floats) -> Floats:
+        moved, effects = (1 - _EFFECT_RISES - _EFFECT_FALLS) * weights, np.arange(len(TARGET_EFFECTS))
+        for share, step in ((_EFFECT_RISES, 1), (_EFFECT_FALLS, -1)):
+            np.add.at(moved.T, np.clip(effects + step, 0, effects[-1]), share * weights.T)
+        return np.log((1 - _WEIGHTS_RESTART) * moved + _WEIGHTS_RESTART * np.exp(self._log_prior))
 
 
 class UnsupervisedEvidence:
-    """It weighs a flash by its epoch, which ``see`` must be given before ``add`` is."""
+    """One selection's evidence. It needs each flash's epoch, so call ``set_epoch`` before ``add``."""
 
     def __init__(self, learner: UnsupervisedLearner) -> None:
         self._learner, self.model = learner, learner.score_model
-        self.lesson = SelectionEpochs(np.ones(1))
-        self._seen: tuple[float, Floats] | None = None
+        self.selection = SelectionEpochs(np.ones(1))
+        self._epoch: tuple[float, Floats] | None = None
         self._count = 0
         self._scores: Floats = np.zeros((0, 1))
         self._scored_by: EmState | None = None
 
-    def plain(self) -> ScoreModel | None:
-        return self.model if self._learner.has_found_response else None
+    def known_scores(self) -> ScoreModel | None:
+        return self.model if self._learner.has_found_erp else None
 
-    def begin(self, prior: Floats, idle_prior: float) -> "UnsupervisedEvidence":
-        if not self._learner.has_found_response:
-            idle_prior = max(idle_prior, _FIRST_IDLE_PRIOR)
-        self.lesson.prior = np.append(prior * (1 - idle_prior), idle_prior)
+    def begin(self, prior: Floats, no_control_prior: float) -> "UnsupervisedEvidence":
+        if not self._learner.has_found_erp:
+            no_control_prior = max(no_control_prior, _FIRST_NO_CONTROL_PRIOR)
+        self.selection.prior = np.append(prior * (1 - no_control_prior), no_control_prior)
         return self
 
-    def see(self, time_s: float, binned: Floats) -> None:
-        self._seen = (time_s, binned)
+    def set_epoch(self, time_s: float, binned: Floats) -> None:
+        self._epoch = (time_s, binned)
 
     def add(self, keys: tuple[int, ...], score: float | None) -> None:
-        lesson, self._count = self.lesson, self._count + 1
-        if score is None or self._seen is None or not 1 < self._count <= _MOST_FLASHES:  # The first flash startles.
+        self._count += 1
+        is_first = self._count == 1  # It startles the person, whichever keys it lights.
+        if score is None or self._epoch is None or is_first or self._count > _MOST_FLASHES:
             return
-        lesson.times_s.append(self._seen[0])
-        lesson.binned.append(self._seen[1])
-        lesson.groups.append(keys)
-        if (knowledge := self._learner.knowledge) is self._scored_by:
-            self._scores = np.concatenate([self._scores, knowledge.scores(self._seen[1][None])])
+        time_s, binned = self._epoch
+        self.selection.times_s.append(time_s)
+        self.selection.binned.append(binned)
+        self.selection.groups.append(keys)
+        if (state := self._learner.state) is self._scored_by:
+            self._scores = np.concatenate([self._scores, state.scores(binned[None])])
         else:
-            self._scores, self._scored_by = knowledge.scores(np.array(lesson.binned)), knowledge
+            self._scores, self._scored_by = state.scores(np.array(self.selection.binned)), state
 
     def posterior(self) -> tuple[Floats, float]:
-        chances = normalised(self._learner.log_odds(self.lesson, self._scores)).sum(axis=(0, 1))
-        return chances[:-1], float(chances[-1])
+        probabilities = normalised(self._learner.log_odds(self.selection, self._scores)).sum(axis=(0, 1))
+        return probabilities[:-1], float(probabilities[-1])
