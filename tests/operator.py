@@ -20,7 +20,7 @@ class Operator:
         workspace = Workspace(options={"speller": SpellerOptions(), "imagery": ImageryOptions()})
         workspace.base = replace(workspace.base, response=3, start_after_s=600)
         workspace.options["speller"] = replace(
-            workspace.options["speller"], flash_s=0.05, gap_s=0.05, look_s=0.3, characters=3, repetitions=4
+            workspace.options["speller"], flash_s=0.05, isi_s=0.05, inter_selection_s=0.3, characters=3, repetitions=4
         )
         workspace.options["imagery"] = replace(workspace.options["imagery"], trials=8, trial_s=2, rest_s=0.5)
         self.console, self.workspace = Console(workspace), workspace

@@ -12,10 +12,9 @@ from volition.signals.quality import abnormal_amplitude
 from volition.signals.rejections import Rejection
 from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.adaptation import Adapter
-from volition.speller.decoding.dynamic_stopping import Selection
 from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
 from volition.speller.decoding.model import SpellerParameters, flash_window
-from volition.speller.selector import Choice, Language
+from volition.speller.selector import Language, Press, Selection
 from volition.speller.settings import SpellerSettings
 
 _FEWEST_LABELLED = 30
@@ -51,25 +50,25 @@ class CalibratedDecoder(FlashDecoder):
         if abnormal_amplitude(epoch, self.parameters.scales).any():
             self.engine.rejections.reject(Rejection.SIZE)
             return score, False
-        if self.adapter and not (self.selector.is_late(flash) or self.selector.keyboard.is_on_screen):
-            self.adapter.see(flash, features, score)
+        if self.adapter and not (self.selector.is_late(flash) or self.selector.keyboard.shows_two_keys):
+            self.adapter.add(flash, features, score)
         return score, True
 
-    def _likelihood_model(self) -> LikelihoodModel:
+    def _begin_selection(self) -> LikelihoodModel:
         if self.adapter:
-            self.adapter.begin()
+            self.adapter.begin_selection()
         return self.parameters.score_model
 
-    def _chosen(self, choice: Choice | None) -> None:
-        if choice and self.adapter:
-            self.parameters = self.adapter.learn(self.parameters, choice)
+    def _learn_from(self, press: Press) -> None:
+        if self.adapter:
+            self.parameters = self.adapter.learn(self.parameters, press.key, press.confidence, press.is_backspace)
 
-    def _ended(self) -> None:
+    def _end_selection(self) -> None:
         pass
 
 
 class Diagnosis:
-    """The one part of decoding that looks at labels, and only in order to warn."""
+    """Notices that a run went wrong as a whole. It alone looks at labels, and only in order to warn."""
 
     def __init__(self) -> None:
         self._counts: Counter[bool] = Counter()
@@ -86,9 +85,9 @@ class Diagnosis:
             found.append(
                 "No key stood out, so nothing was typed. The person looked away, or the markers or model do not fit."
             )
-        if min(self._counts[False], self._counts[True]) >= _FEWEST_LABELLED and model.lift > model.sd:
+        if min(self._counts[False], self._counts[True]) >= _FEWEST_LABELLED and model.target_effect > model.sd:
             others, targets = (self._sums[label] / self._counts[label] for label in (False, True))
-            if targets - others < model.lift / 4:
+            if targets - others < model.target_effect / 4:
                 found.append(
                     "Targets scored little above other flashes. The markers may be misaligned, "
                     "or the model another person's."

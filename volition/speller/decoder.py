@@ -4,9 +4,7 @@ from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import takewhile
 from math import isnan, nan
-from operator import eq
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk
@@ -14,9 +12,8 @@ from volition.signals.decoding import Overview
 from volition.signals.engine import Engine, Epoch
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.rejections import RejectionCounts
-from volition.speller.decoding.dynamic_stopping import Selection
 from volition.speller.decoding.likelihood import LikelihoodModel
-from volition.speller.selector import Choice, Language, Selector
+from volition.speller.selector import Language, Press, Selection, Selector
 from volition.speller.settings import SpellerSettings
 
 _IN_FLIGHT = 12  # Quitting always leaves the last few flashes unscored, which is no news.
@@ -38,7 +35,7 @@ class SpellerResult:
 
 
 class FlashDecoder(ABC):
-    """All but how an epoch is scored, and what is learnt from a selection."""
+    """Leads each flash from the engine to the selector. A subclass scores its epoch, and learns from selections."""
 
     def __init__(self, engine: Engine, settings: SpellerSettings, language: Language | None) -> None:
         self.engine, self.settings = engine, settings
@@ -47,9 +44,7 @@ class FlashDecoder(ABC):
 
     @property
     def text(self) -> str:
-        """What this run typed."""
-        whole = self.selector.keyboard.transcript
-        return whole[sum(takewhile(bool, map(eq, whole, self.settings.text))) :]
+        return self.selector.text
 
     @property
     def selections(self) -> list[Selection]:
@@ -84,7 +79,9 @@ class FlashDecoder(ABC):
         return self.selector.overview()
 
     def warnings(self) -> list[str]:
-        unfinished = self.flashes if self.done else _IN_FLIGHT if self.settings.own_window else 0
+        unfinished = _IN_FLIGHT if self.settings.own_window else 0
+        if self.done:
+            unfinished = self.flashes
         return [*dict.fromkeys(self.selector.notes), *self.engine.warnings(unfinished)]
 
     def rejection_counts(self) -> list[RejectionCounts]:
@@ -96,28 +93,32 @@ class FlashDecoder(ABC):
     def trouble(self) -> str | None:
         return self.engine.trouble()
 
-    def _take(self, cuts: list[Epoch]) -> list[Selection]:
+    def _take(self, epochs: list[Epoch]) -> list[Selection]:
         before = len(self.selections)
-        for cut in cuts:
-            match cut.event:
+        for epoch in epochs:
+            match epoch.event:
                 case SelectionStart() as start:
                     self._open(start)
                 case Flash() as flash:
                     if self.selector.lacks_start(flash):
                         self._open(SelectionStart(flash.time_s, len(self.selector.keyboard.keys)))
-                    self._chosen(self.selector.add(flash, self._scored(flash, cut)))
+                    self._pressed(self.selector.add(flash, self._scored(flash, epoch)))
                 case SelectionEnd() as end:
-                    self._chosen(self.selector.end(end))
-                    self._ended()
+                    self._pressed(self.selector.end(end))
+                    self._end_selection()
         return self.selections[before:]
 
     def _open(self, start: SelectionStart) -> None:
-        self._chosen(self.selector.close())
-        self._ended()
-        self.selector.open(start, self._likelihood_model())
+        self._pressed(self.selector.close())
+        self._end_selection()
+        self.selector.open(start, self._begin_selection())
 
-    def _scored(self, flash: Flash, cut: Epoch) -> float | None:
-        score, counts = (nan, False) if cut.samples is None else self._score(flash, cut.samples)
+    def _pressed(self, press: Press | None) -> None:
+        if press:
+            self._learn_from(press)
+
+    def _scored(self, flash: Flash, epoch: Epoch) -> float | None:
+        score, counts = (nan, False) if epoch.samples is None else self._score(flash, epoch.samples)
         self._scores.append(score)
         return score if counts else None
 
@@ -126,12 +127,12 @@ class FlashDecoder(ABC):
         """The score, and whether it may count as evidence."""
 
     @abstractmethod
-    def _likelihood_model(self) -> LikelihoodModel:
-        """For the selection that begins."""
+    def _begin_selection(self) -> LikelihoodModel:
+        """Give the model by which this selection's scores are to be read."""
 
     @abstractmethod
-    def _chosen(self, choice: Choice | None) -> None: ...
+    def _learn_from(self, press: Press) -> None: ...
 
     @abstractmethod
-    def _ended(self) -> None:
-        """No more flashes belong to the newest selection. This may be said twice."""
+    def _end_selection(self) -> None:
+        """No more flashes belong to the newest selection. This may be called twice."""

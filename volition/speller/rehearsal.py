@@ -1,4 +1,7 @@
-"""Typing with the real task and selector, where each flash's score is drawn from a person's real ones."""
+"""Simulated typing with the real task and selector, where each flash's score is resampled from a person's real ones.
+
+A target's score is shifted by (r − 1) times the mean target effect, where r depends on the target-to-target interval.
+"""
 
 import math
 from collections import deque
@@ -14,10 +17,10 @@ from volition.speller.decoding.model import EPOCH_S
 from volition.speller.selector import Selector
 from volition.speller.task import SpellerTask, Steps
 
-_BEAT_S = 0.17
-# A target's lift against the mean, by the beats since the last target.
-_LIFTS = {0: 0.5, 1: 0.5, 2: 0.85, 3: 0.85, 4: 1.0, 5: 1.0, 6: 1.0}
-_RESTED_LIFT = 1.1
+_SOA_S = 0.17
+# r, by the number of those SOAs since the last target.
+_RELATIVE_EFFECTS = {0: 0.5, 1: 0.5, 2: 0.85, 3: 0.85, 4: 1.0, 5: 1.0, 6: 1.0}
+_LONG_INTERVAL_EFFECT = 1.1
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,7 @@ class Rehearsal:
     def __init__(self, responses: HeldOutScores, seed: int | None = 0) -> None:
         self._rng, self._model = np.random.default_rng(seed), responses.model
         self._targets, self._others = responses.scores[responses.is_target], responses.scores[~responses.is_target]
-        self._lift = float(self._model.clip(self._targets).mean() - self._model.clip(self._others).mean())
+        self._effect = float(self._model.clip(self._targets).mean() - self._model.clip(self._others).mean())
 
     def copy(
         self,
@@ -73,9 +76,9 @@ class Rehearsal:
         for sentence in sentences:
             if total.seconds < most_s:
                 selector = new_selector()
-                effort = self.play(task.spell(selector, sentence), selector, most_s - total.seconds)
+                counts = self.play(task.spell(selector, sentence), selector, most_s - total.seconds)
                 right = max(at for at in range(len(sentence) + 1) if selector.keyboard.text.startswith(sentence[:at]))
-                total += replace(effort, characters=right, unfinished=int(right < len(sentence)))
+                total += replace(counts, characters=right, unfinished=int(right < len(sentence)))
         return total
 
     def play(self, steps: Steps, selector: Selector, most_s: float) -> TypingCounts:
@@ -87,7 +90,8 @@ class Rehearsal:
                 if isinstance(event, Flash):
                     flashes += 1
                     waiting.append((time_s + EPOCH_S, event, self._score(event, time_s - target_s)))
-                    target_s = time_s if event.is_target else target_s
+                    if event.is_target:
+                        target_s = time_s
                 else:
                     waiting.append((time_s, event, None))
             time_s += step.duration_s
@@ -102,5 +106,5 @@ class Rehearsal:
     def _score(self, flash: Flash, since_s: float) -> float:
         pool = self._targets if flash.is_target else self._others
         score = float(pool[self._rng.integers(len(pool))])
-        share = _LIFTS.get(round(min(since_s, 10) / _BEAT_S), _RESTED_LIFT)
-        return score + (share - 1) * self._lift if flash.is_target else score
+        share = _RELATIVE_EFFECTS.get(round(min(since_s, 10) / _SOA_S), _LONG_INTERVAL_EFFECT)
+        return score + (share - 1) * self._effect if flash.is_target else score

@@ -8,31 +8,8 @@ from volition.basics.translation import Translate, english
 from volition.signals.scenes import Scene
 from volition.speller.keyboard.layout import RECENT, Rows, in_rows
 from volition.speller.keyboard.state import Keyboard
-from volition.speller.stimulation.orders import ADAPTIVE, Group
-
-STYLES = ("brighten", "colour", "face")
-
-
-@dataclass(frozen=True)
-class Stimulus:
-    """How keys flash. It shapes the response, so a model remembers it. ``style`` may be a picture's path."""
-
-    order: str = ADAPTIVE
-    style: str = "brighten"
-    flash_s: float = 0.1
-    gap_s: float = 1 / 15
-    colours: str = "dark"
-    text_size: float = 1.0
-
-    def differences(self, other: "Stimulus") -> list[str]:
-        """Those that are large enough to change the response."""
-        pace = (self.flash_s + self.gap_s) / (other.flash_s + other.gap_s)
-        changed = {
-            "pace": not 0.8 < pace < 1.25,
-            "style": self.style != other.style,
-            "colours": self.colours != other.colours,
-        }
-        return [name for name, is_changed in changed.items() if is_changed]
+from volition.speller.stimulation.orders import Group
+from volition.speller.stimulation.stimulus import STYLES, Stimulus
 
 
 @dataclass(frozen=True)
@@ -75,7 +52,7 @@ def scene_of(keyboard: Keyboard, prompt: str = "", tr: Translate = english) -> S
     if keyboard.is_confirming:
         prompt = tr("Call for help?")
     elif keyboard.paused:
-        prompt = tr("Resting. Look at a word, and count its flashes.") if keyboard.is_on_screen else tr("Paused")
+        prompt = tr("Resting. Look at a word, and count its flashes.") if keyboard.shows_two_keys else tr("Paused")
     elif RECENT in keyboard.keys and not keyboard.offers:
         prompt = tr("Sentences that you have spoken will appear here.")
     labels, offers = in_rows(keyboard.labels_in(tr), len(keyboard.rows[0])), tuple(keyboard.offers)
@@ -83,7 +60,7 @@ def scene_of(keyboard: Keyboard, prompt: str = "", tr: Translate = english) -> S
         labels,
         keyboard.text,
         prompt,
-        is_small=keyboard.is_on_screen,
-        is_dim=keyboard.is_on_screen and not keyboard.is_confirming,
+        is_small=keyboard.shows_two_keys,
+        is_dim=keyboard.shows_two_keys and not keyboard.is_confirming,
         offers=offers,
     )

@@ -1,4 +1,4 @@
-"""Scored flashes in; selections and text out."""
+"""Scored flashes in; selections and text out. This joins decoding to the language prior and the keyboard."""
 
 import math
 from collections.abc import Callable
@@ -9,61 +9,74 @@ from volition.signals.decoding import Overview
 from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.scenes import Effect
 from volition.speller.decoding.cusum_switch import CusumSwitch
-from volition.speller.decoding.dynamic_stopping import (
-    IDLE_PRIOR,
-    STILL_IDLE_PRIOR,
-    DynamicStopping,
-    Selection,
-    StoppingRule,
-)
+from volition.speller.decoding.dynamic_stopping import DynamicStopping, SelectionRule, StoppingRule
 from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
-from volition.speller.keyboard.layout import BACKSPACE, LABELS, RECENT, Layout
+from volition.speller.decoding.no_control import SURELY_NO_CONTROL, NoControlTracker
+from volition.speller.journal import Edit, Predicted, journal_line, shared_length
+from volition.speller.keyboard.layout import BACKSPACE, LABELS, RECENT, Layout, shape_of
 from volition.speller.keyboard.layout_file import for_key_count
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.prior import Prediction
-from volition.speller.language.sources import Predictions, journal_line
+from volition.speller.language.sources import Predictions
 from volition.speller.settings import SpellerSettings
+from volition.speller.stimulation.orders import scatter_width
 
-_LATE_S = (0.05, 30.0)  # Further back than this, the clock was reset.
+_JITTER_S, _CLOCK_RESET_S = 0.05, 30.0  # A flash between these two before its selection's start is of an earlier one.
 _BETWEEN_SELECTIONS_S = 2.0
-_LEAVING, _STAYING_AWAY = 0.1, 0.98
-_RESTS_AFTER_S = 90.0  # Of selections that nobody attended.
-_UNKNOWN_PERSON = ScoreModel(0.0, 1.0, 1.0, 1.0)
+_WAKING_CONFIDENCE = 0.995  # Leaving a pause takes more than typing does, since a pause may last hours.
+_UNCALIBRATED_GUESS_LIMIT = 0.3
+_UNKNOWN_SCORES = ScoreModel(0.0, 1.0, 1.0, 1.0)
 
 Language = Callable[[Layout], Predictions]
 
 
 @dataclass(frozen=True)
-class Choice:
-    """A key that was pressed. It ``corrects`` if it took the one before back, and ``types`` if it can be taken back."""
+class Selection:
+    key: int | None
+    symbol: str | None
+    target: int | None
+    flashes: int
+    confidence: float
+
+    def describe(self) -> str:
+        return f"{self.symbol or '(nothing)'}  after {self.flashes} flashes"
+
+
+@dataclass(frozen=True)
+class Press:
+    """A key that dynamic stopping chose, for whatever learns from it."""
 
     key: int
     confidence: float
-    corrects: bool
-    types: bool
+    is_backspace: bool
+    changed_text: bool
 
 
 class Selector:
-    def __init__(self, settings: SpellerSettings, predictions_for: Language | None = None) -> None:
-        self.settings, self._predictions_for = settings, predictions_for
+    def __init__(self, settings: SpellerSettings, language: Language | None = None) -> None:
+        self.settings, self._language = settings, language
         self.notes: list[str] = []
-        self.journal: list[str] = []  # Each selection's prospect, until it has been recorded.
-        self._opened, self._idle_prior = 0, IDLE_PRIOR
-        self._use(Layout.of(settings.layout) if settings.layout else for_key_count(36), settings.text)
-        self._decided: tuple[DynamicStopping, int] | None = None  # With its key, while later flashes may still come.
-        self.attempt: DynamicStopping | CusumSwitch | None = None
-        self._vigil: CusumSwitch | None = None  # It lasts as long as its screen.
-        self._key_count, self._away_s, self._may_rest = 0, 0.0, False
-        self._evidence: tuple[list[str], int, DynamicStopping | CusumSwitch] | None = (
-            None  # The newest, with its labels and columns.
-        )
+        self.journal: list[str] = []  # Its lines, until they have been recorded.
         self.selections: list[Selection] = []
+        self.rule: SelectionRule | None = None  # Of the selection that is open.
         self.effect: Effect | None = None  # Of the newest selection.
         self.calls = 0
-        self.closed = 0  # Attempts that are over, cancelled ones too.
-        self._stopping = StoppingRule.of(settings)
-        self._opened_s = self._flashed_s = -math.inf
+        self.closed = 0  # How many selections are over, cancelled ones too.
+        self._opened = 0
+        self._start = SelectionStart(-math.inf, 0)  # Of the newest selection.
+        self._flashed_s = -math.inf
         self._ended_s: float | None = -math.inf  # None while a selection's flashes go on.
+        self._decided: tuple[SelectionRule, int] | None = None  # With its key, while later flashes may still come.
+        self._switch: CusumSwitch | None = None
+        self._no_control, self._may_rest = NoControlTracker(), False
+        self._shown: tuple[list[str], int, SelectionRule] | None = None  # For the overview: labels, columns, rule.
+        self._use(Layout.of(settings.layout) if settings.layout else for_key_count(36), settings.text)
+
+    @property
+    def text(self) -> str:
+        """What this run typed."""
+        transcript = self.keyboard.transcript
+        return transcript[shared_length(self.settings.text, transcript) :]
 
     @property
     def done(self) -> bool:
@@ -81,138 +94,154 @@ class Selector:
                 self.end(event)
 
     def prepare(self) -> None:
-        """Give the typist the next selection's offers, once they are ready. Any thread may, between selections."""
-        if self.attempt is None:
+        """Give the keyboard the next selection's offers, once they are ready. Any thread may, between selections."""
+        if self.rule is None:
             prediction, slots = self._predictions.get(self._opened), self.keyboard.keys.count(RECENT)
             if slots and not prediction.offers:
                 prediction = Prediction(tuple(self.keyboard.recent[:slots]))
             self.keyboard.prediction = prediction
 
     def open(self, start: SelectionStart, likelihood: LikelihoodModel) -> None:
-        self._opened_s, self._ended_s, self._decided = start.time_s, None, None
+        self._start, self._ended_s, self._decided = start, None, None
         if self.done:
             return
-        self._key_count = start.key_count
-        if (have := len(self.keyboard.keys)) != start.key_count and not self._turn_to(start.key_count):
-            if self.settings.layout:
-                self.notes.append(
-                    f"The layout has {have} keys, but the markers are for {start.key_count}, so it was not used."
-                )
-            self._use(for_key_count(start.key_count), self.keyboard.transcript)
+        self._match_key_count(start.key_count)
         self.prepare()
-        if self.keyboard.prediction != Prediction():
-            self.journal.append(journal_line(self._opened, self.keyboard.prediction))
+        keyboard, scores = self.keyboard, likelihood.known_scores()
+        if keyboard.prediction != Prediction():
+            self.journal.append(journal_line(Predicted(self._opened, keyboard.prediction)))
         self._opened += 1
-        idle_prior = max(self._idle_prior, STILL_IDLE_PRIOR if self.keyboard.paused else 0)
-        self._may_rest = self.settings.has_screens and not self.settings.repetitions and likelihood.plain() is not None
-        if not self.keyboard.is_on_screen:
-            self._vigil, self.attempt = (
-                None,
-                DynamicStopping(self.keyboard, likelihood, self._stopping, start.target, idle_prior),
-            )
+        self._may_rest = self.settings.own_window and not self.settings.repetitions and scores is not None
+        if not keyboard.shows_two_keys:
+            evidence = likelihood.begin(keyboard.prior(), self._no_control.prior(keyboard.paused))
+            self._switch = None
+            self.rule = DynamicStopping(evidence, self._stopping_rule(), keyboard.shown, keyboard.guessable)
             return
-        if not (self._vigil and self._vigil.rows == self.keyboard.rows):
-            self._vigil = CusumSwitch(self.keyboard, likelihood.plain() or _UNKNOWN_PERSON)
-        self.attempt = self._vigil.begin(start.target)
+        if self._switch is None or self._switch.is_confirmation != keyboard.is_confirming:
+            self._switch = CusumSwitch(scores or _UNKNOWN_SCORES, keyboard.is_confirming)
+        self._switch.begin_selection()
+        self.rule = self._switch
 
     def lacks_start(self, flash: Flash) -> bool:
-        """Flashes go on for a while after a decision, and may come late. After an end or a pause, they are new."""
-        if self.attempt or not (self.settings.infer_starts and flash.keys):
+        """Whether a flash begins a selection whose start marker was lost.
+
+        Flashes go on for a while after a decision, and may come late. After an end or a long interval, they are new.
+        """
+        if self.rule or not flash.keys:
             return False
         if self._ended_s is None:
             return flash.time_s - self._flashed_s > _BETWEEN_SELECTIONS_S
-        return not 0 <= self._ended_s - flash.time_s < _LATE_S[1]
+        return not 0 <= self._ended_s - flash.time_s < _CLOCK_RESET_S
 
     def is_late(self, flash: Flash) -> bool:
         """Whether it belongs to a selection that is over."""
-        return _LATE_S[0] < self._opened_s - flash.time_s < _LATE_S[1]
+        return _JITTER_S < self._start.time_s - flash.time_s < _CLOCK_RESET_S
 
-    def add(self, flash: Flash, score: float | None) -> Choice | None:
+    def add(self, flash: Flash, score: float | None) -> Press | None:
         self._flashed_s = flash.time_s
-        counts = flash.keys and max(flash.keys) < self._key_count and not self.is_late(flash)
-        if counts and self.attempt:
-            if not self.attempt.flashes:
-                self._evidence = (self.keyboard.labels, len(self.keyboard.rows[0]), self.attempt)
-            return self.close() if self.attempt.add(flash, score) else None
-        if counts and self._decided and self._ended_s is None:
-            attempt, key = self._decided
-            attempt.add(flash, score)
-            self.keyboard.reconsider(key, attempt.probabilities)
+        if not flash.keys or max(flash.keys) >= self._start.key_count or self.is_late(flash):
+            return None
+        if self.rule:
+            if not self.rule.flashes:
+                self._shown = (self.keyboard.labels, len(self.keyboard.rows[0]), self.rule)
+            return self.close() if self.rule.add(flash.keys, score) else None
+        if self._decided and self._ended_s is None:
+            rule, key = self._decided
+            rule.add(flash.keys, score)
+            self.keyboard.revise_last_press(key, rule.probabilities)
         return None
 
-    def end(self, end: SelectionEnd) -> Choice | None:
+    def end(self, end: SelectionEnd) -> Press | None:
         self._ended_s = end.time_s
         return self.close(choose=not end.cancelled)
 
-    def close(self, choose: bool = True) -> Choice | None:
-        attempt, self.attempt = self.attempt, None
-        if attempt is None:
+    def close(self, choose: bool = True) -> Press | None:
+        rule, self.rule = self.rule, None
+        if rule is None:
             return None
-        choice = None
-        if choose and attempt.flashes:
-            on_page, before = self.keyboard.keys, self.keyboard.text
-            selection, self.effect = attempt.conclude()
-            self._idle_prior = self._idle_after(attempt)
-            self.calls += self.effect == Effect("call", "")
-            self._follow_absence(attempt, selection)
-            if selection.key is not None or self.keyboard.keys != on_page:
-                self._predictions.prepare(self.keyboard.transcript, self.keyboard.keys)
-            if selection.key is not None and isinstance(attempt, DynamicStopping):
-                self._decided = (attempt, selection.key) if self.settings.rules > 1 else None
-                corrects = on_page[selection.key] == BACKSPACE
-                choice = Choice(selection.key, selection.confidence, corrects, self.keyboard.text != before)
-            self.selections.append(selection)
+        press = self._conclude(rule) if choose and rule.flashes else None
         self.closed += 1
-        return choice
-
-    def _follow_absence(self, attempt: DynamicStopping | CusumSwitch, selection: Selection) -> None:
-        if selection.key is not None or isinstance(attempt, CusumSwitch) or not self._may_rest:
-            self._away_s = 0.0
-            return
-        self._away_s += attempt.idle * (self._flashed_s - self._opened_s + _BETWEEN_SELECTIONS_S)
-        self.keyboard.paused = self._away_s >= _RESTS_AFTER_S
-
-    def _turn_to(self, key_count: int) -> bool:
-        """In a replay with other settings, or with another program's pages, the markers tell which page is shown."""
-        keyboard, layout = self.keyboard, self.keyboard.layout
-        pages = [page for page in range(len(layout.pages)) if len(layout.page(page)) == key_count]
-        if pages:
-            keyboard.page, keyboard.paused, keyboard.is_confirming = pages[0], False, False
-        elif self.settings.has_screens:
-            keyboard.paused = True
-        return len(keyboard.keys) == key_count
-
-    def _idle_after(self, attempt: DynamicStopping | CusumSwitch) -> float:
-        """How likely it is that nobody attends the next selection."""
-        if self.settings.rules == 1:
-            return STILL_IDLE_PRIOR if attempt.idle > 0.95 else IDLE_PRIOR
-        staying = _STAYING_AWAY if self._idle_prior > 0.5 else STILL_IDLE_PRIOR
-        return _LEAVING + (staying - _LEAVING) * attempt.idle
+        return press
 
     def overview(self) -> Overview:
         """In free typing, a key counts as wrong if it was deleted."""
         chosen, keyboard = self.selections.copy(), self.keyboard
-        labels, columns, attempt = self._evidence or (keyboard.labels, len(keyboard.rows[0]), None)
-        chances = attempt.probabilities.tolist() if attempt else [0.0] * len(labels)
+        labels, columns, rule = self._shown or (keyboard.labels, len(keyboard.rows[0]), None)
+        probabilities = rule.probabilities.tolist() if rule else [0.0] * len(labels)
         right = [each.key == each.target for each in chosen if each.target is not None]
-        right = right or [each.symbol != LABELS[BACKSPACE] for each in chosen if each.key is not None]
-        return Overview(
-            tuple(zip(labels, chances, strict=False)),
-            columns,
-            tuple(right),
-            attempt.idle if attempt else 0.0,
-            keyboard.layout.key_count,
-        )
+        if not right:
+            right = [each.symbol != LABELS[BACKSPACE] for each in chosen if each.key is not None]
+        no_control = rule.no_control if rule else 0.0
+        by_label = tuple(zip(labels, probabilities, strict=False))
+        return Overview(by_label, columns, tuple(right), no_control, keyboard.layout.key_count)
+
+    def _stopping_rule(self) -> StoppingRule:
+        settings = self.settings
+        confidence = max(settings.confidence, _WAKING_CONFIDENCE) if self.keyboard.paused else settings.confidence
+        guess_limit = StoppingRule.guess_below_no_control
+        if settings.repetitions:  # Whoever asks for a number of repetitions expects a key after them.
+            guess_limit = _UNCALIBRATED_GUESS_LIMIT if settings.uncalibrated else SURELY_NO_CONTROL
+        length = 2 * scatter_width(shape_of(self.keyboard.rows)) if settings.adaptive else None
+        return StoppingRule(confidence, settings.repetitions, settings.own_window, guess_limit, length)
+
+    def _conclude(self, rule: SelectionRule) -> Press | None:
+        keyboard, key, press = self.keyboard, rule.decision(), None
+        keys, line, text, confidence = keyboard.keys, keyboard.text, self.text, float(rule.probabilities.max())
+        if key is None or not keyboard.accepts(key):
+            selection, self.effect = Selection(None, None, self._start.target, rule.flashes, confidence), None
+            keyboard.is_confirming = False  # A call that is not confirmed lapses.
+        else:
+            selection = Selection(key, keyboard.labels[key], self._start.target, rule.flashes, confidence)
+            self.effect = keyboard.press(key, rule.probabilities)
+            if isinstance(rule, DynamicStopping):
+                self._decided = (rule, key)
+                press = Press(key, confidence, keys[key] == BACKSPACE, keyboard.text != line)
+        if self.effect == Effect("call", ""):
+            self.calls += 1
+        self._follow_attention(rule, selection)
+        if selection.key is not None or keyboard.keys != keys:
+            self._ask_for_prediction()
+        self.journal.append(journal_line(Edit.between(text, self.text, keyboard.page)))
+        self.selections.append(selection)
+        return press
+
+    def _follow_attention(self, rule: SelectionRule, selection: Selection) -> None:
+        """The speller goes to rest when the person has looked away for long enough."""
+        self._no_control.carry_over(rule.no_control)
+        if selection.key is None and self._may_rest and isinstance(rule, DynamicStopping):
+            seconds = self._flashed_s - self._start.time_s + _BETWEEN_SELECTIONS_S
+            self._no_control.add_time_away(seconds, rule.no_control)
+            self.keyboard.paused = self._no_control.is_time_to_rest
+        else:
+            self._no_control.reset_time_away()
+
+    def _match_key_count(self, key_count: int) -> None:
+        """In a replay with other settings, or with another program's pages, the markers tell which page is shown."""
+        keyboard, layout, had = self.keyboard, self.keyboard.layout, len(self.keyboard.keys)
+        if had == key_count:
+            return
+        if pages := [page for page in range(len(layout.pages)) if len(layout.page(page)) == key_count]:
+            keyboard.page, keyboard.paused, keyboard.is_confirming = pages[0], False, False
+        elif self.settings.own_window:
+            keyboard.paused = True
+        if len(keyboard.keys) != key_count:
+            if self.settings.layout:
+                self.notes.append(
+                    f"The layout has {had} keys, but the markers are for {key_count}, so it was not used."
+                )
+            self._use(for_key_count(key_count), keyboard.transcript)
 
     def _use(self, layout: Layout, text: str) -> None:
-        self.keyboard, self._predictions = (
-            Keyboard(layout, self.settings.has_screens, self.settings.sends),
-            Predictions(),
-        )
+        self.keyboard = Keyboard(layout, self.settings.own_window, self.settings.sends)
         self.keyboard.text = text
-        if self._predictions_for:
+        self._predictions = Predictions()
+        if self._language:
             try:
-                self._predictions = self._predictions_for(layout)
+                self._predictions = self._language(layout)
             except VolitionError as error:
                 self.notes.append(str(error))
-        self._predictions.prepare(self.keyboard.transcript, self.keyboard.keys)
+        self._ask_for_prediction()
+
+    def _ask_for_prediction(self) -> None:
+        keyboard = self.keyboard
+        self._predictions.prepare(keyboard.transcript if keyboard.keys == keyboard.layout.page() else None)

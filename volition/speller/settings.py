@@ -4,8 +4,6 @@ from dataclasses import dataclass
 
 from volition.speller.keyboard.layout import Rows
 
-RULES = 2  # From 2 on, flashes after a decision count, and looking away grows likelier as it lasts, and leads to rest.
-
 
 @dataclass(frozen=True)
 class SpellerSettings:
@@ -16,16 +14,10 @@ class SpellerSettings:
     language: str = "none"
     own_words: dict[str, int] | None = None  # Only version 1 recordings carry these.
     adapt: bool = False
-    own_window: bool = False
+    own_window: bool = False  # Volition shows the keys, and so has screens for resting and for confirming a call.
     shift_s: float = 0.0  # How much later this source's EEG is than that of the calibration.
-    infer_starts: bool = True  # Flashes outside any selection begin one, whose start marker was lost.
-    rules: int = 1  # Raised when decisions come to be made otherwise, so that older recordings keep theirs.
     adaptive: bool = False  # The flashes do not come in repetitions.
     uncalibrated: bool = False
     delay_s: float | None = None  # The source's, if it was measured. Only an uncalibrated run needs it.
     text: str = ""  # What stood on the line when the run began.
     sends: bool = False  # To another program.
-
-    @property
-    def has_screens(self) -> bool:
-        return self.own_window and self.rules > 1

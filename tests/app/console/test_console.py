@@ -62,7 +62,7 @@ def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
 
 
 def test_starting_now_types_and_leaves_a_model(operator):
-    operator.workspace.options["speller"] = SpellerOptions(text="HI THERE", look_s=0.5)
+    operator.workspace.options["speller"] = SpellerOptions(text="HI THERE", inter_selection_s=0.5)
     operator.connect("The simulator")
     operator.click(operator.signal.next, operator.calibrate)
     operator.click(operator.calibrate.start_now, operator.console.running)

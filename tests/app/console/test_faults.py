@@ -49,7 +49,7 @@ def test_a_calibration_that_is_stopped_at_once_blames_nobody(operator):
 
 
 def test_the_evidence_shows_the_decision_and_looking_away(operator, speller_run):
-    operator.workspace.options["speller"] = SpellerOptions(text="Q{away}{away}", look_s=1.5)
+    operator.workspace.options["speller"] = SpellerOptions(text="Q{away}{away}", inter_selection_s=1.5)
     with_model(operator, speller_run[0])
     session, evidence = operator.begin(operator.use), operator.console.running.panel.evidence
     operator.wait(lambda: session.decoder.text and dict(evidence.entries)["Q"] >= 0.95)
@@ -114,7 +114,7 @@ def test_unknown_markers_bring_a_table(operator, data):
 
 @on_a_desktop
 def test_the_console_never_hides_flashes(operator, speller_run):
-    operator.workspace.options["speller"] = SpellerOptions(text="A LONG TEXT", look_s=0.3)
+    operator.workspace.options["speller"] = SpellerOptions(text="A LONG TEXT", inter_selection_s=0.3)
     with_model(operator, speller_run[0])
     running = operator.console.running
     operator.click(operator.use.start, running)

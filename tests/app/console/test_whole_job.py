@@ -38,7 +38,7 @@ def test_personal_choices_are_previewed_kept_and_used(operator, volition):
     operator.go("Personal")
     page = operator.personal
     operator.qtbot.keyClick(page.language, Qt.Key_Down)
-    page.options.fields["look_s"].setCurrentText("3 seconds")
+    page.options.fields["inter_selection_s"].setCurrentText("3 seconds")
     assert not page.caution.isVisible()
     page.options.fields["colours"].setCurrentText("High contrast")
     assert "Calibrate again" in page.caution.text()

@@ -47,7 +47,7 @@ def test_the_window_calibrates_and_types_and_replay_agrees(volition, spawn, xvfb
 def calibration(qapp):
     setup = Setup("brainflow:synthetic")
     with open_rig(setup) as rig:
-        session, steps = begin_calibration(rig, SpellerOptions(flash_s=0.03, gap_s=0.02, look_s=0.2))
+        session, steps = begin_calibration(rig, SpellerOptions(flash_s=0.03, isi_s=0.02, inter_selection_s=0.2))
         session.start()
         yield session, steps, setup
         session.close()

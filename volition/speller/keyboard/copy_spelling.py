@@ -7,7 +7,7 @@ from collections.abc import Callable
 from volition.speller.keyboard import layout as keys
 from volition.speller.keyboard.layout import Layout, is_phrase, label_of, linked_page, routes
 from volition.speller.keyboard.state import CANCEL, CONFIRM, WAKE, Keyboard
-from volition.speller.language.prior import ENDINGS
+from volition.speller.language.prior import WORD_ENDINGS
 
 AWAY = "{away}"  # Look at no key, for one selection.
 _SYNONYMS = {"{send}": keys.COPY}
@@ -65,7 +65,7 @@ class CopySpelling:
         is_there = (key == WAKE and not keyboard.paused) or (key == keys.PAUSE and keyboard.paused)
         if keyboard.pressed[last] > self._pressed[last] or is_there or linked_page(key) == keyboard.page:
             return None
-        if keyboard.is_on_screen:
+        if keyboard.shows_two_keys:
             return next(keyboard.keys.index(each) for each in (last, key, CANCEL, WAKE) if each in keyboard.keys)
         if (
             keyboard.text.rstrip() != self._text.rstrip()
@@ -106,5 +106,5 @@ def _progress(text: str, goal: str, spare_space: bool) -> int:
     if goal.startswith(text):
         return 2 * len(text)
     rest = goal[len(text) - 1 :]
-    gives_way = not rest or (rest[0] in ENDINGS and rest[1:2] in ("", " "))
+    gives_way = not rest or (rest[0] in WORD_ENDINGS and rest[1:2] in ("", " "))
     return 2 * len(text) - 1 if spare_space and gives_way and text.endswith(" ") and goal.startswith(text[:-1]) else -1

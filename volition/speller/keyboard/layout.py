@@ -10,6 +10,7 @@ from functools import cached_property
 
 from volition.basics.errors import VolitionError
 from volition.basics.translation import N_
+from volition.speller.language.prior import KeyTexts
 
 SPACE, BACKSPACE, WORD, BLANK = "{space}", "{backspace}", "{word}", "{blank}"
 PAUSE, SPEAK, COPY, CLEAR, MORE = "{pause}", "{speak}", "{copy}", "{clear}", "{more}"
@@ -69,6 +70,17 @@ class Layout:
     @property
     def speaks(self) -> bool:
         return any(key in (SPEAK, RECENT) or is_phrase(key) for key in self.all_keys)
+
+    @cached_property
+    def key_texts(self) -> KeyTexts:
+        """Of the first page, which is the one that gets a language prior."""
+        keys = self.page()
+        return KeyTexts(
+            tuple("" if is_phrase(key) else text_of(key) for key in keys),
+            tuple(index for index, key in enumerate(keys) if key == WORD),
+            tuple(index for index, key in enumerate(keys) if key == BLANK),
+            self.letters,
+        )
 
     @cached_property
     def letters(self) -> str:

@@ -12,11 +12,13 @@ from volition.signals.arrays import Floats
 from volition.signals.scenes import Effect
 from volition.speller.keyboard import layout as keys
 from volition.speller.keyboard.layout import Layout, Rows, is_command, is_phrase, label_of, linked_page, text_of
-from volition.speller.language.prior import ANY_KEY, ENDINGS, Prediction
+from volition.speller.language.prior import UNIFORM_SHARE, WORD_ENDINGS, Prediction
 from volition.speller.language.text import last_word
 
 _CHANGE_OF_MIND = 0.02
 _MOST_UNDONE = 1000
+# Backspace is guessed like a letter, or a weak responder could never correct a mistake.
+_NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR, keys.CALL, keys.ENTER, keys.RECENT)
 _MOST_RECENT, _LONGEST_RECENT = 30, 200
 
 # The small screens of our own window. Their keys are in no layout.
@@ -59,12 +61,12 @@ class Keyboard:
         return "\n".join([*self.cleared, self.text])
 
     @property
-    def is_on_screen(self) -> bool:
+    def shows_two_keys(self) -> bool:
         return self.is_confirming or (self.paused and self._has_screens)
 
     @property
     def rows(self) -> Rows:
-        if self.is_on_screen:
+        if self.shows_two_keys:
             return _CONFIRMING if self.is_confirming else _RESTING
         return self.layout.pages[self.page]
 
@@ -94,11 +96,23 @@ class Keyboard:
         return [_offer_label(offers[index]) if index in offers else label for index, label in enumerate(labels)]
 
     @property
-    def usable(self) -> list[int]:
+    def shown(self) -> list[int]:
         """The keys that show something."""
         return [index for index, label in enumerate(self.labels) if label]
 
+    @property
+    def guessable(self) -> list[int]:
+        """The keys that may be pressed on a guess, because a backspace would put a wrong one right."""
+        if self.paused:
+            return []
+        return [index for index, key in enumerate(self.keys) if key not in _NEVER_GUESSED and not is_phrase(key)]
+
+    def accepts(self, index: int) -> bool:
+        """During a pause in another program's window, every key is still shown, but only the pause key works."""
+        return self.shows_two_keys or not self.paused or self.keys[index] == keys.PAUSE
+
     def prior(self) -> Floats:
+        """The language prior, where the prior of backspace is the probability that the last key was wrong."""
         on_page = self.keys
         even = np.full(len(on_page), 1 / len(on_page))
         if self.paused or self.is_confirming:
@@ -114,10 +128,10 @@ class Keyboard:
             )
         if keys.BACKSPACE in on_page:
             can_delete = self._presses or (self._has_screens and (self.text or self._sends))
-            chance = min(self._most_doubt, _CHANGE_OF_MIND + self._doubt) if can_delete else ANY_KEY * even[0]
+            chance = min(self._most_doubt, _CHANGE_OF_MIND + self._doubt) if can_delete else UNIFORM_SHARE * even[0]
             prior = _share(prior, on_page.index(keys.BACKSPACE), chance)
-        if self._has_screens and len(usable := self.usable) < len(prior):
-            prior = prior * np.isin(np.arange(len(prior)), usable)
+        if self._has_screens and len(shown := self.shown) < len(prior):
+            prior = prior * np.isin(np.arange(len(prior)), shown)
             prior /= prior.sum()
         return prior
 
@@ -150,8 +164,8 @@ class Keyboard:
                 return Effect("speak", offer or key)
         return None
 
-    def reconsider(self, index: int, posterior: Floats) -> None:
-        """The last press, of the key ``index``, in the light of the flashes that were still on their way."""
+    def revise_last_press(self, index: int, posterior: Floats) -> None:
+        """The last press, of the key ``index``, given also the flashes that were scored after it."""
         doubt, self._most_doubt = 1 - float(posterior[index]), 0.9
         if self._last_change == "undone" and self._undone:
             self._undone = (self._undone[0], doubt)
@@ -166,7 +180,7 @@ class Keyboard:
             return ""
         if offer or is_phrase(key):
             return f"{text}{' ' if text[-1:].strip() else ''}{offer or key} "
-        if text_of(key).strip() in ENDINGS and self.is_after_word:
+        if text_of(key).strip() in WORD_ENDINGS and self.is_after_word:
             return f"{text[:-1]}{text_of(key)} "  # Punctuation goes before the space that a whole word brought.
         return text + text_of(key)
 

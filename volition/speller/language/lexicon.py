@@ -8,7 +8,6 @@ import numpy as np
 
 from volition.speller.language.text import frequencies, lower, unaccented, upper
 
-UNKNOWN_WORD = 0.04  # The chance, at each letter, that the word is in no list.
 _SPELLING_WORDS = 5000
 _LAST = chr(0x10FFFF)
 
@@ -29,12 +28,12 @@ class Lexicon:
         self._typed, self.words = [typed for typed, _ in ordered], [word for _, word in ordered]
         self.shares = np.array([known[word] for word in self.words])
         self.shares /= self.shares.sum()
-        self._follows: defaultdict[str, Counter[str]] = defaultdict(Counter)
+        self._letter_counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         for word in list(known)[:_SPELLING_WORDS]:
             padded = f"  {word.translate(self._plain)} "
             for index in range(2, len(padded)):
                 for context in (padded[index - 2 : index], padded[index - 1], ""):
-                    self._follows[context][padded[index]] += 1
+                    self._letter_counts[context][padded[index]] += 1
 
     def typed(self, text: str) -> str:
         return lower(text, self.code).translate(self._plain)
@@ -43,23 +42,23 @@ class Lexicon:
         return upper(text, self.code) if self._capitals else text
 
     def span(self, prefix: str, whole: bool = False) -> slice:
-        return span_in(self._typed, prefix, whole)
+        """The words that begin with the prefix, or with ``whole``, that are typed just like it."""
+        return slice(bisect_left(self._typed, prefix), bisect_left(self._typed, prefix + ("\0" if whole else _LAST)))
 
     def index(self, word: str) -> int | None:
         span = self.span(self.typed(word), whole=True)
         return next((at for at in range(span.start, span.stop) if self.words[at] == word), None)
 
     def spelling(self, prefix: str, letter: str) -> float:
-        """How the language's words are spelt, for names and other words that no list has. A space ends the word."""
-        padded, chance = f"  {prefix}", 1 / 40
+        """P(letter | prefix) by smoothed letter trigrams, for names and other words that no list has.
+
+        A space is the end of the word.
+        """
+        padded, probability = f"  {prefix}", 1 / 40
         for context in ("", padded[-1], padded[-2:]):
-            if counts := self._follows.get(context):
-                chance = (counts[letter] + 10 * chance) / (counts.total() + 10)
-        return chance
-
-
-def span_in(ordered: list[str], prefix: str, whole: bool = False) -> slice:
-    return slice(bisect_left(ordered, prefix), bisect_left(ordered, prefix + ("\0" if whole else _LAST)))
+            if counts := self._letter_counts.get(context):
+                probability = (counts[letter] + 10 * probability) / (counts.total() + 10)
+        return probability
 
 
 @lru_cache(maxsize=3)

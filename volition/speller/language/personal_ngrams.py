@@ -1,4 +1,4 @@
-"""A person's own words, word pairs and sentences."""
+"""Personal n-grams: how often a person has used each word, word pair and sentence."""
 
 from collections import Counter
 from dataclasses import dataclass, field

@@ -1,26 +1,16 @@
-"""Where each selection's prospect comes from: a predictor, or the recording of a run."""
+"""Where each selection's prediction comes from: nowhere, a predictor, or the recording of a run."""
 
-import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass
 
-from volition.basics.errors import VolitionError
-from volition.basics.values import from_plain, to_plain
 from volition.speller.language.prior import Prediction, Predictor
-
-
-@dataclass(frozen=True)
-class _Entry:
-    number: int
-    prediction: Prediction
 
 
 class Predictions:
     """This one has no language. Selections are numbered from 0, cancelled ones too."""
 
-    def prepare(self, text: str, keys: Sequence[str]) -> None:
-        """The next selection will be made in this state."""
+    def prepare(self, text: str | None) -> None:
+        """The next selection will follow this text. With ``None``, it is made on a page that has no prediction."""
 
     def get(self, number: int) -> Prediction:
         return Prediction()
@@ -33,26 +23,19 @@ class ComputedPredictions(Predictions):
         self._predictor, self._pool = predictor, ThreadPoolExecutor(1, "language") if in_background else None
         self._next: Future[Prediction] | Prediction = Prediction()
 
-    def prepare(self, text: str, keys: Sequence[str]) -> None:
-        self._next = self._pool.submit(self._predictor, text, keys) if self._pool else self._predictor(text, keys)
+    def prepare(self, text: str | None) -> None:
+        if text is None:
+            self._next = Prediction()
+        else:
+            self._next = self._pool.submit(self._predictor, text) if self._pool else self._predictor(text)
 
     def get(self, number: int) -> Prediction:
         return upcoming.result() if isinstance(upcoming := self._next, Future) else upcoming
 
 
 class RecordedPredictions(Predictions):
-    def __init__(self, journal: Iterable[str]) -> None:
-        try:
-            entries = [from_plain(_Entry, json.loads(line)) for line in journal]
-            if not all(0 < chance <= 1 for entry in entries for chance in entry.prediction.prior):
-                raise ValueError("impossible prior")
-        except (ValueError, RecursionError) as error:
-            raise VolitionError("The recording's priors are damaged. Replay it with --language.") from error
-        self._predictions = {entry.number: entry.prediction for entry in entries}
+    def __init__(self, by_number: Mapping[int, Prediction]) -> None:
+        self._by_number = by_number
 
     def get(self, number: int) -> Prediction:
-        return self._predictions.get(number, Prediction())
-
-
-def journal_line(number: int, prediction: Prediction) -> str:
-    return json.dumps(to_plain(_Entry(number, prediction)), separators=(",", ":"))
+        return self._by_number.get(number, Prediction())

@@ -11,8 +11,8 @@ from volition.signals.arrays import Floats
 from volition.speller.language.lexicon import Lexicon
 
 START = "<s>"
-_ASKED_WORDS = 10_000  # The commonest. Asking about all would take three times as long, and change little.
-_PLAIN_SHARE = 0.1
+_TRIGRAM_WORDS = 10_000  # The commonest. Asking about all would take three times as long, and change little.
+_UNIGRAM_SHARE = 0.1
 _LOG_BASE = math.log(1.0001)
 
 
@@ -25,18 +25,18 @@ def shares_after(lexicon: Lexicon, history: tuple[str, ...]) -> Floats:
     """The probability of each of the lexicon's words. ``history`` is up to two words, the newest first."""
     if lexicon.code != "en" or not has_context():
         return lexicon.shares
-    asked, words = _asked(lexicon)
+    rows, words = _commonest(lexicon)
     probability = _trigrams().prob
     shares = np.zeros(len(lexicon.words))
-    shares[asked] = np.exp(_LOG_BASE * np.array([probability([word, *history]) for word in words]))
+    shares[rows] = np.exp(_LOG_BASE * np.array([probability([word, *history]) for word in words]))
     unknown = shares == 0
     shares[unknown] = lexicon.shares[unknown] / 2
-    return (1 - _PLAIN_SHARE) * shares / shares.sum() + _PLAIN_SHARE * lexicon.shares
+    return (1 - _UNIGRAM_SHARE) * shares / shares.sum() + _UNIGRAM_SHARE * lexicon.shares
 
 
 @lru_cache(maxsize=2)
-def _asked(lexicon: Lexicon) -> tuple[list[int], list[str]]:
-    rows = np.argsort(-lexicon.shares, kind="stable")[:_ASKED_WORDS].tolist()
+def _commonest(lexicon: Lexicon) -> tuple[list[int], list[str]]:
+    rows = np.argsort(-lexicon.shares, kind="stable")[:_TRIGRAM_WORDS].tolist()
     return rows, [lexicon.words[row] for row in rows]
 
 
