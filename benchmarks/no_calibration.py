@@ -32,7 +32,7 @@ def runs_of(data, names):
 
 
 def decoded(run, repetitions=None):
-    replay = prepare_uncalibrated(run, Overrides(repetitions))
+    replay = prepare_uncalibrated(run, Reading(), Overrides(repetitions))
     replay.decode()
     return replay.decoder
 

@@ -11,18 +11,15 @@ from joblib import Parallel, delayed
 
 from benchmarks import p300
 from volition.speller.decoding.model import SpellerParameters
-from volition.speller.keyboard.layout import Layout
-from volition.speller.keyboard.layout_file import built_in
 from volition.speller.keyboard.localisation import localised
 from volition.speller.keyboard.state import WAKE
-from volition.speller.language.first_predictor import FirstPredictor
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
 from volition.speller.rehearsal import HeldOutScores, Rehearsal
-from volition.speller.scene import Stimulus
 from volition.speller.selector import Selector
-from volition.speller.settings import RULES, SpellerSettings
+from volition.speller.settings import SpellerSettings
+from volition.speller.stimulation.stimulus import Stimulus
 from volition.speller.task import INTER_SELECTION_S, SpellerTask
 
 # All model-written, for this benchmark.
@@ -44,39 +41,38 @@ OTHER_TEXTS = {
 
 @dataclass(frozen=True)
 class Speller:
-    predictor: type
-    order: str
-    rules: int
+    """The default speller, or the same with a part switched off."""
+
+    order: str = "adaptive"
+    has_prior: bool = True
     code: str = "en"
+    inter_selection_s: float = INTER_SELECTION_S
 
     @property
     def layout(self):
-        layout = localised("talk", self.code)
-        return layout if self.rules > 1 else Layout((layout.pages[0], built_in("compact").pages[1]))
+        return localised("talk", self.code)
 
     def selector(self):
-        layout, is_adaptive = self.layout, self.order == "adaptive"
-        settings = SpellerSettings(layout=layout.pages, own_window=True, rules=self.rules, adaptive=is_adaptive)
-        return Selector(settings, lambda _: ComputedPredictions(_remembering(self.predictor, self.code, layout)))
+        settings = SpellerSettings(layout=self.layout.pages, own_window=True, adaptive=self.order == "adaptive")
+        if not self.has_prior:
+            return Selector(settings)
+        return Selector(settings, lambda layout: ComputedPredictions(_cached_predictor(self.code, layout)))
 
     def task(self):
-        return SpellerTask(self.layout, Stimulus(self.order), INTER_SELECTION_S, lambda: None, 0)
+        return SpellerTask(self.layout, Stimulus(self.order), self.inter_selection_s, lambda: None, 0)
 
 
-FIRST, NOW = Speller(FirstPredictor, "rows-columns", 1), Speller(WordPredictor, "adaptive", RULES)
+DEFAULT, PLAIN = Speller(), Speller("rows-columns", has_prior=False)
 STEPS = {
-    "word frequencies, rows and columns": FIRST,
-    "with word context and fresh offers": replace(FIRST, predictor=WordPredictor),
-    "with late evidence, and attention carried over": replace(NOW, order="rows-columns"),
-    "with the adaptive order": NOW,
+    "rows and columns, no language": PLAIN,
+    "with the language prior and word offers": Speller("rows-columns"),
+    "with the adaptive order": DEFAULT,
 }
 
 
 @cache
-def _remembering(kind, code, layout):
-    predictor = kind(code, layout, None)
-    known = cache(lambda text, keys: predictor(text, list(keys)))
-    return lambda text, keys: known(text, tuple(keys))
+def _cached_predictor(code, layout):
+    return cache(WordPredictor(code, layout.key_texts, None))
 
 
 def held_out(data, only=""):
@@ -97,10 +93,10 @@ def effort(responses, sentences, speller):
 
 def keys_while_away(responses, hours):
     """The keys pressed by somebody who attends none, if the speller never rested."""
-    selector, rehearsal = NOW.selector(), Rehearsal(responses)
+    selector, rehearsal = DEFAULT.selector(), Rehearsal(responses)
 
     def restless():
-        for step in NOW.task().spell(selector):
+        for step in DEFAULT.task().spell(selector):
             yield step
             selector.keyboard.paused = False
 
@@ -108,9 +104,9 @@ def keys_while_away(responses, hours):
 
 
 def false_wakings(responses, hours):
-    selector = NOW.selector()
+    selector = DEFAULT.selector()
     selector.keyboard.paused = True
-    Rehearsal(responses).play(NOW.task().spell(selector), selector, 3600 * hours)
+    Rehearsal(responses).play(DEFAULT.task().spell(selector), selector, 3600 * hours)
     return selector.keyboard.pressed[WAKE], selector.calls
 
 
@@ -118,7 +114,7 @@ def waking_seconds(responses):
     """The mean of twenty, each after two minutes of rest, from the moment that the person looks at the key."""
     rehearsal, times_s = Rehearsal(responses), []
     for _ in range(20):
-        selector, task = NOW.selector(), NOW.task()
+        selector, task = DEFAULT.selector(), DEFAULT.task()
         selector.keyboard.paused = True
         rehearsal.play(task.spell(selector, "{away}{away}"), selector, 600)
         times_s.append(
@@ -153,16 +149,16 @@ def english(data, everyone):
 
 def other(data, everyone):
     for name, (code, texts) in OTHER_TEXTS.items():
-        spellers = {f"{name}, first": replace(FIRST, code=code), f"{name}, now": replace(NOW, code=code)}
+        spellers = {f"{name}, plain": replace(PLAIN, code=code), f"{name}, default": replace(DEFAULT, code=code)}
         _compare(everyone, texts.split("|"), spellers)
 
 
 def preparation(data, everyone):
-    layout, times_ms = NOW.layout, []
-    predictor = WordPredictor("en", layout, PersonalNgrams.of("\n".join(messages(data)), "en"))
+    layout, times_ms = DEFAULT.layout, []
+    predictor = WordPredictor("en", layout.key_texts, PersonalNgrams.of("\n".join(messages(data)), "en"))
     for text in (sentence[:length] for sentence in messages(data)[:30] for length in range(len(sentence))):
         started = time.perf_counter()
-        predictor(text, layout.page())
+        predictor(text)
         times_ms.append(1000 * (time.perf_counter() - started))
     print(
         f"preparing a selection: median {np.median(times_ms):.0f} ms, 99% within {np.percentile(times_ms, 99):.0f} ms"

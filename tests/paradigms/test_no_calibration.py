@@ -48,7 +48,7 @@ def test_neither_chunking_nor_labels_change_a_decision(request, recorded):
     run = read_run(request.getfixturevalue(recorded)[1], Reading())
     recording, results = replace(run.recording, eeg=run.recording.eeg[:16000]), []
     for length_s, events in ((0.1, run.events), (30, list(map(unlabelled, run.events)))):
-        decoder, decisions = prepare_uncalibrated(run, Overrides()).decoder, []
+        decoder, decisions = prepare_uncalibrated(run, Reading(), Overrides()).decoder, []
         for chunk, due in recording.play(events, length_s):
             decisions += decoder.feed(chunk, due)
         results.append([each.describe().partition(", cued")[0] for each in decisions])

@@ -68,7 +68,7 @@ def test_own_phrases_get_a_page_of_their_size(count):
     keyboard = Keyboard(with_phrases(TALK, checked_phrases([*phrases, "", phrases[0]])), True)
     assert follow(keyboard, f"{{{phrases[-1]}}}")[0] == ["more", "phrases", phrases[-1]]
     assert count + 4 <= len(keyboard.keys) < count + 9
-    assert keyboard.prior()[keyboard.usable].sum() == pytest.approx(1)
+    assert keyboard.prior()[keyboard.shown].sum() == pytest.approx(1)
 
 
 @pytest.mark.parametrize("lines", [["A"], ["{clear}"], ["x" * 201], [f"No {n}" for n in range(MOST_PHRASES + 1)]])

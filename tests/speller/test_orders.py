@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from volition.speller.stimulation.orders import ORDERS, RepetitionCounter
-from volition.speller.task import with_rests
+from volition.speller.task import with_pauses
 
 ROWS, COLUMNS = [(0, 1, 2), (3, 4, 5)], [(0, 3), (1, 4), (2, 5)]
 
@@ -33,7 +33,7 @@ def test_every_order_tells_keys_apart_and_lights_none_twice_in_a_row(order, shap
     for group in groups:
         counter.add(group)
     assert counter.count == 20
-    shown = list(with_rests(groups))
+    shown = list(with_pauses(groups))
     assert all(set(a).isdisjoint(b) for a, b in pairwise(shown))
     assert shown.count(()) <= 40
 

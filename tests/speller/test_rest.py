@@ -15,8 +15,8 @@ def gaussian(lift, level=0.0, sd=1.0):
 
 
 def test_looking_away_leads_to_a_dark_and_slow_screen():
-    selector, shown = typing_speed.NOW.selector(), []
-    steps = (shown.append(step) or step for step in typing_speed.NOW.task().spell(selector))
+    selector, shown = typing_speed.DEFAULT.selector(), []
+    steps = (shown.append(step) or step for step in typing_speed.DEFAULT.task().spell(selector))
     Rehearsal(gaussian(2)).play(steps, selector, 600)
     resting = [step for step in shown if step.scene.is_small]
     assert selector.keyboard.text == ""
@@ -32,9 +32,9 @@ def test_four_hours_of_rest_hold_though_the_scores_have_changed(level, sd):
 
 
 def test_a_call_that_is_not_confirmed_lapses():
-    selector = typing_speed.NOW.selector()
+    selector = typing_speed.DEFAULT.selector()
     selector.keyboard.is_confirming = True
-    Rehearsal(gaussian(2)).play(typing_speed.NOW.task().spell(selector), selector, 70)
+    Rehearsal(gaussian(2)).play(typing_speed.DEFAULT.task().spell(selector), selector, 70)
     assert (selector.calls, selector.keyboard.is_confirming, selector.keyboard.pressed[WAKE]) == (0, False, 0)
 
 

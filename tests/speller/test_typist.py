@@ -13,7 +13,7 @@ from volition.speller.keyboard.layout_file import built_in
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import Prediction, WordPredictor
 from volition.speller.selector import Selector
-from volition.speller.settings import RULES, SpellerSettings
+from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import rows_and_columns
 
 COMPACT = built_in("compact")
@@ -25,7 +25,7 @@ class Keyboard(module.Keyboard):
 
     def __init__(self, layout, code=None, ngrams=None):
         super().__init__(layout)
-        self._predictor = WordPredictor(code, layout, ngrams) if code else lambda text, keys: Prediction()
+        self._predictor = WordPredictor(code, layout.key_texts, ngrams) if code else lambda text, keys: Prediction()
         self.prediction = self._predictor("", self.keys)
 
     def press(self, index, posterior):
@@ -177,13 +177,13 @@ def test_own_pairs_and_sentences_are_offered(code):
 
 def test_without_the_trigram_model_words_go_by_frequency(monkeypatch):
     monkeypatch.setattr("volition.speller.language.trigrams._trigrams", lambda: None)
-    assert "THE" in WordPredictor("en", COMPACT, None)("ZYBEK THANK ", COMPACT.page()).offers
+    assert "THE" in WordPredictor("en", COMPACT.key_texts, None)("ZYBEK THANK ", COMPACT.page()).offers
 
 
 def test_flashes_after_a_decision_make_backspace_likelier():
     chances = []
     for late_score in (-2, 3):
-        selector, model = Selector(SpellerSettings(layout=COMPACT.pages, rules=RULES)), ScoreModel(0, 3, 3, 1)
+        selector, model = Selector(SpellerSettings(layout=COMPACT.pages)), ScoreModel(0, 3, 3, 1)
         selector.open(SelectionStart(0, 36), model)
         while not selector.selections:
             selector.add(Flash(0, (0,)), 3)

@@ -61,5 +61,10 @@ def test_the_choices_phrases_and_line_of_a_person(monkeypatch):
     monkeypatch.setenv("VOLITION_HOME", str(STORED / "2"))
     profile = Profile.load(Person("example"))
     options = named("speller").chosen_in(profile, SpellerOptions())
-    assert (options.look_s, options.colours, options.language, profile.phrases) == (3, "contrast", "de", ["Radio an"])
+    assert (options.inter_selection_s, options.colours, options.language, profile.phrases) == (
+        3,
+        "contrast",
+        "de",
+        ["Radio an"],
+    )
     assert Draft.load(draft_path(Person("example"), False)) == Draft("GUTEN TAG ", 6, ["GUTEN"])

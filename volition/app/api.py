@@ -75,7 +75,7 @@ def replay(
     reading, overrides = Reading(channels, None, events, rate, unit), Overrides(repetitions, confidence)
     run = read_run(Path(recording), reading)
     if model is None:
-        return prepare_uncalibrated(run, overrides).decode().to_plain()
+        return prepare_uncalibrated(run, reading, overrides).decode().to_plain()
     return prepare(run, load_model(Path(model)), reading, overrides).decode().to_plain()
 
 

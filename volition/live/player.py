@@ -40,7 +40,7 @@ class Decided:
     decision: Decision
 
 
-def timed_decisions(run: Run, decoder: Decoder, progress: Progress) -> list[Decided]:
+def decide_all(run: Run, decoder: Decoder, progress: Progress) -> list[Decided]:
     found: list[Decided] = []
     played, rate_hz = 0, run.recording.info.rate_hz
     for chunk, events in run.recording.play(run.events, _SEEKING_S):
@@ -48,6 +48,13 @@ def timed_decisions(run: Run, decoder: Decoder, progress: Progress) -> list[Deci
         found += [Decided(played / rate_hz, each) for each in decoder.feed(chunk, events)]
         progress(played / len(run.recording.eeg))
     return found + [Decided(played / rate_hz, each) for each in decoder.finish()]
+
+
+def placed(run: Run, decisions: Sequence[tuple[float, Decision]]) -> list[Decided]:
+    """Decisions that come with their times on the EEG's clock, by their positions in the recording."""
+    reached_s = np.fmax.accumulate(run.recording.eeg.stamps_s)
+    rate_hz = run.recording.info.rate_hz
+    return [Decided(int(np.searchsorted(reached_s, time_s)) / rate_hz, each) for time_s, each in decisions]
 
 
 class Player:
@@ -59,7 +66,7 @@ class Player:
         self.run, self._opened, self.decisions = run, opened, decisions
         self._rate_hz = run.recording.info.rate_hz
         self.duration_s = len(run.recording.eeg) / self._rate_hz
-        self._due = np.maximum.accumulate(run.recording.arrivals_of(run.events)) if run.events else np.zeros(0)
+        self._arrivals = np.maximum.accumulate(run.recording.arrivals_of(run.events)) if run.events else np.zeros(0)
         self._resets = [*resets_in(run.recording.eeg.stamps_s), len(run.recording.eeg)]
         self._played = self._given = 0
         self.wanted_s, self.ended = 0.0, False
@@ -88,7 +95,7 @@ class Player:
         if self.ended or stop <= self._played:
             return
         self.ended = stop == len(eeg)
-        arrived = len(self._due) if self.ended else int(np.searchsorted(self._due, stop))
+        arrived = len(self._arrivals) if self.ended else int(np.searchsorted(self._arrivals, stop))
         chunk, events = eeg[self._played : stop], self.run.events[self._given : arrived]
         self._played, self._given = stop, arrived
         self._position.events |= {type(event): event for event in events}

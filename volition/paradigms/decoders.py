@@ -39,10 +39,15 @@ def recorded_settings(kind: type[Value], run: Run, paradigm: str, overrides: Ove
 
 def recorded_decisions(kind: type[Value], run: Run) -> list[Value]:
     """Those of this kind that the run made."""
+    return [decision for _, decision in timed_decisions(kind, run)]
+
+
+def timed_decisions(kind: type[Value], run: Run) -> list[tuple[float, Value]]:
+    """The same, each after the time at which it was made."""
     decisions = []
     for result in run.recording.results:
         with suppress(ValueError, RecursionError):
-            decisions.append(from_plain(kind, json.loads(result.text)))
+            decisions.append((result.time_s, from_plain(kind, json.loads(result.text))))
     return decisions
 
 

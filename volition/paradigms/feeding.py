@@ -35,7 +35,9 @@ class FedDecoder:
             header.name, Recording(self._info, Chunk(np.zeros((len(channels), 1)), np.zeros(1)), (), settings=notes), ()
         )
         self._replay = (
-            prepare_uncalibrated(run, overrides) if isinstance(start, str) else prepare(run, start, reading, overrides)
+            prepare_uncalibrated(run, reading, overrides)
+            if isinstance(start, str)
+            else prepare(run, start, reading, overrides)
         )
         self._translator, self._count = Translator(notes.events), 0
 

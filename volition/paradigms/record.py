@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code
-from volition.basics.values import from_plain
+from volition.basics.values import from_plain, stored_keys
 from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Run
 from volition.evaluation.comparison import Comparison
@@ -15,7 +15,7 @@ from volition.live.player import SceneBuilder
 from volition.live.rig import Rig
 from volition.live.session import PreparedRun
 from volition.paradigms.decoders import Overrides
-from volition.signals.decoding import Decoder
+from volition.signals.decoding import Decision, Decoder, Result
 from volition.signals.events import Event
 from volition.signals.scenes import Scene
 from volition.store.models import Model
@@ -106,6 +106,15 @@ class Uncalibrated(Generic[Options, Own]):
     self_labelled: Callable[[Own, Callable[[], Run]], Run | None] | None = None
 
 
+@dataclass(frozen=True)
+class Recorded(Generic[Own]):
+    """How to read a run's own decisions from its recording, without deciding again."""
+
+    decision: type[Decision]
+    result: Callable[[Run, Own], Result]  # The decoder has decoded the run, and gives what the recording lacks.
+    scene_builder: Callable[[Run], SceneBuilder] | None = None  # For a paradigm whose scenes show its decisions.
+
+
 @dataclass(frozen=True, kw_only=True)
 class Paradigm(Generic[Options, Own]):
     name: str
@@ -118,6 +127,7 @@ class Paradigm(Generic[Options, Own]):
     begin_use: Callable[[Rig, Model, Options], PreparedRun]
     replay_decoder: Callable[[Model, Run, Overrides], Own]
     scene_builder: Callable[[Run, Own | None], SceneBuilder]
+    recorded: Recorded[Own]
     demo: Callable[[Options], Demo[Options]]
     comparison: Comparison | None = None
     uncalibrated: Uncalibrated[Options, Own] | None = None
@@ -158,7 +168,8 @@ class Paradigm(Generic[Options, Own]):
             raise VolitionError(
                 f"The choices in {profile.name}'s profile.json are damaged ({error}). Correct them."
             ) from error
-        return replace(given, **{name: value for name, value in vars(chosen).items() if name in kept})
+        names = [name for name, key in stored_keys(chosen).items() if key in kept]
+        return replace(given, **{name: getattr(chosen, name) for name in names})
 
     def own(self, offered: Iterable[RunOptions]) -> Options:
         """This paradigm's options among several, or else its defaults."""

@@ -10,14 +10,15 @@ from volition.basics.errors import VolitionError
 from volition.calibration.matching import fit_source
 from volition.calibration.runs import Progress, Run, decode, no_progress, read_run, unknown_markers
 from volition.drivers.intake.reading import Reading
-from volition.live.player import Player, SceneBuilder, timed_decisions
-from volition.paradigms.decoders import Overrides
+from volition.live.player import Player, SceneBuilder, decide_all, placed
+from volition.paradigms.decoders import Overrides, timed_decisions
 from volition.paradigms.running import Outcome
 from volition.paradigms.table import AnyParadigm, of_model, of_run
 from volition.signals.decoding import Decoder
 from volition.store.home import Person
 from volition.store.model_folder import default_model, models_of
 from volition.store.models import Model
+from volition.version import __version__
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Replay:
     decoder: Decoder
     warnings: tuple[str, ...]
     afresh: Callable[[], Decoder]  # Makes another like it, which has seen nothing.
+    is_as_recorded: bool = False  # Its decisions are those that the recording holds, and not the decoder's.
 
     def decode(self, progress: Progress = no_progress) -> Outcome:
         decode(self.run, self.decoder, progress)
@@ -35,19 +37,31 @@ class Replay:
     def player(self, progress: Progress = no_progress) -> Player:
         """This decodes the whole run first, so ``outcome`` is then that of all of it."""
 
+        recorded = self.paradigm.recorded
+
         def opened() -> tuple[Decoder, SceneBuilder]:
             decoder = self.afresh()
+            if self.is_as_recorded and recorded.scene_builder:
+                return decoder, recorded.scene_builder(self.run)
             return decoder, self.paradigm.scene_builder(self.run, decoder)
 
-        return Player(self.run, opened, timed_decisions(self.run, self.decoder, progress))
+        decisions = decide_all(self.run, self.decoder, progress)
+        if self.is_as_recorded:
+            decisions = placed(self.run, timed_decisions(recorded.decision, self.run))
+        return Player(self.run, opened, decisions)
 
     def outcome(self) -> Outcome:
-        warnings = dict.fromkeys([*self.warnings, *self.decoder.warnings()])
-        return Outcome(self.decoder.result(), self.run.recording.settings.simulated, tuple(warnings), {})
+        result, found = self.decoder.result(), self.decoder.warnings()
+        if self.is_as_recorded:  # What the decoder says of its own decisions would not be true of these.
+            result = self.paradigm.recorded.result(self.run, self.decoder)
+            found = self.decoder.engine.warnings(unfinished=self.decoder.engine.rejections.total)
+        warnings = dict.fromkeys([*self.warnings, *found])
+        return Outcome(result, self.run.recording.settings.simulated, tuple(warnings), {})
 
 
 def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> Replay:
     """The decoder has the recorded run's settings, except where ``overrides`` says otherwise."""
+    is_unchanged = run.recording.settings.model == model.identity and _overrides_nothing(reading, overrides)
     if not (reading.events or run.recording.settings.events) and model.options.events:
         run = read_run(Path(run.name), replace(reading, events=model.options.events))
     paradigm, held = of_model(model), of_run(run)
@@ -64,15 +78,34 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
         warnings.append(str(unknown_markers(run, paradigm.stimulus)))
     if run.recording.settings.model not in (None, model.identity):
         warnings.append("This run was made with another model, so its decisions may differ.")
-    return Replay(paradigm, run, afresh(), (*run.warnings, *warnings), afresh)
+    replay = Replay(paradigm, run, afresh(), (*run.warnings, *warnings), afresh)
+    return _as_it_ran(replay) if is_unchanged else replay
 
 
-def prepare_uncalibrated(run: Run, overrides: Overrides) -> Replay:
+def prepare_uncalibrated(run: Run, reading: Reading, overrides: Overrides) -> Replay:
     if not (paradigm := of_run(run)):
         raise unknown_markers(run, None)
     run.require_aligned()
     afresh = partial(paradigm.without_calibration().replay_decoder, run, overrides)
-    return Replay(paradigm, run, afresh(), tuple(run.warnings), afresh)
+    replay = Replay(paradigm, run, afresh(), tuple(run.warnings), afresh)
+    is_unchanged = run.recording.settings.uncalibrated and _overrides_nothing(reading, overrides)
+    return _as_it_ran(replay) if is_unchanged else replay
+
+
+def _overrides_nothing(reading: Reading, overrides: Overrides) -> bool:
+    return overrides == Overrides() and replace(reading, stream=None) == Reading()
+
+
+def _as_it_ran(replay: Replay) -> Replay:
+    """This release decides a run of its own just as it did live. Another release's rules may have differed."""
+    release = replay.run.recording.settings.volition
+    if release in (None, __version__):
+        return replay
+    note = (
+        f"This run was made by Volition {release}, so these are the decisions that its recording holds. "
+        "Any other setting or model decides afresh, by this release's rules."
+    )
+    return replace(replay, warnings=(note, *replay.warnings), is_as_recorded=True)
 
 
 def model_for(run: Run, person: Person, reading: Reading) -> Model:
@@ -99,7 +132,9 @@ def play_with_any(
     held, reasons = of_run(run), []
     for model in [*([] if run.recording.settings.uncalibrated else _likeliest_first(run, models)), None]:
         try:
-            replay = prepare(run, model, reading, Overrides()) if model else prepare_uncalibrated(run, Overrides())
+            replay = (
+                prepare(run, model, reading, Overrides()) if model else prepare_uncalibrated(run, reading, Overrides())
+            )
         except VolitionError as error:
             reasons.append(str(error))
             continue

@@ -52,7 +52,7 @@ def rehearse(
     )
     with output.progress_bar("Rehearsing") as progress:
         responses, more = rehearsing.scores_to_rehearse(run, used, reading)
-        found = rehearsing.rehearse(responses, goals, speller_setup, options.look_s, seed or 0, progress)
+        found = rehearsing.rehearse(responses, goals, speller_setup, options.inter_selection_s, seed or 0, progress)
     output.warn(warnings := [*speller_setup.warnings, *notes, *more])
     simulated = run.recording.settings.simulated
     text = found.describe() + (" The person was simulated." if simulated else "")

@@ -52,7 +52,7 @@ def replay(
     with output.progress_bar("Replaying") as progress:
         run = read_run(recording, reading)
         if start.no_calibration or (run.recording.settings.uncalibrated and not given):
-            replayed = prepare_uncalibrated(run, overrides)
+            replayed = prepare_uncalibrated(run, reading, overrides)
             saver.check(replayed.paradigm)
         else:
             used = given or model_for(run, Person(subject), reading)

@@ -5,7 +5,7 @@ from functools import lru_cache
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QImage, QPainter, QPen
 
-from volition.speller.scene import STYLES
+from volition.speller.stimulation.stimulus import STYLES
 
 
 @lru_cache(maxsize=2)

@@ -20,6 +20,7 @@ from volition.calibration.runs import (
 )
 from volition.calibration.speller.charts import charts
 from volition.calibration.speller.flashes import Flashes, flash_interval, held_out_folds, labelled_flashes
+from volition.calibration.speller.forecast import forecast
 from volition.calibration.speller.measures import SpellerMeasures, stimulus_in, usual_effort, verdict
 from volition.calibration.speller.methods import METHODS, USE_TRANSFER, Method, fit_adaptation, method_named
 from volition.calibration.speller.templates import erp_of_other, templates_for
@@ -29,7 +30,6 @@ from volition.signals.rejections import RejectionCounts
 from volition.speller import NAME
 from volition.speller.decoding.likelihood import ScoreModel
 from volition.speller.decoding.model import BAND, SpellerParameters
-from volition.speller.forecast import forecast
 from volition.speller.rehearsal import HeldOutScores
 from volition.store.models import CalibrationSetup, Findings, Model
 

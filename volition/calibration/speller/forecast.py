@@ -1,4 +1,8 @@
-"""What accuracy and speed to expect, by resampling held-out scores."""
+"""A yardstick for comparing calibrations: accuracy and flashes on a plain 6×6 matrix, by resampling held-out scores.
+
+Each key sums the Gaussian log likelihood ratio of its flashes, effect · (score − mean − effect / 2) / sd². This is for
+the report alone. The speed that a person can expect comes from ``speller/rehearsal.py``, which runs the live rules.
+"""
 
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -31,7 +35,11 @@ def forecast(scores: Floats, is_target: Array, model: ScoreModel, confidence: fl
     targets = np.arange(_SELECTIONS) % 36
     size = (_SELECTIONS, len(groups))
     drawn = np.where(lit.T[targets] > 0, rng.choice(scores[is_target], size), rng.choice(scores[~is_target], size))
-    steps = (model.clip(drawn) - model.level - model.lift / 2) * max(model.lift, 1e-6) / model.sd**2
+    steps = (
+        (model.clip(drawn) - model.non_target_mean - model.target_effect / 2)
+        * max(model.target_effect, 1e-6)
+        / model.sd**2
+    )
     logs = np.cumsum(steps.astype(np.float32)[..., None] * lit, axis=1)
     sure = np.exp(logs - logs.max(axis=2, keepdims=True)).sum(axis=2) <= 1 / confidence
     sure[:, -1] = True

@@ -41,4 +41,4 @@ def _separation(flashes: Flashes, templates: Floats, share: float) -> float:
         train = np.concatenate([members[: max(2, round(share * len(members)))] for members in kinds])
         scores[test] = toeplitz(flashes.features[train], flashes.is_target[train], templates)(flashes.features[test])
     model = ScoreModel.fit(scores, flashes.is_target)
-    return model.lift / model.sd
+    return model.d_prime

@@ -10,10 +10,11 @@ from volition.speller.keyboard.layout_file import DEFAULT_LAYOUT, built_in
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
 from volition.speller.rehearsal import HeldOutScores, Rehearsal, TypingCounts
-from volition.speller.scene import Stimulus
 from volition.speller.selector import Selector
-from volition.speller.settings import RULES, SpellerSettings
+from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import ADAPTIVE, ORDERS
+from volition.speller.stimulation.stimulus import Stimulus
+from volition.speller.stimulation.table import STIMULATIONS
 from volition.speller.task import INTER_SELECTION_S, SpellerTask
 from volition.store.models import CalibrationSetup, Model
 
@@ -31,7 +32,8 @@ _LONGEST_S = 420
 def stimulus_in(options: CalibrationSetup) -> Stimulus:
     try:
         stimulus = from_plain(Stimulus, options.stimulus or {})
-        if stimulus.order not in ORDERS or not 0.01 < min(stimulus.flash_s, stimulus.gap_s) < 10:
+        is_known = stimulus.stimulation in STIMULATIONS and stimulus.order in ORDERS
+        if not is_known or not 0.01 < min(stimulus.flash_s, stimulus.isi_s) < 10:
             raise ValueError("no flashes can be like that")
         check_looks(stimulus.colours, stimulus.text_size)
     except (ValueError, VolitionError) as error:
@@ -42,10 +44,10 @@ def stimulus_in(options: CalibrationSetup) -> Stimulus:
 
 def usual_effort(responses: HeldOutScores, stimulus: Stimulus) -> TypingCounts:
     layout, is_adaptive = built_in(DEFAULT_LAYOUT), stimulus.order == ADAPTIVE
-    settings = SpellerSettings(layout=layout.pages, own_window=True, rules=RULES, adaptive=is_adaptive)
+    settings = SpellerSettings(layout=layout.pages, own_window=True, adaptive=is_adaptive)
     task, predictions = (
         SpellerTask(layout, stimulus, INTER_SELECTION_S, lambda: None, 0),
-        ComputedPredictions(WordPredictor("en", layout, None)),
+        ComputedPredictions(WordPredictor("en", layout.key_texts, None)),
     )
     return Rehearsal(responses).copy(SENTENCES, task, lambda: Selector(settings, lambda _: predictions), _LONGEST_S)
 

@@ -34,7 +34,7 @@ def with_own_notes(contents: Contents, note: str, path: Path) -> Contents:
             raise VolitionError(f"{path} was recorded by a newer Volition. Upgrade Volition to open it.")
         settings = from_plain(RunNotes, without_none(plain))
         if plain["format_version"] < 2:
-            settings, intake = _from_version_1(settings, contents.header.name, bool(markers))
+            intake = _from_version_1(settings, contents.header.name, bool(markers))
         else:
             intake = from_plain(_Intake, plain["intake"])
     except (ValueError, TypeError, KeyError, RecursionError) as error:
@@ -43,9 +43,7 @@ def with_own_notes(contents: Contents, note: str, path: Path) -> Contents:
     return replace(contents, header=header, markers=markers, marker_streams=(), own=decided, settings=settings)
 
 
-def _from_version_1(settings: RunNotes, source: str, has_markers: bool) -> tuple[RunNotes, _Intake]:
-    """Version 1 took every stream's unit as given, and let a selection whose start it had missed go by."""
+def _from_version_1(settings: RunNotes, source: str, has_markers: bool) -> _Intake:
+    """Version 1 took every stream's unit as given."""
     device = Device.OPENBCI if source.startswith(("cyton", "ganglion")) else Device.OTHER
-    if settings.model:
-        settings = replace(settings, decoding={**(settings.decoding or {}), "infer_starts": False})
-    return settings, _Intake(Unit.CERTAIN if settings.model else Unit.DECLARED, device, not has_markers)
+    return _Intake(Unit.CERTAIN if settings.model else Unit.DECLARED, device, not has_markers)

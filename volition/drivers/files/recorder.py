@@ -21,7 +21,7 @@ from volition.drivers.headers import Header, describe
 from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk, StreamInfo
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 RESULTS_TYPE = "VolitionResults"
 
 RESULTS_NAME, JOURNAL_NAME = "Volition results", "Volition journal"

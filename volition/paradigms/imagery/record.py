@@ -8,9 +8,9 @@ from volition.evaluation.imagery import COMPARISON
 from volition.imagery import NAME
 from volition.imagery.decoder import Trial, judged
 from volition.paradigms.decoders import recorded_decisions
-from volition.paradigms.imagery.replay import replay_decoder, scene_builder, uncalibrated_decoder
+from volition.paradigms.imagery.replay import recorded_result, replay_decoder, scene_builder, uncalibrated_decoder
 from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_uncalibrated, begin_use
-from volition.paradigms.record import Choice, Demo, Paradigm, Switch, Uncalibrated
+from volition.paradigms.record import Choice, Demo, Paradigm, Recorded, Switch, Uncalibrated
 from volition.signals.events import Cue
 
 _CLASSES = (
@@ -40,6 +40,7 @@ PARADIGM = Paradigm(
     begin_use=begin_use,
     replay_decoder=replay_decoder,
     scene_builder=scene_builder,
+    recorded=Recorded(Trial, recorded_result),
     demo=_demo,
     comparison=COMPARISON,
     uncalibrated=Uncalibrated(

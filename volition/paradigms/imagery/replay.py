@@ -6,11 +6,11 @@ from volition.calibration.imagery.trials import USUAL_TRIAL_S, labelled_cues
 from volition.calibration.runs import Run
 from volition.imagery import NAME
 from volition.imagery.control import places_of
-from volition.imagery.decoder import ImageryDecoder, ImagerySettings
+from volition.imagery.decoder import ImageryDecoder, ImageryResult, ImagerySettings, Trial
 from volition.imagery.task import ImageryScene, with_feedback
 from volition.imagery.uncalibrated import UncalibratedDecoder
 from volition.live.player import ReplayPosition, SceneBuilder
-from volition.paradigms.decoders import Overrides, recorded_settings
+from volition.paradigms.decoders import Overrides, recorded_decisions, recorded_settings
 from volition.paradigms.imagery.runs import make_decoder
 from volition.signals.events import Cue
 from volition.signals.scenes import Scene
@@ -23,6 +23,10 @@ def replay_decoder(model: Model, run: Run, overrides: Overrides) -> ImageryDecod
 
 def uncalibrated_decoder(run: Run, overrides: Overrides) -> ImageryDecoder:
     return UncalibratedDecoder(run.recording.info, recorded_settings(ImagerySettings, run, NAME, overrides))
+
+
+def recorded_result(run: Run, decoder: ImageryDecoder) -> ImageryResult:
+    return replace(decoder.result(), trials=tuple(recorded_decisions(Trial, run)))
 
 
 def scene_builder(run: Run, decoder: ImageryDecoder | None) -> SceneBuilder:

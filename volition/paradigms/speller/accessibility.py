@@ -20,8 +20,8 @@ _LAYOUTS = (
     ("Yes, no and needs", "needs"),
     ("Classic, with no backspace", "classic"),
 )
-_GAPS = (_AS_IT_IS, ("6 flashes a second", 1 / 15), ("4 a second", 0.15), ("3 a second", 0.233), ("2 a second", 0.4))
-_LOOKS = tuple((f"{seconds:g} seconds", seconds) for seconds in (2.0, 1.5, 3.0, 4.0, 6.0, 10.0))
+_ISIS = (_AS_IT_IS, ("6 flashes a second", 1 / 15), ("4 a second", 0.15), ("3 a second", 0.233), ("2 a second", 0.4))
+_INTER_SELECTION_INTERVALS = tuple((f"{seconds:g} seconds", seconds) for seconds in (2.0, 1.5, 3.0, 4.0, 6.0, 10.0))
 _CONFIDENCES = (("Usual (95%)", None), ("Quicker (90%)", 0.9), ("Fewer mistakes (99%)", 0.99))
 _SIZES = (_AS_IT_IS, ("Small", 0.8), ("Usual", 1.0), ("Large", 1.25), ("Largest", 1.5))
 _COLOURS = (_AS_IT_IS, ("Dark", "dark"), ("High contrast", "contrast"), ("Light", "light"))
@@ -35,15 +35,15 @@ def _previews(options: SpellerOptions, profile: Profile, model: Model | None) ->
     keyboard.text = simulated_goal(layout, replace(options, selections=None))
     for keyboard.page in range(len(layout.pages)):
         scene = scene_of(keyboard, "", translator(options.code)).looking(stimulus)
-        scenes[names.get(keyboard.page, f"page {keyboard.page + 1}")] = replace(scene, lit=(keyboard.usable[0],))
+        scenes[names.get(keyboard.page, f"page {keyboard.page + 1}")] = replace(scene, lit=(keyboard.shown[0],))
     return dict(scenes)
 
 
 ACCESSIBILITY = Accessibility(
     (
         Choice("layout", "&Keys", _LAYOUTS, ("From a file…", "Layouts (*.txt *.csv *.tsv)")),
-        Choice("gap_s", "&Pace", _GAPS),
-        Choice("look_s", "Time to l&ook", _LOOKS),
+        Choice("isi_s", "&Pace", _ISIS),
+        Choice("inter_selection_s", "Time to l&ook", _INTER_SELECTION_INTERVALS),
         Choice("confidence", "Confi&dence", _CONFIDENCES),
         Choice("text_size", "Te&xt size", _SIZES),
         Choice("colours", "&Colours", _COLOURS),

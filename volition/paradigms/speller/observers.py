@@ -12,9 +12,8 @@ from volition.live.session import Session
 from volition.signals.decoding import Decision
 from volition.speller.calibrated import CalibratedDecoder
 from volition.speller.decoder import FlashDecoder
-from volition.speller.decoding.dynamic_stopping import Selection
 from volition.speller.language.personal_ngrams import PersonalNgrams
-from volition.speller.selector import Selector
+from volition.speller.selector import Selection, Selector
 from volition.store.drafts import Draft
 from volition.store.model_folder import new_model_path
 from volition.store.models import Model, save_model

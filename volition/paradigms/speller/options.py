@@ -1,12 +1,12 @@
 """The speller's options, and the layout, stimulus and text that follow from them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.translation import N_, translator
-from volition.basics.values import updated
+from volition.basics.values import STORED_AS, updated
 from volition.calibration.speller.measures import stimulus_in
 from volition.paradigms.record import RunOptions
 from volition.signals.scenes import check_looks
@@ -16,8 +16,9 @@ from volition.speller.keyboard.layout_file import BUILT_IN, DEFAULT_LAYOUT, load
 from volition.speller.keyboard.localisation import localised, with_phrases
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.text import upper
-from volition.speller.scene import STYLES, Stimulus, no_style
+from volition.speller.scene import no_style
 from volition.speller.stimulation.orders import ORDERS
+from volition.speller.stimulation.stimulus import STYLES, Stimulus
 from volition.speller.task import INTER_SELECTION_S
 from volition.store.models import Model
 
@@ -32,8 +33,8 @@ class SpellerOptions(RunOptions):
     order: str | None = None
     style: str | None = None
     flash_s: float | None = None
-    gap_s: float | None = None
-    look_s: float = INTER_SELECTION_S
+    isi_s: float | None = field(default=None, metadata={STORED_AS: "gap_s"})
+    inter_selection_s: float = field(default=INTER_SELECTION_S, metadata={STORED_AS: "look_s"})
     repetitions: int | None = None
     text: str | None = None
     characters: int | None = None
@@ -82,7 +83,7 @@ def goal_of(text: str, layout: Layout, code: str = "en", typed: list[str] | None
     """In the layout's case. With ``typed``, only those keys may be used, and no commands."""
     parts = parts_of(text, layout) if typed is None else [(text, False)]
     whole_keys = typed is not None or bool(layout.letters)
-    typed = typed or [text_of(key) + " " * is_phrase(key) for key in layout.all_keys]
+    typed = typed or [_as_typed(key) for key in layout.all_keys]
     for plain in (part for part, is_key in parts if not is_key):
         cased = upper(plain, code) if layout.letters.isupper() else plain
         if missing := [letter for letter in cased if letter not in (typed if whole_keys else "".join(typed))]:
@@ -93,7 +94,11 @@ def goal_of(text: str, layout: Layout, code: str = "en", typed: list[str] | None
 
 def simulated_goal(layout: Layout, options: SpellerOptions) -> str:
     keyboard = Keyboard(layout)
-    usable = [text_of(key) + " " * is_phrase(key) for key in keyboard.keys if text_of(key).strip()]
+    usable = [_as_typed(key) for key in keyboard.keys if text_of(key).strip()]
     greeting = translator(options.code)(SIMULATED_TEXT)
     goal = greeting + " " if set(greeting) <= {" ", *usable} else "".join(usable[:5])
     return goal * (options.selections or 1)
+
+
+def _as_typed(key: str) -> str:
+    return f"{key} " if is_phrase(key) else text_of(key)

@@ -4,15 +4,23 @@ from dataclasses import replace
 
 from volition.calibration.speller.fitter import FITTER
 from volition.evaluation.speller import COMPARISON
-from volition.paradigms.record import Choice, Demo, Paradigm, Switch, Uncalibrated
+from volition.paradigms.record import Choice, Demo, Paradigm, Recorded, Switch, Uncalibrated
 from volition.paradigms.speller.accessibility import ACCESSIBILITY
 from volition.paradigms.speller.options import SpellerOptions
-from volition.paradigms.speller.replay import replay_decoder, scene_builder, self_labelled, uncalibrated_decoder
+from volition.paradigms.speller.replay import (
+    recorded_result,
+    recorded_scene_builder,
+    replay_decoder,
+    scene_builder,
+    self_labelled,
+    summary,
+    uncalibrated_decoder,
+)
 from volition.paradigms.speller.runs import begin_calibration, begin_uncalibrated, begin_use
-from volition.paradigms.speller.summary import typed_text
 from volition.signals.events import Flash
 from volition.speller import NAME
 from volition.speller.decoder import FlashDecoder
+from volition.speller.selector import Selection
 
 _ORDERS = (
     ("Adaptive, the fastest", "adaptive"),
@@ -37,6 +45,7 @@ PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
     begin_use=begin_use,
     replay_decoder=replay_decoder,
     scene_builder=scene_builder,
+    recorded=Recorded(Selection, recorded_result, recorded_scene_builder),
     demo=_demo,
     comparison=COMPARISON,
     uncalibrated=Uncalibrated(
@@ -46,7 +55,7 @@ PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
         "Volition learns. Calibrating takes a few minutes, but works for more people.",
         self_labelled,
     ),
-    summary=typed_text,
+    summary=summary,
     goal="Type with the speller",
     doing="Typing",
     instructions="A key is framed. The person looks at it, and silently counts each time it flashes. "

@@ -98,13 +98,13 @@ def rehearse(
     responses: HeldOutScores,
     sentences: Sequence[str],
     speller_setup: SpellerSetup,
-    look_s: float,
+    inter_selection_s: float,
     seed: int,
     progress: Progress,
 ) -> Rehearsed:
     layout, settings = speller_setup.layout, replace(speller_setup.settings, selections=None)
     predictions = speller_setup.predictions(layout, in_background=False)
-    task = SpellerTask(layout, speller_setup.stimulus, look_s, lambda: None, seed)
+    task = SpellerTask(layout, speller_setup.stimulus, inter_selection_s, lambda: None, seed)
 
     def in_turn() -> Iterator[str]:
         for done, sentence in enumerate(sentences):

@@ -1,5 +1,7 @@
-"""The speller in a replay."""
+"""The speller in a replay: decided afresh, or as the recording holds it."""
 
+from bisect import bisect_right
+from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -9,21 +11,24 @@ from volition.basics.translation import language_code, translator
 from volition.calibration.runs import Run, unknown_markers
 from volition.calibration.speller.measures import stimulus_in
 from volition.live.player import ReplayPosition, SceneBuilder
-from volition.paradigms.decoders import Overrides, extra_delay, recorded_settings
+from volition.paradigms.decoders import Overrides, extra_delay, recorded_decisions, recorded_settings, timed_decisions
 from volition.paradigms.speller.runs import make_decoder
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.scenes import Scene
 from volition.speller import NAME
-from volition.speller.decoder import FlashDecoder
+from volition.speller.decoder import FlashDecoder, SpellerResult
+from volition.speller.journal import Edit, Journal
 from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.layout_file import for_key_count
 from volition.speller.keyboard.state import Keyboard
-from volition.speller.language.first_predictor import FirstPredictor
-from volition.speller.language.prior import WordPredictor
+from volition.speller.language.personal_ngrams import PersonalNgrams
+from volition.speller.language.prior import Prediction, WordPredictor
 from volition.speller.language.sources import ComputedPredictions, Predictions, RecordedPredictions
-from volition.speller.scene import Stimulus, scene_of
-from volition.speller.selector import Language
-from volition.speller.settings import RULES, SpellerSettings
+from volition.speller.migration import edits_of
+from volition.speller.scene import scene_of
+from volition.speller.selector import Language, Selection
+from volition.speller.settings import SpellerSettings
+from volition.speller.stimulation.stimulus import Stimulus
 from volition.speller.uncalibrated import UncalibratedDecoder
 from volition.store.models import CalibrationSetup, Model
 from volition.store.settings import Settings
@@ -49,20 +54,57 @@ def uncalibrated_decoder(run: Run, overrides: Overrides) -> UncalibratedDecoder:
             "Calibrate from it instead."
         )
     settings = _settings(run, overrides)
-    language = _language(run, settings, overrides)
     if not notes.uncalibrated:
         delay_s = Settings.load().delays_s.get(run.source) if notes.delay_s is None else notes.delay_s
-        settings = replace(settings, uncalibrated=True, rules=RULES, delay_s=delay_s)
-    return UncalibratedDecoder(run.recording.info, settings, language)
+        settings = replace(settings, uncalibrated=True, delay_s=delay_s)
+    return UncalibratedDecoder(run.recording.info, settings, _language(run, settings, overrides))
 
 
 def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
-    if not (isinstance(decoder, UncalibratedDecoder) and decoder.learner.has_found_response):
+    if not (isinstance(decoder, UncalibratedDecoder) and decoder.learner.has_found_erp):
         return None
     run, labels = read(), decoder.learner.labels()
     known = (each for each in run.events if not isinstance(each, Flash) or each.time_s in labels)
     events = (replace(each, is_target=labels[each.time_s]) if isinstance(each, Flash) else each for each in known)
     return replace(run, events=tuple(events))
+
+
+def recorded_result(run: Run, decoder: FlashDecoder) -> SpellerResult:
+    return SpellerResult(_text_after(_edits(run)), tuple(decoder.scores), tuple(recorded_decisions(Selection, run)))
+
+
+def summary(run: Run) -> str:
+    return " ".join(_text_after(_edits(run)).split())
+
+
+def scene_builder(run: Run, decoder: FlashDecoder | None) -> SceneBuilder:
+    def keyboard_at(position: ReplayPosition) -> Keyboard | None:
+        if decoder is None:
+            return blank
+        decoder.selector.prepare()
+        return decoder.selector.keyboard
+
+    blank = _blank_keyboard(run)
+    return _scenes(run, keyboard_at)
+
+
+def recorded_scene_builder(run: Run) -> SceneBuilder:
+    keyboard, edits, predictions = _blank_keyboard(run), _edits(run), Journal.read(run.recording.journal).predictions
+    decided_s = [time_s for time_s, _ in timed_decisions(Selection, run)]
+    started_s = [event.time_s for event in run.events if isinstance(event, SelectionStart)]
+
+    def keyboard_at(position: ReplayPosition) -> Keyboard | None:
+        if keyboard and (start := position.newest(SelectionStart)):
+            past = edits[: bisect_right(decided_s, position.time_s)]
+            keyboard.text = _text_after(past).rpartition("\n")[2]
+            keyboard.page = past[-1].page % len(keyboard.layout.pages) if past else 0
+            keyboard.paused = start.key_count == 2 and len(keyboard.layout.page(keyboard.page)) != 2
+            is_decided = bool(past) and decided_s[len(past) - 1] > start.time_s
+            begun = bisect_right(started_s, position.time_s)
+            keyboard.prediction = predictions.get(begun if is_decided else begun - 1, Prediction())
+        return keyboard
+
+    return _scenes(run, keyboard_at)
 
 
 def _settings(run: Run, overrides: Overrides) -> SpellerSettings:
@@ -71,40 +113,52 @@ def _settings(run: Run, overrides: Overrides) -> SpellerSettings:
 
 
 def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Language | None:
+    """The predictions that the person saw, if the recording has them and no other language is asked for."""
+    if not overrides.language and (recorded := Journal.read(run.recording.journal).predictions):
+        return lambda layout: RecordedPredictions(recorded)
     code = language_code(settings.language)
-    if settings.rules > 1 and not overrides.language:
-        recorded = RecordedPredictions(run.recording.journal)
-        return lambda layout: recorded
+    ngrams = None if settings.own_words is None or overrides.language else PersonalNgrams(Counter(settings.own_words))
 
-    def predicted(layout: Layout) -> Predictions:
-        if not layout.letters:
-            return Predictions()
-        if overrides.language:
-            return ComputedPredictions(WordPredictor(code, layout, None))
-        return ComputedPredictions(FirstPredictor(code, layout, settings.own_words))
+    def computed(layout: Layout) -> Predictions:
+        return ComputedPredictions(WordPredictor(code, layout.key_texts, ngrams)) if layout.letters else Predictions()
 
-    return None if code == "none" else predicted
+    return None if code == "none" else computed
 
 
-def scene_builder(run: Run, decoder: FlashDecoder | None) -> SceneBuilder:
+def _edits(run: Run) -> list[Edit]:
+    selections = recorded_decisions(Selection, run)
+    edits = Journal.read(run.recording.journal).edits
+    return edits[: len(selections)] or edits_of(selections, recorded_settings(SpellerSettings, run, NAME))
+
+
+def _text_after(edits: list[Edit]) -> str:
+    text = ""
+    for edit in edits:
+        text = edit.applied_to(text)
+    return text
+
+
+def _blank_keyboard(run: Run) -> Keyboard | None:
     settings = recorded_settings(SpellerSettings, run, NAME)
-    pages, tr, stimulus = settings.layout, translator(language_code(settings.language)), Stimulus()
-    with suppress(VolitionError):  # A replay can do without the run's look.
-        stimulus = stimulus_in(CalibrationSetup(stimulus=run.recording.settings.stimulus))
     key_count = next((event.key_count for event in run.events if isinstance(event, SelectionStart)), 0)
-    blank = Keyboard(Layout.of(pages) if pages else for_key_count(key_count)) if key_count else None
+    if not key_count:
+        return None
+    layout = Layout.of(settings.layout) if settings.layout else for_key_count(key_count)
+    return Keyboard(layout, settings.own_window, settings.sends)
+
+
+def _scenes(run: Run, keyboard_at: Callable[[ReplayPosition], Keyboard | None]) -> SceneBuilder:
+    tr, stimulus = translator(language_code(recorded_settings(SpellerSettings, run, NAME).language)), Stimulus()
+    with suppress(VolitionError):  # A replay can do without the run's colours and style.
+        stimulus = stimulus_in(CalibrationSetup(stimulus=run.recording.settings.stimulus))
 
     def scene(position: ReplayPosition) -> Scene | None:
-        keyboard = decoder.selector.keyboard if decoder else blank
-        if keyboard is None:
+        if (keyboard := keyboard_at(position)) is None:
             return None
-        if decoder:
-            decoder.selector.prepare()
         flash, start, count = position.newest(Flash), position.newest(SelectionStart), len(keyboard.keys)
         lit = flash.keys if flash and position.time_s - flash.time_s < _FLASH_S else ()
         cue = start.target if start and start.key_count == count else None
-        return replace(
-            scene_of(keyboard, "", tr).looking(stimulus), lit=tuple(key for key in lit if key < count), cue=cue
-        )
+        shown = scene_of(keyboard, "", tr).looking(stimulus)
+        return replace(shown, lit=tuple(key for key in lit if key < count), cue=cue)
 
     return scene

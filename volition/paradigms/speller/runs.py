@@ -70,7 +70,7 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
     is_fixed = options.text or options.characters or rig.setup.markers
     judge = None if is_fixed else CalibrationMonitor(rig, partial(has_levelled_off, earlier=earlier))
     session.observers += [judge] if judge else []
-    task = SpellerTask(layout, stimulus, options.look_s, session.hold, seed, options.code)
+    task = SpellerTask(layout, stimulus, options.inter_selection_s, session.hold, seed, options.code)
     return PreparedRun(session, task.calibrate(targets, options.repetitions or 10, judge.enough if judge else None))
 
 
@@ -129,7 +129,7 @@ class _Typing:
         ]
         session.observers += [*publishers, *([DraftSaver(self._draft_path, selector)] if self._draft_path else [])]
         task = SpellerTask(
-            layout, speller_setup.stimulus, options.look_s, session.hold, setup.settings.seed, options.code
+            layout, speller_setup.stimulus, options.inter_selection_s, session.hold, setup.settings.seed, options.code
         )
         return PreparedRun(
             session,

@@ -10,9 +10,9 @@ from volition.speller.keyboard.localisation import checked_phrases
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions, Predictions
-from volition.speller.scene import Stimulus
-from volition.speller.settings import RULES, SpellerSettings
+from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import ADAPTIVE
+from volition.speller.stimulation.stimulus import Stimulus
 from volition.store.home import Person
 from volition.store.models import Model
 from volition.store.profiles import Profile
@@ -33,7 +33,7 @@ class SpellerSetup:
     def predictions(self, layout: Layout, in_background: bool = True) -> Predictions:
         if self.settings.language == "none" or not layout.letters:
             return Predictions()
-        return ComputedPredictions(WordPredictor(self.settings.language, layout, self.ngrams), in_background)
+        return ComputedPredictions(WordPredictor(self.settings.language, layout.key_texts, self.ngrams), in_background)
 
 
 def set_up_speller(
@@ -63,7 +63,6 @@ def set_up_speller(
         language=code,
         adapt=own_window if options.adapt is None else options.adapt,
         own_window=own_window,
-        rules=RULES,
         adaptive=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
         sends=options.send,
     )

@@ -6,13 +6,13 @@ from volition.calibration.runs import Run
 from volition.calibration.vigilance.fitter import FITTER
 from volition.evaluation.vigilance import COMPARISON
 from volition.live.player import SceneBuilder
-from volition.paradigms.decoders import Overrides, recorded_settings
-from volition.paradigms.record import Choice, Demo, Paradigm
+from volition.paradigms.decoders import Overrides, recorded_decisions, recorded_settings
+from volition.paradigms.record import Choice, Demo, Paradigm, Recorded
 from volition.paradigms.vigilance.runs import VigilanceOptions, begin_calibration, begin_use, make_decoder
 from volition.signals.events import Level
 from volition.store.models import Model
 from volition.vigilance import NAME
-from volition.vigilance.decoder import VigilanceDecoder, VigilanceSettings
+from volition.vigilance.decoder import Estimate, VigilanceDecoder, VigilanceResult, VigilanceSettings
 from volition.vigilance.task import trace_scene
 
 
@@ -22,6 +22,10 @@ def _replay_decoder(model: Model, run: Run, overrides: Overrides) -> VigilanceDe
 
 def _scene_builder(run: Run, decoder: VigilanceDecoder | None) -> SceneBuilder:
     return lambda position: trace_scene(decoder) if decoder else None
+
+
+def _recorded_result(run: Run, decoder: VigilanceDecoder) -> VigilanceResult:
+    return VigilanceResult(tuple(recorded_decisions(Estimate, run)))
 
 
 def _demo(options: VigilanceOptions) -> Demo[VigilanceOptions]:
@@ -39,6 +43,7 @@ PARADIGM = Paradigm(
     begin_use=begin_use,
     replay_decoder=_replay_decoder,
     scene_builder=_scene_builder,
+    recorded=Recorded(Estimate, _recorded_result),
     demo=_demo,
     comparison=COMPARISON,
     goal="Watch for drowsiness",

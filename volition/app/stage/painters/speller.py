@@ -12,7 +12,8 @@ from volition.app.stage.face import picture_for
 from volition.app.stage.painter import Painter
 from volition.app.stage.palettes import PALETTES, Palette
 from volition.basics.translation import N_, Translate
-from volition.speller.scene import STYLES, SpellerScene, no_style
+from volition.speller.scene import SpellerScene, no_style
+from volition.speller.stimulation.stimulus import STYLES
 
 _DRAWN_ON_TOP = ("lit", "cue", "chosen", "effect", "message")
 
