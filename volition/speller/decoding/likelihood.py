@@ -6,8 +6,9 @@ The hypotheses are that the person attends key k, or that they attend no key (th
     p(s | h, g, o) = π N(z − o; g d′, 1) + (1 − π) N(z − o; 0, 1) + ε
 
 where z is the standardised score, d′ the target effect in standard deviations, and π the probability that the flash
-evokes an ERP under h. The gain g and the offset o vary between selections, so they are integrated out by Gauss-Hermite
-quadrature. This extends the Bayesian update of Throckmorton et al. (2013) with lapses and the no-control state.
+evokes an ERP under h. The gain g of an attended key's ERP and the offset o vary between selections, so they are
+integrated out by Gauss-Hermite quadrature. This extends the Bayesian update of Throckmorton et al. (2013) with lapses
+and the no-control state.
 """
 
 from dataclasses import dataclass, field

@@ -3,8 +3,9 @@ from itertools import chain, islice, pairwise
 import numpy as np
 import pytest
 
-from volition.speller.stimulation.orders import ORDERS, RepetitionCounter
-from volition.speller.task import with_pauses
+from volition.speller.decoding.dynamic_stopping import RepetitionCounter
+from volition.speller.stimulation.matrix import with_pauses
+from volition.speller.stimulation.orders import ORDERS
 
 ROWS, COLUMNS = [(0, 1, 2), (3, 4, 5)], [(0, 3), (1, 4), (2, 5)]
 
