@@ -70,7 +70,7 @@ def test_a_marker_from_before_the_stream_is_rejected():
 
 def test_steady_loss_is_not_taken_for_a_slow_rate():
     clock = clock_of(TRUE[np.arange(len(TRUE)) % 75 > 2])
-    assert clock.habits(10_000)[0] == pytest.approx(1 / RATE)
+    assert clock.period_and_tolerance(10_000)[0] == pytest.approx(1 / RATE)
 
 
 def test_plain_noise_on_the_stamps_shifts_nothing():

@@ -25,7 +25,7 @@ def engine(info=None):
 
 def epochs(chunk, events):
     running = engine()
-    return [cut.samples for cut in running.push(chunk, events) + running.finish()], running.rejections.rejected
+    return [epoch.samples for epoch in running.push(chunk, events) + running.finish()], running.rejections.rejected
 
 
 def rough_chunk():
@@ -44,16 +44,16 @@ def test_chunking_and_marker_lateness_change_nothing(edges, lateness_s):
     chunk = rough_chunk()
     events = [Flash(time_s) for time_s in np.arange(100.1, 124, 0.31)]
     expected, rejected = epochs(chunk, events)
-    running, cuts, waiting = engine(), [], events
+    running, found, waiting = engine(), [], events
     for start, stop in pairwise([0, *sorted(edges), 5000]):
         due = [event for event in waiting if event.time_s + lateness_s < chunk.stamps_s[stop - 1] or stop == 5000]
         waiting = waiting[len(due) :]
-        cuts += running.push(chunk[start:stop], due)
-    cuts += running.finish()
+        found += running.push(chunk[start:stop], due)
+    found += running.finish()
     assert running.rejections.rejected == rejected
     assert 0 < rejected.total() < len(events) / 2
-    for cut, epoch in zip(cuts, expected, strict=True):
-        np.testing.assert_array_equal(cut.samples, epoch)
+    for epoch, samples in zip(found, expected, strict=True):
+        np.testing.assert_array_equal(epoch.samples, samples)
 
 
 def test_nothing_after_an_epoch_changes_it():
@@ -67,8 +67,8 @@ def test_nothing_after_an_epoch_changes_it():
 def test_a_marker_waits_for_its_last_sample():
     chunk, running = counting_chunk(1000), engine()
     assert running.push(chunk[:699], [Flash(102)]) == []
-    (cut,) = running.push(chunk[699:700])
-    assert (cut.stop, cut.samples.shape) == (700, (2, 200))
+    (epoch,) = running.push(chunk[699:700])
+    assert (epoch.stop, epoch.samples.shape) == (700, (2, 200))
 
 
 def test_bad_epochs_are_rejected_and_counted_and_later_ones_are_sound():
@@ -91,8 +91,8 @@ def test_decoding_goes_on_after_a_clock_reset():
     chunk = counting_chunk(5000)
     chunk.stamps_s[2500:] -= 100
     running = engine()
-    cuts = running.push(chunk[:2500], [Flash(105), Flash(109.9)]) + running.push(chunk[2500:], [Flash(15)])
-    assert [cut.stop for cut in cuts] == [1450, 0, 3950]
+    found = running.push(chunk[:2500], [Flash(105), Flash(109.9)]) + running.push(chunk[2500:], [Flash(15)])
+    assert [epoch.stop for epoch in found] == [1450, 0, 3950]
 
 
 def test_the_filter_is_scipys_and_ignores_an_offset():
@@ -121,7 +121,10 @@ def test_a_source_that_does_not_fit_is_refused():
 def test_events_from_before_a_reset_do_not_wait_for_ever():
     chunk, running = counting_chunk(1000), engine()
     assert running.push(chunk[:500], [Flash(101.9), Flash(102.5)]) == []
-    assert [cut.samples for cut in running.push(Chunk(chunk.samples, chunk.stamps_s - 100)[500:510])] == [None, None]
+    assert [epoch.samples for epoch in running.push(Chunk(chunk.samples, chunk.stamps_s - 100)[500:510])] == [
+        None,
+        None,
+    ]
 
 
 def test_windows_do_not_depend_on_chunking_at_a_reset():

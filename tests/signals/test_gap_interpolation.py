@@ -34,7 +34,7 @@ def with_extra(role):
     return replace(stream_info(), channels=(Channel("Cz"), Channel("Extra", role)))
 
 
-def mend(info, chunk, edges=()):
+def interpolate(info, chunk, edges=()):
     gaps = GapInterpolator(info, [0])
     parts = [gaps.push(chunk[a:b]) for a, b in pairwise([0, *sorted(edges), len(chunk)])]
     return Chunk.joined([*parts, gaps.push(chunk[:0], final=True)]), gaps
@@ -59,7 +59,7 @@ def test_each_boards_counter_places_losses_that_bursts_hide(board):
     counts, packet = COUNTERS[board]
     kept = INDEX[INDEX // packet % 53 != 30]
     for chosen, lost in ((INDEX, 0), (kept, len(INDEX) - len(kept))):
-        interpolated, gaps = mend(
+        interpolated, gaps = interpolate(
             with_extra(Role.COUNTER), Chunk(np.array([WAVE, counts])[:, chosen], bursts(120)[chosen])
         )
         assert gaps.lost == lost
@@ -68,7 +68,7 @@ def test_each_boards_counter_places_losses_that_bursts_hide(board):
 
 def test_a_channel_that_is_only_called_a_counter_costs_nothing():
     noise = np.random.default_rng(0).integers(0, 256, len(INDEX))
-    assert mend(with_extra(Role.COUNTER), Chunk(np.array([WAVE, noise]), TRUE_S))[1].lost == 0
+    assert interpolate(with_extra(Role.COUNTER), Chunk(np.array([WAVE, noise]), TRUE_S))[1].lost == 0
 
 
 @pytest.mark.parametrize("has_validity", [True, False])
@@ -77,13 +77,13 @@ def test_a_unicorns_padding_is_loss(has_validity):
     held = (WAVE + INDEX / 1000)[np.maximum.accumulate(np.where(valid, INDEX, 0))]
     info = replace(stream_info(3), device=Device.UNICORN)
     info = replace(info, channels=(*info.channels, Channel("V", Role.VALIDITY if has_validity else Role.OTHER)))
-    interpolated, gaps = mend(info, Chunk(np.array([held, held, held, valid]), bursts(8)))
+    interpolated, gaps = interpolate(info, Chunk(np.array([held, held, held, valid]), bursts(8)))
     assert (gaps.linear.bridged, np.isnan(interpolated.samples).sum()) == (30, 101)
 
 
 def test_mains_hum_is_carried_across_a_loss():
     hum, kept = 500 * np.sin(2 * np.pi * 50 * TRUE_S + 1), INDEX[INDEX % 500 // 8 != 40]
-    interpolated, _ = mend(stream_info(1), Chunk((WAVE + hum)[None, kept], TRUE_S[kept]))
+    interpolated, _ = interpolate(stream_info(1), Chunk((WAVE + hum)[None, kept], TRUE_S[kept]))
     np.testing.assert_allclose(interpolated.samples[0], WAVE + hum, atol=5)
 
 
@@ -94,7 +94,7 @@ def test_mains_hum_is_carried_across_a_loss():
 def test_chunking_changes_nothing(edges, burst, role):
     kept = INDEX[np.random.default_rng(0).random(len(INDEX))[INDEX // 5] > 0.02]
     chunk = Chunk(np.array([WAVE, INDEX % 256])[:, kept], bursts(burst)[kept])
-    whole, pieces = (mend(with_extra(role), chunk, each)[0] for each in ((), edges))
+    whole, pieces = (interpolate(with_extra(role), chunk, each)[0] for each in ((), edges))
     np.testing.assert_array_equal(pieces.samples, whole.samples)
     np.testing.assert_array_equal(pieces.stamps_s, whole.stamps_s)
 
@@ -110,7 +110,7 @@ def test_chunking_changes_nothing(edges, burst, role):
     ],
 )
 def test_the_unit_is_judged_from_the_size(unit, scale, said):
-    interpolated, gaps = mend(
+    interpolated, gaps = interpolate(
         replace(stream_info(1), unit=unit), Chunk((WAVE[None] + 700_000) * scale, TRUE_S), [7, 90]
     )
     np.testing.assert_allclose(interpolated.samples[0], WAVE + 700_000)
@@ -129,5 +129,7 @@ def test_neither_bursts_nor_gaps_bend_the_rate(stamps_s):
 @pytest.mark.parametrize("scale", [1, 1e-3, 1e-6])
 def test_an_amplifiers_start_does_not_decide_the_unit(scale):
     ringing = WAVE * (1 + 300 * np.exp(-INDEX / 40))
-    interpolated, _ = mend(replace(stream_info(1), unit=Unit.UNKNOWN), Chunk(ringing[None] * scale, TRUE_S), [7, 200])
+    interpolated, _ = interpolate(
+        replace(stream_info(1), unit=Unit.UNKNOWN), Chunk(ringing[None] * scale, TRUE_S), [7, 200]
+    )
     np.testing.assert_allclose(interpolated.samples[0], ringing)

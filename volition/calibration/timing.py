@@ -16,12 +16,12 @@ from volition.signals.quality import robust_sd
 FEWEST_FLASHES = 5
 _BEFORE_S, _AFTER_S = 0.1, 0.6
 _MOST_FLASHES = 300
-_LEAST_CLARITY = 3.0
+_LEAST_SNR = 3.0
 
 
 @dataclass(frozen=True)
 class Timing:
-    """``delay_ms`` is by the stamps as they came. Repair takes off their lateness, and leaves ``repaired_delay_ms``."""
+    """``delay_ms`` is measured by the original stamps, and ``repaired_delay_ms`` by the dejittered ones."""
 
     delay_ms: float
     repaired_delay_ms: float
@@ -48,8 +48,8 @@ def measure_timing(run: Run) -> Timing:
             "Tape the light sensor over the patch, and connect it to an amplifier input."
         )
     # Light coming on and going off are equally clear, and the earlier marker is the one that switched it on.
-    clearest = max(clarity for clarity, _ in found)
-    return next(timing for clarity, timing in found if clarity > clearest / 2)
+    best_snr = max(snr for snr, _ in found)
+    return next(timing for snr, timing in found if snr > best_snr / 2)
 
 
 def _measure(run: Run, clock: SampleClock, marker: str, times_s: list[float]) -> tuple[float, Timing] | None:
@@ -60,30 +60,31 @@ def _measure(run: Run, clock: SampleClock, marker: str, times_s: list[float]) ->
         return None
     epochs = np.nan_to_num(np.array([eeg.samples[:, at : at + length] for _, at in located], float), posinf=0, neginf=0)
     epochs -= np.median(epochs[..., :before], axis=2, keepdims=True)
-    usual = np.median(epochs, axis=0)
-    heights = np.abs(usual).max(axis=1)
+    median_epoch = np.median(epochs, axis=0)
+    heights = np.abs(median_epoch).max(axis=1)
     # A counter or a slow drift also repeats, but it does not jump.
     jump = max(1, round(0.03 * rate_hz))
-    jumps = np.abs(usual[:, jump:] - usual[:, :-jump]).max(axis=1) > 0.4 * heights
-    noise = np.maximum((epochs - usual).std(axis=(0, 2)), np.abs(usual[:, :before]).max(axis=1))
-    clarity = jumps * heights / (noise + 1e-6 * heights + 1e-30)
+    jumps = np.abs(median_epoch[:, jump:] - median_epoch[:, :-jump]).max(axis=1) > 0.4 * heights
+    noise = np.maximum((epochs - median_epoch).std(axis=(0, 2)), np.abs(median_epoch[:, :before]).max(axis=1))
+    snr = np.where(jumps, heights, 0.0) / (noise + 1e-6 * heights + 1e-30)
     # A trigger channel copies the markers perfectly, so an electrode's input comes first when it is clear.
     is_eeg = np.array([channel.is_eeg for channel in run.recording.info.channels])
-    row = int(np.argmax(clarity * is_eeg if (clarity * is_eeg).max() >= _LEAST_CLARITY else clarity))
-    if clarity[row] < _LEAST_CLARITY:
+    eeg_snr = np.where(is_eeg, snr, 0.0)
+    row = int(np.argmax(eeg_snr if eeg_snr.max() >= _LEAST_SNR else snr))
+    if snr[row] < _LEAST_SNR:
         return None
-    peak = int(np.abs(usual[row]).argmax())
+    peak = int(np.abs(median_epoch[row]).argmax())
     delays_s, lateness_s = [], []
-    for (time_s, at), trace in zip(located, epochs[:, row] / usual[row, peak], strict=True):
+    for (time_s, at), trace in zip(located, epochs[:, row] / median_epoch[row, peak], strict=True):
         if (crossing := _halfway(trace)) is not None:
-            end_s, period_s = clock.end_time(at, at + length), clock.habits(at + length)[0]
+            end_s, period_s = clock.end_time(at, at + length), clock.period_and_tolerance(at + length)[0]
             delays_s.append(end_s - (length - 1 - crossing) * period_s - time_s)
             lateness_s.append(eeg.stamps_s[at : at + length].mean() - (end_s - (length - 1) / 2 * period_s))
     if len(delays_s) < FEWEST_FLASHES:
         return None
     delay_ms, jitter_ms = 1000 * float(np.median(delays_s)), 1000 * float(robust_sd(np.array(delays_s)))
     name = run.recording.info.channels[row].name
-    return float(clarity[row]), Timing(
+    return float(snr[row]), Timing(
         delay_ms + 1000 * float(np.median(lateness_s)), delay_ms, jitter_ms, len(delays_s), name, marker
     )
 

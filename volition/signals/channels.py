@@ -31,11 +31,11 @@ class Unit(Enum):
 
 
 class Device(Enum):
-    """Amplifiers with habits that matter."""
+    """Amplifiers that need special handling."""
 
     OTHER = ""
     UNICORN = "unicorn"  # It pads a loss by repeating the last sample.
-    OPENBCI = "openbci"  # It cannot know what is on its pins.
+    OPENBCI = "openbci"  # Its channel names are only defaults, since electrodes can be plugged in anywhere.
 
 
 OPENBCI_SUGGESTIONS = ("Fp1", "Fp2", "C3", "C4", "P7", "P8", "O1", "O2", "F7", "F8", "F3", "F4", "T7", "T8", "P3", "P4")
@@ -87,7 +87,7 @@ class StreamInfo:
         return [row for row, channel in enumerate(self.channels) if channel.role in roles]
 
     def placed_names(self) -> list[str]:
-        """The electrodes whose places are known, for starting with no calibration."""
+        """The EEG channels with standard 10-10 names. Starting with no calibration needs their positions."""
         placed = [name for name in self.eeg_names if position(name)]
         if not placed or self.has_suggested_names:
             raise VolitionError(
@@ -112,7 +112,7 @@ class StreamInfo:
 
 @dataclass(frozen=True)
 class Chunk:
-    """Samples (channels x samples) with one unrepaired stamp each."""
+    """Samples (channels x samples), each with its original timestamp, before dejittering."""
 
     samples: Array
     stamps_s: Floats
@@ -127,14 +127,14 @@ class Chunk:
     def __len__(self) -> int:
         return len(self.stamps_s)
 
-    def __getitem__(self, span: slice) -> "Chunk":
-        return Chunk(self.samples[:, span], self.stamps_s[span])
+    def __getitem__(self, index: slice) -> "Chunk":
+        return Chunk(self.samples[:, index], self.stamps_s[index])
 
 
 def in_microvolts(samples: Array, gains: Floats | float = 1.0) -> Floats:
-    """With NaN for corrupt values, which would overflow further on."""
-    sound = abs(samples) < 1e12 if samples.dtype.kind == "f" else np.True_
-    return (samples if sound.all() else np.where(sound, samples, np.nan)).astype(float) * gains
+    """Scale samples to microvolts. Corrupt values, which would overflow later, become NaN."""
+    valid = abs(samples) < 1e12 if samples.dtype.kind == "f" else np.True_
+    return (samples if valid.all() else np.where(valid, samples, np.nan)).astype(float) * gains
 
 
 def numbered(row: int) -> str:

@@ -28,25 +28,25 @@ class Result(Protocol):
 
 @dataclass(frozen=True)
 class Overview:
-    """How a run is going. ``chances`` has each key's or class's probability, and ``right`` each decision's verdict."""
+    """A run's state, for display. ``chances`` has each key's or class's probability.
+
+    ``right`` says of each decision whether it was correct.
+    """
 
     chances: tuple[tuple[str, float], ...] = ()
     columns: int = 1
     right: tuple[bool, ...] = ()
     idle: float | None = None  # The probability that the person attends nothing, where that is known.
-    choices: int | None = None  # In a usual decision, if ``chances`` may be those of an unusual one.
+    choices: int | None = None  # The number of choices for the ITR, where it differs from the length of ``chances``.
 
     @property
     def accuracy(self) -> float | None:
         return sum(self.right) / len(self.right) if self.right else None
 
     def bits_per_minute(self, elapsed_s: float) -> float:
-        return (
-            bits_per_selection(self.choices or len(self.chances), self.accuracy or 0)
-            * len(self.right)
-            * 60
-            / max(elapsed_s, 1)
-        )
+        """The information transfer rate (ITR)."""
+        bits = bits_per_selection(self.choices or len(self.chances), self.accuracy or 0)
+        return bits * len(self.right) * 60 / max(elapsed_s, 1)
 
 
 class Decoder(Protocol):
@@ -61,12 +61,12 @@ class Decoder(Protocol):
     def finish(self) -> Sequence[Decision]: ...
 
     def take_journal(self) -> list[str]:
-        """What replay will need that the samples and markers do not tell, since this was last asked."""
+        """Return and clear the entries that replay needs besides the samples and markers."""
 
     def result(self) -> Result: ...
 
     def overview(self) -> Overview:
-        """Any thread may ask."""
+        """The run's state, for display. It is safe to call from any thread."""
 
     def warnings(self) -> list[str]: ...
 
@@ -80,7 +80,13 @@ class Decoder(Protocol):
 
 
 def bits_per_selection(choices: int, accuracy: float) -> float:
-    """Wolpaw's information transfer, which is nothing at chance or below."""
+    """Wolpaw's information transfer rate (ITR) per selection, taken as zero at or below chance.
+
+        B = log₂ N + P log₂ P + (1 − P) log₂((1 − P) / (N − 1))
+
+    N is ``choices`` and P is ``accuracy``. Wolpaw et al. (2002), "Brain-computer interfaces for communication and
+    control".
+    """
     if choices * accuracy <= 1:
         return 0.0
     errors = (1 - accuracy) * math.log2((1 - accuracy) / (choices - 1)) if accuracy < 1 else 0.0

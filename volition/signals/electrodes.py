@@ -25,7 +25,7 @@ def tidy(label: str) -> str:
 
 
 def identity(label: str) -> str:
-    """What two labels share when they mean the same electrode."""
+    """A key for comparing labels, which is the same for any spelling of one electrode, such as T3 and t7."""
     name = tidy(label)
     return _OLD_NAMES.get(name, name).casefold()
 

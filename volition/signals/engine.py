@@ -20,14 +20,14 @@ from volition.signals.ring_buffer import RingBuffer
 
 _FLAT_S = 0.4
 RATE_TOLERANCE = 0.01
-_STRAY_S = 10.0
-_FEW = 20
+_FUTURE_MARKER_S = 10.0
+_SMALL_CHUNK = 20
 _HISTORY_VALUES = 4_000_000  # Late markers are served from 20 s to 5 minutes of history, as memory allows.
 
 
 @dataclass(frozen=True)
 class EpochWindow:
-    """The part of the signal that an event asks for."""
+    """Where an event's epoch lies: it starts ``offset_s`` after the event, and has ``length`` samples."""
 
     offset_s: float
     length: int
@@ -35,7 +35,10 @@ class EpochWindow:
 
 @dataclass(frozen=True)
 class Epoch:
-    """An event with its epoch (channels x samples, in µV), which is ``None`` if unwanted or rejected."""
+    """An event with its ``samples`` (channels x samples, in µV), which end before the sample index ``stop``.
+
+    ``samples`` is ``None`` if the event needs no epoch, or the epoch was rejected.
+    """
 
     event: Event
     samples: Floats | None = None
@@ -44,7 +47,7 @@ class Epoch:
 
 @dataclass(frozen=True)
 class Preprocessing:
-    """The signal that a model was fitted on, and so needs. ``microvolts`` is its usual size after the filter."""
+    """The channels, rate and band-pass that a model needs. ``microvolts`` is the calibration's filtered amplitude."""
 
     channels: tuple[str, ...]
     rate_hz: float
@@ -61,7 +64,12 @@ class Preprocessing:
 
 
 class Engine:
-    """``things`` is what its epochs are called in messages. A ``lenient`` one goes on while any channel is sound."""
+    """Online preprocessing and epoching: gap interpolation, a causal band-pass, dejittering and epoch rejection.
+
+    ``window_of`` gives an event's epoch window, or ``None`` if it needs no epoch. ``things`` is what messages call the
+    epochs, such as "trials". One flat or missing channel rejects an epoch, unless the engine is ``lenient``: then only
+    all of them together do.
+    """
 
     def __init__(
         self,
@@ -71,7 +79,7 @@ class Engine:
         things: str = "epochs",
         lenient: bool = False,
     ) -> None:
-        self._is_fatal = np.all if lenient else np.any
+        self._rejects = np.all if lenient else np.any
         preprocessing.check(info)
         channels = preprocessing.channels
         self._window_of, self._channels, self._rate_hz = window_of, channels, info.rate_hz
@@ -83,7 +91,7 @@ class Engine:
         capacity = int(np.clip(_HISTORY_VALUES // len(channels), 20 * self._second, 300 * self._second))
         self._filtered = RingBuffer(len(channels), capacity)
         self._raw = RingBuffer(len(channels), capacity, np.float32)
-        self._nothing = Chunk(np.zeros((len(info.channels), 0), info.dtype), np.zeros(0))
+        self._empty_chunk = Chunk(np.zeros((len(info.channels), 0), info.dtype), np.zeros(0))
         self._waiting: deque[Event] = deque()
         self._last_stamp_s = np.nan
         self._faulty: set[str] = set()
@@ -97,30 +105,30 @@ class Engine:
 
     def push_interpolated(self, interpolated: Chunk, events: Iterable[Event] = ()) -> list[Epoch]:
         self._waiting.extend(events)
-        cuts = [] if len(interpolated) else self._release()
-        for piece, is_reset in self._pieces(interpolated):
+        epochs = [] if len(interpolated) else self._ready_epochs()
+        for piece, is_reset in self._split(interpolated):
             if is_reset:
-                cuts += self._abandon(float(piece.stamps_s[0]))
+                epochs += self._reject_before_reset(float(piece.stamps_s[0]))
                 self.clock.reset()
             self._raw.write(piece.samples)
             self._filtered.write(self._filter(piece.samples))
             self.clock.push(piece.stamps_s)
-            cuts += self._release()
+            epochs += self._ready_epochs()
             if self._raw.total % self._second < len(piece):
-                self._watch_size(self._raw.total // self._second * self._second)
-        return cuts
+                self._monitor_amplitude(self._raw.total // self._second * self._second)
+        return epochs
 
-    def rest(self) -> Chunk:
-        """The samples that the mender still holds, when no more will come."""
-        return self.gaps.push(self._nothing, final=True)
+    def flush(self) -> Chunk:
+        """The samples that the gap interpolator still holds back, for when the stream has ended."""
+        return self.gaps.push(self._empty_chunk, final=True)
 
     def finish(self) -> list[Epoch]:
         """Return every event that still waits, rejecting those whose samples never came."""
-        return self.push_interpolated(self.rest()) + self._release(final=True)
+        return self.push_interpolated(self.flush()) + self._ready_epochs(final=True)
 
     def window(self, start: int, stop: int) -> Floats | Rejection:
-        """Filtered samples by index, if they are whole and sound."""
-        return self.clock.check(start, stop) or self._sound(start, stop)
+        """Filtered samples by index (channels x samples), or the reason for rejecting them."""
+        return self.clock.check(start, stop) or self._validated(start, stop)
 
     def trouble(self, usual_microvolts: Floats | None = None) -> str | None:
         """What is wrong with the electrodes at this moment."""
@@ -134,29 +142,30 @@ class Engine:
                 self._filtered.read(total - self._second, total), usual_microvolts
             )
         for fault, rows in faults.items():
-            if self._is_fatal(rows):
+            if self._rejects(rows):
                 names = abridge([self._channels[row] for row in np.flatnonzero(rows)], 4)
                 return f"The EEG {fault} on {names}. Check the electrode and its lead."
         return None
 
     def warnings(self, unfinished: int = 0) -> list[str]:
-        """What was wrong. ``unfinished`` is how many epochs may go unmentioned for waiting when the run ended."""
+        """Describe the run's faults. Up to ``unfinished`` epochs that the run's end cut off are not reported."""
         found = [*self.gaps.warnings(), *self.rejections.describe(unfinished)]
         if self._faulty:
             names = abridge(sorted(self._faulty))
             found.append(f"Flat or without numbers: {names}. Fix that, or calibrate without it by --channels.")
         return found
 
-    def _watch_size(self, stop: int) -> None:
+    def _monitor_amplitude(self, stop: int) -> None:
         last = self._raw.read(stop - min(self._second, 8), stop)
         if (last != last[:, :1]).any() and not np.isnan(last).any():  # Flat and lost EEG have messages of their own.
             self.amplitude.push(self._filtered.read(stop - self._second, stop))
 
-    def _pieces(self, chunk: Chunk) -> Iterator[tuple[Chunk, bool]]:
+    def _split(self, chunk: Chunk) -> Iterator[tuple[Chunk, bool]]:
         """Split a chunk at breaks in its stamps, and into seconds so that it cannot overrun the ring."""
         if not len(chunk):
             return
-        if len(chunk) <= min(_FEW, self._second):  # As live chunks are. For so few, plain Python is ten times quicker.
+        # Live chunks are this small, and for them plain Python is ten times quicker than NumPy.
+        if len(chunk) <= min(_SMALL_CHUNK, self._second):
             stamps = [self._last_stamp_s, *chunk.stamps_s.tolist()]
             if all(-RESET_S <= after - before <= RESTART_S for before, after in pairwise(stamps)):
                 self._last_stamp_s = stamps[-1]
@@ -171,24 +180,24 @@ class Engine:
                 self._filter.restart()
             yield chunk[start:stop], bool(steps_s[start] < -RESET_S)
 
-    def _abandon(self, new_s: float) -> list[Epoch]:
+    def _reject_before_reset(self, new_s: float) -> list[Epoch]:
         """At a reset, give up on the events of the old clock, whose samples can no longer come."""
-        cuts, before_s = [], max(self.clock.latest_s - _STRAY_S, new_s + RESET_S)
+        epochs, before_s = [], max(self.clock.latest_s - _FUTURE_MARKER_S, new_s + RESET_S)
         while self._waiting and (time_s := self._waiting[0].time_s) >= before_s:
-            cuts.append(Epoch(self._waiting.popleft()))
-            if self._window_of(cuts[-1].event):
+            epochs.append(Epoch(self._waiting.popleft()))
+            if self._window_of(epochs[-1].event):
                 self.rejections.add(Rejection.GAP)
             before_s = max(before_s, time_s - RESET_S)
-        return cuts
+        return epochs
 
-    def _release(self, final: bool = False) -> list[Epoch]:
-        cuts = []
+    def _ready_epochs(self, final: bool = False) -> list[Epoch]:
+        epochs = []
         while self._waiting:
             event = self._waiting[0]
-            found = self._cut(event)
+            found = self._epoch_of(event)
             # One marker from the future, or from before a clock reset, must not hold up all the others.
             newest_s = self.clock.latest_s if final else max(self.clock.latest_s, self._waiting[-1].time_s)
-            if found is Rejection.WAIT and event.time_s > newest_s + _STRAY_S:
+            if found is Rejection.WAIT and event.time_s > newest_s + _FUTURE_MARKER_S:
                 found = Rejection.WAIT if final and self._waiting[-1].time_s >= event.time_s else Rejection.CLOCK
             if found is Rejection.WAIT and not final:
                 break
@@ -197,47 +206,49 @@ class Engine:
                 found = Epoch(event)
             elif found.samples is not None:
                 self.rejections.add(None)
-            cuts.append(found)
+            epochs.append(found)
             self._waiting.popleft()
-        return cuts
+        return epochs
 
-    def _cut(self, event: Event) -> Epoch | Rejection:
-        span = self._window_of(event)
-        if span is None:
+    def _epoch_of(self, event: Event) -> Epoch | Rejection:
+        window = self._window_of(event)
+        if window is None:
             return Epoch(event)
-        start = self._start(event, span)
+        start = self._start(event, window)
         if isinstance(start, Rejection):
             return start
-        epoch = self._sound(start, start + span.length)
-        return epoch if isinstance(epoch, Rejection) else Epoch(event, epoch, start + span.length)
+        samples = self._validated(start, start + window.length)
+        return samples if isinstance(samples, Rejection) else Epoch(event, samples, start + window.length)
 
-    def _start(self, event: Event, span: EpochWindow) -> int | Rejection:
+    def _start(self, event: Event, window: EpochWindow) -> int | Rejection:
         if event.sample is None:
-            return self.clock.locate(event.time_s + span.offset_s, span.length)
+            return self.clock.locate(event.time_s + window.offset_s, window.length)
         if (own := self.gaps.place(event.sample)) is None:
             return Rejection.WAIT
-        start = own + round(span.offset_s * self._rate_hz)
+        start = own + round(window.offset_s * self._rate_hz)
         if min(own, start) < self._raw.oldest:
             return Rejection.LATE
-        return self.clock.check(min(own, start), start + span.length) or start
+        rejection = self.clock.check(min(own, start), start + window.length)
+        return start if rejection is None else rejection
 
-    def _sound(self, start: int, stop: int) -> Floats | Rejection:
+    def _validated(self, start: int, stop: int) -> Floats | Rejection:
+        """The filtered samples, unless they are too old, missing, too heavily interpolated, or flat at either end."""
         if start < self._raw.oldest:
             return Rejection.LATE
         raw = self._raw.read(start, stop)
         if np.isnan(raw).any():
             rows = np.isnan(raw.sum(axis=1))
-            if self._blame(rows):
+            if self._note_faulty(rows):
                 return Rejection.GAP if rows.all() else Rejection.INVALID
-        if self.gaps.linear.spoils(start, stop):
+        if self.gaps.linear.exceeds_limits(start, stop):
             return Rejection.GAP
         for part in (raw[:, : self._flat_length], raw[:, -self._flat_length :]):
-            if (flat := (part == part[:, :1]).all(axis=1)).any() and self._blame(flat):
+            if (flat := (part == part[:, :1]).all(axis=1)).any() and self._note_faulty(flat):
                 return Rejection.FLAT
         return self._filtered.read(start, stop)
 
-    def _blame(self, rows: Array) -> bool:
-        """Note the faulty channels, and say whether they spoil the epoch."""
+    def _note_faulty(self, rows: Array) -> bool:
+        """Remember which channels are faulty, and return whether the epoch must be rejected for them."""
         if not rows.all():
             self._faulty.update(self._channels[row] for row in np.flatnonzero(rows))
-        return bool(self._is_fatal(rows))
+        return bool(self._rejects(rows))

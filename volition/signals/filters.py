@@ -10,7 +10,7 @@ from scipy import signal
 from volition.basics.errors import VolitionError
 from volition.signals.arrays import Floats
 
-InPlaceFilter = Callable[[Floats, Floats, Floats], object]  # Of sections, samples and state.
+InPlaceFilter = Callable[[Floats, Floats, Floats], object]  # Its arguments are the sections, samples and state.
 
 
 def public_filter(sections: Floats, samples: Floats, state: Floats) -> None:
@@ -54,6 +54,8 @@ class Band:
 
 
 class CausalFilter:
+    """A Butterworth band-pass in second-order sections, applied forwards only and with the DC offset removed."""
+
     def __init__(self, band: Band, rate_hz: float, channel_count: int) -> None:
         self._sections = np.ascontiguousarray(band.sections(rate_hz))
         self._state = np.zeros((channel_count, len(self._sections), 2))
@@ -69,7 +71,7 @@ class CausalFilter:
         self._started = False
 
     def __call__(self, samples: Floats) -> Floats:
-        """Filter channels x samples. NaN holds the last good value, so that it cannot poison the state."""
+        """Filter channels x samples. NaN is replaced by the last finite value, to keep the state finite."""
         if not self._started:
             # Amplifiers carry offsets of up to a volt, which would ring for seconds.
             first = samples[np.arange(len(samples)), np.isfinite(samples).argmax(axis=1)]

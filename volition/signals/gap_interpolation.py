@@ -1,7 +1,7 @@
-"""From raw chunks to an unbroken grid of microvolts: lost samples get their places back, and short losses are filled.
+"""Gap interpolation: raw chunks become microvolts on a regular grid, with NaN for lost samples and short gaps filled.
 
-Every step depends on sample indices alone, so chunking changes nothing. Only samples that follow a suspected loss
-wait, and for half a second at most.
+Every step depends on sample indices alone, so chunking changes nothing. Only samples that follow a suspected loss are
+delayed, by half a second at most.
 """
 
 from collections import deque
@@ -19,14 +19,20 @@ from volition.signals.unit_detection import UnitDetector, detection_length
 
 BREAK = np.inf  # In place of a sample: the signal after it does not continue the signal before.
 _LONGEST_FILL_S = 0.15
-_SHARE_OF_A_LOSS, _SHARE_OF_ALL_LOSSES = 0.04, 0.3
+_LONGEST_GAP_SHARE, _INTERPOLATED_SHARE = 0.04, 0.3
 _MAINS_HZ, _MAINS_HISTORY_S = (50, 60), 0.2
-_UNSEEN_LOSS_S = 0.5  # A counter is believed for this much more than the stamps show.
-_REMEMBERED = 20_000
+_UNSEEN_LOSS_S = 0.5  # A packet counter is trusted for a loss up to this much longer than the stamps show.
+_MOST_GAPS = 20_000
 
 
 class LinearInterpolator:
-    """Draws a line across each short run of NaN, and carries the mains hum on over it, which would otherwise ring."""
+    """Linear interpolation of gaps of up to 0.15 s, with the mains hum continued across them.
+
+        x(t) = h(t) + the line from x(a) − h(a) to x(b) − h(b)
+
+    a and b are the samples on either side of the gap. h is the 50 and 60 Hz sinusoids, fitted by least squares to the
+    0.2 s before it. Without h, the break in the hum would make the band-pass ring.
+    """
 
     def __init__(self, rate_hz: float, rows: int) -> None:
         self._rate_hz, self._longest = rate_hz, int(_LONGEST_FILL_S * rate_hz)
@@ -35,16 +41,16 @@ class LinearInterpolator:
         angles = 2 * np.pi * np.outer([hz for hz in _MAINS_HZ if hz < 0.49 * rate_hz], times_s)
         waves = np.concatenate([np.cos(angles), np.sin(angles)])
         basis = np.vstack([waves, np.ones_like(times_s), times_s])[:, : self._past.capacity]
-        self._hum_sizes = np.linalg.pinv(basis)[:, : len(waves)]
+        self._hum_projection = np.linalg.pinv(basis)[:, : len(waves)]
         self._hum = waves[:, self._past.capacity - 1 :]  # From the last sample before a run.
         self._held: Chunk | None = None
         self._stamp_s = np.nan
-        self.filled: deque[tuple[int, int]] = deque(maxlen=_REMEMBERED)  # Where each run stopped, and its length.
+        self.filled: deque[tuple[int, int]] = deque(maxlen=_MOST_GAPS)  # Where each run stopped, and its length.
         self.total = 0
         self.bridged = self.unbridged = 0  # Samples.
 
     def push(self, chunk: Chunk, final: bool = False) -> Chunk:
-        """A run waits for its end, or until it is too long. What stays missing is NaN."""
+        """Return the samples that are ready. A run of NaN is held until it ends or is too long to fill."""
         if self._held is not None:
             chunk, self._held = Chunk.joined([self._held, chunk]), None
         if not np.isfinite(chunk.samples).all():
@@ -55,17 +61,21 @@ class LinearInterpolator:
             self.total += len(chunk)
         return chunk
 
-    def spoils(self, start: int, stop: int) -> bool:
-        """Whether too much of a stretch is made up. One of several seconds can bear a longer loss than an epoch."""
-        longest, made = max(BRIDGED_S * self._rate_hz, _SHARE_OF_A_LOSS * (stop - start)), 0
+    def exceeds_limits(self, start: int, stop: int) -> bool:
+        """Whether samples ``start`` to ``stop`` must be rejected for their interpolated gaps.
+
+        They are if one gap is longer than both 60 ms and 4% of the stretch, or if the gaps add up to over 30% of it. A
+        gap that overlaps the stretch counts in full.
+        """
+        longest, interpolated = max(BRIDGED_S * self._rate_hz, _LONGEST_GAP_SHARE * (stop - start)), 0
         for end, length in reversed(self.filled):
             if end <= start:
                 break
             if end - length < stop:
                 if length > longest:
                     return True
-                made += length
-        return made > _SHARE_OF_ALL_LOSSES * (stop - start)
+                interpolated += length
+        return interpolated > _INTERPOLATED_SHARE * (stop - start)
 
     def _interpolate(self, chunk: Chunk, final: bool) -> Chunk:
         past = self._past.read(self._past.oldest, self._past.total)
@@ -94,7 +104,7 @@ class LinearInterpolator:
     def _fill(self, samples: Floats, start: int, stop: int) -> None:
         past, hum = samples[:, max(0, start - self._past.capacity) : start], np.zeros((len(samples), stop - start + 2))
         if past.shape[1] == self._past.capacity and np.isfinite(past).all():
-            hum = (past - past[:, -1:]) @ self._hum_sizes @ self._hum[:, : stop - start + 2]
+            hum = (past - past[:, -1:]) @ self._hum_projection @ self._hum[:, : stop - start + 2]
         before, after = samples[:, start - 1] - hum[:, 0], samples[:, stop] - hum[:, -1]
         shares = np.arange(1, stop - start + 1) / (stop - start + 1)
         run = samples[:, start:stop]
@@ -102,13 +112,17 @@ class LinearInterpolator:
 
 
 def _continues(run: Floats, stamps_s: Floats) -> bool:
-    """``stamps_s`` has one more at each end. A lone row with its successor's stamp marks where the computer slept."""
+    """Whether the signal after a gap continues the signal before it, so that the gap may be interpolated.
+
+    ``stamps_s`` has one more sample than ``run`` at each end. A single NaN sample with the same stamp as the next marks
+    where the computer was suspended.
+    """
     slept = len(stamps_s) == 3 and stamps_s[0] != stamps_s[1] == stamps_s[2] and np.isnan(run).all()
     return not (slept or np.isinf(run).any() or abs(stamps_s[-1] - stamps_s[0]) > RESTART_S)
 
 
-class _Spacer:
-    """Puts in NaN for missing samples, and remembers where."""
+class _GapInserter:
+    """Inserts NaN for missing samples, and maps sample indices from before the insertion to after it."""
 
     def __init__(self, rate_hz: float) -> None:
         self._period_s = 1 / rate_hz
@@ -122,7 +136,7 @@ class _Spacer:
         for at in np.flatnonzero(missing).tolist():
             self._added += int(missing[at])
             self._places.append((first + at, self._added))
-            if len(self._places) > _REMEMBERED:
+            if len(self._places) > _MOST_GAPS:
                 self._forgotten = self._places.popleft()[1]
         places = np.arange(len(chunk)) + np.cumsum(missing)
         samples = np.full((len(chunk.samples), places[-1] + 1), np.nan)
@@ -138,7 +152,10 @@ class _Spacer:
 
 
 class GapInterpolator:
-    """``rows`` are the channels wanted. ``notes`` holds what the user should know of the stream, by kind."""
+    """Detects the unit, finds lost samples by packet counter and by stamps, and interpolates the short gaps.
+
+    ``rows`` are the channels wanted. ``notes`` holds the warnings about the stream, one of each kind.
+    """
 
     def __init__(self, info: StreamInfo, rows: list[int], model_microvolts: float | None = None) -> None:
         self.notes: dict[str, str] = {}
@@ -152,33 +169,33 @@ class GapInterpolator:
         self._repeating_rows: list[int] = []
         self._repeated: Array | None = None
         self._stamp_losses, self._rate = StampLosses(info.rate_hz), RateMonitor(info, self.notes)
-        self._by_counter, self._by_stamps = _Spacer(info.rate_hz), _Spacer(info.rate_hz)
-        self._unjudged: Chunk | None = None
+        self._by_counter, self._by_stamps = _GapInserter(info.rate_hz), _GapInserter(info.rate_hz)
+        self._unchecked: Chunk | None = None
         self._last_stamp_s = 0.0
-        self._nothing = Chunk(np.zeros((len(rows), 0)), np.zeros(0))
+        self._empty_chunk = Chunk(np.zeros((len(rows), 0)), np.zeros(0))
 
     @property
     def info(self) -> StreamInfo:
-        """With the unit and roles that the first samples showed."""
+        """The stream's description, with the unit and channel roles detected from its first samples."""
         return self._detector.info
 
     @property
     def lost(self) -> int:
-        """Samples, other than those of gaps over a second long."""
+        """How many samples were lost, not counting gaps of over a second."""
         return self.linear.bridged + self.linear.unbridged
 
     def push(self, raw: Chunk, final: bool = False) -> Chunk:
         """The samples that are ready. Those of a loss too long to bridge are NaN. ``final`` holds nothing back."""
-        parts = [self._placed(chunk) for chunk in self._detector.push(raw, final)]
-        if self._unjudged is not None:
-            parts.insert(0, self._unjudged)
+        parts = [self._with_counter_gaps(chunk) for chunk in self._detector.push(raw, final)]
+        if self._unchecked is not None:
+            parts.insert(0, self._unchecked)
         if not parts and not final:
-            return self._nothing
-        chunk = parts[0] if len(parts) == 1 else Chunk.joined([self._nothing, *parts])
+            return self._empty_chunk
+        chunk = parts[0] if len(parts) == 1 else Chunk.joined([self._empty_chunk, *parts])
         missing = self._stamp_losses.missing(chunk.stamps_s, final)
-        self._unjudged = None
+        self._unchecked = None
         if len(missing) < len(chunk):
-            chunk, self._unjudged = chunk[: len(missing)], chunk[len(missing) :]
+            chunk, self._unchecked = chunk[: len(missing)], chunk[len(missing) :]
         interpolated = self.linear.push(self._by_stamps(chunk, missing), final)
         if len(raw):
             self._rate.push(raw.stamps_s, self.lost)
@@ -207,15 +224,15 @@ class GapInterpolator:
         if self._detector.note:
             self.notes["unit"] = self._detector.note
 
-    def _placed(self, raw: Chunk) -> Chunk:
+    def _with_counter_gaps(self, raw: Chunk) -> Chunk:
         """In microvolts, with NaN for padding and for what the counter shows to be missing."""
         if self._detector.settled and not self._is_prepared:
             self._prepare(raw)
         microvolts, before_s = in_microvolts(raw.samples[self._rows], self._gains), self._last_stamp_s
-        stamps_s = self._sound_stamps(raw.stamps_s)
+        stamps_s = self._valid_stamps(raw.stamps_s)
         if (self._validity_rows or self._repeating_rows) and (padding := self._padding(raw.samples)).any():
             microvolts[:, padding] = np.nan
-            # A lone NaN with its successor's very stamp would say that the computer slept.
+            # Move the stamp slightly: a single NaN with the next sample's stamp is the mark of a suspended computer.
             stamps_s = np.where(padding, np.nextafter(stamps_s, -np.inf), stamps_s)
         missing = self._counter[1].missing(raw.samples[self._counter[0]]) if self._counter else None
         if missing is not None and missing.any():
@@ -225,9 +242,9 @@ class GapInterpolator:
             missing[unsure] = 0
         return self._by_counter(Chunk(microvolts, stamps_s), missing)
 
-    def _sound_stamps(self, stamps_s: Floats) -> Floats:
-        if not (sound := np.abs(stamps_s) < LARGEST_STAMP_S).all():
-            stamps_s = hold_last(np.where(sound, stamps_s, np.nan)[None], np.array([[self._last_stamp_s]]))[0]
+    def _valid_stamps(self, stamps_s: Floats) -> Floats:
+        if not (valid := np.abs(stamps_s) < LARGEST_STAMP_S).all():
+            stamps_s = hold_last(np.where(valid, stamps_s, np.nan)[None], np.array([[self._last_stamp_s]]))[0]
         self._last_stamp_s = stamps_s[-1]
         return stamps_s
 

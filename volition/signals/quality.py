@@ -1,4 +1,4 @@
-"""Telling sound channels from flat and bad ones."""
+"""Signal quality: bad-channel detection, amplitude checks and electrode contact."""
 
 from enum import Enum
 
@@ -10,32 +10,32 @@ from volition.signals.channels import in_microvolts
 from volition.signals.filters import Band, CausalFilter, hold_last
 
 _FLAT_UV, _NOISY_UV, _MAINS_UV, _RAIL_UV = 0.5, 50.0, 150.0, 900.0
-_WILD_RATIO, _FAINT_RATIO = 25.0, 100.0
-_ODD_RATIO = 10.0
-_ODD_SECONDS = 6
+_TOO_LARGE_RATIO, _TOO_SMALL_RATIO = 25.0, 100.0
+_OUTLIER_RATIO = 10.0
+_SECONDS_TO_WARN = 6
 _LEAST_CORRELATION = 0.3
 
 
 def robust_sd(values: Array, axis: int | tuple[int, ...] = -1) -> Floats:
-    """The standard deviation that the median absolute deviation implies, which artefacts do not inflate."""
+    """1.4826 times the median absolute deviation (MAD): an estimate of the SD that artefacts do not inflate."""
     return 1.4826 * np.median(np.abs(values - np.median(values, axis=axis, keepdims=True)), axis=axis)
 
 
 def abnormal_amplitude(filtered: Floats, usual_sd: Floats) -> Array:
-    """Which rows are so far from their usual size that the electrode is off, or the unit has changed."""
+    """Which channels have an RMS over 25 times ``usual_sd`` or under a hundredth of it, as when an electrode is off."""
     ratio = np.sqrt(np.vecdot(filtered, filtered) / filtered.shape[1]) / usual_sd
-    return (ratio > _WILD_RATIO) | (ratio < 1 / _FAINT_RATIO)
+    return (ratio > _TOO_LARGE_RATIO) | (ratio < 1 / _TOO_SMALL_RATIO)
 
 
 class AmplitudeMonitor:
-    """Notices EEG that stays far from a model's size on most channels, as in another unit or with the cap off."""
+    """Compares the EEG's amplitude with the calibration's, to notice a wrong unit or a cap that has come off."""
 
     def __init__(self, usual_microvolts: float | None, notes: dict[str, str]) -> None:
         self._usual_microvolts, self._notes = usual_microvolts, notes
-        self._odd_seconds = 0
+        self._outlying_seconds = 0
 
     def ratio(self, filtered: Floats) -> float:
-        """How many times its usual size the median channel is."""
+        """The median channel's RMS, as a multiple of the calibration's amplitude."""
         if not self._usual_microvolts:
             return 1.0
         power = np.sort(np.vecdot(filtered, filtered))
@@ -43,12 +43,12 @@ class AmplitudeMonitor:
         return float(middle.mean()) / self._usual_microvolts
 
     def is_abnormal(self, filtered: Floats) -> bool:
-        return not 1 / _FAINT_RATIO < self.ratio(filtered) < _WILD_RATIO
+        return not 1 / _TOO_SMALL_RATIO < self.ratio(filtered) < _TOO_LARGE_RATIO
 
     def push(self, second: Floats) -> None:
         ratio = max(self.ratio(second), 1e-30)
-        self._odd_seconds = 0 if 1 / _ODD_RATIO < ratio < _ODD_RATIO else self._odd_seconds + 1
-        if self._odd_seconds == _ODD_SECONDS:
+        self._outlying_seconds = 0 if 1 / _OUTLIER_RATIO < ratio < _OUTLIER_RATIO else self._outlying_seconds + 1
+        if self._outlying_seconds == _SECONDS_TO_WARN:
             times = float(f"{max(ratio, 1 / ratio):.1g}")
             self._notes.setdefault(
                 "size",
@@ -65,7 +65,7 @@ def find_bad_channels(samples: Array, rate_hz: float) -> dict[int, str]:
     blocks = samples[:, : samples.shape[1] // length * length].reshape(len(samples), -1, length)
     invalid: Array = np.asarray(~np.isfinite(blocks).all(axis=-1))
     flat: Array = (blocks == blocks[..., :1]).all(axis=-1)
-    # A fault on every channel at once is the stream's, and costs those epochs rather than the channels.
+    # A fault on every channel at once is a fault of the stream. It rejects epochs, and no channel.
     alive = ~(invalid | flat).all(axis=0)
     if not alive.any():
         return dict.fromkeys(range(len(samples)), "flat")
@@ -76,20 +76,24 @@ def find_bad_channels(samples: Array, rate_hz: float) -> dict[int, str]:
         # Two minutes from the middle are plenty, and spare a long recording's memory.
         first = max(0, samples.shape[1] // 2 - round(60 * rate_hz))
         excerpt = in_microvolts(samples[rows, first : first + round(120 * rate_hz)])
-        bad |= {rows[index]: reason for index, reason in _odd_ones(excerpt, rate_hz).items()}
+        bad |= {rows[index]: reason for index, reason in _outlier_channels(excerpt, rate_hz).items()}
     return dict(sorted(bad.items()))
 
 
-def _odd_ones(samples: Floats, rate_hz: float) -> dict[int, str]:
-    """Size alone proves nothing, since gains differ; a channel on the head also resembles some other channel."""
+def _outlier_channels(samples: Floats, rate_hz: float) -> dict[int, str]:
+    """The channels whose amplitude is ten times off the median, and which correlate with no other by 0.3.
+
+    Amplitude alone is not enough, because gains differ. Volume conduction makes any electrode on the head correlate
+    with some other.
+    """
     filtered = CausalFilter(Band(1, min(30, rate_hz / 3)), rate_hz, len(samples))(samples)
     size = np.maximum(robust_sd(filtered), 1e-30)
     clipped = np.clip(filtered / size[:, None], -3, 3)
     clipped /= np.maximum(np.linalg.norm(clipped, axis=1, keepdims=True), 1e-30)
-    likeness = np.abs(clipped @ clipped.T - np.eye(len(clipped))).max(axis=1)
+    correlation = np.abs(clipped @ clipped.T - np.eye(len(clipped))).max(axis=1)
     ratio = size / np.median(size)
-    odd = (likeness < _LEAST_CORRELATION) & ((ratio > _ODD_RATIO) | (ratio < 1 / _ODD_RATIO))
-    return {int(row): "noisy" if ratio[row] > 1 else "flat" for row in np.flatnonzero(odd)}
+    outlying = (correlation < _LEAST_CORRELATION) & ((ratio > _OUTLIER_RATIO) | (ratio < 1 / _OUTLIER_RATIO))
+    return {int(row): "noisy" if ratio[row] > 1 else "flat" for row in np.flatnonzero(outlying)}
 
 
 class Contact(Enum):
@@ -104,7 +108,7 @@ def judge_contacts(microvolts: Floats, rate_hz: float) -> list[Contact]:
     missing = np.isnan(microvolts).mean(axis=1) > 0.5
     samples = hold_last(microvolts, np.nan_to_num(np.fmax.reduce(microvolts, axis=1, keepdims=True)))
     extreme = np.abs(samples).max(axis=1, keepdims=True)
-    pinned = (np.mean(np.abs(samples) == extreme, axis=1) > 0.2) & (extreme[:, 0] > _RAIL_UV)
+    railed = (np.mean(np.abs(samples) == extreme, axis=1) > 0.2) & (extreme[:, 0] > _RAIL_UV)
     hz, power = signal.periodogram(samples, rate_hz, "hann", detrend="linear")
     # From 4 Hz, so that a blink is no fault; mains counts too, since a loose electrode picks it up.
     brain, mains = (
@@ -112,5 +116,14 @@ def judge_contacts(microvolts: Floats, rate_hz: float) -> list[Contact]:
     )
     flat = missing | (np.ptp(samples, axis=1) < _FLAT_UV)
     noisy = (brain > _NOISY_UV) | (mains > _MAINS_UV)
-    states = (Contact.RAILED, Contact.FLAT, Contact.NOISY, Contact.GOOD)
-    return [states[index] for index in np.argmax([pinned, flat, noisy, np.ones_like(flat)], axis=0)]
+    contacts = []
+    for row in range(len(samples)):
+        if railed[row]:
+            contacts.append(Contact.RAILED)
+        elif flat[row]:
+            contacts.append(Contact.FLAT)
+        elif noisy[row]:
+            contacts.append(Contact.NOISY)
+        else:
+            contacts.append(Contact.GOOD)
+    return contacts

@@ -1,4 +1,4 @@
-"""The rate at which samples were taken, from stamps that may come in bursts and have gaps."""
+"""Estimating the effective sampling rate from stamps that may come in bursts and have gaps."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -9,15 +9,15 @@ from volition.signals.arrays import Floats
 from volition.signals.channels import StreamInfo
 from volition.signals.clock import LARGEST_STAMP_S, RESET_S
 
-_SPAN_S = 4.0
-_WATCHED_S, _LOOK_EVERY_S = 8.0, 2.0
-_ODD_EVEN_RATE, _ODD_RATE, _PLAINLY_ODD_RATE = 0.01, 0.02, 0.15
+_BASELINE_S = 4.0
+_HISTORY_S, _CHECK_EVERY_S = 8.0, 2.0
+_REGULAR_RATE_ERROR, _LASTING_RATE_ERROR, _GROSS_RATE_ERROR = 0.01, 0.02, 0.15
 _HEAVY_LOSS = 0.2
 
 
 @dataclass(frozen=True)
 class Rate:
-    """Among ``even`` stamps, lost samples are told from a slow rate."""
+    """``even`` says that the stamps are regular. Only then can lost samples be distinguished from a slow rate."""
 
     hz: float
     even: bool
@@ -51,7 +51,7 @@ def _between_bursts(stamps_s: Floats, steps_s: Floats) -> Rate | None:
     times_s, counts = (np.concatenate([[0], np.cumsum(each[whole])]) for each in (between_s, np.diff(ends)))
     if times_s[-1] <= 0:
         return None
-    reach = int(np.clip(_SPAN_S / times_s[-1], 0, 0.5) * len(times_s)) or 1
+    reach = max(1, int(np.clip(_BASELINE_S / times_s[-1], 0, 0.5) * len(times_s)))
     period_s = float(np.median((times_s[reach:] - times_s[:-reach]) / (counts[reach:] - counts[:-reach])))
     return Rate(1 / period_s, False) if period_s > 0 else None
 
@@ -63,26 +63,26 @@ class RateMonitor:
         self._name, self._declared_hz, self._notes = info.name, info.rate_hz, notes
         self._fresh: list[Floats] = []
         self._recent: deque[tuple[Floats, int]] = deque()  # Stamps, and the samples that had been lost before them.
-        self._lost = self._odd_looks = 0
+        self._lost = self._failed_checks = 0
 
     def push(self, stamps_s: Floats, lost: int) -> None:
         """``lost`` is how many samples have been lost in all."""
         self._fresh.append(stamps_s)
-        if abs(stamps_s[-1] - self._fresh[0][0]) < _LOOK_EVERY_S and len(self._fresh) < 10_000:
+        if abs(stamps_s[-1] - self._fresh[0][0]) < _CHECK_EVERY_S and len(self._fresh) < 10_000:
             return
         self._recent.append((np.concatenate(self._fresh), self._lost))
         self._fresh, self._lost = [], lost
-        if abs(stamps_s[-1] - self._recent[0][0][0]) >= _WATCHED_S or len(self._recent) > 10:
-            self._look(np.concatenate([each for each, _ in self._recent]), lost - self._recent[0][1])
+        if abs(stamps_s[-1] - self._recent[0][0][0]) >= _HISTORY_S or len(self._recent) > 10:
+            self._check(np.concatenate([each for each, _ in self._recent]), lost - self._recent[0][1])
             self._recent.popleft()
 
-    def _look(self, stamps_s: Floats, lost: int) -> None:
+    def _check(self, stamps_s: Floats, lost: int) -> None:
         if len(stamps_s) < 32 or (rate := measure_rate(stamps_s)) is None:
             return
         share = lost / (lost + len(stamps_s))
-        off = abs(rate.hz / self._declared_hz - 1) - (0 if rate.even else share)
-        self._odd_looks = self._odd_looks + 1 if off > _ODD_RATE else 0
-        if off > (_ODD_EVEN_RATE if rate.even else _PLAINLY_ODD_RATE) or self._odd_looks > 6:
+        error = abs(rate.hz / self._declared_hz - 1) - (0 if rate.even else share)
+        self._failed_checks = self._failed_checks + 1 if error > _LASTING_RATE_ERROR else 0
+        if error > (_REGULAR_RATE_ERROR if rate.even else _GROSS_RATE_ERROR) or self._failed_checks > 6:
             may_be_loss = not rate.even and rate.hz < self._declared_hz
             cure = "If none are being lost on the way, correct" if may_be_loss else "Correct"
             self._notes.setdefault(

@@ -6,7 +6,7 @@ from enum import Enum
 
 
 class Rejection(Enum):
-    """Why samples cannot be had. The values complete 'rejected because ...'."""
+    """Why an epoch or window is rejected. The values complete the sentence 'rejected because ...'."""
 
     WAIT = "the EEG ended first"
     GAP = "samples were lost"
@@ -20,6 +20,8 @@ class Rejection(Enum):
 
 @dataclass
 class RejectionCounts:
+    """How many were seen, and how many rejected for each reason. ``things`` is what messages call them."""
+
     things: str
     total: int = 0
     rejected: Counter[Rejection] = field(default_factory=Counter)
@@ -30,14 +32,14 @@ class RejectionCounts:
             self.rejected[reason] += 1
 
     def reject(self, reason: Rejection) -> None:
-        """One that was counted as sound has turned out not to be."""
+        """Reject one that ``add`` has already counted as accepted."""
         self.rejected[reason] += 1
 
     def copy(self) -> "RejectionCounts":
         return RejectionCounts(self.things, self.total, self.rejected.copy())
 
     def describe(self, unfinished: int = 0) -> list[str]:
-        """``unfinished`` is how many may go unmentioned for waiting when the run ended."""
+        """A sentence for each reason. Up to ``unfinished`` that the run's end cut off are not reported."""
         told = self.rejected - Counter({Rejection.WAIT: unfinished})
         one = f"One of the {self.things} was"
         return [

@@ -34,8 +34,8 @@ class Sound(Enum):
 
 @dataclass(frozen=True, kw_only=True)
 class Scene:
-    runs_unseen: ClassVar[bool] = False  # Stimuli wait while their window is hidden.
-    flickers: ClassVar[bool] = False  # Then it is never shown without a warning.
+    runs_unseen: ClassVar[bool] = False  # Whether the task goes on while its window is hidden. Stimuli do not.
+    flickers: ClassVar[bool] = False  # A scene that flickers is shown only after a warning.
 
     message: str = ""  # Why the task waits.
     effect: Effect | None = None  # To be carried out once, when the scene appears.
@@ -53,7 +53,7 @@ class Scene:
         return ""
 
     def unlit(self) -> Self:
-        """Without any flash, for watchers who must not be flashed at."""
+        """The scene without its flashes, for the operator's preview."""
         return self
 
 

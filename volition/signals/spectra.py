@@ -15,6 +15,7 @@ def _taper(kind: str | tuple[str, float], length: int) -> Floats:
 
 
 def band_limited(windows: Floats, rate_hz: float, band_hz: Array) -> Floats:
+    """Band-pass each window by itself: apply a Tukey taper, and zero the FFT bins outside ``band_hz``."""
     length = windows.shape[-1]
     frequencies_hz = fft.rfftfreq(length, 1 / rate_hz)
     inside = (frequencies_hz >= band_hz[0]) & (frequencies_hz <= band_hz[1])

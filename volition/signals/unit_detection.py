@@ -1,6 +1,6 @@
-"""What only a stream's first samples can tell: its unit, and what its extra channels carry.
+"""Detecting a stream's unit, and the roles of its auxiliary channels, from its first samples.
 
-Live runs and files are judged on the same samples, so that a recording replays as it ran.
+Live runs and files use the same samples for this, so that a recording replays as it ran.
 """
 
 import math
@@ -14,7 +14,7 @@ from volition.signals.channels import Chunk, Role, StreamInfo, Unit, in_microvol
 from volition.signals.loss_detection import Counting
 from volition.signals.quality import robust_sd
 
-_OPENING_S, _FEWEST_SAMPLES = 0.5, 32
+_BLOCK_S, _FEWEST_SAMPLES = 0.5, 32
 # Scalp EEG is some microvolts to some hundreds in size, which leaves room between the units.
 _VOLTS_BELOW, _MILLIVOLTS_BELOW, _IMPOSSIBLE_ABOVE = 1e-3, 0.4, 5e5
 _UNICORN_LSL_CHANNELS = 17
@@ -22,13 +22,13 @@ UNITS = {"microvolts": 1.0, "millivolts": 1e3, "volts": 1e6, "nanovolts": 1e-3}
 
 
 def detection_length(rate_hz: float) -> int:
-    return max(_FEWEST_SAMPLES, round(_OPENING_S * rate_hz))
+    return max(_FEWEST_SAMPLES, round(_BLOCK_S * rate_hz))
 
 
 class UnitDetector:
-    """Holds back the first second or so in which the EEG varies, and gives it out with the ``info`` that it settles.
+    """Holds back about the first second of non-flat EEG, and releases it once ``info`` has its unit and roles.
 
-    ``model_microvolts`` is the size of the EEG that a model was fitted on.
+    ``model_microvolts`` is the amplitude of the EEG that a model was fitted on.
     """
 
     def __init__(self, info: StreamInfo, model_microvolts: float | None = None) -> None:
@@ -38,39 +38,39 @@ class UnitDetector:
         self._model_microvolts = model_microvolts
         self._length = detection_length(info.rate_hz)
         self._held: Chunk | None = None
-        self._sizes: list[float] = []  # Of each half second that is held.
+        self._amplitudes: list[float] = []  # Of each half second that is held.
 
     def push(self, chunk: Chunk, final: bool = False) -> Iterator[Chunk]:
         """``info`` is right for each chunk at the time that it is yielded."""
         if self._held is not None:
             chunk, self._held = Chunk.joined([self._held, chunk]), None
         while not self.settled and len(chunk):
-            start = self._length * len(self._sizes)
+            start = self._length * len(self._amplitudes)
             if len(chunk) < start + self._length and not final:
                 break
-            size = self._size(chunk.samples[:, start : start + self._length])
-            if size is None and not self._sizes:
+            amplitude = self._amplitude(chunk.samples[:, start : start + self._length])
+            if amplitude is None and not self._amplitudes:
                 yield chunk[: self._length]
                 chunk = chunk[self._length :]
                 continue
-            self._sizes.append(size or self._sizes[-1])
-            if self._has_calmed():
-                self.info = _with_roles(self._with_unit(min(self._sizes)), chunk.samples[:, : self._length])
+            self._amplitudes.append(amplitude or self._amplitudes[-1])
+            if self._transient_has_ended():
+                self.info = _with_roles(self._with_unit(min(self._amplitudes)), chunk.samples[:, : self._length])
                 self.settled = True
         if not self.settled:
             self._held = chunk
         elif len(chunk):
             yield chunk
 
-    def _has_calmed(self) -> bool:
+    def _transient_has_ended(self) -> bool:
         """An amplifier's filters may ring at a thousand times the EEG's size when it starts."""
-        *earlier, size = self._sizes
-        if self.info.unit is Unit.CERTAIN or (self.info.unit is Unit.DECLARED and _is_plausible(size)):
+        *earlier, amplitude = self._amplitudes
+        if self.info.unit is Unit.CERTAIN or (self.info.unit is Unit.DECLARED and _is_plausible(amplitude)):
             return True
-        return bool(earlier) and size > earlier[-1] / 2
+        return bool(earlier) and amplitude > earlier[-1] / 2
 
-    def _size(self, samples: Array) -> float | None:
-        """Of the median electrode that is not flat, without its offset and drift."""
+    def _amplitude(self, samples: Array) -> float | None:
+        """The robust SD of the median channel that is not flat, after linear detrending."""
         rows = self.info.rows_of(Role.EEG)
         values = in_microvolts(samples[rows], self.info.gains(rows))
         values = values[:, np.isfinite(values).any(axis=0)]
@@ -79,17 +79,17 @@ class UnitDetector:
             return None
         values = values[np.mean(np.diff(values) == 0, axis=1) < 0.75]
         ramp = np.linspace(-1, 1, values.shape[1])
-        sizes = robust_sd(values - np.outer(values @ ramp / (ramp @ ramp), ramp))
-        return float(np.median(sizes[sizes > 0])) if (sizes > 0).any() else None
+        amplitudes = robust_sd(values - np.outer(values @ ramp / (ramp @ ramp), ramp))
+        return float(np.median(amplitudes[amplitudes > 0])) if (amplitudes > 0).any() else None
 
-    def _with_unit(self, size: float) -> StreamInfo:
+    def _with_unit(self, amplitude: float) -> StreamInfo:
         info, usual = self.info, self._model_microvolts
         if info.unit is Unit.CERTAIN:
             return info
         if usual and not _is_plausible(2 * usual):
             # The model was fitted in a unit that nobody had corrected, and needs the same again.
-            factor = 1000.0 ** round(math.log(usual / size, 1000))
-        elif (factor := _factor(size, info.unit)) != 1:
+            factor = 1000.0 ** round(math.log(usual / amplitude, 1000))
+        elif (factor := _factor(amplitude, info.unit)) != 1:
             self.note = _note(info, factor)
         channels = tuple(
             replace(each, microvolts_per_unit=each.microvolts_per_unit * factor) if each.is_eeg else each
@@ -99,7 +99,7 @@ class UnitDetector:
 
 
 def settle(info: StreamInfo, eeg: Chunk) -> UnitDetector:
-    """The same for a whole recording."""
+    """Detect the unit and roles of a whole recording."""
     detector = UnitDetector(info)
     for _ in detector.push(eeg, final=True):
         pass
@@ -114,13 +114,13 @@ def _is_plausible(microvolts: float) -> bool:
     return _MILLIVOLTS_BELOW < microvolts < _IMPOSSIBLE_ABOVE
 
 
-def _factor(size: float, unit: Unit) -> float:
-    """A declared unit is overruled only where it makes the signal a nanovolt or half a volt."""
-    if size < _VOLTS_BELOW:
+def _factor(amplitude: float, unit: Unit) -> float:
+    """The factor that corrects the unit. A declared unit is overruled only if it implies under 1 nV or over 0.5 V."""
+    if amplitude < _VOLTS_BELOW:
         return 1e6
     if unit is Unit.UNKNOWN:
-        return 1e3 if size < _MILLIVOLTS_BELOW else 1.0
-    return 1e-6 if size > _IMPOSSIBLE_ABOVE else 1.0
+        return 1e3 if amplitude < _MILLIVOLTS_BELOW else 1.0
+    return 1e-6 if amplitude > _IMPOSSIBLE_ABOVE else 1.0
 
 
 def _note(info: StreamInfo, factor: float) -> str:
@@ -134,7 +134,7 @@ def _note(info: StreamInfo, factor: float) -> str:
 
 
 def _with_roles(info: StreamInfo, samples: Array) -> StreamInfo:
-    """A counter must count, and a validity channel be mostly on."""
+    """Check the auxiliary channels' roles against their samples: a counter must count, and validity be mostly 1."""
     roles = [channel.role for channel in info.channels]
     for row in info.rows_of(Role.COUNTER, Role.VALIDITY, Role.EXTRA):
         values, stated = samples[row], roles[row]
@@ -148,7 +148,11 @@ def _with_roles(info: StreamInfo, samples: Array) -> StreamInfo:
 
 
 def _unicorn_extra(values: Array, row: int, roles: list[Role]) -> Role:
-    """The trigger comes last. So does the validity in Unicorn LSL's 17 channels; else it follows the counter."""
+    """The role of a Unicorn's unlabelled channel, from its position and its values.
+
+    The trigger is the last channel. The validity flag is last in Unicorn LSL's 17 channels, and otherwise comes after
+    the counter.
+    """
     is_last = row == len(roles) - 1
     if is_last and np.mean(values == 0) > 0.5:
         return Role.TRIGGER

@@ -16,7 +16,7 @@ _PIECE = 500  # Samples; far fewer than the engine's ring holds.
 
 @dataclass(frozen=True)
 class Window:
-    """``samples`` is channels x samples, or ``None`` where they are not whole and sound."""
+    """A sliding window that ends before sample ``stop``. ``samples`` is channels x samples, or ``None`` if rejected."""
 
     stop: int
     time_s: float
@@ -24,23 +24,25 @@ class Window:
 
 
 class SlidingWindows:
+    """Yields a window of ``length`` samples every ``hop`` samples, along with the engine's epochs."""
+
     def __init__(self, engine: Engine, length: int, hop: int) -> None:
         self._engine, self._length, self._hop = engine, length, hop
         self.next_stop = length
         self.rejections = RejectionCounts("windows")
 
     def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> Iterator[Window | Epoch]:
-        return self._take(self._engine.gaps.push(chunk), events)
+        return self._process(self._engine.gaps.push(chunk), events)
 
     def finish(self) -> Iterator[Window | Epoch]:
-        yield from self._take(self._engine.rest(), ())
+        yield from self._process(self._engine.flush(), ())
         yield from self._engine.finish()
 
-    def _take(self, interpolated: Chunk, events: Iterable[Event]) -> Iterator[Window | Epoch]:
+    def _process(self, interpolated: Chunk, events: Iterable[Event]) -> Iterator[Window | Epoch]:
         yield from self._engine.push_interpolated(interpolated[:0], events)
         edges = {*range(0, len(interpolated), _PIECE), *resets_in(interpolated.stamps_s), len(interpolated)}
         for start, end in pairwise(sorted(edges)):
-            cuts = self._engine.push_interpolated(interpolated[start:end])
+            epochs = self._engine.push_interpolated(interpolated[start:end])
             while (found := self._engine.window(self.next_stop - self._length, self.next_stop)) is not Rejection.WAIT:
                 stop, self.next_stop = self.next_stop, self.next_stop + self._hop
                 self.rejections.add(found if isinstance(found, Rejection) else None)
@@ -48,4 +50,4 @@ class SlidingWindows:
                     yield Window(stop, self._engine.clock.stamp(stop - 1), None)
                 else:
                     yield Window(stop, self._engine.clock.end_time(stop - self._length, stop), found)
-            yield from cuts
+            yield from epochs
