@@ -1,4 +1,4 @@
-"""Samples and cues in; live control and a verdict on each trial out."""
+"""The motor imagery decoder: continuous control from sliding windows, and a classification of each cued trial."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -19,13 +19,13 @@ from volition.signals.events import Cue, Event
 from volition.signals.rejections import Rejection, RejectionCounts
 from volition.signals.windows import SlidingWindows, Window
 
-_NOTABLE_SHARE = 0.2  # Of the windows. A few always go to blinks and movement.
-HISTORY_S = 310  # As long as a late cue can still be served.
+_REJECTED_SHARE_TO_WARN = 0.2  # A few windows are always lost to blinks and movement.
+HISTORY_S = 310  # Control is remembered for as long as the engine can still cut a late cue's epoch.
 
 
 @dataclass(frozen=True)
 class ImagerySettings:
-    """All that decides the control, beside the model. Recordings keep it for replay."""
+    """The settings that affect decisions, apart from the model. Recordings keep them for replay."""
 
     smoothing_s: float = 0.4
     threshold: float = 0.7
@@ -49,13 +49,13 @@ class Trial:
 
 
 def judged(trials: Iterable[Trial]) -> list[Trial]:
-    """A trial that was rejected, or cut off by the end, is neither a hit nor a miss."""
+    """The trials that have both a label and a prediction. Rejected and unfinished trials count in no accuracy."""
     return [trial for trial in trials if trial.label and trial.predicted]
 
 
 @dataclass(frozen=True)
 class Change:
-    """Of live control, ``time`` seconds after the first sample."""
+    """A change of the continuous command, ``time`` seconds after the first sample."""
 
     time: float
     decision: str | None
@@ -80,6 +80,8 @@ class ImageryResult:
 
 
 class ImageryDecoder:
+    """Scores a sliding window at least 16 times a second for ``Controller``, and each cue's epoch as a trial."""
+
     def __init__(
         self,
         info: StreamInfo,
@@ -104,9 +106,9 @@ class ImageryDecoder:
         self._windows = SlidingWindows(self.engine, self._length, self._drift_hop if settings.trials_only else hop)
         self._controller = Controller(tuning, self.hop_s, settings.smoothing_s, settings.threshold, settings.adapt)
         self._history: deque[Control] = deque(maxlen=round(HISTORY_S / self.hop_s))
-        self._waiting: deque[Epoch] = deque()
+        self._pending_epochs: deque[Epoch] = deque()
         self._decision: int | None = None
-        self.fresh: list[Control] = []  # Those of the newest input.
+        self.fresh: list[Control] = []  # The controls that the latest call of ``feed`` produced.
         self.latest: Control | None = None
         self.cue_s = np.inf
         self.trials: list[Trial] = []
@@ -123,24 +125,26 @@ class ImageryDecoder:
     def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[Trial]:
         """Return the trials that this input completes."""
         events, self.fresh = list(events), []
-        self.cue_s = next((event.time_s for event in reversed(events) if isinstance(event, Cue)), self.cue_s)
-        return self._take(self._windows.push(chunk, events))
+        for event in events:
+            if isinstance(event, Cue):
+                self.cue_s = event.time_s
+        return self._process(self._windows.push(chunk, events))
 
     def finish(self) -> list[Trial]:
-        return self._take(self._windows.finish()) + self._judge(np.inf)
+        return self._process(self._windows.finish()) + self._classify_ready_trials(np.inf)
 
-    def _take(self, items: Iterable[Window | Epoch]) -> list[Trial]:
-        judged = []
+    def _process(self, items: Iterable[Window | Epoch]) -> list[Trial]:
+        trials = []
         for item in items:
             if isinstance(item, Window):
                 self._control(item)
             else:
-                self._waiting.append(item)
-                judged += self._judge(self._windows.next_stop)
-        return judged + self._judge(self._windows.next_stop)
+                self._pending_epochs.append(item)
+                trials += self._classify_ready_trials(self._windows.next_stop)
+        return trials + self._classify_ready_trials(self._windows.next_stop)
 
     def cursor(self) -> tuple[Floats, int | None]:
-        """The cursor since the newest cue. Any thread may ask."""
+        """The cursor's position since the newest cue, and the target reached. It is safe to call from any thread."""
         cue_s = self.cue_s
         recent = list(takewhile(lambda control: control.time_s > cue_s, reversed(self._history.copy())))
         return steer(reversed(recent), cue_s, self.places, self.hop_s)
@@ -155,9 +159,9 @@ class ImageryDecoder:
 
     def overview(self) -> Overview:
         classes, control = self.parameters.classes, self.latest
-        chances = control.probabilities.tolist() if control else [0.0] * len(classes)
+        probabilities = control.probabilities.tolist() if control else [0.0] * len(classes)
         right = (trial.predicted == trial.label for trial in judged(self.trials.copy()))
-        return Overview(tuple(zip(classes, chances, strict=True)), len(classes), tuple(right))
+        return Overview(tuple(zip(classes, probabilities, strict=True)), len(classes), tuple(right))
 
     def trouble(self) -> str | None:
         return self.engine.trouble()
@@ -170,12 +174,12 @@ class ImageryDecoder:
 
     def warnings(self) -> list[str]:
         found, windows = self.engine.warnings(), self._windows.rejections
-        if windows.rejected.total() > _NOTABLE_SHARE * windows.total:
+        if windows.rejected.total() > _REJECTED_SHARE_TO_WARN * windows.total:
             found += windows.describe()
-        if strange := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
+        if unknown := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
             classes = abridge(self.parameters.classes)
             found.append(
-                f"The model knows {classes}, so the accuracy leaves out {abridge(sorted(strange))}. Check --events."
+                f"The model knows {classes}, so the accuracy leaves out {abridge(sorted(unknown))}. Check --events."
             )
         return found
 
@@ -186,14 +190,19 @@ class ImageryDecoder:
         return total_scores(self.parameters.scorers, samples, self._rate_hz)
 
     def _learn(self, samples: Floats, stop: int) -> None:
-        """Given a sound window about twice a second. A calibrated model needs none."""
+        """Called with an accepted window about twice a second, for subclasses that adapt their scorers."""
+
+    def _is_artefact(self, samples: Floats) -> bool:
+        """Whether a window's peak exceeds the model's limit, or its amplitude is far from the calibration's."""
+        if np.abs(samples).max() > self.parameters.tuning.artefact_microvolts:
+            return True
+        return self.engine.amplitude.is_abnormal(samples)
 
     def _control(self, window: Window) -> None:
-        scores, learn = None, (window.stop - self._length) % self._drift_hop == 0
+        scores = None
+        learn = (window.stop - self._length) % self._drift_hop == 0
         if (samples := window.samples) is not None:
-            if np.abs(samples).max() > self.parameters.tuning.artefact_microvolts or self.engine.amplitude.is_abnormal(
-                samples
-            ):
+            if self._is_artefact(samples):
                 self._windows.rejections.reject(Rejection.SIZE)
             else:
                 scores = self._scores(samples, window.stop)
@@ -206,27 +215,28 @@ class ImageryDecoder:
             self.decisions.append(Change(control.time_s - self.engine.start_s, self.name(control.decision)))
         self.fresh.append(control)
 
-    def _judge(self, next_stop: float) -> list[Trial]:
-        """A trial waits until every window inside it has been scored."""
+    def _classify_ready_trials(self, next_stop: float) -> list[Trial]:
+        """Classify the pending trials whose sliding windows have all been scored, and return them."""
         before = len(self.trials)
-        while self._waiting and self._waiting[0].stop < next_stop:
-            cut = self._waiting.popleft()
-            if isinstance(cut.event, Cue) and not self.done:
-                self.trials.append(self._trial(cut.event, cut))
+        while self._pending_epochs and self._pending_epochs[0].stop < next_stop:
+            epoch = self._pending_epochs.popleft()
+            if isinstance(epoch.event, Cue) and not self.done:
+                self.trials.append(self._classify(epoch.event, epoch))
         return self.trials[before:]
 
-    def _trial(self, cue: Cue, cut: Epoch) -> Trial:
-        if cut.samples is None:
+    def _classify(self, cue: Cue, epoch: Epoch) -> Trial:
+        """Classify a trial's whole epoch, less the drift that was known when the epoch began."""
+        if epoch.samples is None:
             return Trial(None, cue.label, None, None)
-        if self.engine.amplitude.is_abnormal(cut.samples):
+        if self.engine.amplitude.is_abnormal(epoch.samples):
             self.engine.rejections.reject(Rejection.SIZE)
             return Trial(None, cue.label, None, None)
-        if (scores := self._scores(cut.samples, cut.stop)) is None:
+        if (scores := self._scores(epoch.samples, epoch.stop)) is None:
             return Trial(None, cue.label, None, None)
-        start = cut.stop - cut.samples.shape[1]
+        start = epoch.stop - epoch.samples.shape[1]
         drift = next((control.drift for control in reversed(self._history) if control.stop <= start), 0.0)
         scores = scores - drift
         probabilities = softmax(self.parameters.tuning.trial_gain * scores)
-        inside = (control for control in self._history if start < control.stop <= cut.stop)
+        inside = (control for control in self._history if start < control.stop <= epoch.stop)
         _, reached = steer(inside, cue.time_s, self.places, self.hop_s)
         return Trial(self.name(int(scores.argmax())), cue.label, float(probabilities.max()), self.name(reached))

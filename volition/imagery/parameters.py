@@ -20,16 +20,26 @@ SHORTEST_TRIAL_S = 1.0
 
 
 def band_covariances(windows: Floats, rate_hz: float, band_hz: Floats) -> Floats:
+    """Spatial covariances within a band, as (...) x channels x channels."""
     return covariances(band_limited(windows, rate_hz, band_hz), LOADING)
 
 
 def variances(windows: Floats, rate_hz: float, band_hz: Floats, filters: Floats) -> Floats:
+    """The band power of each spatial filter's output, as (...) x filters."""
     return np.mean(band_limited(filters @ windows, rate_hz, band_hz) ** 2, axis=-1) + 1e-30
 
 
 @dataclass(frozen=True)
 class TangentScorer:
-    """Linear in the re-centred log covariance. ``weights`` is channels x channels x classes."""
+    """A linear classifier in the Riemannian tangent space.
+
+        score of class k = Σ weights[:, :, k] ⊙ log(W C W) + bias[k]
+
+    C is the window's covariance in ``band_hz``, W is ``whitener``, and ``weights`` is channels x channels x classes.
+
+    Barachant, Bonnet, Congedo and Jutten (2012), "Multiclass brain-computer interface classification by Riemannian
+    geometry".
+    """
 
     band_hz: Floats
     whitener: Floats
@@ -43,7 +53,12 @@ class TangentScorer:
 
 @dataclass(frozen=True)
 class FilterScorer:
-    """Linear in the log variances of spatial filters. ``weights`` is filters x classes."""
+    """A linear classifier on the log variances of spatial filters, as in CSP with LDA.
+
+        scores = log(var(filters @ window)) @ weights + bias
+
+    ``filters`` is filters x channels, and ``weights`` is filters x classes.
+    """
 
     band_hz: Floats
     filters: Floats
@@ -56,7 +71,12 @@ class FilterScorer:
 
 @dataclass(frozen=True)
 class KernelScorer:
-    """An RBF machine on the variances of spatial filters. ``weights`` is support vectors x classes."""
+    """A support vector machine with an RBF kernel, on the variances v of spatial filters.
+
+        scores = Σⱼ weights[j] exp(−γ ‖v − support[j]‖²) + bias
+
+    ``support`` is support vectors x filters, and ``weights`` is support vectors x classes.
+    """
 
     band_hz: Floats
     filters: Floats
@@ -95,12 +115,13 @@ KINDS: dict[str, type[Scorer]] = {
 
 
 def total_scores(scorers: tuple[Scorer, ...], windows: Floats, rate_hz: float) -> Floats:
+    """The sum of the scorers' scores, less its mean over the classes; (...) x classes."""
     scores = np.sum([scorer(windows, rate_hz) for scorer in scorers], axis=0)
     return scores - scores.mean(axis=-1, keepdims=True)
 
 
 def trial_window(event: Event, rate_hz: float, trial_s: float) -> EpochWindow | None:
-    """From half a second after the cue, which the person needs to begin, to the trial's end."""
+    """A cue's epoch window, of at least 1 s: from 0.5 s after the cue, when imagery has begun, to its end."""
     if not isinstance(event, Cue):
         return None
     end_s = max(SHORTEST_TRIAL_S, min(trial_s, event.duration_s or trial_s))
@@ -110,7 +131,13 @@ def trial_window(event: Event, rate_hz: float, trial_s: float) -> EpochWindow | 
 
 @dataclass(frozen=True)
 class ControlParameters:
-    """Gains turn scores into log odds. The two vectors are mean scores of sliding windows during calibration."""
+    """What turns scores into control. The field names are keys in model files.
+
+    ``trial_gain`` and ``window_gain`` scale the scores of whole trials and of sliding windows into log odds.
+    ``between_classes`` is the mean of the classes' mean window scores, and so the decision boundary. ``long_run`` is
+    the mean window score over the whole calibration, rests included, from which drift is measured. Both have one value
+    per class. A window whose peak exceeds ``artefact_microvolts`` is rejected.
+    """
 
     trial_s: float
     window_s: float

@@ -1,9 +1,8 @@
-"""What the imagery window shows, step by step. There is no clock here."""
+"""The cued motor imagery tasks, as sequences of scenes. Whoever shows them keeps the time."""
 
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
-from itertools import count
 
 import numpy as np
 
@@ -22,7 +21,7 @@ _INSTRUCTIONS = {
     "feet": N_("Imagine moving your feet"),
     "tongue": N_("Imagine moving your tongue"),
 }
-_NAMES = (N_("left"), N_("right"), N_("hands"), N_("feet"), N_("tongue"), N_("rest"))  # For the catalogues.
+_NAMES = (N_("left"), N_("right"), N_("hands"), N_("feet"), N_("tongue"), N_("rest"))  # Marked for translation.
 
 
 @dataclass(frozen=True)
@@ -67,24 +66,25 @@ class ImageryTask:
         self._scene = ImageryScene(tuple(classes), places, colours=colours, text_size=text_size)
         self._trial_s, self._rest_s, self._hold = trial_s, rest_s, hold
         self._rng = np.random.default_rng(seed)
-        self._cues = (int(cue) for _ in count() for cue in self._rng.permutation(2 * len(classes)) % len(classes))
+        self._cues = self._balanced_cues(len(classes))
 
     def calibrate(
         self,
         trials: int,
         enough: Callable[[], Future[bool]] | None = None,
-        coach: Callable[[], ImageryDecoder | None] = lambda: None,
+        feedback_decoder: Callable[[], ImageryDecoder | None] = lambda: None,
     ) -> Steps:
-        """The Graz protocol: a cross, an arrow while the person imagines, then a rest that they cannot time.
+        """The Graz protocol: a fixation cross, a cue while the person imagines, then a rest of random length.
 
-        ``enough`` is asked whenever the classes have come equally often. ``coach`` may give a decoder for feedback.
+        After each balanced block of trials, ``enough`` says whether calibration can stop. ``feedback_decoder`` gives
+        the decoder that moves the cursor, or ``None`` for a trial without feedback.
         """
         for number in range(1, trials + 1):
             scene = replace(self._scene, status=self._tr("{number} of {total}").format(number=number, total=trials))
             yield from self._wait(scene)
             cue = next(self._cues)
             yield Step(replace(scene, prompt=self._tr("Get ready"), cross=True), self._rest_s / 2)
-            yield from self._imagine(replace(scene, prompt=self._instruction(cue), cue=cue), cue, coach())
+            yield from self._imagine(replace(scene, prompt=self._instruction(cue), cue=cue), cue, feedback_decoder())
             yield Step(scene := replace(scene, prompt=self._tr("Relax")), self._rest_s * self._rng.uniform(0.4, 0.6))
             if enough and number < trials and number % (2 * len(scene.classes)) == 0:
                 answer = enough()
@@ -103,7 +103,7 @@ class ImageryTask:
             )
 
     def steer(self, decoder: ImageryDecoder) -> Steps:
-        """Cursor to target, with a score."""
+        """The cursor task: cued trials in which the person moves the cursor to a target, and hits are counted."""
         while not decoder.done:
             yield from self._wait(self._scene)
             yield from self._feedback(decoder, self._rest_s * 0.7, self._tr("Relax"))
@@ -124,11 +124,17 @@ class ImageryTask:
             yield Step(replace(scene, cue=cue, cursor=cursor, reached=reached), self._rest_s * 0.3)
 
     def free(self, decoder: ImageryDecoder) -> Steps:
-        """Only the feedback, for steering something else."""
+        """Asynchronous (self-paced) control: feedback with no cues, for driving another program or device."""
         while True:
             scene = with_feedback(self._scene, decoder, "")
             prompt = self._tr(decoder.name(scene.decision) or "rest").capitalize()
             yield Step(replace(scene, prompt=prompt, status="", cursor=None, message=self._hold() or ""), _FRAME_S)
+
+    def _balanced_cues(self, class_count: int) -> Iterator[int]:
+        """Block randomisation: each block holds every class twice."""
+        while True:
+            for cue in self._rng.permutation(2 * class_count) % class_count:
+                yield int(cue)
 
     def _imagine(self, scene: ImageryScene, cue: int, decoder: ImageryDecoder | None) -> Steps:
         if decoder is None:

@@ -1,4 +1,4 @@
-"""Samples in; a smoothed estimate of drowsiness and an alarm out."""
+"""The vigilance decoder: a smoothed estimate of drowsiness from log power spectra, and an alarm with hysteresis."""
 
 from collections import deque
 from collections.abc import Iterable
@@ -17,10 +17,11 @@ from volition.signals.spectra import log_spectra
 from volition.signals.windows import SlidingWindows, Window
 
 WINDOW_S, HOP_S, BIN_HZ = 2.0, 1.0, 2.0
-_RELEASE = 0.1  # The alarm ends this far below its threshold, so that it does not chatter.
+_HYSTERESIS = 0.1  # The alarm ends this far below its threshold, so that it does not keep switching on and off.
 
 
 def spectral_features(windows: Floats, rate_hz: float, high_hz: float) -> Floats:
+    """Log power spectra in 2 Hz bins from 2 Hz to ``high_hz``, as (...) x channels x bins."""
     return log_spectra(windows, rate_hz, BIN_HZ, high_hz, BIN_HZ)
 
 
@@ -31,7 +32,12 @@ def sliding_windows(info: StreamInfo, preprocessing: Preprocessing) -> tuple[Eng
 
 @dataclass(frozen=True)
 class VigilanceParameters:
-    """``weights`` is channels x bins. ``smoothing_s`` is the default that suits the calibration."""
+    """A linear regression of drowsiness on a window's log power spectra.
+
+        y = Σ weights ⊙ spectra + bias
+
+    ``weights`` is channels x bins. ``smoothing_s`` is the default length of the moving average.
+    """
 
     weights: Floats
     bias: float
@@ -81,7 +87,7 @@ class VigilanceResult:
 
 
 class MovingAverage:
-    """The mean of the last ``seconds``, so that nothing from the future, or from before a long gap, is in it."""
+    """A causal moving average: the mean of the values that were added in the last ``seconds``."""
 
     def __init__(self, seconds: float) -> None:
         self._seconds = seconds
@@ -97,6 +103,14 @@ class MovingAverage:
 
 
 class VigilanceDecoder:
+    """Estimates drowsiness once a second from the last 2 s of EEG. A rejected window gives no estimate.
+
+        drowsiness = clip(moving average of clip(y, −1, 2), 0, 1)
+
+    y comes from ``VigilanceParameters``. The alarm starts when drowsiness reaches the threshold, and ends when it falls
+    more than 0.1 below it.
+    """
+
     done = False
 
     def __init__(
@@ -114,9 +128,9 @@ class VigilanceDecoder:
 
     def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[Estimate]:
         """Return the estimates that this input completes."""
-        return self._take(self._windows.push(chunk))
+        return self._process(self._windows.push(chunk))
 
-    def _take(self, windows: Iterable[Window | Epoch]) -> list[Estimate]:
+    def _process(self, windows: Iterable[Window | Epoch]) -> list[Estimate]:
         before = len(self.estimates)
         for window in windows:
             if not isinstance(window, Window) or window.samples is None:
@@ -124,12 +138,13 @@ class VigilanceDecoder:
             # One artefact can give any value, and would sway the average for its whole length.
             raw = np.clip(self._parameters(window.samples, self._rate_hz), -1, 2)
             drowsiness = float(np.clip(self._average.add(window.time_s, raw), 0, 1))
-            self.alarm = drowsiness >= self.settings.threshold - _RELEASE * self.alarm
+            threshold = self.settings.threshold - _HYSTERESIS if self.alarm else self.settings.threshold
+            self.alarm = drowsiness >= threshold
             self.estimates.append(Estimate(window.time_s - self.engine.start_s, drowsiness, self.alarm))
         return self.estimates[before:]
 
     def finish(self) -> list[Estimate]:
-        return self._take(self._windows.finish())
+        return self._process(self._windows.finish())
 
     def take_journal(self) -> list[str]:
         return []

@@ -1,4 +1,4 @@
-"""What the vigilance windows show, step by step. There is no clock here."""
+"""The vigilance task and display, as sequences of scenes. Whoever shows them keeps the time."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -27,7 +27,8 @@ class SignScene(Scene):
 class TraceScene(Scene):
     """``trace`` is pairs of seconds and drowsiness."""
 
-    runs_unseen: ClassVar[bool] = True  # It is no stimulus, and its alarm matters most when nobody is looking.
+    # The trace is not a stimulus, so it goes on, with its alarm, while its window is hidden.
+    runs_unseen: ClassVar[bool] = True
     trace: tuple[tuple[float, float], ...]
     threshold: float
 
@@ -35,9 +36,10 @@ class TraceScene(Scene):
 def colour_task(
     duration_s: float, answer_to: Callable[[int], int | None], hold: Callable[[], str | None], seed: int | None
 ) -> Iterator[Step[SignScene]]:
-    """The dull task of Shi et al.: name a sign's colour every few seconds. Each miss is a level of 1, each hit 0.
+    """The monotonous visual task of Shi et al.: the person presses a key for a sign's colour every few seconds.
 
-    ``answer_to`` gives the first key since it was last asked, and is told the colour for a simulated person's sake.
+    Each error gives a ``Level`` of 1, and each right answer one of 0. ``answer_to`` returns the first key pressed since
+    it was last called. It is passed the colour so that a simulated person can answer.
     """
     rng = np.random.default_rng(seed)
     while duration_s > 0:
