@@ -1,4 +1,4 @@
-"""What calibration needs to know of a paradigm, the steps that all paradigms share, and their verdict."""
+"""The interface of a paradigm's calibration, the steps that all paradigms share, and the verdict for the user."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -19,7 +19,10 @@ class Verdict:
 
 
 def verdict_of(findings: Findings, measured: str, headline: str, before: str = "", after: str = "") -> Verdict:
-    """``measured`` is the main figure, as a clause. The rest is said only of a model that is better than chance."""
+    """Word a calibration's result. ``measured`` is its main figure, as a clause.
+
+    ``headline``, ``before`` and ``after`` are used only if the calibration was complete and better than chance.
+    """
     measured += ", with labels that were inferred during use" if findings.self_taught else ""
     measured += " (simulated)." if findings.simulated else "."
     if not findings.better_than_chance:
@@ -75,6 +78,7 @@ class Fitter:
 
 
 def _with_origin(model: Model, runs: Sequence[Run], request: Request, notes: Sequence[str]) -> Model:
+    """Add to a model the recordings and options that it was calibrated from, and their warnings."""
     first, reading = runs[0].recording, request.reading
     options = replace(
         model.options,

@@ -56,7 +56,7 @@ def inspect_run(run: Run) -> Inspection:
     recording, info = run.recording, run.recording.info
     counts = Counter(_EVENT_NAMES.get(type(event).__name__) for event in run.events)
     counts["targets"] = sum(isinstance(event, Flash) and bool(event.is_target) for event in run.events)
-    oddities = [*_channel_notes(run), *timing_faults(info, recording.eeg), *_marker_notes(run, counts["targets"])]
+    faults = [*_channel_notes(run), *timing_faults(info, recording.eeg), *_marker_notes(run, counts["targets"])]
     return Inspection(
         tuple(StreamFacts(h.name, h.type, h.channel_count, h.rate_hz, count) for h, count in recording.streams),
         EegFacts(info.eeg_names, info.rate_hz, len(recording.eeg)),
@@ -65,29 +65,29 @@ def inspect_run(run: Run) -> Inspection:
         _marker_counts(run),
         dict(run.unknown_markers.most_common()),
         recording.settings.simulated,
-        (*run.warnings, *recording.notes, *oddities),
+        (*run.warnings, *recording.notes, *faults),
     )
 
 
 def _marker_counts(run: Run) -> dict[str, int]:
-    """Of the commonest, known or not. Volition's own describe events in full, and are counted as those."""
+    """Count the commonest marker texts. Volition's own JSON markers are left out, being counted as events."""
     texts = (plain(marker.text[:100]) for marker in run.recording.markers if not marker.text.startswith("{"))
     return dict(Counter(text for text in texts if not is_idle(text)).most_common(_MOST_LISTED))
 
 
 def timing_faults(info: StreamInfo, eeg: Chunk) -> list[str]:
-    """As the engine would find them."""
+    """Describe the gaps, clock resets, jitter and rate errors that the engine would find."""
     gaps = GapInterpolator(info, info.rows_of(Role.EEG)[:1] or [0])
-    mended = Chunk.joined([gaps.push(eeg), gaps.push(eeg[:0], final=True)])
-    rate, steps_s, period_s = measure_rate(mended.stamps_s), np.diff(mended.stamps_s), 1 / info.rate_hz
+    interpolated = Chunk.joined([gaps.push(eeg), gaps.push(eeg[:0], final=True)])
+    rate, steps_s, period_s = measure_rate(interpolated.stamps_s), np.diff(interpolated.stamps_s), 1 / info.rate_hz
     if rate is None:
         return []
     bursts_s = steps_s[steps_s > 1.5 * period_s]
     least_gap_s = max(_GAP_S, 3 * period_s, 1.8 * float(np.median(bursts_s)) if len(bursts_s) else 0)
     is_gap = steps_s > (BRIDGED_S + 2 * period_s if rate.even else least_gap_s)
     is_reset = steps_s < -RESET_S
-    missing = np.flatnonzero(np.diff(np.isnan(mended.samples[0]), prepend=False, append=False)).reshape(-1, 2)
-    lengths = [length for _, length in gaps.linear.filled] + [b - a for a, b in missing if b - a < len(mended)]
+    missing = np.flatnonzero(np.diff(np.isnan(interpolated.samples[0]), prepend=False, append=False)).reshape(-1, 2)
+    lengths = [length for _, length in gaps.linear.filled] + [b - a for a, b in missing if b - a < len(interpolated)]
     gaps_s = [*steps_s[is_gap], *(length * period_s for length in lengths if length * period_s > BRIDGED_S)]
     notes = [note for note in gaps.warnings() if note not in gaps.notes.values()]
     if gaps_s:
@@ -101,7 +101,7 @@ def timing_faults(info: StreamInfo, eeg: Chunk) -> list[str]:
         notes.append(f"Stamps step backwards {backward} times; they are repaired.")
     elif np.mean(raw_s < 0.25 * period_s) > 0.05:
         notes.append("Samples came in bursts with nearly one stamp; the stamps are repaired.")
-    seconds = len(mended) * period_s
+    seconds = len(interpolated) * period_s
     if seconds > 10 and abs(rate.hz / info.rate_hz - 1) > (2e-4 if rate.even or seconds > 120 else 0.01):
         notes.append(
             f"Samples came at {rate.hz:.2f} Hz, not the declared {info.rate_hz:g} Hz; markers follow the stamps."
@@ -128,15 +128,15 @@ def _marker_notes(run: Run, targets: int) -> list[str]:
 
 
 def _channel_notes(run: Run) -> list[str]:
-    opening = settle(run.recording.info, run.recording.eeg)
-    info = opening.info
+    detector = settle(run.recording.info, run.recording.eeg)
+    info = detector.info
     names = info.eeg_names
     notes = []
     if others := [channel.name for channel in info.channels if not channel.is_eeg]:
         notes.append(f"Left out as not EEG: {abridge(others, 40)}.")
     if not names:
         notes.append("No channel is marked as EEG. Choose some with --channels.")
-    elif not opening.note and (info.gains(info.rows(names)) != 1).any():
+    elif not detector.note and (info.gains(info.rows(names)) != 1).any():
         notes.append("The samples are not in microvolts, and are converted.")
     if info.has_suggested_names:
         notes.append("The board only suggests these names. Give the real ones with --channels, in the pins' order.")

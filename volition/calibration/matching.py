@@ -26,6 +26,7 @@ def fit_source(offered: StreamInfo, choice: str | None, model: Model) -> tuple[S
 
 
 def _other_readings(info: StreamInfo, model: Model, choice: str | None) -> list[StreamInfo]:
+    """Other ways to name the source's channels, from the choices that the model remembers."""
     readings, by_labels = [], model.options.named_by_labels
     if info.unlabelled or (by_labels and any(channel.label for channel in info.channels)):
         for remembered in filter(None, (model.options.channels, model.options.pins)):

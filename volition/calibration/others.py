@@ -13,7 +13,7 @@ from volition.signals.electrodes import identity
 from volition.signals.engine import Preprocessing
 from volition.signals.events import Event
 
-Lent = TypeVar("Lent")
+Prepared = TypeVar("Prepared")
 
 
 def read_others(
@@ -21,10 +21,13 @@ def read_others(
     own: Sequence[Run],
     reading: Reading,
     stimulus: type[Event],
-    take: Callable[[list[Run]], Lent],
+    prepare: Callable[[list[Run]], Prepared],
     progress: Progress,
-) -> tuple[list[Lent], list[str]]:
-    """What ``take`` makes of each person who can help, and why any other cannot."""
+) -> tuple[list[Prepared], list[str]]:
+    """Read the source subjects for transfer learning, one from each subfolder.
+
+    Return the result of ``prepare`` for each usable person, and a warning for each person or file left out.
+    """
     people = people_in(folder)
     others, notes = [], []
     for done, (name, paths) in enumerate(people.items()):
@@ -39,7 +42,7 @@ def read_others(
             if {run.fingerprint for run in runs} & {run.fingerprint for run in own}:
                 raise VolitionError("These are the person's own recordings.")
             _require_kind(runs, stimulus)
-            others.append(take(runs))
+            others.append(prepare(runs))
         except VolitionError as error:
             notes.append(f"Transfer leaves out {name}: {error}")
     if not others:

@@ -50,18 +50,18 @@ class Run:
 
     @cached_property
     def fingerprint(self) -> bytes:
-        """The same for a copy under another name."""
+        """A hash of the EEG, which recognises a copy of a recording under another name."""
         return hashlib.sha256(
             self.recording.eeg.samples[:, :: 1 + len(self.recording.eeg) // 10_000].tobytes()
         ).digest()
 
     def require_unlike(self, others: Sequence["Run"]) -> None:
-        """A copy would be on both sides of a split, and flatter every held-out figure."""
-        if twin := next((other for other in others if other.fingerprint == self.fingerprint), None):
-            raise VolitionError(f"{self.name} holds the same EEG as {twin.name}. Leave one out.")
+        """Refuse a duplicate recording, which would leak training data into the held-out folds."""
+        if duplicate := next((other for other in others if other.fingerprint == self.fingerprint), None):
+            raise VolitionError(f"{self.name} holds the same EEG as {duplicate.name}. Leave one out.")
 
     def about(self, note: str) -> str:
-        """A note that says which run it is about."""
+        """Prefix a warning with the run's name, unless it already names the run."""
         return note if self.recording.info.name in note else f"{self.name}: {note}"
 
     def misalignment(self) -> str | None:
@@ -91,11 +91,11 @@ class Request:
     band: str | None = None
     labels: str | None = None
     smoothing_s: float | None = None
-    earlier: Model | None = None  # The person's, to start from.
+    earlier: Model | None = None  # The person's previous model, as a starting point.
 
     @property
     def special_flags(self) -> set[str]:
-        """Those given that only some paradigms take."""
+        """The flags that were given and that only some paradigms use."""
         given = {"--transfer": self.transfer, "--band": self.band, "--labels": self.labels}
         return {flag for flag, value in {**given, "--smoothing": self.smoothing_s}.items() if value is not None}
 
@@ -129,7 +129,7 @@ def _translate(recording: Recording, mapping: str | None, guess: bool) -> tuple[
 
 
 def choose_preprocessing(runs: Sequence[Run], band: Band) -> tuple[Preprocessing, dict[str, str]]:
-    """The sound channels that all the runs share, and the reason for dropping each other one."""
+    """The usable channels that all the runs share, and the reason for dropping each other one."""
     first = runs[0].recording.info
     dropped: dict[str, str] = {}
     for run in runs:
@@ -150,25 +150,25 @@ def choose_preprocessing(runs: Sequence[Run], band: Band) -> tuple[Preprocessing
     if not kept:
         reasons = abridge([f"{name} ({reason})" for name, reason in dropped.items()], 4) or "none is marked as EEG"
         raise VolitionError(f"No channel is usable: {reasons}. Check the electrodes, or choose some with --channels.")
-    sizes = [_size(run, kept, band) for run in runs]
-    if max(sizes) > 200 * min(sizes):
-        small, large = (runs[sizes.index(pick(sizes))].name for pick in (min, max))
+    amplitudes = [_amplitude(run, kept, band) for run in runs]
+    if max(amplitudes) > 200 * min(amplitudes):
+        small, large = (runs[amplitudes.index(pick(amplitudes))].name for pick in (min, max))
         raise VolitionError(f"The EEG in {small} is far smaller than in {large}, as if in another unit. Leave one out.")
-    return Preprocessing(kept, first.rate_hz, band, float(np.median(sizes))), dropped
+    return Preprocessing(kept, first.rate_hz, band, float(np.median(amplitudes))), dropped
 
 
-def _size(run: Run, names: Sequence[str], band: Band) -> float:
-    """Of the median channel after the filter, in half a minute from the middle."""
+def _amplitude(run: Run, names: Sequence[str], band: Band) -> float:
+    """The median channel's robust SD after the band-pass, over half a minute from the middle of the run."""
     info, eeg = settle(run.recording.info, run.recording.eeg).info, run.recording.eeg
     rows, first = info.rows(names), max(0, len(eeg) // 2 - round(15 * info.rate_hz))
     excerpt = in_microvolts(eeg.samples[rows, first : first + round(30 * info.rate_hz)], info.gains(rows))
-    size = float(np.median(robust_sd(CausalFilter(band, info.rate_hz, len(rows))(excerpt)[:, ::4])))
-    return size if size > 1e-20 else 1.0
+    amplitude = float(np.median(robust_sd(CausalFilter(band, info.rate_hz, len(rows))(excerpt)[:, ::4])))
+    return amplitude if amplitude > 1e-20 else 1.0
 
 
 @dataclass
 class Losses:
-    """What did not reach the fit, over any number of runs."""
+    """The rejected epochs and the warnings of any number of runs."""
 
     rejections: RejectionCounts
     notes: list[str] = field(default_factory=list)
@@ -185,17 +185,17 @@ def cut_epochs(
 ) -> list[Epoch]:
     """Pass a run through the live engine, adding what it lost to ``losses``."""
     engine = Engine(run.recording.info, preprocessing, window_of)
-    cuts = [cut for chunk, events in run.recording.play(run.events) for cut in engine.push(chunk, events)]
-    cuts += engine.finish()
+    epochs = [epoch for chunk, events in run.recording.play(run.events) for epoch in engine.push(chunk, events)]
+    epochs += engine.finish()
     if losses:
         losses.rejections.rejected.update(engine.rejections.rejected)
         fresh = (note for note in engine.gaps.warnings() if note != engine.gaps.notes.get("size"))
         losses.notes += [run.about(note) for note in fresh if note not in run.warnings]
-    return cuts
+    return epochs
 
 
 def stratified_folds(labels: Array, count: int = 5) -> list[Array]:
-    """Masks of unbroken stretches with equal shares of each class."""
+    """Test masks for blockwise stratified cross-validation: each holds a contiguous share of every class."""
     folds = np.empty(len(labels), int)
     for label in np.unique(labels):
         members = labels == label
@@ -219,5 +219,6 @@ def decode(run: Run, decoder: Decoder, progress: Progress = no_progress) -> None
     played = 0
     for chunk, events in run.recording.play(run.events, 10):
         decoder.feed(chunk, events)
-        progress((played := played + len(chunk)) / len(run.recording.eeg))
+        played += len(chunk)
+        progress(played / len(run.recording.eeg))
     decoder.finish()

@@ -27,7 +27,7 @@ class ActiveSet:
         # Packed column by column, so that R grows by appending and BLAS reads it without a copy.
         self._factor = np.empty(_packed_length(room))
         # The gradient of the L1 term, w sign(β), and R⁻ᵀ times it, of which an entry changes only the last element.
-        self._pull = np.empty(room)
+        self._l1_gradient = np.empty(room)
         self._half_solved = np.empty(room)
 
     @property
@@ -39,7 +39,7 @@ class ActiveSet:
         """Return the changes in w|β| for each active slot, and in (Gβ + rβ) / w, as λ1 / 2 falls by one."""
         size = self._size
         change = self._solve(self._half_solved[:size], transposed=False)
-        return change * self._pull[:size], change.dot(self._rows[:size]) / self._weights
+        return change * self._l1_gradient[:size], change.dot(self._rows[:size]) / self._weights
 
     def is_independent(self, slot: int) -> bool:
         """Return whether the slot's feature is neither zero nor a linear combination of the active ones."""
@@ -54,9 +54,9 @@ class ActiveSet:
             return False
         start = _packed_length(size)
         self._factor[start : start + size], self._factor[start + size] = above, diagonal
-        pull = -self._weights[feature] if negative else self._weights[feature]
-        self._slots[size], self._pull[size] = slot, pull
-        self._half_solved[size] = (pull - above.dot(self._half_solved[:size])) / diagonal
+        l1_gradient = -self._weights[feature] if negative else self._weights[feature]
+        self._slots[size], self._l1_gradient[size] = slot, l1_gradient
+        self._half_solved[size] = (l1_gradient - above.dot(self._half_solved[:size])) / diagonal
         self._rows[size] = self._gram[feature]
         self._rows[size, feature] += self._ridge[feature]
         self._size += 1
@@ -71,9 +71,9 @@ class ActiveSet:
         factor, _ = lapack.dtpttr(size, self._factor[: _packed_length(size)])
         _, factor = qr_delete(np.eye(size, order="F"), factor, position, which="col", check_finite=False)
         self._factor[: _packed_length(size - 1)], _ = lapack.dtrttp(factor[:-1])
-        for array in (self._slots, self._pull, self._rows):
+        for array in (self._slots, self._l1_gradient, self._rows):
             array[position : size - 1] = array[position + 1 : size]
-        self._half_solved[: size - 1] = self._solve(self._pull[: size - 1], transposed=True)
+        self._half_solved[: size - 1] = self._solve(self._l1_gradient[: size - 1], transposed=True)
 
     def _new_column(self, feature: int) -> tuple[NDArray[np.float64], float]:
         """Return the column that `feature` would add to R, and its diagonal element, which is 0 if it is dependent."""

@@ -125,7 +125,7 @@ def elastic_net_path(
     rows = np.repeat(np.arange(len(knots)), [len(slots) for slots in knot_slots])
     negative, features = np.divmod(np.concatenate(knot_slots), n_features)
     coefs = np.zeros((len(knots), n_features))
-    coefs[rows, features] = (1 - 2 * negative) * np.concatenate(sizes) / weights[features]
+    coefs[rows, features] = np.where(negative, -1, 1) * np.concatenate(sizes) / weights[features]
     return ElasticNetPath(2 * np.array(levels), coefs)
 
 

@@ -1,4 +1,4 @@
-"""Spatial filters for evoked responses, by Fisher's criterion."""
+"""Spatial filters for event-related potentials (ERPs), by Fisher's criterion."""
 
 from typing import Literal, Self
 
@@ -10,7 +10,7 @@ from volition.classifiers.spatial import SpatialFilter, ascending_filters, norma
 
 
 class FisherFilters(SpatialFilter):
-    """The spatial filters on which the classes' mean responses differ most, relative to the noise around them.
+    """The spatial filters on which the classes' ERPs differ most, relative to the noise around them.
 
         maximise vᵀSb v / vᵀSw v    subject to vᵀ(Sb + Sw) v = 1
 

@@ -26,7 +26,7 @@ class Figures:
 
     @classmethod
     def mean(cls, several: Sequence["Figures"]) -> "Figures":
-        """Of each figure, over those that have it."""
+        """The mean of each figure, leaving out the values that are ``None``."""
         known = ([value for each in several if (value := getattr(each, name)) is not None] for name in FIGURES)
         return cls(*(float(np.mean(values)) if values else None for values in known))
 
@@ -51,7 +51,7 @@ class Comparison:
 
 @dataclass(frozen=True)
 class Task:
-    """One method on one person. Its ``repr`` tells it from all others."""
+    """One method on one person. Its ``repr`` is the key under which its result is cached."""
 
     person: str
     paths: tuple[Path, ...]

@@ -6,7 +6,7 @@ import numpy as np
 
 from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_trials, imagery_preprocessing
 from volition.calibration.imagery.methods import USE_TRANSFER
-from volition.calibration.imagery.transfer import match_other
+from volition.calibration.imagery.transfer import source_subject
 from volition.calibration.imagery.trials import cut_trials, cut_windows, trial_length
 from volition.calibration.runs import Request, Run, decode, no_progress
 from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
@@ -21,15 +21,13 @@ from volition.signals.events import Cue
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     request = Request(method=task.method.removesuffix(TRANSFER), band=task.band)
     preprocessing, _ = imagery_preprocessing(train, request)
-    others = others_of(task, preprocessing, match_other)
+    others = others_of(task, preprocessing, source_subject)
     trial_s = trial_length(train)
-    trials, windows = (
-        cut_trials(train, preprocessing, trial_s),
-        cut_windows(train, preprocessing, min(WINDOW_S, trial_s)),
-    )
+    trials = cut_trials(train, preprocessing, trial_s)
+    windows = cut_windows(train, preprocessing, min(WINDOW_S, trial_s))
     check_classes(trials, fewest=2)
     started = time.process_time()
-    model = fit_trials(trials, windows, trial_s, request, others, no_progress, judge=False)
+    model = fit_trials(trials, windows, trial_s, request, others, no_progress, cross_validate=False)
     fit_seconds = time.process_time() - started
     parameters = ImageryParameters.from_arrays(model.arrays, trials.classes)
     weights = [getattr(scorer, "filters", scorer.weights).ravel() for scorer in parameters.scorers]

@@ -8,7 +8,7 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from volition.basics.errors import VolitionError
-from volition.calibration.others import Lent
+from volition.calibration.others import Prepared
 from volition.calibration.runs import Run, read_run, unknown_markers
 from volition.evaluation.comparison import Figures, Task
 from volition.evaluation.splits import is_labelled, shortened
@@ -17,7 +17,7 @@ from volition.signals.engine import Preprocessing
 
 @dataclass(frozen=True)
 class Row:
-    """The means over folds. A ``size`` of ``None`` is all there is."""
+    """One person's figures, averaged over folds. ``size`` is the calibration's length, or ``None`` for all of it."""
 
     person: str
     method: str
@@ -79,11 +79,11 @@ def _measure(task: Task, runs: list[Run], size: int | None) -> Figures:
 
 
 def others_of(
-    task: Task, preprocessing: Preprocessing, take: Callable[[Sequence[Run], Preprocessing], Lent]
-) -> list[Lent]:
-    """What ``take`` makes of each other person who can help."""
-    anyone = replace(task, person="", paths=(), method="", others=())  # So that all tasks share the cache.
-    return [other for paths in task.others if (other := _other(paths, preprocessing, anyone, take)) is not None]
+    task: Task, preprocessing: Preprocessing, prepare: Callable[[Sequence[Run], Preprocessing], Prepared]
+) -> list[Prepared]:
+    """The source subjects for transfer learning: the result of ``prepare`` for each usable other person."""
+    cache_key = replace(task, person="", paths=(), method="", others=())  # So that all tasks share the cache.
+    return [other for paths in task.others if (other := _other(paths, preprocessing, cache_key, prepare)) is not None]
 
 
 @lru_cache(maxsize=256)
@@ -91,9 +91,9 @@ def _other(
     paths: tuple[Path, ...],
     preprocessing: Preprocessing,
     task: Task,
-    take: Callable[[Sequence[Run], Preprocessing], Lent],
-) -> Lent | None:
+    prepare: Callable[[Sequence[Run], Preprocessing], Prepared],
+) -> Prepared | None:
     try:
-        return take(read_labelled(paths, task)[0], preprocessing)
+        return prepare(read_labelled(paths, task)[0], preprocessing)
     except VolitionError:
         return None

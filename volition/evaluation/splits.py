@@ -20,7 +20,7 @@ def is_labelled(event: Event) -> bool:
 
 
 def by_halves(runs: Sequence[Run], by_character: bool = False) -> list[Split]:
-    """One half against the other, both ways."""
+    """Two-fold cross-validation: fit on one half and test on the other, both ways."""
     if by_character or len(runs) == 1:
         return _split_within(list(runs), 2)
     first, second = list(runs[: len(runs) // 2]), list(runs[len(runs) // 2 :])
@@ -28,13 +28,14 @@ def by_halves(runs: Sequence[Run], by_character: bool = False) -> list[Split]:
 
 
 def leaving_one_out(runs: Sequence[Run], by_character: bool = False) -> list[Split]:
+    """Leave-one-run-out cross-validation, or five contiguous folds of a single run or by character."""
     if by_character or len(runs) == 1:
         return _split_within(list(runs), _FOLDS)
     return [([*runs[:index], *runs[index + 1 :]], [run]) for index, run in enumerate(runs)]
 
 
 def _split_within(runs: list[Run], count: int) -> list[Split]:
-    """Unbroken blocks of whole characters or trials; of flashes, where there are no characters."""
+    """``count`` folds of contiguous characters or trials, or of flashes where there are no characters."""
     has_characters = any(isinstance(event, SelectionStart) for run in runs for event in run.events)
     starts = SelectionStart if has_characters else (Cue, Flash)
     units = list(accumulate(isinstance(event, starts) for run in runs for event in run.events))
@@ -42,9 +43,15 @@ def _split_within(runs: list[Run], count: int) -> list[Split]:
         raise VolitionError(f"There are fewer than {count} characters or trials to split. Record more.")
 
     def keep(fold: int, inside: bool) -> list[Run]:
-        folds = iter(max(0, unit - 1) * count // units[-1] for unit in units)
-        kept = [replace(run, events=tuple(e for e in run.events if (next(folds) == fold) == inside)) for run in runs]
-        return [run for run in kept if run.events]
+        """The runs with only the events inside the fold, or with only those outside it."""
+        kept, first = [], 0
+        for run in runs:
+            folds = [max(0, unit - 1) * count // units[-1] for unit in units[first : first + len(run.events)]]
+            first += len(run.events)
+            events = tuple(event for event, own in zip(run.events, folds, strict=True) if (own == fold) == inside)
+            if events:
+                kept.append(replace(run, events=events))
+        return kept
 
     return [(keep(fold, False), keep(fold, True)) for fold in range(count)]
 

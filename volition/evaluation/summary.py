@@ -42,7 +42,7 @@ def flattened(row: Row | Mean) -> Plain:
 
 
 def summarise(rows: Sequence[Row], methods: Sequence[str], figure: str) -> list[Mean]:
-    """At the sizes that everybody has."""
+    """Each method's mean over people, at each calibration length that all the people have."""
     people = {row.person for row in rows}
     sizes = sorted({row.size for row in rows if row.size})
     rows = [row for row in rows if getattr(row.figures, figure) is not None]
@@ -50,7 +50,7 @@ def summarise(rows: Sequence[Row], methods: Sequence[str], figure: str) -> list[
     for size in (*(size for size in sizes if {row.person for row in rows if row.size == size} == people), None):
         groups = {method: [row for row in rows if (row.method, row.size) == (method, size)] for method in methods}
         scores = {name: {row.person: getattr(row.figures, figure) for row in group} for name, group in groups.items()}
-        p_values = _holm({method: _paired(scores[methods[0]], scores[method]) for method in methods[1:]})
+        p_values = _holm({method: _wilcoxon(scores[methods[0]], scores[method]) for method in methods[1:]})
         for method, group in groups.items():
             values = list(scores[method].values())
             error = float(stats.sem(values)) if len(group) > 1 and np.ptp(values) else 0.0
@@ -60,7 +60,7 @@ def summarise(rows: Sequence[Row], methods: Sequence[str], figure: str) -> list[
     return summary
 
 
-def _paired(first: dict[str, float], second: dict[str, float]) -> float | None:
+def _wilcoxon(first: dict[str, float], second: dict[str, float]) -> float | None:
     differences = np.round([first[person] - second[person] for person in first if person in second], 12)
     if len(differences) < 2:
         return None
@@ -68,9 +68,13 @@ def _paired(first: dict[str, float], second: dict[str, float]) -> float | None:
 
 
 def _holm(p_values: dict[str, float | None]) -> dict[str, float]:
+    """The Holm-Bonferroni correction: multiply the kth smallest of m p-values by m − k + 1, keeping their order."""
     ranked = sorted((p, method) for method, p in p_values.items() if p is not None)
-    corrected = np.maximum.accumulate([p * (len(ranked) - rank) for rank, (p, _) in enumerate(ranked)] or [0])
-    return {method: min(1.0, float(p)) for (_, method), p in zip(ranked, corrected, strict=False)}
+    corrected, largest = {}, 0.0
+    for rank, (p, method) in enumerate(ranked):
+        largest = max(largest, p * (len(ranked) - rank))
+        corrected[method] = min(1.0, largest)
+    return corrected
 
 
 def as_cells(summary: Sequence[Mean], comparison: Comparison) -> list[list[str]]:

@@ -18,7 +18,7 @@ from volition.vigilance.decoder import MovingAverage, VigilanceDecoder, Vigilanc
 
 
 def _labelled(runs: list[Run]) -> list[Run]:
-    """Two recordings with no label are the two states, in the order of their names."""
+    """Attach each run's drowsiness labels. Two runs with none are taken as alert and drowsy, in order of name."""
     is_pair = len(runs) == 2 and not any(_levels(run) or run.recording.traces for run in runs)
     labelled = []
     for number, run in enumerate(runs):
@@ -26,7 +26,7 @@ def _labelled(runs: list[Run]) -> list[Run]:
         if is_pair:
             labelled.append(replace(run, events=tuple(Level(time_s, number) for time_s in stamps_s.tolist())))
             continue
-        with suppress(VolitionError):  # It is then told of as a run with no labels.
+        with suppress(VolitionError):  # Such a run is reported later as having no labels.
             trace = label_of(run, None)[0]
             run = replace(run, events=tuple(map(Level, trace.stamps_s.tolist(), trace.values.tolist())))
         labelled.append(run)
@@ -56,9 +56,8 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     fit_seconds, parameters = time.process_time() - started, unpack(VigilanceParameters, model.arrays, "trace")
     pairs = []
     for run in filter(_levels, test):
-        decode(
-            run, decoder := VigilanceDecoder(run.recording.info, model.preprocessing, parameters, VigilanceSettings())
-        )
+        decoder = VigilanceDecoder(run.recording.info, model.preprocessing, parameters, VigilanceSettings())
+        decode(run, decoder)
         times_s, values = np.array([(each.time_s - decoder.engine.start_s, each.value) for each in _levels(run)]).T
         average = MovingAverage(parameters.smoothing_s)
         pairs += [

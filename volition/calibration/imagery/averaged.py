@@ -1,4 +1,7 @@
-"""The default method: a fixed average, because choosing among methods on a few dozen trials is mostly noise."""
+"""The default method: a fixed ensemble of tangent-space classifiers.
+
+The ensemble is fixed because choosing among methods on a few dozen trials is mostly noise.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from sklearn.linear_model import Ridge
 
-from volition.calibration.imagery.transfer import Other
+from volition.calibration.imagery.transfer import SourceSubject
 from volition.calibration.imagery.trials import Trials
 from volition.imagery import erd
 from volition.imagery.parameters import Scorer, TangentScorer, band_covariances
@@ -15,26 +18,42 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import tangent
 
 _PENALTY = 0.3
-_BORROWED_SPREAD = 0.18  # Of each borrowed part's scores. The person's own estimate class indicators.
-_HALF_TRUST_TRIALS = 10
+_PRIOR_SD = 0.18  # The SD of each prior's scores. The person's own scores estimate indicators of 0 and 1.
+_HALF_WEIGHT_TRIALS = 10
 
 
-def averaged(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:
-    """The person's own scorers, the textbook contrast, and other people's, in equal shares of three bands."""
-    trust = len(trials.labels) / (len(trials.labels) + _HALF_TRUST_TRIALS)
+def averaged(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
+    """The sum of a subject-specific classifier and two priors, in the re-centred tangent spaces of three bands.
+
+        scores = 2n / (n + 10) · mean over bands of ridge(log(W C W)) + ERD contrast + transfer
+
+    n is the number of trials, and ridge regresses the class indicators. The ERD contrast needs both hands among the
+    classes, and electrodes near C3 and C4. The transfer learning term weights the tangent space by other people's mean
+    class differences. Each of those two is scaled to an SD of 0.18 on this person's trials. With a ``band_hz`` other
+    than 8–30 Hz, the ridge uses that band alone.
+    """
+    own_weight = len(trials.labels) / (len(trials.labels) + _HALF_WEIGHT_TRIALS)
     if not np.array_equal(band_hz, erd.BANDS_HZ[-1]):
-        return (_own(trials, _Band(trials, band_hz), 2 * trust), *borrowed_scorers(trials, trials.classes, others))
-    bands = [_Band(trials, each) for each in erd.BANDS_HZ]
-    parts = [[_own(trials, band, 2 * trust / 3) for band in bands], *_borrowed(trials, bands, trials.classes, others)]
+        return (
+            _subject_specific(trials, _BandFeatures(trials, band_hz), 2 * own_weight),
+            *prior_scorers(trials, trials.classes, others),
+        )
+    bands = [_BandFeatures(trials, each) for each in erd.BANDS_HZ]
+    parts = [
+        [_subject_specific(trials, band, 2 * own_weight / 3) for band in bands],
+        *_priors(trials, bands, trials.classes, others),
+    ]
     return _summed(parts)
 
 
-def borrowed_scorers(own: Trials, classes: Sequence[str], others: Sequence[Other]) -> tuple[Scorer, ...]:
-    """Those that need none of this person's labels."""
-    return _summed(_borrowed(own, [_Band(own, each) for each in erd.BANDS_HZ], classes, others))
+def prior_scorers(own: Trials, classes: Sequence[str], others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
+    """The ERD contrast and the transfer learning term, which need none of this person's labels."""
+    return _summed(_priors(own, [_BandFeatures(own, each) for each in erd.BANDS_HZ], classes, others))
 
 
-class _Band:
+class _BandFeatures:
+    """The trials' covariances in one band, re-centred and mapped to the tangent space."""
+
     def __init__(self, trials: Trials, band_hz: Floats) -> None:
         matrices = band_covariances(trials.epochs, trials.preprocessing.rate_hz, band_hz)
         self.hz, self.whitener = band_hz, centring_whitener(matrices)
@@ -45,29 +64,36 @@ class _Band:
 
 
 def _summed(parts: list[list[TangentScorer]]) -> tuple[Scorer, ...]:
-    """One scorer for each band, the widest first."""
+    """Add up the parts' linear scorers, giving one scorer for each band, the widest first."""
     return tuple(
         replace(same[0], weights=sum(each.weights for each in same), bias=sum(each.bias for each in same))
         for same in reversed(list(zip(*parts, strict=True)))
     )
 
 
-def _borrowed(
-    own: Trials, bands: list[_Band], classes: Sequence[str], others: Sequence[Other]
+def _priors(
+    own: Trials, bands: list[_BandFeatures], classes: Sequence[str], others: Sequence[SourceSubject]
 ) -> list[list[TangentScorer]]:
     parts: list[list[Floats]] = []
     weights, sides = erd.contrast(own.preprocessing.channels), erd.signs(classes)
     if weights is not None and sides is not None:
         parts.append([np.diag(weights)[:, :, None] * sides] * len(bands))
-    if helpers := [other for other in others if len(set(other.trials.classes) & set(classes)) >= 2]:
+    if sources := [other for other in others if len(set(other.trials.classes) & set(classes)) >= 2]:
         parts.append(
-            list(np.mean([_differences(other, len(own.preprocessing.channels), classes) for other in helpers], axis=0))
+            list(
+                np.mean(
+                    [_class_differences(other, len(own.preprocessing.channels), classes) for other in sources], axis=0
+                )
+            )
         )
     return [_standardised(bands, part) for part in parts]
 
 
-def _differences(other: Other, count: int, classes: Sequence[str]) -> Floats:
-    """Bands x channels x channels x classes: how each class departs from the mean of those that the other has."""
+def _class_differences(other: SourceSubject, count: int, classes: Sequence[str]) -> Floats:
+    """A source subject's mean tangent vector for each class, less the mean over their classes.
+
+    The result is bands x channels x channels x classes, with zeros for the channels and classes that they lack.
+    """
     labels, found = other.trials.labels, np.zeros((len(erd.BANDS_HZ), count, count, len(classes)))
     shared = [index for index, name in enumerate(classes) if name in labels]
     means = np.stack([other.tangents[:, labels == classes[index]].mean(axis=1) for index in shared], axis=-1)
@@ -75,13 +101,13 @@ def _differences(other: Other, count: int, classes: Sequence[str]) -> Floats:
     return found * (1 + np.eye(count))[:, :, None] / 2  # Each pair of channels stands twice in a matrix.
 
 
-def _standardised(bands: list[_Band], weights: list[Floats]) -> list[TangentScorer]:
+def _standardised(bands: list[_BandFeatures], weights: list[Floats]) -> list[TangentScorer]:
     scores = np.sum([np.tensordot(band.tangents, each, 2) for band, each in zip(bands, weights, strict=True)], axis=0)
-    gain = _BORROWED_SPREAD / (scores.std(axis=0).max() + 1e-12)
+    gain = _PRIOR_SD / (scores.std(axis=0).max() + 1e-12)
     return [band.scorer(gain * each, np.zeros(each.shape[-1])) for band, each in zip(bands, weights, strict=True)]
 
 
-def _own(trials: Trials, band: _Band, share: float) -> TangentScorer:
+def _subject_specific(trials: Trials, band: _BandFeatures, share: float) -> TangentScorer:
     weights, bias = _ridge(band.tangents.reshape(len(band.tangents), -1), trials.labels, trials.classes, _PENALTY)
     return band.scorer(share * weights, share * bias)
 

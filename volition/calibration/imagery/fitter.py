@@ -1,4 +1,4 @@
-"""Fitting an imagery model, and judging it on trials that it has not seen."""
+"""Fitting an imagery model, and cross-validating it."""
 
 import re
 from collections import Counter
@@ -12,11 +12,11 @@ from scipy import optimize, special, stats
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
 from volition.calibration.fitter import Epochs, Fitter
-from volition.calibration.imagery.averaged import borrowed_scorers
+from volition.calibration.imagery.averaged import prior_scorers
 from volition.calibration.imagery.charts import charts
 from volition.calibration.imagery.measures import ImageryMeasures, verdict
 from volition.calibration.imagery.methods import METHODS, USE_TRANSFER
-from volition.calibration.imagery.transfer import Other, match_other
+from volition.calibration.imagery.transfer import SourceSubject, source_subject
 from volition.calibration.imagery.trials import (
     USUAL_TRIAL_S,
     Trials,
@@ -82,11 +82,13 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
         raise VolitionError(
             "There are no labelled trials. Record some, or start from --transfer FOLDER with --method auto."
         )
-    others: list[Other] = []
+    others: list[SourceSubject] = []
     notes: list[str] = []
     if request.transfer:
-        take = partial(match_other, preprocessing=preprocessing)
-        others, notes = read_others(request.transfer, runs, request.reading, Cue, take, lambda done: progress(done / 2))
+        prepare = partial(source_subject, preprocessing=preprocessing)
+        others, notes = read_others(
+            request.transfer, runs, request.reading, Cue, prepare, lambda done: progress(done / 2)
+        )
     windows = cut_windows(runs, preprocessing, min(WINDOW_S, trial_s))
     if trials:
         model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2))
@@ -98,7 +100,10 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
 
 def check_classes(trials: Trials, fewest: int = FEWEST_TRIALS) -> None:
     counts = Counter(trials.labels.tolist())
-    lost = " ".join([*trials.warnings, *([f"{trials.artefacts} had artefacts."] if trials.artefacts else [])])
+    reasons = list(trials.warnings)
+    if trials.artefacts:
+        reasons.append(f"{trials.artefacts} had artefacts.")
+    lost = " ".join(reasons)
     found = abridge([f"{count} {name}" for name, count in sorted(counts.items())]) or "none"
     if not 2 <= len(counts) <= MOST_CLASSES:
         raise VolitionError(
@@ -109,7 +114,7 @@ def check_classes(trials: Trials, fewest: int = FEWEST_TRIALS) -> None:
         raise VolitionError(f"Too few trials: {found}, where each class needs {fewest}. {lost} Record more.")
 
 
-def fit_scorers(trials: Trials, request: Request, others: Sequence[Other]) -> tuple[Scorer, ...]:
+def fit_scorers(trials: Trials, request: Request, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
     band_hz = band_by_r_squared(trials) if request.band == "auto" else np.array(parse_band(request.band))
     return METHODS[request.method](trials, band_hz, others)
 
@@ -119,33 +124,38 @@ def fit_trials(
     windows: Floats,
     trial_s: float,
     request: Request,
-    others: Sequence[Other],
+    others: Sequence[SourceSubject],
     progress: Progress,
-    judge: bool = True,
+    cross_validate: bool = True,
 ) -> Model:
-    """Without ``judge`` there is no cross-validation: predictions are the same, but not their probabilities."""
+    """Fit the scorers, and scale their scores into log odds by cross-validation.
+
+    Three crops of each trial, as long as the sliding window, set the gain and the boundary of continuous control.
+    ``windows`` (windows x channels x samples) come from the whole recording, and set the baseline of drift correction.
+    Without ``cross_validate``, the predicted classes are the same but their probabilities are not calibrated.
+    """
     rate_hz, classes = trials.preprocessing.rate_hz, trials.classes
     truth = np.searchsorted(classes, trials.labels)
     length = min(round(WINDOW_S * rate_hz), trials.epochs.shape[2])
-    parts = np.stack(
-        [trials.epochs[..., start : start + length] for start in _starts(trials.epochs.shape[2], length)], 1
+    crops = np.stack(
+        [trials.epochs[..., start : start + length] for start in _crop_starts(trials.epochs.shape[2], length)], 1
     )
-    scores, part_scores = np.zeros((len(truth), len(classes))), np.zeros((*parts.shape[:2], len(classes)))
-    folds = _folds(trials, truth) if judge else []
+    scores, crop_scores = np.zeros((len(truth), len(classes))), np.zeros((*crops.shape[:2], len(classes)))
+    folds = _folds(trials, truth) if cross_validate else []
     for done, test in enumerate(folds):
         progress(done / (len(folds) + 1))
         scorers = fit_scorers(trials[~test], request, others)
         scores[test] = total_scores(scorers, trials.epochs[test], rate_hz)
-        centre = _between_classes(total_scores(scorers, parts[~test], rate_hz), truth[~test])
-        part_scores[test] = total_scores(scorers, parts[test], rate_hz) - centre
+        centre = _between_classes(total_scores(scorers, crops[~test], rate_hz), truth[~test])
+        crop_scores[test] = total_scores(scorers, crops[test], rate_hz) - centre
     scorers = fit_scorers(trials, request, others)
     tuning = ControlParameters(
         trial_s,
         length / rate_hz,
-        _gain(scores, truth),
-        _gain(part_scores.reshape(-1, len(classes)), truth.repeat(parts.shape[1])),
-        _between_classes(total_scores(scorers, parts, rate_hz), truth),
-        _long_run(scorers, windows if len(windows) else parts[:, 0], trials),
+        _temperature_gain(scores, truth),
+        _temperature_gain(crop_scores.reshape(-1, len(classes)), truth.repeat(crops.shape[1])),
+        _between_classes(total_scores(scorers, crops, rate_hz), truth),
+        _long_run(scorers, windows if len(windows) else crops[:, 0], trials),
         trials.artefact_microvolts,
     )
     right = int((scores.argmax(axis=1) == truth).sum())
@@ -153,7 +163,7 @@ def fit_trials(
     np.add.at(confusion, (truth, scores.argmax(axis=1)), 1)
     parameters = ImageryParameters(tuple(classes), scorers, tuning)
     measures = replace(
-        _untested(parameters, others),
+        _basic_measures(parameters, others),
         accuracy=right / len(truth),
         confusion=confusion.tolist(),
         trials=len(truth),
@@ -168,21 +178,24 @@ def fit_trials(
     return _model(parameters, request.method, trials.preprocessing, findings)
 
 
-def _fit_rest(runs: Sequence[Run], preprocessing: Preprocessing, windows: Floats, others: Sequence[Other]) -> Model:
+def _fit_rest(
+    runs: Sequence[Run], preprocessing: Preprocessing, windows: Floats, others: Sequence[SourceSubject]
+) -> Model:
+    """A model from resting EEG alone, which re-centres the ERD contrast and other people's classifiers."""
     epochs = cut_windows(runs, preprocessing, USUAL_TRIAL_S - 0.5)
     if len(epochs) < _FEWEST_REST_WINDOWS:
         raise VolitionError("The rest recording is too short. Record at least half a minute.")
     rest = without_artefacts(Trials(preprocessing, epochs, np.zeros(len(epochs)), np.zeros(len(epochs))))
     classes = Counter(tuple(other.trials.classes) for other in others).most_common(1)[0][0][:MOST_CLASSES]
-    scorers = borrowed_scorers(rest, classes, others)
+    scorers = prior_scorers(rest, classes, others)
     centre = _long_run(scorers, windows, rest)
     gain = 2.0  # Scores estimate class indicators, and near chance log odds are twice their differences.
     tuning = ControlParameters(USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts)
     parameters = ImageryParameters(classes, scorers, tuning)
-    return _model(parameters, "auto", preprocessing, Findings(measures=to_plain(_untested(parameters, others))))
+    return _model(parameters, "auto", preprocessing, Findings(measures=to_plain(_basic_measures(parameters, others))))
 
 
-def _untested(parameters: ImageryParameters, others: Sequence[Other]) -> ImageryMeasures:
+def _basic_measures(parameters: ImageryParameters, others: Sequence[SourceSubject]) -> ImageryMeasures:
     band_hz = parameters.scorers[0].band_hz.tolist()
     return ImageryMeasures(parameters.classes, parameters.tuning.trial_s, band_hz, len(others))
 
@@ -193,32 +206,37 @@ def _model(parameters: ImageryParameters, method: str, preprocessing: Preprocess
     )
 
 
-def _starts(total: int, length: int) -> Array:
+def _crop_starts(total: int, length: int) -> Array:
     return np.unique(np.linspace(0, total - length, 3).astype(int))
 
 
 def _folds(trials: Trials, truth: Array) -> list[Array]:
-    """Whole runs when there are three or more, and otherwise unbroken stretches."""
+    """Test masks for cross-validation: whole runs if there are three or more, and otherwise contiguous blocks."""
     masks = [trials.runs % 5 == fold for fold in np.unique(trials.runs % 5)]
     if len(masks) >= 3 and all(np.bincount(truth[~mask], minlength=truth.max() + 1).min() >= 3 for mask in masks):
         return masks
     return stratified_folds(truth)
 
 
-def _between_classes(part_scores: Floats, truth: Array) -> Floats:
-    return np.mean([part_scores[truth == index].mean(axis=(0, 1)) for index in np.unique(truth)], axis=0)
+def _between_classes(crop_scores: Floats, truth: Array) -> Floats:
+    """The mean of the classes' mean scores, from trials x crops x classes."""
+    return np.mean([crop_scores[truth == index].mean(axis=(0, 1)) for index in np.unique(truth)], axis=0)
 
 
 def _long_run(scorers: tuple[Scorer, ...], windows: Floats, trials: Trials) -> Floats:
+    """The mean score of the windows that have no artefact."""
     peaks = np.abs(windows).max(axis=(1, 2))
-    calm = windows[peaks <= max(trials.artefact_microvolts, peaks.min())]
-    return total_scores(scorers, calm, trials.preprocessing.rate_hz).mean(axis=0)
+    clean = windows[peaks <= max(trials.artefact_microvolts, peaks.min())]
+    return total_scores(scorers, clean, trials.preprocessing.rate_hz).mean(axis=0)
 
 
-def _gain(scores: Floats, truth: Array) -> float:
-    """The factor that makes held-out scores into log odds. Softened labels keep it finite when none was wrong."""
-    doubt = 1 / (len(truth) + 2)
-    wanted = np.eye(scores.shape[1])[truth] * (1 - doubt) + doubt / scores.shape[1]
+def _temperature_gain(scores: Floats, truth: Array) -> float:
+    """Temperature scaling: the g that minimises the cross-entropy of softmax(g · scores) on held-out trials.
+
+    ``scores`` is trials x classes. Label smoothing by 1 / (trials + 2) keeps g finite when no trial was wrong.
+    """
+    smoothing = 1 / (len(truth) + 2)
+    wanted = np.eye(scores.shape[1])[truth] * (1 - smoothing) + smoothing / scores.shape[1]
     size = float(scores.std())
     if size < 1e-12:
         return 0.1

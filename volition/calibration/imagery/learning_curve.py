@@ -1,4 +1,4 @@
-"""What the trials so far say, during a live calibration."""
+"""During a live calibration: an interim model for feedback, and the rule for stopping early."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from volition.imagery.parameters import total_scores
 from volition.store.models import Model
 
 FEWEST_EACH, MOST_EACH = 8, 20  # Trials of each class.
-_LEAST_SEPARATION, _AMPLE_SEPARATION = 1.5, 3.5
+_LEAST_D_PRIME, _AMPLE_D_PRIME = 1.5, 3.5
 
 
 def interim_model(run: Run, fewest: int) -> Model | None:
@@ -26,9 +26,9 @@ def has_levelled_off(run: Run) -> bool:
     """Whether two more trials of each class would add little."""
     if not (trials := _trials(run, FEWEST_EACH)):
         return False
-    whole, half = (_separation(trials, share) for share in (1.0, 0.5))
+    whole, half = (_d_prime(trials, share) for share in (1.0, 0.5))
     each = len(trials.labels) / len(trials.classes)
-    return whole >= _AMPLE_SEPARATION or (whole >= _LEAST_SEPARATION and adds_little(whole, half, each))
+    return whole >= _AMPLE_D_PRIME or (whole >= _LEAST_D_PRIME and adds_little(whole, half, each))
 
 
 def _trials(run: Run, fewest: int) -> Trials | None:
@@ -40,13 +40,16 @@ def _trials(run: Run, fewest: int) -> Trials | None:
     return trials
 
 
-def _separation(trials: Trials, share: float) -> float:
-    """d′ on held-out trials, for the class that is told worst, when only a share of the others is fitted on."""
+def _d_prime(trials: Trials, share: float) -> float:
+    """The worst class's d′ on held-out trials, when fitting on only ``share`` of the training trials.
+
+    d′ = (mean of the class − mean of the rest) / √((their variances' sum) / 2)
+    """
     truth = np.searchsorted(trials.classes, trials.labels)
     scores = np.zeros((len(truth), len(trials.classes)))
     for test in stratified_folds(truth):
-        kinds = (np.flatnonzero(~test & (truth == index)) for index in np.unique(truth))
-        train = np.concatenate([members[: max(2, round(share * len(members)))] for members in kinds])
+        by_class = (np.flatnonzero(~test & (truth == index)) for index in np.unique(truth))
+        train = np.concatenate([members[: max(2, round(share * len(members)))] for members in by_class])
         scorers = fit_scorers(trials[train], Request(), ())
         scores[test] = total_scores(scorers, trials.epochs[test], trials.preprocessing.rate_hz)
     pairs = ((column[truth == index], column[truth != index]) for index, column in enumerate(scores.T))

@@ -11,7 +11,7 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.svm import SVC
 
 from volition.calibration.imagery.averaged import averaged
-from volition.calibration.imagery.transfer import Other
+from volition.calibration.imagery.transfer import SourceSubject
 from volition.calibration.imagery.trials import Trials
 from volition.classifiers import CSP, OPTI, ZLDA, SparseCSP
 from volition.imagery.parameters import (
@@ -24,7 +24,7 @@ from volition.imagery.parameters import (
 from volition.signals.arrays import Array, Floats
 from volition.signals.spectra import band_limited, log_spectra
 
-Method = Callable[[Trials, Floats, Sequence[Other]], tuple[Scorer, ...]]
+Method = Callable[[Trials, Floats, Sequence[SourceSubject]], tuple[Scorer, ...]]
 
 
 def _per_class(classifier: Any) -> tuple[Floats, Floats]:
@@ -34,8 +34,10 @@ def _per_class(classifier: Any) -> tuple[Floats, Floats]:
     return np.outer(classifier.coef_[0], [-0.5, 0.5]), classifier.intercept_[0] * np.array([-0.5, 0.5])
 
 
-def _filters_then(spatial: Callable[[], Any], classifier: Callable[[], Any]) -> Method:
-    def fit(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:
+def _spatial_filter_pipeline(spatial: Callable[[], Any], classifier: Callable[[], Any]) -> Method:
+    """The method that fits a spatial filter to band-passed epochs, and a linear classifier to its log variances."""
+
+    def fit(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
         epochs = band_limited(trials.epochs, trials.preprocessing.rate_hz, band_hz)
         filters = spatial().fit(epochs, trials.labels)
         return (
@@ -47,37 +49,41 @@ def _filters_then(spatial: Callable[[], Any], classifier: Callable[[], Any]) -> 
     return fit
 
 
-def _tuned_machine(features: Floats, labels: Array) -> SVC:
-    """C and γ by cross-validation. So few trials give many ties, which go to the usual values."""
+def _tuned_svm(features: Floats, labels: Array) -> SVC:
+    """An RBF SVM, with C and γ by cross-validation. Ties, which few trials make common, go to the defaults."""
     gamma = 1 / max(float(features.var(axis=0).sum()), 1e-12)
-    machine, folds = SVC(gamma=gamma, class_weight="balanced"), min(5, np.unique(labels, return_counts=True)[1].min())
+    svm, folds = SVC(gamma=gamma, class_weight="balanced"), min(5, np.unique(labels, return_counts=True)[1].min())
     if folds < 2:
-        return machine.fit(features, labels)
+        return svm.fit(features, labels)
     grid = {"C": [1, 8], "gamma": [gamma, gamma / 8, gamma * 4]}
-    return GridSearchCV(machine, grid, scoring="balanced_accuracy", cv=folds).fit(features, labels).best_estimator_
+    return GridSearchCV(svm, grid, scoring="balanced_accuracy", cv=folds).fit(features, labels).best_estimator_
 
 
-def _sparse_csp_svm(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:
-    """As in the paper: for each pair of classes, ten sparse components' variances and an RBF machine."""
+def _sparse_csp_svm(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
+    """The method of Shi et al.: for each pair of classes, an RBF SVM on the variances of ten sparse CSP filters."""
     scorers = []
     for pair in combinations(trials.classes, 2):
-        some, rate_hz = trials[np.isin(trials.labels, pair)], trials.preprocessing.rate_hz
-        filters = SparseCSP(n_filters=10).fit(band_limited(some.epochs, rate_hz, band_hz), some.labels).filters_
-        filters = filters / np.sqrt(variances(some.epochs, rate_hz, band_hz, filters).mean(axis=0))[:, None]
-        features = variances(some.epochs, rate_hz, band_hz, filters)
-        machine = _tuned_machine(features, some.labels)
-        votes = np.array([(name == pair[1]) - (name == pair[0]) for name in trials.classes], float)
-        weights = np.outer(machine.dual_coef_[0], votes)
+        pair_trials, rate_hz = trials[np.isin(trials.labels, pair)], trials.preprocessing.rate_hz
+        filters = (
+            SparseCSP(n_filters=10).fit(band_limited(pair_trials.epochs, rate_hz, band_hz), pair_trials.labels).filters_
+        )
+        filters = filters / np.sqrt(variances(pair_trials.epochs, rate_hz, band_hz, filters).mean(axis=0))[:, None]
+        features = variances(pair_trials.epochs, rate_hz, band_hz, filters)
+        svm = _tuned_svm(features, pair_trials.labels)
+        votes = np.zeros(len(trials.classes))
+        votes[trials.classes.index(pair[0])], votes[trials.classes.index(pair[1])] = -1, 1
+        weights = np.outer(svm.dual_coef_[0], votes)
         scorers.append(
-            KernelScorer(
-                band_hz, filters, machine.support_vectors_, machine.gamma, weights, machine.intercept_[0] * votes
-            )
+            KernelScorer(band_hz, filters, svm.support_vectors_, svm.gamma, weights, svm.intercept_[0] * votes)
         )
     return tuple(scorers)
 
 
 def _whitened_spectra(trials: Trials, band_hz: Floats) -> tuple[Floats, Floats]:
-    """OPTI's features. The band-pass has already taken out each trial's offset and trend."""
+    """OPTI's spatial whitener, and its features: log spectra after a common average reference and whitening.
+
+    The features are trials x channels x bins. They need no detrending, because the band-pass has done that.
+    """
     count = trials.epochs.shape[1]
     reference = np.eye(count) - (1 / count if count > 3 else 0)  # An average of very few channels erases the contrast.
     samples = np.concatenate(reference @ trials.epochs, axis=1)
@@ -86,7 +92,7 @@ def _whitened_spectra(trials: Trials, band_hz: Floats) -> tuple[Floats, Floats]:
     return whitener, log_spectra(whitener @ trials.epochs, trials.preprocessing.rate_hz, *band_hz)
 
 
-def _opti(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Scorer, ...]:
+def _opti(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
     whitener, spectra = _whitened_spectra(trials, band_hz)
     means = np.repeat(spectra.mean(axis=0)[None], len(others), axis=0)  # A missing channel gives no direction.
     for mean, other in zip(means, others, strict=True):
@@ -102,11 +108,11 @@ def _opti(trials: Trials, band_hz: Floats, others: Sequence[Other]) -> tuple[Sco
 
 METHODS: dict[str, Method] = {
     "auto": averaged,
-    "sparse-csp": _filters_then(SparseCSP, lambda: ZLDA(shrinkage="auto")),
-    "csp": _filters_then(
+    "sparse-csp": _spatial_filter_pipeline(SparseCSP, lambda: ZLDA(shrinkage="auto")),
+    "csp": _spatial_filter_pipeline(
         lambda: CSP(shrinkage="auto"), lambda: LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
     ),
-    "z-lda": _filters_then(CSP, lambda: ZLDA(shrinkage="auto")),
+    "z-lda": _spatial_filter_pipeline(CSP, lambda: ZLDA(shrinkage="auto")),
     "sparse-csp-svm": _sparse_csp_svm,
     "opti": _opti,
 }

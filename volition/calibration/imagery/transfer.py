@@ -1,4 +1,4 @@
-"""Other people's trials."""
+"""Transfer learning: other people's trials, matched to this person's channels."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -19,8 +19,8 @@ from volition.signals.engine import Preprocessing
 
 
 @dataclass(frozen=True)
-class Other:
-    """``rows`` says which of this person's channels each of the other's is."""
+class SourceSubject:
+    """Another person's trials. ``rows`` gives, for each of their channels, its index among this person's."""
 
     trials: Trials
     rows: list[int]
@@ -28,14 +28,14 @@ class Other:
 
     @cached_property
     def tangents(self) -> Floats:
-        """Bands x trials x channels x channels, re-centred, which removes most of what is personal."""
+        """Tangent vectors, re-centred on this subject's own mean, as bands x trials x channels x channels."""
         bands = (
             band_covariances(self.trials.epochs, self.trials.preprocessing.rate_hz, band_hz) for band_hz in BANDS_HZ
         )
         return np.array([tangent(matrices, centring_whitener(matrices)) for matrices in bands], np.float32)
 
 
-def match_other(runs: Sequence[Run], preprocessing: Preprocessing) -> Other:
+def source_subject(runs: Sequence[Run], preprocessing: Preprocessing) -> SourceSubject:
     runs = [run for run in runs if labelled_cues(run)]
     if not runs:
         raise VolitionError("There are no labelled trials; name their markers with --events.")
@@ -43,4 +43,4 @@ def match_other(runs: Sequence[Run], preprocessing: Preprocessing) -> Other:
     trials = cut_trials(runs, shared, trial_length(runs))
     if len(trials.classes) < 2:
         raise VolitionError("There are sound trials of fewer than two classes.")
-    return Other(trials, rows)
+    return SourceSubject(trials, rows)

@@ -1,4 +1,4 @@
-"""Imagery trials, cut from a person's recordings."""
+"""Epoching a person's recordings into imagery trials, with artefact rejection and the choice of a band."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -48,7 +48,7 @@ def labelled_cues(run: Run) -> list[Cue]:
 
 
 def trial_length(runs: Sequence[Run]) -> float:
-    """As long as the cues last, and no longer than the time to the next cue."""
+    """The trial length in seconds: the tenth percentile of the cues' durations or of their spacing, if less."""
     cues = [[event for event in run.events if isinstance(event, Cue)] for run in runs]
     spacings_s = [b.time_s - a.time_s for each in cues for a, b in pairwise(each) if b.time_s - a.time_s > 0.05]
     durations_s = [cue.duration_s or USUAL_TRIAL_S for each in cues for cue in each]
@@ -64,19 +64,22 @@ def trial_length(runs: Sequence[Run]) -> float:
 def cut_trials(runs: Sequence[Run], preprocessing: Preprocessing, trial_s: float) -> Trials:
     """Labelled trials, less those with artefacts."""
     losses = Losses(RejectionCounts("trials"))
-    whole = trial_window(Cue(0), preprocessing.rate_hz, trial_s)
-    found = [
-        (cut.samples, cut.event.label, number)
-        for number, run in enumerate(runs)
-        for cut in cut_epochs(run, preprocessing, lambda event: whole if isinstance(event, Cue) else None, losses)
-        if isinstance(cut.event, Cue) and cut.event.label is not None and cut.samples is not None
-    ]
-    epochs, labels, numbers = (np.array([each[part] for each in found]) for part in range(3))
-    trials = Trials(preprocessing, epochs, labels, numbers, warnings=tuple(losses.describe()))
+    window = trial_window(Cue(0), preprocessing.rate_hz, trial_s)
+    epochs, labels, numbers = [], [], []
+    for number, run in enumerate(runs):
+        for epoch in cut_epochs(run, preprocessing, lambda event: window if isinstance(event, Cue) else None, losses):
+            if isinstance(epoch.event, Cue) and epoch.event.label is not None and epoch.samples is not None:
+                epochs.append(epoch.samples)
+                labels.append(epoch.event.label)
+                numbers.append(number)
+    trials = Trials(
+        preprocessing, np.array(epochs), np.array(labels), np.array(numbers), warnings=tuple(losses.describe())
+    )
     return without_artefacts(trials)
 
 
 def without_artefacts(trials: Trials) -> Trials:
+    """Artefact rejection: drop trials whose peak exceeds both 300 µV and three times the median peak."""
     if not len(trials.epochs):
         return trials
     peaks = np.abs(trials.epochs).max(axis=(1, 2))

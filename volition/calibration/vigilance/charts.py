@@ -20,9 +20,9 @@ def charts(model: Model, runs: Sequence[Run]) -> Iterator[Chart]:
     figure.legend(loc="outside upper right", ncols=2, frameon=False)
     yield "Estimate against label", "Each stretch is estimated by a model that did not see it.", figure
     weights = model.arrays["trace.weights"]
-    span = (1, 2 * weights.shape[1] + 1)
+    range_hz = (1, 2 * weights.shape[1] + 1)
     yield (
         "Weights",
         "Red rhythms count as drowsy, and blue as alert.",
-        channel_map(weights, model.preprocessing.channels, span, "Hz", "weight"),
+        channel_map(weights, model.preprocessing.channels, range_hz, "Hz", "weight"),
     )

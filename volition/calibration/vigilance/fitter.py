@@ -51,8 +51,8 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
     high_hz = (high_hz - 4) // BIN_HZ * BIN_HZ  # Clear of the mains.
     spectra = [_spectra(run, preprocessing, high_hz) for run in runs]
     has_levels = any(isinstance(event, Level) for run in runs for event in run.events)
-    stretches = len(runs) == 2 and not (request.labels or has_levels)
-    data = _stretches(spectra, request) if stretches else _continuous(runs, spectra, request)
+    is_two_states = len(runs) == 2 and not (request.labels or has_levels)
+    data = _two_states(spectra, request) if is_two_states else _continuous(runs, spectra, request)
     held_out = np.zeros(len(data.levels))
     for done, test in enumerate(data.folds):
         progress(done / (len(data.folds) + 1))
@@ -77,24 +77,27 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
 
 
 def _fit(features: Floats, levels: Floats, method: str) -> tuple[Floats, float]:
+    """Principal component regression: sparse PCA of the log spectra, then least squares on up to ten components.
+
+    ``features`` is windows x channels x bins. Both steps are linear, so they are returned as one set of weights
+    (channels x bins) and a bias. The method is that of Shi et al.; see ``SparsePCA``.
+    """
     flat = features.reshape(len(features), -1)
     if not np.ptp(flat, axis=0).any():
         raise VolitionError("The EEG's spectrum never changes, so there is nothing to learn. Check the electrodes.")
     components = SparsePCA(max(1, min(10, len(flat) // 5)), max_nonzero=METHODS[method]).fit(flat)
-    line = LinearRegression().fit(components.transform(flat), levels)
-    weights = line.coef_ @ components.components_
-    return weights.reshape(features.shape[1:]), float(line.intercept_ - weights @ components.mean_)
+    regression = LinearRegression().fit(components.transform(flat), levels)
+    weights = regression.coef_ @ components.components_
+    return weights.reshape(features.shape[1:]), float(regression.intercept_ - weights @ components.mean_)
 
 
 def _posterior(preprocessing: Preprocessing) -> Preprocessing:
     """As in the paper, use the back of the head, where the names tell which channels those are."""
     places = {name: place for name in preprocessing.channels if (place := position(name)) and place[1] < -0.3}
     nearest = sorted(places, key=lambda name: np.hypot(places[name][0], places[name][1] + 0.6))[:_MOST_CHANNELS]
-    return (
-        replace(preprocessing, channels=tuple(name for name in preprocessing.channels if name in nearest))
-        if len(nearest) >= 3
-        else preprocessing
-    )
+    if len(nearest) < 3:
+        return preprocessing
+    return replace(preprocessing, channels=tuple(name for name in preprocessing.channels if name in nearest))
 
 
 def _spectra(run: Run, preprocessing: Preprocessing, high_hz: float) -> tuple[Floats, Floats]:
@@ -112,11 +115,12 @@ def _spectra(run: Run, preprocessing: Preprocessing, high_hz: float) -> tuple[Fl
 
 
 def _smoothing_s(request: Request, windows: int) -> float:
-    """The paper's two minutes need a long recording."""
+    """The moving average's length: a thirtieth of the calibration, from 8 s up to the paper's two minutes."""
     return float(np.clip(windows / 30, 8, 120)) if request.smoothing_s is None else request.smoothing_s
 
 
-def _stretches(spectra: list[tuple[Floats, Floats]], request: Request) -> Labelled:
+def _two_states(spectra: list[tuple[Floats, Floats]], request: Request) -> Labelled:
+    """Label the first recording's windows alert (0), and the second's drowsy (1)."""
     levels = np.concatenate([np.full(len(times_s), level, float) for level, (times_s, _) in enumerate(spectra)])
     features = np.concatenate([features for _, features in spectra])
     return Labelled(features, levels, stratified_folds(levels), _smoothing_s(request, len(levels)), [])
