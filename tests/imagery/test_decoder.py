@@ -1,5 +1,7 @@
 """The decoder's rules, with a scorer whose scores are fixed."""
 
+import json
+
 import numpy as np
 import pytest
 from scipy.special import expit
@@ -8,12 +10,12 @@ from tests.support import stream_info
 from volition.imagery.decoder import Change, ImageryDecoder, ImagerySettings, Trial, judged
 from volition.imagery.parameters import ControlParameters, ImageryParameters, trial_window
 from volition.signals.channels import Chunk
-from volition.signals.engine import EpochWindow, Preprocessing
+from volition.signals.engine import Epoch, EpochWindow, Preprocessing
 from volition.signals.events import Cue, Flash
 from volition.signals.filters import Band
 from volition.signals.rejections import Rejection
 
-RATE_HZ, START_S = 128, 100.0
+RATE_HZ, START_S = 128, 2.0
 
 
 def sine(seconds, microvolts=10.0):
@@ -22,9 +24,9 @@ def sine(seconds, microvolts=10.0):
     return Chunk(np.tile(microvolts * np.sin(2 * np.pi * 15 * times_s), (2, 1)), START_S + times_s)
 
 
-def decode(chunk, cues=(), score=1.0, limit=300.0, microvolts=None, **settings):
+def decode(chunk, cues=(), score=1.0, limit=300.0, microvolts=None, window_s=1.5, **settings):
     """Every window scores ``score`` for left and its negative for right. The trial gain is 0.5."""
-    control = ControlParameters(4.0, 1.5, 0.5, 1.0, np.zeros(2), np.zeros(2), limit)
+    control = ControlParameters(4.0, window_s, 0.5, 1.0, np.zeros(2), np.zeros(2), limit)
     parameters = ImageryParameters(("left", "right"), (lambda samples, rate_hz: np.array([score, -score]),), control)
     preprocessing = Preprocessing(("Ch1", "Ch2"), RATE_HZ, Band(7, 32), microvolts)
     settings = ImagerySettings(**{"smoothing_s": 0.0, "adapt": False, **settings})
@@ -91,13 +93,24 @@ def test_a_trial_is_corrected_by_the_drift_known_at_its_start(trials_only):
     assert trial.probability == pytest.approx(expit(1 - 5 / 35))
 
 
+def test_the_drift_is_updated_by_the_first_window_and_then_every_eighth():
+    drifts = [control.drift[0] for control in decode(sine(2.5), adapt=True, window_s=1.25).fresh]
+    assert np.flatnonzero(np.diff(drifts, prepend=0)).tolist() == [0, 8, 16]
+
+
+def test_a_trial_waits_until_every_window_within_it_has_been_scored():
+    decoder = decode(sine(2))
+    decoder._pending_epochs.extend([Epoch(Cue(0, "left"), None, 400), Epoch(Cue(1, "right"), None, 800)])
+    assert [len(decoder._classify_ready_trials(next_stop)) for next_stop in (399, 400, 401, 801)] == [0, 0, 1, 1]
+
+
 def test_no_drift_is_subtracted_before_the_first_window():
     (trial,) = decode(sine(5), [Cue(START_S)], adapt=True).trials
     assert trial.probability == pytest.approx(expit(1))
 
 
 def test_accuracy_counts_only_finished_trials_of_known_classes():
-    labels = ["left", "left", "right", "feet", None, "left"]
+    labels = json.loads('["left", "left", "right", "feet", null, "left"]')  # New strings, as markers give.
     decoder = decode(sine(17), [Cue(START_S + 1 + 3 * index, label, 3) for index, label in enumerate(labels)])
     result = decoder.result()
     assert (result.accuracy, result.hits, len(judged(result.trials))) == (pytest.approx(2 / 3), 2, 4)

@@ -44,6 +44,7 @@ def test_an_epoch_may_hold_no_gap_of_over_60_ms(length, reason):
 @pytest.mark.parametrize(
     ("gaps", "start", "stop", "rejected"),
     [
+        ([(150, 10)], 100, 300, False),
         ([(1500, 30)], 1000, 1750, False),
         ([(1500, 31)], 1000, 1750, True),
         ([(1500, 20)], 1520, 1720, False),
