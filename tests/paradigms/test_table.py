@@ -36,7 +36,6 @@ def test_colours_and_text_size_are_chosen_once_for_a_person():
             session, steps = imagery.begin_calibration(rig, options)
             assert vars(next(steps).scene).items() >= looks.items()
             session.close()
-    with pytest.raises(VolitionError, match="colours is not for the vigilance"):
-        named("vigilance").only_own([SpellerOptions(**looks)])
+    assert named("vigilance").only_own([SpellerOptions(**looks)]) == named("vigilance").options()
     with pytest.raises(VolitionError, match="not a choice of colours"):
         imagery.only_own([SpellerOptions(colours="pink")])

@@ -145,7 +145,7 @@ class Rig:
 def open_rig(setup: Setup) -> Iterator[Rig]:
     if not setup.source:
         raise VolitionError("No source was given. Add --source synthetic, lsl, lsl:NAME or brainflow:BOARD.")
-    if setup.markers not in (None, TRIGGERS):
+    if setup.markers and setup.markers != TRIGGERS:
         _stream_named(setup)
     reading = setup.reading
     if setup.record:

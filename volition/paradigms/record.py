@@ -147,14 +147,11 @@ class Paradigm(Generic[Options, Own]):
         return self.uncalibrated
 
     def only_own(self, offered: Sequence[RunOptions]) -> Options:
-        """The same, where a choice for another paradigm would be a mistake."""
+        """This paradigm's options, with any language, colours and text size that were set in another's."""
         own = self.own(offered)
-        for each in (each for each in offered if not isinstance(each, self.options)):
-            usual = vars(type(each)())
-            chosen = {name: value for name, value in vars(each).items() if value != usual[name]}
-            if foreign := [name for name in chosen if name not in _PERSONAL or name not in vars(own)]:
-                raise VolitionError(f"The option for {foreign[0]} is not for the {self.name} paradigm. Leave it out.")
-            own = replace(own, **chosen)
+        for other in offered:
+            shared = [name for name in _PERSONAL if hasattr(own, name) and getattr(other, name, None) is not None]
+            own = replace(own, **{name: getattr(other, name) for name in shared})
         return own
 
     def chosen_in(self, profile: Profile, given: Options) -> Options:

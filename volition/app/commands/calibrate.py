@@ -2,9 +2,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Option
+from typer import Argument, Context, Option
 
-from volition.app.commands.shared import groups
+from volition.app.commands.shared import groups, unused_flags
 from volition.app.commands.shared import options as o
 from volition.app.commands.shared import output as out
 from volition.app.commands.shared.help import IMAGERY, SPELLER, VIGILANCE
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 @groups.with_options(setup=groups.setup, speller=groups.speller, imagery=groups.imagery)
 def calibrate(
+    context: Context,
     recordings: Annotated[list[Path] | None, Argument(help="Recordings to fit from.", show_default=False)] = None,
     paradigm: Annotated[str | None, Option(help="speller, imagery or vigilance. Recognised when it can be.")] = None,
     method: o.Method = "auto",
@@ -62,7 +63,8 @@ def calibrate(
         raise VolitionError(
             "--characters, --record, --markers, --simulate-user and --duration need a live --source. Leave them out."
         )
-    request = Request(paradigm, method, replace(setup.reading, stream=stream), transfer, band, labels, smoothing)
+    reading = replace(setup.reading, stream=stream)
+    request = Request(paradigm, method, reading, transfer, band, labels or None, smoothing)
     if setup.source and not paradigm and not setup.markers:
         request = replace(request, paradigm="imagery" if transfer else every_paradigm()[0].name)
     if request.paradigm:
@@ -72,8 +74,13 @@ def calibrate(
             require_distinct(output, other)
         check_writable(output, setup.overwrite)
     recorded = None
-    if not recordings:
+    if recordings:
+        ignored = unused_flags.of_live_runs(context)
+        out.warn(ignored)
+    else:
         chosen = named(request.paradigm) if request.paradigm else every_paradigm()[0]
+        ignored = unused_flags.of_other_paradigms(context, chosen)
+        out.warn(ignored)
         offered = (
             replace(speller, characters=characters),
             replace(imagery, classes=classes, trial_s=trial_seconds, feedback=feedback),
@@ -83,6 +90,7 @@ def calibrate(
         request = with_earlier(request, chosen, setup)
     destination = Destination(setup.subject, output, setup.overwrite, report)
     fitted = terminal.fit([recorded] if recorded else recordings or [], request, destination)
+    fitted = replace(fitted, warnings=[*ignored, *fitted.warnings])
     if as_json and fitted.model.findings.better_than_chance is False:
         out.warn([fitted.verdict.text])
     text = f"{fitted.verdict.text}\nModel: {fitted.path}" + (f"\nReport: {fitted.report}" if fitted.report else "")

@@ -2,9 +2,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Argument, Context
 
-from volition.app.commands.shared import groups, output
+from volition.app.commands.shared import groups, output, unused_flags
 from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 @groups.with_options(speller=groups.speller)
 def demo(
+    context: Context,
     paradigm: Annotated[str, Argument(help="speller, imagery or vigilance.")] = "speller",
     no_calibration: o.NoCalibration = False,
     method: o.Method = "auto",
@@ -40,6 +41,8 @@ def demo(
 
     chosen, request = named(paradigm), Request(paradigm, method)
     chosen.fitter.check(request)
+    ignored = unused_flags.of_other_paradigms(context, chosen)
+    output.warn(ignored)
     if not headless and not has_display():
         output.tell("There is no display, so the demo runs headless.")
         headless = True
@@ -55,15 +58,14 @@ def demo(
         first = terminal.run(replace(setup, headless=True), Plan(chosen, script.calibration))
         fitted = terminal.fit([first.recorder.path], request, Destination(person))
         output.tell(fitted.verdict.text)
-        start, written, setup = (
-            groups.Start(fitted.path),
-            {"model": fitted.path, "report": fitted.report},
-            setup.reseeded(),
-        )
+        start = groups.Start(fitted.path)
+        written = {"model": fitted.path, "report": fitted.report}
+        setup = setup.reseeded()
     outcome = terminal.use(
-        replace(setup, duration_s=script.duration_s), chosen, start, script.use, window and window.watch
+        replace(setup, duration_s=script.duration_s), chosen, start, script.use, window.watch if window else None
     )
-    terminal.print_outcome(replace(outcome, written={**outcome.written, **written}), as_json)
+    outcome = replace(outcome, written={**outcome.written, **written}, warnings=(*ignored, *outcome.warnings))
+    terminal.print_outcome(outcome, as_json)
     if window:
         window.conclude(outcome.describe(), lingers=not as_json)
 

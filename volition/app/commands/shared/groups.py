@@ -125,9 +125,11 @@ def speller(
 ) -> "SpellerOptions":
     from volition.paradigms.speller.options import SpellerOptions
 
-    flash_s, gap_s = (ms and ms / 1000 for ms in (flash_ms, gap_ms))
-    looks = SpellerOptions(layout, order, style, flash_s, gap_s, look_seconds, repetitions, text)
-    return replace(looks, language=language, colours=colours, text_size=text_size)
+    flash_s = None if flash_ms is None else flash_ms / 1000
+    isi_s = None if gap_ms is None else gap_ms / 1000
+    # A script's unset variable gives an empty value, which means the default.
+    options = SpellerOptions(layout, order or None, style or None, flash_s, isi_s, look_seconds, repetitions, text)
+    return replace(options, language=language, colours=colours, text_size=text_size)
 
 
 def imagery(trials: o.Trials = None, rest_seconds: o.RestSeconds = 3.5) -> "ImageryOptions":
