@@ -43,7 +43,7 @@ def plan(
     sizes: Sequence[int] | None,
     by_character: bool,
 ) -> list[Task]:
-    paradigm = _paradigm([path for paths in people.values() for path in paths], request)
+    paradigm = _paradigm([path for paths in people.values() for path in paths], request, methods)
     comparison = paradigm.comparison
     assert comparison
     methods = list(dict.fromkeys(methods)) or comparison.usual_methods
@@ -103,15 +103,24 @@ def compare_own(
     return compare(tasks, person.new_path("comparisons", tasks[0].paradigm, ""), True, 1, None, progress)
 
 
-def _paradigm(paths: list[Path], request: Request) -> AnyParadigm:
+def _paradigm(paths: list[Path], request: Request, methods: Sequence[str]) -> AnyParadigm:
+    """The paradigm of the first recording to which the ``methods`` apply, or else of the first recording."""
     able = " or ".join(each.name for each in every_paradigm() if each.comparison)
     if request.paradigm and not named(request.paradigm).comparison:
         raise VolitionError(f"evaluate compares methods for {able}, not {request.paradigm}.")
-    errors = []
+    wanted = {method.removesuffix(TRANSFER) for method in methods}
+    has_methods = [each for each in every_paradigm() if wanted <= set(each.fitter.methods)]
+    errors, others = [], []
     for path in paths:
         try:
-            if (paradigm := for_calibration([read_run(path, request.reading)], request)).comparison:
-                return paradigm
+            paradigm = for_calibration([read_run(path, request.reading)], request)
         except VolitionError as error:
             errors.append(error)
+            continue
+        if paradigm.comparison:
+            if paradigm in has_methods or not has_methods or request.paradigm:
+                return paradigm
+            others.append(paradigm)
+    if others:
+        return others[0]
     raise errors[0] if errors else VolitionError(f"There are no {able} recordings. Choose another folder.")

@@ -23,11 +23,15 @@ def is_side_file(path: Path) -> bool:
 
 
 def with_side_files(contents: Contents, path: Path) -> Contents:
+    """Apply the recording's ``channels.tsv`` and ``events.tsv``. One that cannot be read gives only a warning."""
     stem, is_bids, _ = path.name.rpartition("_eeg.")
-    if is_bids and (channels := path.with_name(f"{stem}_channels.tsv")).is_file():
-        contents = _with_channels(contents, channels)
-    if is_bids and (events := path.with_name(f"{stem}_events.tsv")).is_file():
-        contents = _with_events(contents, events)
+    for ending, apply in (("channels.tsv", _with_channels), ("events.tsv", _with_events)):
+        side_file = path.with_name(f"{stem}_{ending}")
+        if is_bids and side_file.is_file():
+            try:
+                contents = apply(contents, side_file)
+            except VolitionError as error:
+                contents = replace(contents, warnings=(*contents.warnings, f"{error} Until then it is ignored."))
     return contents
 
 

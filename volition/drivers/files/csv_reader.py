@@ -40,8 +40,11 @@ def read(path: Path, stream: str | None) -> Contents:
         raise VolitionError(
             f"{path} has too few rows a second. In Mind Monitor, set the recording interval to Constant."
         )
-    if not eeg:
+    if not labels:
         raise VolitionError(f"{path} has no columns of EEG. Choose another file.")
+    if not eeg:
+        warnings.append(f"No column of {path.name} is named like EEG. Choose the EEG's columns with --channels.")
+        eeg = list(range(len(labels)))
     samples = np.array(list(numbers.values()))
     # Mind Monitor gives an event a row of its own, which is no sample.
     is_event = np.isnan(samples[eeg]).all(axis=0)
