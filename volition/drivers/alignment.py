@@ -10,7 +10,7 @@ from volition.drivers.markers.dialect import Marker
 from volition.signals.channels import Chunk
 
 _SPANS = (8, 32, 128, 512)  # Seconds. A slower drift takes a longer span to stand out.
-_LEAST_RISE_S, _FASTEST = 0.003, 0.03
+_LEAST_RISE_S, _MOST_DRIFT = 0.003, 0.03
 _EDGE_SECONDS = 5
 _MEMORY_S = 3.0
 _EARLY_S, _LATE_S = 1.0, 60.0  # Stamps are on a clock if they arrive within these of their time on it.
@@ -21,35 +21,42 @@ _POLL_S = 0.02
 
 
 class Drift:
-    """Follows the least lag between stamp and arrival in each second. A backlog makes it step, and drift a ramp."""
+    """Estimates clock drift from the smallest lag between timestamp and arrival in each second.
+
+    A backlog raises that lag in one step, whereas drift raises it steadily.
+    """
 
     def __init__(self) -> None:
         self.slope = 0.0  # Seconds of lag gained in a second, once a drift has been seen.
-        self._least: deque[tuple[float, float]] = deque(maxlen=_SPANS[-1] + 1)  # Lag and time.
+        self._least_lags: deque[tuple[float, float]] = deque(maxlen=_SPANS[-1] + 1)  # Lag and time.
         self._second_s = -float("inf")
 
     def add(self, now_s: float, lag_s: float) -> None:
         if now_s < self._second_s + 1:
-            self._least[-1] = min(self._least[-1], (lag_s, now_s))
+            self._least_lags[-1] = min(self._least_lags[-1], (lag_s, now_s))
             return
-        self.slope = next(filter(None, map(self._ramp, _SPANS)), self.slope)
+        for span in _SPANS:
+            if slope := self._slope_over(span):
+                self.slope = slope
+                break
         self._second_s = now_s
-        self._least.append((lag_s, now_s))
+        self._least_lags.append((lag_s, now_s))
 
     def lag_s(self, now_s: float) -> float:
-        recent = list(self._least)[-_EDGE_SECONDS:]
+        recent = list(self._least_lags)[-_EDGE_SECONDS:]
         return min(lag_s + self.slope * (now_s - time_s) for lag_s, time_s in recent)
 
-    def _ramp(self, span: int) -> float:
-        if len(self._least) < span:
+    def _slope_over(self, span: int) -> float:
+        """The drift over the last ``span`` seconds, or 0 unless the lag changed alike in all four quarters of them."""
+        if len(self._least_lags) < span:
             return 0.0
-        recent, quarter = list(self._least)[-span:], span // 4
+        recent, quarter = list(self._least_lags)[-span:], span // 4
         edges = [min(recent[start : start + quarter]) for start in range(0, span, quarter)]
         rises_s = [after - before for (before, _), (after, _) in pairwise(edges)]
         sizes_s = sorted(map(abs, rises_s))
         slope = sum(rises_s) / (edges[-1][1] - edges[0][1])
         is_steady = sizes_s[0] > max(_LEAST_RISE_S, sizes_s[-1] / 3) and min(rises_s) * max(rises_s) > 0
-        return slope if is_steady and abs(slope) < _FASTEST else 0.0
+        return slope if is_steady and abs(slope) < _MOST_DRIFT else 0.0
 
 
 class Aligner:
@@ -66,7 +73,7 @@ class Aligner:
         self._marker_lags_s: deque[float] = deque(maxlen=12)
         self._drift = Drift()
         self._newest_s: float | None = None
-        self._is_ours = False
+        self._eeg_is_on_our_clock = False
         self._held: list[tuple[Marker, float, bool]] = []
         self.notes: list[str] = []
 
@@ -79,8 +86,8 @@ class Aligner:
             self._lags.popleft()
         self._lags.append((now_s, lag_s))
         if self._newest_s is None or not abs(float(chunk.stamps_s[0]) - self._newest_s) < _JUMP_S:
-            self._is_ours, self._drift = False, Drift()
-        self._is_ours |= _is_timely(lag_s)
+            self._eeg_is_on_our_clock, self._drift = False, Drift()
+        self._eeg_is_on_our_clock |= _is_timely(lag_s)
         self._drift.add(now_s, lag_s)
         self._newest_s = stamp_s
 
@@ -93,7 +100,10 @@ class Aligner:
         lag_s = self._lag(now_s)
         return [
             replace(
-                marker, time_s=self._ours(marker.time_s, lag_s) if is_own else self._place(marker, arrived_s, lag_s)
+                marker,
+                time_s=self._from_our_clock(marker.time_s, lag_s)
+                if is_own
+                else self._align_other(marker, arrived_s, lag_s),
             )
             for marker, arrived_s, is_own in held
         ]
@@ -102,19 +112,19 @@ class Aligner:
         """How far the EEG's clock is behind ours."""
         if self._drift.slope:
             return self._drift.lag_s(now_s)
-        if self._is_ours or not self._lags:
+        if self._eeg_is_on_our_clock or not self._lags:
             return 0.0
         least_s = sorted(lag_s for _, lag_s in self._lags)[len(self._lags) // 20]
         return unix_s if _is_timely(least_s - (unix_s := self._unix_offset_s())) else least_s
 
-    def _ours(self, time_s: float, lag_s: float) -> float:
+    def _from_our_clock(self, time_s: float, lag_s: float) -> float:
         if self._drift.slope:
             self._note("The EEG's stamps drift, as if its sender counted them. Markers follow the drift.")
         elif lag_s:
             self._note("The EEG is not stamped with LSL's clock, so markers are converted to its own.")
         return time_s - lag_s
 
-    def _place(self, marker: Marker, arrived_s: float, lag_s: float) -> float:
+    def _align_other(self, marker: Marker, arrived_s: float, lag_s: float) -> float:
         time_s, late_s = marker.time_s, arrived_s - marker.time_s
         distance_s = abs(late_s - (self._lags[-1][1] if self._lags else 0.0))
         self._marker_lags_s.append(late_s)
@@ -124,7 +134,7 @@ class Aligner:
                 return time_s
         is_prompt = abs(late_s) < _STEADY_S and self._is_steady()
         if _is_timely(late_s) and (distance_s > _OTHER_CLOCK_S or is_prompt or self._drift.slope):
-            return self._ours(time_s, lag_s)
+            return self._from_our_clock(time_s, lag_s)
         if distance_s <= _OTHER_CLOCK_S:
             return time_s
         if _is_timely(arrived_s - (from_unix_s := time_s + self._unix_offset_s())):
@@ -134,8 +144,11 @@ class Aligner:
         return arrived_s - lag_s
 
     def _is_steady(self) -> bool:
-        """A recording that is served faster than life has no steady lag, and its markers are on its own clock."""
-        if self._is_ours or not self._lags or self._lags[-1][0] - self._lags[0][0] <= 1:
+        """Whether the EEG's lag is constant.
+
+        It is not for a recording served at a higher speed, whose markers share its clock.
+        """
+        if self._eeg_is_on_our_clock or not self._lags or self._lags[-1][0] - self._lags[0][0] <= 1:
             return False
         lags_s = [lag_s for _, lag_s in self._lags]
         return max(lags_s) - min(lags_s) < _STEADY_S

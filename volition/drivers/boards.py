@@ -34,7 +34,7 @@ def board_names() -> dict[str, int]:
 
 
 def board_descriptions() -> dict[str, dict[str, Any]]:
-    """Of the boards that have EEG."""
+    """BrainFlow's description of each board that has EEG channels and timestamps, by name."""
     BoardShim.disable_board_logger()
     found = {}
     for name, number in board_names().items():
@@ -89,7 +89,7 @@ class BoardSource:
         self.header = replace(header, name=name)
         self.problem: str | None = None
         self._wall = WallClock(now)  # BrainFlow stamps with the wall clock.
-        self._heard_s = now()
+        self._last_sample_s = now()
         self._start()
 
     def read(self, timeout_s: float) -> Chunk:
@@ -98,10 +98,10 @@ class BoardSource:
             time.sleep(min(timeout_s, _POLL_S))
             data = self._take()
         if data is None:
-            if now() - self._heard_s > _SILENCE_S:
+            if now() - self._last_sample_s > _SILENCE_S:
                 self._restart()
             return no_samples(self.header)
-        self._heard_s, self.problem = now(), None
+        self._last_sample_s, self.problem = now(), None
         return Chunk(data[self._rows], data[self._stamp_row] + self._wall.offset_s())
 
     def close(self) -> None:
@@ -122,7 +122,7 @@ class BoardSource:
             self.close()
             raise
         finally:
-            self._heard_s = now()
+            self._last_sample_s = now()
 
     def _restart(self) -> None:
         self.problem = f"The {self.header.name} board has gone silent. Check its power and connection."

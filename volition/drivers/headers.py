@@ -15,12 +15,16 @@ MOST_VALUES_PER_S = 2_500_000
 EEG_TYPES = {"", "eeg", "exg", "signal", "data", "unknown"}
 _NOT_EEG_NAME = re.compile(r"_(ACC|GYR|CNT|BAT|VALID)$")
 _OF_MARKERS = re.compile("marker|event|stim|trigger", re.IGNORECASE)
-_MOST_MARKER_CHANNELS = 3  # For a stream that only its name gives away.
+_MOST_MARKER_CHANNELS = 3  # For a stream that is recognised as markers by its name alone.
 
 
 @dataclass(frozen=True)
 class Header:
-    """Labels, types and units may be short or empty, and the rate 0. ``siblings`` are other streams' names."""
+    """A stream's metadata.
+
+    ``labels``, ``types`` and ``units`` may be incomplete, and the rate is 0 if none is declared. ``siblings`` are the
+    names of the other streams found with it.
+    """
 
     name: str
     type: str
@@ -56,7 +60,7 @@ class Header:
 def choose_eeg(headers: Sequence[Header], name: str | None, where: str, how_to_ask: str) -> int:
     """The index of the one EEG stream that is meant."""
     if name:
-        ranks = [(h.eeg_likelihood + 1) * (h.name == name and h.format != "string") for h in headers]
+        ranks = [h.eeg_likelihood + 1 if h.name == name and h.format != "string" else 0 for h in headers]
     else:
         ranks = [header.eeg_likelihood for header in headers]
     best = [index for index, rank in enumerate(ranks) if rank and rank == max(ranks)]
@@ -64,8 +68,8 @@ def choose_eeg(headers: Sequence[Header], name: str | None, where: str, how_to_a
         return best[0]
     if best:
         names = [headers[index].name for index in best]
-        cure = f"Choose one with {how_to_ask}." if len(set(names)) > 1 else "Stop or rename all but one."
-        raise VolitionError(f"Several streams {where} could be the EEG: {abridge(names)}. {cure}").among(names)
+        remedy = f"Choose one with {how_to_ask}." if len(set(names)) > 1 else "Stop or rename all but one."
+        raise VolitionError(f"Several streams {where} could be the EEG: {abridge(names)}. {remedy}").among(names)
     wanted = f"named {name!r} " if name else ""
     others = f"There is only {abridge([h.name for h in headers])}; choose with {how_to_ask}." if headers else ""
     raise VolitionError(f"No EEG stream {wanted}was found {where}. {others}".strip()).among(h.name for h in headers)

@@ -13,7 +13,10 @@ from volition.signals.channels import Chunk
 
 
 class Playback:
-    """Stamps keep their spacing at any speed, so that speed changes no decision."""
+    """Gives out a recording's samples and markers as time advances.
+
+    The timestamps keep their spacing at any speed, so the speed changes no decision.
+    """
 
     def __init__(self, recording: Recording) -> None:
         if not np.isfinite(recording.eeg.stamps_s).any():
@@ -40,7 +43,7 @@ class Playback:
 
 
 class LoopingSource:
-    """A recording's EEG, over and over in real time, for looking at."""
+    """A source that repeats a recording's EEG in real time, for the signal display."""
 
     problem: str | None = None
 

@@ -4,18 +4,21 @@ import time
 from collections.abc import Callable
 
 _STEP_S = 0.05
-_CREEP = 1e-3  # Time servers slew a clock by less.
+_MOST_SLEW = 1e-3  # Time servers slew a clock by less.
 _TICK_S = 0.02
 
 
 class WallClock:
-    """On Windows before Python 3.13, ``time.time()`` ticks at 15.6 ms, so it is only ever behind: the least offset is
-    the true one."""
+    """Tracks the offset from Unix time to the LSL clock.
+
+    On Windows before Python 3.13, ``time.time()`` advances in ticks of 15.6 ms and so is only ever behind. The smallest
+    offset observed is therefore the true one.
+    """
 
     def __init__(self, clock: Callable[[], float], wall: Callable[[], float] = time.time) -> None:
         self._clock, self._wall = clock, wall
-        first, patience = wall(), time.perf_counter() + _TICK_S
-        while (unix_s := wall()) == first and time.perf_counter() < patience:
+        first, deadline = wall(), time.perf_counter() + _TICK_S
+        while (unix_s := wall()) == first and time.perf_counter() < deadline:
             pass
         self._read_s = clock()
         self._offset_s = self._read_s - unix_s
@@ -26,5 +29,5 @@ class WallClock:
         before_s, self._read_s = self._read_s, self._clock()
         seen_s = self._read_s - unix_s
         was_set = seen_s - self._offset_s > _STEP_S and self._read_s - self._wall() - self._offset_s > _STEP_S
-        self._offset_s = seen_s if was_set else min(seen_s, self._offset_s + _CREEP * (self._read_s - before_s))
+        self._offset_s = seen_s if was_set else min(seen_s, self._offset_s + _MOST_SLEW * (self._read_s - before_s))
         return self._offset_s

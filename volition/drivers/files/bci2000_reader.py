@@ -43,7 +43,8 @@ class _Header:
             words = line.partition(" //")[0].split()
             if len(words) > 2 and words[2].endswith("="):
                 self.parameters[words[2][:-1]] = words[3:]
-                self._lists |= {words[2][:-1]} if words[1].endswith("list") else set()
+                if words[1].endswith("list"):
+                    self._lists.add(words[2][:-1])
             elif len(words) == 5 and all(word.isdecimal() for word in words[1:]):
                 self.states[words[0]] = (int(words[1]), 8 * int(words[3]) + int(words[4]))
 
@@ -118,7 +119,7 @@ def _state(vectors: Array, bits: int, first_bit: int) -> Array:
     value = np.zeros(len(vectors), np.int64)
     for step, byte in enumerate(range(first_bit // 8, (first_bit + bits + 7) // 8)):
         value |= vectors[:, byte].astype(np.int64) << 8 * step
-    return value >> first_bit % 8 & (1 << bits) - 1
+    return (value >> (first_bit % 8)) & ((1 << bits) - 1)
 
 
 def _matrix(header: _Header) -> list[list[str]]:

@@ -26,7 +26,7 @@ class StampedValues:
 
 @dataclass(frozen=True)
 class Decided:
-    """What the intake of a live run had decided, in a recording of our own."""
+    """The unit and the use of trigger channels that the live run settled on, in a recording of our own."""
 
     unit: Unit
     triggers: bool  # Whether trigger channels gave markers.

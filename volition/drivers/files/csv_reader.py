@@ -126,7 +126,10 @@ def _read_columns(table: Table, columns: Columns) -> tuple[dict[int, Floats], di
 
 
 def _openvibe_markers(words: dict[str, list[str]], stamps_s: Floats | None) -> list[Marker]:
-    """A row lists its events with colons between, and each one's own time. The three columns leave ``words``."""
+    """The markers in OpenViBE's three event columns, which are removed from ``words``.
+
+    A cell lists several events, or their times, with colons between.
+    """
     titles = {title.lower(): title for title in words}
     if _OPENVIBE_ID not in titles or _OPENVIBE_DATE not in titles:
         return []
@@ -142,7 +145,7 @@ def _openvibe_markers(words: dict[str, list[str]], stamps_s: Floats | None) -> l
 
 
 def _event_rows(words: dict[str, list[str]], is_event: Array) -> list[Marker]:
-    """Each belongs to the next sample."""
+    """The markers in rows that hold an event but no EEG. Each is placed at the next sample."""
     last = len(is_event) - int(is_event.sum()) - 1
     return [
         Marker(0.0, cells[row], min(row - count, last), title)

@@ -65,9 +65,9 @@ def as_raw(
 
 
 def export(raw: mne.io.RawArray, path: Path, overwrite: bool) -> list[str]:
-    """The list says where the format could not hold everything."""
+    """Write ``raw`` in the format of the path's suffix, and return warnings about whatever that format cannot hold."""
     suffix = check_export(path, overwrite)
-    notes = _made_fit(raw := raw.copy(), suffix)
+    notes = _adapt_to_format(raw := raw.copy(), suffix)
     with tempfile.TemporaryDirectory(dir=path.parent) as folder, warnings.catch_warnings(action="ignore"):
         draft = Path(folder) / (path.stem + suffix)
         try:
@@ -85,7 +85,7 @@ def export(raw: mne.io.RawArray, path: Path, overwrite: bool) -> list[str]:
 
 
 def check_export(path: Path, overwrite: bool) -> str:
-    """Fail now, rather than after reading. It returns the format's suffix."""
+    """Check the destination before any recording is read, and return the format's suffix."""
     if (suffix := path.suffix.lower()) not in FORMATS:
         raise VolitionError(f"{path.name} names no format. End it in .edf, .vhdr (BrainVision) or .fif.")
     for part in (path, *(path.with_suffix(each) for each in (".eeg", ".vmrk") if suffix == ".vhdr")):
@@ -114,7 +114,7 @@ def _typed(result: Marker) -> str | None:
 
 
 def _samples_of(recording: Recording, events: Sequence[Event]) -> list[int | None]:
-    """``None`` for an event outside the recording."""
+    """The sample index of each event, or ``None`` for an event outside the recording."""
     stamps_s, rate_hz = recording.eeg.stamps_s, recording.info.rate_hz
     edges, clocks = [0, *resets_in(stamps_s), len(stamps_s)], []
     for start, stop in pairwise(edges):
@@ -122,9 +122,9 @@ def _samples_of(recording: Recording, events: Sequence[Event]) -> list[int | Non
         clocks[-1].push(stamps_s[start:stop])
     samples: list[int | None] = []
     for event, arrival in zip(events, recording.arrivals_of(events), strict=True):
-        era = min(bisect_right(edges, arrival), len(clocks)) - 1
-        found = clocks[era].locate(event.time_s, round(_GAP_S * rate_hz) + 1) if event.sample is None else None
-        sample = edges[era] + found if isinstance(found, int) else min(arrival, len(stamps_s) - 1)
+        segment = min(bisect_right(edges, arrival), len(clocks)) - 1
+        found = clocks[segment].locate(event.time_s, round(_GAP_S * rate_hz) + 1) if event.sample is None else None
+        sample = edges[segment] + found if isinstance(found, int) else min(arrival, len(stamps_s) - 1)
         is_outside = (
             event.sample is None and sample in (0, len(stamps_s) - 1) and abs(stamps_s[sample] - event.time_s) > _GAP_S
         )
@@ -132,7 +132,7 @@ def _samples_of(recording: Recording, events: Sequence[Event]) -> list[int | Non
     return samples
 
 
-def _made_fit(raw: mne.io.RawArray, suffix: str) -> list[str]:
+def _adapt_to_format(raw: mne.io.RawArray, suffix: str) -> list[str]:
     notes, rate_hz = [], raw.info["sfreq"]
     if suffix != ".fif" and (lost := ~np.isfinite(raw.get_data()).all(axis=0)).any():
         raw.apply_function(lambda samples: np.nan_to_num(_held(samples), posinf=0, neginf=0), verbose="error")
@@ -146,10 +146,10 @@ def _made_fit(raw: mne.io.RawArray, suffix: str) -> list[str]:
     if odd := [name for name in raw.ch_names if len(name) > longest or not (name.isascii() and name.isprintable())]:
         raw.rename_channels({name: f"Channel {raw.ch_names.index(name) + 1}" for name in odd})
         notes.append(f"{FORMATS[suffix]} cannot hold the names {abridge(odd)}, so those channels are numbered.")
-    return notes + (_made_edf(raw) if suffix == ".edf" else [])
+    return notes + (_adapt_to_edf(raw) if suffix == ".edf" else [])
 
 
-def _made_edf(raw: mne.io.RawArray) -> list[str]:
+def _adapt_to_edf(raw: mne.io.RawArray) -> list[str]:
     if subject := raw.info["subject_info"]:
         raw.info["subject_info"] = {"his_id": re.sub(r"[^A-Za-z0-9]", "_", subject["his_id"])[:40]}
     step_uv = 1e6 * np.ptp(raw.get_data(), axis=1).max() / 65535

@@ -32,7 +32,7 @@ def read(path: Path, stream: str | None) -> Contents:
                 raise ValueError("it unpacks to more than Volition takes")
             samples, units = raw.get_data(), _stored_units(path, len(raw.ch_names))
             if path.suffix.lower() in (".edf", ".bdf"):
-                _mend_codes(path, raw.ch_names, samples)
+                _restore_codes(path, raw.ch_names, samples)
     except VolitionError:
         raise
     except Exception as error:  # MNE lets through whatever a damaged file provokes.
@@ -68,8 +68,12 @@ def read(path: Path, stream: str | None) -> Contents:
     )
 
 
-def _mend_codes(path: Path, names: list[str], samples: Floats) -> None:
-    """Scaling leaves codes a little off. MNE smooths a slower channel as it resamples, unless it is told not to."""
+def _restore_codes(path: Path, names: list[str], samples: Floats) -> None:
+    """Make trigger codes whole numbers again, in place.
+
+    EDF's scaling leaves them slightly off, and MNE smooths a slower channel when it resamples, unless it is read as a
+    stimulus channel.
+    """
     for row, name in enumerate(names):
         if role_of(name) is Role.TRIGGER and (off := np.abs(samples[row] - samples[row].round()).max()):
             again = samples[row] if off < 0.1 else mne.io.read_raw(path, stim_channel=[name]).get_data([row])[0]

@@ -25,7 +25,7 @@ _ADVICE = {
     **dict.fromkeys((".eeg", ".vmrk"), "is a part of a BrainVision recording. Give the .vhdr file beside it"),
     ".fdt": "is a part of an EEGLAB recording. Give the .set file beside it",
 }
-_NOTHING_TOLD = Reading()
+_DEFAULT_READING = Reading()
 
 
 def people_in(folder: Path) -> dict[str, list[Path]]:
@@ -49,12 +49,12 @@ def _suffix(path: Path) -> str:
 
 
 def _is_recording(path: Path) -> bool:
-    """Text files are mostly notes, except as the OpenBCI GUI names them."""
+    """Whether a file looks like a recording. A .txt file counts only if it is named as the OpenBCI GUI names them."""
     is_notes = _suffix(path) == ".txt" and "openbci" not in path.name.lower()
     return _suffix(path) in READERS and not is_notes and not is_side_file(path)
 
 
-def read_recording(path: Path, reading: Reading = _NOTHING_TOLD) -> Recording:
+def read_recording(path: Path, reading: Reading = _DEFAULT_READING) -> Recording:
     """Read a file, applying all of ``reading`` but its choice of channels."""
     try:
         if path.is_dir():

@@ -62,18 +62,22 @@ class Recording:
         return any(event.sample is not None or first_s <= event.time_s <= last_s for event in events)
 
     def arrivals_of(self, events: Sequence[Event]) -> list[int]:
-        """The sample with which each event is due. After a reset, times repeat, and only their order tells which."""
+        """The index of the sample with which each event would have arrived live.
+
+        After a clock reset timestamps repeat, so the events' order decides which segment of the EEG each belongs to.
+        """
         edges = [0, *resets_in(self.eeg.stamps_s), len(self.eeg)]
         reached = [np.fmax.accumulate(np.nan_to_num(self.eeg.stamps_s[a:b], nan=-np.inf)) for a, b in pairwise(edges)]
-        arrivals, era, before_s = [], 0, -np.inf
+        arrivals, segment, before_s = [], 0, -np.inf
         for index, event in enumerate(events):
             time_s = event.time_s
-            if era + 1 < len(reached) and reached[era + 1][0] <= time_s + RESET_S:
-                inside = reached[era][0] <= time_s + RESET_S and time_s <= reached[era][-1] + RESET_S
-                era += (time_s < before_s - RESET_S or not inside) and time_s <= reached[era + 1][-1]
+            if segment + 1 < len(reached) and reached[segment + 1][0] <= time_s + RESET_S:
+                inside = reached[segment][0] <= time_s + RESET_S and time_s <= reached[segment][-1] + RESET_S
+                if (time_s < before_s - RESET_S or not inside) and time_s <= reached[segment + 1][-1]:
+                    segment += 1
             before_s = time_s
             # One stray stamp from the future must not hold back the events after it.
             stray = index + 1 < len(events) and events[index + 1].time_s < time_s - RESET_S
-            by_time = edges[era] + (0 if stray else int(np.searchsorted(reached[era], time_s)))
+            by_time = edges[segment] + (0 if stray else int(np.searchsorted(reached[segment], time_s)))
             arrivals.append(by_time if event.sample is None else event.sample)
         return arrivals

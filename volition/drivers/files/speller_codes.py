@@ -19,7 +19,7 @@ def line_keys(index: int, is_row: bool, shape: tuple[int, int]) -> tuple[int, ..
 
 
 def selection_markers(flashes: Sequence[Coded], key_count: int) -> list[Marker]:
-    """One selection. With no target among its flashes it was free spelling, and so has no labels."""
+    """The markers of one selection. If no flash is a target it was free spelling, and the flashes get no labels."""
     if not flashes:
         return []
     targets = [set(keys) for _, keys, is_target in flashes if is_target]
@@ -30,6 +30,6 @@ def selection_markers(flashes: Sequence[Coded], key_count: int) -> list[Marker]:
 
 
 def after_pauses(starts: Array) -> Array:
-    """Number each flash by its selection, where only a pause shows that a new one begins."""
+    """The selection number of each flash. A pause of over 2.5 times the median SOA begins a new selection."""
     steps = np.diff(starts, prepend=starts[:1])
     return np.cumsum(steps > 2.5 * np.median(steps)) if len(starts) else starts

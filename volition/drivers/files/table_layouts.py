@@ -53,7 +53,10 @@ def _clock_columns(table: Table) -> list[int]:
 
 
 def _openbci(table: Table, rate_hz: float) -> Columns:
-    """The index comes first. Old files do not say how many channels follow it, but only three others come after."""
+    """The columns of an OpenBCI GUI file, which begin with the sample index.
+
+    Old files do not state their channel count, so it is inferred from the number of columns before the time.
+    """
     numeric, clocks = table.numeric_columns(), _clock_columns(table)
     times = [*_unix_columns(table), *clocks]
     stated = re.search(r"number of channels\s*=\s*([0-9]{1,5})", "\n".join(table.preamble), re.IGNORECASE)

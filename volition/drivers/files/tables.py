@@ -42,7 +42,7 @@ class Table:
 
     @cached_property
     def sample(self) -> list[list[str]]:
-        """Some cells of each column, from all through the table."""
+        """About 50 cells of each column, spread evenly through the table."""
         rows = [self.cells(line) for line in self.lines[:: max(1, len(self.lines) // 50)]]
         width = min(_MOST_COLUMNS, max(len(self.names), *map(len, rows)))
         return [[row[column] if column < len(row) else "" for row in rows] for column in range(width)]
@@ -182,7 +182,7 @@ def _is_partial_row(cells: list[str], numbers: int) -> bool:
 
 
 def _numbers_are_names(top: list[list[str]], at: int) -> bool:
-    """As in a header from pandas, or in time,10,14,15."""
+    """Whether the numbers in a row are column titles, as in pandas' ``0,1,2`` or in ``time,10,14,15``."""
     cells = [cell for cell in top[at] if cell]
     if len(cells) > 2 and cells == [str(number) for number in range(len(cells))]:
         return True

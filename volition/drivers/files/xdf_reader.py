@@ -38,7 +38,9 @@ def read(path: Path, stream: str | None) -> Contents:
     if len(parts) > 1:
         problems.append(f"The stream {header.name} restarted, and its {len(parts)} parts are joined.")
     others = [index for index, count in enumerate(counts) if count and index not in parts]
-    collector = [index for index in others if headers[index].carries_markers and headers[index].type != RESULTS_TYPE]
+    marker_indices = [
+        index for index in others if headers[index].carries_markers and headers[index].type != RESULTS_TYPE
+    ]
     notes = [note for each, its in zip(streams, headers, strict=True) for note in _oddities(each, its)]
     if unused := [headers[index].name for index in others if not headers[index].carries_markers]:
         notes.append(f"Streams that give neither the EEG nor markers: {abridge(unused)}.")
@@ -46,7 +48,7 @@ def read(path: Path, stream: str | None) -> Contents:
         header,
         _joined([streams[index]["time_series"] for index in parts]).T,
         _joined([streams[index]["time_stamps"] for index in parts]),
-        marker_streams=tuple(_stamped_values(streams[index], headers[index]) for index in collector),
+        marker_streams=tuple(_stamped_values(streams[index], headers[index]) for index in marker_indices),
         streams=tuple(zip(headers, counts, strict=True)),
         traces={headers[index].name: trace for index in others if (trace := _trace(streams[index]))},
         warnings=tuple(problems),
@@ -108,7 +110,10 @@ def _joined(parts: list[Any]) -> Any:
 
 
 def _choose(streams: list[_Stream], headers: list[Header], name: str | None, path: Path) -> list[int]:
-    """The EEG's streams: several, if one device's program was restarted. Namesakes are NAME#1, NAME#2 and so on."""
+    """The indices of the EEG's streams, which are several if one device's program was restarted.
+
+    Different streams with the same name are offered as NAME#1, NAME#2 and so on.
+    """
     filled = [index for index, each in enumerate(streams) if len(each["time_stamps"])]
     if not any(headers[index].eeg_likelihood for index in filled):
         groups = [[index] for index in range(len(streams))]
@@ -130,7 +135,7 @@ def _choose(streams: list[_Stream], headers: list[Header], name: str | None, pat
 
 
 def _are_alike(one: Header, other: Header) -> bool:
-    """Some programs make up a new source id at each start."""
+    """Whether two headers are equal apart from the source id, which some programs change at each start."""
     return replace(one, source_id=other.source_id) == other
 
 

@@ -1,4 +1,4 @@
-"""Keeping only the sound chunks of an XDF file, so that pyxdf meets nothing cut short, outsize or hostile."""
+"""Keeping only the valid chunks of an XDF file, so that pyxdf gets nothing truncated, oversized or malicious."""
 
 import math
 import struct
@@ -16,7 +16,7 @@ _VALUE_BYTES = {"string": 2, "float32": 4, "double64": 8, "int8": 1, "int16": 2,
 
 @dataclass
 class Repaired:
-    """``sample_bytes`` is the least that a sample of each stream takes."""
+    """The valid chunks of a file. ``sample_bytes`` is the smallest possible size of a sample of each stream."""
 
     parts: list[memoryview] = field(default_factory=list)
     sample_bytes: dict[bytes, int] = field(default_factory=dict)
@@ -36,11 +36,11 @@ def repair(content: bytes, name: str) -> Repaired:
     while at < len(content):
         length, start = _length(view, at)
         if length >= 2 and start + length <= len(content):
-            if _is_sound(view[start : start + length], result, name):
+            if _is_valid(view[start : start + length], result, name):
                 result.parts.append(view[at : start + length])
             at = start + length
-        elif (landmark := content.find(BOUNDARY_BYTES, at + 5)) >= 0:
-            result.damaged, at = True, landmark + len(BOUNDARY_BYTES)
+        elif (boundary := content.find(BOUNDARY_BYTES, at + 5)) >= 0:
+            result.damaged, at = True, boundary + len(BOUNDARY_BYTES)
         else:
             result.cut_short = True
             break
@@ -48,32 +48,33 @@ def repair(content: bytes, name: str) -> Repaired:
 
 
 def _length(view: memoryview, at: int) -> tuple[int, int]:
-    """A length, or -1, and where what follows it begins."""
+    """Read XDF's variable-length integer. Returns its value, or -1 if it is invalid, and the offset after it."""
     width = view[at] if at < len(view) else 0
     return int.from_bytes(view[at + 1 : at + 1 + width], "little") if width in (1, 4, 8) else -1, at + 1 + width
 
 
-def _is_sound(chunk: memoryview, result: Repaired, name: str) -> bool:
+def _is_valid(chunk: memoryview, result: Repaired, name: str) -> bool:
     tag, stream, body = int.from_bytes(chunk[:2], "little"), bytes(chunk[2:6]), chunk[6:]
     known = stream in result.sample_bytes
     if tag == Tag.STREAM_HEADER:
         size = None if known or len(stream) < 4 else _sample_bytes(body, name)
         if size and len(result.sample_bytes) == MOST_STREAMS:
             raise VolitionError(f"{name} has over {MOST_STREAMS} streams, which is more than Volition takes.")
-        result.sample_bytes |= {stream: size} if size else {}
-        sound = bool(size)
+        if size:
+            result.sample_bytes[stream] = size
+        is_valid = bool(size)
     elif tag == Tag.SAMPLES:
         count, start = _length(body, 0)
-        sound = known and 0 <= count * result.sample_bytes[stream] <= len(body) - start
+        is_valid = known and 0 <= count * result.sample_bytes[stream] <= len(body) - start
     elif tag == Tag.CLOCK_OFFSET:
-        sound = known and len(body) == 16 and all(abs(each) < LARGEST_STAMP_S for each in struct.unpack("<dd", body))
-        result.has_offsets |= sound and struct.unpack("<dd", body)[1] != 0
+        is_valid = known and len(body) == 16 and all(abs(each) < LARGEST_STAMP_S for each in struct.unpack("<dd", body))
+        result.has_offsets |= is_valid and struct.unpack("<dd", body)[1] != 0
     elif tag == Tag.FOOTER:
         return known and _parse(body, name) is not None
     else:
         return tag == Tag.BOUNDARY
-    result.damaged |= not sound
-    return sound
+    result.damaged |= not is_valid
+    return is_valid
 
 
 def _sample_bytes(body: memoryview, name: str) -> int | None:

@@ -10,9 +10,9 @@ from volition.signals.electrodes import identity, tidy
 
 
 def choose_channels(info: StreamInfo, choice: str | None) -> StreamInfo:
-    """Names or positions (``1-8``) to keep, or new names in order (``-`` skips one).
+    """Apply a list of names or positions (``1-8``) to keep, or of new names in order (``-`` skips one).
 
-    Names that a board only suggests cannot be chosen from: there, names always go to the pins in order.
+    Where a board's names are only suggestions, the given names are always assigned to its pins in order.
     """
     if choice is None:
         return info
@@ -61,14 +61,14 @@ def _rename(info: StreamInfo, words: list[str]) -> StreamInfo:
         raise VolitionError("--channels repeats a name, or names no channel. Give each channel a name of its own.")
     unknown = [word for word in words if word != "-" and identity(word) not in present]
     moved = [word for word, each in zip(words, info.channels, strict=False) if word not in ("-", each.name)]
-    may_be_a_slip = not info.has_suggested_names and (present & names or not info.unlabelled)
-    if len(words) < len(info.eeg_names) and may_be_a_slip and moved:
+    may_be_a_typo = not info.has_suggested_names and (present & names or not info.unlabelled)
+    if len(words) < len(info.eeg_names) and may_be_a_typo and moved:
         # Renaming here would silently put wrong names on the electrodes.
         wrong = abridge(unknown) if unknown else f"{abridge(moved)} in that place"
         raise VolitionError(f"{info.name} has no channel {wrong}. Choose from {abridge(info.eeg_names, 64)}.")
     channels = []
     for row, channel in enumerate(info.channels):
-        if words[row : row + 1] not in ([], ["-"]):
+        if row < len(words) and words[row] != "-":
             channels.append(replace(channel, name=tidy(words[row]), role=Role.EEG))
         elif channel.is_eeg or identity(channel.name) in names:
             channels.append(replace(_off(channel), name=numbered(row)))

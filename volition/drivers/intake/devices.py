@@ -21,7 +21,7 @@ def with_device(header: Header) -> Header:
         types = ["EEG"] * 8 + [_extra_role(label).value for label in extras]
         electrodes = UNICORN_EEG if all(map(is_placeholder, header.labels[:8])) else header.labels[:8]
         return replace(header, labels=(*electrodes, *extras), types=tuple(types), device=Device.UNICORN)
-    if header.device is Device.UNICORN:  # A reader's guess, which the rate has ruled out.
+    if header.device is Device.UNICORN:  # The file reader guessed so, but the rate rules it out.
         return replace(header, device=Device.OTHER)
     if header.rate_hz == UNICORN_RATE_HZ and header.channel_count == 9 and not any(header.labels):
         # Unicorn Recorder under a name of the user's. Its trigger must stay out of the model even so.

@@ -33,7 +33,9 @@ def to_recording(contents: Contents, reading: Reading) -> Recording:
     elif reading.unit is None:
         info = replace(info, unit=own.unit)
     opening = settle(info, eeg)
-    warnings, notes = [*contents.warnings, *filter(None, [opening.note])], list(contents.notes)
+    warnings, notes = list(contents.warnings), list(contents.notes)
+    if opening.note:
+        warnings.append(opening.note)
     if info.unit is Unit.UNKNOWN and opening.settled and not opening.note:
         # Most streams and tables declare none, but a format that has a field for it should.
         is_expected = contents.has_unit_field and info.device is not Device.UNICORN
@@ -65,11 +67,11 @@ def to_recording(contents: Contents, reading: Reading) -> Recording:
 def _with_rate(contents: Contents, given_hz: float | None) -> Contents:
     """Give the contents their rate, and stamps that fit it."""
     header, count = contents.header, contents.samples.shape[1]
-    measured, said = measured_rate(contents), None
+    measured, warning = measured_rate(contents), None
     is_bare = not (header.rate_hz or given_hz) and contents.stamps_s is None
     if is_bare and (header.device is Device.UNICORN or has_unicorn_labels(header.labels)):
         if not any(header.labels):
-            said = f"{header.name} has no header or times, and is taken to be Unicorn Recorder's, at 250 Hz."
+            warning = f"{header.name} has no header or times, and is taken to be Unicorn Recorder's, at 250 Hz."
         header = replace(header, rate_hz=UNICORN_RATE_HZ, device=Device.UNICORN)
     has_decoded = contents.settings.model is not None  # Such a run must replay as it went.
     if given_hz:
@@ -79,9 +81,9 @@ def _with_rate(contents: Contents, given_hz: float | None) -> Contents:
     else:
         rate_hz = usual_rate(measured, header.name)
         if measured and not measured.even and 0.002 < measured.hz / rate_hz - 1 < 0.02:
-            said = f"{header.name} is taken to be at {rate_hz:g} Hz. If it is faster and lost samples, give --rate."
+            warning = f"{header.name} is taken to be at {rate_hz:g} Hz. If it is faster and lost samples, give --rate."
         if header.rate_hz:
-            said = (
+            warning = (
                 f"{header.name} declares {header.rate_hz:g} Hz, but by its stamps the rate is {rate_hz:g} Hz, "
                 "which is used. --rate changes that."
             )
@@ -89,28 +91,28 @@ def _with_rate(contents: Contents, given_hz: float | None) -> Contents:
     if stamps_s is None:
         stamps_s = np.arange(count) / rate_hz
         markers = _rescaled(contents, header, rate_hz)
-    elif _stamps_are_spare(contents) and (measured is None or not fits(rate_hz, measured, count)):
+    elif _can_replace_stamps(contents) and (measured is None or not fits(rate_hz, measured, count)):
         stamps_s = np.arange(count) / rate_hz
-        said = f"The times in {header.name} do not fit {rate_hz:g} Hz, so its rows are taken as evenly spaced."
-    warnings = (*contents.warnings, said) if said and count > 1 else contents.warnings
+        warning = f"The times in {header.name} do not fit {rate_hz:g} Hz, so its rows are taken as evenly spaced."
+    warnings = (*contents.warnings, warning) if warning and count > 1 else contents.warnings
     return replace(
         contents, header=replace(header, rate_hz=rate_hz), stamps_s=stamps_s, markers=markers, warnings=warnings
     )
 
 
-def _stamps_are_spare(contents: Contents) -> bool:
+def _can_replace_stamps(contents: Contents) -> bool:
     return not contents.marker_streams and contents.own is None and all(m.sample is not None for m in contents.markers)
 
 
 def _rescaled(contents: Contents, header: Header, rate_hz: float) -> tuple[Marker, ...]:
-    """A file without stamps has placed its markers by the rate that it declares."""
+    """The markers' times at ``rate_hz``. In a file without timestamps, they were computed from the declared rate."""
     if header.rate_hz in (0, rate_hz):
         return contents.markers
     return tuple(replace(marker, time_s=marker.time_s * header.rate_hz / rate_hz) for marker in contents.markers)
 
 
 def _with_unicorn_extras(info: StreamInfo, samples: Array) -> StreamInfo:
-    """Under a name of the user's, Unicorn Recorder's groups are given away by the counter among them."""
+    """Recognise a renamed Unicorn Recorder stream's auxiliary channels by the counter among them."""
     count = len(info.channels)
     if info.rate_hz != UNICORN_RATE_HZ or count not in UNICORN_WIDTHS or not info.unlabelled:
         return info

@@ -20,12 +20,15 @@ from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.electrodes import position
 from volition.signals.loss_detection import Counting
 
-_ECHO_S = 0.3
+_DUPLICATE_S = 0.3
 _MOST_CODES, _MOST_ONSETS = 300, 0.25  # The latter is a share of the samples.
 
 
 def with_guessed_triggers(info: StreamInfo, samples: Array) -> StreamInfo:
-    """A channel that holds a few whole numbers, and seldom changes, is no electrode whatever it is called."""
+    """Find the trigger and counter channels among those taken for EEG.
+
+    A channel that holds a few whole numbers, and seldom changes, is not an electrode.
+    """
     channels = list(info.channels)
     has_trigger = any(len(onsets(samples[row])) for row in info.rows_of(Role.TRIGGER))
     for row in info.rows_of(Role.EEG):
@@ -43,7 +46,10 @@ def _counts_or_rises(values: Array) -> bool:
 
 
 def _holds_codes(values: Array, needs_zeros: bool) -> bool:
-    """A railed electrode also rests on a few values, but not on 0."""
+    """Whether a channel holds event codes.
+
+    A railed electrode also has few values, so ``needs_zeros`` asks for mostly 0.
+    """
     if not len(values) or np.mean(np.diff(np.nan_to_num(values[:20_000]), prepend=0) != 0) > _MOST_ONSETS:
         return False
     values = np.nan_to_num(values, posinf=0, neginf=0)
@@ -61,34 +67,36 @@ def gather_markers(
     for each in contents.marker_streams:
         reader = MarkerStream(each.header)
         streams.append(reader.push(each.stamps_s.tolist(), each.values))
-        notes += filter(None, [reader.note])
+        if reader.note:
+            notes.append(reader.note)
     timed = list(heapq.merge(*streams, key=lambda marker: marker.time_s))
     found = [(m.sample, m.text, m.channel) for m in contents.markers if m.sample is not None and m.sample < len(eeg)]
     if read_rows:
         for name, own in _columns(contents, info, eeg, events, notes):
             found += own
-            notes += [f"Markers are read from {name}."] if own else []
+            if own:
+                notes.append(f"Markers are read from {name}.")
     in_rows = RowClock(info.rate_hz).push(eeg.stamps_s, found)
     fresh = without_duplicates(in_rows, timed)
-    if echoes := len(in_rows) - len(fresh):
-        notes.append(f"{echoes} triggers only repeat other markers, and are left out.")
+    if duplicates := len(in_rows) - len(fresh):
+        notes.append(f"{duplicates} triggers only repeat other markers, and are left out.")
     return tuple(heapq.merge(timed, fresh, key=lambda marker: marker.time_s)), notes
 
 
 def without_duplicates(markers: Sequence[Marker], others: Sequence[Marker]) -> list[Marker]:
-    """Leave out those that ``others`` has too, at about the same time."""
+    """The ``markers`` that have no match among ``others`` with the same text at about the same time."""
     times_s = defaultdict(list)
     for other in sorted(others, key=lambda marker: marker.time_s) if markers else ():
         times_s[spelling(other.text)].append(other.time_s)
 
-    def is_echo(marker: Marker) -> bool:
+    def is_duplicate(marker: Marker) -> bool:
         alike_s = times_s.get(spelling(marker.text), [])
-        return bisect_left(alike_s, marker.time_s - _ECHO_S) < bisect_left(alike_s, marker.time_s + _ECHO_S)
+        return bisect_left(alike_s, marker.time_s - _DUPLICATE_S) < bisect_left(alike_s, marker.time_s + _DUPLICATE_S)
 
-    return [marker for marker in markers if not is_echo(marker)]
+    return [marker for marker in markers if not is_duplicate(marker)]
 
 
-def _may_mark(info: StreamInfo, eeg: Chunk, row: int) -> bool:
+def _may_hold_markers(info: StreamInfo, eeg: Chunk, row: int) -> bool:
     return info.channels[row].role is Role.OTHER and _holds_codes(eeg.samples[row], needs_zeros=True)
 
 
@@ -103,7 +111,7 @@ def _columns(
         if info.channels[row].role is Role.TRIGGER or name in asked
     }
     columns |= {name: word_onsets(cells, name) for name, cells in contents.words.items()}
-    coded = [name for row, name in enumerate(names) if name not in columns and _may_mark(info, eeg, row)]
+    coded = [name for row, name in enumerate(names) if name not in columns and _may_hold_markers(info, eeg, row)]
     if coded:
         notes.append(
             f'These hold codes, but are not read as markers: {abridge(coded)}. --events "NAME:1=left" reads one.'
@@ -112,8 +120,10 @@ def _columns(
     for name, found in columns.items():
         is_titled = name in asked or role_of(name) is Role.TRIGGER
         is_constant = len(found) == 1 and found[0][0] == 0
-        is_restless = len(found) > max(20, _MOST_ONSETS * len(eeg)) and len({plain(text) for _, text, _ in found}) > 20
-        if is_restless or (not is_titled and (is_constant or role_of(name) is Role.OTHER)):
+        changes_too_often = (
+            len(found) > max(20, _MOST_ONSETS * len(eeg)) and len({plain(text) for _, text, _ in found}) > 20
+        )
+        if changes_too_often or (not is_titled and (is_constant or role_of(name) is Role.OTHER)):
             unread.append(name)
         else:
             yield name, found

@@ -11,8 +11,8 @@ from volition.signals.loss_detection import CounterLosses, Counting
 from volition.signals.rates import Rate, measure_rate
 
 _USUAL_HZ = np.array([100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048])
-_CRYSTAL, _UNSEEN_LOSS = 0.011, 0.03
-_CONVINCING_S = 3.0
+_CLOCK_TOLERANCE, _LOSS_TOLERANCE = 0.011, 0.03
+_SHORTEST_MEASURABLE_S = 3.0
 
 
 def measured_rate(contents: Contents) -> Rate | None:
@@ -28,15 +28,18 @@ def measured_rate(contents: Contents) -> Rate | None:
 
 def fits(rate_hz: float, measured: Rate | None, samples: int) -> bool:
     """Whether the engine can follow the stamps at this rate, or there are too few to tell."""
-    if measured is None or (not measured.even and samples < _CONVINCING_S * rate_hz):
+    if measured is None or (not measured.even and samples < _SHORTEST_MEASURABLE_S * rate_hz):
         return True
     return abs(measured.hz / rate_hz - 1) <= WORST_RATE
 
 
 def usual_rate(measured: Rate | None, name: str) -> float:
-    """The usual rate nearest to the one measured. Among uneven stamps, loss passes for a slightly lower rate."""
+    """The standard rate nearest to the measured one.
+
+    With uneven timestamps a lower measurement is tolerated, because lost samples look like a lower rate.
+    """
     if measured is None:
         raise VolitionError(f"{name} has no rising column of times, so its rate is unknown. Give it with --rate.")
     errors = measured.hz / _USUAL_HZ - 1
-    near = (errors < _CRYSTAL) & (errors > (-_CRYSTAL if measured.even else -_UNSEEN_LOSS))
+    near = (errors < _CLOCK_TOLERANCE) & (errors > (-_CLOCK_TOLERANCE if measured.even else -_LOSS_TOLERANCE))
     return float(_USUAL_HZ[near][np.abs(errors[near]).argmin()]) if near.any() else round(measured.hz, 2) or measured.hz

@@ -27,7 +27,7 @@ _PLACEHOLDER = re.compile(r"((eeg|exg|ch(an(nel)?)?)[ _]?[0-9]+)?")
 
 
 def role_of(label: str, kind: str = "") -> Role:
-    """Many programs give every channel the type EEG, so the label has the last word on those."""
+    """A channel's role. Many programs give every channel the type EEG, so for that type the label decides."""
     kind, squeezed = kind.strip().lower(), re.sub(r"[\W_]", "", label.lower())
     stated = _ROLE_OF_TYPE.get(kind, Role.EEG if kind in EEG_TYPES else Role.OTHER)
     if stated not in (Role.EEG, Role.OTHER):

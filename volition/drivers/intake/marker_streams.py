@@ -11,14 +11,18 @@ from volition.drivers.intake.triggers import Onset, RowClock
 from volition.drivers.markers.dialect import LONGEST_MARKER, SAME_MOMENT_S, Marker, is_idle, plain
 from volition.signals.channels import Role, numbered
 
-_QUICKEST_STIMULI_S = 0.04
+_SHORTEST_SOA_S = 0.04
 _HOLDS_OF_A_SAMPLED_STREAM = 10
 _SLOWEST_FLASHES_HZ = 2
 _LARGEST_CODE = 2**24
 
 
 class MarkerStream:
-    """A value that is held counts once. Some streams declare a rate and yet send each marker once, when it happens."""
+    """Turns a stream's samples into markers.
+
+    A value that is held over several samples counts once. Some streams declare a rate and yet send each marker only
+    once, so the timing decides what counts as held.
+    """
 
     def __init__(self, header: Header) -> None:
         self._header = header
@@ -30,7 +34,7 @@ class MarkerStream:
             self._rows = triggers or [0]
         self._last: dict[int, tuple[float, object]] = {}
         self._holds = self._samples = self._shared_stamps = 0
-        self._idles = False  # Whether it sends a value between its markers.
+        self._sends_idle_values = False  # Whether it sends a value between its markers.
         self._clock, self._stamp_s = RowClock(max(header.rate_hz, 1)), 0.0
 
     @property
@@ -48,13 +52,14 @@ class MarkerStream:
         is_wide = self._header.channel_count > 1
         for at, (time_s, values) in enumerate(zip(stamps_s, samples, strict=True)):
             self._samples += 1
-            self._shared_stamps += abs(time_s - self._stamp_s) * self._header.rate_hz < 0.25
+            if abs(time_s - self._stamp_s) * self._header.rate_hz < 0.25:
+                self._shared_stamps += 1
             self._stamp_s = time_s
             for row in self._rows.copy():
                 if row >= len(values) or self._is_held(row, time_s, values[row]):
                     continue
                 text = _text(values[row])
-                self._idles |= is_idle(plain(text))
+                self._sends_idle_values |= is_idle(plain(text))
                 if is_wide and _is_measurement(text, time_s):
                     self._rows.remove(row)
                 else:
@@ -67,7 +72,7 @@ class MarkerStream:
 
     @property
     def _is_sampled(self) -> bool:
-        return self._holds >= _HOLDS_OF_A_SAMPLED_STREAM and (self._idles or self._header.rate_hz > 0)
+        return self._holds >= _HOLDS_OF_A_SAMPLED_STREAM and (self._sends_idle_values or self._header.rate_hz > 0)
 
     def _is_held(self, row: int, time_s: float, value: object) -> bool:
         before_s, before = self._last.get(row, (0.0, None))
@@ -79,11 +84,12 @@ class MarkerStream:
         step_s, rate_hz = time_s - before_s, self._header.rate_hz
         if isinstance(value, str | bytes) and any(mark in plain(_text(value)) for mark in "{,"):
             return False  # Such a marker describes one event in full.
-        if _SLOWEST_FLASHES_HZ <= rate_hz <= 1 / _QUICKEST_STIMULI_S and not self._idles:
-            return False  # It may be the rate of the flashes. A cue that is held is told by its meaning.
-        is_quick = step_s < _QUICKEST_STIMULI_S and (rate_hz > 0 or self._idles or step_s > SAME_MOMENT_S / 4)
+        if _SLOWEST_FLASHES_HZ <= rate_hz <= 1 / _SHORTEST_SOA_S and not self._sends_idle_values:
+            return False  # It may be the rate of the flashes. The translator drops a held cue.
+        is_quick = step_s < _SHORTEST_SOA_S and (rate_hz > 0 or self._sends_idle_values or step_s > SAME_MOMENT_S / 4)
         is_held = self._is_sampled or is_quick or abs(step_s * rate_hz - 1) < 0.05
-        self._holds += is_held
+        if is_held:
+            self._holds += 1
         return is_held
 
 
@@ -92,7 +98,7 @@ def _text(value: object) -> str:
 
 
 def _is_measurement(text: str, time_s: float) -> bool:
-    """A time or a level beside the code, as in Emotiv's time, value, time."""
+    """Whether a value is a time or a level rather than a code. Emotiv sends time, value and time in each marker."""
     try:
         number = float(text)
     except ValueError:

@@ -14,10 +14,10 @@ from volition.drivers.source import dtype_of
 from volition.signals.channels import Channel, Role, StreamInfo, Unit, numbered
 from volition.signals.electrodes import identity, tidy
 
-_NOTHING_TOLD = Reading()
+_DEFAULT_READING = Reading()
 
 
-def recognise(header: Header, reading: Reading = _NOTHING_TOLD, is_own: bool = False) -> StreamInfo:
+def recognise(header: Header, reading: Reading = _DEFAULT_READING, is_own: bool = False) -> StreamInfo:
     """Apply all of ``reading`` but its choice of channels. In a recording of our own, the types are the roles."""
     header = replace(header, rate_hz=reading.rate_hz or header.rate_hz)
     if header.rate_hz == 0:
@@ -27,8 +27,8 @@ def recognise(header: Header, reading: Reading = _NOTHING_TOLD, is_own: bool = F
     described = zip_longest(range(header.channel_count), header.labels, known.labels, known.types, header.units)
     channels, is_declared = [], False
     uses: Counter[str] = Counter()
-    for row, label, better, kind, unit in islice(described, header.channel_count):
-        name = tidy(better or "")[:100]
+    for row, label, device_label, kind, unit in islice(described, header.channel_count):
+        name = tidy(device_label or "")[:100]
         role = Role.EEG if is_own and kind == Role.EEG.value else role_of(name, kind or "")
         name = name or (role.value if role in (Role.COUNTER, Role.VALIDITY, Role.TRIGGER) else numbered(row))
         uses[identity(name)] += 1
@@ -36,13 +36,13 @@ def recognise(header: Header, reading: Reading = _NOTHING_TOLD, is_own: bool = F
             name = f"{name}#{row + 1}"
         gain = microvolts_per(reading.unit or unit or "")
         is_declared |= gain is not None and role is Role.EEG
-        channels.append(Channel(name, role, gain or 1.0, "" if better == label else label or numbered(row)))
-    trust = Unit.CERTAIN if reading.unit else Unit.DECLARED if is_declared else Unit.UNKNOWN
-    return StreamInfo(header.name, header.rate_hz, tuple(channels), dtype_of(header), trust, known.device)
+        channels.append(Channel(name, role, gain or 1.0, "" if device_label == label else label or numbered(row)))
+    unit_status = Unit.CERTAIN if reading.unit else Unit.DECLARED if is_declared else Unit.UNKNOWN
+    return StreamInfo(header.name, header.rate_hz, tuple(channels), dtype_of(header), unit_status, known.device)
 
 
 def check_size(header: Header) -> None:
-    """A rate of 0 passes, since it may yet be measured or given."""
+    """Refuse an impossible channel count or rate. A rate of 0 passes, since it may yet be measured or given."""
     if not 1 <= header.channel_count <= MOST_CHANNELS:
         raise VolitionError(f"{header.name} has {header.channel_count} channels; Volition takes 1 to {MOST_CHANNELS}.")
     if header.rate_hz and not (math.isfinite(header.rate_hz) and 1 <= header.rate_hz <= HIGHEST_RATE_HZ):

@@ -23,7 +23,7 @@ def onsets(codes: Array, before: float = 0.0) -> Array:
 
 def word_onsets(cells: Sequence[str], column: str) -> list[Onset]:
     found, before = [], ""
-    counts_zero = 2 * cells.count("") > len(cells)  # Blanks are what lies between, so 0 means something.
+    counts_zero = 2 * cells.count("") > len(cells)  # Blank cells separate the markers, so 0 is one.
     for row, cell in enumerate(cells):
         if (
             cell != before
@@ -42,10 +42,13 @@ def trigger_rows(info: StreamInfo, events: str | None) -> list[int]:
 
 
 class RowClock:
-    """A fair time for a sample whose stamp may be that of a whole burst. Epochs go by the sample, and not by this."""
+    """Estimates a sample's time when its timestamp is shared by a whole burst of samples.
+
+    The estimate only orders and reports markers: epochs are cut by the sample index.
+    """
 
     def __init__(self, rate_hz: float) -> None:
-        self._period_s, self._reach = 1 / rate_hz, max(1, round(rate_hz))
+        self._period_s, self._history_length = 1 / rate_hz, max(1, round(rate_hz))
         self._stamps_s: Floats = np.zeros(0)
         self._first = 0
         self._last = (0, -np.inf)
@@ -58,12 +61,12 @@ class RowClock:
             Marker(self._time(offset + at), text, self._first + offset + at, channel)
             for at, text, channel in sorted(found, key=lambda onset: onset[0])
         ]
-        dropped = max(0, len(self._stamps_s) - self._reach)
+        dropped = max(0, len(self._stamps_s) - self._history_length)
         self._stamps_s, self._first = self._stamps_s[dropped:], self._first + dropped
         return markers
 
     def _time(self, at: int) -> float:
-        recent_s = self._stamps_s[max(0, at - self._reach) : at + 1]
+        recent_s = self._stamps_s[max(0, at - self._history_length) : at + 1]
         breaks = np.flatnonzero(np.abs(np.diff(recent_s)) > RESTART_S)
         recent_s = recent_s[breaks[-1] + 1 :] if len(breaks) else recent_s
         implied_s = recent_s + np.arange(len(recent_s))[::-1] * self._period_s
@@ -80,16 +83,16 @@ class TriggerChannels:
     """Gives the same markers live and from the recording, however the samples were chunked."""
 
     def __init__(self, info: StreamInfo, events: str | None = None) -> None:
-        self._opening, self._events = UnitDetector(info), events
+        self._detector, self._events = UnitDetector(info), events
         self._clock = RowClock(info.rate_hz)
-        self._rows: dict[bool, list[int]] = {}  # Before and after the opening has settled the roles.
+        self._rows: dict[bool, list[int]] = {}  # By whether the channels' roles are settled yet.
         self._before: dict[int, float] = {}
 
     def push(self, chunk: Chunk, final: bool = False) -> list[Marker]:
-        return [marker for piece in self._opening.push(chunk, final) for marker in self._read(piece)]
+        return [marker for piece in self._detector.push(chunk, final) for marker in self._read(piece)]
 
     def _read(self, chunk: Chunk) -> list[Marker]:
-        info, settled = self._opening.info, self._opening.settled
+        info, settled = self._detector.info, self._detector.settled
         if settled not in self._rows:
             self._rows[settled] = trigger_rows(info, self._events)
         found: list[Onset] = []
@@ -101,7 +104,7 @@ class TriggerChannels:
 
 
 def held_through_loss(samples: Array, row: int, before: float = 0.0) -> Array:
-    """A sample that is wholly lost does not end the code that was being held."""
+    """A trigger channel's codes, with the last code carried through samples that are lost on every channel."""
     codes = samples[row]
     if not (np.isnan(codes).any() and (lost := np.isnan(samples).all(axis=0)).any()):
         return codes

@@ -12,7 +12,7 @@ from volition.drivers.lsl.config import library
 _FORMATS = ("undefined", "float32", "double64", "string", "int32", "int16", "int8", "int64")
 NOTHING_FOUND = "Start the program that sends it, and use --lsl-network if that runs on another machine."
 _POLL_S = 0.05
-_STRAGGLERS_S = 0.6  # Known peers are asked half a second after the first query, and may hold a second candidate.
+_LATE_ANSWERS_S = 0.6  # Known peers are asked half a second after the first query, and may hold a second candidate.
 
 
 def header_of(stream: Any) -> Header:
@@ -36,10 +36,10 @@ def header_of(stream: Any) -> Header:
 
 
 class Finder:
-    """Keeps looking in the background, so that asking never blocks.
+    """Resolves LSL streams in the background, so that listing them never blocks.
 
-    Close it. It holds five of the 32 ports that all LSL programs on the machine share, and a stream that starts when
-    none is free cannot be found.
+    It must be closed, because it holds five of the 32 ports that all LSL programs on the machine share, and a stream
+    that starts when none is free cannot be found.
     """
 
     def __init__(self) -> None:
@@ -49,7 +49,7 @@ class Finder:
         return sorted(self._resolver.results(), key=lambda stream: (stream.name(), stream.uid()))
 
     def wait_for(self, wanted: Callable[[Header], bool], wait_s: float) -> list[Any]:
-        """Every stream in sight, once a wanted one is among them or the time is up."""
+        """Return all visible streams, as soon as a wanted one is among them or after ``wait_s``."""
         deadline, was_there = time.monotonic() + wait_s, False
         while True:
             streams = self.streams()
@@ -57,7 +57,7 @@ class Finder:
             if (is_there and was_there) or time.monotonic() >= deadline:
                 return streams
             was_there = is_there
-            time.sleep(_STRAGGLERS_S if is_there else _POLL_S)
+            time.sleep(_LATE_ANSWERS_S if is_there else _POLL_S)
 
     def close(self) -> None:
         self._resolver = None  # pylsl ends it with its last reference.

@@ -70,7 +70,10 @@ class Inlet:
 
 
 class LslSource:
-    """Reconnects by itself, but only to the same device: another headset of the same name is another person."""
+    """An EEG stream that reconnects by itself, but only to the same device.
+
+    Another headset with the same stream name may be on another person.
+    """
 
     def __init__(self, stream: Any, siblings: Sequence[str] = ()) -> None:
         check_size(header_of(stream))  # Before liblsl sets memory aside for it.
@@ -81,48 +84,54 @@ class LslSource:
         self._finder = None if self.header.source_id else Finder()
         self._seen: set[str] = set()
         self._others: set[str] = set()
-        self._given_up: set[str] = set()
-        self._heard_s = self._look_s = time.monotonic()
+        self._abandoned_uids: set[str] = set()
+        self._last_sample_s = self._next_search_s = time.monotonic()
 
     def read(self, timeout_s: float) -> Chunk:
         if not self._inlet.is_open:
             time.sleep(timeout_s)
         elif pulled := self._inlet.pull(timeout_s):
-            self._heard_s, self.problem = time.monotonic(), None
-            if self._finder and self._heard_s > self._look_s:
-                self._note_others()
+            self._last_sample_s, self.problem = time.monotonic(), None
+            if self._finder and self._last_sample_s > self._next_search_s:
+                self._note_other_devices()
             return Chunk(pulled[0].T.astype(dtype_of(self.header), order="C"), pulled[1])
-        if (now_s := time.monotonic()) > self._look_s and (now_s > self._heard_s + _RETRY_S or not self._inlet.is_open):
+        if (now_s := time.monotonic()) > self._next_search_s and (
+            now_s > self._last_sample_s + _RETRY_S or not self._inlet.is_open
+        ):
             self._reconnect()
         return no_samples(self.header)
 
     def close(self) -> None:
         self._inlet.close()
-        self._stop_looking()
+        self._stop_searching()
 
-    def _stop_looking(self) -> None:
+    def _stop_searching(self) -> None:
         if self._finder:
             self._finder.close()
         self._finder = None
 
-    def _namesakes(self) -> list[Any]:
-        self._look_s, self._finder = time.monotonic() + _RETRY_S, self._finder or Finder()
+    def _streams_of_same_name(self) -> list[Any]:
+        self._next_search_s, self._finder = time.monotonic() + _RETRY_S, self._finder or Finder()
         wanted, own = (self.header.name, self.header.type), self._inlet.uid if self._inlet.is_open else None
         return [each for each in self._finder.streams() if (each.name(), each.type()) == wanted and each.uid() != own]
 
-    def _note_others(self) -> None:
-        """Twice, since the last samples of a stream may be pulled after its successor has appeared."""
+    def _note_other_devices(self) -> None:
+        """Remember streams of the same name that run at the same time as ours, which must be other devices.
+
+        One counts only when it is seen twice, since a stream's last samples may be pulled after its successor has
+        appeared.
+        """
         if self.header.source_id:
-            self._stop_looking()
+            self._stop_searching()
             return
-        before, self._seen = self._seen, {stream.uid() for stream in self._namesakes()}
+        before, self._seen = self._seen, {stream.uid() for stream in self._streams_of_same_name()}
         self._others |= before & self._seen
 
     def _reconnect(self) -> None:
-        """Also while the old outlet lingers in silence, as it does when its program has hung."""
+        """Connect to a new outlet of the same device, even if a hung program still keeps the old one open."""
         problem = None if self._inlet.is_open else f"The LSL stream {self.header.name} has gone."
-        for stream in self._namesakes():
-            if stream.uid() in self._given_up:
+        for stream in self._streams_of_same_name():
+            if stream.uid() in self._abandoned_uids:
                 continue
             if (stream.source_id(), stream.hostname()) != self._device or stream.uid() in self._others:
                 problem = (
@@ -134,9 +143,9 @@ class LslSource:
                 check_size(header_of(stream))
                 inlet = Inlet(stream)
                 if not (change := _change(self.header, inlet.header)):
-                    self._given_up |= {self._inlet.uid} - {inlet.uid}
+                    self._abandoned_uids |= {self._inlet.uid} - {inlet.uid}
                     self._inlet.close()
-                    self._inlet, self.problem, self._heard_s = inlet, None, time.monotonic()
+                    self._inlet, self.problem, self._last_sample_s = inlet, None, time.monotonic()
                     return
                 inlet.close()
                 problem = f"{self.header.name} came back changed, with {change}. Set it as it was."

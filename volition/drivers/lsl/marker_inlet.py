@@ -14,13 +14,14 @@ from volition.drivers.lsl.discovery import NOTHING_FOUND, Finder, header_of
 from volition.drivers.lsl.inlets import Inlet
 from volition.drivers.markers.dialect import Marker
 
-_LOOK_S = 0.1
+_SEARCH_INTERVAL_S = 0.1
 
 
 class MarkerInlet:
-    """Follows a program that is run again, in whatever format, even while its old outlet lingers.
+    """Receives markers, and follows their program when it restarts, even with another format or with its old outlet
+    open.
 
-    It listens to every stream of the name from that machine, and drops the older ones once a newer one speaks.
+    It listens to every stream of the name from that machine, and drops the older ones once a newer one sends a marker.
     """
 
     def __init__(self, name: str, wait_s: float) -> None:
@@ -40,7 +41,7 @@ class MarkerInlet:
                 self._new.put(Inlet(stream))
         self._new.put(newest)
         self._closed = threading.Event()
-        self._thread = threading.Thread(target=self._keep_looking, name="markers", daemon=True)
+        self._thread = threading.Thread(target=self._keep_searching, name="markers", daemon=True)
         self._thread.start()
 
     @property
@@ -49,7 +50,7 @@ class MarkerInlet:
 
     @property
     def note(self) -> str | None:
-        """Which of several channels are read."""
+        """A note on which channels are read, for a stream that has several."""
         return next((reader.note for _, reader in self._inlets[-1:]), None)
 
     def read(self) -> list[Marker]:
@@ -74,9 +75,12 @@ class MarkerInlet:
         for inlet, _ in self._inlets:
             inlet.close()
 
-    def _keep_looking(self) -> None:
-        """Connecting can take seconds, which acquisition must not wait for."""
-        while not self._closed.wait(_LOOK_S):
+    def _keep_searching(self) -> None:
+        """Connect to new outlets.
+
+        This has its own thread, because connecting can take seconds and acquisition must not wait.
+        """
+        while not self._closed.wait(_SEARCH_INTERVAL_S):
             streams = [each for each in self._finder.streams() if each.name() == self.name]
             if self.problem:  # The same outlet may answer again, after a fault of the network.
                 self._known.clear()
@@ -99,7 +103,8 @@ def _choose(finder: Finder, name: str, wait_s: float) -> list[Any]:
     streams = [stream for stream in finder.wait_for(fits, wait_s) if fits(header_of(stream))]
     streams = [stream for stream in streams if header_of(stream).carries_markers] or streams
     if not streams:
-        raise VolitionError(f"No marker stream was found for --markers lsl{name and ':'}{name}. {NOTHING_FOUND}")
+        wanted = f"lsl:{name}" if name else "lsl"
+        raise VolitionError(f"No marker stream was found for --markers {wanted}. {NOTHING_FOUND}")
     if len(names := sorted({stream.name() for stream in streams})) > 1:
         raise VolitionError(
             f"Several marker streams could be meant: {abridge(names)}. Choose one with --markers lsl:NAME."

@@ -1,4 +1,4 @@
-"""A raw marker, and what a dialect does with it."""
+"""A raw marker, and the interface of a dialect, which turns one program's markers into events."""
 
 import re
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ _IDLE = {"", "0", "nan", "none", "null", "na", "n/a", "-"}
 
 @dataclass(frozen=True)
 class Marker:
-    """One from a trigger channel or a column names that ``channel``, and its own ``sample``."""
+    """A timestamped marker. One from a trigger channel or a table's column also has its ``channel`` and ``sample``."""
 
     time_s: float
     text: str
@@ -43,13 +43,16 @@ class Dialect:
         raise NotImplementedError
 
     def settle(self) -> list[Event]:
-        """The stream has paused: return what waited only for more markers of the same moment."""
+        """Return the events that were waiting for more markers with the same timestamp.
+
+        Called when the stream pauses.
+        """
         return []
 
     def finish(self) -> list[Event]:
         """The stream has ended: return everything still held."""
         return self.settle()
 
-    def disown(self) -> list[str]:
-        """Markers that it took, and that have since turned out to mean nothing."""
+    def take_unrecognised(self) -> list[str]:
+        """Return, once, the markers that were accepted at first but have turned out not to be of this dialect."""
         return []

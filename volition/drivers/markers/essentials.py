@@ -11,7 +11,11 @@ _MOST_HELD = 4 * MOST_KEYS
 
 
 class Essentials(Dialect):
-    """Keys count from 1 today and from 0 in older recordings, so flashes are held until key 0 or key N shows which."""
+    """Decodes P300 and motor imagery markers.
+
+    Keys count from 1 in current versions and from 0 in older recordings, so flashes are held until key 0 or key N shows
+    which applies.
+    """
 
     def __init__(self, class_names: dict[str, str]) -> None:
         self._class_names = class_names
@@ -36,7 +40,7 @@ class Essentials(Dialect):
         if not 1 <= count <= MOST_KEYS or max(keys) > count:
             return None
         if self._first_key is None and (0 in keys or count in keys):
-            self._first_key = int(0 not in keys)
+            self._first_key = 0 if 0 in keys else 1
         self._held.append((marker.time_s, count, target, keys))
         return self.finish() if self._first_key is not None or len(self._held) > _MOST_HELD else []
 

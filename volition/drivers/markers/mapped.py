@@ -17,7 +17,7 @@ PLAIN_WORDS |= {f"{side}{gap}hand": side for side in ("left", "right") for gap i
 
 
 def spelling(text: str) -> str:
-    """Case and spaces aside; and BrainVision's ``Stimulus/S  1`` is ``S1`` is ``1``."""
+    """A marker's normal form, without case or spaces. BrainVision's ``Stimulus/S  1`` and ``S1`` both become ``1``."""
     squeezed = "".join(text.split()).casefold()
     return as_code(plain(re.sub(r"^(stimulus/)?s(?=[0-9]+$)", "", squeezed)))
 
@@ -35,7 +35,7 @@ def parse_events(text: str | None) -> dict[str, str]:
 
 
 def channels_named_in(events: str | None, names: Iterable[str]) -> set[str]:
-    """Those that ``--events`` names, as in ``D11:1=left``."""
+    """The channels that ``--events`` names, as in ``D11:1=left``."""
     prefixes = {marker.rpartition(":")[0] for marker in parse_events(events)}
     return {name for name in names if prefixes.intersection(_short_names(name))}
 
@@ -51,7 +51,7 @@ class Mapped(Dialect):
         self._mapping = mapping
 
     def qualified(self, marker: Marker) -> Marker:
-        """The marker as ``CHANNEL:TEXT``, where the mapping knows it so."""
+        """Prefix the marker's text with its channel, as ``CHANNEL:TEXT``, if the mapping has such an entry."""
         for name in _short_names(marker.channel):
             if spelling(text := f"{name}:{plain(marker.text)}") in self._mapping:
                 return Marker(marker.time_s, text, marker.sample)

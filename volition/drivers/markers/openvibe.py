@@ -15,13 +15,13 @@ _CODES = {
 }
 _PART_OF_FLASH = {_FLASH_ON: "on", _TARGET: "label", _NON_TARGET: "label"} | dict.fromkeys((*_ROWS, *_COLUMNS), "line")
 _ONE_FLASH_S = 0.04  # A channel can carry a flash's codes only one after another.
-_SLOWEST_FLASHES_S = 0.9
+_LONGEST_SOA_S = 0.9
 
 
 class OpenVibe(Dialect):
-    """Other scenarios use the codes of rows and columns as general labels.
+    """Decodes the P300 speller's codes. Other scenarios use the row and column codes as general labels.
 
-    Bare labels are therefore held until a row and a column have come at a speller's pace.
+    Bare labels are therefore held until both a row and a column have come, at an SOA that a speller could have.
     """
 
     def __init__(self) -> None:
@@ -33,13 +33,13 @@ class OpenVibe(Dialect):
         self._target: int | None = None
         self._held_start: list[Event] = []
         self._held_labels: list[tuple[Flash, int, str]] = []
-        self._disowned: list[str] = []
+        self._unrecognised: list[str] = []
 
     def push(self, marker: Marker) -> list[Event] | None:
         code = _CODES.get(as_code(marker.text))
         if code is None:
             return None
-        events = [] if self._joins(code, marker.time_s) else self.settle()
+        events = [] if self._is_same_event(code, marker.time_s) else self.settle()
         if not self._codes:
             self._moment_s = marker.time_s
         self._codes[code], self._latest_s = marker.text, marker.time_s
@@ -60,14 +60,14 @@ class OpenVibe(Dialect):
 
     def finish(self) -> list[Event]:
         events = self.settle()
-        self._give_up()
+        self._release_held_labels()
         return events
 
-    def disown(self) -> list[str]:
-        disowned, self._disowned = self._disowned, []
-        return disowned
+    def take_unrecognised(self) -> list[str]:
+        unrecognised, self._unrecognised = self._unrecognised, []
+        return unrecognised
 
-    def _joins(self, code: int, time_s: float) -> bool:
+    def _is_same_event(self, code: int, time_s: float) -> bool:
         if abs(time_s - self._moment_s) <= SAME_MOMENT_S:
             return True
         parts = [_PART_OF_FLASH.get(each) for each in (*self._codes, code)]
@@ -76,19 +76,19 @@ class OpenVibe(Dialect):
     def _hold(self, events: list[Event], codes: dict[int, str]) -> None:
         for event in events:
             if not isinstance(event, Flash):
-                self._give_up()
+                self._release_held_labels()
                 self._held_start = [event] if isinstance(event, SelectionStart) else []
                 continue
-            if self._held_labels and event.time_s - self._held_labels[-1][0].time_s > _SLOWEST_FLASHES_S:
-                self._give_up()
+            if self._held_labels and event.time_s - self._held_labels[-1][0].time_s > _LONGEST_SOA_S:
+                self._release_held_labels()
             code = next(code for code in codes if _PART_OF_FLASH.get(code) == "line")
             self._held_labels.append((event, code, codes[code]))
         self._is_speller = {code in _ROWS for _, code, _ in self._held_labels} == {True, False}
         if len(self._held_labels) > 4 * _SIDE and not self._is_speller:
-            self._give_up()
+            self._release_held_labels()
 
-    def _give_up(self) -> None:
-        self._disowned += [text for _, _, text in self._held_labels]
+    def _release_held_labels(self) -> None:
+        self._unrecognised += [text for _, _, text in self._held_labels]
         self._held_labels = []
 
     def _events(self, codes: set[int]) -> list[Event]:
@@ -96,17 +96,19 @@ class OpenVibe(Dialect):
         column = next((code - _COLUMNS.start for code in codes if code in _COLUMNS), None)
         flashed = bool(codes & {_FLASH_ON, _TARGET, _NON_TARGET})
         events: list[Event] = [SelectionEnd(self._moment_s)] if _TRIAL_STOP in codes else []
-        self._in_trial &= not codes & {_TRIAL_STOP, _REST_START}
-        self._resting |= _REST_START in codes
-        naming = self._resting and not flashed
-        if naming:
+        if codes & {_TRIAL_STOP, _REST_START}:
+            self._in_trial = False
+        if _REST_START in codes:
+            self._resting = True
+        is_target_cue = self._resting and not flashed
+        if is_target_cue:
             self._row = self._row if row is None else row
             self._column = self._column if column is None else column
         if codes & {_REST_STOP, _TRIAL_START}:
             self._resting = False
         keys = [] if row is None else [row * _SIDE + step for step in range(_SIDE)]
         keys += [] if column is None else [step * _SIDE + column for step in range(_SIDE)]
-        is_flash = flashed or bool(keys and not naming)
+        is_flash = flashed or bool(keys and not is_target_cue)
         named = None if self._row is None or self._column is None else self._row * _SIDE + self._column
         # A target that has been named begins its trial with the first flash, if the start was lost.
         if _TRIAL_START in codes or (is_flash and keys and named is not None and not self._in_trial):

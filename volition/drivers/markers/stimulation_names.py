@@ -6,9 +6,9 @@ _GDF = {"start_of_trial": 768, "left": 769, "right": 770, "foot": 771, "tongue":
 _GDF |= {"cue_unknown_undefined": 783, "cross_on_screen": 786, "end_of_trial": 800}
 _SPANS = ("experiment", "segment", "trial", "baseline", "rest", "visualstimulation")
 _CODES = {f"ovtk_gdf_{name}": code for name, code in _GDF.items()} | {
-    f"ovtk_stimulationid_{span}{edge}": 32769 + 2 * index + (edge == "stop")
+    f"ovtk_stimulationid_{span}{edge}": 32769 + 2 * index + offset
     for index, span in enumerate(_SPANS)
-    for edge in ("start", "stop")
+    for offset, edge in enumerate(("start", "stop"))
 }
 _CODES |= {"ovtk_stimulationid_target": 33285, "ovtk_stimulationid_nontarget": 33286}
 _FIRST_LABEL = 33024

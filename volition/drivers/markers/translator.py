@@ -24,7 +24,7 @@ from volition.signals.clock import LARGEST_STAMP_S
 from volition.signals.events import Cue, Event
 
 _MOST_UNKNOWN = 200
-_REMEMBERED = 1024
+_MOST_RECENT_MARKERS = 1024
 _HELD_CUE_S = 0.6  # No trial is so short, so the same cue again is only being held.
 _SAFE_IN_ANY_SHELL = re.compile(r"[\w .:/+-]{1,40}")
 
@@ -33,7 +33,7 @@ class Translator:
     def __init__(self, events: str | None = None, guess: bool = True) -> None:
         """``events`` is the user's mapping, which comes before other programs' dialects.
 
-        Without one, it will ``guess`` that words such as left and target mean what they say, until a dialect speaks.
+        Without one, it will ``guess`` that words such as left and target mean what they say, until a dialect matches.
         """
         mapping = parse_events(events)
         self._mapped = Mapped(mapping)
@@ -51,7 +51,7 @@ class Translator:
         self._cue: Cue | None = None
 
     def qualified(self, markers: Iterable[Marker]) -> list[Marker]:
-        """The markers as they are to be recorded, where nothing but the text tells their channel."""
+        """The markers as they are recorded: with their channel in the text, where the mapping depends on it."""
         return [self._mapped.qualified(marker) for marker in markers]
 
     def push(self, markers: Iterable[Marker]) -> list[Event]:
@@ -65,7 +65,7 @@ class Translator:
                 self._ignored[f"over {MOST_MARKERS_PER_S} came in a second"] += 1
             elif not self._is_repeat(tidied := Marker(marker.time_s, plain(marker.text))):
                 self._remember_sample(marker)
-                events += self._placed([each for each in self._translate(tidied) if not self._is_held_cue(each)])
+                events += self._with_samples([each for each in self._translate(tidied) if not self._is_held_cue(each)])
             elif not is_idle(tidied.text):
                 self._ignored["they were duplicates"] += 1
         return events
@@ -89,21 +89,25 @@ class Translator:
         if any((marker.text, slot + step) in self._recent for step in (-1, 0, 1)):
             return True
         self._recent[marker.text, slot] = None
-        if len(self._recent) > _REMEMBERED:
+        if len(self._recent) > _MOST_RECENT_MARKERS:
             self._recent.popitem(last=False)
         return False
 
     def settle(self) -> list[Event]:
-        return self._placed([event for dialect in self._dialects for event in self._from(dialect, dialect.settle())])
+        return self._with_samples(
+            [event for dialect in self._dialects for event in self._collect(dialect, dialect.settle())]
+        )
 
     def finish(self) -> list[Event]:
-        return self._placed([event for dialect in self._dialects for event in self._from(dialect, dialect.finish())])
+        return self._with_samples(
+            [event for dialect in self._dialects for event in self._collect(dialect, dialect.finish())]
+        )
 
     def _translate(self, marker: Marker) -> list[Event]:
         for dialect in self._dialects:
             if (events := dialect.push(marker)) is not None:
                 self.taken += 1
-                return self._from(dialect, events)
+                return self._collect(dialect, events)
         if not is_idle(marker.text) or (marker.text == "0" and not self.taken):  # Some programs number classes from 0.
             self._count_unknown(marker.text)
         if self._words and (events := self._words.push(marker)):
@@ -111,8 +115,8 @@ class Translator:
             return events
         return []
 
-    def _from(self, dialect: Dialect, events: list[Event]) -> list[Event]:
-        for text in dialect.disown():
+    def _collect(self, dialect: Dialect, events: list[Event]) -> list[Event]:
+        for text in dialect.take_unrecognised():
             self._count_unknown(text)
         if events:
             self._words = None
@@ -125,11 +129,11 @@ class Translator:
     def _remember_sample(self, marker: Marker) -> None:
         if marker.sample is not None:
             self._samples[marker.time_s] = marker.sample
-            if len(self._samples) > _REMEMBERED:
+            if len(self._samples) > _MOST_RECENT_MARKERS:
                 self._samples.popitem(last=False)
 
-    def _placed(self, events: list[Event]) -> list[Event]:
-        """Dialects deal only in times, so each event gets back the sample of the marker whose time it has."""
+    def _with_samples(self, events: list[Event]) -> list[Event]:
+        """Give each event the sample index of the marker with the same time, since dialects pass on only times."""
         if not self._samples:
             return events
         return [replace(event, sample=self._samples.get(event.time_s)) for event in events]

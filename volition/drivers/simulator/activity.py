@@ -7,20 +7,29 @@ from scipy import signal
 
 from volition.drivers.intake.devices import UNICORN_EEG
 from volition.signals.arrays import Floats
+from volition.signals.channels import StreamInfo
 from volition.signals.electrodes import position
 from volition.signals.filters import Band
 
 
-def places_of(names: Sequence[str]) -> Floats:
-    """Electrodes x 2. Channels without a standard name take the Unicorn's places in turn."""
+def electrode_positions(names: Sequence[str]) -> Floats:
+    """Scalp positions, as electrodes x 2. Channels without a standard name take the Unicorn's positions in turn."""
     return np.array([position(name) or position(UNICORN_EEG[row % 8]) for row, name in enumerate(names)])
 
 
-def spread(places: Floats, centre: Sequence[float] | Floats, width: float) -> Floats:
-    return np.exp(-((places - np.asarray(centre)) ** 2).sum(axis=1) / (2 * width**2))
+def topography(positions: Floats, centre: Sequence[float] | Floats, width: float) -> Floats:
+    """A source's Gaussian scalp topography: g(p) = exp(-|p - centre|² / (2 width²)) at each electrode position p."""
+    return np.exp(-((positions - np.asarray(centre)) ** 2).sum(axis=1) / (2 * width**2))
+
+
+def units_per_microvolt(info: StreamInfo) -> Floats:
+    """The factor from µV to each channel's own unit. It is 0 for a channel that is not EEG."""
+    return np.array([1 / channel.microvolts_per_unit if channel.is_eeg else 0.0 for channel in info.channels])
 
 
 class Noise:
+    """Gaussian noise of unit variance, made by filtering white noise. The filter's state carries over between calls."""
+
     def __init__(self, sections: Floats, rows: int, rng: np.random.Generator) -> None:
         self._sections, self._rng = sections, rng
         self._state = np.zeros((len(sections), rows, 2))
@@ -38,6 +47,7 @@ class Noise:
         return cls(Band(low_hz, high_hz).sections(rate_hz), rows, rng)
 
     def take(self, count: int) -> Floats:
+        """The next ``count`` samples, as rows x samples."""
         white = self._rng.standard_normal((count, self._state.shape[1])).T
         shaped, self._state = signal.sosfilt(self._sections, white, zi=self._state)
         return self._gain * shaped

@@ -4,20 +4,27 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from volition.drivers.simulator.activity import Noise, places_of, spread
+from volition.drivers.simulator.activity import Noise, electrode_positions, topography, units_per_microvolt
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
 
 
 class SimulatedDrowsyPerson:
-    """Drowsiness brings theta and slow alpha at the back of the head, and missed answers."""
+    """Adds occipital theta and slow alpha that follow a cycle of drowsiness:
+
+        d(t) = sin²(π t / cycle_s)
+        x(p, t) = 14 µV · response · g(p) · d(t) · n(t)
+
+    where g is the topography at electrode position p, and n is 5–9 Hz noise of unit variance. The person misses an
+    answer with probability d(t).
+    """
 
     def __init__(self, info: StreamInfo, cycle_s: float, response: float = 1.0, seed: int | None = None) -> None:
         self._cycle_s = cycle_s
         self._rng, noise_rng = np.random.default_rng(None if seed is None else [seed, 2]).spawn(2)
         self._noise = Noise.rhythm(5, 9, info.rate_hz, 1, noise_rng)
-        scalp = spread(places_of([channel.name for channel in info.channels]), (0, -0.5), 0.5)
-        self._scalp = 14 * response * scalp * [c.is_eeg / c.microvolts_per_unit for c in info.channels]
+        weights = topography(electrode_positions([channel.name for channel in info.channels]), (0, -0.5), 0.5)
+        self._topography = 14 * response * weights * units_per_microvolt(info)
         self._start_s: float | None = None
         self.drowsiness = 0.0
 
@@ -33,5 +40,5 @@ class SimulatedDrowsyPerson:
         self._start_s = float(chunk.stamps_s[0]) if self._start_s is None else self._start_s
         drowsiness = np.sin(np.pi * (chunk.stamps_s - self._start_s) / self._cycle_s) ** 2
         self.drowsiness = float(drowsiness[-1])
-        added = self._scalp[:, None] * drowsiness * self._noise.take(len(chunk))
+        added = self._topography[:, None] * drowsiness * self._noise.take(len(chunk))
         return Chunk((chunk.samples + added).astype(chunk.samples.dtype), chunk.stamps_s)

@@ -9,7 +9,7 @@ from volition.basics.errors import VolitionError
 from volition.drivers.headers import describe
 from volition.drivers.intake.devices import UNICORN_EEG
 from volition.drivers.lsl.config import now
-from volition.drivers.simulator.activity import Noise, places_of, spread
+from volition.drivers.simulator.activity import Noise, electrode_positions, topography
 from volition.drivers.source import Clock, SourceSettings
 from volition.signals.channels import Channel, Chunk, StreamInfo
 
@@ -20,6 +20,14 @@ _POLL_S = 0.008
 
 
 class SyntheticSource:
+    """A source of background EEG, as channels x samples in µV:
+
+        x(t) = offsets + A s(t) + a · alpha(t) + m · sin(2π · 50 Hz · t) + b · blinks(t) + 1.5 µV · white(t)
+
+    where s is 24 independent 1/f sources, which A mixes to 10 µV RMS on each channel, alpha is 9–11.5 Hz noise, and
+    each blink is a Gaussian pulse. The vectors a, m and b are their topographies.
+    """
+
     problem: str | None = None
 
     def __init__(
@@ -29,12 +37,12 @@ class SyntheticSource:
         self.header = describe(self.info)
         self._clock, self._start_s = clock, clock()
         self._rng = np.random.default_rng(seed)
-        places = places_of(names)
+        positions = electrode_positions(names)
         head = np.random.default_rng(0)  # The same head in every run, so that a model fits the next one.
-        mixing = np.array([spread(places, head.uniform(-0.8, 0.8, 2), 0.45) for _ in range(_GENERATORS)]).T
+        mixing = np.array([topography(positions, head.uniform(-0.8, 0.8, 2), 0.45) for _ in range(_GENERATORS)]).T
         self._mixing = _BACKGROUND_UV * mixing / np.linalg.norm(mixing, axis=1, keepdims=True)
-        self._alpha_map = _ALPHA_UV * spread(places, (0, -0.7), 0.45)
-        self._blink_map = _BLINK_UV * spread(places, (0, 1.0), 0.45)
+        self._alpha_map = _ALPHA_UV * topography(positions, (0, -0.7), 0.45)
+        self._blink_map = _BLINK_UV * topography(positions, (0, 1.0), 0.45)
         self._mains_map = _MAINS_UV * head.uniform(0.3, 1.7, len(names))
         self._offsets = self._rng.uniform(-2000, 2000, (len(names), 1))
         self._background = Noise.pink(rate_hz, _GENERATORS, self._rng)

@@ -10,6 +10,8 @@ _LIGHT_S, _STEP = 0.2, 20_000
 
 
 class SimulatedPhotodiode:
+    """Adds a rectangular pulse to the first channel, ``DELAY_S`` after each stimulus onset."""
+
     def __init__(self) -> None:
         self._onsets_s: list[float] = []
 
