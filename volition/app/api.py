@@ -122,11 +122,10 @@ def read_raw(
 
 
 class Decoder:
-    """The live decoder, for a loop of your own. Nothing is recorded.
+    """The live decoder, for a loop of your own.
 
-    ``model`` is a model's file; or ``None``, to decode ``paradigm``, by default the speller, with no calibration.
-    ``channels`` names the rows
-    of the samples, which come at ``rate`` Hz.
+    ``model`` is the path of a model, or ``None`` to decode ``paradigm`` (by default the speller) with no calibration.
+    ``channels`` names the rows of the samples, which come at ``rate`` Hz. Nothing is recorded.
     """
 
     def __init__(

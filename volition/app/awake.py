@@ -11,7 +11,7 @@ _CANNOT = (
 
 @contextmanager
 def staying_awake() -> Iterator[str | None]:
-    """It gives the problem, if there is one."""
+    """Keep the computer awake inside the block. Yields a warning if that is not possible, or else ``None``."""
     from wakepy import keep
 
     with keep.presenting(on_fail="pass") as mode:

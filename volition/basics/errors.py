@@ -6,7 +6,7 @@ from collections.abc import Iterable
 class VolitionError(Exception):
     """A problem that the user can fix. The message is one line with the cause and the cure."""
 
-    choices: tuple[str, ...] = ()  # What the cure may choose among, for a window to offer.
+    choices: tuple[str, ...] = ()  # Values that would correct the problem, for a window to offer.
 
     def among(self, choices: Iterable[str]) -> "VolitionError":
         self.choices = tuple(choices)

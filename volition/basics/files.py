@@ -23,7 +23,7 @@ def check_writable(path: Path, overwrite: bool) -> None:
         if path.exists() and not overwrite:
             raise refuse_to_overwrite(path)
         path.parent.mkdir(parents=True, exist_ok=True)
-        with _draft_beside(path):
+        with _temporary_beside(path):
             pass
     except OSError as error:
         raise cannot_write(path, error) from error
@@ -45,28 +45,28 @@ def require_distinct(*paths: Path | None) -> None:
 def write_atomically(path: Path, content: bytes, overwrite: bool = False) -> None:
     check_writable(path, overwrite)
     try:
-        with _draft_beside(path) as (draft, file):
+        with _temporary_beside(path) as (temporary, file):
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
             file.close()  # Windows does not rename an open file.
             if path.exists() and not overwrite:
                 raise refuse_to_overwrite(path)
-            draft.replace(path)
+            temporary.replace(path)
     except OSError as error:
         raise cannot_write(path, error) from error
 
 
 @contextmanager
-def _draft_beside(path: Path) -> Iterator[tuple[Path, BinaryIO]]:
+def _temporary_beside(path: Path) -> Iterator[tuple[Path, BinaryIO]]:
     """A new file, which is removed unless it has been renamed.
 
     On Windows, ``tempfile`` of Python 3.11 and 3.12 takes a denied folder for a clash of names, and tries billions.
     """
-    draft = path.parent / f".{secrets.token_hex(8)}.part"
-    descriptor = os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), 0o600)
+    temporary = path.parent / f".{secrets.token_hex(8)}.part"
+    descriptor = os.open(temporary, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), 0o600)
     try:
         with os.fdopen(descriptor, "wb") as file:
-            yield draft, file
+            yield temporary, file
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from volition.basics.errors import VolitionError
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -24,15 +24,15 @@ def read_text(path: Path, most_bytes: int) -> tuple[str, list[str]]:
         raise VolitionError(f"Cannot read {path}: {error.strerror}. Check its name and folder.") from error
     if len(content) > most_bytes:
         raise VolitionError(f"{path} is over {most_bytes / 1e6:g} MB, the limit for this kind of file. Choose another.")
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     if encoding is None and content[:200].count(0) > len(content[:200]) / 20 + 1:
         encoding = "utf-16-le" if content[1:200:2].count(0) >= content[:200:2].count(0) else "utf-16-be"
     warnings = []
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeError as error:
-        mended = content.decode("utf-8", "replace")
-        if encoding is None and sum(c > "\x7f" for c in mended) > 2 * mended.count("\ufffd"):
+        lenient = content.decode("utf-8", "replace")
+        if encoding is None and sum(c > "\x7f" for c in lenient) > 2 * lenient.count("\ufffd"):
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise VolitionError(f"Line {line} of {path} has a byte that is not UTF-8. Retype that line.") from error
         legacy = locale.getencoding() if locale.getencoding().startswith("cp") else "cp1252"

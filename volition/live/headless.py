@@ -11,7 +11,7 @@ POLL_S = 0.02
 
 
 def simulate(session: Session, steps: Steps, clock: VirtualClock) -> None:
-    """As fast as it can go."""
+    """Run the task's steps in simulated time, as fast as they can be decoded."""
     stepped_s = clock.time_s
     for step in steps:
         session.post(step.events, clock.time_s)
@@ -23,12 +23,13 @@ def simulate(session: Session, steps: Steps, clock: VirtualClock) -> None:
             break
 
 
-def keep_time(session: Session, steps: Steps, meanwhile: Callable[[], None]) -> None:
+def run_in_real_time(session: Session, steps: Steps, on_poll: Callable[[], None]) -> None:
+    """Run the task's steps at their real durations, calling ``on_poll`` while waiting."""
     for step in steps:
         session.post(step.events, session.clock())
         until_s = session.clock() + step.duration_s
         while not session.over and (left_s := until_s - session.clock()) > 0:
             time.sleep(min(left_s, POLL_S))
-            meanwhile()
+            on_poll()
         if session.over:
             break

@@ -1,4 +1,4 @@
-"""The live run that flashes a patch for a light sensor."""
+"""The live run that flashes a patch for a photodiode, to measure the delay from stimulus to EEG."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ def begin_timing(rig: Rig, flashes: int) -> PreparedRun:
     session = rig.session("timing", RunNotes(paradigm="timing"))
     if session.person:
         session.person = SimulatedPhotodiode()
-    return PreparedRun(session, session.seeing_through(_steps(session, flashes)))
+    return PreparedRun(session, session.marking_completion(_steps(session, flashes)))
 
 
 def _steps(session: Session, flashes: int) -> Iterator[Step[PatchScene]]:

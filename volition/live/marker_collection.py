@@ -21,7 +21,10 @@ _SETTLE_S = 0.1
 
 @dataclass(frozen=True)
 class MarkerBatch:
-    """``triggers`` are in the samples already, so only ``markers`` are recorded."""
+    """The markers of one read, and their events.
+
+    Only ``markers`` are recorded, because ``triggers`` are already in the samples.
+    """
 
     markers: list[Marker]
     triggers: list[Marker]
@@ -35,7 +38,7 @@ class MarkerCollector:
         self._triggers = others if isinstance(others, TriggerChannels) else None
         self._posted: SimpleQueue[Marker] = SimpleQueue()
         self._aligner = Aligner(WallClock(clock).offset_s)
-        self._marked_s = clock()
+        self._last_marker_s = clock()
 
     @property
     def fault(self) -> str | None:
@@ -47,7 +50,9 @@ class MarkerCollector:
 
     def origin(self, source: str) -> str | None:
         """Where another program's markers come from, if the run depends on them."""
-        return self._inlet.name if self._inlet else f"the triggers of {source}" if self._triggers else None
+        if self._inlet:
+            return self._inlet.name
+        return f"the triggers of {source}" if self._triggers else None
 
     def post(self, events: Iterable[Event]) -> None:
         for event in events:
@@ -64,10 +69,10 @@ class MarkerCollector:
         if last:
             events += self.translator.finish()
         elif self.translator.taken > taken:
-            self._marked_s = now_s
-        elif now_s - self._marked_s > _SETTLE_S and (len(chunk) or not self._triggers):
+            self._last_marker_s = now_s
+        elif now_s - self._last_marker_s > _SETTLE_S and (len(chunk) or not self._triggers):
             events += self.translator.settle()
-            self._marked_s = math.inf
+            self._last_marker_s = math.inf
         return MarkerBatch(markers, triggers, events)
 
     def close(self) -> None:

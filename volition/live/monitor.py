@@ -1,4 +1,7 @@
-"""The last seconds of a source and its health, for the operator. One thread adds while another looks."""
+"""The last seconds of EEG and the count of lost samples, for the operator's displays.
+
+One thread writes while another reads.
+"""
 
 import threading
 import time
@@ -23,27 +26,27 @@ SHOWN_S = 6
 class Monitor(Observer):
     def __init__(self, info: StreamInfo) -> None:
         self.info = info
-        self._second = max(2, round(info.rate_hz))
+        self._samples_per_s = max(2, round(info.rate_hz))
         self._filter = CausalFilter(
             Band(min(1, info.rate_hz / 10), min(40, info.rate_hz / 3)), info.rate_hz, len(info.channels)
         )
-        self._raw, self._filtered = (RingBuffer(len(info.channels), SHOWN_S * self._second) for _ in range(2))
+        self._raw, self._filtered = (RingBuffer(len(info.channels), SHOWN_S * self._samples_per_s) for _ in range(2))
         self._detector, self._gaps = UnitDetector(info), GapInterpolator(info, info.rows_of(Role.EEG)[:1] or [0])
-        self._in_gaps, self._stamp_s = 0, np.nan
-        self._heard_s = time.monotonic()
+        self._lost_in_long_gaps, self._stamp_s = 0, np.nan
+        self._last_sample_s = time.monotonic()
         self._lock = threading.Lock()
 
     @property
     def is_silent(self) -> bool:
-        return time.monotonic() - self._heard_s > STALL_S
+        return time.monotonic() - self._last_sample_s > STALL_S
 
     @property
     def lost_samples(self) -> int:
-        return self._gaps.lost + self._in_gaps
+        return self._gaps.lost + self._lost_in_long_gaps
 
-    def count_afresh(self) -> None:
-        """For a run that begins, while nothing adds."""
-        self._in_gaps, self._stamp_s = -self._gaps.lost, np.nan
+    def reset_lost_samples(self) -> None:
+        """Restart the count of lost samples for a new run. No other thread may call ``add`` meanwhile."""
+        self._lost_in_long_gaps, self._stamp_s = -self._gaps.lost, np.nan
 
     @property
     def notes(self) -> list[str]:
@@ -55,31 +58,31 @@ class Monitor(Observer):
 
     def add(self, chunk: Chunk) -> None:
         if len(chunk):
-            self._heard_s = time.monotonic()
+            self._last_sample_s = time.monotonic()
             self._count_gaps(self._gaps.push(chunk).stamps_s)
         for settled in self._detector.push(chunk):
             gains = self._detector.info.gains(range(len(self.info.channels)))
-            for start in range(0, len(settled), self._second):
-                microvolts = in_microvolts(settled.samples[:, start : start + self._second], gains)
+            for start in range(0, len(settled), self._samples_per_s):
+                microvolts = in_microvolts(settled.samples[:, start : start + self._samples_per_s], gains)
                 filtered = self._filter(microvolts)
                 with self._lock:
                     self._raw.write(microvolts)
                     self._filtered.write(filtered)
 
     def recent(self, seconds: float = SHOWN_S, filtered: bool = False) -> Floats:
-        """Channels x samples in µV, fewer if fewer have come."""
+        """The last ``seconds`` as channels x samples in µV, or as much of them as has arrived."""
         ring = self._filtered if filtered else self._raw
         with self._lock:
-            return ring.read(max(ring.oldest, ring.total - round(seconds * self._second)), ring.total)
+            return ring.read(max(ring.oldest, ring.total - round(seconds * self._samples_per_s)), ring.total)
 
     def _count_gaps(self, stamps_s: Floats) -> None:
         if len(stamps_s):
             steps_s, self._stamp_s = np.diff(stamps_s, prepend=self._stamp_s), stamps_s[-1]
-            self._in_gaps += int((np.round(steps_s[steps_s > RESTART_S] * self.info.rate_hz) - 1).sum())
+            self._lost_in_long_gaps += int((np.round(steps_s[steps_s > RESTART_S] * self.info.rate_hz) - 1).sum())
 
 
 class MonitorFeeder:
-    """Reads a source into a monitor between runs, when no session does."""
+    """Reads a source into a monitor between runs, when no session is reading it."""
 
     def __init__(self, source: Source, monitor: Monitor) -> None:
         self._source, self._monitor = source, monitor

@@ -1,4 +1,4 @@
-"""Following a run as it goes."""
+"""The interface for following a live run's samples, events and decisions."""
 
 from collections.abc import Sequence
 
@@ -8,16 +8,19 @@ from volition.signals.events import Event
 
 
 class Observer:
-    """Its methods are called on the acquisition thread: be quick. A ``VolitionError`` is only a warning."""
+    """The methods are called on the acquisition thread, so they must be quick.
+
+    A ``VolitionError`` that one raises becomes a warning, and the run goes on.
+    """
 
     def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
-        """These have been decoded and recorded. Either may be empty."""
+        """Called with samples and events once they have been decoded and recorded. Either may be empty."""
 
     def decided(self, decision: Decision) -> None:
         pass
 
     def stalled(self) -> None:
-        """Called again and again while there is a fault."""
+        """Called repeatedly while there is a fault."""
 
     def closed(self) -> None:
-        """Called even after a failure."""
+        """Called when the run ends, even after a failure."""

@@ -1,4 +1,4 @@
-"""Sharing our stimuli with other programs."""
+"""Publishing our stimulus markers over LSL, for other programs."""
 
 from collections.abc import Sequence
 
@@ -11,10 +11,10 @@ from volition.signals.events import Event
 
 
 class MarkerPublisher(Observer):
-    """Sends them as ``NAME-markers``, stamped by this machine's LSL clock whatever clock the EEG has."""
+    """Sends each stimulus marker on ``NAME-markers``, stamped by our LSL clock whatever clock the EEG has."""
 
     def __init__(self, name: str, session: Session) -> None:
-        self._outlet, self._shown = Outlet.for_markers(f"{name}-markers"), session.keep_shown()
+        self._outlet, self._shown = Outlet.for_markers(f"{name}-markers"), session.queue_shown_events()
 
     def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
         self._outlet.push_markers(encode(self._shown.popleft()) for _ in range(len(self._shown)))

@@ -1,4 +1,4 @@
-"""An open source with all that goes with it, from which live runs are started."""
+"""An open EEG source with its clock and channel choice, from which live runs are started."""
 
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -41,7 +41,7 @@ class Setup:
     events: str | None = None
     rate_hz: float | None = None
     unit: str | None = None
-    published: bool = False  # Somebody listens, so time must be real.
+    published: bool = False  # Results go out over LSL, so the run cannot use simulated time.
     self_paced: bool = False  # The person needs no stimuli.
     unattended: bool = False  # Nobody is there to press a key.
     lsl_network: bool = False
@@ -71,7 +71,7 @@ class Setup:
 
 
 class VirtualClock:
-    """Time that passes only when told to, so that a headless simulation runs as fast as it can."""
+    """A simulated clock that its caller advances, so that a headless simulation runs as fast as it can."""
 
     def __init__(self) -> None:
         self.time_s = 1000.0
@@ -94,16 +94,18 @@ class Rig:
 
     def match(self, model: Model) -> None:
         """Read the source as the model needs. A rate or unit that this source needed at calibration still holds."""
-        offered, reading, told = self.offered, self.setup.reading, model.options
-        if told.source == offered.name and (told.rate_hz or told.unit):
-            reading = replace(reading, rate_hz=reading.rate_hz or told.rate_hz, unit=reading.unit or told.unit)
+        offered, reading, calibrated = self.offered, self.setup.reading, model.options
+        if calibrated.source == offered.name and (calibrated.rate_hz or calibrated.unit):
+            reading = replace(
+                reading, rate_hz=reading.rate_hz or calibrated.rate_hz, unit=reading.unit or calibrated.unit
+            )
             offered = recognise(self.source.header, reading)
         self.info, self._warnings = fit_source(offered, self.setup.channels, model)
 
     def session(
         self, what: str, notes: RunNotes, decoder: Decoder | None = None, model: Model | None = None
     ) -> Session:
-        """Begin a recording named after ``what``, which keeps ``notes``."""
+        """Create a session and its recording. ``what`` goes into the file's name, and ``notes`` into its header."""
         setup = self.setup
         notes = replace(
             notes,
@@ -173,7 +175,10 @@ def _stream_named(setup: Setup) -> str:
 
 
 def _markers(setup: Setup, info: StreamInfo) -> str | None:
-    """The source's own trigger channels serve when they are asked for, or when nothing else could."""
+    """The marker source to use.
+
+    Trigger channels are used when they are asked for, or when a headless run has no other.
+    """
     may_have_triggers = bool(trigger_rows(info, setup.events)) or info.channels[-1].role is Role.EXTRA
     if setup.markers == TRIGGERS and not may_have_triggers:
         raise VolitionError(

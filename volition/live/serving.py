@@ -59,8 +59,8 @@ class Server:
         # What is pushed before an inlet opens is lost to it.
         while not eeg.has_listener and now() < end_s:
             time.sleep(_TICK_S)
-        patience_s = now() + _SECOND_LISTENER_S
-        while recording.markers and not markers.has_listener and now() < min(patience_s, end_s):
+        deadline_s = now() + _SECOND_LISTENER_S
+        while recording.markers and not markers.has_listener and now() < min(deadline_s, end_s):
             time.sleep(_TICK_S)
         playback, start_s = Playback(recording), now()
         shift_s = start_s - playback.start_s
@@ -76,7 +76,7 @@ class Server:
 
 
 def _in_microvolts(recording: Recording) -> Recording:
-    """Few listeners look at the unit."""
+    """Convert the EEG to microvolts, because few LSL clients read a stream's declared unit."""
     info, eeg = settle(recording.info, recording.eeg).info, recording.eeg
     if (gains := info.gains(range(len(info.channels)))).tolist() != [[1]] * len(gains):
         channels = tuple(replace(channel, microvolts_per_unit=1.0) for channel in info.channels)

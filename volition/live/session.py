@@ -30,8 +30,8 @@ PAUSED = N_("Your helper has paused this for a moment.")
 _COVERED = N_("Another window is in the way. Click here to go on.")
 
 
-class Responder(Protocol):
-    """Something simulated, which sees the stimuli and answers in the samples."""
+class SimulatedResponder(Protocol):
+    """A simulated person or sensor, which receives the stimulus events and adds its response to the samples."""
 
     def see(self, events: Iterable[Event]) -> None: ...
 
@@ -39,7 +39,10 @@ class Responder(Protocol):
 
 
 class Session:
-    """The decoder sees exactly the samples and markers that are recorded, which is why replay agrees with the run."""
+    """Acquires, decodes and records one run.
+
+    The decoder gets exactly the samples and markers that are recorded, so a replay gives the same decisions.
+    """
 
     def __init__(
         self,
@@ -49,7 +52,7 @@ class Session:
         collector: MarkerCollector,
         recorder: Recorder,
         decoder: Decoder | None = None,
-        person: Responder | None = None,
+        person: SimulatedResponder | None = None,
     ) -> None:
         self.clock, self.recorder, self.decoder, self.person = clock, recorder, decoder, person
         self._acquisition, self._collector = Acquisition(source, info, clock), collector
@@ -71,8 +74,10 @@ class Session:
         return self._is_stopped or self._failure is not None or self.clock() >= self.deadline_s
 
     def hold(self) -> str | None:
-        """Why the stimuli must wait."""
-        return PAUSED if self.paused else _COVERED if self.is_covered else self.health.fault
+        """The reason why the stimuli must pause, or ``None`` if they may go on."""
+        if self.paused:
+            return PAUSED
+        return _COVERED if self.is_covered else self.health.fault
 
     @property
     def controlled_person(self) -> ControlledPerson | None:
@@ -82,8 +87,8 @@ class Session:
     def unknown_markers(self) -> list[str]:
         return list(self._collector.translator.unknown.copy())
 
-    def seeing_through(self, steps: Steps) -> Steps:
-        """The same steps, after the last of which the recording says that it is complete."""
+    def marking_completion(self, steps: Steps) -> Steps:
+        """Yield the steps, and mark the recording as complete if the last of them is reached."""
         yield from steps
         self._is_complete = True
 
@@ -100,7 +105,7 @@ class Session:
         if self._shown is not None:
             self._shown += shown
 
-    def keep_shown(self) -> deque[Event]:
+    def queue_shown_events(self) -> deque[Event]:
         """From now on, posted events also go to this queue, for the caller to empty."""
         self._shown = deque()
         return self._shown
@@ -114,19 +119,19 @@ class Session:
         decisions = self._decode_and_record(chunk, batch, now_s, last)
         self.health.follow(chunk, batch, now_s, last)
         for observer in self.observers:
-            self._tell(observer.heard, chunk, batch.events)
+            self._notify(observer.heard, chunk, batch.events)
             for decision in decisions:
-                self._tell(observer.decided, decision)
+                self._notify(observer.decided, decision)
             if self.health.fault:
-                self._tell(observer.stalled)
+                self._notify(observer.stalled)
 
     def start(self) -> None:
         self._acquisition.start()
-        self._thread = threading.Thread(target=self._work, name="acquisition", daemon=True)
+        self._thread = threading.Thread(target=self._acquire, name="acquisition", daemon=True)
         self._thread.start()
 
     def close(self) -> None:
-        """Take in what is left, finish the recording, and raise whatever stopped the thread."""
+        """Read the remaining samples, close the recording, and raise any error that stopped the acquisition thread."""
         if self._is_closing:
             return
         self._is_closing = True
@@ -138,31 +143,34 @@ class Session:
             self.step(last=True)
         finally:
             self.recorder.close()
-            self.health.warn(*filter(None, [self.recorder.problem]))
+            if self.recorder.problem:
+                self.health.warn(self.recorder.problem)
             self._collector.close()
             for observer in self.observers:
-                self._tell(observer.closed)
+                self._notify(observer.closed)
 
     def _decode_and_record(self, chunk: Chunk, batch: MarkerBatch, now_s: float, last: bool) -> Sequence[Decision]:
         decisions: list[Decision] = []
         try:
             if self.decoder:
                 decisions += self.decoder.feed(chunk, batch.events)
-                decisions += self.decoder.finish() if last else []
+                if last:
+                    decisions += self.decoder.finish()
         finally:  # Whatever happens in the decoder, its input is kept.
             results = [Marker(now_s, json.dumps(to_plain(each))) for each in decisions]
-            results += [Marker(now_s, COMPLETE)] if last and self._is_complete else []
+            if last and self._is_complete:
+                results.append(Marker(now_s, COMPLETE))
             journal = [Marker(now_s, line) for line in self.decoder.take_journal()] if self.decoder else []
             self.recorder.write(chunk, batch.markers, results, journal)
         return decisions
 
-    def _tell(self, method: Callable[..., None], *news: object) -> None:
+    def _notify(self, method: Callable[..., None], *arguments: object) -> None:
         try:
-            method(*news)
+            method(*arguments)
         except VolitionError as error:
             self.health.warn(str(error))
 
-    def _work(self) -> None:
+    def _acquire(self) -> None:
         try:
             while not self._is_closing:
                 self.step(_READ_S)

@@ -1,4 +1,4 @@
-"""Noticing, within ten seconds, that a live run is getting nowhere."""
+"""Detecting, within ten seconds, unusable markers, misaligned clocks, flat EEG or mostly rejected epochs."""
 
 from collections import Counter, deque
 from collections.abc import Sequence
@@ -13,11 +13,11 @@ from volition.signals.events import Event, Flash, SelectionEnd, SelectionStart
 from volition.signals.gap_interpolation import GapInterpolator
 from volition.signals.rejections import Rejection, RejectionCounts
 
-_LOOK_S, _RECENT_LOOKS = 1.0, 6
-_JOINING_S, _PATIENCE_S, _SILENCE_S = 2.5, 5.0, 9.0
+_CHECK_INTERVAL_S, _RECENT_CHECKS = 1.0, 6
+_STARTUP_S, _UNUSABLE_MARKERS_S, _NO_MARKERS_S = 2.5, 5.0, 9.0
 _FEWEST_REJECTED, _MANY_UNKNOWN = 5, 10
 _MOST_AHEAD_S, _MOST_BEHIND_S = 8.0, 20.0
-_CURES = {
+_REMEDIES = {
     Rejection.GAP: "Bring the receiver nearer, charge the battery, and check the declared rate.",
     Rejection.LATE: "Stamp the markers with LSL's clock.",
     Rejection.CLOCK: "Stamp the markers with LSL's clock.",
@@ -27,7 +27,7 @@ _CURES = {
 
 
 class Watchdog:
-    """``markers_from`` names another program's markers, if the run depends on them."""
+    """``markers_from`` names the source of another program's markers, if the run depends on them."""
 
     def __init__(
         self, info: StreamInfo, decoder: Decoder | None, translator: Translator, markers_from: str | None, now_s: float
@@ -35,24 +35,24 @@ class Watchdog:
         self._decoder, self._translator, self._markers_from = decoder, translator, markers_from
         self._eeg_rows = info.rows_of(Role.EEG)
         self._gaps = decoder.engine.gaps if decoder else GapInterpolator(info, self._eeg_rows[:1] or [0])
-        self._past: deque[list[RejectionCounts]] = deque(maxlen=_RECENT_LOOKS)
-        self._columns: deque[bytes] = deque(maxlen=_RECENT_LOOKS)  # One sample from each look.
+        self._past_counts: deque[list[RejectionCounts]] = deque(maxlen=_RECENT_CHECKS)
+        self._recent_samples: deque[bytes] = deque(maxlen=_RECENT_CHECKS)  # One sample from each check.
         self._newest: Chunk | None = None
-        self._offsets_s: deque[float] = deque(maxlen=3)  # From the EEG to the markers, at each look.
+        self._offsets_s: deque[float] = deque(maxlen=3)  # Marker time minus EEG time, at each check.
         self._offset_s: float | None = None
-        self._begun_s = self._looked_s = now_s
-        self._useless: list[Event] = []
+        self._begun_s = self._checked_s = now_s
+        self._unusable_events: list[Event] = []
         self._unknown_before: Counter[str] = Counter()
-        self._puzzled_s: float | None = None  # Since when markers have come, but nothing of use.
-        self._has_heard = self._has_understood = False
-        self.concerns: dict[str, str] = {}  # What holds now, by kind.
+        self._unusable_since_s: float | None = None  # Since when only unusable markers have come.
+        self._has_markers = self._has_usable_events = False
+        self.concerns: dict[str, str] = {}  # The message for each kind of problem that is present now.
 
     @property
     def notes(self) -> dict[str, str]:
         """What has been found out about the stream, by kind."""
         return self._gaps.notes
 
-    def hear(self, chunk: Chunk, markers: Sequence[Marker], events: Sequence[Event], now_s: float) -> None:
+    def push(self, chunk: Chunk, markers: Sequence[Marker], events: Sequence[Event], now_s: float) -> None:
         if len(chunk):
             self._newest = chunk
             if not self._decoder:
@@ -61,29 +61,32 @@ class Watchdog:
                 self._offset_s = markers[-1].time_s - float(chunk.stamps_s[-1])
         if not (self._markers_from and (markers or events)):
             return
-        self._has_heard = True
+        self._has_markers = True
         shown: list[Event] = [event for event in events if not isinstance(event, SelectionStart | SelectionEnd)]
         if any(self._decoder is None or self._decoder.uses(event) for event in shown):
-            self._has_understood, self._puzzled_s, self._useless = True, None, []
+            self._has_usable_events, self._unusable_since_s, self._unusable_events = True, None, []
             self._unknown_before = self._translator.unknown.copy()
         else:
-            self._useless = shown or self._useless
-            self._puzzled_s = now_s if self._puzzled_s is None else self._puzzled_s
+            self._unusable_events = shown or self._unusable_events
+            self._unusable_since_s = now_s if self._unusable_since_s is None else self._unusable_since_s
 
-    def look(self, now_s: float, last: bool = False) -> None:
-        if now_s - self._looked_s < _LOOK_S and not last:
+    def check(self, now_s: float, last: bool = False) -> None:
+        if now_s - self._checked_s < _CHECK_INTERVAL_S and not last:
             return
-        self._looked_s = now_s
+        self._checked_s = now_s
         found = {"markers": self._markers(now_s, last), "clocks": self._clocks(), "flat": self._flat()}
         self.concerns = {kind: message for kind, message in (found | self._rejections()).items() if message}
 
     def _rejections(self) -> dict[str, str | None]:
+        """Report that over half of the recent epochs were rejected, with the commonest reason."""
         rejection_counts = self._decoder.rejection_counts() if self._decoder else []
         earlier = (
-            self._past[0] if self._past else [RejectionCounts(rejections.things) for rejections in rejection_counts]
+            self._past_counts[0]
+            if self._past_counts
+            else [RejectionCounts(rejections.things) for rejections in rejection_counts]
         )
-        self._past.append([rejections.copy() for rejections in rejection_counts])
-        if self._looked_s - self._begun_s < _JOINING_S:  # A program that was running has markers from before our EEG.
+        self._past_counts.append([rejections.copy() for rejections in rejection_counts])
+        if self._checked_s - self._begun_s < _STARTUP_S:  # A program that was running has markers from before our EEG.
             for rejections, before in zip(rejection_counts, earlier, strict=True):
                 before.rejected[Rejection.LATE] = rejections.rejected[Rejection.LATE]
         for rejections, before in zip(rejection_counts, earlier, strict=True):
@@ -91,22 +94,24 @@ class Watchdog:
             if 2 * rejected.total() > rejections.total - before.total:
                 reason = rejected.most_common(1)[0][0]
                 if rejected.total() >= _FEWEST_REJECTED or reason in (Rejection.LATE, Rejection.CLOCK):
-                    cure = _CURES.get(reason, "Check the electrodes.")
-                    return {reason.name: f"Most {rejections.things} are being rejected, because {reason.value}. {cure}"}
+                    remedy = _REMEDIES.get(reason, "Check the electrodes.")
+                    return {
+                        reason.name: f"Most {rejections.things} are being rejected, because {reason.value}. {remedy}"
+                    }
         return {}
 
     def _markers(self, now_s: float, last: bool) -> str | None:
-        if self._markers_from and not self._has_heard and now_s - self._begun_s > _SILENCE_S:
+        if self._markers_from and not self._has_markers and now_s - self._begun_s > _NO_MARKERS_S:
             return f"No marker has come from {self._markers_from} yet. Start the stimuli, or check --markers."
-        if self._puzzled_s is None or not (last or now_s - self._puzzled_s > _PATIENCE_S):
+        if self._unusable_since_s is None or not (last or now_s - self._unusable_since_s > _UNUSABLE_MARKERS_S):
             return None
         unknown = self._translator.unknown - self._unknown_before
-        if self._useless and not self._has_understood:
-            if isinstance(self._useless[-1], Flash) and not self._useless[-1].keys:
+        if self._unusable_events and not self._has_usable_events:
+            if isinstance(self._unusable_events[-1], Flash) and not self._unusable_events[-1].keys:
                 return "The markers tell only target from non-target, and name no keys, so nothing can be chosen."
             return f"The markers from {self._markers_from} are those of another paradigm. Choose another --model."
-        if unknown.total() - unknown["0"] >= (_MANY_UNKNOWN if self._has_understood else 1):
-            as_flashes = unknown.total() > 2 * (now_s - self._puzzled_s) + 2
+        if unknown.total() - unknown["0"] >= (_MANY_UNKNOWN if self._has_usable_events else 1):
+            as_flashes = unknown.total() > 2 * (now_s - self._unusable_since_s) + 2
             return explain_unknown(unknown, f"from {self._markers_from}", as_flashes)
         return None
 
@@ -125,11 +130,14 @@ class Watchdog:
         return None
 
     def _flat(self) -> str | None:
-        """A decoder names the electrodes that it needs. In calibration, only all of them together matter."""
+        """Report EEG that is flat on every channel.
+
+        This is for calibration, since a decoder checks its own channels.
+        """
         if self._decoder or self._newest is None:
             return None
-        self._columns.append(np.asarray(self._newest.samples[self._eeg_rows, -1]).tobytes())
+        self._recent_samples.append(np.asarray(self._newest.samples[self._eeg_rows, -1]).tobytes())
         self._newest = None
-        if len(self._columns) == _RECENT_LOOKS and len(set(self._columns)) == 1:
+        if len(self._recent_samples) == _RECENT_CHECKS and len(set(self._recent_samples)) == 1:
             return "Every electrode is flat. Check that the amplifier is on, and the cap connected."
         return None

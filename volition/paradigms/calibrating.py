@@ -1,4 +1,4 @@
-"""Fitting a model and writing it down: from recordings, or from what a run with no calibration has learnt."""
+"""Fitting a model and saving it, from recordings or from what a run with no calibration has learnt."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -35,7 +35,7 @@ class Fitted:
     warnings: list[str]
 
     def to_plain(self) -> Plain:
-        model, report = self.model, self.report and str(self.report)
+        model, report = self.model, str(self.report) if self.report else None
         findings = {key: value for key, value in model.findings.to_plain().items() if key != "held_out"}
         written = {"model": str(self.path), "recording": None, "report": report}
         return {**written, "paradigm": model.paradigm, "method": model.method, **findings, "warnings": self.warnings}
@@ -78,13 +78,13 @@ def save_fitted(fitter: Fitter, model: Model, runs: Sequence[Run], destination: 
 
 @dataclass(frozen=True)
 class SelfTaughtSaver:
-    """How to fit the model, and where to put it."""
+    """Fits and saves a model after a run with no calibration, from the labels that the decoder inferred."""
 
     request: Request
     destination: Destination
 
     def check(self, paradigm: AnyParadigm) -> None:
-        """Fail now, rather than after the run."""
+        """Refuse an unusable method or destination before the run starts."""
         if paradigm.without_calibration().self_labelled:
             paradigm.fitter.check(replace(self.request, paradigm=paradigm.name))
         elif self.request.method != Request.method or self.destination.path:
@@ -98,7 +98,7 @@ class SelfTaughtSaver:
     def keep(
         self, paradigm: AnyParadigm, decoder: Decoder, read: Callable[[], Run], progress: Progress
     ) -> tuple[Fitted | None, list[str]]:
-        """The list says why nothing was saved, or what to know of the model."""
+        """Fit and save the model, if there is one. The list holds its warnings, or the reason why none was saved."""
         if not (label := paradigm.without_calibration().self_labelled):
             return None, []
         if not (run := label(decoder, read)):
@@ -109,6 +109,6 @@ class SelfTaughtSaver:
                 return None, ["No model was saved, because what was learnt is no better than chance."]
             model = replace(model, findings=replace(model.findings, self_taught=True))
             fitted = save_fitted(paradigm.fitter, model, [run], self.destination)
-        except VolitionError as error:  # The text that was typed matters more.
+        except VolitionError as error:  # A failure to save must not lose the typed text.
             return None, [f"No model was saved. {error}"]
         return fitted, fitted.warnings

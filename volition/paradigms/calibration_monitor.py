@@ -1,4 +1,4 @@
-"""Looking at a calibration while it goes on."""
+"""Checking during a calibration whether enough data has been collected."""
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -12,26 +12,28 @@ from volition.signals.events import Event
 
 
 class CalibrationMonitor(Observer):
-    """Shows the run so far to ``judge``, on a thread of its own. The answer says whether the run may end."""
+    """Collects the run so far, and passes it to ``is_enough`` on a thread of its own."""
 
-    def __init__(self, rig: Rig, judge: Callable[[Run], bool]) -> None:
-        self._info, self._waits, self._judge = rig.info, isinstance(rig.clock, VirtualClock), judge
+    def __init__(self, rig: Rig, is_enough: Callable[[Run], bool]) -> None:
+        self._info, self._waits, self._is_enough = rig.info, isinstance(rig.clock, VirtualClock), is_enough
         self._chunks: list[Chunk] = []
         self._events: list[Event] = []
         self._pool = ThreadPoolExecutor(1)
 
     def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
-        self._chunks += [chunk] if len(chunk) else []
+        if len(chunk):
+            self._chunks.append(chunk)
         self._events += events
 
     def closed(self) -> None:
         self._pool.shutdown(wait=False)
 
     def enough(self) -> Future[bool]:
-        answer = self._pool.submit(self._review, self._chunks.copy(), tuple(self._events))
+        """Start a check of the data so far. The result says whether the calibration may end."""
+        answer = self._pool.submit(self._check, self._chunks.copy(), tuple(self._events))
         if self._waits:
             answer.result()  # Simulated time must not depend on how long fitting takes.
         return answer
 
-    def _review(self, chunks: list[Chunk], events: tuple[Event, ...]) -> bool:
-        return bool(chunks) and self._judge(Run("the run", Recording(self._info, Chunk.joined(chunks), ()), events))
+    def _check(self, chunks: list[Chunk], events: tuple[Event, ...]) -> bool:
+        return bool(chunks) and self._is_enough(Run("the run", Recording(self._info, Chunk.joined(chunks), ()), events))

@@ -56,7 +56,7 @@ def model_entries(person: Person, simulated: bool = True) -> list[ModelEntry]:
 
 
 def recording_entry(path: Path) -> RecordingEntry:
-    """This reads the whole file."""
+    """Describe a recording's length, signal quality and result. This reads the whole file."""
     try:
         run = read_run(path, Reading())
         paradigm, seconds = of_run(run), round(len(run.recording.eeg) / run.recording.info.rate_hz)
@@ -84,7 +84,9 @@ def _quality(run: Run) -> str:
         return "Empty"
     bad = find_bad_channels(recording.eeg.samples[info.rows(info.eeg_names)], info.rate_hz)
     faults = ["cut short"] if recording.is_cut_short else []
-    faults += [f"poor signal on {abridge([info.eeg_names[row] for row in bad], 3)}"] if bad else []
-    faults += ["gaps"] if (np.diff(recording.eeg.stamps_s) > RESTART_S).any() else []
-    said = ", ".join(faults) or "good signal"
-    return said[0].upper() + said[1:]
+    if bad:
+        faults.append(f"poor signal on {abridge([info.eeg_names[row] for row in bad], 3)}")
+    if (np.diff(recording.eeg.stamps_s) > RESTART_S).any():
+        faults.append("gaps")
+    text = ", ".join(faults) or "good signal"
+    return text[0].upper() + text[1:]

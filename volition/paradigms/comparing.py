@@ -27,13 +27,13 @@ class Compared:
     problems: list[str]
     resumed: int
     table: str
-    cells: list[list[str]]  # The same, with its titles first.
+    cells: list[list[str]]  # The table as rows of cells, with the titles in the first row.
     written: dict[str, Path]
 
     def to_plain(self) -> Plain:
         means, rows = [summary.flattened(each) for each in self.means], [summary.flattened(each) for each in self.rows]
-        told = {"problems": self.problems, "resumed": self.resumed}
-        return {"paradigm": self.paradigm, "summary": means, "people": rows, **told, **self.written}
+        progress_notes = {"problems": self.problems, "resumed": self.resumed}
+        return {"paradigm": self.paradigm, "summary": means, "people": rows, **progress_notes, **self.written}
 
 
 def plan(
@@ -51,8 +51,10 @@ def plan(
         plain = method.removesuffix(TRANSFER)
         paradigm.fitter.check(replace(request, paradigm=paradigm.name, method=plain))
         if plain != method and plain not in comparison.transfer_methods:
-            able = " and ".join(comparison.transfer_methods) or "none"
-            raise VolitionError(f"Of the {paradigm.name} methods, {TRANSFER} goes with {able}. Leave it off {plain}.")
+            supported = " and ".join(comparison.transfer_methods) or "none"
+            raise VolitionError(
+                f"Of the {paradigm.name} methods, {TRANSFER} goes with {supported}. Leave it off {plain}."
+            )
     lengths = tuple(comparison.usual_sizes if sizes is None else sizes)
     common = Task("", (), paradigm.name, comparison, "", request.reading, lengths, by_character, request.band)
     return [
@@ -92,22 +94,25 @@ def compare(
 def compare_own(
     person: Person, paths: Sequence[Path], request: Request, methods: Sequence[str], progress: Progress
 ) -> Compared:
-    """On one person's recordings. With ``request.transfer``, each method that can is tried with it too."""
+    """Compare methods on one person's recordings.
+
+    With ``request.transfer``, each method that supports transfer learning is also tried with it.
+    """
     if request.labels:
         raise VolitionError("A comparison takes its labels from the recordings themselves. Leave --labels empty.")
     tasks = plan({person.name: paths}, replace(request, transfer=None), methods, None, False)
     if request.transfer:
         others = tuple(tuple(theirs) for theirs in people_in(request.transfer).values() if not set(theirs) & set(paths))
-        able = [task for task in tasks if task.method in task.comparison.transfer_methods]
-        tasks += [replace(task, method=task.method + TRANSFER, others=others) for task in able]
+        supported = [task for task in tasks if task.method in task.comparison.transfer_methods]
+        tasks += [replace(task, method=task.method + TRANSFER, others=others) for task in supported]
     return compare(tasks, person.new_path("comparisons", tasks[0].paradigm, ""), True, 1, None, progress)
 
 
 def _paradigm(paths: list[Path], request: Request, methods: Sequence[str]) -> AnyParadigm:
     """The paradigm of the first recording to which the ``methods`` apply, or else of the first recording."""
-    able = " or ".join(each.name for each in every_paradigm() if each.comparison)
+    supported = " or ".join(each.name for each in every_paradigm() if each.comparison)
     if request.paradigm and not named(request.paradigm).comparison:
-        raise VolitionError(f"evaluate compares methods for {able}, not {request.paradigm}.")
+        raise VolitionError(f"evaluate compares methods for {supported}, not {request.paradigm}.")
     wanted = {method.removesuffix(TRANSFER) for method in methods}
     has_methods = [each for each in every_paradigm() if wanted <= set(each.fitter.methods)]
     errors, others = [], []
@@ -123,4 +128,4 @@ def _paradigm(paths: list[Path], request: Request, methods: Sequence[str]) -> An
             others.append(paradigm)
     if others:
         return others[0]
-    raise errors[0] if errors else VolitionError(f"There are no {able} recordings. Choose another folder.")
+    raise errors[0] if errors else VolitionError(f"There are no {supported} recordings. Choose another folder.")

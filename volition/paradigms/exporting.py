@@ -13,7 +13,7 @@ from volition.store.profiles import owner_of
 def export_recording(
     path: Path, output: Path, reading: Reading, anonymous: bool, keys: bool = False, overwrite: bool = False
 ) -> list[str]:
-    """The list holds any warnings."""
+    """Write the recording at ``path`` to ``output``, and return any warnings."""
     if anonymous and keys:
         raise VolitionError("The keys of each flash would give the typed text away. Leave --keys or --anonymous out.")
     require_distinct(path, output)

@@ -1,4 +1,4 @@
-"""A decoder that somebody else's loop feeds."""
+"""The live decoder, for a caller that supplies the samples and markers itself."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace

@@ -24,7 +24,11 @@ from volition.store.settings import Settings
 
 @dataclass(frozen=True)
 class Plan:
-    """A use of a model, a use with none, which ends in ``saver`` what it learnt, or else a calibration."""
+    """What a live run is to do.
+
+    With ``stored`` it uses that model. With ``saver`` it starts with no model, and saves what it learns. With neither
+    it is a calibration.
+    """
 
     paradigm: AnyParadigm
     options: RunOptions
@@ -35,7 +39,7 @@ class Plan:
     def is_calibration(self) -> bool:
         return not (self.stored or self.saver)
 
-    def suited(self, setup: Setup) -> Setup:
+    def adjust_setup(self, setup: Setup) -> Setup:
         if self.is_calibration:
             return setup
         return replace(setup, published=self.options.needs_real_time, self_paced=self.options.is_self_paced)
@@ -63,7 +67,10 @@ class Outcome:
 
 
 def plan_use(paradigm: AnyParadigm, options: RunOptions, path: Path | None, setup: Setup) -> Plan:
-    """Find every fault of the model before an amplifier is started. Without a ``path``, it is the person's own."""
+    """Plan a run with the model at ``path``, or the person's default.
+
+    The model is checked before any amplifier starts.
+    """
     stored = open_model(path) if path else default_model(setup.subject, paradigm.name, setup.simulated)
     require_distinct(stored.path, setup.record, *options.outputs)
     if stored.model.paradigm != paradigm.name:
@@ -80,25 +87,28 @@ def plan_uncalibrated(paradigm: AnyParadigm, options: RunOptions, saver: SelfTau
     return Plan(paradigm, options, saver=saver)
 
 
-def with_earlier(request: Request, paradigm: AnyParadigm, setup: Setup) -> Request:
-    """For a live calibration, which no earlier model can have seen."""
+def with_earlier_model(request: Request, paradigm: AnyParadigm, setup: Setup) -> Request:
+    """Add the person's current model as a starting point.
+
+    This is only for a live calibration, whose data that model cannot have been fitted on.
+    """
     return replace(request, earlier=usual_model(setup.subject, paradigm.name, setup.simulated))
 
 
 def begin(rig: Rig, plan: Plan) -> PreparedRun:
-    live = _wire(rig, plan)
+    live = _prepare_run(rig, plan)
     live.session.language = plan.options.code
     if plan.options.publish and not rig.setup.markers:
         live.session.observers.append(MarkerPublisher(plan.options.publish, live.session))
     return live
 
 
-def _wire(rig: Rig, plan: Plan) -> PreparedRun:
+def _prepare_run(rig: Rig, plan: Plan) -> PreparedRun:
     if plan.saver:
         return plan.paradigm.without_calibration().begin(rig, plan.options)
     if not plan.stored:
         session, steps = plan.paradigm.begin_calibration(rig, plan.options)
-        return PreparedRun(session, session.seeing_through(steps))
+        return PreparedRun(session, session.marking_completion(steps))
     model = plan.stored.model
     rig.match(model)
     live = plan.paradigm.begin_use(rig, model, plan.options)
@@ -107,7 +117,10 @@ def _wire(rig: Rig, plan: Plan) -> PreparedRun:
 
 
 def outcome_of(session: Session, plan: Plan, setup: Setup, progress: Progress = no_progress) -> Outcome:
-    """After a run with no calibration, this fits and saves a model, which takes seconds."""
+    """The result of a finished run.
+
+    After a run with no calibration, this also fits and saves a model, which takes seconds.
+    """
     assert session.decoder
     warnings = dict.fromkeys([*session.health.summary(), *session.decoder.warnings()])
     path, recording = plan.stored.path if plan.stored else None, session.recorder.path
@@ -120,7 +133,7 @@ def outcome_of(session: Session, plan: Plan, setup: Setup, progress: Progress = 
 
 
 def remember_run(setup: Setup, paradigm: AnyParadigm, options: RunOptions) -> None:
-    """So that somebody who has only used the command line can be resumed too. The console's choices stand."""
+    """Store the source and paradigm of a command-line run, for ``resume``. A source chosen earlier is not replaced."""
     profile, settings = Profile.load(setup.subject), setup.settings
     if not profile.source:
         profile = replace(profile, source=setup.source, simulate_user=setup.simulate_user, screen=setup.screen or 0)

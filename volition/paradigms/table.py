@@ -40,7 +40,7 @@ def of_run(run: Run) -> AnyParadigm | None:
 
 
 def for_calibration(runs: Sequence[Run], request: Request) -> AnyParadigm:
-    """The one that is asked for, or else the one that the stimuli and the flags point to."""
+    """The paradigm that the request names, or else the one that the recordings' stimuli and the flags imply."""
     shown, flags = _shown_in(runs), request.special_flags - {"--transfer"}
     fitting = [each for each in every_paradigm() if flags <= set(each.fitter.flags)]
     candidates = [named(request.paradigm)] if request.paradigm else fitting or list(every_paradigm())

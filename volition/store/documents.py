@@ -10,7 +10,7 @@ from volition.basics.files import write_atomically
 from volition.basics.text import read_text
 from volition.basics.values import Plain, from_plain
 
-Kept = TypeVar("Kept")
+Loaded = TypeVar("Loaded")
 
 FORMAT_VERSION = 1
 _MOST_BYTES = 20_000_000
@@ -40,8 +40,8 @@ def save_document(path: Path, document: Plain) -> None:
     write_atomically(path, text.encode("utf-8", "backslashreplace"), overwrite=True)
 
 
-def from_document(kind: type[Kept], document: Plain, path: Path) -> Kept:
-    """Fill a dataclass. Entries that it does not have are passed over."""
+def from_document(kind: type[Loaded], document: Plain, path: Path) -> Loaded:
+    """Build a dataclass from a document, ignoring entries that are not among its fields."""
     try:
         return from_plain(kind, document)
     except ValueError as error:

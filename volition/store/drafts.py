@@ -1,4 +1,4 @@
-"""What stands on a person's line, kept so that a restart or a crash loses none of it."""
+"""The text that a person is composing, saved so that a restart or a crash loses none of it."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -10,7 +10,7 @@ from volition.store.home import Person
 @dataclass
 class Draft:
     text: str = ""
-    spoken: int = 0  # How much of the text.
+    spoken: int = 0  # How many characters of the text have been spoken.
     recent: list[str] = field(default_factory=list)  # Sentences, newest first.
 
     @classmethod

@@ -12,26 +12,26 @@ from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
 
-_STAMPED = re.compile(r"(\d{4}-\d\d-\d\d)-(\d\d)(\d\d)\d\d-(.+)")
+_DATED_NAME = re.compile(r"(\d{4}-\d\d-\d\d)-(\d\d)(\d\d)\d\d-(.+)")
 _LONGEST_TITLE = 60
 
 
 def describe_file(path: Path) -> tuple[str, str]:
-    """When it was made, and what it is."""
-    if found := _STAMPED.fullmatch(path.stem):
+    """The date and the title of a file, from its name where that has them."""
+    if found := _DATED_NAME.fullmatch(path.stem):
         title = found[4].replace("-", " ")
         return f"{found[1]} {found[2]}:{found[3]}", title[0].upper() + title[1:]
     return f"{datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d %H:%M}", path.stem
 
 
 def rename_file(person: Person, path: Path, title: str) -> Path:
-    """It keeps its date, and a model its report and its pin."""
+    """Give a file a new title, keeping its date. A model's report and its pin follow it."""
     title = " ".join(title.split())
     if not title or len(title) > _LONGEST_TITLE or not title.isprintable() or re.search(r'[\\/:*?"<>|]', title):
         raise VolitionError(
             f'A name needs 1 to {_LONGEST_TITLE} characters, and none of \\ / : * ? " < > |. Try another.'
         )
-    found = _STAMPED.fullmatch(path.stem)
+    found = _DATED_NAME.fullmatch(path.stem)
     stamp = path.stem[: found.start(4)] if found else f"{datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d-%H%M%S}-"
     new = path.with_name(stamp + title + path.suffix)
     profile = Profile.load(person)

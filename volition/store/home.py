@@ -24,7 +24,7 @@ def home() -> Path:
 
 
 def safe_name(name: str) -> str:
-    """One harmless folder name for any text, and a different one for different text."""
+    """A folder name that is valid on every system. Different texts give different names."""
     safe = re.sub(r"[^\w-]+", "_", name)[-40:]
     if safe != name or _RESERVED.fullmatch(safe):
         safe += "-" + hashlib.sha256(name.encode("utf-8", "backslashreplace")).hexdigest()[:8]
@@ -37,7 +37,7 @@ class Person:
 
     @property
     def folder(self) -> Path:
-        """Case makes no difference, since on some systems it cannot."""
+        """The person's folder. Names that differ only in case share one, because some file systems ignore case."""
         name = unicodedata.normalize("NFC", self.name.strip()).casefold()
         if not name:
             raise VolitionError("The person's name is empty. Type a name.")
@@ -58,7 +58,7 @@ class Person:
         return next(path for path in paths if not path.exists())
 
     def files(self, kind: str, pattern: str) -> list[Path]:
-        """Newest first."""
+        """The files in the subfolder ``kind`` that match ``pattern``, newest first."""
         return sorted(
             (self.folder / kind).glob(pattern), key=lambda path: (path.stat().st_mtime_ns, path), reverse=True
         )

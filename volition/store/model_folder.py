@@ -24,13 +24,15 @@ def open_model(path: Path) -> StoredModel:
 def new_model_path(person: Person, model: Model) -> Path:
     found = model.findings
     marks = {"simulated": found.simulated, "adapted": found.adapted_from, "self-taught": found.self_taught}
-    return person.new_path("models", "-".join([model.paradigm, *filter(marks.get, marks)]), ".npz")
+    return person.new_path(
+        "models", "-".join([model.paradigm, *(mark for mark, applies in marks.items() if applies)]), ".npz"
+    )
 
 
 def models_of(person: Person, paradigm: str | None = None, simulated: bool = True) -> list[StoredModel]:
-    """Those that open, the default first: a pinned one, then the usable ones, then the rest, each newest first.
+    """The readable models in order of preference: pinned, then usable, then the rest, each group newest first.
 
-    A real brain is not offered the models of a simulated one.
+    Unless ``simulated`` is true, models of a simulated person are left out.
     """
     found, pinned = [], pinned_names(person)
     for path in person.files("models", "*.npz"):
@@ -60,14 +62,17 @@ def pinned_names(person: Person) -> set[str]:
 def pin(person: Person, stored: StoredModel, is_pinned: bool = True) -> None:
     profile = Profile.load(person)
     profile.pinned.pop(stored.model.paradigm, None)
-    profile.pinned |= {stored.model.paradigm: stored.path.name} if is_pinned else {}
+    if is_pinned:
+        profile.pinned[stored.model.paradigm] = stored.path.name
     profile.save()
 
 
 def report_of(stored: StoredModel, others: Sequence[StoredModel]) -> Path | None:
-    """An adapted model has that of the calibration that it comes from."""
-    kin = (each for each in others if each.model.findings.measures == stored.model.findings.measures)
-    return next((path for each in (stored, *kin) if (path := each.path.with_suffix(".html")).exists()), None)
+    """The path of a model's report. An adapted model shares the report of the calibration that it started from."""
+    same_calibration = (each for each in others if each.model.findings.measures == stored.model.findings.measures)
+    return next(
+        (path for each in (stored, *same_calibration) if (path := each.path.with_suffix(".html")).exists()), None
+    )
 
 
 def usual_model(person: Person, paradigm: str, simulated: bool) -> Model | None:

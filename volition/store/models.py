@@ -38,7 +38,7 @@ class CalibrationSetup:
     stimulus: Plain | None = None  # For the paradigm to read.
     recordings: tuple[str, ...] | None = None  # The fingerprints of those that it was fitted on.
     transfer: bool | None = None  # Other people's recordings helped.
-    named_by_labels: bool | None = None  # These two are habits of version 1.
+    named_by_labels: bool | None = None  # This and the next keep format 1's rules for matching channels.
     chose_among_suggestions: bool | None = None
 
 
@@ -62,7 +62,7 @@ class Findings:
 
     @property
     def cautions(self) -> list[str]:
-        """To be said whenever the model is used."""
+        """The warnings to give whenever the model is used."""
         if self.better_than_chance is False:
             return ["This model was no better than chance when it was calibrated."]
         return ["This model's calibration was cut short."] if self.cut_short else []
@@ -89,7 +89,7 @@ class Model:
 
     @property
     def identity(self) -> str:
-        """A digest of all that decides the scores."""
+        """A digest of the paradigm, the channels and the fitted arrays."""
         digest = hashlib.sha256(json.dumps([self.paradigm, self.preprocessing.channels]).encode())
         for name in sorted(self.arrays):
             digest.update(name.encode() + self.arrays[name].tobytes())
@@ -129,14 +129,8 @@ def load_model(path: Path) -> Model:
             raise ValueError("impossible size")
         channels = tuple(map(str, header["channels"]))
         preprocessing = Preprocessing(channels, float(header["rate_hz"]), Band(**header["band"]), size)
-        if not (
-            preprocessing.channels
-            and 0
-            < preprocessing.band.low_hz
-            < preprocessing.band.high_hz
-            < preprocessing.rate_hz / 2
-            <= HIGHEST_RATE_HZ
-        ):
+        band, nyquist_hz = preprocessing.band, preprocessing.rate_hz / 2
+        if not (channels and 0 < band.low_hz < band.high_hz < nyquist_hz <= HIGHEST_RATE_HZ):
             raise ValueError("impossible filter")
         if preprocessing.band.order not in range(1, 11):
             raise ValueError("impossible filter order")
@@ -159,8 +153,11 @@ def load_model(path: Path) -> Model:
 
 
 def _from_version_1(header: Plain, arrays: dict[str, Array]) -> Plain:
-    """Version 1 did not keep the EEG's size, knew fewer devices' channels, and took an OpenBCI board's suggested
-    names for real ones, so that ``--channels C3,C4`` chose pins 3 and 4."""
+    """Convert a header of format 1.
+
+    That format did not store the EEG's amplitude, and knew fewer devices' channels. It also took an OpenBCI board's
+    suggested names for real ones, so that ``--channels C3,C4`` chose pins 3 and 4.
+    """
     source = str(header["options"].get("source")).lower()
     may_be_openbci = source.startswith(("cyton", "pieeg", "ntl", "playback")) or source.endswith(
         (".csv", ".tsv", ".txt")

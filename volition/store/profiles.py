@@ -1,4 +1,4 @@
-"""What is remembered about each person, so that the next day is one click."""
+"""What is remembered about each person: their source, paradigm and choices."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -17,7 +17,7 @@ class Profile:
     serial_number: str = ""
     simulate_user: bool = False
     channels: dict[str, str] = field(default_factory=dict)  # As for --channels, by the stream's name.
-    paradigm: str = ""  # Empty for the first.
+    paradigm: str = ""  # Empty for the default paradigm.
     layout: str = ""
     language: str = "en"
     learn_words: bool = True
@@ -25,7 +25,7 @@ class Profile:
     phrases: list[str] = field(default_factory=list)
     screen: int | None = None  # The monitor of the last run; 0 is a window.
     pinned: dict[str, str] = field(default_factory=dict)  # The file name of each paradigm's default model.
-    markers: str = ""  # These five are as their flags.
+    markers: str = ""  # This and the next four hold the values of the flags of the same names.
     events: str = ""
     board_options: list[str] = field(default_factory=list)
     rate_hz: float | None = None
@@ -45,7 +45,10 @@ def known_people() -> list[str]:
 
 
 def owner_of(path: Path) -> str | None:
-    """Today's name of the person among whose files this is. The file itself has the name of its day."""
+    """The current name of the person in whose folder a file lies.
+
+    The name inside the file is not updated by a rename.
+    """
     folder = path.resolve().parent.parent
     return _name_in(folder) if folder.parent == (home() / "people").resolve() else None
 

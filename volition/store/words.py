@@ -9,10 +9,12 @@ from volition.store.documents import load_document, save_document
 from volition.store.home import Person
 
 Counts = tuple[Counter[str], Counter[str], Counter[str]]  # Of words, pairs and sentences.
-_MOST = {"languages": 5000, "pairs": 20_000, "sentences": 2000}  # By their entries in the file.
+_MOST = {"languages": 5000, "pairs": 20_000, "sentences": 2000}  # The most that each table keeps.
 
 
 class PersonalWords:
+    """A person's n-gram counts in one language, which adapt the language prior."""
+
     def __init__(self, person: Person, code: str, simulated: bool = False) -> None:
         self.path, self._code = person.folder / ("words-simulated.json" if simulated else "words.json"), code
 
@@ -20,12 +22,12 @@ class PersonalWords:
         return self._counts(load_document(self.path))
 
     def add(self, new: Counts) -> None:
-        """Among equals, the newest are kept."""
+        """Add counts. When the file is full, the newer of two equally frequent entries is kept."""
         if any(new):
             self._change(lambda old: [fresh + known for fresh, known in zip(new, old, strict=True)])
 
     def forget(self, word: str) -> None:
-        """With the pairs and sentences that have it."""
+        """Remove a word, with every pair and sentence that contains it."""
         self._change(
             lambda old: [Counter({k: n for k, n in each.items() if f" {word} " not in f" {k} "}) for each in old]
         )

@@ -71,6 +71,6 @@ def test_the_monitor_counts_lost_samples():
     monitor.add(chunk[1140:])
     assert monitor.lost_samples == 40
     monitor.add(replace(chunk, stamps_s=chunk.stamps_s + 100))
-    monitor.count_afresh()
+    monitor.reset_lost_samples()
     monitor.add(replace(chunk, stamps_s=chunk.stamps_s + 200))
     assert monitor.lost_samples == 0

@@ -53,7 +53,7 @@ def calibrate(
     from volition.app.commands.shared import terminal
     from volition.calibration.runs import Request
     from volition.paradigms.calibrating import Destination
-    from volition.paradigms.running import Plan, with_earlier
+    from volition.paradigms.running import Plan, with_earlier_model
     from volition.paradigms.table import every_paradigm, named
     from volition.paradigms.vigilance.runs import VigilanceOptions
 
@@ -87,7 +87,7 @@ def calibrate(
             VigilanceOptions(minutes),
         )
         recorded = terminal.run(setup, Plan(chosen, chosen.only_own(offered))).recorder.path
-        request = with_earlier(request, chosen, setup)
+        request = with_earlier_model(request, chosen, setup)
     destination = Destination(setup.subject, output, setup.overwrite, report)
     fitted = terminal.fit([recorded] if recorded else recordings or [], request, destination)
     fitted = replace(fitted, warnings=[*ignored, *fitted.warnings])

@@ -12,7 +12,7 @@ from volition.app.console.views.plots import Traces
 from volition.app.console.views.run_panel import EvidenceView
 from volition.app.interrupts import on_interrupt
 from volition.app.stage.surfaces import fit
-from volition.app.stage.window import Stage, see_through
+from volition.app.stage.window import Stage, run_stage
 from volition.live.monitor import Monitor
 from volition.live.rig import Rig
 from volition.live.session import PreparedRun
@@ -45,7 +45,7 @@ class DemoWindow(QWidget):
         self.setLayout(theme.row(self._main, theme.column(signal, self._evidence_card, stretch=(2, 3)), stretch=(2, 1)))
         self._refreshed_s = self._began_s = 0.0
 
-    def watch(self, rig: Rig, live: PreparedRun, meanwhile: Callable[[], None]) -> None:
+    def watch(self, rig: Rig, live: PreparedRun, on_poll: Callable[[], None]) -> None:
         session, monitor = live.session, Monitor(rig.info)
         session.observers.append(monitor)
         self._stage = stage = Stage(*live, rig.setup, None)
@@ -66,16 +66,16 @@ class DemoWindow(QWidget):
                 )
                 self._figures.setText(right if overview.right else "")
 
-        stage.at_ease.connect(refresh)
+        stage.has_spare_time.connect(refresh)
         self._show()
         holder.setFocus()
-        see_through(stage, meanwhile)
+        run_stage(stage, on_poll)
         self._refreshed_s = 0.0
         refresh()
         holder.hide()
 
-    def conclude(self, text: str, lingers: bool) -> None:
-        """If it ``lingers``, the summary stays for a while."""
+    def conclude(self, text: str, stays_open: bool) -> None:
+        """Show the summary and close. With ``stays_open``, the window first stays for half a minute."""
         self.summary.setText(text.rpartition("\n")[2][-200:] or "Nothing was typed.")
         self._summary_card.show()
         self._close.setFocus()
@@ -88,7 +88,7 @@ class DemoWindow(QWidget):
 
         timer.timeout.connect(count_down)
         timer.start(100)
-        if lingers:
+        if stays_open:
             with on_interrupt(loop.quit):
                 loop.exec()
         timer.stop()
@@ -99,7 +99,7 @@ class DemoWindow(QWidget):
             self._stage.end()
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
-        """Not every desktop gives the focus to a window inside a widget."""
+        """Pass keys on to the stage, because not every desktop gives the focus to a window inside a widget."""
         if self._stage and not self._stage.ended:
             self._stage.eventFilter(self, event)
         elif event and event.key() == Qt.Key.Key_Escape:

@@ -17,12 +17,12 @@ RECORDINGS = f"Recordings ({' '.join('*' + suffix for suffix in READERS)})"
 Action = tuple[str, Callable[[], object]]  # A button's text, and what it does.
 
 
-def complain(parent: QWidget, message: str, cure: Action | None = None) -> None:
-    _box(parent, QMessageBox.Icon.Warning, message, QMessageBox.StandardButton.Ok, cure)
+def show_warning(parent: QWidget, message: str, remedy: Action | None = None) -> None:
+    _box(parent, QMessageBox.Icon.Warning, message, QMessageBox.StandardButton.Ok, remedy)
 
 
 def confirm(parent: QWidget, question: str, action: Action) -> None:
-    """The safe answer is the default."""
+    """Ask before carrying out ``action``. Cancel is the default button."""
     _box(parent, QMessageBox.Icon.Question, question, QMessageBox.StandardButton.Cancel, action)
 
 
@@ -48,7 +48,7 @@ def _box(
 
 
 class Form(QDialog):
-    """It stays open, and shows why, if its action raises ``VolitionError``."""
+    """A dialog of fields. If its action raises ``VolitionError``, it stays open and shows the message."""
 
     def __init__(
         self, parent: QWidget, title: str, parts: list[theme.Part], action: Action, size: tuple[int, int] = (460, 0)

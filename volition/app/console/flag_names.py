@@ -1,4 +1,4 @@
-"""Messages name flags as their cures. In the console, each flag is a control."""
+"""Rewording messages for the console, where each flag that a message names is a control."""
 
 import re
 

@@ -1,4 +1,4 @@
-"""What every page of the console is."""
+"""The base class of the console's pages, and helpers for their forms."""
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
@@ -37,7 +37,7 @@ class Host(Protocol):
 
     def replay(self, recording: Path, model: Path | None) -> None: ...
 
-    def study(self, recordings: Sequence[Path]) -> None: ...
+    def open_in_methods(self, recordings: Sequence[Path]) -> None: ...
 
 
 class Page(QWidget):
@@ -78,13 +78,13 @@ def select(box: QComboBox, value: object) -> None:
 
 
 def list_screens(box: QComboBox, workspace: Workspace) -> None:
-    """Offer each monitor, and suggest the one of last time, or else the last, which is the second if there are two."""
+    """List the monitors, and select the one used last time. Failing that, select the highest-numbered one."""
     assert workspace.profile and workspace.rig
     count, before = len(application().screens()), workspace.profile.screen
     box.clear()
     box.addItem("In a window", None)
     for number in range(1, count + 1):
-        box.addItem("Full screen" + f", monitor {number}" * (count > 1), number)
+        box.addItem(f"Full screen, monitor {number}" if count > 1 else "Full screen", number)
     usual = 0 if workspace.rig.setup.simulated and count == 1 else count
     box.setCurrentIndex(usual if before is None or not 0 <= before <= count else before)
 

@@ -11,7 +11,7 @@ from volition.app.stage.voice import voice_problem
 
 
 class Readiness(QLabel):
-    """It is hidden while all is well."""
+    """A label that warns of missing speech, sound or sleep prevention. It is hidden when there is no problem."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -21,16 +21,17 @@ class Readiness(QLabel):
         self.hide()
         self.alarm, self._pool, self._timer = Alarm(), ThreadPoolExecutor(1), QTimer(self)
         self._answer: Future[list[str | None]] | None = None
-        self._timer.timeout.connect(self._look)
+        self._timer.timeout.connect(self._show_when_done)
 
     def check(self, language: str) -> None:
         self._answer = self._pool.submit(_problems, language)
         self._timer.start(100)
 
-    def _look(self) -> None:
+    def _show_when_done(self) -> None:
         if self._answer and self._answer.done():
             self._timer.stop()
-            self.setText("\n".join(filter(None, [*self._answer.result(), self.alarm.prepare()])))
+            problems = [*self._answer.result(), self.alarm.prepare()]
+            self.setText("\n".join(problem for problem in problems if problem))
             self.setVisible(bool(self.text()))
 
 

@@ -22,15 +22,18 @@ _RETRY_S, _GOOD_S = 2.0, 3.0
 
 
 class Resumer(QTimer):
-    """It gives up if somebody cancels, or leaves the Signal page."""
+    """Connects, waits for a good signal, and starts the last run again.
+
+    It stops if somebody cancels, or leaves the Signal page.
+    """
 
     problem = pyqtSignal(str)
 
     def __init__(self, host: Host, signal: SignalPage) -> None:
         super().__init__(signal)
-        self._host, self._signal, self._bad_s = host, signal, 0.0
+        self._host, self._signal, self._last_bad_s = host, signal, 0.0
         self._plan: Plan | None = None
-        self.timeout.connect(self._look)
+        self.timeout.connect(self._poll)
 
     def resume(self, name: str) -> None:
         self._host.workspace.choose_person(name)
@@ -49,11 +52,11 @@ class Resumer(QTimer):
 
     def _connected(self) -> None:
         self._host.go("Signal")
-        self._plan, self._bad_s = _usual_plan(self._host.workspace), time.monotonic()
+        self._plan, self._last_bad_s = _usual_plan(self._host.workspace), time.monotonic()
         self._signal.title.setText("Starting as soon as the signal is good")
         self.start(200)
 
-    def _look(self) -> None:
+    def _poll(self) -> None:
         workspace, plan = self._host.workspace, self._plan
         if not (self._signal.isVisible() and workspace.rig and workspace.profile and plan):
             self.stop()
@@ -62,8 +65,8 @@ class Resumer(QTimer):
         states = self._signal.states
         judged = [state for name, state in states.items() if identity(name) in needed] or list(states.values())
         if set(judged) != {Contact.GOOD}:
-            self._bad_s = time.monotonic()
-        elif time.monotonic() - self._bad_s > _GOOD_S:
+            self._last_bad_s = time.monotonic()
+        elif time.monotonic() - self._last_bad_s > _GOOD_S:
             self.stop()
             workspace.rig.setup = replace(workspace.rig.setup, unattended=True)
             screen = min(workspace.profile.screen or 0, len(application().screens()))
@@ -71,7 +74,7 @@ class Resumer(QTimer):
 
 
 def _usual_plan(workspace: Workspace) -> Plan:
-    """With the person's default model, or if they have none, with no calibration."""
+    """The plan for the person's default model, or for no calibration if they have no model."""
     assert workspace.profile and workspace.rig
     paradigm = named(workspace.profile.paradigm) if workspace.profile.paradigm else every_paradigm()[0]
     options, setup = workspace.options_for(paradigm), workspace.rig.setup

@@ -67,11 +67,11 @@ QProgressBar {{ border: none; background: #e6e9f0; border-radius: 4px; max-heigh
 QProgressBar::chunk {{ background: {BLUE}; border-radius: 4px }}
 """
 
-Part = QWidget | QLayout | None  # None is room to spare.
+Part = QWidget | QLayout | None  # None adds stretchable empty space.
 
 
 def label(text: str = "", kind: str = "") -> QLabel:
-    """Never rich text, because names and typed words pass through here."""
+    """A label of plain text. It is never rich text, because names and typed words are shown in it."""
     made = QLabel(text)
     made.setTextFormat(Qt.TextFormat.PlainText)
     made.setObjectName(kind)
@@ -131,7 +131,7 @@ def card(*parts: Part, stretch: Iterable[int] = (), margin: int = 12) -> QFrame:
 
 
 def table(name: str, titles: Sequence[str]) -> QTableWidget:
-    """Of plain text, selected by rows. The last column takes the room that is left."""
+    """A read-only table of plain text, selected by rows. The last column takes the remaining width."""
     made = QTableWidget(0, len(titles))
     made.setAccessibleName(name)
     made.setHorizontalHeaderLabels(titles)
@@ -141,7 +141,7 @@ def table(name: str, titles: Sequence[str]) -> QTableWidget:
     made.setTabKeyNavigation(False)
     made.setShowGrid(False)
     made.setWordWrap(False)
-    yielding(made)
+    fit_to_free_space(made)
     across, down = made.horizontalHeader(), made.verticalHeader()
     if across is not None and down is not None:
         across.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
@@ -154,7 +154,7 @@ def table(name: str, titles: Sequence[str]) -> QTableWidget:
     return made
 
 
-def yielding(view: QWidget) -> None:
+def fit_to_free_space(view: QWidget) -> None:
     """Let a list take what room there is, rather than make its page scroll."""
     view.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
     view.setMinimumHeight(5 * view.fontMetrics().height())
@@ -179,6 +179,7 @@ def line(hint: str) -> QLineEdit:
 
 
 def holding(layout: QLayout, margin: int = 0) -> QWidget:
+    """A widget that contains ``layout``."""
     layout.setContentsMargins(margin, margin, margin, margin)
     made = QWidget()
     made.setLayout(layout)

@@ -12,7 +12,7 @@ from PyQt5.QtGui import QCloseEvent, QKeySequence
 from PyQt5.QtWidgets import QListWidget, QShortcut, QStackedWidget, QWidget
 
 from volition.app.console import theme
-from volition.app.console.dialogs import complain, confirm
+from volition.app.console.dialogs import confirm, show_warning
 from volition.app.console.flag_names import CONTROLS, READING, flags_in, in_console_terms
 from volition.app.console.job import Job
 from volition.app.console.page import Page, Task
@@ -38,7 +38,7 @@ from volition.paradigms.running import Plan
 from volition.store.model_folder import models_of, open_model
 
 _STEPS = 5  # The other pages are in no order.
-_OF_A_SOURCE = ("Signal", "Calibrate", "Use")
+_NEEDING_A_SOURCE = ("Signal", "Calibrate", "Use")
 
 
 class Console(QWidget):
@@ -93,7 +93,7 @@ class Console(QWidget):
             self.report(error)
 
     def go(self, step: str) -> None:
-        """Show a step, or with an empty name, the one that is covered."""
+        """Show a step's page. An empty name returns to the current step from a page that covers it."""
         self._step = step or self._step
         if not self._available(self._step):
             self._step = "Source" if self.workspace.profile else "Person"
@@ -139,7 +139,7 @@ class Console(QWidget):
     def resume(self, name: str) -> None:
         self._resumer.resume(name)
 
-    def study(self, recordings: Sequence[Path]) -> None:
+    def open_in_methods(self, recordings: Sequence[Path]) -> None:
         self.go("Methods")
         self._methods.tick(recordings)
 
@@ -151,16 +151,21 @@ class Console(QWidget):
             self.replaying.show_replay(*opened)
             self._show(self.replaying)
 
-        self.read("Opening the recording", reading, lambda told: partial(play_with_any, recording, models, told), show)
+        self.read(
+            "Opening the recording",
+            reading,
+            lambda chosen_reading: partial(play_with_any, recording, models, chosen_reading),
+            show,
+        )
 
     def report(self, error: BaseException) -> None:
         if not isinstance(error, VolitionError):
             traceback.print_exception(error)
-            complain(self, f"Something unexpected went wrong, and your recordings are safe.\n\n{error!r}")
+            show_warning(self, f"Something unexpected went wrong, and your recordings are safe.\n\n{error!r}")
             return
         steps = (CONTROLS[flag][1] for flag in flags_in(str(error)))
         step = next((each for each in steps if self._available(each) and self.steps.isEnabled()), self._step)
-        complain(
+        show_warning(
             self,
             in_console_terms(str(error)),
             None if step == self._step else (f"&Go to {step}", partial(self.go, step)),
@@ -191,7 +196,7 @@ class Console(QWidget):
             self.hide()
 
     def _available(self, step: str) -> bool:
-        return step == "Person" or bool(self.workspace.rig if step in _OF_A_SOURCE else self.workspace.profile)
+        return step == "Person" or bool(self.workspace.rig if step in _NEEDING_A_SOURCE else self.workspace.profile)
 
     def _step_chosen(self, row: int) -> None:
         step = list(self.pages)[row]

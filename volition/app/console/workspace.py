@@ -71,7 +71,7 @@ class Workspace:
             )
 
     def keep(self, **changes: Any) -> None:
-        """In the profile as it is on disk, where pins and phrases may have changed meanwhile."""
+        """Save changes to the profile. It is reloaded first, because pins and phrases may have changed on disk."""
         self.profile = replace(Profile.load(self.person), **changes)
         self.profile.save()
 
@@ -89,20 +89,20 @@ class Workspace:
         """Open the profile's source, and keep the profile if that works. This may take seconds."""
         self.disconnect()
         settings = replace(updated(self.base.settings, profile), board_options=tuple(profile.board_options))
-        told = reading or reading_of(profile)
+        chosen = reading or reading_of(profile)
         setup = replace(self.base, source=profile.source, settings=settings, subject=self.person)
-        setup = replace(setup, events=told.events, rate_hz=told.rate_hz, unit=told.unit)
+        setup = replace(setup, events=chosen.events, rate_hz=chosen.rate_hz, unit=chosen.unit)
         if profile.source.startswith(FILE):
-            recording = read_recording(Path(profile.source.removeprefix(FILE)), told)
+            recording = read_recording(Path(profile.source.removeprefix(FILE)), chosen)
             rig = Rig(setup, LoopingSource(recording), now, recording.info)
         else:
             setup = replace(setup, simulate_user=profile.simulate_user, markers=profile.markers or None)
             rig = self._open.enter_context(open_rig(setup))
         replace(profile, pinned=Profile.load(self.person).pinned).save()
-        self.profile, self.monitor, self.rig, self._stream = profile, Monitor(rig.offered), rig, told.stream
+        self.profile, self.monitor, self.rig, self._stream = profile, Monitor(rig.offered), rig, chosen.stream
         self.watch()
         try:
-            self.name_channels(told.channels or profile.channels.get(rig.info.name))
+            self.name_channels(chosen.channels or profile.channels.get(rig.info.name))
         except VolitionError:  # The stream has changed since they were named.
             self.name_channels(None)
 
@@ -118,7 +118,7 @@ class Workspace:
             self._feeder = MonitorFeeder(self.rig.source, self.monitor)
 
     def stop_watching(self) -> None:
-        """Leave the source to a session."""
+        """Stop reading the source into the monitor, so that a session can read it."""
         if self._feeder:
             self._feeder.stop()
         self._feeder = None

@@ -1,4 +1,4 @@
-"""Sounding alarms. A painter cannot: a hidden window is not painted, and the console paints a copy."""
+"""Sounding alarms. Painters cannot do this, because a hidden window is not painted and the console paints a copy."""
 
 import math
 import wave
@@ -15,7 +15,7 @@ NO_SOUND = (
     "No sound output was found, so alarms are only the system's beep, which may be silent. Connect a speaker. "
     "On Linux: sudo apt install libpulse-mainloop-glib0"
 )
-_ROUND_S, _RATE_HZ = 2.0, 22050
+_REPEAT_S, _RATE_HZ = 2.0, 22050
 _NOTES = {  # Each with its start and length in seconds, and its pitch in Hz.
     Sound.CALL: ((0.0, 0.5, 988), (0.5, 0.9, 784)),
     Sound.FAULT: ((0.0, 0.15, 440), (0.25, 0.15, 440), (0.5, 0.15, 440)),
@@ -31,7 +31,7 @@ class Alarm:
         self._sounded_s = -math.inf
 
     def prepare(self) -> str | None:
-        """This can take a second, which must not fall among flashes. It returns the problem, if there is one."""
+        """Load the sounds, and return any problem. This can take a second, so call it before the stimuli start."""
         if self._effects is None:
             self._effects = self._load()
         return None if self._effects else NO_SOUND
@@ -42,11 +42,14 @@ class Alarm:
             if self._sounding and self._effects:
                 self._effects[self._sounding].stop()
             self._sounding, self._sounded_s = sound, -math.inf
-        if sound and now_s - self._sounded_s >= _ROUND_S:
+        if sound and now_s - self._sounded_s >= _REPEAT_S:
             self._sounded_s = now_s
             self.prepare()
             effect = (self._effects or {}).get(sound)
-            (effect.play if effect and effect.status() != effect.Error else QApplication.beep)()
+            if effect and effect.status() != effect.Error:
+                effect.play()
+            else:
+                QApplication.beep()
 
     def _load(self) -> dict[Sound, Any]:
         try:
@@ -67,7 +70,7 @@ class Alarm:
 
 
 def _write(path: Path, sound: Sound) -> None:
-    times_s = np.arange(round(0.75 * _ROUND_S * _RATE_HZ)) / _RATE_HZ
+    times_s = np.arange(round(0.75 * _REPEAT_S * _RATE_HZ)) / _RATE_HZ
     samples = np.zeros_like(times_s)
     for start_s, length_s, pitch_hz in _NOTES[sound]:
         loudness = np.clip(np.minimum(times_s - start_s, start_s + length_s - times_s) / 0.02, 0, 1)

@@ -24,8 +24,8 @@ class Effects:
             if self._keystrokes.problem:
                 self._warn(self._keystrokes.problem)
 
-    def look(self) -> None:
-        """Call this often."""
+    def report_problems(self) -> None:
+        """Warn if speech has failed. Call this often."""
         if self._voice and (problem := self._voice.problem) and self._has_spoken:
             self._warn(problem)
 

@@ -13,7 +13,7 @@ _MOVEMENTS: dict[int, str] = {
     Qt.Key.Key_Up: "hands",
     Qt.Key.Key_Down: "feet",
 }
-_DELIBERATE = 4  # Pixels. A pointer that merely lies there takes nothing over.
+_LEAST_MOVEMENT_PIXELS = 4  # A pointer that has not moved this far does not take control.
 
 
 class ManualControl:
@@ -26,7 +26,7 @@ class ManualControl:
         if isinstance(event, QMouseEvent):
             self._pointer = event.localPos()
             self._first = self._pointer if self._first is None else self._first
-            has_moved = (self._pointer - self._first).manhattanLength() > _DELIBERATE
+            has_moved = (self._pointer - self._first).manhattanLength() > _LEAST_MOVEMENT_PIXELS
             self._person.is_controlled |= has_moved and self._key_at(self._pointer) is not None
         elif event.type() == QEvent.Type.Leave:
             self._pointer = None
@@ -38,5 +38,5 @@ class ManualControl:
                 self._person.movement = None
 
     def follow(self) -> None:
-        """The keys may have changed under a pointer that has not moved."""
+        """Update the gaze from the pointer. The key under it can change even when the pointer has not moved."""
         self._person.gaze = None if self._pointer is None else self._key_at(self._pointer)

@@ -3,41 +3,44 @@
 from collections import deque
 from statistics import fmean, median
 
-_TRIAL_FRAMES = 40
+_MEASURED_FRAMES = 40
 _WARM_UP_FRAMES = 10
 _WATCHED_FRAMES = 9
 _RETRY_S = 10.0
 _STAMP_NOISE_S = 0.001  # Another thread can delay a stamp by this much, which is a quarter of a frame at 240 Hz.
-_SLOWEST_PERIOD_S = 1 / 30  # A longer wait for a swap is a hitch, and says nothing about the next.
+_SLOWEST_PERIOD_S = 1 / 30  # A longer wait for a swap is a one-off delay, and does not predict the next.
 
 
 class FrameClock:
-    """A request for vsync can be ignored silently, and the monitor can change, so the swaps are measured."""
+    """Measures the frame period from buffer swaps, and counts dropped frames.
+
+    The swaps are measured because a request for vsync can be ignored silently, and the monitor can change.
+    """
 
     def __init__(self, refresh_hz: float) -> None:
         self.period_s = self._declared_s = 1 / refresh_hz
         self.vsync: bool | None = None  # None while it is being measured.
         self.dropped = 0
-        self._trial_s: list[float] = []
+        self._measured_s: list[float] = []
         self._recent_s: deque[float] = deque(maxlen=_WATCHED_FRAMES)
         self._last_s: float | None = None
         self._had_vsync = False
-        self._judged_s = 0.0
+        self._detected_s = 0.0
 
     def measure_again(self, refresh_hz: float) -> None:
         self.period_s = self._declared_s = 1 / refresh_hz
         self.vsync = None
-        self._trial_s.clear()
+        self._measured_s.clear()
         self._recent_s.clear()
         self.interrupt()
 
     def interrupt(self) -> None:
-        """No swap was asked for, so the wait until the next one is no frame."""
+        """Note a pause in drawing, so that the wait until the next swap does not count as dropped frames."""
         self._last_s = None
 
     def swapped(self, time_s: float) -> int:
         """Note a swap, and return how many frames have passed since the last."""
-        if self.vsync is False and self._had_vsync and time_s - self._judged_s > _RETRY_S:
+        if self.vsync is False and self._had_vsync and time_s - self._detected_s > _RETRY_S:
             self.measure_again(1 / self._declared_s)  # A busy moment must not cost the rest of the run its vsync.
         interval_s = self.period_s if self._last_s is None else time_s - self._last_s
         self._last_s = time_s
@@ -45,11 +48,11 @@ class FrameClock:
         if self.vsync and not _alike(median(self._recent_s), self.period_s):
             self.vsync = None
         if self.vsync is None:
-            self._trial_s.append(interval_s)
-            if len(self._trial_s) == _TRIAL_FRAMES:
-                self._judge(self._trial_s[_WARM_UP_FRAMES:])
-                self._trial_s.clear()
-                self._judged_s = time_s
+            self._measured_s.append(interval_s)
+            if len(self._measured_s) == _MEASURED_FRAMES:
+                self._detect_vsync(self._measured_s[_WARM_UP_FRAMES:])
+                self._measured_s.clear()
+                self._detected_s = time_s
             return 1
         frames = self.frames(interval_s)
         if self.vsync:
@@ -74,7 +77,7 @@ class FrameClock:
             frame_s, duration_s = self.period_s, self.frames(duration_s) * self.period_s
         return duration_s - elapsed_s < 1.5 * frame_s
 
-    def _judge(self, intervals_s: list[float]) -> None:
+    def _detect_vsync(self, intervals_s: list[float]) -> None:
         usual_s = median(intervals_s)
         steady_s = [each for each in intervals_s if _alike(each, usual_s)]
         self.vsync = len(steady_s) >= 0.8 * len(intervals_s) and abs(fmean(steady_s) / self._declared_s - 1) < 0.05

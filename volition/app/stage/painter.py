@@ -1,4 +1,4 @@
-"""What draws one type of scene."""
+"""The interface for drawing one type of scene."""
 
 from typing import Generic, TypeVar
 
@@ -14,9 +14,9 @@ Drawn = TypeVar("Drawn", bound=Scene)
 
 class Painter(Generic[Drawn]):
     opening: Notice
-    covers_all = False  # Then no background is drawn first, for which a flash has no time.
+    covers_all = False  # If true, the background is not drawn first, which saves time at stimulus onset.
 
-    simulated = N_("Simulated person")  # With how to take their place, if one can.
+    simulated = N_("Simulated person")  # A subclass adds how the user can take control.
 
     def __init__(self, hints: bool, tr: Translate) -> None:
         """``hints`` says whether to mention the keys of the person's window."""
@@ -32,5 +32,5 @@ class Painter(Generic[Drawn]):
         return None
 
     def changed(self, area: QRectF, old: Drawn, new: Drawn) -> QRegion | None:
-        """Where two scenes differ, if that is known to be less than everywhere."""
+        """The region in which two scenes differ, or ``None`` to redraw the whole window."""
         return None

@@ -29,7 +29,7 @@ class Painters:
     def __init__(
         self, hints: bool = True, tr: Translate = english, is_simulated: bool = False, can_control: bool = False
     ) -> None:
-        self._tr, self._is_simulated, self._can_lead = tr, is_simulated, can_control
+        self._tr, self._is_simulated, self._can_control = tr, is_simulated, can_control
         modules = (import_module(f"{painters.__name__}.{each.name}") for each in iter_modules(painters.__path__))
         self._by_scene: dict[type, Painter[Any]] = {
             kind: painter(hints, tr) for module in modules for kind, painter in module.PAINTERS.items()
@@ -66,16 +66,20 @@ class Painters:
             paint_banner(painter, area, tr("Calling. Your helper answers with any key or a click."))
         elif overlay.sound:
             paint_banner(painter, area, tr("The signal is lost. Your helper is being called."))
-        simulated = own.simulated if own and self._can_lead else Painter.simulated
+        simulated = own.simulated if own and self._can_control else Painter.simulated
         simulated = (
             N_("You are steering the simulated person. Esc ends the run.") if overlay.is_controlled else simulated
         )
         note = self._for_carer(overlay.warning) if overlay.warning else tr(simulated) if self._is_simulated else ""
         box = part(area, 0, 0.964, 1, 0.036)
-        if note and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):  # A flash has no time.
+        if note and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):
+            # Skipped when only some keys are redrawn, to keep stimulus onset fast.
             painter.fillRect(box, BACKGROUND)
             write(painter, part(box, 0.02, 0, 0.96, 1), note, area.height() / 40, AMBER)
 
     def _for_carer(self, message: str) -> str:
-        """Causes and cures stay in the console's English, so the person is told that they need not read them."""
+        """Mark a message as meant for the carer, when the person reads another language.
+
+        Such messages are not translated.
+        """
         return message if self._tr is english else self._tr("For your helper:") + " " + message

@@ -55,7 +55,10 @@ def measure_frames() -> FrameClock:
 
     def shown() -> None:
         frames.swapped(time.perf_counter())
-        (window.update if frames.vsync is None else loop.quit)()
+        if frames.vsync is None:
+            window.update()
+        else:
+            loop.quit()
 
     window = SwapWindow(lambda: None, shown)
     window.resize(240, 160)
@@ -73,7 +76,7 @@ def fit(window: QWindow | QWidget, width: int, height: int) -> None:
     window.resize(QSize(width, height).boundedTo(room))
 
 
-def stay_beside(window: QWindow) -> None:
+def show_in_corner(window: QWindow) -> None:
     """Show a window in the screen's corner, above the others, and never let it have the focus."""
     flags = Qt.WindowType
     window.setFlags(window.flags() | flags.WindowStaysOnTopHint | flags.WindowDoesNotAcceptFocus)

@@ -23,7 +23,7 @@ class Voice:
 
     @property
     def problem(self) -> str | None:
-        """As far as is known yet. It is a warning to show; typing goes on without speech."""
+        """The speech problem known so far, without waiting. It is only a warning: typing goes on without speech."""
         while self._process.canReadLine():
             self._state = bytes(self._process.readLine()).decode(errors="replace").strip()
             self._unanswered -= 1
@@ -42,7 +42,7 @@ class Voice:
 
 @cache
 def voice_problem(language: str = "none") -> str | None:
-    """This waits for the answer."""
+    """Start the speech process, wait for its answer, and return its problem if it has one."""
     try:
         command = [sys.executable, "-m", speaker.__name__, language]
         answer = subprocess.run(command, input="", capture_output=True, text=True, timeout=_PATIENCE_S).stdout.strip()

@@ -1,4 +1,4 @@
-"""The window that the person watches. It shows steps, and stamps their events when they reach the screen."""
+"""The stimulus window. It shows a task's steps, and timestamps their events at stimulus onset."""
 
 import math
 from collections.abc import Callable
@@ -21,7 +21,7 @@ from volition.app.stage.manual_control import ManualControl
 from volition.app.stage.pacing import FrameClock
 from volition.app.stage.painting import Overlay, Painters
 from volition.app.stage.startup import application, choose_screen, has_opengl
-from volition.app.stage.surfaces import PlainWindow, SwapWindow, fit, refresh_hz, stay_beside
+from volition.app.stage.surfaces import PlainWindow, SwapWindow, fit, refresh_hz, show_in_corner
 from volition.basics.translation import translator
 from volition.live.rig import Rig, Setup
 from volition.live.session import PreparedRun, Session
@@ -29,12 +29,12 @@ from volition.signals.scenes import Effect, Scene, Sound, Step, Steps
 
 _START_S, _READING_S = 2.0, 8.0  # With no key press: after any notice, and after the warning of flicker.
 _WATCH_MS = 50
-_EASE_S = 0.05
+_SPARE_TIME_S = 0.05
 _OVERDUE_S = 0.1
 
 
 class Stage(QObject):
-    """With vsync a step lasts a whole number of frames; without it a timer ends the step.
+    """Presents steps. With vsync a step lasts a whole number of frames; without it a timer ends the step.
 
     While that is being measured, every frame is drawn, and a step ends at the swap that is nearest to its time.
 
@@ -44,7 +44,7 @@ class Stage(QObject):
 
     _manual_control: ManualControl | None = None  # Here too, since Qt may send events while Python takes a stage apart.
     finished = pyqtSignal()
-    at_ease = pyqtSignal()  # A picture has just appeared, and will stay long enough for other drawing.
+    has_spare_time = pyqtSignal()  # A picture has just appeared, and will stay long enough for other drawing.
 
     def __init__(
         self, session: Session, steps: Steps, setup: Setup, screen: QScreen | None, reword: Callable[[str], str] = str
@@ -62,7 +62,7 @@ class Stage(QObject):
         self._runs_unseen = False
         self.failure: Exception | None = None
         self.ended = False
-        self.is_beside = False
+        self.is_corner_window = False
         self.started = False
         self.window = (SwapWindow if has_opengl() else PlainWindow)(self._guard(self._draw), self._guard(self._shown))
         self.window.setTitle("Volition")
@@ -87,14 +87,14 @@ class Stage(QObject):
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)  # type: ignore[call-arg]
         self._timer.timeout.connect(self._guard(self._advance))
         self._watch = QTimer(self)  # Runs while the window is hidden too, and lets Python see Ctrl-C.
-        self._watch.timeout.connect(self._guard(self._look))
-        self._told = Overlay()
+        self._watch.timeout.connect(self._guard(self._poll))
+        self._overlay = Overlay()
 
     def begin(self) -> None:
         self._watch.start(_WATCH_MS)
         self._advance()
-        if self.is_beside:
-            stay_beside(self.window)
+        if self.is_corner_window:
+            show_in_corner(self.window)
             return
         if self._full_screen:
             self.window.setCursor(Qt.CursorShape.ArrowCursor if self._manual_control else Qt.CursorShape.BlankCursor)
@@ -133,11 +133,15 @@ class Stage(QObject):
                 self._effects.carry_out(Effect("copy", self.step.scene.to_copy))
             elif event.key() == Qt.Key.Key_F11:
                 full = self.window.windowState() == Qt.WindowState.WindowFullScreen
-                (self.window.showNormal if full else self.window.showFullScreen)()
+                if full:
+                    self.window.showNormal()
+                else:
+                    self.window.showFullScreen()
             else:
                 self._session.keys.append(event.text())
         elif event and event.type() == QEvent.Type.MouseButtonRelease:
-            self.started |= not self._session.alarms.answer()
+            if not self._session.alarms.answer():
+                self.started = True
         elif event and event.type() == QEvent.Type.Close:
             self.end()
             return True
@@ -162,12 +166,12 @@ class Stage(QObject):
         if first is None:
             return
         notice, tr = self._painters.opening(first.scene), translator(self._session.language)
-        self._runs_unseen, self.is_beside = first.scene.runs_unseen, first.scene.stays_beside
+        self._runs_unseen, self.is_corner_window = first.scene.runs_unseen, first.scene.stays_beside
         self._effects.prepare(first.scene)
         if self._session.decoder and (problem := self._alarm.prepare()) and not setup.simulated:
             self._session.health.warn(problem)
         wait_s = setup.start_after_s
-        if wait_s is None and (setup.simulated or setup.self_paced or setup.unattended or self.is_beside):
+        if wait_s is None and (setup.simulated or setup.self_paced or setup.unattended or self.is_corner_window):
             wait_s = _READING_S if first.scene.flickers else _START_S
         start_s = self._session.clock() + (wait_s or math.inf)
         while not self.started and (left_s := start_s - self._session.clock()) > 0:
@@ -177,12 +181,12 @@ class Stage(QObject):
         yield first
 
     def _until_answered(self) -> Steps:
-        """A call must not end with the run."""
+        """Keep the last scene on screen while a call for help is unanswered, even though the task has ended."""
         while self._session.alarms.is_calling:
             yield Step(replace(self.step.scene, effect=None), 0.2)
 
     def _guard(self, slot: Callable[[], None]) -> Callable[[], None]:
-        """An exception in a slot would abort the process before the recording was closed."""
+        """Wrap a slot so that an exception ends the run. PyQt would otherwise abort before the recording was closed."""
 
         def guarded() -> None:
             try:
@@ -194,20 +198,23 @@ class Stage(QObject):
 
         return guarded
 
-    def _look(self) -> None:
-        """Do what must not wait for the end of a long step, or for a painting that may never come."""
+    def _poll(self) -> None:
+        """Update the overlay and the alarm.
+
+        This runs on a timer, since a step may be long and a hidden window is not painted.
+        """
         if self._session.over:
             self.end()
             return
-        self._effects.look()
+        self._effects.report_problems()
         health, sound = self._session.health, self._session.alarms.due()
         is_controlled = bool(self._session.controlled_person and self._session.controlled_person.is_controlled)
         if self._manual_control:
             self._manual_control.follow()
         if (
-            told := Overlay(self._reword(health.notice), self._reword(health.fault or ""), sound, is_controlled)
-        ) != self._told:
-            self._told = told
+            overlay := Overlay(self._reword(health.notice), self._reword(health.fault or ""), sound, is_controlled)
+        ) != self._overlay:
+            self._overlay = overlay
             self.window.update()
         if not self._in_sight():  # Frames that nobody could see were not dropped.
             self.frame_clock.interrupt()
@@ -249,7 +256,7 @@ class Stage(QObject):
             if isinstance(self.window, PlainWindow) and self.window.stale is not None:
                 painter.setClipRegion(self.window.stale)
             area = QRectF(0, 0, self.window.width(), self.window.height())
-            self._painters.paint(painter, area, self.step.scene, self._told)
+            self._painters.paint(painter, area, self.step.scene, self._overlay)
         finally:
             painter.end()
         # Qt still carries out a painting that was asked for just before the window was hidden.
@@ -281,21 +288,21 @@ class Stage(QObject):
         if self.frame_clock.vsync is False:
             self.frame_clock.was_late(now_s - self._due_s)
         self._appeared_s, self._due_s = now_s, now_s + self.step.duration_s
-        if self.step.duration_s >= _EASE_S:
-            self.at_ease.emit()
+        if self.step.duration_s >= _SPARE_TIME_S:
+            self.has_spare_time.emit()
 
 
-def show_until_done(rig: Rig, live: PreparedRun, meanwhile: Callable[[], None]) -> None:
+def show_until_done(rig: Rig, live: PreparedRun, on_poll: Callable[[], None]) -> None:
     stage = Stage(*live, rig.setup, choose_screen(rig.setup.screen))
     try:
-        see_through(stage, meanwhile)
+        run_stage(stage, on_poll)
     finally:
         stage.window.destroy()
 
 
-def see_through(stage: Stage, meanwhile: Callable[[], None]) -> None:
+def run_stage(stage: Stage, on_poll: Callable[[], None]) -> None:
     reports = QTimer(stage)
-    reports.timeout.connect(meanwhile)
+    reports.timeout.connect(on_poll)
     reports.start(500)
     loop = QEventLoop()
     stage.finished.connect(loop.quit)

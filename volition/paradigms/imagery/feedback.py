@@ -17,9 +17,11 @@ from volition.signals.events import Event
 
 
 class CalibrationFeedback(Observer):
-    """Its decoder is the textbook's, where that fits, and then one fitted on the trials so far.
+    """Decodes a calibration as it goes on, to give the person feedback.
 
-    It is not the session's decoder, so the recording is an ordinary calibration. ``classes`` must be sorted.
+    It starts from the ERD contrast between C3 and C4, where the classes and electrodes allow, and changes to a model
+    fitted on the trials so far. It is not the session's decoder, so the recording is an ordinary calibration.
+    ``classes`` must be sorted.
     """
 
     def __init__(self, info: StreamInfo, classes: Sequence[str]) -> None:
@@ -34,7 +36,7 @@ class CalibrationFeedback(Observer):
             decoder.feed(chunk, events)
 
     def learn(self, run: Run) -> None:
-        """Call this between trials. It may take a second."""
+        """Refit on the trials so far. This may take a second, so call it between trials."""
         model = interim_model(run, fewest=4 if self.decoder else 2)
         if model and model.options.classes == self._classes:
             parameters = ImageryParameters.from_arrays(model.arrays, self._classes)

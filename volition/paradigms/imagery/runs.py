@@ -73,19 +73,21 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> PreparedRun:
     if options.trials and options.trials < (fewest := 4 * len(classes)):
         raise VolitionError(f"--trials {options.trials} is too few for {len(classes)} classes. Use {fewest} or more.")
     session, classes = rig.session("imagery-calibration", RunNotes(paradigm=NAME)), sorted(classes)
-    coach = CalibrationFeedback(rig.info, classes) if options.feedback else None
+    feedback = CalibrationFeedback(rig.info, classes) if options.feedback else None
 
-    def judge(run: Run) -> bool:
-        if coach:
-            coach.learn(run)
+    def is_enough(run: Run) -> bool:
+        if feedback:
+            feedback.learn(run)
         return options.trials is None and has_levelled_off(run)
 
-    reviewer = CalibrationMonitor(rig, judge) if (coach or options.trials is None) and not rig.setup.markers else None
-    session.observers += filter(None, [coach, reviewer])
+    monitor = (
+        CalibrationMonitor(rig, is_enough) if (feedback or options.trials is None) and not rig.setup.markers else None
+    )
+    session.observers += [observer for observer in (feedback, monitor) if observer is not None]
     task = _task(rig, session, classes, options.trial_s, options)
     trials = MOST_EACH * len(classes) if options.trials is None else options.trials
-    steps = task.calibrate(trials, reviewer.enough if reviewer else None, lambda: coach.decoder if coach else None)
-    return PreparedRun(session, chain(task.rest(REST_S if coach and trials else 0), steps))
+    steps = task.calibrate(trials, monitor.enough if monitor else None, lambda: feedback.decoder if feedback else None)
+    return PreparedRun(session, chain(task.rest(REST_S if feedback and trials else 0), steps))
 
 
 def begin_use(rig: Rig, model: Model, options: ImageryOptions) -> PreparedRun:
@@ -111,8 +113,8 @@ def _begin_steering(rig: Rig, decoder: ImageryDecoder, model: Model | None, opti
 
 
 def _task(rig: Rig, session: Session, classes: Sequence[str], trial_s: float, options: ImageryOptions) -> ImageryTask:
-    looks = (options.code, options.colours or "dark", options.text_size or 1.0)
-    return ImageryTask(classes, trial_s, options.rest_s, session.hold, rig.setup.settings.seed, *looks)
+    display = (options.code, options.colours or "dark", options.text_size or 1.0)
+    return ImageryTask(classes, trial_s, options.rest_s, session.hold, rig.setup.settings.seed, *display)
 
 
 class _Publisher(Observer):
@@ -141,7 +143,7 @@ class _Publisher(Observer):
         self._decisions.close()
 
     def _publish(self, control: Control | None) -> None:
-        """``None`` stops the device: the run is paused or over, or the EEG has stalled."""
+        """Send a control value. ``None`` sends rest, to stop the device when the run is paused, over or without EEG."""
         count = len(self._decoder.parameters.classes)
         decision = (self._decoder.name(control.decision) if control else None) or "rest"
         time_s = control.time_s if control else 0.0  # LSL reads 0 as now.

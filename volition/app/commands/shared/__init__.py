@@ -1,1 +1,1 @@
-"""What commands share: options, help, output, and seeing a run through in the terminal."""
+"""What commands share: options, help, output, and running a session from the terminal."""

@@ -1,4 +1,4 @@
-"""Doing for a command line what sh would have done, and cmd has not: single quotes and wildcards."""
+"""Removing single quotes and expanding wildcards, which sh does for a command line but Windows' cmd does not."""
 
 import glob
 import os
@@ -12,7 +12,10 @@ _PATH_ARGUMENTS = {"recording", "recordings", "folder", "source", "files"}
 
 
 def as_meant(words: Sequence[str], program: Any) -> list[str]:
-    """``program`` is Typer's group of commands, which knows the flags that take a value."""
+    """The arguments as sh would have passed them.
+
+    ``program`` is Typer's group, which knows the flags that take a value.
+    """
     start = next((index for index, word in enumerate(words) if not word.startswith("-")), None)
     if start is None or words[start] not in program.commands:
         return list(words)
@@ -56,7 +59,7 @@ def _unquoted(first: str, rest: deque[str], flags: set[str]) -> str:
 
 
 def _expanded(name: str) -> list[str]:
-    """With no match the name stays, for the command to say that there is no such file."""
+    """The paths that match a wildcard. With no match the name is kept, so that the command reports the missing file."""
     if os.path.lexists(name):
         return [name]
     # Brackets are more often part of a folder's name than a wildcard.

@@ -80,7 +80,7 @@ def _lsl() -> str:
 
 
 def lsl_settings() -> str:
-    """How far streams reach, and on this machine alone, what an older program needs in order to see them all."""
+    """Describe whether LSL stays on this machine, and if so, what older programs need to see our streams."""
     own = config.own_configuration()
     if not config.stays_on_this_machine():
         return f"{own or '--lsl-network'}, which opens LSL to the network"
@@ -120,7 +120,10 @@ def _display() -> str:
 
 
 def _pixels(scaled: int, scale: float) -> int:
-    """Qt has rounded the scaled length. Of the lengths that give it, a screen has the roundest."""
+    """The physical length in pixels, from the scaled length that Qt has rounded.
+
+    Of the lengths that round to it, the one divisible by the highest power of two is the likeliest size for a screen.
+    """
     lengths = range(math.ceil((scaled - 0.5) * scale), math.floor((scaled + 0.5) * scale) + 1)
     return max(lengths, key=lambda length: length & -length, default=round(scaled * scale))
 
@@ -147,7 +150,7 @@ def _vsync() -> str:
     return f"{1 / frames.period_s:.1f} frames a second"
 
 
-def _without(problem: str | None, otherwise: str) -> str:
+def _raise_or_describe(problem: str | None, otherwise: str) -> str:
     if problem:
         raise VolitionError(problem)
     return otherwise
@@ -157,18 +160,18 @@ def _sound() -> str:
     startup.application()
     from volition.app.stage.alarm import Alarm
 
-    return _without(Alarm().prepare(), "alarms have an output; try them on the console's Personal page")
+    return _raise_or_describe(Alarm().prepare(), "alarms have an output; try them on the console's Personal page")
 
 
 def _awake() -> str:
     with staying_awake() as problem:
-        return _without(problem, "the screen stays on during a run")
+        return _raise_or_describe(problem, "the screen stays on during a run")
 
 
 def _speech() -> str:
     from volition.app.stage.voice import voice_problem
 
-    return _without(voice_problem(), "a voice is installed")
+    return _raise_or_describe(voice_problem(), "a voice is installed")
 
 
 def _keystrokes() -> str:

@@ -13,7 +13,10 @@ _SHORT_PAGE = 10
 
 
 class HeadedCommand(TyperCommand):
-    """Typer has headings only through Rich, which would make ``--help`` three times slower."""
+    """A command whose help lists its options under headings.
+
+    Typer does that only through Rich, which would make ``--help`` three times slower.
+    """
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         parameters = self.get_params(ctx)

@@ -1,4 +1,4 @@
-"""Seeing runs and fits through from the terminal."""
+"""Running live sessions and fitting models, with progress and warnings in the terminal."""
 
 import time
 from collections.abc import Callable, Sequence
@@ -12,7 +12,7 @@ from volition.app.interrupts import on_interrupt
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
-from volition.live.headless import POLL_S, keep_time, simulate
+from volition.live.headless import POLL_S, run_in_real_time, simulate
 from volition.live.observer import Observer
 from volition.live.rig import Rig, Setup, VirtualClock, open_rig
 from volition.live.session import PreparedRun, Session
@@ -23,11 +23,11 @@ from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Decision
 from volition.store.home import Person
 
-Show = Callable[[Rig, PreparedRun, Callable[[], None]], None]  # With something to call now and then.
+Show = Callable[[Rig, PreparedRun, Callable[[], None]], None]  # Shows a run, and polls the callback meanwhile.
 
 
 def record(setup: Setup, start: Callable[[Rig], PreparedRun], show: Show | None = None) -> Session:
-    """Carry a live run through to its end. Its session is closed afterwards, whatever happens."""
+    """Run a live session to its end. The session is closed afterwards, whatever happens."""
     show = (show or _window(setup)) if not (setup.headless or setup.markers) else None
     with open_rig(setup) as rig:
         session, steps = start(rig)
@@ -47,7 +47,7 @@ def record(setup: Setup, start: Callable[[Rig], PreparedRun], show: Show | None 
                 elif show:
                     show(rig, PreparedRun(session, steps), reporter.report)
                 else:
-                    keep_time(session, steps, reporter.report)
+                    run_in_real_time(session, steps, reporter.report)
             finally:
                 session.close()
                 output.warn(reporter.new_warnings())
@@ -55,7 +55,7 @@ def record(setup: Setup, start: Callable[[Rig], PreparedRun], show: Show | None 
 
 
 def run(setup: Setup, plan: Plan, show: Show | None = None) -> Session:
-    return record(plan.suited(setup), lambda rig: begin(rig, plan), show)
+    return record(plan.adjust_setup(setup), lambda rig: begin(rig, plan), show)
 
 
 def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions, show: Show | None = None) -> Outcome:
@@ -66,8 +66,8 @@ def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions, 
     session = run(setup, plan, show)
     with output.progress_bar("Saving") as progress:
         outcome = outcome_of(session, plan, setup, progress)
-    told = session.health.summary()
-    output.warn(warning for warning in outcome.warnings if warning not in told)
+    reported = session.health.summary()
+    output.warn(warning for warning in outcome.warnings if warning not in reported)
     if not (setup.headless or setup.markers or show):
         try:
             remember_run(setup, paradigm, options)
@@ -94,7 +94,11 @@ def print_outcome(outcome: Outcome, as_json: bool) -> None:
 
 
 def _window(setup: Setup) -> Show:
-    """Find out that no window can open before any amplifier is started. Headless, Qt's libraries are optional."""
+    """The function that shows a run in a window.
+
+    It checks for a display before any amplifier is started. The window is imported here, so that a headless run needs
+    none of Qt's libraries.
+    """
     from volition.app.stage.startup import choose_screen
 
     choose_screen(setup.screen)
@@ -111,11 +115,11 @@ def _listen(session: Session, reporter: "_Reporter") -> None:
 
 
 class _Reporter(Observer):
-    """Tells the terminal of each decision, and of each fault once, and of its end."""
+    """Prints each decision, each new warning, and the start and end of each fault."""
 
     def __init__(self, session: Session) -> None:
         self._session = session
-        self._told: str | None = None
+        self._reported_fault: str | None = None
         self._warned, self._was_calling = 0, False
 
     def decided(self, decision: Decision) -> None:
@@ -132,6 +136,6 @@ class _Reporter(Observer):
     def report(self) -> None:
         output.warn(self.new_warnings())
         fault = self._session.health.fault or self._session.recorder.problem
-        if fault != self._told:
+        if fault != self._reported_fault:
             output.tell(f"Warning: {fault}" if fault else "All is well again.")
-            self._told = fault
+            self._reported_fault = fault

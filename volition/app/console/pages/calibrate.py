@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from volition.app.console.dialogs import complain
+from volition.app.console.dialogs import show_warning
 from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, Task, form, list_screens, select, show_field
 from volition.app.console.readiness import Readiness
@@ -15,7 +15,7 @@ from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
 from volition.live.session import Session
 from volition.paradigms.calibrating import Destination, Fitted, SelfTaughtSaver, fit_and_save
-from volition.paradigms.running import Plan, plan_uncalibrated, with_earlier
+from volition.paradigms.running import Plan, plan_uncalibrated, with_earlier_model
 from volition.paradigms.table import every_paradigm, named
 
 
@@ -89,13 +89,13 @@ class CalibratePage(Page):
             return
         request = Request(paradigm.name, self.method.currentData(), workspace.reading, transfer)
         paradigm.fitter.check(request)
-        then = partial(self._recorded, with_earlier(request, paradigm, workspace.rig.setup))
+        then = partial(self._recorded, with_earlier_model(request, paradigm, workspace.rig.setup))
         self.host.run(Plan(paradigm, workspace.options_for(paradigm)), self.screen_choice.currentData(), then)
 
     def _recorded(self, request: Request, session: Session) -> None:
         self._fit(session.recorder.path, request)
         if session.health.warnings:
-            complain(self, in_console_terms("\n".join(session.health.warnings)))
+            show_warning(self, in_console_terms("\n".join(session.health.warnings)))
 
     def _fit(self, recording: Path, request: Request) -> None:
         def fitting(reading: Reading) -> Task:

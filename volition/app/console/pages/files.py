@@ -39,7 +39,7 @@ class FilesPage(Page):
         self._pool, self._timer = ThreadPoolExecutor(1), QTimer(self)
         self.replay = button("&Replay", lambda: host.replay(self._chosen(), None), main=True)
         self.fit, self.export = (
-            button("&Calibrate…", lambda: host.study([self._chosen()])),
+            button("&Calibrate…", lambda: host.open_in_methods([self._chosen()])),
             button("&Export…", self._export),
         )
         self.pin, self.report = button("&Pin as default", self._pin), button("Open the &report", self._open_report)
@@ -80,7 +80,7 @@ class FilesPage(Page):
         self._tables[self.tabs.currentIndex()].setFocus()
 
     def hideEvent(self, event: QHideEvent | None) -> None:
-        """Reading must not go on beside a run."""
+        """Cancel the reading of recordings, which would compete with a run for the processor."""
         self._timer.stop()
         self._read = {key: entry for key, entry in self._read.items() if not entry.cancel()}
 

@@ -10,7 +10,7 @@ from PyQt5.QtWidgets import QListWidget, QListWidgetItem
 
 from volition.app.console.dialogs import RECORDINGS, Form, ask_for_files
 from volition.app.console.page import Host, Page, Task, form, select, show_field
-from volition.app.console.theme import button, choices, column, label, line, row, yielding
+from volition.app.console.theme import button, choices, column, fit_to_free_space, label, line, row
 from volition.app.console.views.comparison import ComparisonView
 from volition.app.console.views.fitting import VerdictCard, transfer_choice
 from volition.app.console.views.reading_form import ReadingForm
@@ -36,7 +36,7 @@ class MethodsPage(Page):
         self.recordings.setAccessibleName("Recordings")
         self.methods.setAccessibleName("Method")
         for listing in (self.recordings, self.methods):
-            yielding(listing)
+            fit_to_free_space(listing)
         self.goal = choices((each.goal, each.name) for each in every_paradigm())
         self.transfer, self.band, self.labels = (
             transfer_choice(self),
@@ -142,13 +142,13 @@ class MethodsPage(Page):
             self._fit_from(paths, request)
             return
         first = choices((path.name, order) for path, order in zip(paths, (paths, paths[::-1]), strict=True))
-        told = label(
+        explanation = label(
             "Unless they have labels of their own, one recording is of an alert person, and the other of a drowsy one."
         )
         Form(
             self,
             "Which is which?",
-            [told, form(("&Alert", first))],
+            [explanation, form(("&Alert", first))],
             ("&Calibrate", lambda: self._fit_from(first.currentData(), request)),
         )
 

@@ -7,7 +7,7 @@ from PyQt5.QtWidgets import QLineEdit, QListWidget
 from volition.app.console.dialogs import ask_for_name, confirm
 from volition.app.console.page import Host, Page
 from volition.app.console.pages.source import describe_source
-from volition.app.console.theme import button, card, label, row, yielding
+from volition.app.console.theme import button, card, fit_to_free_space, label, row
 from volition.store.file_management import discard_person, rename_person
 from volition.store.home import Person
 from volition.store.profiles import Profile, known_people
@@ -45,7 +45,7 @@ class PersonPage(Page):
         self.rename, self.remove = button("&Rename…", self._rename), button("Re&move…", self._remove)
         known = row(label("Somebody who has been here before", "heading"), self.rename, self.remove, stretch=(1, 0, 0))
         self._known_card = card(known, self.people)
-        yielding(self.people)
+        fit_to_free_space(self.people)
         self.people.itemClicked.connect(self.name.clear)
         new = card(row(label("Somebody new", "heading"), self.name, stretch=(1, 3)))
         self._welcome = card(label("What happens next", "heading"), *map(label, _WELCOME), label(_CAUTION, "quiet"))
@@ -77,7 +77,7 @@ class PersonPage(Page):
                 self.resume.setFocus()
 
     def _next(self) -> None:
-        """A name that has been typed wins over the list."""
+        """Choose the typed name if there is one, or else the person selected in the list."""
         item = self.people.currentItem()
         self._choose(self.name.text() if self.name.text().strip() or not item else item.text())
 

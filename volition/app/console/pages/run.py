@@ -24,7 +24,7 @@ _HIDING_SHARE = 0.1  # Of the person's window.
 
 
 class RunPage(Page):
-    """With another program's stimuli there is no ``stage``."""
+    """Shows and controls a live run. ``stage`` is ``None`` when another program shows the stimuli."""
 
     def __init__(self, host: Host) -> None:
         super().__init__(host, "", "")
@@ -41,7 +41,7 @@ class RunPage(Page):
         self._began_s = self._refreshed_s = 0.0
         self._awake = ExitStack()
         self._timer = QTimer(self)  # For when the stage shows nothing new, or is hidden.
-        self._timer.timeout.connect(self._look)
+        self._timer.timeout.connect(self._poll)
         self._alarm, self._failure_timer = Alarm(), QTimer(self)
         self._failure_timer.timeout.connect(self._sound_failure)
 
@@ -52,7 +52,7 @@ class RunPage(Page):
         self.workspace.keep(screen=screen or 0)
         session, steps = begin(rig, plan)
         self.workspace.stop_watching()
-        monitor.count_afresh()
+        monitor.reset_lost_samples()
         session.observers.append(monitor)
         self._awake.enter_context(staying_awake())  # The Use page has told of any problem.
         session.start()
@@ -66,7 +66,7 @@ class RunPage(Page):
             self.stage = Stage(session, steps, rig.setup, place, in_console_terms)
             self.stage.finished.connect(self.finish)
             # Drawing just after a picture has appeared leaves the most time before the next is due.
-            self.stage.at_ease.connect(lambda: self._refresh(_REFRESH_S))
+            self.stage.has_spare_time.connect(lambda: self._refresh(_REFRESH_S))
             self.stage.begin()
         self._refresh(0)
 
@@ -100,7 +100,7 @@ class RunPage(Page):
             self._then(session)
 
     def _sound_failure(self) -> None:
-        """A run that broke off leaves the person unable to call, so this sounds until its message is closed."""
+        """Sound the alarm until the error is closed, since after a failed run the person cannot call for help."""
         is_unread = QApplication.activeModalWidget() is not None
         self._alarm.follow(Sound.FAULT if is_unread else None, time.monotonic())
         if not is_unread:
@@ -111,30 +111,33 @@ class RunPage(Page):
             if self.session.paused or not (self.session.is_covered and self.stage.started):
                 self.stage.start_or_pause()
             if not self.session.paused:
-                self._give_way()
+                self._raise_stage()
             self._refresh(0)
 
     def _answer(self) -> None:
         if self.session:
             self.session.alarms.answer()
-            self._give_way()
+            self._raise_stage()
             self._refresh(0)
 
-    def _give_way(self) -> None:
-        """A press here has raised the console, which on one monitor hides the person's window."""
+    def _raise_stage(self) -> None:
+        """Raise the person's window again.
+
+        Pressing a button raises the console, which on one monitor hides that window.
+        """
         if self.stage and self._overlaps_stage():
             self.stage.window.raise_()
             self.stage.window.requestActivate()
 
     def _overlaps_stage(self) -> bool:
         console = self.window()
-        if not (self.stage and console) or self.stage.is_beside or console.isMinimized():
+        if not (self.stage and console) or self.stage.is_corner_window or console.isMinimized():
             return False
         whole = self.stage.window.geometry()
         both = whole.intersected(console.frameGeometry())
         return both.width() * both.height() > _HIDING_SHARE * whole.width() * whole.height()
 
-    def _look(self) -> None:
+    def _poll(self) -> None:
         if session := self.session:
             session.is_covered = self.isActiveWindow() and self._overlaps_stage()
             self._refresh(4 * _REFRESH_S if self.stage else 0)

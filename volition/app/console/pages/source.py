@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 from volition.app.console.dialogs import RECORDINGS, ask_for_file
 from volition.app.console.network import offer_network
 from volition.app.console.page import Host, Page, Task, form, select
-from volition.app.console.theme import button, card, choices, holding, line, row, yielding
+from volition.app.console.theme import button, card, choices, fit_to_free_space, holding, line, row
 from volition.app.console.views.reading_form import ReadingForm
 from volition.app.console.workspace import FILE, reading_of
 from volition.drivers.boards import board_names
@@ -21,7 +21,7 @@ from volition.store.home import Person
 from volition.store.profiles import Profile
 
 _BOARD = "brainflow:"
-_ALWAYS = {
+_FIXED_SOURCES = {
     _BOARD: "An amplifier through BrainFlow\nUnicorn, OpenBCI, Muse and others, connected to this computer",
     "synthetic": "The simulator\nTry everything with a simulated person, whose gaze the mouse can take over",
     FILE: "A recording\nCalibrate from a file, or play one",
@@ -48,7 +48,7 @@ class SourcePage(Page):
         super().__init__(host, "Where does the EEG come from?", hint)
         self.sources = QListWidget()
         self.sources.setAccessibleName("Sources")
-        for value, text in _ALWAYS.items():
+        for value, text in _FIXED_SOURCES.items():
             self._add(self.sources.count(), value, text)
         self.board = choices((name, name) for name in sorted(board_names()))
         self._port, self._serial = QLineEdit(), QLineEdit()
@@ -66,7 +66,7 @@ class SourcePage(Page):
         self._live = holding(row(form(("S&timuli", self.stimuli)), self.how, stretch=(1, 0)))
         self._reading = Reading()
         self._filled_for: Person | None = None
-        yielding(self.sources)
+        fit_to_free_space(self.sources)
         self.simulate = QCheckBox("Add a &simulated person's responses, to try it with nobody in the cap")
         self.next = button("&Next: signal", self._next, main=True)
         self.network = button("&Look on other computers…", lambda: offer_network(self))
@@ -77,11 +77,11 @@ class SourcePage(Page):
         self.sources.itemActivated.connect(self._next)
         self._finder: Finder | None = None
         self._timer = QTimer(self)
-        self._timer.timeout.connect(self._look)
+        self._timer.timeout.connect(self._refresh_streams)
 
     def enter(self) -> None:
         assert self.workspace.profile
-        if self._filled_for != self.workspace.person:  # What was typed outlasts a failure to connect.
+        if self._filled_for != self.workspace.person:  # Keep what was typed after a failure to connect.
             self._filled_for = self.workspace.person
             self._fill(self.workspace.profile)
         self._show_details()
@@ -100,7 +100,7 @@ class SourcePage(Page):
         select(self.board, profile.source.removeprefix(_BOARD) if profile.source.startswith(_BOARD) else "unicorn")
         kind, colon, name = (profile.source or "synthetic").partition(":")
         last = kind.lower() + colon  # As typed on the command line, it may be in any case.
-        last += "" if last in _ALWAYS else name
+        last += "" if last in _FIXED_SOURCES else name
         if last not in self._rows():
             self._add(0, last, _describe_stream(last, None))
         self.sources.setCurrentRow(self._rows()[last])
@@ -114,7 +114,7 @@ class SourcePage(Page):
         item.setData(_VALUE, value)
         self.sources.insertItem(row, item)
 
-    def _look(self) -> None:
+    def _refresh_streams(self) -> None:
         assert self._finder
         if not self.isVisible():
             self._timer.stop()
@@ -122,14 +122,15 @@ class SourcePage(Page):
             self._finder = None
             return
         headers = list(map(header_of, self._finder.streams()))
-        for header in (each for each in headers if each.carries_markers):
-            self._offer_markers(f"lsl:{header.name}")
+        for header in headers:
+            if header.carries_markers:
+                self._offer_markers(f"lsl:{header.name}")
         found = {f"lsl:{each.name}": each for each in headers if each.eeg_likelihood}
         for value, index in reversed(self._rows().items()):
-            if value in _ALWAYS or not (item := self.sources.item(index)):
+            if value in _FIXED_SOURCES or not (item := self.sources.item(index)):
                 continue
             item.setText(_describe_stream(value, found.get(value)))
-            if value not in found and value != self._chosen():  # Or the choice would pass to another source, unseen.
+            if value not in found and value != self._chosen():  # Removing it would silently select another.
                 self.sources.takeItem(index)
         for value in found.keys() - self._rows().keys():
             self._add(0, value, _describe_stream(value, found[value]))
@@ -162,7 +163,7 @@ class SourcePage(Page):
 
     def _connect(self, source: str) -> None:
         assert self.workspace.profile
-        told = self._reading if self._live.isVisible() else Reading()
+        chosen_reading = self._reading if self._live.isVisible() else Reading()
         profile = replace(
             self.workspace.profile,
             source=source,
@@ -171,9 +172,9 @@ class SourcePage(Page):
             simulate_user=self.simulate.isVisible() and self.simulate.isChecked(),
             board_options=self.board_options.text().split(),
             markers=self.stimuli.currentData() if self._live.isVisible() else "",
-            events=told.events or "",
-            rate_hz=told.rate_hz,
-            unit=told.unit or "",
+            events=chosen_reading.events or "",
+            rate_hz=chosen_reading.rate_hz,
+            unit=chosen_reading.unit or "",
         )
 
         def connecting(reading: Reading) -> Task:

@@ -87,7 +87,9 @@ class UsePage(Page):
                 if paradigm.accessibility
                 else None
             )
-            cautions = [*model.findings.cautions, *filter(None, [mismatch])]
+            cautions = list(model.findings.cautions)
+            if mismatch:
+                cautions.append(mismatch)
         self.about.setText(f"{entry.origin.capitalize()}. {entry.details}" if entry else "")
         self.caution.setText(" ".join(cautions))
         self.caution.setVisible(bool(cautions))

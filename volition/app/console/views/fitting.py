@@ -20,7 +20,7 @@ def list_methods(box: QComboBox, paradigm: AnyParadigm) -> None:
 
 
 def transfer_choice(parent: QWidget) -> QComboBox:
-    """Its data is a ``Path``, or ``None``."""
+    """A box for choosing the folder for transfer learning. Its current data is a ``Path``, or ``None``."""
     box = theme.choices((("None", None), (_CHOOSE, None)))
 
     def use(folder: str) -> None:

@@ -51,7 +51,10 @@ class HeadMap(Canvas):
             box = QRectF(spot - QPointF(size, size), spot + QPointF(size, size))
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(QColor(COLOURS[state]))
-            (painter.drawEllipse if state is Contact.GOOD else painter.drawRect)(box)
+            if state is Contact.GOOD:
+                painter.drawEllipse(box)
+            else:
+                painter.drawRect(box)
             write(painter, box, MARKS[state], 1.3 * size, QColor("white"), bold=True)
             if len(placed) <= 20:
                 write(painter, box.adjusted(-size, -1.4 * size, size, -2 * size), name, size, QColor(theme.INK))

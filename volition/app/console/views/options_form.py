@@ -15,7 +15,7 @@ from volition.paradigms.table import AnyParadigm
 
 
 class OptionsForm(QWidget):
-    """Each change is kept in the profile at once."""
+    """A form of a paradigm's options, which saves each change in the profile at once."""
 
     changed = pyqtSignal()
 

@@ -18,7 +18,10 @@ _MOST_MARKERS, _SPARE_ROWS = 100, 6
 
 
 class ReadingForm(Form):
-    """A live source has no ``streams`` to choose from, and its channels are named on the Signal page."""
+    """A dialog for the rate, unit and marker meanings.
+
+    For a live source ``streams`` is ``None``, which leaves out the stream and channel fields.
+    """
 
     def __init__(
         self,
@@ -41,7 +44,9 @@ class ReadingForm(Form):
         self.markers = theme.table("Marker meanings", ("Marker (click to type)", "Meaning (empty ignores it)"))
         self.markers.setEditTriggers(QAbstractItemView.EditTrigger.AllEditTriggers)
         known = dict(entry.rpartition("=")[::2] for entry in (reading.events or "").split(",") if entry)
-        names = [*dict.fromkeys([*known, *markers[:_MOST_MARKERS]]), *[""] * (0 if markers else _SPARE_ROWS)]
+        names = list(dict.fromkeys([*known, *markers[:_MOST_MARKERS]]))
+        if not markers:
+            names += [""] * _SPARE_ROWS
         theme.fill(self.markers, [[name] for name in names])
         self.markers.setTabKeyNavigation(False)
         self.meanings = [_editable(_MEANINGS) for _ in names]

@@ -105,7 +105,7 @@ class ReplayView(QWidget):
 
 
 class _Timeline(QSlider):
-    """In tenths of a second. A click goes straight to its place."""
+    """A slider in tenths of a second, on which a click jumps to the clicked position."""
 
     def __init__(self, duration_s: float) -> None:
         super().__init__(Qt.Orientation.Horizontal)
@@ -126,7 +126,7 @@ def _clock(seconds: float) -> str:
 
 
 def show_replay(player: Player, speed: float, stays_open: bool) -> None:
-    """Play until the window is closed, or unless it ``stays_open``, to the end."""
+    """Play a recording in a window. Unless ``stays_open`` is true, the window closes at the end."""
     window, view, loop = QWidget(), ReplayView(player, speed), QEventLoop()
     window.setObjectName("window")
     window.setStyleSheet(theme.STYLE)

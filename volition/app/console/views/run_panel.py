@@ -73,22 +73,22 @@ class EvidenceView(Canvas):
             rounded(painter, part(bar, 0, 0, self.idle, 1), QColor("#f5d489"))
             write(painter, bar, f"Looking away: {self.idle:.0%}", 14, QColor(theme.INK), bold=self.idle > 0.5)
         rows = max(1, len(self.entries) // self._columns)
-        for index, (name, chance) in enumerate(self.entries):
+        for index, (name, probability) in enumerate(self.entries):
             row, column = divmod(index, self._columns)
             box = part(area, column / self._columns, row / rows, 1 / self._columns, 1 / rows).adjusted(2, 2, -2, -2)
             rounded(painter, box, QColor("#f0f3f9"))
-            if chance >= 0.02:
-                rounded(painter, part(box, 0, 1 - chance, 1, chance), QColor("#a9c0f7"))
+            if probability >= 0.02:
+                rounded(painter, part(box, 0, 1 - probability, 1, probability), QColor("#a9c0f7"))
             pixels = min(box.height() / 2.6, box.width() / 3.4)
             pixels = min(pixels, 28)
-            above = box.translated(0, -0.6 * pixels * (chance >= 0.02))
-            write(painter, part(above, 0.04, 0.2, 0.92, 0.6), name, pixels, QColor(theme.INK), bold=chance > 0.3)
-            if chance >= 0.02:
-                write(painter, box.translated(0, 0.7 * pixels), f"{chance:.0%}", 0.8 * pixels, QColor(theme.INK))
+            above = box.translated(0, -0.6 * pixels) if probability >= 0.02 else box
+            write(painter, part(above, 0.04, 0.2, 0.92, 0.6), name, pixels, QColor(theme.INK), bold=probability > 0.3)
+            if probability >= 0.02:
+                write(painter, box.translated(0, 0.7 * pixels), f"{probability:.0%}", 0.8 * pixels, QColor(theme.INK))
 
 
 class RunPanel(QWidget):
-    """``beside`` goes under the evidence."""
+    """The scene, the EEG traces, the evidence and a row of figures. The widget ``beside`` goes under the evidence."""
 
     def __init__(self, tiles: tuple[str, ...], beside: QWidget | None = None) -> None:
         super().__init__()
@@ -121,7 +121,7 @@ class RunPanel(QWidget):
         self.scene.setAccessibleDescription(scene.caption if scene else "")
 
     def show_text(self, text: str) -> None:
-        """In place of a scene."""
+        """Show text in place of a scene."""
         self.scene.hide()
         self.text.show()
         self.text.setText("\n".join(text.splitlines()[-4:])[-300:] or "Listening to the other program…")
@@ -130,7 +130,7 @@ class RunPanel(QWidget):
         overview = decoder.overview() if decoder else Overview()
         self._evidence_card.setVisible(bool(overview.chances))
         self._views.setColumnStretch(0, 1)
-        self._views.setColumnStretch(1, int(bool(overview.chances) or self._has_more))
+        self._views.setColumnStretch(1, 1 if overview.chances or self._has_more else 0)
         self.evidence.show_overview(overview)
         self.traces.show_signal(monitor, info)
         self.tiles["Lost samples"].setText(str(monitor.lost_samples))
