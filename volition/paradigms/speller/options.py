@@ -55,7 +55,13 @@ class SpellerOptions(RunOptions):
 
 def layout_of(options: SpellerOptions, phrases: Sequence[str] = ()) -> tuple[Layout, list[str]]:
     name = options.layout or DEFAULT_LAYOUT
-    layout, warnings = (localised(name, options.code), []) if name in BUILT_IN else load_layout(name)
+    layout, warnings = load_layout(name)
+    if name in BUILT_IN:
+        translated = localised(name, options.code)
+        if options.layout and options.text and _can_type(layout, options) and not _can_type(translated, options):
+            warnings.append(f"--text cannot be typed on {name} in {options.code!r}, so its English keys are shown.")
+        else:
+            layout = translated
     return with_phrases(layout, phrases), warnings
 
 
@@ -81,6 +87,7 @@ def mismatch(options: SpellerOptions, model: Model) -> str | None:
 
 def goal_of(text: str, layout: Layout, code: str = "en", typed: list[str] | None = None) -> str:
     """In the layout's case. With ``typed``, only those keys may be used, and no commands."""
+    code = code if "İ" in layout.letters else "en"  # Turkish capitals need Turkish keys.
     parts = parts_of(text, layout) if typed is None else [(text, False)]
     whole_keys = typed is not None or bool(layout.letters)
     typed = typed or [_as_typed(key) for key in layout.all_keys]
@@ -98,6 +105,14 @@ def simulated_goal(layout: Layout, options: SpellerOptions) -> str:
     greeting = translator(options.code)(SIMULATED_TEXT)
     goal = greeting + " " if set(greeting) <= {" ", *usable} else "".join(usable[:5])
     return goal * (options.selections or 1)
+
+
+def _can_type(layout: Layout, options: SpellerOptions) -> bool:
+    try:
+        goal_of(options.text or "", layout, options.code)
+    except VolitionError:
+        return False
+    return True
 
 
 def _as_typed(key: str) -> str:
