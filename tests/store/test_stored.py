@@ -7,29 +7,105 @@ import pytest
 import pyxdf
 
 import volition
+from volition.calibration.runs import read_run
+from volition.drivers.intake.reading import Reading
+from volition.paradigms import replaying
+from volition.paradigms.decoders import Overrides
 from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.table import named
+from volition.speller.decoding.dynamic_stopping import DynamicStopping
 from volition.store.drafts import Draft, draft_path
 from volition.store.home import Person
+from volition.store.models import load_model
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
 from volition.store.words import PersonalWords
 
 STORED = Path(__file__).parent.parent / "stored"
 VERSION_1 = STORED / "1"
+NEWEST = max(STORED.iterdir())
+DECISIONS = {"speller": "selections", "imagery": "trials", "vigilance": "estimates"}
+TEXTS = {
+    "1/speller": "HI",
+    "1/speller-words": "ZYBEK IS ",
+    "2/speller": "HI Yes ",
+    "2/speller-uncalibrated": "HI Yes ",
+}
+
+
+def name_of(path):
+    return f"{path.parent.name}/{path.stem}"
+
+
+def model_of(path):
+    return None if "uncalibrated" in path.stem else path.with_name(f"{path.stem.partition('-')[0]}.npz")
+
+
+def recorded_in(path):
+    return [json.loads(text) for (text,) in pyxdf.load_xdf(path)[0][2]["time_series"]]
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.xdf")), ids=name_of)
+def test_a_recording_replays_to_its_own_decisions(path):
+    """If one of the newest fails, decisions are now made otherwise: raise ``__version__``."""
+    recorded, replayed = recorded_in(path), volition.replay(path, model_of(path))
+    assert len(recorded) >= 2
+    assert replayed[DECISIONS[path.stem.partition("-")[0]]] == [pytest.approx(each) for each in recorded]
+    if name_of(path) in TEXTS:
+        assert replayed["text"] == TEXTS[name_of(path)]
+    release = read_run(path, Reading()).recording.settings.volition
+    said = [] if release == volition.__version__ else [f"This run was made by Volition {release}"]
+    assert [each.partition(",")[0] for each in replayed["warnings"]] == said
+
+
+@pytest.mark.parametrize("path", sorted(NEWEST.glob("*.xdf")), ids=name_of)
+def test_a_later_release_with_other_rules_gives_all_that_a_run_decided(path, monkeypatch):
+    ours = volition.replay(path, model_of(path))
+    monkeypatch.setattr(replaying, "__version__", "99")
+    monkeypatch.setattr(DynamicStopping, "decision", lambda self: 0)
+    monkeypatch.setattr("volition.imagery.decoder.ImageryDecoder.name", lambda self, index: None)
+    monkeypatch.setattr("volition.vigilance.decoder.MovingAverage.add", lambda *_: 0.5)
+    later = volition.replay(path, model_of(path))
+    for key in ours.keys() - {"scores", "warnings"}:
+        is_list = isinstance(ours[key], list)
+        assert later[key] == ([pytest.approx(each) for each in ours[key]] if is_list else ours[key])
 
 
 @pytest.mark.parametrize(
-    ("paradigm", "key"), [("speller", "selections"), ("imagery", "trials"), ("vigilance", "estimates")]
+    ("model", "flags", "is_afresh"),
+    [
+        ("1", (), False),
+        ("1", ("--smoothing", 1), False),  # It has no effect on a speller.
+        ("1", ("--confidence", 0.95), True),
+        ("1", ("--unit", "uV"), True),
+        ("2", (), True),
+    ],
 )
-@pytest.mark.parametrize("version", ["1", "2"])
-def test_a_model_and_its_recording_give_the_recorded_decisions(version, paradigm, key):
-    streams, _ = pyxdf.load_xdf(STORED / version / f"{paradigm}.xdf")
-    recorded = [json.loads(text) for (text,) in streams[2]["time_series"]]
-    replayed = volition.replay(STORED / version / f"{paradigm}.xdf", STORED / version / f"{paradigm}.npz")
-    assert len(recorded) >= 2
-    assert replayed[key] == [pytest.approx(decision) for decision in recorded]
-    assert replayed["warnings"] == []
+def test_an_override_or_another_model_decides_afresh(volition, monkeypatch, model, flags, is_afresh):
+    monkeypatch.setattr(DynamicStopping, "decision", lambda self: 0)
+    replayed = volition(
+        "replay", VERSION_1 / "speller-words.xdf", "--model", STORED / model / "speller.npz", "--json", *flags
+    )
+    assert (set(replayed.json["text"]) == {"A"}) == is_afresh
+    assert ("the decisions that its recording holds" in replayed.err) != is_afresh
+    assert ("--smoothing has no effect" in replayed.err) == ("--smoothing" in flags)
+
+
+def test_the_window_shows_an_earlier_releases_own_text_and_pages(monkeypatch):
+    monkeypatch.setattr(DynamicStopping, "decision", lambda self: 0)
+    run, model = read_run(STORED / "2/speller.xdf", Reading()), load_model(STORED / "2/speller.npz")
+    player, scenes = replaying.prepare(run, model, Reading(), Overrides()).player(), []
+    assert [each.decision.symbol for each in player.decisions] == [
+        each["symbol"] for each in recorded_in(STORED / "2/speller.xdf")
+    ]
+    for decided in player.decisions:
+        player.seek(decided.position_s - 0.5)
+        while player.position_s < player.wanted_s:
+            player.advance(0)
+        scenes.append(player.scene())
+        shown = [label for row in scenes[-1].labels for label in row]
+        assert shown[decided.decision.key] == decided.decision.symbol
+    assert scenes[-1].text == "HI Yes "
 
 
 def test_profile_settings_and_words(monkeypatch):
@@ -40,21 +116,6 @@ def test_profile_settings_and_words(monkeypatch):
     assert Profile.load(Person("example")) == expected
     assert Settings.load() == Settings("Example", {"cyton": 0.05})
     assert PersonalWords(Person("Example"), "en", simulated=False).load()[0] == {"zybek": 1}
-
-
-def test_a_version_1_run_with_the_language_prior_keeps_its_decisions():
-    streams, _ = pyxdf.load_xdf(VERSION_1 / "speller-words.xdf")
-    recorded = [pytest.approx(json.loads(text)) for (text,) in streams[2]["time_series"]]
-    replayed = volition.replay(VERSION_1 / "speller-words.xdf", VERSION_1 / "speller.npz")
-    assert (replayed["text"], replayed["selections"]) == ("ZYBEK IS ", recorded)
-
-
-@pytest.mark.parametrize(("paradigm", "key"), [("speller", "selections"), ("imagery", "trials")])
-def test_a_run_with_no_calibration_keeps_its_decisions(paradigm, key):
-    path = STORED / "2" / f"{paradigm}-uncalibrated.xdf"
-    recorded = [pytest.approx(json.loads(text)) for (text,) in pyxdf.load_xdf(path)[0][2]["time_series"]]
-    assert len(recorded) >= 2
-    assert volition.replay(path, None)[key] == recorded
 
 
 def test_the_choices_phrases_and_line_of_a_person(monkeypatch):

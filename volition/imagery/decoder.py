@@ -1,7 +1,8 @@
 """The motor imagery decoder: continuous control from sliding windows, and a classification of each cued trial."""
 
+import json
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
 
@@ -9,6 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 from volition.basics.errors import abridge
+from volition.basics.values import to_plain
 from volition.imagery.control import UPDATES_PER_DRIFT, UPDATES_PER_S, Control, Controller, places_of, steer
 from volition.imagery.parameters import ImageryParameters, total_scores, trial_window
 from volition.signals.arrays import Floats
@@ -53,6 +55,10 @@ def judged(trials: Iterable[Trial]) -> list[Trial]:
     return [trial for trial in trials if trial.label and trial.predicted]
 
 
+def _hits(trials: Iterable[Trial]) -> int:
+    return sum(trial.label is not None and trial.reached == trial.label for trial in trials)
+
+
 @dataclass(frozen=True)
 class Change:
     """A change of the continuous command, ``time`` seconds after the first sample."""
@@ -67,6 +73,12 @@ class ImageryResult:
     accuracy: float | None
     hits: int
     decisions: tuple[Change, ...]
+
+    @classmethod
+    def of(cls, trials: Sequence[Trial], changes: Sequence[Change], classes: Sequence[str]) -> "ImageryResult":
+        known = [trial for trial in trials if trial.label in classes and trial.predicted]
+        accuracy = sum(trial.predicted == trial.label for trial in known) / len(known) if known else None
+        return cls(tuple(trials), accuracy, _hits(trials), tuple(changes))
 
     def describe(self, simulated: bool) -> str:
         lines = [f"{number:3}  {trial.describe()}" for number, trial in enumerate(self.trials, 1)]
@@ -113,6 +125,7 @@ class ImageryDecoder:
         self.cue_s = np.inf
         self.trials: list[Trial] = []
         self.decisions: list[Change] = []
+        self._journalled = 0
 
     @property
     def done(self) -> bool:
@@ -120,7 +133,7 @@ class ImageryDecoder:
 
     @property
     def hits(self) -> int:
-        return sum(trial.label is not None and trial.reached == trial.label for trial in self.trials)
+        return _hits(self.trials)
 
     def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[Trial]:
         """Return the trials that this input completes."""
@@ -150,12 +163,12 @@ class ImageryDecoder:
         return steer(reversed(recent), cue_s, self.places, self.hop_s)
 
     def take_journal(self) -> list[str]:
-        return []
+        """The changes of command, so that any later release can tell them."""
+        changes, self._journalled = self.decisions[self._journalled :], len(self.decisions)
+        return [json.dumps(to_plain(each)) for each in changes]
 
     def result(self) -> ImageryResult:
-        known = [trial for trial in self.trials if trial.label in self.parameters.classes and trial.predicted]
-        accuracy = sum(trial.predicted == trial.label for trial in known) / len(known) if known else None
-        return ImageryResult(tuple(self.trials), accuracy, self.hits, tuple(self.decisions))
+        return ImageryResult.of(self.trials, self.decisions, self.parameters.classes)
 
     def overview(self) -> Overview:
         classes, control = self.parameters.classes, self.latest

@@ -27,6 +27,10 @@ class Overrides:
     threshold: float | None = None
     adapt: bool | None = None
 
+    @property
+    def given(self) -> list[str]:
+        return [name for name, value in vars(self).items() if value not in (None, "")]
+
 
 def recorded_settings(kind: type[Value], run: Run, paradigm: str, overrides: Overrides | None = None) -> Value:
     notes = run.recording.settings

@@ -61,7 +61,6 @@ class Replay:
 
 def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> Replay:
     """The decoder has the recorded run's settings, except where ``overrides`` says otherwise."""
-    is_unchanged = run.recording.settings.model == model.identity and _overrides_nothing(reading, overrides)
     if not (reading.events or run.recording.settings.events) and model.options.events:
         run = read_run(Path(run.name), replace(reading, events=model.options.events))
     paradigm, held = of_model(model), of_run(run)
@@ -79,7 +78,7 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
     if run.recording.settings.model not in (None, model.identity):
         warnings.append("This run was made with another model, so its decisions may differ.")
     replay = Replay(paradigm, run, afresh(), (*run.warnings, *warnings), afresh)
-    return _as_it_ran(replay) if is_unchanged else replay
+    return _with_source_of_decisions(replay, run.recording.settings.model == model.identity, reading, overrides)
 
 
 def prepare_uncalibrated(run: Run, reading: Reading, overrides: Overrides) -> Replay:
@@ -88,24 +87,25 @@ def prepare_uncalibrated(run: Run, reading: Reading, overrides: Overrides) -> Re
     run.require_aligned()
     afresh = partial(paradigm.without_calibration().replay_decoder, run, overrides)
     replay = Replay(paradigm, run, afresh(), tuple(run.warnings), afresh)
-    is_unchanged = run.recording.settings.uncalibrated and _overrides_nothing(reading, overrides)
-    return _as_it_ran(replay) if is_unchanged else replay
+    return _with_source_of_decisions(replay, bool(run.recording.settings.uncalibrated), reading, overrides)
 
 
-def _overrides_nothing(reading: Reading, overrides: Overrides) -> bool:
-    return overrides == Overrides() and replace(reading, stream=None) == Reading()
-
-
-def _as_it_ran(replay: Replay) -> Replay:
+def _with_source_of_decisions(replay: Replay, is_own_model: bool, reading: Reading, overrides: Overrides) -> Replay:
     """This release decides a run of its own just as it did live. Another release's rules may have differed."""
+    paradigm = replay.paradigm.name
+    unused = [name for name in overrides.given if not hasattr(replay.decoder.settings, name)]
+    notes = [
+        f"--{name.removesuffix('_s')} has no effect on the {paradigm} paradigm, and is ignored." for name in unused
+    ]
+    is_overridden = overrides.given != unused or any(vars(replace(reading, stream=None)).values())
     release = replay.run.recording.settings.volition
-    if release in (None, __version__):
-        return replay
-    note = (
-        f"This run was made by Volition {release}, so these are the decisions that its recording holds. "
-        "Any other setting or model decides afresh, by this release's rules."
-    )
-    return replace(replay, warnings=(note, *replay.warnings), is_as_recorded=True)
+    is_as_recorded = is_own_model and not is_overridden and release not in (None, __version__)
+    if is_as_recorded:
+        notes.append(
+            f"This run was made by Volition {release}, so these are the decisions that its recording holds. "
+            "Any other setting or model decides afresh, by this release's rules."
+        )
+    return replace(replay, warnings=(*notes, *replay.warnings), is_as_recorded=is_as_recorded)
 
 
 def model_for(run: Run, person: Person, reading: Reading) -> Model:

@@ -53,6 +53,10 @@ class Decoder(Protocol):
     engine: Engine
 
     @property
+    def settings(self) -> object:
+        """A dataclass with all that decides, beside the model."""
+
+    @property
     def done(self) -> bool: ...
 
     def feed(self, chunk: Chunk, events: Iterable[Event]) -> Sequence[Decision]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from volition.basics.errors import VolitionError
-from volition.basics.values import updated
+from volition.basics.values import stored_keys, updated
 from volition.drivers.files.readers import read_recording
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.intake.reading import Reading
@@ -63,12 +63,8 @@ class Workspace:
 
     def remember(self, paradigm: AnyParadigm, name: str, value: object) -> None:
         if self.profile:
-            self.keep(
-                choices={
-                    **self.profile.choices,
-                    paradigm.name: {**self.profile.choices.get(paradigm.name, {}), name: value},
-                }
-            )
+            own = {**self.profile.choices.get(paradigm.name, {}), stored_keys(paradigm.options)[name]: value}
+            self.keep(choices={**self.profile.choices, paradigm.name: own})
 
     def keep(self, **changes: Any) -> None:
         """Save changes to the profile. It is reloaded first, because pins and phrases may have changed on disk."""

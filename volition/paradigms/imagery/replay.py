@@ -1,12 +1,15 @@
 """Imagery in a replay."""
 
+import json
 from dataclasses import replace
 
+from volition.basics.errors import VolitionError
+from volition.basics.values import from_plain
 from volition.calibration.imagery.trials import USUAL_TRIAL_S, labelled_cues
 from volition.calibration.runs import Run
 from volition.imagery import NAME
 from volition.imagery.control import places_of
-from volition.imagery.decoder import ImageryDecoder, ImageryResult, ImagerySettings, Trial
+from volition.imagery.decoder import Change, ImageryDecoder, ImageryResult, ImagerySettings, Trial
 from volition.imagery.task import ImageryScene, with_feedback
 from volition.imagery.uncalibrated import UncalibratedDecoder
 from volition.live.player import ReplayPosition, SceneBuilder
@@ -26,7 +29,12 @@ def uncalibrated_decoder(run: Run, overrides: Overrides) -> ImageryDecoder:
 
 
 def recorded_result(run: Run, decoder: ImageryDecoder) -> ImageryResult:
-    return replace(decoder.result(), trials=tuple(recorded_decisions(Trial, run)))
+    """Recordings of versions 1 and 2 hold the trials, but not the changes of command, which are found afresh."""
+    try:
+        changes = [from_plain(Change, json.loads(line)) for line in run.recording.journal]
+    except (ValueError, RecursionError) as error:
+        raise VolitionError("The recording's commands are damaged. Give --threshold to decide afresh.") from error
+    return ImageryResult.of(recorded_decisions(Trial, run), changes or decoder.decisions, decoder.parameters.classes)
 
 
 def scene_builder(run: Run, decoder: ImageryDecoder | None) -> SceneBuilder:
