@@ -98,7 +98,7 @@ class Listener(Observer):
         self._health, self.events, self.faults, self.is_closed = session.health, [], set(), False
         session.observers.append(self)
 
-    def heard(self, chunk, events):
+    def on_samples(self, chunk, events):
         self.events += events
 
     def stalled(self):

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from volition.calibration.matching import fit_source
+from volition.calibration.matching import match_source
 from volition.drivers.boards import board_descriptions, board_header
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.intake.recognition import recognise
@@ -22,11 +22,11 @@ def test_names_go_to_an_openbci_boards_pins_in_order(choice, rows):
 def test_a_model_from_when_names_chose_among_the_suggestions_keeps_its_pins(choice):
     model = load_model(STORED / "1/cyton.npz")
     assert model.options.channels == "C3,C4"
-    assert fit_source(CYTON, choice, model)[0].rows(["C3", "C4"]) == [2, 3]
+    assert match_source(CYTON, choice, model)[0].rows(["C3", "C4"]) == [2, 3]
 
 
 def test_a_model_remembers_its_pins_and_notices_others():
     model = replace(load_model(STORED / "1/cyton.npz"), options=CalibrationSetup(pins="C3,C4"))
-    info, warnings = fit_source(CYTON, None, model)
+    info, warnings = match_source(CYTON, None, model)
     assert (info.rows(["C3", "C4"]), warnings) == ([0, 1], [])
-    assert "leads were moved" in fit_source(CYTON, "C4,C3", model)[1][0]
+    assert "leads were moved" in match_source(CYTON, "C4,C3", model)[1][0]

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import expit
 
 from tests.support import stream_info
-from volition.imagery.decoder import Change, ImageryDecoder, ImagerySettings, Trial, judged
+from volition.imagery.decoder import Change, ImageryDecoder, ImagerySettings, Trial, scored_trials
 from volition.imagery.parameters import ControlParameters, ImageryParameters, trial_window
 from volition.signals.channels import Chunk
 from volition.signals.engine import Epoch, EpochWindow, Preprocessing
@@ -41,14 +41,14 @@ def test_the_defaults_are_those_of_the_manual():
 
 def test_a_window_is_scored_16_times_a_second_and_only_changes_are_listed():
     decoder = decode(sine(2.5))
-    assert [control.stop for control in decoder.fresh] == list(range(192, 321, 8))
+    assert [control.stop for control in decoder.new_controls] == list(range(192, 321, 8))
     assert decoder.decisions == [Change(pytest.approx(191 / RATE_HZ), "left")]
 
 
 def test_the_smoothing_and_the_threshold_delay_the_command():
     # α is a half, so the log odds are 1, 1.5, 1.75: the third is the first above logit(0.83) = 1.59.
     decoder = decode(sine(2), smoothing_s=1 / 16, threshold=0.83)
-    assert [control.decision for control in decoder.fresh[:4]] == [None, None, 0, 0]
+    assert [control.decision for control in decoder.new_controls[:4]] == [None, None, 0, 0]
 
 
 @pytest.mark.parametrize(("microvolts", "decision", "rejected"), [(250, 0, 0), (320, None, 9)])
@@ -113,7 +113,7 @@ def test_accuracy_counts_only_finished_trials_of_known_classes():
     labels = json.loads('["left", "left", "right", "feet", null, "left"]')  # New strings, as markers give.
     decoder = decode(sine(17), [Cue(START_S + 1 + 3 * index, label, 3) for index, label in enumerate(labels)])
     result = decoder.result()
-    assert (result.accuracy, result.hits, len(judged(result.trials))) == (pytest.approx(2 / 3), 2, 4)
+    assert (result.accuracy, result.hits, len(scored_trials(result.trials))) == (pytest.approx(2 / 3), 2, 4)
 
 
 def test_the_run_ends_after_the_wanted_number_of_trials():

@@ -16,7 +16,7 @@ from volition.signals.events import Cue, Flash, SelectionEnd, SelectionStart
 from volition.signals.gap_interpolation import GapInterpolator
 from volition.signals.quality import find_bad_channels
 from volition.signals.rates import measure_rate
-from volition.signals.unit_detection import settle
+from volition.signals.unit_detection import detect_unit
 from volition.speller.decoding.model import FEWEST_TARGETS
 
 _GAP_S = 0.5
@@ -128,7 +128,7 @@ def _marker_notes(run: Run, targets: int) -> list[str]:
 
 
 def _channel_notes(run: Run) -> list[str]:
-    detector = settle(run.recording.info, run.recording.eeg)
+    detector = detect_unit(run.recording.info, run.recording.eeg)
     info = detector.info
     names = info.eeg_names
     notes = []

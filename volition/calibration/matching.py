@@ -10,7 +10,7 @@ from volition.signals.electrodes import identity, tidy
 from volition.store.models import Model
 
 
-def fit_source(offered: StreamInfo, choice: str | None, model: Model) -> tuple[StreamInfo, list[str]]:
+def match_source(offered: StreamInfo, choice: str | None, model: Model) -> tuple[StreamInfo, list[str]]:
     """Apply ``--channels``, or without it, the names that were given at calibration. The list holds any warning."""
     needed, pins = model.preprocessing.channels, model.options.pins
     if model.options.chose_among_suggestions and offered.has_suggested_names:

@@ -24,7 +24,7 @@ from volition.signals.events import Event, Flash
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.quality import find_bad_channels, robust_sd
 from volition.signals.rejections import RejectionCounts
-from volition.signals.unit_detection import settle
+from volition.signals.unit_detection import detect_unit
 from volition.store.models import Model
 
 Progress = Callable[[float], None]  # Told the fraction done. It may raise, to cancel.
@@ -159,7 +159,7 @@ def choose_preprocessing(runs: Sequence[Run], band: Band) -> tuple[Preprocessing
 
 def _amplitude(run: Run, names: Sequence[str], band: Band) -> float:
     """The median channel's robust SD after the band-pass, over half a minute from the middle of the run."""
-    info, eeg = settle(run.recording.info, run.recording.eeg).info, run.recording.eeg
+    info, eeg = detect_unit(run.recording.info, run.recording.eeg).info, run.recording.eeg
     rows, first = info.rows(names), max(0, len(eeg) // 2 - round(15 * info.rate_hz))
     excerpt = in_microvolts(eeg.samples[rows, first : first + round(30 * info.rate_hz)], info.gains(rows))
     amplitude = float(np.median(robust_sd(CausalFilter(band, info.rate_hz, len(rows))(excerpt)[:, ::4])))

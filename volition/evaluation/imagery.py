@@ -10,7 +10,7 @@ from volition.calibration.imagery.transfer import source_subject
 from volition.calibration.imagery.trials import cut_trials, cut_windows, trial_length
 from volition.calibration.runs import Request, Run, decode, no_progress
 from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
-from volition.evaluation.measures import others_of
+from volition.evaluation.measures import source_subjects
 from volition.evaluation.splits import leaving_one_out
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
@@ -21,7 +21,7 @@ from volition.signals.events import Cue
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     request = Request(method=task.method.removesuffix(TRANSFER), band=task.band)
     preprocessing, _ = imagery_preprocessing(train, request)
-    others = others_of(task, preprocessing, source_subject)
+    others = source_subjects(task, preprocessing, source_subject)
     trial_s = trial_length(train)
     trials = cut_trials(train, preprocessing, trial_s)
     windows = cut_windows(train, preprocessing, min(WINDOW_S, trial_s))
@@ -31,20 +31,22 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     fit_seconds = time.process_time() - started
     parameters = ImageryParameters.from_arrays(model.arrays, trials.classes)
     weights = [getattr(scorer, "filters", scorer.weights).ravel() for scorer in parameters.scorers]
-    judged = []
+    scored_trials = []
     for run in test:
         decoder = ImageryDecoder(run.recording.info, preprocessing, parameters, ImagerySettings(trials_only=True))
         decode(run, decoder)
-        judged += [trial for trial in decoder.trials if trial.predicted and trial.label in trials.classes]
-    if not judged:
+        scored_trials += [trial for trial in decoder.trials if trial.predicted and trial.label in trials.classes]
+    if not scored_trials:
         return Figures()
-    accuracy = float(np.mean([trial.predicted == trial.label for trial in judged]))
+    accuracy = float(np.mean([trial.predicted == trial.label for trial in scored_trials]))
     spacings_s = np.concatenate([np.diff([e.time_s for e in run.events if isinstance(e, Cue)]) for run in train])
     bits = bits_per_selection(len(trials.classes), accuracy)
     first = trials.classes[0]
-    signed = np.array([(trial.probability or 0) * (1 if trial.predicted == first else -1) for trial in judged])
+    signed = np.array([(trial.probability or 0) * (1 if trial.predicted == first else -1) for trial in scored_trials])
     return Figures(
-        auc_of(np.array([trial.label == first for trial in judged]), signed) if len(trials.classes) == 2 else None,
+        auc_of(np.array([trial.label == first for trial in scored_trials]), signed)
+        if len(trials.classes) == 2
+        else None,
         accuracy,
         60 * bits / float(np.median(spacings_s)) if len(spacings_s) else None,
         float(np.mean(np.concatenate(weights) != 0)),

@@ -8,8 +8,8 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from volition.basics.errors import VolitionError
-from volition.calibration.others import Prepared
 from volition.calibration.runs import Run, read_run, unknown_markers
+from volition.calibration.transfer import Prepared
 from volition.evaluation.comparison import Figures, Task
 from volition.evaluation.splits import is_labelled, shortened
 from volition.signals.engine import Preprocessing
@@ -78,7 +78,7 @@ def _measure(task: Task, runs: list[Run], size: int | None) -> Figures:
     return Figures.mean(folds)
 
 
-def others_of(
+def source_subjects(
     task: Task, preprocessing: Preprocessing, prepare: Callable[[Sequence[Run], Preprocessing], Prepared]
 ) -> list[Prepared]:
     """The source subjects for transfer learning: the result of ``prepare`` for each usable other person."""

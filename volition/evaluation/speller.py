@@ -7,11 +7,11 @@ import numpy as np
 
 from volition.calibration.runs import Request, Run, choose_preprocessing, decode
 from volition.calibration.speller.fitter import BETWEEN_SELECTIONS_S, calibrate_speller
-from volition.calibration.speller.flashes import flash_interval, labelled_flashes
+from volition.calibration.speller.flashes import labelled_flashes, mean_soa
 from volition.calibration.speller.methods import USE_TRANSFER, method_named
 from volition.calibration.speller.templates import erp_of_other, templates_for
 from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
-from volition.evaluation.measures import others_of
+from volition.evaluation.measures import source_subjects
 from volition.evaluation.splits import by_halves
 from volition.signals.decoding import bits_per_selection
 from volition.signals.events import Flash
@@ -23,7 +23,7 @@ from volition.speller.settings import SpellerSettings
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     preprocessing, _ = choose_preprocessing(train, BAND)
     flashes = labelled_flashes(train, preprocessing)
-    method, others = task.method.removesuffix(TRANSFER), others_of(task, preprocessing, erp_of_other)
+    method, others = task.method.removesuffix(TRANSFER), source_subjects(task, preprocessing, erp_of_other)
     started = time.process_time()
     scorer = method_named(method, templates_for(preprocessing, None, others))(flashes.features, flashes.is_target)
     figures = Figures(
@@ -42,7 +42,7 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     if not chosen:
         return figures
     accuracy = float(np.mean([each.key == each.target for each in chosen]))
-    seconds = float(np.mean([each.flashes for each in chosen])) * flash_interval(test) + BETWEEN_SELECTIONS_S
+    seconds = float(np.mean([each.flashes for each in chosen])) * mean_soa(test) + BETWEEN_SELECTIONS_S
     bits = bits_per_selection(decoder.selector.keyboard.layout.key_count, accuracy)
     return replace(figures, accuracy=accuracy, bits_per_minute=60 * bits / seconds)
 

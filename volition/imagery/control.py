@@ -42,12 +42,17 @@ class Controller:
     """
 
     def __init__(
-        self, tuning: ControlParameters, hop_s: float, smoothing_s: float, threshold: float, correct_drift: bool
+        self,
+        control_parameters: ControlParameters,
+        hop_s: float,
+        smoothing_s: float,
+        threshold: float,
+        correct_drift: bool,
     ) -> None:
-        self._tuning, self._threshold, self._correct_drift = tuning, threshold, correct_drift
+        self._tuning, self._threshold, self._correct_drift = control_parameters, threshold, correct_drift
         self._smoothing = hop_s / (hop_s + smoothing_s)
-        self._score_mean = RunningScoreMean(tuning.long_run, UPDATES_PER_DRIFT * hop_s)
-        self._log_odds = np.zeros_like(tuning.long_run)
+        self._score_mean = RunningScoreMean(control_parameters.long_run, UPDATES_PER_DRIFT * hop_s)
+        self._log_odds = np.zeros_like(control_parameters.long_run)
 
     def update(self, stop: int, time_s: float, scores: Floats | None, learn: bool) -> Control:
         """``scores`` is ``None`` for a rejected window. ``learn`` marks the windows that update the drift."""

@@ -50,7 +50,7 @@ class Trial:
         return predicted + (f", cued {self.label}" if self.label else "")
 
 
-def judged(trials: Iterable[Trial]) -> list[Trial]:
+def scored_trials(trials: Iterable[Trial]) -> list[Trial]:
     """The trials that have both a label and a prediction. Rejected and unfinished trials count in no accuracy."""
     return [trial for trial in trials if trial.label and trial.predicted]
 
@@ -83,7 +83,7 @@ class ImageryResult:
     def describe(self, simulated: bool) -> str:
         lines = [f"{number:3}  {trial.describe()}" for number, trial in enumerate(self.trials, 1)]
         if self.accuracy is not None:
-            label, count = " (simulated)" if simulated else "", len(judged(self.trials))
+            label, count = " (simulated)" if simulated else "", len(scored_trials(self.trials))
             lines.append(f"{self.accuracy:.0%} right, and {self.hits} of {count} targets hit{label}.")
         return "\n".join(lines) or f"There were no cued trials. The decision changed {len(self.decisions)} times."
 
@@ -102,11 +102,11 @@ class ImageryDecoder:
         settings: ImagerySettings,
         lenient: bool = False,
     ) -> None:
-        tuning, self._rate_hz = parameters.tuning, preprocessing.rate_hz
+        control_parameters, self._rate_hz = parameters.control_parameters, preprocessing.rate_hz
         self.engine = Engine(
             info,
             preprocessing,
-            lambda event: trial_window(event, preprocessing.rate_hz, tuning.trial_s),
+            lambda event: trial_window(event, preprocessing.rate_hz, control_parameters.trial_s),
             "trials",
             lenient,
         )
@@ -114,13 +114,18 @@ class ImageryDecoder:
         hop = max(1, int(preprocessing.rate_hz / UPDATES_PER_S))
         self.hop_s = hop / preprocessing.rate_hz
         self.places = places_of(parameters.classes)
-        self._length, self._drift_hop = round(tuning.window_s * preprocessing.rate_hz), UPDATES_PER_DRIFT * hop
+        self._length, self._drift_hop = (
+            round(control_parameters.window_s * preprocessing.rate_hz),
+            UPDATES_PER_DRIFT * hop,
+        )
         self._windows = SlidingWindows(self.engine, self._length, self._drift_hop if settings.trials_only else hop)
-        self._controller = Controller(tuning, self.hop_s, settings.smoothing_s, settings.threshold, settings.adapt)
+        self._controller = Controller(
+            control_parameters, self.hop_s, settings.smoothing_s, settings.threshold, settings.adapt
+        )
         self._history: deque[Control] = deque(maxlen=round(HISTORY_S / self.hop_s))
         self._pending_epochs: deque[Epoch] = deque()
         self._decision: int | None = None
-        self.fresh: list[Control] = []  # The controls that the latest call of ``feed`` produced.
+        self.new_controls: list[Control] = []  # The controls that the latest call of ``feed`` produced.
         self.latest: Control | None = None
         self.cue_s = np.inf
         self.trials: list[Trial] = []
@@ -137,7 +142,7 @@ class ImageryDecoder:
 
     def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[Trial]:
         """Return the trials that this input completes."""
-        events, self.fresh = list(events), []
+        events, self.new_controls = list(events), []
         for event in events:
             if isinstance(event, Cue):
                 self.cue_s = event.time_s
@@ -173,7 +178,7 @@ class ImageryDecoder:
     def overview(self) -> Overview:
         classes, control = self.parameters.classes, self.latest
         probabilities = control.probabilities.tolist() if control else [0.0] * len(classes)
-        right = (trial.predicted == trial.label for trial in judged(self.trials.copy()))
+        right = (trial.predicted == trial.label for trial in scored_trials(self.trials.copy()))
         return Overview(tuple(zip(classes, probabilities, strict=True)), len(classes), tuple(right))
 
     def trouble(self) -> str | None:
@@ -207,7 +212,7 @@ class ImageryDecoder:
 
     def _is_artefact(self, samples: Floats) -> bool:
         """Whether a window's peak exceeds the model's limit, or its amplitude is far from the calibration's."""
-        if np.abs(samples).max() > self.parameters.tuning.artefact_microvolts:
+        if np.abs(samples).max() > self.parameters.control_parameters.artefact_microvolts:
             return True
         return self.engine.amplitude.is_abnormal(samples)
 
@@ -226,7 +231,7 @@ class ImageryDecoder:
         if control.decision != self._decision:
             self._decision = control.decision
             self.decisions.append(Change(control.time_s - self.engine.start_s, self.name(control.decision)))
-        self.fresh.append(control)
+        self.new_controls.append(control)
 
     def _classify_ready_trials(self, next_stop: float) -> list[Trial]:
         """Classify the pending trials whose sliding windows have all been scored, and return them."""
@@ -249,7 +254,7 @@ class ImageryDecoder:
         start = epoch.stop - epoch.samples.shape[1]
         drift = next((control.drift for control in reversed(self._history) if control.stop <= start), 0.0)
         scores = scores - drift
-        probabilities = softmax(self.parameters.tuning.trial_gain * scores)
+        probabilities = softmax(self.parameters.control_parameters.trial_gain * scores)
         inside = (control for control in self._history if start < control.stop <= epoch.stop)
         _, reached = steer(inside, cue.time_s, self.places, self.hop_s)
         return Trial(self.name(int(scores.argmax())), cue.label, float(probabilities.max()), self.name(reached))

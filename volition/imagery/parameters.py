@@ -152,21 +152,21 @@ class ControlParameters:
 class ImageryParameters:
     classes: tuple[str, ...]
     scorers: tuple[Scorer, ...]
-    tuning: ControlParameters
+    control_parameters: ControlParameters
 
     def __post_init__(self) -> None:
-        tuning, shape = self.tuning, (len(self.classes),)
-        lengths_fit = 1 <= tuning.trial_s <= 10 and 0.9 <= tuning.window_s <= 10
+        control_parameters, shape = self.control_parameters, (len(self.classes),)
+        lengths_fit = 1 <= control_parameters.trial_s <= 10 and 0.9 <= control_parameters.window_s <= 10
         if not (
             lengths_fit
             and 2 <= len(self.classes) <= 4
-            and tuning.long_run.shape == tuning.between_classes.shape == shape
+            and control_parameters.long_run.shape == control_parameters.between_classes.shape == shape
         ):
             raise ValueError("impossible imagery parameters")
 
     def to_arrays(self) -> dict[str, Array]:
         names = {kind: name for name, kind in KINDS.items()}
-        arrays = pack(self.tuning, "tuning")
+        arrays = pack(self.control_parameters, "tuning")
         for index, scorer in enumerate(self.scorers):
             arrays |= pack(scorer, f"{names[type(scorer)]}{index}")
         return arrays

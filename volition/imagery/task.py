@@ -8,7 +8,7 @@ import numpy as np
 
 from volition.basics.translation import N_, translator
 from volition.imagery.control import places_of
-from volition.imagery.decoder import ImageryDecoder, judged
+from volition.imagery.decoder import ImageryDecoder, scored_trials
 from volition.signals.events import Cue
 from volition.signals.scenes import Scene, Step
 
@@ -167,7 +167,7 @@ def with_feedback(scene: ImageryScene, decoder: ImageryDecoder, prompt: str) -> 
     return replace(
         scene,
         prompt=prompt,
-        status=f"✓ {decoder.hits} / {len(judged(decoder.trials.copy()))}",
+        status=f"✓ {decoder.hits} / {len(scored_trials(decoder.trials.copy()))}",
         probabilities=tuple(control.probabilities) if control else (1 / class_count,) * class_count,
         decision=control.decision if control else None,
         cursor=(0.0, 0.0),

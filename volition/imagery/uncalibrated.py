@@ -45,9 +45,9 @@ class UncalibratedDecoder(ImageryDecoder):
             )
         if info.rate_hz <= 2 * _BAND.high_hz + 2:
             raise VolitionError(f"{info.rate_hz:g} Hz is too slow for steering with no calibration. Calibrate instead.")
-        tuning = ControlParameters(_TRIAL_S, _WINDOW_S, _GAIN, _GAIN, np.zeros(2), np.zeros(2), np.inf)
+        control_parameters = ControlParameters(_TRIAL_S, _WINDOW_S, _GAIN, _GAIN, np.zeros(2), np.zeros(2), np.inf)
         preprocessing = Preprocessing(channels, info.rate_hz, _BAND)
-        parameters = ImageryParameters(erd.CLASSES, (), tuning)
+        parameters = ImageryParameters(erd.CLASSES, (), control_parameters)
         super().__init__(info, preprocessing, parameters, replace(settings, adapt=False), lenient=True)
         self._weights = weights
         self._means = [RunningRiemannianMean(len(channels), _MOST_WINDOWS) for _ in erd.BANDS_HZ]

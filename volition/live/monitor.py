@@ -53,7 +53,7 @@ class Monitor(Observer):
         """What has been found out about the stream, such as its unit."""
         return list(self._gaps.notes.copy().values())
 
-    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
+    def on_samples(self, chunk: Chunk, events: Sequence[Event]) -> None:
         self.add(chunk)
 
     def add(self, chunk: Chunk) -> None:

@@ -13,7 +13,7 @@ class Observer:
     A ``VolitionError`` that one raises becomes a warning, and the run goes on.
     """
 
-    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
+    def on_samples(self, chunk: Chunk, events: Sequence[Event]) -> None:
         """Called with samples and events once they have been decoded and recorded. Either may be empty."""
 
     def decided(self, decision: Decision) -> None:

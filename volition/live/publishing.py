@@ -16,7 +16,7 @@ class MarkerPublisher(Observer):
     def __init__(self, name: str, session: Session) -> None:
         self._outlet, self._shown = Outlet.for_markers(f"{name}-markers"), session.queue_shown_events()
 
-    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
+    def on_samples(self, chunk: Chunk, events: Sequence[Event]) -> None:
         self._outlet.push_markers(encode(self._shown.popleft()) for _ in range(len(self._shown)))
 
     def closed(self) -> None:

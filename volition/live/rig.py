@@ -7,7 +7,7 @@ from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
-from volition.calibration.matching import fit_source
+from volition.calibration.matching import match_source
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.intake.choice import choose_channels
@@ -100,7 +100,7 @@ class Rig:
                 reading, rate_hz=reading.rate_hz or calibrated.rate_hz, unit=reading.unit or calibrated.unit
             )
             offered = recognise(self.source.header, reading)
-        self.info, self._warnings = fit_source(offered, self.setup.channels, model)
+        self.info, self._warnings = match_source(offered, self.setup.channels, model)
 
     def session(
         self, what: str, notes: RunNotes, decoder: Decoder | None = None, model: Model | None = None

@@ -21,7 +21,7 @@ from volition.drivers.markers.dialect import Marker
 from volition.drivers.playback import Playback
 from volition.drivers.source import SourceSettings, open_source
 from volition.signals.channels import Chunk, StreamInfo, Unit
-from volition.signals.unit_detection import settle
+from volition.signals.unit_detection import detect_unit
 
 _TICK_S = 0.02
 _SECOND_LISTENER_S = 5.0
@@ -77,7 +77,7 @@ class Server:
 
 def _in_microvolts(recording: Recording) -> Recording:
     """Convert the EEG to microvolts, because few LSL clients read a stream's declared unit."""
-    info, eeg = settle(recording.info, recording.eeg).info, recording.eeg
+    info, eeg = detect_unit(recording.info, recording.eeg).info, recording.eeg
     if (gains := info.gains(range(len(info.channels)))).tolist() != [[1]] * len(gains):
         channels = tuple(replace(channel, microvolts_per_unit=1.0) for channel in info.channels)
         info, eeg = replace(info, channels=channels, dtype="float64"), Chunk(eeg.samples * gains, eeg.stamps_s)

@@ -119,7 +119,7 @@ class Session:
         decisions = self._decode_and_record(chunk, batch, now_s, last)
         self.health.follow(chunk, batch, now_s, last)
         for observer in self.observers:
-            self._notify(observer.heard, chunk, batch.events)
+            self._notify(observer.on_samples, chunk, batch.events)
             for decision in decisions:
                 self._notify(observer.decided, decision)
             if self.health.fault:

@@ -83,7 +83,7 @@ class Watchdog:
         earlier = (
             self._past_counts[0]
             if self._past_counts
-            else [RejectionCounts(rejections.things) for rejections in rejection_counts]
+            else [RejectionCounts(rejections.noun) for rejections in rejection_counts]
         )
         self._past_counts.append([rejections.copy() for rejections in rejection_counts])
         if self._checked_s - self._begun_s < _STARTUP_S:  # A program that was running has markers from before our EEG.
@@ -95,9 +95,7 @@ class Watchdog:
                 reason = rejected.most_common(1)[0][0]
                 if rejected.total() >= _FEWEST_REJECTED or reason in (Rejection.LATE, Rejection.CLOCK):
                     remedy = _REMEDIES.get(reason, "Check the electrodes.")
-                    return {
-                        reason.name: f"Most {rejections.things} are being rejected, because {reason.value}. {remedy}"
-                    }
+                    return {reason.name: f"Most {rejections.noun} are being rejected, because {reason.value}. {remedy}"}
         return {}
 
     def _markers(self, now_s: float, last: bool) -> str | None:

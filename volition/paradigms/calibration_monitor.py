@@ -20,7 +20,7 @@ class CalibrationMonitor(Observer):
         self._events: list[Event] = []
         self._pool = ThreadPoolExecutor(1)
 
-    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
+    def on_samples(self, chunk: Chunk, events: Sequence[Event]) -> None:
         if len(chunk):
             self._chunks.append(chunk)
         self._events += events

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
-from volition.calibration.matching import fit_source
+from volition.calibration.matching import match_source
 from volition.calibration.runs import Progress, Run, decode, no_progress, read_run, unknown_markers
 from volition.drivers.intake.reading import Reading
 from volition.live.player import Player, SceneBuilder, decide_all, placed
@@ -69,7 +69,7 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
             f"{run.name} is a run of the {held.name} paradigm, but the model is for {model.paradigm}. "
             "Choose another --model."
         )
-    info, warnings = fit_source(run.offered or run.recording.info, reading.channels, model)
+    info, warnings = match_source(run.offered or run.recording.info, reading.channels, model)
     run.require_aligned()
     run = replace(run, recording=replace(run.recording, info=info))
     afresh = partial(paradigm.replay_decoder, model, run, overrides)

@@ -28,16 +28,18 @@ class Result(Protocol):
 
 @dataclass(frozen=True)
 class Overview:
-    """A run's state, for display. ``chances`` has each key's or class's probability.
+    """A run's state, for display. ``probabilities`` has each key's or class's probability.
 
     ``right`` says of each decision whether it was correct.
     """
 
-    chances: tuple[tuple[str, float], ...] = ()
+    probabilities: tuple[tuple[str, float], ...] = ()
     columns: int = 1
     right: tuple[bool, ...] = ()
     idle: float | None = None  # The probability that the person attends nothing, where that is known.
-    choices: int | None = None  # The number of choices for the ITR, where it differs from the length of ``chances``.
+    choices: int | None = (
+        None  # The number of choices for the ITR, where it differs from the length of ``probabilities``.
+    )
 
     @property
     def accuracy(self) -> float | None:
@@ -45,7 +47,7 @@ class Overview:
 
     def bits_per_minute(self, elapsed_s: float) -> float:
         """The information transfer rate (ITR)."""
-        bits = bits_per_selection(self.choices or len(self.chances), self.accuracy or 0)
+        bits = bits_per_selection(self.choices or len(self.probabilities), self.accuracy or 0)
         return bits * len(self.right) * 60 / max(elapsed_s, 1)
 
 

@@ -66,7 +66,7 @@ class Preprocessing:
 class Engine:
     """Online preprocessing and epoching: gap interpolation, a causal band-pass, dejittering and epoch rejection.
 
-    ``window_of`` gives an event's epoch window, or ``None`` if it needs no epoch. ``things`` is what messages call the
+    ``window_of`` gives an event's epoch window, or ``None`` if it needs no epoch. ``noun`` is what messages call the
     epochs, such as "trials". One flat or missing channel rejects an epoch, unless the engine is ``lenient``: then only
     all of them together do.
     """
@@ -76,7 +76,7 @@ class Engine:
         info: StreamInfo,
         preprocessing: Preprocessing,
         window_of: Callable[[Event], EpochWindow | None],
-        things: str = "epochs",
+        noun: str = "epochs",
         lenient: bool = False,
     ) -> None:
         self._rejects = np.all if lenient else np.any
@@ -97,7 +97,7 @@ class Engine:
         self._faulty: set[str] = set()
         self.start_s = np.nan  # The first sample's stamp.
         self.clock = SampleClock(info.rate_hz, capacity)
-        self.rejections = RejectionCounts(things)
+        self.rejections = RejectionCounts(noun)
 
     def push(self, chunk: Chunk, events: Iterable[Event] = ()) -> list[Epoch]:
         """Return the events, in the order given, whose samples have now arrived."""

@@ -12,7 +12,7 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Chunk, Device, Role, StreamInfo, in_microvolts
 from volition.signals.clock import BRIDGED_S, LARGEST_STAMP_S, RESTART_S
 from volition.signals.filters import hold_last
-from volition.signals.loss_detection import CounterLosses, Counting, StampLosses
+from volition.signals.loss_detection import CounterLosses, CounterPattern, StampLosses
 from volition.signals.rates import RateMonitor
 from volition.signals.ring_buffer import RingBuffer
 from volition.signals.unit_detection import UnitDetector, detection_length
@@ -219,7 +219,9 @@ class GapInterpolator:
         if info.device is Device.UNICORN and not self._validity_rows and len(info.eeg_names) > 2:
             self._repeating_rows = info.rows_of(Role.EEG)
         for row in info.rows_of(Role.COUNTER):
-            if not self._counter and (counting := Counting.of(first.samples[row, : detection_length(info.rate_hz)])):
+            if not self._counter and (
+                counting := CounterPattern.of(first.samples[row, : detection_length(info.rate_hz)])
+            ):
                 self._counter, self._stamp_losses.counted = (row, CounterLosses(counting)), True
         if self._detector.note:
             self.notes["unit"] = self._detector.note

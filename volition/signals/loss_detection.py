@@ -18,7 +18,7 @@ _LEAST_UNEVEN_LOSS_S = 0.01
 
 
 @dataclass(frozen=True)
-class Counting:
+class CounterPattern:
     """How a packet counter advances: by ``stride``, once every ``repeats`` samples.
 
     A Cyton steps by 1 and a Daisy by 2. A Ganglion gives each number twice, and a Muse 12 times.
@@ -28,7 +28,7 @@ class Counting:
     repeats: int
 
     @classmethod
-    def of(cls, values: Array) -> "Counting | None":
+    def of(cls, values: Array) -> "CounterPattern | None":
         """The pattern in which these values count, or ``None`` if they are not a counter."""
         values = values[np.isfinite(values)].astype(float)
         changes = np.flatnonzero(np.diff(values))
@@ -44,7 +44,7 @@ class Counting:
 class CounterLosses:
     """Finds lost samples from jumps in a packet counter."""
 
-    def __init__(self, counting: Counting) -> None:
+    def __init__(self, counting: CounterPattern) -> None:
         self._stride, self._repeats = counting.stride, counting.repeats
         self._last = np.nan
         self._run = counting.repeats  # Samples that have had the last value.

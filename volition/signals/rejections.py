@@ -20,9 +20,9 @@ class Rejection(Enum):
 
 @dataclass
 class RejectionCounts:
-    """How many were seen, and how many rejected for each reason. ``things`` is what messages call them."""
+    """How many were seen, and how many rejected for each reason. ``noun`` is what messages call them."""
 
-    things: str
+    noun: str
     total: int = 0
     rejected: Counter[Rejection] = field(default_factory=Counter)
 
@@ -36,13 +36,13 @@ class RejectionCounts:
         self.rejected[reason] += 1
 
     def copy(self) -> "RejectionCounts":
-        return RejectionCounts(self.things, self.total, self.rejected.copy())
+        return RejectionCounts(self.noun, self.total, self.rejected.copy())
 
     def describe(self, unfinished: int = 0) -> list[str]:
         """A sentence for each reason. Up to ``unfinished`` that the run's end cut off are not reported."""
         told = self.rejected - Counter({Rejection.WAIT: unfinished})
-        one = f"One of the {self.things} was"
+        one = f"One of the {self.noun} was"
         return [
-            f"{one if count == 1 else f'{count} {self.things} were'} rejected because {reason.value}."
+            f"{one if count == 1 else f'{count} {self.noun} were'} rejected because {reason.value}."
             for reason, count in told.items()
         ]

@@ -11,7 +11,7 @@ from volition.signals.events import Event
 COLOURS = ("dark", "contrast", "light")
 
 
-def check_looks(colours: str, text_size: float) -> None:
+def check_appearance(colours: str, text_size: float) -> None:
     if colours not in COLOURS:
         raise VolitionError(f"{colours!r} is not a choice of colours. Use {', '.join(COLOURS)}.")
     if not 0.1 < text_size < 10:

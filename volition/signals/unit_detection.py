@@ -11,7 +11,7 @@ import numpy as np
 
 from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, Role, StreamInfo, Unit, in_microvolts
-from volition.signals.loss_detection import Counting
+from volition.signals.loss_detection import CounterPattern
 from volition.signals.quality import robust_sd
 
 _BLOCK_S, _FEWEST_SAMPLES = 0.5, 32
@@ -98,7 +98,7 @@ class UnitDetector:
         return replace(info, channels=channels, unit=Unit.CERTAIN)
 
 
-def settle(info: StreamInfo, eeg: Chunk) -> UnitDetector:
+def detect_unit(info: StreamInfo, eeg: Chunk) -> UnitDetector:
     """Detect the unit and roles of a whole recording."""
     detector = UnitDetector(info)
     for _ in detector.push(eeg, final=True):
@@ -138,7 +138,7 @@ def _with_roles(info: StreamInfo, samples: Array) -> StreamInfo:
     roles = [channel.role for channel in info.channels]
     for row in info.rows_of(Role.COUNTER, Role.VALIDITY, Role.EXTRA):
         values, stated = samples[row], roles[row]
-        if stated is not Role.VALIDITY and Counting.of(values):
+        if stated is not Role.VALIDITY and CounterPattern.of(values):
             roles[row] = Role.COUNTER
         elif stated is Role.VALIDITY and np.mean(values != 0) > 0.5:
             roles[row] = Role.VALIDITY

@@ -37,7 +37,7 @@ class SpellerScene(Scene):
     def to_copy(self) -> str:
         return self.text
 
-    def looking(self, stimulus: Stimulus) -> Self:
+    def styled(self, stimulus: Stimulus) -> Self:
         return replace(self, style=stimulus.style, colours=stimulus.colours, text_size=stimulus.text_size)
 
     def unlit(self) -> Self:

@@ -58,7 +58,7 @@ class SpellerTask:
         """Copy spelling with no feedback. ``enough`` is asked between characters, while nothing flashes."""
         tr, shape = self._tr, self._layout.shape
         labels = [label or "·" for label in Keyboard(self._layout).labels_in(tr)]
-        scene = SpellerScene(in_rows(labels, shape[1])).looking(self._stimulus)
+        scene = SpellerScene(in_rows(labels, shape[1])).styled(self._stimulus)
         counted = tr("{number} of at most {total}") if enough else tr("{number} of {total}")
         for number, target in enumerate(targets, 1):
             label = labels[target]
@@ -94,7 +94,7 @@ class SpellerTask:
                     break
                 if copying.text:
                     prompt = self._tr("Copy: {text}").format(text=copying.text[:60])
-            scene = scene_of(selector.keyboard, prompt, self._tr).looking(self._stimulus)
+            scene = scene_of(selector.keyboard, prompt, self._tr).styled(self._stimulus)
             scene = replace(scene, voice=self._language if self._layout.speaks else None, stays_beside=settings.sends)
             # A cue that the person has left must not label what they choose instead.
             yield from self._choose_key(selector, scene, target, is_free if copying else _never)

@@ -10,11 +10,11 @@ from volition.speller.stimulation.orders import scattered
 
 def groups(shape, soa_s, favourite):
     count = shape[0] * shape[1]
-    chances = np.full(count, (0.9 - favourite) / (count - 1))
-    chances[count // 2] = favourite
+    probabilities = np.full(count, (0.9 - favourite) / (count - 1))
+    probabilities[count // 2] = favourite
     order, shown = AdaptiveOrder(shape, soa_s, np.random.default_rng(0)), []
     for group in islice(
-        order.groups(range(count), lambda: Posterior(chances, 0.1, len(shown), ScoreModel(0, 2, 1.7, 1))), 200
+        order.groups(range(count), lambda: Posterior(probabilities, 0.1, len(shown), ScoreModel(0, 2, 1.7, 1))), 200
     ):
         shown.append(group)
     return shown
@@ -46,11 +46,11 @@ def test_a_likely_key_flashes_more_often():
 
 
 def test_a_key_whose_score_is_on_its_way_makes_room_for_its_rivals():
-    chances, counts = np.full(36, 0.5 / 35), []
-    chances[0] = 0.5
+    probabilities, counts = np.full(36, 0.5 / 35), []
+    probabilities[0] = 0.5
     for absorbed in (1, 0):
         order = AdaptiveOrder((6, 6), 1 / 6, np.random.default_rng(0))
-        imagined = order._sample_posteriors(Posterior(chances, 0.0, absorbed, ScoreModel(0, 4, 4, 1)), [(0,)])
+        imagined = order._sample_posteriors(Posterior(probabilities, 0.0, absorbed, ScoreModel(0, 4, 4, 1)), [(0,)])
         counts.append(np.mean(abs(imagined[:, 0] - 0.5) > 0.3))
     assert counts[0] == 0 < 0.8 < counts[1]
 

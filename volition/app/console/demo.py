@@ -59,7 +59,7 @@ class DemoWindow(QWidget):
                 self._began_s = self._began_s if stage.started else self._refreshed_s
                 self.traces.show_signal(monitor, rig.info)
                 self.evidence.show_overview(overview := session.decoder.overview())
-                self._evidence_card.setVisible(bool(overview.chances))
+                self._evidence_card.setVisible(bool(overview.probabilities))
                 seconds = self._refreshed_s - self._began_s
                 right = (
                     f"{sum(overview.right)} of {len(overview.right)} decisions were right, in {seconds:.0f} seconds."

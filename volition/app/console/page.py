@@ -49,7 +49,7 @@ class Page(QWidget):
 
     def arrange(self, *parts: theme.Part, stretch: Iterable[int] = (), footer: theme.Part = None) -> None:
         """On a small screen the parts scroll, and the footer stays in sight."""
-        body = theme.holding(theme.column(self.hint, *parts, stretch=(0, *stretch)))
+        body = theme.container(theme.column(self.hint, *parts, stretch=(0, *stretch)))
         body.setObjectName("body")
         self.scroll_area.setWidget(body)
         self.scroll_area.setWidgetResizable(True)

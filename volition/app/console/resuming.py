@@ -63,8 +63,8 @@ class Resumer(QTimer):
             return
         needed = set(map(identity, plan.stored.model.preprocessing.channels)) if plan.stored else set()
         states = self._signal.states
-        judged = [state for name, state in states.items() if identity(name) in needed] or list(states.values())
-        if set(judged) != {Contact.GOOD}:
+        scored_trials = [state for name, state in states.items() if identity(name) in needed] or list(states.values())
+        if set(scored_trials) != {Contact.GOOD}:
             self._last_bad_s = time.monotonic()
         elif time.monotonic() - self._last_bad_s > _GOOD_S:
             self.stop()

@@ -178,7 +178,7 @@ def line(hint: str) -> QLineEdit:
     return made
 
 
-def holding(layout: QLayout, margin: int = 0) -> QWidget:
+def container(layout: QLayout, margin: int = 0) -> QWidget:
     """A widget that contains ``layout``."""
     layout.setContentsMargins(margin, margin, margin, margin)
     made = QWidget()

@@ -27,7 +27,6 @@ from volition.calibration.imagery.trials import (
     trial_length,
     without_artefacts,
 )
-from volition.calibration.others import read_others
 from volition.calibration.runs import (
     Progress,
     Request,
@@ -37,6 +36,7 @@ from volition.calibration.runs import (
     stratified_folds,
     unknown_markers,
 )
+from volition.calibration.transfer import read_source_subjects
 from volition.imagery import NAME
 from volition.imagery.parameters import ControlParameters, ImageryParameters, Scorer, total_scores
 from volition.signals.arrays import Array, Floats
@@ -86,7 +86,7 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
     notes: list[str] = []
     if request.transfer:
         prepare = partial(source_subject, preprocessing=preprocessing)
-        others, notes = read_others(
+        others, notes = read_source_subjects(
             request.transfer, runs, request.reading, Cue, prepare, lambda done: progress(done / 2)
         )
     windows = cut_windows(runs, preprocessing, min(WINDOW_S, trial_s))
@@ -149,7 +149,7 @@ def fit_trials(
         centre = _between_classes(total_scores(scorers, crops[~test], rate_hz), truth[~test])
         crop_scores[test] = total_scores(scorers, crops[test], rate_hz) - centre
     scorers = fit_scorers(trials, request, others)
-    tuning = ControlParameters(
+    control_parameters = ControlParameters(
         trial_s,
         length / rate_hz,
         _temperature_gain(scores, truth),
@@ -161,7 +161,7 @@ def fit_trials(
     right = int((scores.argmax(axis=1) == truth).sum())
     confusion = np.zeros((len(classes), len(classes)), int)
     np.add.at(confusion, (truth, scores.argmax(axis=1)), 1)
-    parameters = ImageryParameters(tuple(classes), scorers, tuning)
+    parameters = ImageryParameters(tuple(classes), scorers, control_parameters)
     measures = replace(
         _basic_measures(parameters, others),
         accuracy=right / len(truth),
@@ -190,14 +190,16 @@ def _fit_rest(
     scorers = prior_scorers(rest, classes, others)
     centre = _long_run(scorers, windows, rest)
     gain = 2.0  # Scores estimate class indicators, and near chance log odds are twice their differences.
-    tuning = ControlParameters(USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts)
-    parameters = ImageryParameters(classes, scorers, tuning)
+    control_parameters = ControlParameters(
+        USUAL_TRIAL_S, WINDOW_S, gain, gain, centre, centre, rest.artefact_microvolts
+    )
+    parameters = ImageryParameters(classes, scorers, control_parameters)
     return _model(parameters, "auto", preprocessing, Findings(measures=to_plain(_basic_measures(parameters, others))))
 
 
 def _basic_measures(parameters: ImageryParameters, others: Sequence[SourceSubject]) -> ImageryMeasures:
     band_hz = parameters.scorers[0].band_hz.tolist()
-    return ImageryMeasures(parameters.classes, parameters.tuning.trial_s, band_hz, len(others))
+    return ImageryMeasures(parameters.classes, parameters.control_parameters.trial_s, band_hz, len(others))
 
 
 def _model(parameters: ImageryParameters, method: str, preprocessing: Preprocessing, findings: Findings) -> Model:

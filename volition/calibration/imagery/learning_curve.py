@@ -22,7 +22,7 @@ def interim_model(run: Run, fewest: int) -> Model | None:
     return fit_trials(trials, windows, trial_s, Request(), (), no_progress)
 
 
-def has_levelled_off(run: Run) -> bool:
+def learning_curve_is_flat(run: Run) -> bool:
     """Whether two more trials of each class would add little."""
     if not (trials := _trials(run, FEWEST_EACH)):
         return False

@@ -8,8 +8,8 @@ import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.calibration.imagery.trials import Trials, cut_trials, labelled_cues, trial_length
-from volition.calibration.others import shared_channels
 from volition.calibration.runs import Run
+from volition.calibration.transfer import shared_channels
 from volition.imagery.erd import BANDS_HZ
 from volition.imagery.parameters import band_covariances
 from volition.imagery.recentring import centring_whitener

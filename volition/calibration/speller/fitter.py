@@ -9,7 +9,6 @@ from sklearn.metrics import roc_auc_score
 
 from volition.basics.values import to_plain
 from volition.calibration.fitter import Epochs, Fitter
-from volition.calibration.others import read_others
 from volition.calibration.runs import (
     Losses,
     Progress,
@@ -19,11 +18,12 @@ from volition.calibration.runs import (
     no_progress,
 )
 from volition.calibration.speller.charts import charts
-from volition.calibration.speller.flashes import Flashes, flash_interval, held_out_folds, labelled_flashes
+from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes, mean_soa
 from volition.calibration.speller.forecast import forecast
-from volition.calibration.speller.measures import SpellerMeasures, stimulus_in, usual_effort, verdict
+from volition.calibration.speller.measures import SpellerMeasures, rehearse_usual_typing, stimulus_in, verdict
 from volition.calibration.speller.methods import METHODS, USE_TRANSFER, Method, fit_adaptation, method_named
 from volition.calibration.speller.templates import erp_of_other, templates_for
+from volition.calibration.transfer import read_source_subjects
 from volition.signals.arrays import Floats
 from volition.signals.events import Flash
 from volition.signals.rejections import RejectionCounts
@@ -57,7 +57,7 @@ def calibrate_speller(
     flashes = labelled_flashes(runs, preprocessing, losses)
     if request.transfer:
         take = partial(erp_of_other, preprocessing=preprocessing)
-        others, notes = read_others(
+        others, notes = read_source_subjects(
             request.transfer, runs, request.reading, Flash, take, lambda done: progress(done / 10)
         )
         losses.notes += notes
@@ -74,15 +74,15 @@ def calibrate_speller(
         auc,
         expected.accuracy,
         expected.flashes,
-        expected.flashes * flash_interval(runs) + BETWEEN_SELECTIONS_S,
+        expected.flashes * mean_soa(runs) + BETWEEN_SELECTIONS_S,
         expected.accuracy_by_repetitions,
         total,
         targets,
     )
     options = CalibrationSetup(stimulus=runs[-1].recording.settings.stimulus)
     if rehearse:
-        effort = usual_effort(HeldOutScores(scores, flashes.is_target, score_model), stimulus_in(options))
-        measures = replace(measures, characters_per_minute=effort.characters_per_minute)
+        counts = rehearse_usual_typing(HeldOutScores(scores, flashes.is_target, score_model), stimulus_in(options))
+        measures = replace(measures, characters_per_minute=counts.characters_per_minute)
     findings = Findings(
         better_than_chance=bool(auc > 0.5 + _CHANCE_Z * chance_sd),
         dropped_channels=dropped,

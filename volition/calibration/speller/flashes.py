@@ -69,7 +69,7 @@ def held_out_folds(flashes: Flashes) -> list[Array]:
     return stratified_folds(flashes.is_target, _FOLDS)
 
 
-def flash_interval(runs: Sequence[Run]) -> float:
-    """Mean seconds from one flash to the next within a selection."""
+def mean_soa(runs: Sequence[Run]) -> float:
+    """The mean stimulus onset asynchrony within selections, in seconds."""
     steps_s = np.concatenate([np.diff([e.time_s for e in run.events if isinstance(e, Flash)]) for run in runs])
     return float(steps_s[np.abs(steps_s) <= 3 * np.median(np.abs(steps_s))].mean())

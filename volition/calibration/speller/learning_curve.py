@@ -15,10 +15,10 @@ from volition.speller.decoding.model import BAND
 from volition.store.models import Model
 
 FEWEST_CHARACTERS, MOST_CHARACTERS = 3, 12
-_LEAST_SEPARATION, _AMPLE_SEPARATION = 0.8, 3.5
+_LEAST_D_PRIME, _AMPLE_D_PRIME = 0.8, 3.5
 
 
-def has_levelled_off(run: Run, earlier: Model | None = None) -> bool:
+def learning_curve_is_flat(run: Run, earlier: Model | None = None) -> bool:
     """Whether two more characters would add little."""
     if sum(isinstance(event, SelectionStart) for event in run.events) < FEWEST_CHARACTERS:
         return False
@@ -28,13 +28,13 @@ def has_levelled_off(run: Run, earlier: Model | None = None) -> bool:
     except VolitionError:
         return False
     count, templates = len(np.unique(flashes.characters)), templates_for(preprocessing, earlier)
-    whole, half = (_separation(flashes, templates, share) for share in (1.0, 0.5))
-    if count < FEWEST_CHARACTERS or whole < _LEAST_SEPARATION:
+    whole, half = (_held_out_d_prime(flashes, templates, share) for share in (1.0, 0.5))
+    if count < FEWEST_CHARACTERS or whole < _LEAST_D_PRIME:
         return False
-    return whole >= _AMPLE_SEPARATION or adds_little(whole, half, count)
+    return whole >= _AMPLE_D_PRIME or adds_little(whole, half, count)
 
 
-def _separation(flashes: Flashes, templates: Floats, share: float) -> float:
+def _held_out_d_prime(flashes: Flashes, templates: Floats, share: float) -> float:
     scores = np.zeros(len(flashes.is_target))
     for test in held_out_folds(flashes):
         kinds = (np.flatnonzero(~test & (flashes.is_target == label)) for label in (False, True))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from volition.basics.errors import VolitionError
 from volition.basics.values import from_plain
 from volition.calibration.fitter import Verdict, verdict_of
-from volition.signals.scenes import check_looks
+from volition.signals.scenes import check_appearance
 from volition.speller.keyboard.layout_file import DEFAULT_LAYOUT, built_in
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
@@ -35,14 +35,14 @@ def stimulus_in(options: CalibrationSetup) -> Stimulus:
         is_known = stimulus.stimulation in STIMULATIONS and stimulus.order in ORDERS
         if not is_known or not 0.01 < min(stimulus.flash_s, stimulus.isi_s) < 10:
             raise ValueError("no flashes can be like that")
-        check_looks(stimulus.colours, stimulus.text_size)
+        check_appearance(stimulus.colours, stimulus.text_size)
     except (ValueError, VolitionError) as error:
         cause = str(error).partition(". ")[0]
         raise VolitionError(f"The description of the flashes is damaged ({cause}). Calibrate again.") from error
     return stimulus
 
 
-def usual_effort(responses: HeldOutScores, stimulus: Stimulus) -> TypingCounts:
+def rehearse_usual_typing(responses: HeldOutScores, stimulus: Stimulus) -> TypingCounts:
     layout, is_adaptive = built_in(DEFAULT_LAYOUT), stimulus.order == ADAPTIVE
     settings = SpellerSettings(layout=layout.pages, own_window=True, adaptive=is_adaptive)
     task, predictions = (

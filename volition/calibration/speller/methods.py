@@ -20,7 +20,7 @@ from volition.speller.decoding.toeplitz import erp_window, full_covariance, lag_
 Method = Callable[[Floats, Array], Scorer]
 
 _OTHER_VARIANTS: Final = ("sda", "klsda1", "klsda2", "klsda3")
-_SHAPE_FILTERS, _MEMORY_FILTERS, _TOEPLITZ_FILTERS = 6, 12, 32
+_XDAWN_FILTERS, _ADAPTATION_FILTERS, _TOEPLITZ_FILTERS = 6, 12, 32
 
 
 def _standardised(weights: Floats, features: Floats) -> LinearScorer:
@@ -43,7 +43,7 @@ def _fisher_lda(features: Floats, is_target: Array) -> Scorer:
     return Scorer(LinearScorer(filters.T @ reduced.weights, reduced.bias))
 
 
-def _response(features: Floats, is_target: Array) -> Floats:
+def _mean_erp(features: Floats, is_target: Array) -> Floats:
     return features[is_target].mean(axis=0) - features[~is_target].mean(axis=0)
 
 
@@ -53,69 +53,76 @@ def _channel_covariance(features: Floats) -> Floats:
     return covariance + (0.01 * np.trace(covariance) / len(covariance) + 1e-12) * np.eye(len(covariance))
 
 
-def xdawn_filters(features: Floats, response: Floats, count: int) -> Floats:
-    """The spatial filters with the most response for their noise, best first."""
-    return linalg.eigh(response @ response.T, _channel_covariance(features))[1][:, ::-1][:, :count].T
+def xdawn_filters(features: Floats, erp: Floats, count: int) -> Floats:
+    """xDAWN (Rivet et al. 2009): the filters w that maximise wᵀ Δ Δᵀ w / wᵀ Σ w for the ERP Δ, best first."""
+    return linalg.eigh(erp @ erp.T, _channel_covariance(features))[1][:, ::-1][:, :count].T
 
 
 def _reduction(features: Floats, is_target: Array, most: int) -> Floats:
-    """Orthonormal filters that keep the response and the strongest noise, for montages too large to model whole."""
+    """Orthonormal filters that keep the ERP and the strongest noise, for montages too large to model whole."""
     if features.shape[1] <= most:
         return np.eye(features.shape[1])
-    telling = xdawn_filters(features, _response(features, is_target) * erp_window(features.shape[2]), most // 4)
-    strongest = linalg.eigh(_channel_covariance(features))[1][:, ::-1][:, : most - len(telling)]
-    return linalg.orth(np.hstack([telling.T, strongest])).T
+    xdawn = xdawn_filters(features, _mean_erp(features, is_target) * erp_window(features.shape[2]), most // 4)
+    strongest = linalg.eigh(_channel_covariance(features))[1][:, ::-1][:, : most - len(xdawn)]
+    return linalg.orth(np.hstack([xdawn.T, strongest])).T
 
 
-def _response_and_noise(features: Floats, is_target: Array) -> tuple[Floats, Floats]:
-    """Epochs with artefacts count for less in both."""
+def _erp_and_noise(features: Floats, is_target: Array) -> tuple[Floats, Floats]:
+    """The ERP (channels x bins) and the noise's lag covariances. Epochs with artefacts get less weight in both."""
     residuals = features - features[~is_target].mean(axis=0)
-    residuals[is_target] -= _response(features, is_target)
+    residuals[is_target] -= _mean_erp(features, is_target)
     energy = np.mean(residuals**2, axis=(1, 2)) + 1e-30
-    trust = 1 / np.maximum(energy / np.median(energy), 1)
-    contrast = np.where(is_target, trust / trust[is_target].sum(), -trust / trust[~is_target].sum())
-    return np.tensordot(contrast, features, 1), lag_covariances(residuals * np.sqrt(trust)[:, None, None])
+    weights = 1 / np.maximum(energy / np.median(energy), 1)
+    contrast = np.where(is_target, weights / weights[is_target].sum(), -weights / weights[~is_target].sum())
+    return np.tensordot(contrast, features, 1), lag_covariances(residuals * np.sqrt(weights)[:, None, None])
 
 
-def _denoised(response: Floats, noise: Floats) -> Floats:
-    """A response comes from few sources, so its weak spatial components are mostly noise, and are shrunk."""
-    if len(response) < 4:
-        return response
+def _denoised(erp: Floats, noise: Floats) -> Floats:
+    """Singular value shrinkage. An ERP comes from few sources, so its weak spatial components are mostly noise."""
+    if len(erp) < 4:
+        return erp
     root = np.linalg.cholesky(noise + (0.01 * np.trace(noise) / len(noise) + 1e-12) * np.eye(len(noise)))
-    left, sizes, right = np.linalg.svd(np.linalg.solve(root, response), full_matrices=False)
+    left, sizes, right = np.linalg.svd(np.linalg.solve(root, erp), full_matrices=False)
     kept = sizes * np.maximum(0, 1 - (0.8 * np.median(sizes[:8]) / np.maximum(sizes, 1e-30)) ** 2)
     return root @ (left * kept) @ right
 
 
-def _discriminant(response: Floats, lags: Floats) -> Floats:
-    windowed = response * erp_window(response.shape[1])
-    return linalg.cho_solve(linalg.cho_factor(full_covariance(lags)), windowed.ravel()).reshape(response.shape)
+def _discriminant(erp: Floats, lags: Floats) -> Floats:
+    windowed = erp * erp_window(erp.shape[1])
+    return linalg.cho_solve(linalg.cho_factor(full_covariance(lags)), windowed.ravel()).reshape(erp.shape)
 
 
 def toeplitz(features: Floats, is_target: Array, templates: Floats | None = None) -> Scorer:
-    """LDA with a block-Toeplitz covariance, which needs far fewer flashes than a free one."""
+    """LDA with a block-Toeplitz covariance (Sosulski and Tangermann 2022): w = Σ⁻¹ Δ.
+
+    The ERP Δ is shrunk towards the mixture of ``templates`` (templates x channels x bins) that is most like it.
+    """
     filters = _reduction(features, is_target, _TOEPLITZ_FILTERS)
-    response, lags = _response_and_noise(filters @ features, is_target)
-    response = _denoised(response, lags[0])
+    erp, lags = _erp_and_noise(filters @ features, is_target)
+    erp = _denoised(erp, lags[0])
     if templates is not None and len(templates):
         share = TEMPLATE_WEIGHT / (TEMPLATE_WEIGHT + int(is_target.sum()))
-        response = (1 - share) * response + share * _nearest_mixture(response, filters @ templates, lags)
-    return Scorer(_standardised(filters.T @ _discriminant(response, lags), features))
+        erp = (1 - share) * erp + share * _nearest_mixture(erp, filters @ templates, lags)
+    return Scorer(_standardised(filters.T @ _discriminant(erp, lags), features))
 
 
-def _nearest_mixture(response: Floats, templates: Floats, lags: Floats) -> Floats:
-    """Of the starts, against this noise. One that does not resemble the person's response gets no weight."""
+def _nearest_mixture(erp: Floats, templates: Floats, lags: Floats) -> Floats:
+    """The non-negative least-squares fit of the templates to the ERP, after whitening by the noise.
+
+    A template that does not resemble the person's ERP gets no weight.
+    """
     root = linalg.cholesky(full_covariance(lags), lower=True)
     whitened = linalg.solve_triangular(
-        root, np.vstack([templates.reshape(len(templates), -1), response.ravel()]).T, lower=True
+        root, np.vstack([templates.reshape(len(templates), -1), erp.ravel()]).T, lower=True
     )
     return np.tensordot(optimize.nnls(whitened[:, :-1], whitened[:, -1], maxiter=100 * len(templates))[0], templates, 1)
 
 
-def _shape(features: Floats, is_target: Array) -> XdawnScorer:
-    response = _response(features, is_target) * erp_window(features.shape[2])
-    filters = xdawn_filters(features, response, _SHAPE_FILTERS)
-    prototype = filters @ response
+def _fit_xdawn(features: Floats, is_target: Array) -> XdawnScorer:
+    """Ridge regression in the tangent space, whose penalty is the mean variance of its features."""
+    erp = _mean_erp(features, is_target) * erp_window(features.shape[2])
+    filters = xdawn_filters(features, erp, _XDAWN_FILTERS)
+    prototype = filters @ erp
     prototype /= np.sqrt(np.mean(prototype**2, axis=1, keepdims=True)) + 1e-30
     scorer = XdawnScorer(filters, prototype, 0.05, np.empty(0), np.empty(0), 0.0)
     matrices = scorer.covariances(features)
@@ -130,25 +137,25 @@ def _shape(features: Floats, is_target: Array) -> XdawnScorer:
 
 
 def _auto(features: Floats, is_target: Array, templates: Floats | None = None) -> Scorer:
-    """The mean of three scorers that make different mistakes."""
+    """The mean score of GSDA, block-Toeplitz LDA and the xDAWN tangent space, which make different mistakes."""
     sparse, dense = linear(GSDA)(features, is_target).linear, toeplitz(features, is_target, templates).linear
-    shape = _shape(features, is_target)
+    xdawn = _fit_xdawn(features, is_target)
     both = LinearScorer((sparse.weights + dense.weights) / 3, (sparse.bias + dense.bias) / 3)
-    return Scorer(both, replace(shape, weights=shape.weights / 3, bias=shape.bias / 3))
+    return Scorer(both, replace(xdawn, weights=xdawn.weights / 3, bias=xdawn.bias / 3))
 
 
 def method_named(name: str, templates: Floats) -> Method:
-    """The papers' methods are as published, and take no start."""
+    """The papers' methods are as published, and use no ERP template."""
     return partial(_auto, templates=templates) if name == "auto" else METHODS[name]
 
 
 def fit_adaptation(features: Floats, is_target: Array) -> AdaptationState:
-    filters = _reduction(features, is_target, _MEMORY_FILTERS)
+    filters = _reduction(features, is_target, _ADAPTATION_FILTERS)
     components = filters @ features
-    response, lags = _response_and_noise(components, is_target)
-    spread = float(LinearScorer(_discriminant(response, lags), 0.0)(components).std())
+    erp, lags = _erp_and_noise(components, is_target)
+    spread = float(LinearScorer(_discriminant(erp, lags), 0.0)(components).std())
     return AdaptationState(
-        filters, lags, response, components[~is_target].mean(axis=0), float(is_target.sum()), 1 / max(spread, 1e-12)
+        filters, lags, erp, components[~is_target].mean(axis=0), float(is_target.sum()), 1 / max(spread, 1e-12)
     )
 
 

@@ -22,7 +22,7 @@ from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Floats
 from volition.signals.clock import RESET_S, SampleClock, resets_in
 from volition.signals.events import Cue, Event, Flash, Level, SelectionEnd, SelectionStart
-from volition.signals.unit_detection import settle
+from volition.signals.unit_detection import detect_unit
 
 FORMATS = {".edf": "EDF+", ".vhdr": "BrainVision", ".fif": "FIF"}
 _GAP_S, _EDF_LABEL = 0.5, 16
@@ -34,7 +34,7 @@ def as_raw(
     """The EEG channels in volts, unfiltered. Each annotation is at the sample that the engine would give it."""
     if not len(recording.eeg) or not recording.info.eeg_names:
         raise VolitionError(f"{recording.info.name} holds no EEG samples. Choose another recording.")
-    info, eeg = settle(recording.info, recording.eeg).info, recording.eeg
+    info, eeg = detect_unit(recording.info, recording.eeg).info, recording.eeg
     rows = info.rows(info.eeg_names)
     described = mne.create_info(list(info.eeg_names), info.rate_hz, "eeg")
     if recording.settings.subject and not anonymous:

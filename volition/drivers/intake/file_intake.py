@@ -16,8 +16,8 @@ from volition.drivers.intake.recognition import recognise
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, Device, Role, StreamInfo, Unit
-from volition.signals.loss_detection import Counting
-from volition.signals.unit_detection import detection_length, no_unit_note, settle
+from volition.signals.loss_detection import CounterPattern
+from volition.signals.unit_detection import detect_unit, detection_length, no_unit_note
 
 _MOST_AFTER_COUNTER = 4  # Battery, validity, DT and trigger.
 
@@ -32,17 +32,17 @@ def to_recording(contents: Contents, reading: Reading) -> Recording:
         info = with_guessed_triggers(_with_unicorn_extras(info, eeg.samples), eeg.samples)
     elif reading.unit is None:
         info = replace(info, unit=own.unit)
-    opening = settle(info, eeg)
+    detector = detect_unit(info, eeg)
     warnings, notes = list(contents.warnings), list(contents.notes)
-    if opening.note:
-        warnings.append(opening.note)
-    if info.unit is Unit.UNKNOWN and opening.settled and not opening.note:
+    if detector.note:
+        warnings.append(detector.note)
+    if info.unit is Unit.UNKNOWN and detector.settled and not detector.note:
         # Most streams and tables declare none, but a format that has a field for it should.
         is_expected = contents.has_unit_field and info.device is not Device.UNICORN
         (warnings if is_expected else notes).append(no_unit_note("microvolts"))
     settings = contents.settings
     events = reading.events or settings.events
-    markers, sources = gather_markers(contents, opening.info, eeg, events, own is None or own.triggers)
+    markers, sources = gather_markers(contents, detector.info, eeg, events, own is None or own.triggers)
     counts = Counter(marker.text for marker in markers if marker.sample is not None)
     if info.has(("TP9", "AF7")) and set(counts) == {"1", "2"} and counts["1"] > 2 * counts["2"] and own is None:
         settings = replace(settings, events="1=nontarget,2=target")
@@ -117,7 +117,7 @@ def _with_unicorn_extras(info: StreamInfo, samples: Array) -> StreamInfo:
     if info.rate_hz != UNICORN_RATE_HZ or count not in UNICORN_WIDTHS or not info.unlabelled:
         return info
     rows = [row for row in info.rows_of(Role.EEG) if row >= max(8, count - 1 - _MOST_AFTER_COUNTER)]
-    if not any(Counting.of(samples[row, : detection_length(info.rate_hz)]) for row in rows):
+    if not any(CounterPattern.of(samples[row, : detection_length(info.rate_hz)]) for row in rows):
         return info
     extras = tuple(replace(channel, role=Role.EXTRA) for channel in info.channels[8:])
     return replace(info, channels=info.channels[:8] + extras)

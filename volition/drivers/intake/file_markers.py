@@ -18,7 +18,7 @@ from volition.drivers.markers.mapped import channels_named_in, spelling
 from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, Role, StreamInfo
 from volition.signals.electrodes import position
-from volition.signals.loss_detection import Counting
+from volition.signals.loss_detection import CounterPattern
 
 _DUPLICATE_S = 0.3
 _MOST_CODES, _MOST_ONSETS = 300, 0.25  # The latter is a share of the samples.
@@ -34,7 +34,7 @@ def with_guessed_triggers(info: StreamInfo, samples: Array) -> StreamInfo:
     for row in info.rows_of(Role.EEG):
         name, values = channels[row].name, samples[row]
         if position(name) is None and not is_placeholder(name) and _counts_or_rises(values):
-            channels[row] = replace(channels[row], role=Role.COUNTER if Counting.of(values[:500]) else Role.OTHER)
+            channels[row] = replace(channels[row], role=Role.COUNTER if CounterPattern.of(values[:500]) else Role.OTHER)
         elif position(name) is None and _holds_codes(values, needs_zeros=is_placeholder(name)):
             channels[row] = replace(channels[row], role=Role.OTHER if has_trigger else Role.TRIGGER)
     guessed = replace(info, channels=tuple(channels))
@@ -42,7 +42,7 @@ def with_guessed_triggers(info: StreamInfo, samples: Array) -> StreamInfo:
 
 
 def _counts_or_rises(values: Array) -> bool:
-    return len(values) > 500 and bool(Counting.of(values[:500]) or (np.diff(values[:20_000]) > 0).all())
+    return len(values) > 500 and bool(CounterPattern.of(values[:500]) or (np.diff(values[:20_000]) > 0).all())
 
 
 def _holds_codes(values: Array, needs_zeros: bool) -> bool:

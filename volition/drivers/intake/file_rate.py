@@ -7,7 +7,7 @@ from volition.drivers.files.contents import Contents
 from volition.drivers.intake.labels import role_of
 from volition.signals.channels import Role
 from volition.signals.clock import WORST_RATE
-from volition.signals.loss_detection import CounterLosses, Counting
+from volition.signals.loss_detection import CounterLosses, CounterPattern
 from volition.signals.rates import Rate, measure_rate
 
 _USUAL_HZ = np.array([100, 125, 128, 160, 200, 220, 240, 250, 256, 300, 500, 512, 600, 1000, 1024, 1200, 2000, 2048])
@@ -20,7 +20,7 @@ def measured_rate(contents: Contents) -> Rate | None:
     if rate is None or rate.even:
         return rate
     for label, values in zip(contents.header.labels, contents.samples, strict=False):
-        if role_of(label) is Role.COUNTER and (counting := Counting.of(values[:500])):
+        if role_of(label) is Role.COUNTER and (counting := CounterPattern.of(values[:500])):
             missing = CounterLosses(counting).missing(values)
             return Rate(rate.hz * (1 + missing[missing < rate.hz / 4].sum() / len(values)), even=False)
     return rate

@@ -31,7 +31,7 @@ class CalibrationFeedback(Observer):
             with suppress(VolitionError):
                 self.decoder = UncalibratedDecoder(info, ImagerySettings())
 
-    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
+    def on_samples(self, chunk: Chunk, events: Sequence[Event]) -> None:
         if decoder := self.decoder:
             decoder.feed(chunk, events)
 

@@ -6,7 +6,7 @@ from volition.calibration.imagery.fitter import FITTER
 from volition.calibration.runs import Run
 from volition.evaluation.imagery import COMPARISON
 from volition.imagery import NAME
-from volition.imagery.decoder import Trial, judged
+from volition.imagery.decoder import Trial, scored_trials
 from volition.paradigms.decoders import recorded_decisions
 from volition.paradigms.imagery.replay import recorded_result, replay_decoder, scene_builder, uncalibrated_decoder
 from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_uncalibrated, begin_use
@@ -26,7 +26,7 @@ def _demo(options: ImageryOptions) -> Demo[ImageryOptions]:
 
 
 def _summary(run: Run) -> str:
-    right = [trial.predicted == trial.label for trial in judged(recorded_decisions(Trial, run))]
+    right = [trial.predicted == trial.label for trial in scored_trials(recorded_decisions(Trial, run))]
     return f"{sum(right)} of {len(right)} trials right" if right else ""
 
 

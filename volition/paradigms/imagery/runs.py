@@ -8,7 +8,7 @@ import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import to_plain, updated
-from volition.calibration.imagery.learning_curve import MOST_EACH, has_levelled_off
+from volition.calibration.imagery.learning_curve import MOST_EACH, learning_curve_is_flat
 from volition.calibration.runs import Run
 from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header
@@ -29,7 +29,7 @@ from volition.paradigms.imagery.feedback import CalibrationFeedback
 from volition.paradigms.record import RunOptions
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
-from volition.signals.scenes import check_looks
+from volition.signals.scenes import check_appearance
 from volition.store.models import Model
 
 
@@ -48,7 +48,7 @@ class ImageryOptions(RunOptions):
     text_size: float | None = None
 
     def __post_init__(self) -> None:
-        check_looks(self.colours or "dark", self.text_size or 1.0)
+        check_appearance(self.colours or "dark", self.text_size or 1.0)
 
     @property
     def is_self_paced(self) -> bool:
@@ -78,7 +78,7 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> PreparedRun:
     def is_enough(run: Run) -> bool:
         if feedback:
             feedback.learn(run)
-        return options.trials is None and has_levelled_off(run)
+        return options.trials is None and learning_curve_is_flat(run)
 
     monitor = (
         CalibrationMonitor(rig, is_enough) if (feedback or options.trials is None) and not rig.setup.markers else None
@@ -107,7 +107,7 @@ def _begin_steering(rig: Rig, decoder: ImageryDecoder, model: Model | None, opti
     session = rig.session(NAME, RunNotes(paradigm=NAME, decoding=to_plain(decoder.settings)), decoder, model)
     if options.publish:
         session.observers.append(_Publisher(session, decoder, options.publish))
-    task = _task(rig, session, decoder.parameters.classes, decoder.parameters.tuning.trial_s, options)
+    task = _task(rig, session, decoder.parameters.classes, decoder.parameters.control_parameters.trial_s, options)
     steps = task.free(decoder) if options.free else task.steer(decoder)
     return PreparedRun(session, steps if model else chain(task.rest(REST_S), steps))
 
@@ -130,8 +130,8 @@ class _Publisher(Observer):
         self._decisions = Outlet.for_markers(f"{name}-decisions")
         self._last: str | None = None
 
-    def heard(self, chunk: Chunk, events: Sequence[Event]) -> None:
-        for control in self._decoder.fresh:
+    def on_samples(self, chunk: Chunk, events: Sequence[Event]) -> None:
+        for control in self._decoder.new_controls:
             self._publish(None if self._session.hold() else control)
 
     def stalled(self) -> None:

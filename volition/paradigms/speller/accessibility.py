@@ -34,7 +34,7 @@ def _previews(options: SpellerOptions, profile: Profile, model: Model | None) ->
     keyboard = Keyboard(layout, has_screens=True, sends=options.send)
     keyboard.text = simulated_goal(layout, replace(options, selections=None))
     for keyboard.page in range(len(layout.pages)):
-        scene = scene_of(keyboard, "", translator(options.code)).looking(stimulus)
+        scene = scene_of(keyboard, "", translator(options.code)).styled(stimulus)
         scenes[names.get(keyboard.page, f"page {keyboard.page + 1}")] = replace(scene, lit=(keyboard.shown[0],))
     return dict(scenes)
 

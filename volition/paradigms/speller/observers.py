@@ -1,4 +1,4 @@
-"""What follows a speller's run: the keepers of its text and its model, and the bell."""
+"""What follows a speller's run: saving and publishing its text, saving its adapted model, and ringing the bell."""
 
 from dataclasses import replace
 from pathlib import Path
@@ -76,8 +76,8 @@ class AdaptedModelSaver(Observer):
 
     def closed(self) -> None:
         model, adapter = self._model, self._decoder.adapter
-        is_pretending = self._setup.simulated and not model.findings.simulated
-        if adapter and adapter.updates and not is_pretending:
+        is_simulated_on_real_model = self._setup.simulated and not model.findings.simulated
+        if adapter and adapter.updates and not is_simulated_on_real_model:
             findings = replace(model.findings, adapted_from=model.identity)
             adapted = replace(model, arrays=self._decoder.parameters.to_arrays(), findings=findings)
             save_model(adapted, path := new_model_path(self._setup.subject, adapted))

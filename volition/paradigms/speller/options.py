@@ -9,7 +9,7 @@ from volition.basics.translation import N_, translator
 from volition.basics.values import STORED_AS, updated
 from volition.calibration.speller.measures import stimulus_in
 from volition.paradigms.record import RunOptions
-from volition.signals.scenes import check_looks
+from volition.signals.scenes import check_appearance
 from volition.speller.keyboard.copy_spelling import parts_of
 from volition.speller.keyboard.layout import Layout, is_phrase, text_of
 from volition.speller.keyboard.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
@@ -69,7 +69,7 @@ def stimulus_of(options: SpellerOptions, model: Model | None = None) -> Stimulus
     stimulus = updated(stimulus_in(model.options) if model else Stimulus(), options)
     if stimulus.order not in ORDERS:
         raise VolitionError(f"{stimulus.order!r} is not a flash order. Use {', '.join(ORDERS)}.")
-    check_looks(stimulus.colours, stimulus.text_size)
+    check_appearance(stimulus.colours, stimulus.text_size)
     if stimulus.style in STYLES:
         return stimulus
     if not Path(stimulus.style).is_file():

@@ -158,7 +158,7 @@ def _scenes(run: Run, keyboard_at: Callable[[ReplayPosition], Keyboard | None]) 
         flash, start, count = position.newest(Flash), position.newest(SelectionStart), len(keyboard.keys)
         lit = flash.keys if flash and position.time_s - flash.time_s < _FLASH_S else ()
         cue = start.target if start and start.key_count == count else None
-        shown = scene_of(keyboard, "", tr).looking(stimulus)
+        shown = scene_of(keyboard, "", tr).styled(stimulus)
         return replace(shown, lit=tuple(key for key in lit if key < count), cue=cue)
 
     return scene

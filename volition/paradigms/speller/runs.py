@@ -7,7 +7,7 @@ import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import to_plain, without_none
-from volition.calibration.speller.learning_curve import MOST_CHARACTERS, has_levelled_off
+from volition.calibration.speller.learning_curve import MOST_CHARACTERS, learning_curve_is_flat
 from volition.drivers.files.run_notes import RunNotes
 from volition.live.rig import Rig
 from volition.live.session import PreparedRun
@@ -68,10 +68,11 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
     session.health.warn(*warnings)
     earlier = usual_model(rig.setup.subject, NAME, rig.setup.simulated)
     is_fixed = options.text or options.characters or rig.setup.markers
-    judge = None if is_fixed else CalibrationMonitor(rig, partial(has_levelled_off, earlier=earlier))
-    session.observers += [judge] if judge else []
+    monitor = None if is_fixed else CalibrationMonitor(rig, partial(learning_curve_is_flat, earlier=earlier))
+    if monitor:
+        session.observers.append(monitor)
     task = SpellerTask(layout, stimulus, options.inter_selection_s, session.hold, seed, options.code)
-    return PreparedRun(session, task.calibrate(targets, options.repetitions or 10, judge.enough if judge else None))
+    return PreparedRun(session, task.calibrate(targets, options.repetitions or 10, monitor.enough if monitor else None))
 
 
 def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
@@ -79,7 +80,8 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
     settings = replace(typing.settings, shift_s=extra_delay(model, rig.info.name))
     live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.speller_setup.predictions))
     live.session.observers.append(AdaptedModelSaver(rig, live.session, model, decoder))
-    live.session.health.warn(*filter(None, [mismatch(options, model)]))
+    if warning := mismatch(options, model):
+        live.session.health.warn(warning)
     return live
 
 
@@ -127,7 +129,9 @@ class _Typing:
             CallBell(session.alarms, selector),
             TranscriptWriter(session, decoder, transcript, speller_setup.words),
         ]
-        session.observers += [*publishers, *([DraftSaver(self._draft_path, selector)] if self._draft_path else [])]
+        session.observers += publishers
+        if self._draft_path:
+            session.observers.append(DraftSaver(self._draft_path, selector))
         task = SpellerTask(
             layout, speller_setup.stimulus, options.inter_selection_s, session.hold, setup.settings.seed, options.code
         )

@@ -21,7 +21,7 @@ from volition.store.words import PersonalWords
 
 @dataclass(frozen=True)
 class SpellerSetup:
-    """``words`` is where habits are kept, if they are learnt."""
+    """``words`` is where the personal n-grams are kept, if they are learnt."""
 
     layout: Layout
     stimulus: Stimulus

@@ -1,4 +1,4 @@
-"""Which key to attend next, in order to copy a text with mistakes corrected, and to carry out its commands."""
+"""Copy spelling: which key to attend next, to type a text with mistakes corrected and carry out its commands."""
 
 import re
 from collections import deque

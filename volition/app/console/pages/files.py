@@ -12,7 +12,7 @@ from PyQt5.QtWidgets import QCheckBox, QTabWidget
 from volition.app.console import dialogs
 from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, select
-from volition.app.console.theme import button, choices, column, fill, fill_row, holding, label, row, table
+from volition.app.console.theme import button, choices, column, container, fill, fill_row, label, row, table
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
 from volition.calibration.runs import Progress
@@ -52,7 +52,7 @@ class FilesPage(Page):
             (self.models, row(self._about, self.pin, self.report, stretch=(1, 0, 0)), self.report),
             (self.transcripts, row(None, read), read),
         ):
-            self.tabs.addTab(holding(column(listing, buttons), 8), listing.accessibleName())
+            self.tabs.addTab(container(column(listing, buttons), 8), listing.accessibleName())
             listing.itemActivated.connect(action.click)
             listing.itemSelectionChanged.connect(self._show_chosen)
         folder = button("Open the &folder", lambda: dialogs.open_outside(self.workspace.person.folder))

@@ -13,7 +13,7 @@ from volition.app.console.dialogs import ask_for_files
 from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, select
 from volition.app.console.readiness import Readiness
-from volition.app.console.theme import button, choices, column, holding, label, line, row
+from volition.app.console.theme import button, choices, column, container, label, line, row
 from volition.app.console.views.options_form import OptionsForm
 from volition.app.console.views.run_panel import SceneView
 from volition.app.stage.voice import Voice
@@ -68,10 +68,10 @@ class PersonalPage(Page):
             ("Phrases", column(self.phrases, row(self.names, self.add_names), writing, self.taught)),
             ("Sound", column(heard, self.try_call, self.try_fault, self.try_voice, self.readiness, None)),
         ):
-            self.tabs.addTab(holding(layout, 8), title)
+            self.tabs.addTab(container(layout, 8), title)
         self.page, self.preview = choices([]), SceneView()
-        looking = column(form(("Pre&view", self.page)), self.preview, self.caution, stretch=(0, 1))
-        self.arrange(row(self.tabs, looking, stretch=(1, 1)), stretch=(1,))
+        styled = column(form(("Pre&view", self.page)), self.preview, self.caution, stretch=(0, 1))
+        self.arrange(row(self.tabs, styled, stretch=(1, 1)), stretch=(1,))
         self.language.activated.connect(self._keep_language)
         self._typing = QTimer(self)  # Phrases are kept when the typing pauses.
         self._typing.setSingleShot(True)

@@ -9,7 +9,7 @@ from PyQt5.QtWidgets import QCheckBox, QLineEdit, QListWidget, QListWidgetItem
 from volition.app.console.dialogs import RECORDINGS, ask_for_file
 from volition.app.console.network import offer_network
 from volition.app.console.page import Host, Page, Task, form, select
-from volition.app.console.theme import button, card, choices, fit_to_free_space, holding, line, row
+from volition.app.console.theme import button, card, choices, container, fit_to_free_space, line, row
 from volition.app.console.views.reading_form import ReadingForm
 from volition.app.console.workspace import FILE, reading_of
 from volition.drivers.boards import board_names
@@ -63,7 +63,7 @@ class SourcePage(Page):
             (("Volition's own window", ""), ("Another program, marked on a trigger channel", TRIGGERS))
         )
         self.how = button("&Rate, unit and marker meanings…", self._ask_how)
-        self._live = holding(row(form(("S&timuli", self.stimuli)), self.how, stretch=(1, 0)))
+        self._live = container(row(form(("S&timuli", self.stimuli)), self.how, stretch=(1, 0)))
         self._reading = Reading()
         self._filled_for: Person | None = None
         fit_to_free_space(self.sources)

@@ -63,7 +63,7 @@ class EvidenceView(Canvas):
         self.idle: float | None = None
 
     def show_overview(self, overview: Overview) -> None:
-        self.entries, self._columns, self.idle = list(overview.chances), overview.columns, overview.idle
+        self.entries, self._columns, self.idle = list(overview.probabilities), overview.columns, overview.idle
         self.update()
 
     def draw(self, painter: QPainter, area: QRectF) -> None:
@@ -128,9 +128,9 @@ class RunPanel(QWidget):
 
     def refresh(self, monitor: Monitor, info: StreamInfo, decoder: Decoder | None, elapsed_s: float) -> None:
         overview = decoder.overview() if decoder else Overview()
-        self._evidence_card.setVisible(bool(overview.chances))
+        self._evidence_card.setVisible(bool(overview.probabilities))
         self._views.setColumnStretch(0, 1)
-        self._views.setColumnStretch(1, 1 if overview.chances or self._has_more else 0)
+        self._views.setColumnStretch(1, 1 if overview.probabilities or self._has_more else 0)
         self.evidence.show_overview(overview)
         self.traces.show_signal(monitor, info)
         self.tiles["Lost samples"].setText(str(monitor.lost_samples))

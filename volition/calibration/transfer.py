@@ -16,7 +16,7 @@ from volition.signals.events import Event
 Prepared = TypeVar("Prepared")
 
 
-def read_others(
+def read_source_subjects(
     folder: Path,
     own: Sequence[Run],
     reading: Reading,
