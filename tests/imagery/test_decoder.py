@@ -55,7 +55,7 @@ def test_the_smoothing_and_the_threshold_delay_the_command():
 def test_a_window_over_the_amplitude_limit_gives_rest(microvolts, decision, rejected):
     decoder = decode(sine(2, microvolts))
     assert decoder.latest.decision == decision
-    assert decoder.rejection_counts()[0].rejected[Rejection.SIZE] == rejected
+    assert decoder.rejection_counts()[0].rejected[Rejection.AMPLITUDE] == rejected
     assert len(decoder.warnings()) == (1 if rejected else 0)
 
 
@@ -63,7 +63,7 @@ def test_a_window_over_the_amplitude_limit_gives_rest(microvolts, decision, reje
 def test_eeg_far_from_the_calibrations_amplitude_is_rejected(ratio, predicted):
     decoder = decode(sine(5, ratio * np.sqrt(2)), [Cue(START_S + 0.5)], microvolts=1.0)
     assert decoder.name(decoder.latest.decision) == decoder.trials[0].predicted == predicted
-    assert decoder.engine.rejections.rejected[Rejection.SIZE] == (0 if predicted else 1)
+    assert decoder.engine.rejections.rejected[Rejection.AMPLITUDE] == (0 if predicted else 1)
 
 
 def test_the_command_stops_while_samples_are_missing():

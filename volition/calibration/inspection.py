@@ -21,7 +21,7 @@ from volition.speller.decoding.model import FEWEST_TARGETS
 
 _GAP_S = 0.5
 _MOST_LISTED = 50
-_EVENT_NAMES = {"Flash": "flashes", "SelectionStart": "selections", "Cue": "trials", "Level": "labels"}
+_EVENT_NAMES = {"Flash": "flashes", "SelectionStart": "selections", "Cue": "trials", "VigilanceLabel": "labels"}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from volition.calibration.runs import Request, Run, decode
 from volition.calibration.vigilance.fitter import calibrate_vigilance, label_of
 from volition.evaluation.comparison import Comparison, Figures, Task, auc_of
 from volition.evaluation.splits import Split
-from volition.signals.events import Level
+from volition.signals.events import VigilanceLabel
 from volition.signals.packing import unpack
 from volition.vigilance.decoder import MovingAverage, VigilanceDecoder, VigilanceParameters, VigilanceSettings
 
@@ -24,17 +24,17 @@ def _labelled(runs: list[Run]) -> list[Run]:
     for number, run in enumerate(runs):
         stamps_s = run.recording.eeg.stamps_s[:: round(run.recording.info.rate_hz)]
         if is_pair:
-            labelled.append(replace(run, events=tuple(Level(time_s, number) for time_s in stamps_s.tolist())))
+            labelled.append(replace(run, events=tuple(VigilanceLabel(time_s, number) for time_s in stamps_s.tolist())))
             continue
         with suppress(VolitionError):  # Such a run is reported later as having no labels.
             trace = label_of(run, None)[0]
-            run = replace(run, events=tuple(map(Level, trace.stamps_s.tolist(), trace.values.tolist())))
+            run = replace(run, events=tuple(map(VigilanceLabel, trace.stamps_s.tolist(), trace.values.tolist())))
         labelled.append(run)
     return labelled
 
 
-def _levels(run: Run) -> list[Level]:
-    return [event for event in run.events if isinstance(event, Level)]
+def _levels(run: Run) -> list[VigilanceLabel]:
+    return [event for event in run.events if isinstance(event, VigilanceLabel)]
 
 
 def _by_halves_of_each(runs: Sequence[Run], by_character: bool) -> list[Split]:
@@ -73,5 +73,5 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
 
 
 COMPARISON = Comparison(
-    Level, "length", "auc", ("sparse-pca", "pca"), (), _by_halves_of_each, _measure, label=_labelled
+    VigilanceLabel, "length", "auc", ("sparse-pca", "pca"), (), _by_halves_of_each, _measure, label=_labelled
 )

@@ -11,7 +11,7 @@ from volition.imagery.recentring import RunningScoreMean
 from volition.signals.arrays import Floats
 
 UPDATES_PER_S = 16
-UPDATES_PER_DRIFT = 8  # Windows overlap so much that one in eight is enough for re-centring.
+WINDOWS_PER_DRIFT_UPDATE = 8  # Windows overlap so much that one in eight is enough for re-centring.
 _REACTION_S = 1.0  # Windows that end sooner after the cue hold mostly EEG from before it.
 _CROSSING_S = 1.2  # The cursor's time from the centre to a target, at a probability of 1.
 _PLACES = {"left": (-1, 0), "right": (1, 0), "tongue": (0, 1), "feet": (0, -1), "hands": (0, 1), "fists": (0, 1)}
@@ -36,9 +36,9 @@ class Controller:
 
         z ← z + α (g (s − b − d) − z),    α = hop_s / (hop_s + smoothing_s),    p = softmax(z)
 
-    s is a window's scores, one per class. g and b are the model's ``window_gain`` and ``between_classes``, and d is the
-    drift that ``RunningScoreMean`` estimates. The command is the most probable class if its p reaches ``threshold``. A
-    rejected window resets z to zero and gives rest.
+    s is a window's scores, one per class. g and b are the model's ``window_gain`` and ``decision_boundary``, and d is
+    the drift that ``RunningScoreMean`` estimates. The command is the most probable class if its p reaches
+    ``threshold``. A rejected window resets z to zero and gives rest.
     """
 
     def __init__(
@@ -51,15 +51,15 @@ class Controller:
     ) -> None:
         self._tuning, self._threshold, self._correct_drift = control_parameters, threshold, correct_drift
         self._smoothing = hop_s / (hop_s + smoothing_s)
-        self._score_mean = RunningScoreMean(control_parameters.long_run, UPDATES_PER_DRIFT * hop_s)
-        self._log_odds = np.zeros_like(control_parameters.long_run)
+        self._score_mean = RunningScoreMean(control_parameters.calibration_mean, WINDOWS_PER_DRIFT_UPDATE * hop_s)
+        self._log_odds = np.zeros_like(control_parameters.calibration_mean)
 
     def update(self, stop: int, time_s: float, scores: Floats | None, learn: bool) -> Control:
         """``scores`` is ``None`` for a rejected window. ``learn`` marks the windows that update the drift."""
         if scores is None:  # Bad data must not keep a device moving.
             self._log_odds = np.zeros_like(self._log_odds)
             return Control(stop, time_s, softmax(self._log_odds), None, self._score_mean.drift)
-        log_odds = self._tuning.window_gain * (scores - self._tuning.between_classes - self._score_mean.drift)
+        log_odds = self._tuning.window_gain * (scores - self._tuning.decision_boundary - self._score_mean.drift)
         self._log_odds = self._log_odds + self._smoothing * (log_odds - self._log_odds)
         if self._correct_drift and learn:
             self._score_mean.update(scores)

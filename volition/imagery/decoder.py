@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from volition.basics.errors import abridge
 from volition.basics.values import to_plain
-from volition.imagery.control import UPDATES_PER_DRIFT, UPDATES_PER_S, Control, Controller, places_of, steer
+from volition.imagery.control import UPDATES_PER_S, WINDOWS_PER_DRIFT_UPDATE, Control, Controller, places_of, steer
 from volition.imagery.parameters import ImageryParameters, total_scores, trial_window
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
@@ -116,7 +116,7 @@ class ImageryDecoder:
         self.places = places_of(parameters.classes)
         self._length, self._drift_hop = (
             round(control_parameters.window_s * preprocessing.rate_hz),
-            UPDATES_PER_DRIFT * hop,
+            WINDOWS_PER_DRIFT_UPDATE * hop,
         )
         self._windows = SlidingWindows(self.engine, self._length, self._drift_hop if settings.trials_only else hop)
         self._controller = Controller(
@@ -221,7 +221,7 @@ class ImageryDecoder:
         learn = (window.stop - self._length) % self._drift_hop == 0
         if (samples := window.samples) is not None:
             if self._is_artefact(samples):
-                self._windows.rejections.reject(Rejection.SIZE)
+                self._windows.rejections.reject(Rejection.AMPLITUDE)
             else:
                 scores = self._scores(samples, window.stop)
                 if learn:
@@ -247,7 +247,7 @@ class ImageryDecoder:
         if epoch.samples is None:
             return Trial(None, cue.label, None, None)
         if self.engine.amplitude.is_abnormal(epoch.samples):
-            self.engine.rejections.reject(Rejection.SIZE)
+            self.engine.rejections.reject(Rejection.AMPLITUDE)
             return Trial(None, cue.label, None, None)
         if (scores := self._scores(epoch.samples, epoch.stop)) is None:
             return Trial(None, cue.label, None, None)

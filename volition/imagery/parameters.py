@@ -4,10 +4,11 @@ A scorer maps windows, (...) x channels x samples of any length, to one score pe
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from volition.basics.values import STORED_AS
 from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import covariances, tangent
 from volition.signals.engine import EpochWindow
@@ -134,17 +135,17 @@ class ControlParameters:
     """What turns scores into control. The field names are keys in model files.
 
     ``trial_gain`` and ``window_gain`` scale the scores of whole trials and of sliding windows into log odds.
-    ``between_classes`` is the mean of the classes' mean window scores, and so the decision boundary. ``long_run`` is
-    the mean window score over the whole calibration, rests included, from which drift is measured. Both have one value
-    per class. A window whose peak exceeds ``artefact_microvolts`` is rejected.
+    ``decision_boundary`` is the mean of the classes' mean window scores, and so the decision boundary.
+    ``calibration_mean`` is the mean window score over the whole calibration, rests included, from which drift is
+    measured. Both have one value per class. A window whose peak exceeds ``artefact_microvolts`` is rejected.
     """
 
     trial_s: float
     window_s: float
     trial_gain: float
     window_gain: float
-    between_classes: Floats
-    long_run: Floats
+    decision_boundary: Floats = field(metadata={STORED_AS: "between_classes"})
+    calibration_mean: Floats = field(metadata={STORED_AS: "long_run"})
     artefact_microvolts: float
 
 
@@ -160,7 +161,7 @@ class ImageryParameters:
         if not (
             lengths_fit
             and 2 <= len(self.classes) <= 4
-            and control_parameters.long_run.shape == control_parameters.between_classes.shape == shape
+            and control_parameters.calibration_mean.shape == control_parameters.decision_boundary.shape == shape
         ):
             raise ValueError("impossible imagery parameters")
 

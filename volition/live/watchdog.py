@@ -22,7 +22,7 @@ _REMEDIES = {
     Rejection.LATE: "Stamp the markers with LSL's clock.",
     Rejection.CLOCK: "Stamp the markers with LSL's clock.",
     Rejection.RATE: "Give the real rate with --rate.",
-    Rejection.SIZE: "Check the electrodes, or give the source's unit with --unit.",
+    Rejection.AMPLITUDE: "Check the electrodes, or give the source's unit with --unit.",
 }
 
 

@@ -1,4 +1,4 @@
-"""What making any paradigm's decoder involves."""
+"""What any paradigm's decoder is made from: a recording's settings and their overrides, a model, and a delay."""
 
 import json
 from collections.abc import Iterator

@@ -97,7 +97,8 @@ def _with_source_of_decisions(replay: Replay, is_own_model: bool, reading: Readi
     notes = [
         f"--{name.removesuffix('_s')} has no effect on the {paradigm} paradigm, and is ignored." for name in unused
     ]
-    is_overridden = overrides.given != unused or any(vars(replace(reading, stream=None)).values())
+    is_read_otherwise = any((reading.channels, reading.events, reading.rate_hz, reading.unit))
+    is_overridden = is_read_otherwise or len(overrides.given) > len(unused)
     release = replay.run.recording.settings.volition
     is_as_recorded = is_own_model and not is_overridden and release not in (None, __version__)
     if is_as_recorded:

@@ -43,10 +43,10 @@ class Cue(TimedEvent):
 
 
 @dataclass(frozen=True)
-class Level(TimedEvent):
+class VigilanceLabel(TimedEvent):
     """A sample of a continuous label, from 0 (alert) to 1 (drowsy)."""
 
     value: float
 
 
-Event = SelectionStart | Flash | SelectionEnd | Cue | Level
+Event = SelectionStart | Flash | SelectionEnd | Cue | VigilanceLabel

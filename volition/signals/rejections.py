@@ -15,7 +15,7 @@ class Rejection(Enum):
     INVALID = "samples were not numbers"
     RATE = "samples came at a rate over 10% from the declared one"
     FLAT = "an electrode was flat"
-    SIZE = "the EEG was far larger or smaller than in calibration"
+    AMPLITUDE = "the EEG was far larger or smaller than in calibration"
 
 
 @dataclass

@@ -34,7 +34,7 @@ class CalibratedDecoder(FlashDecoder):
         )
         super().__init__(Engine(info, preprocessing, window_of, "flashes"), settings, language)
         self.parameters = parameters
-        self.adapter = Adapter(parameters, settings.adaptive) if settings.adapt else None
+        self.adapter = Adapter(parameters, settings.adaptive_order) if settings.adapt else None
         self._diagnosis = Diagnosis()
 
     def warnings(self) -> list[str]:
@@ -48,7 +48,7 @@ class CalibratedDecoder(FlashDecoder):
         score = float(self.parameters.scorer(features))
         self._diagnosis.add(flash, score)
         if abnormal_amplitude(epoch, self.parameters.scales).any():
-            self.engine.rejections.reject(Rejection.SIZE)
+            self.engine.rejections.reject(Rejection.AMPLITUDE)
             return score, False
         if self.adapter and not (self.selector.is_late(flash) or self.selector.keyboard.shows_two_keys):
             self.adapter.add(flash, features, score)

@@ -17,17 +17,18 @@ from volition.speller.keyboard.layout import BACKSPACE, LABELS, RECENT, Layout, 
 from volition.speller.keyboard.layout_file import for_key_count
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.prior import Prediction
-from volition.speller.language.sources import Predictions
+from volition.speller.language.sources import PredictionSource
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import scatter_width
 
-_JITTER_S, _CLOCK_RESET_S = 0.05, 30.0  # A flash between these two before its selection's start is of an earlier one.
+# A flash that is stamped 0.05 to 30 s before a selection's start belongs to an earlier one. More means a clock reset.
+_JITTER_S, _CLOCK_RESET_S = 0.05, 30.0
 _BETWEEN_SELECTIONS_S = 2.0
 _WAKING_CONFIDENCE = 0.995  # Leaving a pause takes more than typing does, since a pause may last hours.
 _UNCALIBRATED_GUESS_LIMIT = 0.3
 _UNKNOWN_SCORES = ScoreModel(0.0, 1.0, 1.0, 1.0)
 
-Language = Callable[[Layout], Predictions]
+Language = Callable[[Layout], PredictionSource]
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Selector:
         return self.settings.selections is not None and len(self.selections) >= self.settings.selections
 
     def take(self, event: Event, score: float | None, model: ScoreModel) -> None:
-        """For a caller with nothing to do between the steps."""
+        """Take any event whose score is known already, as in a rehearsal."""
         match event:
             case SelectionStart():
                 self.close()
@@ -181,7 +182,7 @@ class Selector:
         guess_limit = StoppingRule.guess_below_no_control
         if settings.repetitions:  # Whoever asks for a number of repetitions expects a key after them.
             guess_limit = _UNCALIBRATED_GUESS_LIMIT if settings.uncalibrated else SURELY_NO_CONTROL
-        length = 2 * scatter_width(shape_of(self.keyboard.rows)) if settings.adaptive else None
+        length = 2 * scatter_width(shape_of(self.keyboard.rows)) if settings.adaptive_order else None
         return StoppingRule(confidence, settings.repetitions, settings.own_window, guess_limit, length)
 
     def _conclude(self, rule: SelectionRule) -> Press | None:
@@ -234,7 +235,7 @@ class Selector:
     def _use(self, layout: Layout, text: str) -> None:
         self.keyboard = Keyboard(layout, self.settings.own_window, self.settings.sends)
         self.keyboard.text = text
-        self._predictions = Predictions()
+        self._predictions = PredictionSource()
         if self._language:
             try:
                 self._predictions = self._language(layout)

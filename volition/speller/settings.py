@@ -1,7 +1,8 @@
 """All that decides what is typed, beside the model. Recordings keep it for replay."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
+from volition.basics.values import STORED_AS
 from volition.speller.keyboard.layout import Rows
 
 
@@ -12,11 +13,10 @@ class SpellerSettings:
     selections: int | None = None
     layout: tuple[Rows, ...] | None = None
     language: str = "none"
-    own_words: dict[str, int] | None = None  # Only version 1 recordings carry these.
     adapt: bool = False
     own_window: bool = False  # Volition shows the keys, and so has screens for resting and for confirming a call.
     shift_s: float = 0.0  # How much later this source's EEG is than that of the calibration.
-    adaptive: bool = False  # The flashes do not come in repetitions.
+    adaptive_order: bool = field(default=False, metadata={STORED_AS: "adaptive"})  # Flashes come in no repetitions.
     uncalibrated: bool = False
     delay_s: float | None = None  # The source's, if it was measured. Only an uncalibrated run needs it.
     text: str = ""  # What stood on the line when the run began.

@@ -79,12 +79,15 @@ class SpellerTask:
                 if answer.result():
                     return
 
-    def spell(self, selector: Selector, goal: str | None = None, is_free: Callable[[], bool] = _never) -> Steps:
-        """Free typing, or with a ``goal``, copying it with mistakes corrected, until the person ``is_free`` of it."""
+    def spell(self, selector: Selector, goal: str | None = None, is_taken_over: Callable[[], bool] = _never) -> Steps:
+        """Free typing, or copy spelling of a ``goal`` with mistakes corrected.
+
+        Once the mouse has taken over a simulated person, which ``is_taken_over`` tells, the cues are dropped.
+        """
         copying, settings = None if goal is None else CopySpelling(goal, selector.keyboard), selector.settings
         while not selector.done:
             selector.prepare()
-            if is_free():
+            if is_taken_over():
                 copying = None
             target, prompt = None, ""
             if copying:
@@ -97,7 +100,7 @@ class SpellerTask:
             scene = scene_of(selector.keyboard, prompt, self._tr).styled(self._stimulus)
             scene = replace(scene, voice=self._language if self._layout.speaks else None, stays_beside=settings.sends)
             # A cue that the person has left must not label what they choose instead.
-            yield from self._choose_key(selector, scene, target, is_free if copying else _never)
+            yield from self._choose_key(selector, scene, target, is_taken_over if copying else _never)
 
     def _choose_key(
         self, selector: Selector, scene: SpellerScene, target: int | None, is_abandoned: Callable[[], bool]
@@ -120,17 +123,17 @@ class SpellerTask:
         keyboard, settings = selector.keyboard, selector.settings
         is_confirming = keyboard.is_confirming
 
-        def is_alert() -> bool:
-            return is_confirming or (isinstance(rule := selector.rule, CusumSwitch) and rule.is_alert)
+        def may_be_attending() -> bool:
+            return is_confirming or (isinstance(rule := selector.rule, CusumSwitch) and rule.may_be_attending)
 
         def posterior_now() -> Posterior | None:
             return rule.posterior if isinstance(rule := selector.rule, DynamicStopping) else None
 
         if keyboard.shows_two_keys:
-            return self._stimulation.two_keys(_TWO_KEY_SELECTION_S, is_alert, target)
+            return self._stimulation.two_keys(_TWO_KEY_SELECTION_S, may_be_attending, target)
         shape = shape_of(keyboard.rows)
         most = _MOST_UNCALIBRATED_REPETITIONS if settings.uncalibrated else MOST_REPETITIONS
-        if settings.adaptive:
+        if settings.adaptive_order:
             return self._stimulation.adaptive(shape, keyboard.shown, most, posterior_now, target)
         return self._stimulation.repeated(shape, settings.repetitions or most, target)
 

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from volition.basics.translation import N_
-from volition.signals.events import Level
+from volition.signals.events import VigilanceLabel
 from volition.signals.scenes import Scene, Step
 from volition.vigilance.decoder import VigilanceDecoder
 
@@ -38,8 +38,8 @@ def colour_task(
 ) -> Iterator[Step[SignScene]]:
     """The monotonous visual task of Shi et al.: the person presses a key for a sign's colour every few seconds.
 
-    Each error gives a ``Level`` of 1, and each right answer one of 0. ``answer_to`` returns the first key pressed since
-    it was last called. It is passed the colour so that a simulated person can answer.
+    Each error gives a ``VigilanceLabel`` of 1, and each right answer one of 0. ``answer_to`` returns the first key
+    pressed since it was last called. It is passed the colour so that a simulated person can answer.
     """
     rng = np.random.default_rng(seed)
     while duration_s > 0:
@@ -51,7 +51,7 @@ def colour_task(
         answer_to(colour)  # Keys from before the sign do not count.
         yield Step(replace(dark, colour=colour), _SIGN_S)
         yield Step(dark, _ANSWER_S)
-        yield Step(dark, 0.1, (Level(0, float(answer_to(colour) != colour)),))
+        yield Step(dark, 0.1, (VigilanceLabel(0, float(answer_to(colour) != colour)),))
         duration_s -= dark_s + _SIGN_S
 
 

@@ -69,8 +69,8 @@ def test_a_key_that_never_flashed_teaches_nothing():
 def test_overlap_is_removed_only_if_asked_for():
     erps = []
     for removes_overlap in (False, True):
-        adapter = Adapter(parameters := replace(start(), epoch_s=1.0), removes_overlap)
-        select(adapter, parameters, soa_s=0.25)
+        adapter = Adapter(parameters := replace(start(), epoch_s=2.0), removes_overlap)
+        select(adapter, parameters, soa_s=0.5)
         erps.append(select(adapter, parameters).adaptation.erp[0])
     # An SOA is one bin. In their first bin, four of the five targets hold the last target's ERP. All five non-targets
     # hold that of the target before them, and four that of the one before that.

@@ -55,9 +55,26 @@ def test_targets_that_score_lower_give_no_effect():
     assert (model.target_effect, model.refractory_effect) == (0, 0)
 
 
-def test_the_prior_of_no_control_follows_its_markov_chain():
+def test_the_prior_of_no_control_is_carried_over():
     tracker, priors = NoControlTracker(), []
     for posterior in (0.5, 1, 0.5, 0):
         tracker.carry_over(posterior)
         priors.append(tracker.prior(is_paused=False))
     assert priors == pytest.approx([0.1 + 0.5 * 0.5, 0.6, 0.1 + 0.88 * 0.5, 0.1])
+
+
+def test_the_time_away_adds_up_to_ninety_seconds():
+    tracker = NoControlTracker()
+    for _ in range(2):
+        tracker.add_time_away(179, 0.5)
+        assert not tracker.is_time_to_rest
+        tracker.add_time_away(0.5, 1)
+        assert tracker.is_time_to_rest
+        tracker.reset_time_away()
+
+
+def test_with_few_targets_the_two_effects_are_drawn_together():
+    scores, is_target = np.tile([1.0, -1.0], 50), np.isin(np.arange(100), (10, 11))
+    scores[is_target] = 4, 2
+    model = ScoreModel.fit(scores, is_target)
+    assert (model.target_effect, model.refractory_effect) == pytest.approx(((4 + 5 * 3) / 6, (2 + 5 * 3) / 6))

@@ -39,9 +39,9 @@ def test_noise_is_never_taken_for_an_erp(learner, seed):
 
 def test_an_erp_is_found_at_a_bayes_factor_of_about_a_thousand(learner, monkeypatch):
     rng, found = np.random.default_rng(0), []
-    log_odds = np.log(np.full((len(TEMPLATES.priors), 7, 7), 1 / (len(TEMPLATES.priors) * 49)))
+    log_joint = np.log(np.full((len(TEMPLATES.priors), 7, 7), 1 / (len(TEMPLATES.priors) * 49)))
     for log_bayes_factor in (4, -1, 3.9, 0.2, -20):
-        monkeypatch.setattr(learner, "log_odds", lambda *_, added=log_bayes_factor: log_odds + added)
+        monkeypatch.setattr(learner, "log_joint", lambda *_, added=log_bayes_factor: log_joint + added)
         select(learner, rng, None, repetitions=2)
         found.append(learner.has_found_erp)
     assert found == [False, False, False, True, True]

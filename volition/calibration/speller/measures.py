@@ -44,7 +44,7 @@ def stimulus_in(options: CalibrationSetup) -> Stimulus:
 
 def rehearse_usual_typing(responses: HeldOutScores, stimulus: Stimulus) -> TypingCounts:
     layout, is_adaptive = built_in(DEFAULT_LAYOUT), stimulus.order == ADAPTIVE
-    settings = SpellerSettings(layout=layout.pages, own_window=True, adaptive=is_adaptive)
+    settings = SpellerSettings(layout=layout.pages, own_window=True, adaptive_order=is_adaptive)
     task, predictions = (
         SpellerTask(layout, stimulus, INTER_SELECTION_S, lambda: None, 0),
         ComputedPredictions(WordPredictor("en", layout.key_texts, None)),

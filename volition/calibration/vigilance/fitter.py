@@ -19,7 +19,7 @@ from volition.drivers.files.recording import Trace
 from volition.signals.arrays import Array, Floats
 from volition.signals.electrodes import position
 from volition.signals.engine import Preprocessing
-from volition.signals.events import Level
+from volition.signals.events import VigilanceLabel
 from volition.signals.filters import Band
 from volition.signals.packing import pack
 from volition.signals.windows import Window
@@ -50,7 +50,7 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
     preprocessing = preprocessing if request.reading.channels else _posterior(preprocessing)
     high_hz = (high_hz - 4) // BIN_HZ * BIN_HZ  # Clear of the mains.
     spectra = [_spectra(run, preprocessing, high_hz) for run in runs]
-    has_levels = any(isinstance(event, Level) for run in runs for event in run.events)
+    has_levels = any(isinstance(event, VigilanceLabel) for run in runs for event in run.events)
     is_two_states = len(runs) == 2 and not (request.labels or has_levels)
     data = _two_states(spectra, request) if is_two_states else _continuous(runs, spectra, request)
     held_out = np.zeros(len(data.levels))
@@ -171,7 +171,7 @@ def label_of(run: Run, name: str | None) -> tuple[Trace, list[str]]:
         start_s = float(np.nanmin(run.recording.eeg.stamps_s))
         on_its_clock = len(trace.values) and trace.stamps_s[0] >= start_s - min(60, abs(start_s) / 2) > 0
         return trace if on_its_clock else Trace(trace.stamps_s + start_s, trace.values), notes
-    if not name and (levels := [event for event in run.events if isinstance(event, Level)]):
+    if not name and (levels := [event for event in run.events if isinstance(event, VigilanceLabel)]):
         return Trace(np.array([each.time_s for each in levels]), np.array([each.value for each in levels])), []
     if not name and len(traces) != 1:
         streams = f" or one of the streams {abridge(list(traces))}" if traces else ""

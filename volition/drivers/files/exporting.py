@@ -21,7 +21,7 @@ from volition.drivers.files.recording import Recording
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Floats
 from volition.signals.clock import RESET_S, SampleClock, resets_in
-from volition.signals.events import Cue, Event, Flash, Level, SelectionEnd, SelectionStart
+from volition.signals.events import Cue, Event, Flash, SelectionEnd, SelectionStart, VigilanceLabel
 from volition.signals.unit_detection import detect_unit
 
 FORMATS = {".edf": "EDF+", ".vhdr": "BrainVision", ".fif": "FIF"}
@@ -102,7 +102,7 @@ def _description(event: Event, anonymous: bool, keys: bool) -> str:
             return "selection" if event.target is None or anonymous else f"selection/key {event.target}"
         case SelectionEnd():
             return "selection cancelled" if event.cancelled else "selection end"
-        case Level():
+        case VigilanceLabel():
             return f"level/{event.value:g}"
     return event.label or "cue"
 

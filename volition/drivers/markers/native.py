@@ -5,9 +5,15 @@ from dataclasses import asdict
 
 from volition.basics.values import Plain
 from volition.drivers.markers.dialect import LONGEST_CUE_S, Dialect, Marker
-from volition.signals.events import MOST_KEYS, Cue, Event, Flash, Level, SelectionEnd, SelectionStart
+from volition.signals.events import MOST_KEYS, Cue, Event, Flash, SelectionEnd, SelectionStart, VigilanceLabel
 
-_NAMES: dict[type, str] = {SelectionStart: "select", Flash: "flash", SelectionEnd: "end", Cue: "cue", Level: "level"}
+_NAMES: dict[type, str] = {
+    SelectionStart: "select",
+    Flash: "flash",
+    SelectionEnd: "end",
+    Cue: "cue",
+    VigilanceLabel: "level",
+}
 
 
 def encode(event: Event) -> Marker:
@@ -44,7 +50,7 @@ def _decode(time_s: float, fields: Plain) -> Event | None:
             ):
                 return Cue(time_s, label, duration_s)
         case {"event": "level", "value": int(value) | float(value)} if 0 <= value <= 1:
-            return Level(time_s, float(value))
+            return VigilanceLabel(time_s, float(value))
         case {"event": "end"}:
             return SelectionEnd(time_s, bool(fields.get("cancelled")))
     return None

@@ -33,7 +33,8 @@ def _previews(options: SpellerOptions, profile: Profile, model: Model | None) ->
     names = {linked_page(key): label_of(key) for key in layout.all_keys}
     keyboard = Keyboard(layout, has_screens=True, sends=options.send)
     keyboard.text = simulated_goal(layout, replace(options, selections=None))
-    for keyboard.page in range(len(layout.pages)):
+    for page in range(len(layout.pages)):
+        keyboard.page = page
         scene = scene_of(keyboard, "", translator(options.code)).styled(stimulus)
         scenes[names.get(keyboard.page, f"page {keyboard.page + 1}")] = replace(scene, lit=(keyboard.shown[0],))
     return dict(scenes)

@@ -1,7 +1,6 @@
 """The speller in a replay: decided afresh, or as the recording holds it."""
 
 from bisect import bisect_right
-from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -21,9 +20,8 @@ from volition.speller.journal import Edit, Journal
 from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.layout_file import for_key_count
 from volition.speller.keyboard.state import Keyboard
-from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import Prediction, WordPredictor
-from volition.speller.language.sources import ComputedPredictions, Predictions, RecordedPredictions
+from volition.speller.language.sources import ComputedPredictions, PredictionSource, RecordedPredictions
 from volition.speller.migration import edits_of
 from volition.speller.scene import scene_of
 from volition.speller.selector import Language, Selection
@@ -117,10 +115,11 @@ def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Lang
     if not overrides.language and (recorded := Journal.read(run.recording.journal).predictions):
         return lambda layout: RecordedPredictions(recorded)
     code = language_code(settings.language)
-    ngrams = None if settings.own_words is None or overrides.language else PersonalNgrams(Counter(settings.own_words))
 
-    def computed(layout: Layout) -> Predictions:
-        return ComputedPredictions(WordPredictor(code, layout.key_texts, ngrams)) if layout.letters else Predictions()
+    def computed(layout: Layout) -> PredictionSource:
+        return (
+            ComputedPredictions(WordPredictor(code, layout.key_texts, None)) if layout.letters else PredictionSource()
+        )
 
     return None if code == "none" else computed
 

@@ -9,7 +9,7 @@ from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.localisation import checked_phrases
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
-from volition.speller.language.sources import ComputedPredictions, Predictions
+from volition.speller.language.sources import ComputedPredictions, PredictionSource
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import ADAPTIVE
 from volition.speller.stimulation.stimulus import Stimulus
@@ -30,9 +30,9 @@ class SpellerSetup:
     words: PersonalWords | None
     warnings: tuple[str, ...]
 
-    def predictions(self, layout: Layout, in_background: bool = True) -> Predictions:
+    def predictions(self, layout: Layout, in_background: bool = True) -> PredictionSource:
         if self.settings.language == "none" or not layout.letters:
-            return Predictions()
+            return PredictionSource()
         return ComputedPredictions(WordPredictor(self.settings.language, layout.key_texts, self.ngrams), in_background)
 
 
@@ -63,7 +63,7 @@ def set_up_speller(
         language=code,
         adapt=own_window if options.adapt is None else options.adapt,
         own_window=own_window,
-        adaptive=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
+        adaptive_order=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
         sends=options.send,
     )
     return SpellerSetup(layout, stimulus, settings, ngrams, words, tuple(warnings))

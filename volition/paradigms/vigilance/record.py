@@ -9,7 +9,7 @@ from volition.live.player import SceneBuilder
 from volition.paradigms.decoders import Overrides, recorded_decisions, recorded_settings
 from volition.paradigms.record import Choice, Demo, Paradigm, Recorded
 from volition.paradigms.vigilance.runs import VigilanceOptions, begin_calibration, begin_use, make_decoder
-from volition.signals.events import Level
+from volition.signals.events import VigilanceLabel
 from volition.store.models import Model
 from volition.vigilance import NAME
 from volition.vigilance.decoder import Estimate, VigilanceDecoder, VigilanceResult, VigilanceSettings
@@ -35,7 +35,7 @@ def _demo(options: VigilanceOptions) -> Demo[VigilanceOptions]:
 PARADIGM = Paradigm(
     name=NAME,
     place=3,
-    stimulus=Level,
+    stimulus=VigilanceLabel,
     decodes_any_run=True,
     options=VigilanceOptions,
     fitter=FITTER,

@@ -4,9 +4,10 @@ This is adaptive LDA with a running class mean (Vidaurre et al. 2011), whose lab
 mean difference between targets and non-targets, d that difference in the new selection, and Σ the block-Toeplitz noise
 covariance of the calibration,
 
-    Δ ← Δ + η (d − Δ)        w ← w + gain · Σ⁻¹ η (d − Δ)        η = new targets / targets remembered
+    η = n / (min(N, 300) + n)        δ = η (d − Δ)        Δ ← Δ + δ        w ← w + gain · Fᵀ Σ⁻¹ (h ⊙ δ)
 
-Δ and d are components x bins, in the space of a few spatial filters. The score model follows at the same rate.
+for n new targets after N earlier ones. Δ and d are components x bins, in the space of the spatial filters F
+(components x channels), and h is a taper over the bins. The bias and the score model follow at the same rate.
 """
 
 from dataclasses import dataclass, replace
@@ -33,8 +34,9 @@ class _ScoredFlash:
 
 
 class Adapter:
-    """The adaptive order lights a likely key at every other flash, so each epoch also holds its neighbours' ERPs.
+    """Updates the classifier and the score model from confident selections that were not deleted.
 
+    The adaptive order lights a likely key at every other flash, so each epoch also holds its neighbours' ERPs.
     With ``removes_overlap``, these are subtracted first. Otherwise the weights would learn that order's rhythm.
     """
 

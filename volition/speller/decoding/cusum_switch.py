@@ -18,7 +18,7 @@ from volition.speller.decoding.likelihood import ScoreModel
 
 # The thresholds are in log odds, and are interpolated by the person's d′. They are lower for a weak ERP, whose sum
 # moves so slowly that it seldom strays far by chance.
-_D_PRIMES, _THRESHOLDS, _ALERT_LEVELS = (0.7, 2.0), (7.0, 9.5), (0.6, 1.5)
+_D_PRIMES, _THRESHOLDS, _ATTENDING_LEVELS = (0.7, 2.0), (7.0, 9.5), (0.6, 1.5)
 _CONFIRMATION_SHARE = 0.75  # Of the threshold. The call key was chosen just before, which is evidence too.
 _ERP_IF_TARGET, _ERP_IF_NO_CONTROL = 0.97, 0.04  # How often a flash evokes an ERP.
 _FIRST_MEMORY, _LONGEST_MEMORY = 60, 300  # In flashes.
@@ -33,19 +33,19 @@ class CusumSwitch:
         self._threshold = float(np.interp(model.d_prime, _D_PRIMES, _THRESHOLDS))
         if is_confirmation:
             self._threshold *= _CONFIRMATION_SHARE
-        self._alert_level = float(np.interp(model.d_prime, _D_PRIMES, _ALERT_LEVELS))
+        self._attending_level = float(np.interp(model.d_prime, _D_PRIMES, _ATTENDING_LEVELS))
         self._sums = np.zeros(_KEY_COUNT)
         self._mean, self._variance, self._memory = model.non_target_mean, model.sd**2, _FIRST_MEMORY
         self.flashes = 0
 
     @property
-    def is_alert(self) -> bool:
+    def may_be_attending(self) -> bool:
         """Whether the person may have begun to attend a key."""
-        return bool(self._sums.max() > self._alert_level)
+        return bool(self._sums.max() > self._attending_level)
 
     @property
     def probabilities(self) -> Floats:
-        """For display: the sums, scaled so that the threshold is odds of 1,000 to 1."""
+        """A stand-in for a posterior: the sums, scaled so that the threshold is odds of 1,000 to 1."""
         odds = 1000 * np.exp(np.minimum(self._sums - self._sums.min() - self._threshold, 10))
         return odds / (1 + odds.sum())
 
@@ -59,12 +59,12 @@ class CusumSwitch:
     def add(self, keys: tuple[int, ...], score: float | None) -> bool:
         self.flashes += 1
         if score is not None:
-            may_be_attended = self.is_alert and self._sums.argmax() in keys
+            may_be_attended = self.may_be_attending and self._sums.argmax() in keys
             deviation = float(self._model.clip(np.array(score))) - self._mean
             lit = list(keys)
             self._sums[lit] = np.maximum(self._sums[lit] + self._log_likelihood_ratio(deviation), 0)
             # An artefact raises both keys' scores, so only their difference counts.
-            self._sums -= max(0, self._sums.min() - self._alert_level)
+            self._sums -= max(0, self._sums.min() - self._attending_level)
             if not may_be_attended:
                 self._track_background(deviation)
         return self.decision() is not None

@@ -4,8 +4,11 @@ After each flash, ``likelihood.py`` updates the posterior of every key. The sele
 
     P(k | scores) ≥ confidence
 
-and the test of ``no_control.py`` is passed. If the flashes run out first, the most probable key may be guessed, but
-only if a wrong guess is harmless, most flashes were scored, every key has flashed, and the person probably attended.
+and the test of ``no_control.py`` is passed. It may also stop, with no key, once the no-control state is all but sure.
+Static stopping takes a set number of repetitions instead.
+
+If the flashes run out, the most probable key may be guessed. That needs a key whose press is easy to undo, scores for
+most flashes, flashes of every key, and a probability of the no-control state below the rule's limit.
 Arrays of probabilities have one value for each key.
 """
 

@@ -4,9 +4,9 @@ The attended key of each selection is the hidden variable. With X a selection's 
 centred stimulus code (flashes x keys) and Σ the covariance of the background EEG, EM alternates
 
     E step:  q(key) ∝ P(key) · p(X Σ⁻¹ Δ | key)
-    M step:  Δ = template + Σ_selections qᵀ Cᵀ X
+    M step:  Δ = 40 · template + Σ_selections h ⊙ (qᵀ Cᵀ X)
 
-It runs once from each ERP template, so most arrays have an axis of templates.
+where h is a taper over the bins. It runs once from each ERP template, so most arrays have an axis of templates.
 """
 
 from collections.abc import Sequence
@@ -80,7 +80,7 @@ class SelectionEpochs:
             row[list(group)] = 1
         return lit - lit.mean(axis=0) if len(lit) else lit
 
-    def log_odds(self, scores: Floats, code: Floats, autocorrelation: Floats) -> Floats:
+    def log_joint(self, scores: Floats, code: Floats, autocorrelation: Floats) -> Floats:
         """Templates x target effects x (keys + 1), from scores of flashes x templates.
 
         The scores' mean and variance are unknown, and integrating them out gives Student's likelihood ratio
@@ -140,7 +140,7 @@ def fit_em(
             erps -= parts[index]
             scores = whitened[index] @ erps.T
             scores /= np.maximum(scores.std(axis=0), 1e-12)
-            logs = selection.log_odds(scores, codes[index], autocorrelation) + log_weights[:, :, None]
+            logs = selection.log_joint(scores, codes[index], autocorrelation) + log_weights[:, :, None]
             posteriors[index] = normalised(logs, axis=(1, 2)).sum(axis=1)
             parts[index] = windows * (posteriors[index][:, :-1] @ codes[index].T @ features[index])
             erps += parts[index]

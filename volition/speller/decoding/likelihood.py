@@ -9,6 +9,9 @@ where z is the standardised score, d′ the target effect in standard deviations
 evokes an ERP under h. The gain g of an attended key's ERP and the offset o vary between selections, so they are
 integrated out by Gauss-Hermite quadrature. This extends the Bayesian update of Throckmorton et al. (2013) with lapses
 and the no-control state.
+
+Scores are clipped first. d′ is smaller for a target that closely follows another, and a selection's first flash has a
+larger π, mean and spread, because it startles the person.
 """
 
 from dataclasses import dataclass, field
@@ -27,7 +30,7 @@ _GAINS, _OFFSETS = (1 + 0.12 * _NODES)[:, None], 0.2 * _NODES
 _ERP_IF_TARGET, _ERP_IF_NON_TARGET, _ERP_IF_NO_CONTROL = 0.99, 0.005, 0.06
 # The first flash after a pause startles the person, whichever keys it lights.
 _ERP_IF_FIRST, _FIRST_OFFSET, _FIRST_SD = 0.4, 0.35, 1.3
-_OUTLIER_DENSITY = 1e-5  # ε: an artefact can give any score.
+_OUTLIER_DENSITY = 1e-5  # ε, as a share of the Gaussians' peak. An artefact can give any score.
 _CLIP_SD = 4
 _SHRINKAGE_TARGETS = 5  # Each of the two target effects is drawn towards their mean, which counts as so many flashes.
 _NON_TARGET, _TARGET, _REFRACTORY_TARGET, _NO_CONTROL = range(4)
@@ -143,9 +146,9 @@ class GaussianEvidence:
 
     def posterior(self) -> tuple[Floats, float]:
         logs = self._log_likelihood + self._log_prior[:, None, None]
-        odds = np.exp(logs - logs.max()) @ _WEIGHTS @ _WEIGHTS
-        odds /= odds.sum()
-        return odds[:-1], float(odds[-1])
+        joint = np.exp(logs - logs.max()) @ _WEIGHTS @ _WEIGHTS
+        joint /= joint.sum()
+        return joint[:-1], float(joint[-1])
 
     def _log_density(self, score: float) -> Floats:
         """Cases x gains x offsets, up to a constant."""

@@ -30,8 +30,8 @@ def binned(epochs: Array, scales: Floats, bin_count: int = BIN_COUNT, clip_sd: f
     """(...) x channels x bins: each channel in units of its usual size, clipped against artefacts, averaged in bins."""
     scaled = epochs / scales[:, None]
     np.maximum(np.minimum(scaled, clip_sd, out=scaled), -clip_sd, out=scaled)
-    templates, widths = _bins(epochs.shape[-1], bin_count)
-    return np.add.reduceat(scaled, templates, axis=-1) / widths
+    starts, widths = _bins(epochs.shape[-1], bin_count)
+    return np.add.reduceat(scaled, starts, axis=-1) / widths
 
 
 @lru_cache(maxsize=8)

@@ -1,13 +1,16 @@
 """The no-control test: telling when the person attends no key, so that nothing is typed for somebody who looks away.
 
 The no-control (idle) state is one more hypothesis beside the keys (Mason et al. 2006; Zhang et al. 2008), and
-``likelihood.py`` gives its posterior P(NC). A key is typed at the confidence c only if
+``likelihood.py`` gives its posterior P(NC). Dynamic stopping at the confidence c needs
 
     P(NC) ≤ (1 − c) / 3
 
-Attention lasts, so the next selection's prior follows a Markov chain of two states:
+so that looking away has at most a third of the doubt that is allowed. A guess has a looser limit of its own.
+Attention lasts, so the posterior is carried over to the next selection's prior:
 
     P(NC next) = P(leave) + (P(stay) − P(leave)) · P(NC)
+
+P(stay) is higher once the person has been away for two selections. During a pause, the prior is at least 0.6.
 """
 
 SURELY_NO_CONTROL = 0.999

@@ -26,7 +26,8 @@ _EFFECT_RISES, _EFFECT_FALLS, _WEIGHTS_RESTART = 0.2, 0.05, 0.003
 _BACKGROUND_FLASHES, _MOST_KEPT_FLASHES, _MOST_KEPT_SELECTIONS = 1500, 3000, 60
 _SETTLED_FLASHES = 512
 _FEWEST_FLASHES, _MOST_FLASHES = 8, 1500  # In one selection.
-_ERP_FOUND = 7.0  # A log Bayes factor against noise, which reaches it in one run of a thousand, however long.
+# A log Bayes factor for an ERP against noise. By Ville's inequality, noise ever exceeds it in one run of a thousand.
+_ERP_FOUND = 7.0
 _SURE = 0.9
 _DELETED_PRIOR = 0.05**2  # The factor on the prior of a key that the person has deleted.
 _FIRST_NO_CONTROL_PRIOR = 0.5
@@ -67,18 +68,18 @@ class UnsupervisedLearner:
             self._state = fit_em(self._templates, np.array(self._recent), (), self._log_weights)
         return float(self.state.scores(binned[None])[0] @ self._template_weights())
 
-    def log_odds(self, selection: SelectionEpochs, scores: Floats) -> Floats:
+    def log_joint(self, selection: SelectionEpochs, scores: Floats) -> Floats:
         """Templates x target effects x (keys + 1), from scores of flashes x templates."""
         if len(scores) < _FEWEST_FLASHES:
             return self._log_weights[:, :, None] + np.log(selection.prior + 1e-300)
-        logs = selection.log_odds(scores, selection.centred_code(), self.state.autocorrelation)
+        logs = selection.log_joint(scores, selection.centred_code(), self.state.autocorrelation)
         return self._log_weights[:, :, None] + logs
 
     def learn(self, selection: SelectionEpochs) -> None:
         """This returns at once. EM runs on another thread while the person looks for the next key."""
         if len(selection.binned) < _FEWEST_FLASHES:
             return
-        logs = logsumexp(self.log_odds(selection, self.state.scores(np.array(selection.binned))), axis=2)
+        logs = logsumexp(self.log_joint(selection, self.state.scores(np.array(selection.binned))), axis=2)
         self._log_bayes_factor += float(logsumexp(logs))
         if self._log_bayes_factor > _ERP_FOUND:
             self.has_found_erp = True
@@ -166,5 +167,5 @@ class UnsupervisedEvidence:
             self._scores, self._scored_by = state.scores(np.array(self.selection.binned)), state
 
     def posterior(self) -> tuple[Floats, float]:
-        probabilities = normalised(self._learner.log_odds(self.selection, self._scores)).sum(axis=(0, 1))
+        probabilities = normalised(self._learner.log_joint(self.selection, self._scores)).sum(axis=(0, 1))
         return probabilities[:-1], float(probabilities[-1])

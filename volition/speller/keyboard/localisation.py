@@ -16,7 +16,7 @@ _FEWEST_OFFERS = 4
 
 
 def localised(name: str, code: str) -> Layout:
-    """A built-in layout. Those that were released keep their key numbers for every language in Latin letters."""
+    """A built-in layout. Key numbers stay stable: ``classic`` never changes, and ``compact`` only for other scripts."""
     layout, tr = built_in(name), translator(code)
     pages = [tuple(tuple(tr(key) if is_phrase(key) else key for key in row) for row in rows) for rows in layout.pages]
     letters = _capitals(code)

@@ -26,8 +26,8 @@ class Lexicon:
         }
         ordered = sorted((word.translate(self._plain), word) for word in known)
         self._typed, self.words = [typed for typed, _ in ordered], [word for _, word in ordered]
-        self.shares = np.array([known[word] for word in self.words])
-        self.shares /= self.shares.sum()
+        self.unigrams = np.array([known[word] for word in self.words])
+        self.unigrams /= self.unigrams.sum()
         self._letter_counts: defaultdict[str, Counter[str]] = defaultdict(Counter)
         for word in list(known)[:_SPELLING_WORDS]:
             padded = f"  {word.translate(self._plain)} "
@@ -49,7 +49,7 @@ class Lexicon:
         span = self.span(self.typed(word), whole=True)
         return next((at for at in range(span.start, span.stop) if self.words[at] == word), None)
 
-    def spelling(self, prefix: str, letter: str) -> float:
+    def letter_probability(self, prefix: str, letter: str) -> float:
         """P(letter | prefix) by smoothed letter trigrams, for names and other words that no list has.
 
         A space is the end of the word.

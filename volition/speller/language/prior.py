@@ -4,10 +4,14 @@ A distribution over words is summed over those that the text so far allows. For 
 
     P(letter c | u) = (1 − α) · Σ_{w begins with uc} P(w) / Σ_{w begins with u} P(w) + α · P_spelling(c | u)
 
-where α is the probability of a word that no list has. P(w) comes from word trigrams, and is interpolated linearly
-with the person's own words, word pairs and sentences. A word that is offered gives most of its probability to its
-offer key. Last, a share of the prior is spread evenly, so that any string can be typed. A prior has one value for
-each key of the page. ``keyboard/state.py`` then sets the prior of backspace.
+where α is a small fixed weight for words that no list has, or 1 if no word begins with u. P(w) comes from word
+trigrams in English, and from word frequencies otherwise. It is interpolated linearly with the person's own words, word
+pairs and sentences.
+
+An offered word (a word suggestion) gives nine tenths of its probability to its offer key. If the person passes it
+over, it keeps only the last tenth. Space and punctuation share the probability that the word ends, and commands get a
+small fixed weight. The weights are normalised, and a share is spread evenly, so that any string can be typed. A prior
+has one value for each key of the page. ``keyboard/state.py`` then sets the prior of backspace.
 """
 
 from collections import Counter, defaultdict
@@ -28,7 +32,7 @@ WORD_ENDINGS = {" ": 0.85, ".": 0.07, ",": 0.04, "?": 0.03, "!": 0.01}  # What f
 
 _UNKNOWN_WORD = 0.04  # α
 _RARE_ENDING, _COMMAND, _AFTER_SIGN = 0.01, 0.006, 0.3
-_UPTAKE = 0.9  # How often an offer is taken by somebody who wants it.
+_ACCEPTANCE_RATE = 0.9  # How often an offer is taken by somebody who wants it.
 # The interpolation weight of each personal count is at most its share, and reaches half of that at its half count.
 _WORDS_SHARE, _WORDS_HALF_COUNT = 0.25, 100
 _PAIRS_SHARE, _PAIRS_HALF_COUNT = 0.6, 4
@@ -118,8 +122,11 @@ class WordPredictor:
         letters = [self._lexicon.typed(self._keys.texts[key]) for key in self._keys.letter_keys]
         weights = self._key_weights(
             text,
-            [known * mass(prefix + each) + unknown * self._lexicon.spelling(prefix, each[:1]) for each in letters],
-            known * mass(prefix, whole=True) + unknown * self._lexicon.spelling(prefix, " "),
+            [
+                known * mass(prefix + each) + unknown * self._lexicon.letter_probability(prefix, each[:1])
+                for each in letters
+            ],
+            known * mass(prefix, whole=True) + unknown * self._lexicon.letter_probability(prefix, " "),
             [known * share for share in offered.values()],
         )
         prior = (1 - UNIFORM_SHARE) * weights / weights.sum() + UNIFORM_SHARE / len(weights)
@@ -149,17 +156,17 @@ class WordPredictor:
         chosen = sorted(fresh, key=lambda each: -shares[each] * (1 + each.count(" ")))[:slots]
         for each in chosen:
             if each in rows:
-                words.lexicon[rows[each]] *= 1 - _UPTAKE
+                words.lexicon[rows[each]] *= 1 - _ACCEPTANCE_RATE
             else:
-                words.others[each] *= 1 - _UPTAKE
-        return {each: _UPTAKE * shares[each] for each in chosen}
+                words.others[each] *= 1 - _ACCEPTANCE_RATE
+        return {each: _ACCEPTANCE_RATE * shares[each] for each in chosen}
 
     def _distribution(self, before: str) -> _WordDistribution:
         """Of the word, or the rest of the sentence, that follows ``before``."""
         before = before[-_RECENT_CHARACTERS:]
         sentence = sentences_in(lower(before, self._lexicon.code))[-1]
         last_two = tuple(reversed([trigrams.START, *words_in(sentence)][-2:]))
-        words = _WordDistribution(trigrams.shares_after(self._lexicon, last_two).copy(), {}, {})
+        words = _WordDistribution(trigrams.word_probabilities(self._lexicon, last_two).copy(), {}, {})
         if self._ngrams is None:
             return words
 

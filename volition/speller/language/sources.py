@@ -6,8 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from volition.speller.language.prior import Prediction, Predictor
 
 
-class Predictions:
-    """This one has no language. Selections are numbered from 0, cancelled ones too."""
+class PredictionSource:
+    """This base class gives a uniform prior and no offers. Selections are numbered from 0, cancelled ones too."""
 
     def prepare(self, text: str | None) -> None:
         """The next selection will follow this text. With ``None``, it is made on a page that has no prediction."""
@@ -16,7 +16,7 @@ class Predictions:
         return Prediction()
 
 
-class ComputedPredictions(Predictions):
+class ComputedPredictions(PredictionSource):
     """``in_background``, it works on a thread of its own, so that acquisition does not wait for it."""
 
     def __init__(self, predictor: Predictor, in_background: bool = False) -> None:
@@ -33,7 +33,7 @@ class ComputedPredictions(Predictions):
         return upcoming.result() if isinstance(upcoming := self._next, Future) else upcoming
 
 
-class RecordedPredictions(Predictions):
+class RecordedPredictions(PredictionSource):
     def __init__(self, by_number: Mapping[int, Prediction]) -> None:
         self._by_number = by_number
 

@@ -21,22 +21,22 @@ def has_context() -> bool:
 
 
 @lru_cache(maxsize=64)
-def shares_after(lexicon: Lexicon, history: tuple[str, ...]) -> Floats:
+def word_probabilities(lexicon: Lexicon, history: tuple[str, ...]) -> Floats:
     """The probability of each of the lexicon's words. ``history`` is up to two words, the newest first."""
     if lexicon.code != "en" or not has_context():
-        return lexicon.shares
+        return lexicon.unigrams
     rows, words = _commonest(lexicon)
     probability = _trigrams().prob
     shares = np.zeros(len(lexicon.words))
     shares[rows] = np.exp(_LOG_BASE * np.array([probability([word, *history]) for word in words]))
     unknown = shares == 0
-    shares[unknown] = lexicon.shares[unknown] / 2
-    return (1 - _UNIGRAM_SHARE) * shares / shares.sum() + _UNIGRAM_SHARE * lexicon.shares
+    shares[unknown] = lexicon.unigrams[unknown] / 2
+    return (1 - _UNIGRAM_SHARE) * shares / shares.sum() + _UNIGRAM_SHARE * lexicon.unigrams
 
 
 @lru_cache(maxsize=2)
 def _commonest(lexicon: Lexicon) -> tuple[list[int], list[str]]:
-    rows = np.argsort(-lexicon.shares, kind="stable")[:_TRIGRAM_WORDS].tolist()
+    rows = np.argsort(-lexicon.unigrams, kind="stable")[:_TRIGRAM_WORDS].tolist()
     return rows, [lexicon.words[row] for row in rows]
 
 

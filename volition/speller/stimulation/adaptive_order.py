@@ -6,7 +6,7 @@ attended key. For a group that holds that key with the probability m, this is ap
     I(m) ∝ log(1 + d′² m (1 − m))
 
 A score arrives about five flashes after its own, so I is averaged over samples of the scores that are still pending.
-Sets of keys are held as the bits of an integer.
+Sets of keys are held as the bits of an integer, because each group must be chosen within one frame.
 """
 
 import math

@@ -11,7 +11,7 @@ from volition.speller.stimulation.adaptive_order import AdaptiveOrder
 from volition.speller.stimulation.orders import ORDERS, Group
 from volition.speller.stimulation.stimulus import Frame, Presentations, Stimulus
 
-_RESTING_SOA_S, _ALERT_SOA_S = 0.6, 0.22
+_RESTING_SOA_S, _ATTENDING_SOA_S = 0.6, 0.22
 
 
 class MatrixStimulation:
@@ -36,10 +36,10 @@ class MatrixStimulation:
         for group in islice(order.groups(shown, posterior_now), repetitions * order.flashes_per_repetition(len(shown))):
             yield self._flash(group, self._stimulus.isi_s, target)
 
-    def two_keys(self, seconds: float, is_alert: Callable[[], bool], target: int | None) -> Presentations:
+    def two_keys(self, seconds: float, may_be_attending: Callable[[], bool], target: int | None) -> Presentations:
         """The keys flash in turn, and the SOA is jittered so that the person cannot foresee a flash."""
         for key in cycle((0, 1)):
-            soa_s = max(_ALERT_SOA_S if is_alert() else _RESTING_SOA_S, self._stimulus.soa_s)
+            soa_s = max(_ATTENDING_SOA_S if may_be_attending() else _RESTING_SOA_S, self._stimulus.soa_s)
             soa_s *= self._rng.uniform(0.9, 1.4)
             yield self._flash((key,), max(soa_s - self._stimulus.flash_s, self._stimulus.isi_s), target)
             seconds -= soa_s

@@ -67,5 +67,5 @@ class Stimulation(Protocol):
     ) -> Presentations:
         """The ``shown`` keys as the evidence suggests, for as long as so many repetitions would take."""
 
-    def two_keys(self, seconds: float, is_alert: Callable[[], bool], target: int | None) -> Presentations:
+    def two_keys(self, seconds: float, may_be_attending: Callable[[], bool], target: int | None) -> Presentations:
         """The rest and call screens: slowly, until the person seems to attend."""
