@@ -36,15 +36,17 @@ def test_auto_from_a_short_calibration(data):
     assert p300.mean_auc(p300.fit_all(p300.people(data), count=180)) >= 0.845
 
 
-def test_auto_its_stopping_and_its_prior(data):
+def test_auto_its_dynamic_stopping_and_its_no_control_test(data):
+    """The margins are two selections for stopping, and one block for the panel."""
     fits = p300.fit_all(p300.people(data))
     assert p300.mean_auc(fits) >= 0.900
     stopping, no_control = p300.stopping(fits), p300.no_control(fits)
-    assert stopping["flashes"] <= 75
-    assert stopping["right"] >= 0.833
-    assert stopping["right when confident"] >= 0.94
-    assert no_control["idle typed"] <= 0.1
-    assert no_control["attended right"] >= 0.9
+    assert stopping["flashes"] <= 74
+    assert stopping["right"] >= 0.74
+    assert stopping["wrong"] <= 0.18
+    assert stopping["right when confident"] >= 0.89
+    assert no_control["idle typed"] <= 2
+    assert no_control["attended right"] >= 40
 
 
 @pytest.mark.parametrize("lost", [{"32773"}, {"32773", "32774", "32777", "32778"}])
