@@ -1,8 +1,12 @@
-"""Typing speed on real held-out responses: python -m benchmarks.typing_speed DATA_FOLDER [PART...]"""
+"""Typing speed, simulated with real held-out scores: python -m benchmarks.typing_speed DATA_FOLDER [PART...]
+
+The parts are english, other, preparation, away and rest. With none named, all of them run.
+"""
 
 import sys
 import time
-from dataclasses import dataclass, replace
+from collections import Counter
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
@@ -24,8 +28,8 @@ from volition.speller.task import INTER_SELECTION_S, SpellerTask
 
 # All model-written, for this benchmark.
 OTHER_TEXTS = {
-    "names": ("en", "ZYBEK|ORIEL|NKECHI|TADHG|LLANELLI|XIOMARA|BJARNE|OSHKOSH"),
-    "random strings": ("en", "QXJVB|KZWMP|HGTRE|YUFDN|LCOAS|IVKQW"),
+    "Names": ("en", "ZYBEK|ORIEL|NKECHI|TADHG|LLANELLI|XIOMARA|BJARNE|OSHKOSH"),
+    "Random strings": ("en", "QXJVB|KZWMP|HGTRE|YUFDN|LCOAS|IVKQW"),
     "German": (
         "de",
         "BITTE MACH DAS FENSTER AUF|ICH HÄTTE GERN EINEN TEE|MEINE SCHULTER TUT HEUTE WEH|WANN KOMMT MEINE SCHWESTER|"
@@ -63,10 +67,11 @@ class Speller:
 
 
 DEFAULT, PLAIN = Speller(), Speller("rows-columns", has_prior=False)
-STEPS = {
-    "rows and columns, no language": PLAIN,
-    "with the language prior and word offers": Speller("rows-columns"),
-    "with the adaptive order": DEFAULT,
+VARIANTS = {
+    "The default": DEFAULT,
+    "The default, with 3 s to find a key": Speller(inter_selection_s=3.0),
+    "Rows and columns in place of the adaptive order": Speller("rows-columns"),
+    "Rows and columns, and no language prior or word offers": PLAIN,
 }
 
 
@@ -129,28 +134,20 @@ def _each(everyone, work, *arguments):
     return Parallel(-1)(delayed(work)(responses, *arguments) for responses in everyone)
 
 
-def _compare(everyone, sentences, spellers):
-    first = None
-    for name, speller in spellers.items():
-        efforts = _each(everyone, effort, sentences, speller)
-        speeds = np.array([each.characters_per_minute for each in efforts])
-        first = speeds if first is None else first
-        wrong = np.mean([each.wrong_share for each in efforts])
-        print(
-            f"{name}: {speeds.mean():.1f} a minute ({speeds.min():.1f}–{speeds.max():.1f}), {wrong:.1%} wrong; "
-            f"×{speeds.mean() / first.mean():.2f}, and at least ×{(speeds / first).min():.2f} for each",
-            flush=True,
-        )
-
-
 def english(data, everyone):
-    _compare(everyone, messages(data), STEPS)
+    print("speller | characters a minute, mean (range) | wrong selections")
+    for name, speller in VARIANTS.items():
+        efforts = _each(everyone, effort, messages(data), speller)
+        speeds = np.array([each.characters_per_minute for each in efforts])
+        wrong = np.mean([each.wrong_share for each in efforts])
+        print(f"{name} | {speeds.mean():.1f} ({speeds.min():.1f}–{speeds.max():.1f}) | {wrong:.1%}", flush=True)
 
 
 def other(data, everyone):
+    print("model-written text | characters a minute at the defaults")
     for name, (code, texts) in OTHER_TEXTS.items():
-        spellers = {f"{name}, plain": replace(PLAIN, code=code), f"{name}, default": replace(DEFAULT, code=code)}
-        _compare(everyone, texts.split("|"), spellers)
+        efforts = _each(everyone, effort, texts.split("|"), Speller(code=code))
+        print(f"{name} | {np.mean([each.characters_per_minute for each in efforts]):.1f}", flush=True)
 
 
 def preparation(data, everyone):
@@ -166,12 +163,15 @@ def preparation(data, everyone):
 
 
 def away(data, everyone):
-    print("keys in an hour of looking away:", _each(everyone, keys_while_away, 1), flush=True)
+    keys = _each(everyone, keys_while_away, 1)
+    print(f"Keys typed while looking away: {np.mean(keys):.1f} an hour, and at most {max(keys)}", flush=True)
 
 
 def rest(data, everyone):
-    print("false wakings and calls in 24 hours of rest:", _each(everyone, false_wakings, 24), flush=True)
-    print("seconds to wake:", _each(everyone, waking_seconds), flush=True)
+    wakings, calls = zip(*_each(everyone, false_wakings, 24), strict=True)
+    counts = ", ".join(f"{count} for {fits} fits" for count, fits in sorted(Counter(wakings).items()))
+    print(f"False wakings in 24 hours of rest: {counts}; {sum(calls)} false calls", flush=True)
+    print("Seconds that a wanted waking takes, for each fit:", *_each(everyone, waking_seconds), flush=True)
 
 
 if __name__ == "__main__":

@@ -58,8 +58,8 @@ def test_a_run_replays_with_no_language_data(volition, speller_run, monkeypatch)
 def test_real_responses_type_faster_and_looking_away_types_nothing(data):
     responses = typing_speed.held_out(data, "guger-s8")[0]
     messages = typing_speed.messages(data)[:15]
-    before, now = (
+    plain, default = (
         typing_speed.effort(responses, messages, speller) for speller in (typing_speed.PLAIN, typing_speed.DEFAULT)
     )
-    assert now.characters_per_minute > 1.6 * before.characters_per_minute
+    assert default.characters_per_minute > 1.6 * plain.characters_per_minute
     assert typing_speed.keys_while_away(responses, hours=0.5) <= 1
