@@ -1,7 +1,11 @@
-"""Starting with no calibration, on real recordings: python -m benchmarks.no_calibration DATA_FOLDER [PART...]"""
+"""Spelling with no calibration, on real recordings: python -m benchmarks.no_calibration DATA_FOLDER [PART...]
+
+The parts are speller and models. With none named, both run. Imagery with no calibration is in benchmarks.imagery.
+"""
 
 import sys
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -64,55 +68,59 @@ def _all(work, paths, *arguments):
     return Parallel(-1)(delayed(work)(path, *arguments) for path in paths)
 
 
-def speller(data):
-    for names, repetitions, delay_s in (
-        (GOOD, 15, 0),
-        (GOOD, 15, 0.2),
-        (GOOD, None, 0),
-        (WEAK, 15, 0),
-        (PANELS, 10, 0),
-        (PANELS, None, 0),
-    ):
-        runs = _all(selections, runs_of(data, names), repetitions, delay_s)
-        wanted, idle = ([one for run in runs for one in run if (one.target is None) == kind] for kind in (False, True))
-        marks = " ".join("".join("-" if s.key is None else "x+"[s.key == s.target] for s in run) for run in runs)
-        print(
-            f"{', '.join(names)}; {repetitions or 'no fixed'} repetitions, {1000 * delay_s:.0f} ms later: "
-            f"{sum(one.key == one.target for one in wanted)} of {len(wanted)} right, "
-            f"{sum(one.key is not None for one in idle)} of {len(idle)} idle blocks typed. {marks}",
-            flush=True,
-        )
+def _outcomes(chosen):
+    attended = [each for each in chosen if each.target is not None]
+    right = sum(each.key == each.target for each in attended)
+    nothing = sum(each.key is None for each in attended)
+    return f"{right} of {len(attended)} | {len(attended) - right - nothing} | {nothing}"
 
 
-def first_letter_s(path):
+def first_letter_s(path, chosen):
     """From the first flash to the first right key, counting each selection up to its decision and 3.5 s after it."""
-    run, seconds = read(path), 0.0
-    for each in decoded(run).selections:
-        seconds += each.flashes * flash_interval([run]) + BETWEEN_SELECTIONS_S
+    soa_s, seconds = flash_interval([read(path)]), 0.0
+    for each in chosen:
+        seconds += each.flashes * soa_s + BETWEEN_SELECTIONS_S
         if each.key == each.target:
-            return round(seconds)
+            return seconds
     return np.inf
 
 
-def first_letters(data):
-    seconds = _all(first_letter_s, runs_of(data, GOOD))
-    print(f"seconds to the first right letter: median {np.median(seconds):.0f} of {seconds}")
+def speller(data):
+    paths = runs_of(data, GOOD + WEAK)
+    good = len(runs_of(data, GOOD))
+    print("people | stopping | right | wrong | nothing typed")
+    dynamic = _all(selections, paths, None)
+    for stopping, runs in (
+        ("dynamic", dynamic),
+        ("dynamic, with the EEG 200 ms later", _all(selections, paths, None, 0.2)),
+        ("15 repetitions", _all(selections, paths, 15)),
+    ):
+        for people, some in (("All four", runs), ("Good responders", runs[:good]), ("Weak responder", runs[good:])):
+            print(people, stopping, _outcomes(chain(*some)), sep=" | ", flush=True)
+    for stopping, repetitions in (("dynamic", None), ("10 repetitions", 10)):
+        chosen = list(chain(*_all(selections, runs_of(data, PANELS), repetitions)))
+        typed = [each.key is not None for each in chosen if each.target is None]
+        print("Panel", stopping, _outcomes(chosen), f"{sum(typed)} of {len(typed)} idle blocks typed", sep=" | ")
+    seconds = [first_letter_s(path, chosen) for path, chosen in zip(paths, dynamic, strict=True)]
+    print(f"Seconds to the first right letter, with dynamic stopping: median {np.median(seconds):.0f}")
+    for path, each in zip(paths, seconds, strict=True):
+        print(f"{path.parent.name}/{path.name}: {'never' if np.isinf(each) else round(each)}", flush=True)
 
 
 def models(data):
     paths = runs_of(data, GOOD)
-    for path, (taught, labelled) in zip(paths, _all(self_taught_aucs, paths), strict=True):
+    aucs = np.array(_all(self_taught_aucs, paths))
+    for path, (taught, labelled) in zip(paths, aucs, strict=True):
         print(f"{path.parent.name}/{path.name}: AUC {taught:.3f} self-taught, {labelled:.3f} with labels")
-
-
-def imagery(data):
-    runs = _all(imagery_trials, sorted((data / "imagery/physionet-left-right").glob("*/*.edf")))
-    right = [trial.predicted == trial.label for trials in runs for trial in trials]
-    print(f"imagery: {np.mean(right):.3f} of {len(right)} trials right")
+    has_model = ~np.isnan(aucs[:, 0])
+    taught, labelled = aucs[has_model].mean(axis=0)
+    print(
+        f"{has_model.sum()} of {len(paths)} runs leave a model: mean AUC {taught:.3f}, and {labelled:.3f} with labels"
+    )
 
 
 if __name__ == "__main__":
     from benchmarks import no_calibration  # Under its own name, so that the workers can import its functions.
 
-    for part in sys.argv[2:] or ("speller", "first_letters", "models", "imagery"):
+    for part in sys.argv[2:] or ("speller", "models"):
         getattr(no_calibration, part)(Path(sys.argv[1]))
