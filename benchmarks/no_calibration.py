@@ -15,7 +15,7 @@ from sklearn.metrics import roc_auc_score
 from benchmarks import p300
 from volition.calibration.runs import Request, decode, read_run
 from volition.calibration.speller.fitter import BETWEEN_SELECTIONS_S, calibrate_speller
-from volition.calibration.speller.flashes import flash_interval
+from volition.calibration.speller.flashes import mean_soa
 from volition.drivers.intake.reading import Reading
 from volition.imagery.decoder import ImagerySettings
 from volition.imagery.uncalibrated import UncalibratedDecoder
@@ -77,7 +77,7 @@ def _outcomes(chosen):
 
 def first_letter_s(path, chosen):
     """From the first flash to the first right key, counting each selection up to its decision and 3.5 s after it."""
-    soa_s, seconds = flash_interval([read(path)]), 0.0
+    soa_s, seconds = mean_soa([read(path)]), 0.0
     for each in chosen:
         seconds += each.flashes * soa_s + BETWEEN_SELECTIONS_S
         if each.key == each.target:

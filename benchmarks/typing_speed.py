@@ -57,7 +57,7 @@ class Speller:
         return localised("talk", self.code)
 
     def selector(self):
-        settings = SpellerSettings(layout=self.layout.pages, own_window=True, adaptive=self.order == "adaptive")
+        settings = SpellerSettings(layout=self.layout.pages, own_window=True, adaptive_order=self.order == "adaptive")
         if not self.has_prior:
             return Selector(settings)
         return Selector(settings, lambda layout: ComputedPredictions(_cached_predictor(self.code, layout)))
