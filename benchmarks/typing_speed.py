@@ -16,7 +16,7 @@ from joblib import Parallel, delayed
 from benchmarks import p300
 from volition.speller.decoding.model import SpellerParameters
 from volition.speller.keyboard.localisation import localised
-from volition.speller.keyboard.state import WAKE
+from volition.speller.keyboard.state import INTER_SELECTION_S, WAKE
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
@@ -24,7 +24,7 @@ from volition.speller.rehearsal import HeldOutScores, Rehearsal
 from volition.speller.selector import Selector
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.stimulus import Stimulus
-from volition.speller.task import INTER_SELECTION_S, SpellerTask
+from volition.speller.task import SpellerTask
 
 # All model-written, for this benchmark.
 OTHER_TEXTS = {
@@ -112,7 +112,7 @@ def false_wakings(responses, hours):
     selector = DEFAULT.selector()
     selector.keyboard.paused = True
     Rehearsal(responses).play(DEFAULT.task().spell(selector), selector, 3600 * hours)
-    return selector.keyboard.pressed[WAKE], selector.calls
+    return selector.keyboard.pressed[WAKE], selector.keyboard.calls
 
 
 def waking_seconds(responses):

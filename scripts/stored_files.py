@@ -1,4 +1,4 @@
-"""Make the files of a new format version for tests/stored: python -m scripts.stored_files tests/stored/2"""
+"""Make the files of a new format version for tests/stored: python -m scripts.stored_files tests/stored/3"""
 
 import os
 import sys
@@ -6,12 +6,12 @@ import tempfile
 from pathlib import Path
 
 from volition.app import cli
-from volition.store.drafts import Draft, draft_path
+from volition.store.drafts import HistoryEntry, SavedDraft, draft_path
 from volition.store.home import Person
 from volition.store.profiles import Profile
 
 RUNS = {
-    "speller": ("--characters 5", "spell --text HI{Yes}{pause}{wake}"),
+    "speller": ("--characters 5", "spell --text HI{Yes}{speak}{pause}{wake}"),
     "imagery": ("--trials 12 --rest-seconds 1", "imagery --trials 2 --rest-seconds 1"),
     "vigilance": ("--minutes 8", "vigilance --duration 8"),
 }
@@ -30,7 +30,9 @@ def main(folder: Path) -> None:
     os.environ["VOLITION_HOME"] = str(folder)
     choices = {"speller": {"look_s": 3.0, "colours": "contrast"}}
     Profile("Example", "lsl:Cap", language="de", choices=choices, phrases=["Radio an"], screen=2).save()
-    Draft("GUTEN TAG ", 6, ["GUTEN"]).save(draft_path(Person("Example"), simulated=False))
+    SavedDraft("TAG ", [HistoryEntry("2026-01-01T09:30:00", "GUTEN MORGEN", "Guten Morgen")]).save(
+        draft_path(Person("Example"), simulated=False)
+    )
 
 
 if __name__ == "__main__":

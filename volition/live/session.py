@@ -24,9 +24,11 @@ from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.decoding import Decision, Decoder
 from volition.signals.events import Event
 from volition.signals.scenes import Steps
+from volition.store.drafts import HistoryEntry
 
 _READ_S = 0.02
 PAUSED = N_("Your helper has paused this for a moment.")
+HALTED = N_("Everything is stopped.")
 _COVERED = N_("Another window is in the way. Click here to go on.")
 
 
@@ -62,7 +64,10 @@ class Session:
         self.keys: deque[str] = deque(maxlen=16)  # Pressed in the window.
         self.alarms = Alarms(self.health)
         self.language = "en"
+        self.can_call = False  # The person can call from the run's window. A pause then leaves that key flashing.
         self.paused = self.is_covered = False
+        self.is_halted = False  # All stimuli are stopped, as for a seizure.
+        self.history: list[HistoryEntry] = []  # What the person has said, oldest first.
         self._shown: deque[Event] | None = None
         self.deadline_s = float("inf")
         self._is_stopped = self._is_closing = self._is_complete = False
@@ -75,13 +80,20 @@ class Session:
 
     def hold(self) -> str | None:
         """The reason why the stimuli must pause, or ``None`` if they may go on."""
-        if self.paused:
+        if self.is_halted:
+            return HALTED
+        if self.paused and not self.can_call:
             return PAUSED
         return _COVERED if self.is_covered else self.health.fault
 
     @property
     def controlled_person(self) -> ControlledPerson | None:
         return self.person if isinstance(self.person, ControlledPerson) else None
+
+    @property
+    def is_taken_over(self) -> bool:
+        """Whether the mouse or the keys steer the simulated person."""
+        return self.controlled_person is not None and self.controlled_person.is_controlled
 
     @property
     def unknown_markers(self) -> list[str]:

@@ -19,6 +19,7 @@ class SelectionStart(TimedEvent):
 
     key_count: int
     target: int | None = None
+    resting: bool | None = None  # Set when the carer has just begun or ended a pause, so that replay can follow.
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ def check_appearance(colours: str, text_size: float) -> None:
 
 @dataclass(frozen=True)
 class Effect:
-    """Something to do outside the window: ``speak``, ``copy``, ``send`` or ``call``."""
+    """Something to do outside the window: ``speak``, ``stop`` speaking, ``copy`` or ``send``."""
 
     action: str
     text: str
@@ -30,6 +30,7 @@ class Sound(Enum):
     CALL = "call"
     FAULT = "fault"
     WARNING = "warning"
+    REMINDER = "reminder"  # That the stimuli are stopped or hidden, so that the person cannot call.
 
 
 @dataclass(frozen=True, kw_only=True)

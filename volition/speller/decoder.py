@@ -22,6 +22,7 @@ _IN_FLIGHT = 12  # Quitting always leaves the last few flashes unscored, which i
 @dataclass(frozen=True)
 class SpellerResult:
     text: str
+    spoken: tuple[str, ...]
     scores: tuple[float | None, ...]
     selections: tuple[Selection, ...]
 
@@ -73,7 +74,8 @@ class FlashDecoder(ABC):
         return lines
 
     def result(self) -> SpellerResult:
-        return SpellerResult(self.text, tuple(self.scores), tuple(self.selections))
+        spoken = tuple(each.text for each in self.selector.conversation.spoken)
+        return SpellerResult(self.text, spoken, tuple(self.scores), tuple(self.selections))
 
     def overview(self) -> Overview:
         return self.selector.overview()

@@ -1,7 +1,7 @@
 """What a speller's recording keeps beside its selections, as one JSON object a line.
 
-Each selection's prediction is kept, so that replay needs no language model. So is what each selection did to the text,
-so that any later release can tell what was typed, whatever its own keys would do.
+Each selection's prediction is kept, so that replay needs no language model. So is what each selection did to the text
+and said aloud, so that any later release can tell both, whatever its own keys would do.
 """
 
 import json
@@ -9,8 +9,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from volition.basics.errors import VolitionError
-from volition.basics.values import STORED_AS, from_plain, to_plain
+from volition.basics.values import STORED_AS, from_plain, to_plain, without_none
 from volition.speller.language.prior import Prediction
+from volition.speller.language.text import shared_length
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,17 @@ class Predicted:
 
 @dataclass(frozen=True)
 class Edit:
-    """A selection kept the first ``kept`` characters of the run's text, added ``typed``, and left ``page`` open."""
+    """A selection kept the first ``kept`` characters of the run's text, added ``typed``, and left ``page`` open.
+
+    If it spoke, ``said`` is what was heard, and ``said_as_typed`` the same before it was put in sentence case.
+    """
 
     kept: int
     typed: str
     page: int
+    draft: str | None = None  # Only where the draft is not the text's last line.
+    said: str | None = None
+    said_as_typed: str | None = None
 
     @classmethod
     def between(cls, before: str, after: str, page: int) -> "Edit":
@@ -42,6 +49,11 @@ class Edit:
 class Journal:
     predictions: dict[int, Prediction]
     edits: list[Edit]  # One for each selection.
+
+    @property
+    def sentence_cases(self) -> dict[str, str]:
+        """How each utterance was capitalised, which may have depended on the person's names."""
+        return {each.said_as_typed.strip(): each.said for each in self.edits if each.said and each.said_as_typed}
 
     @classmethod
     def read(cls, lines: Iterable[str]) -> "Journal":
@@ -61,11 +73,4 @@ class Journal:
 
 
 def journal_line(entry: Predicted | Edit) -> str:
-    return json.dumps(to_plain(entry), separators=(",", ":"))
-
-
-def shared_length(first: str, second: str) -> int:
-    """Of the beginning that two texts have in common."""
-    if second.startswith(first):
-        return len(first)
-    return next((at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), len(second))
+    return json.dumps(without_none(to_plain(entry)), separators=(",", ":"))

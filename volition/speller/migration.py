@@ -4,12 +4,12 @@ This is the meaning of those formats, so it must not follow changes to the keybo
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from volition.speller.journal import Edit, shared_length
+from volition.speller.journal import Edit
 from volition.speller.keyboard import layout as keys
 from volition.speller.keyboard.layout import Layout, is_phrase, label_of, linked_page, text_of
-from volition.speller.language.text import last_word
+from volition.speller.language.text import last_word, sentence_case, shared_length
 from volition.speller.selector import Selection
 from volition.speller.settings import SpellerSettings
 
@@ -27,16 +27,26 @@ class _State:
 def edits_of(selections: Sequence[Selection], settings: SpellerSettings) -> list[Edit]:
     layout = Layout.of(settings.layout or [[[keys.BLANK]]])
     state, before_presses = _State((settings.text,)), list[_State]()
-    edits, text, last_symbol = [], "", None
+    edits, text, last_symbol, spoken = [], "", None, 0  # So much of the line had been spoken.
     for selection in selections:
+        said, line = None, state.lines[-1]
         may_show_two_keys = settings.own_window and last_symbol in _BEFORE_TWO_KEYS
         is_of_two_keys = may_show_two_keys and (selection.key, selection.symbol) in _TWO_KEY_CHOICES
         last_symbol = selection.symbol
         if selection.key is not None and selection.symbol and not is_of_two_keys:
             key = _key_of(selection.key, selection.symbol, layout, state.page, settings.sends)
             state = _press(state, key, selection.symbol, before_presses, layout, settings)
+            spoken = min(spoken, shared_length(line, state.lines[-1]))
+            if key == keys.SPEAK:
+                said = line[spoken:] if any(map(str.isalnum, line[spoken:])) else line[-200:]
+            elif key == keys.RECENT or is_phrase(key):
+                said = selection.symbol
+            if said is not None:
+                spoken = len(state.lines[-1])
         transcript = "\n".join(state.lines)
         edits.append(Edit.between(text, transcript[shared_length(settings.text, transcript) :], state.page))
+        if said and said.strip():
+            edits[-1] = replace(edits[-1], said=sentence_case(said.strip(), settings.language))
         text = edits[-1].applied_to(text)
     return edits
 

@@ -77,7 +77,9 @@ class Rehearsal:
             if total.seconds < most_s:
                 selector = new_selector()
                 counts = self.play(task.spell(selector, sentence), selector, most_s - total.seconds)
-                right = max(at for at in range(len(sentence) + 1) if selector.keyboard.text.startswith(sentence[:at]))
+                right = max(
+                    at for at in range(len(sentence) + 1) if selector.conversation.draft.text.startswith(sentence[:at])
+                )
                 total += replace(counts, characters=right, unfinished=int(right < len(sentence)))
         return total
 

@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 from volition.basics.errors import VolitionError
 from volition.basics.translation import Translate, english
 from volition.signals.scenes import Scene
-from volition.speller.keyboard.layout import RECENT, Rows, in_rows
+from volition.speller.keyboard.layout import DRAFT_WORD, RECENT, Rows, in_rows
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.stimulation.orders import Group
 from volition.speller.stimulation.stimulus import STYLES, Stimulus
@@ -15,30 +15,35 @@ from volition.speller.stimulation.stimulus import STYLES, Stimulus
 @dataclass(frozen=True)
 class SpellerScene(Scene):
     flickers: ClassVar[bool] = True
-
     labels: Rows
-    text: str = ""
+    text: str = ""  # The draft, up to the cursor.
+    after_cursor: str = ""
+    said: str = ""  # The last utterance, for the partner to read.
     prompt: str = ""
     style: str = "brighten"
     colours: str = "dark"
     text_size: float = 1.0
     is_small: bool = False  # Only two keys.
     is_dim: bool = False
-    offers: tuple[int, ...] = ()  # The keys that offer words.
+    offers: tuple[int, ...] = ()  # The keys that offer words or sentences.
     lit: Group = ()
     cue: int | None = None
     chosen: int | None = None
 
     @property
     def caption(self) -> str:
-        return self.text[-36:] or self.prompt
+        return self.text[-36:] or self.said[-36:] or self.prompt
 
     @property
     def to_copy(self) -> str:
-        return self.text
+        return self.text + self.after_cursor or self.said
 
     def styled(self, stimulus: Stimulus) -> Self:
         return replace(self, style=stimulus.style, colours=stimulus.colours, text_size=stimulus.text_size)
+
+    def with_text_of(self, keyboard: Keyboard) -> Self:
+        draft, last = keyboard.draft, keyboard.conversation.last_spoken
+        return replace(self, text=draft.before, after_cursor=draft.after, said=last.text if last else "")
 
     def unlit(self) -> Self:
         return replace(self, lit=())
@@ -49,18 +54,27 @@ def no_style(style: str) -> VolitionError:
 
 
 def scene_of(keyboard: Keyboard, prompt: str = "", tr: Translate = english) -> SpellerScene:
-    if keyboard.is_confirming:
-        prompt = tr("Call for help?")
-    elif keyboard.paused:
-        prompt = tr("Resting. Look at a word, and count its flashes.") if keyboard.shows_two_keys else tr("Paused")
-    elif RECENT in keyboard.keys and not keyboard.offers:
-        prompt = tr("Sentences that you have spoken will appear here.")
-    labels, offers = in_rows(keyboard.labels_in(tr), len(keyboard.rows[0])), tuple(keyboard.offers)
+    """``prompt`` is shown unless the keyboard has something of its own to say."""
     return SpellerScene(
-        labels,
-        keyboard.text,
-        prompt,
+        in_rows(keyboard.labels_in(tr), len(keyboard.rows[0])),
+        prompt=_own_prompt(keyboard, tr) or prompt,
         is_small=keyboard.shows_two_keys,
         is_dim=keyboard.shows_two_keys and not keyboard.is_confirming,
-        offers=offers,
-    )
+        offers=tuple(keyboard.offers),
+    ).with_text_of(keyboard)
+
+
+def _own_prompt(keyboard: Keyboard, tr: Translate) -> str:
+    if keyboard.is_confirming:
+        return tr("Call for help?")
+    if keyboard.paused:
+        return tr("Resting. Look at a word, and count its flashes.") if keyboard.shows_two_keys else tr("Paused")
+    if keyboard.notice:
+        return tr(keyboard.notice).format(seconds=f"{keyboard.inter_selection_s:g}")
+    if RECENT in keyboard.keys and not keyboard.offers:
+        return tr("Sentences that you have spoken will appear here.")
+    if DRAFT_WORD in keyboard.keys:
+        return tr("Choose the word to change.") if keyboard.draft.words else tr("You have typed no words yet.")
+    if keyboard.draft.after:
+        return tr("Type the new word. A second space goes to the end.")
+    return ""

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 from volition.basics.errors import VolitionError
 from volition.signals.decoding import Overview
@@ -12,12 +13,14 @@ from volition.speller.decoding.cusum_switch import CusumSwitch
 from volition.speller.decoding.dynamic_stopping import DynamicStopping, SelectionRule, StoppingRule
 from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
 from volition.speller.decoding.no_control import SURELY_NO_CONTROL, NoControlTracker
-from volition.speller.journal import Edit, Predicted, journal_line, shared_length
+from volition.speller.journal import Edit, Predicted, journal_line
+from volition.speller.keyboard.conversation import Conversation
 from volition.speller.keyboard.layout import BACKSPACE, LABELS, RECENT, Layout, shape_of
 from volition.speller.keyboard.layout_file import for_key_count
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.prior import Prediction
 from volition.speller.language.sources import PredictionSource
+from volition.speller.language.text import sentence_case
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import scatter_width
 
@@ -56,12 +59,12 @@ class Press:
 class Selector:
     def __init__(self, settings: SpellerSettings, language: Language | None = None) -> None:
         self.settings, self._language = settings, language
+        self.conversation = Conversation(settings.text)
         self.notes: list[str] = []
         self.journal: list[str] = []  # Its lines, until they have been recorded.
         self.selections: list[Selection] = []
         self.rule: SelectionRule | None = None  # Of the selection that is open.
         self.effect: Effect | None = None  # Of the newest selection.
-        self.calls = 0
         self.closed = 0  # How many selections are over, cancelled ones too.
         self._opened = 0
         self._start = SelectionStart(-math.inf, 0)  # Of the newest selection.
@@ -71,13 +74,12 @@ class Selector:
         self._switch: CusumSwitch | None = None
         self._no_control, self._may_rest = NoControlTracker(), False
         self._shown: tuple[list[str], int, SelectionRule] | None = None  # For the overview: labels, columns, rule.
-        self._use(Layout.of(settings.layout) if settings.layout else for_key_count(36), settings.text)
+        self._use(Layout.of(settings.layout) if settings.layout else for_key_count(36))
 
     @property
     def text(self) -> str:
         """What this run typed."""
-        transcript = self.keyboard.transcript
-        return transcript[shared_length(self.settings.text, transcript) :]
+        return self.conversation.transcript()
 
     @property
     def done(self) -> bool:
@@ -97,15 +99,18 @@ class Selector:
     def prepare(self) -> None:
         """Give the keyboard the next selection's offers, once they are ready. Any thread may, between selections."""
         if self.rule is None:
-            prediction, slots = self._predictions.get(self._opened), self.keyboard.keys.count(RECENT)
-            if slots and not prediction.offers:
-                prediction = Prediction(tuple(self.keyboard.recent[:slots]))
-            self.keyboard.prediction = prediction
+            keyboard = self.keyboard
+            prediction = Prediction() if keyboard.shows_two_keys else self._predictions.get(self._opened)
+            if RECENT in keyboard.keys and not prediction.recent:
+                prediction = replace(prediction, recent=tuple(self.conversation.recent[: keyboard.keys.count(RECENT)]))
+            keyboard.prediction = prediction
 
     def open(self, start: SelectionStart, likelihood: LikelihoodModel) -> None:
         self._start, self._ended_s, self._decided = start, None, None
         if self.done:
             return
+        if start.resting is not None:
+            self.keyboard.paused, self._no_control = start.resting, NoControlTracker()
         self._match_key_count(start.key_count)
         self.prepare()
         keyboard, scores = self.keyboard, likelihood.known_scores()
@@ -149,7 +154,7 @@ class Selector:
         if self._decided and self._ended_s is None:
             rule, key = self._decided
             rule.add(flash.keys, score)
-            self.keyboard.revise_last_press(key, rule.probabilities)
+            self.keyboard.undo.revise(key, rule.probabilities)
         return None
 
     def end(self, end: SelectionEnd) -> Press | None:
@@ -187,7 +192,7 @@ class Selector:
 
     def _conclude(self, rule: SelectionRule) -> Press | None:
         keyboard, key, press = self.keyboard, rule.decision(), None
-        keys, line, text, confidence = keyboard.keys, keyboard.text, self.text, float(rule.probabilities.max())
+        keys, draft, text, confidence = keyboard.keys, keyboard.draft, self.text, float(rule.probabilities.max())
         if key is None or not keyboard.accepts(key):
             selection, self.effect = Selection(None, None, self._start.target, rule.flashes, confidence), None
             keyboard.is_confirming = False  # A call that is not confirmed lapses.
@@ -196,15 +201,22 @@ class Selector:
             self.effect = keyboard.press(key, rule.probabilities)
             if isinstance(rule, DynamicStopping):
                 self._decided = (rule, key)
-                press = Press(key, confidence, keys[key] == BACKSPACE, keyboard.text != line)
-        if self.effect == Effect("call", ""):
-            self.calls += 1
+                press = Press(key, confidence, keys[key] == BACKSPACE, keyboard.draft != draft)
         self._follow_attention(rule, selection)
-        if selection.key is not None or keyboard.keys != keys:
+        if selection.key is not None:
             self._ask_for_prediction()
-        self.journal.append(journal_line(Edit.between(text, self.text, keyboard.page)))
+        self.journal.append(journal_line(self._edit_since(text)))
         self.selections.append(selection)
         return press
+
+    def _edit_since(self, before: str) -> Edit:
+        text, draft = self.text, self.conversation.draft.text
+        edit = Edit.between(before, text, self.keyboard.page)
+        if draft != text.rpartition("\n")[2]:
+            edit = replace(edit, draft=draft)
+        if self.effect and self.effect.action == "speak":
+            edit = replace(edit, said=self.effect.text, said_as_typed=self.conversation.spoken[-1].typed)
+        return edit
 
     def _follow_attention(self, rule: SelectionRule, selection: Selection) -> None:
         """The speller goes to rest when the person has looked away for long enough."""
@@ -222,7 +234,8 @@ class Selector:
         if had == key_count:
             return
         if pages := [page for page in range(len(layout.pages)) if len(layout.page(page)) == key_count]:
-            keyboard.page, keyboard.paused, keyboard.is_confirming = pages[0], False, False
+            keyboard.page = keyboard.page if keyboard.page in pages else pages[0]
+            keyboard.paused = keyboard.is_confirming = False
         elif self.settings.own_window:
             keyboard.paused = True
         if len(keyboard.keys) != key_count:
@@ -230,19 +243,18 @@ class Selector:
                 self.notes.append(
                     f"The layout has {had} keys, but the markers are for {key_count}, so it was not used."
                 )
-            self._use(for_key_count(key_count), keyboard.transcript)
+            self._use(for_key_count(key_count))
 
-    def _use(self, layout: Layout, text: str) -> None:
-        self.keyboard = Keyboard(layout, self.settings.own_window, self.settings.sends)
-        self.keyboard.text = text
+    def _use(self, layout: Layout) -> None:
+        self.keyboard = Keyboard(layout, self.settings.own_window, self.settings.sends, self.conversation)
         self._predictions = PredictionSource()
         if self._language:
             try:
                 self._predictions = self._language(layout)
             except VolitionError as error:
                 self.notes.append(str(error))
+        self.conversation.cased = self._predictions.sentence_case or partial(sentence_case, code=self.settings.language)
         self._ask_for_prediction()
 
     def _ask_for_prediction(self) -> None:
-        keyboard = self.keyboard
-        self._predictions.prepare(keyboard.transcript if keyboard.keys == keyboard.layout.page() else None)
+        self._predictions.prepare(self.conversation.context if self.keyboard.page == 0 else None)

@@ -1,9 +1,9 @@
 """What the speller shows, step by step. There is no clock here: whoever shows the steps keeps the time."""
 
-import math
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
@@ -17,19 +17,27 @@ from volition.speller.decoding.model import EPOCH_S
 from volition.speller.keyboard.copy_spelling import CopySpelling
 from volition.speller.keyboard.layout import Layout, in_rows, shape_of
 from volition.speller.keyboard.state import Keyboard
-from volition.speller.language.text import sentence_case
 from volition.speller.scene import SpellerScene, scene_of
 from volition.speller.selector import Selector
 from volition.speller.stimulation.stimulus import Presentations, Stimulus
 from volition.speller.stimulation.table import STIMULATIONS
 
 MOST_REPETITIONS, _MOST_UNCALIBRATED_REPETITIONS = 15, 30
-INTER_SELECTION_S = 2.0
 _POLL_S = 0.05
 _TWO_KEY_SELECTION_S = 60.0
 _MOST_SELECTIONS_PER_CHARACTER = 5  # Then copying is given up.
 
 Steps = Iterator[Step[SpellerScene]]
+
+
+class CarerPause(Protocol):
+    """A carer's pause is a rest, so that the person can still call, and can end it."""
+
+    paused: bool
+
+
+class _NoCarer:
+    paused = False
 
 
 def _never() -> bool:
@@ -64,11 +72,10 @@ class SpellerTask:
             label = labels[target]
             asked = tr("Count the flashes of {key}").format(key=f" {label} ")
             scene = replace(scene, prompt=f"{asked}  ({counted.format(number=number, total=len(targets))})")
-            is_whole = False
+            start, is_whole = SelectionStart(0, len(labels), target), False
             while not is_whole:
-                is_whole = yield from self._select(
-                    scene, target, self._stimulation.repeated(shape, repetitions, target)
-                )
+                presentations = self._stimulation.repeated(shape, repetitions, target)
+                is_whole = yield from self._select(scene, start, self._inter_selection_s, presentations)
             text = scene.text + (f"{label} " if len(label) > 1 else label)
             scene = replace(scene, text=text, prompt=tr("Rest, and blink"))
             yield Step(scene, EPOCH_S + 0.2)
@@ -79,45 +86,65 @@ class SpellerTask:
                 if answer.result():
                     return
 
-    def spell(self, selector: Selector, goal: str | None = None, is_taken_over: Callable[[], bool] = _never) -> Steps:
+    def spell(
+        self,
+        selector: Selector,
+        goal: str | None = None,
+        is_taken_over: Callable[[], bool] = _never,
+        carer: CarerPause | None = None,
+    ) -> Steps:
         """Free typing, or copy spelling of a ``goal`` with mistakes corrected.
 
         Once the mouse has taken over a simulated person, which ``is_taken_over`` tells, the cues are dropped.
         """
-        copying, settings = None if goal is None else CopySpelling(goal, selector.keyboard), selector.settings
+        keyboard, settings, carer, was_paused = selector.keyboard, selector.settings, carer or _NoCarer(), False
+        keyboard.inter_selection_s = self._inter_selection_s
+        copying = None if goal is None else CopySpelling(goal, keyboard)
         while not selector.done:
+            is_paused, resting = carer.paused, None
+            if is_paused != was_paused:
+                keyboard.paused = resting = is_paused
+            elif is_paused and not keyboard.paused:  # The person has woken it.
+                carer.paused = is_paused = False
+            was_paused = is_paused
             selector.prepare()
             if is_taken_over():
                 copying = None
             target, prompt = None, ""
-            if copying:
+            if copying and not is_paused:
                 target = copying.next_key()
                 has_given_up = len(selector.selections) >= _MOST_SELECTIONS_PER_CHARACTER * len(goal or "")
                 if (copying.is_over or has_given_up) and settings.selections is None:
                     break
                 if copying.text:
                     prompt = self._tr("Copy: {text}").format(text=copying.text[:60])
-            scene = scene_of(selector.keyboard, prompt, self._tr).styled(self._stimulus)
+            scene = scene_of(keyboard, prompt, self._tr).styled(self._stimulus)
             scene = replace(scene, voice=self._language if self._layout.speaks else None, stays_beside=settings.sends)
-            # A cue that the person has left must not label what they choose instead.
-            yield from self._choose_key(selector, scene, target, is_taken_over if copying else _never)
+            if is_paused and not keyboard.is_confirming:
+                scene = replace(scene, prompt=self._tr("Your helper has paused this. You can still wake it, or call."))
+
+            def is_abandoned(is_paused: bool = is_paused, is_cued: bool = copying is not None) -> bool:
+                # A cue that the person has left must not label what they choose instead.
+                return carer.paused != is_paused or (is_cued and is_taken_over())
+
+            start = SelectionStart(0, len(keyboard.keys), target, resting)
+            yield from self._choose_key(selector, scene, start, is_abandoned)
 
     def _choose_key(
-        self, selector: Selector, scene: SpellerScene, target: int | None, is_abandoned: Callable[[], bool]
+        self, selector: Selector, scene: SpellerScene, start: SelectionStart, is_abandoned: Callable[[], bool]
     ) -> Steps:
-        closed, selections = selector.closed, len(selector.selections)
+        closed, selections, keyboard = selector.closed, len(selector.selections), selector.keyboard
 
         def is_decided() -> bool:
             return selector.closed > closed
 
-        yield from self._select(scene, target, self._presentations(selector, target), is_decided, is_abandoned)
+        presentations = self._presentations(selector, start.target)
+        yield from self._select(scene, start, keyboard.inter_selection_s, presentations, is_decided, is_abandoned)
         while not is_decided():
             yield Step(replace(scene, message=self._hold() or ""), _POLL_S)
         if len(selector.selections) > selections and (key := selector.selections[-1].key) is not None:
-            if effect := selector.effect:
-                effect = replace(effect, text=sentence_case(effect.text, self._language))
-            feedback = replace(scene, text=selector.keyboard.text, chosen=key, effect=effect)
-            yield Step(feedback, self._inter_selection_s / 3)
+            feedback = replace(scene.with_text_of(keyboard), chosen=key, effect=selector.effect)
+            yield Step(feedback, keyboard.inter_selection_s / 3)
 
     def _presentations(self, selector: Selector, target: int | None) -> Presentations:
         keyboard, settings = selector.keyboard, selector.settings
@@ -140,7 +167,8 @@ class SpellerTask:
     def _select(
         self,
         scene: SpellerScene,
-        target: int | None,
+        start: SelectionStart,
+        inter_selection_s: float,
         presentations: Presentations,
         is_decided: Callable[[], bool] = _never,
         is_abandoned: Callable[[], bool] = _never,
@@ -148,9 +176,8 @@ class SpellerTask:
         """Show one selection's stimuli, and return whether that went uninterrupted."""
         while reason := self._hold():
             yield Step(replace(scene, message=reason), _POLL_S)
-        start = SelectionStart(0, math.prod(shape_of(scene.labels)), target)
-        yield Step(replace(scene, cue=target), self._inter_selection_s * 0.75)
-        yield Step(scene, self._inter_selection_s * 0.25, (start,))
+        yield Step(replace(scene, cue=start.target), inter_selection_s * 0.75)
+        yield Step(scene, inter_selection_s * 0.25, (start,))
         is_interrupted = False
         for frames in presentations:
             if is_decided():

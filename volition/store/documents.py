@@ -16,14 +16,14 @@ FORMAT_VERSION = 1
 _MOST_BYTES = 20_000_000
 
 
-def load_document(path: Path) -> Plain:
+def load_document(path: Path, newest_version: int = FORMAT_VERSION) -> Plain:
     """The file's entries, or none if it does not exist."""
     if not path.exists():
         return {}
     text, _ = read_text(path, _MOST_BYTES)
     try:
         document = json.loads(unicodedata.normalize("NFC", text))
-        newer = document["format_version"] > FORMAT_VERSION
+        newer = document["format_version"] > newest_version
     except json.JSONDecodeError as error:
         raise VolitionError(
             f"Line {error.lineno} of {path} is not valid JSON ({error.msg}). Correct or delete the file."
@@ -35,8 +35,8 @@ def load_document(path: Path) -> Plain:
     return dict(document)
 
 
-def save_document(path: Path, document: Plain) -> None:
-    text = json.dumps({**document, "format_version": FORMAT_VERSION}, indent=1, ensure_ascii=False)
+def save_document(path: Path, document: Plain, version: int = FORMAT_VERSION) -> None:
+    text = json.dumps({**document, "format_version": version}, indent=1, ensure_ascii=False)
     write_atomically(path, text.encode("utf-8", "backslashreplace"), overwrite=True)
 
 

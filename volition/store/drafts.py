@@ -1,4 +1,4 @@
-"""The text that a person is composing, saved so that a restart or a crash loses none of it."""
+"""A person's draft and the history of what they said, kept so that a restart or a crash loses none of it."""
 
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -6,19 +6,45 @@ from pathlib import Path
 from volition.store.documents import from_document, load_document, save_document
 from volition.store.home import Person
 
+FORMAT_VERSION = 2
+_MOST_ENTRIES = 300  # Older ones are in the transcripts.
 
-@dataclass
-class Draft:
+
+@dataclass(frozen=True)
+class HistoryEntry:
+    """``kind`` is spoken, interjection, sent or cleared. ``time`` is local, in ISO 8601, or empty if it is unknown."""
+
+    time: str
+    typed: str
+    text: str  # In sentence case.
+    kind: str = "spoken"
+    is_withdrawn: bool = False
+
+
+@dataclass(frozen=True)
+class _Version1:
     text: str = ""
-    spoken: int = 0  # How many characters of the text have been spoken.
+    spoken: int = 0  # How much of the text.
     recent: list[str] = field(default_factory=list)  # Sentences, newest first.
 
+
+@dataclass(frozen=True)
+class SavedDraft:
+    text: str = ""
+    history: list[HistoryEntry] = field(default_factory=list)  # Oldest first.
+
     @classmethod
-    def load(cls, path: Path) -> "Draft":
-        return from_document(cls, load_document(path), path)
+    def load(cls, path: Path) -> "SavedDraft":
+        document = load_document(path, FORMAT_VERSION)
+        if document.get("format_version") != 1:
+            return from_document(cls, document, path)
+        # Version 1 had one line of text. What had been spoken of it is history, and only the rest is a draft.
+        old = from_document(_Version1, document, path)
+        said = dict.fromkeys(filter(None, [*reversed(old.recent), old.text[: old.spoken].strip()]))
+        return cls(old.text[old.spoken :].lstrip(), [HistoryEntry("", each, each) for each in said])
 
     def save(self, path: Path) -> None:
-        save_document(path, asdict(self))
+        save_document(path, asdict(SavedDraft(self.text, self.history[-_MOST_ENTRIES:])), FORMAT_VERSION)
 
 
 def draft_path(person: Person, simulated: bool) -> Path:

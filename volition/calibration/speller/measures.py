@@ -7,6 +7,7 @@ from volition.basics.values import from_plain
 from volition.calibration.fitter import Verdict, verdict_of
 from volition.signals.scenes import check_appearance
 from volition.speller.keyboard.layout_file import DEFAULT_LAYOUT, built_in
+from volition.speller.keyboard.state import INTER_SELECTION_S
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
 from volition.speller.rehearsal import HeldOutScores, Rehearsal, TypingCounts
@@ -15,7 +16,7 @@ from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import ADAPTIVE, ORDERS
 from volition.speller.stimulation.stimulus import Stimulus
 from volition.speller.stimulation.table import STIMULATIONS
-from volition.speller.task import INTER_SELECTION_S, SpellerTask
+from volition.speller.task import SpellerTask
 from volition.store.models import CalibrationSetup, Model
 
 SENTENCES = (

@@ -36,9 +36,9 @@ class Native(Dialect):
 def _decode(time_s: float, fields: Plain) -> Event | None:
     match fields:
         case {"event": "select", "key_count": int(count)} if 1 <= count <= MOST_KEYS:
-            target = fields.get("target")
-            if target is None or _is_key(target, count):
-                return SelectionStart(time_s, count, target)
+            target, resting = fields.get("target"), fields.get("resting")
+            if (target is None or _is_key(target, count)) and isinstance(resting, bool | None):
+                return SelectionStart(time_s, count, target, resting)
         case {"event": "flash"}:
             keys, is_target = fields.get("keys", []), fields.get("is_target")
             if isinstance(keys, list) and all(map(_is_key, keys)) and is_target in (None, True, False):

@@ -33,7 +33,7 @@ def recorded_result(run: Run, decoder: ImageryDecoder) -> ImageryResult:
     try:
         changes = [from_plain(Change, json.loads(line)) for line in run.recording.journal]
     except (ValueError, RecursionError) as error:
-        raise VolitionError("The recording's commands are damaged. Give --threshold to decide afresh.") from error
+        raise VolitionError("The recording's commands are damaged. Use another copy of it.") from error
     return ImageryResult.of(recorded_decisions(Trial, run), changes or decoder.decisions, decoder.parameters.classes)
 
 

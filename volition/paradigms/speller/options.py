@@ -14,12 +14,11 @@ from volition.speller.keyboard.copy_spelling import parts_of
 from volition.speller.keyboard.layout import Layout, is_phrase, text_of
 from volition.speller.keyboard.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
 from volition.speller.keyboard.localisation import localised, with_phrases
-from volition.speller.keyboard.state import Keyboard
+from volition.speller.keyboard.state import INTER_SELECTION_S, Keyboard
 from volition.speller.language.text import upper
 from volition.speller.scene import no_style
 from volition.speller.stimulation.orders import ORDERS
 from volition.speller.stimulation.stimulus import STYLES, Stimulus
-from volition.speller.task import INTER_SELECTION_S
 from volition.store.models import Model
 
 SIMULATED_TEXT = N_("HELLO WORLD")

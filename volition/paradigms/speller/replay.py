@@ -17,11 +17,14 @@ from volition.signals.scenes import Scene
 from volition.speller import NAME
 from volition.speller.decoder import FlashDecoder, SpellerResult
 from volition.speller.journal import Edit, Journal
+from volition.speller.keyboard.conversation import Kind, Utterance
+from volition.speller.keyboard.draft import Draft
 from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.layout_file import for_key_count
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.prior import Prediction, WordPredictor
 from volition.speller.language.sources import ComputedPredictions, PredictionSource, RecordedPredictions
+from volition.speller.language.text import sentence_case
 from volition.speller.migration import edits_of
 from volition.speller.scene import scene_of
 from volition.speller.selector import Language, Selection
@@ -68,7 +71,9 @@ def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
 
 
 def recorded_result(run: Run, decoder: FlashDecoder) -> SpellerResult:
-    return SpellerResult(_text_after(_edits(run)), tuple(decoder.scores), tuple(recorded_decisions(Selection, run)))
+    edits = _edits(run)
+    spoken = tuple(each.said for each in edits if each.said is not None)
+    return SpellerResult(_text_after(edits), spoken, tuple(decoder.scores), tuple(recorded_decisions(Selection, run)))
 
 
 def summary(run: Run) -> str:
@@ -94,7 +99,10 @@ def recorded_scene_builder(run: Run) -> SceneBuilder:
     def keyboard_at(position: ReplayPosition) -> Keyboard | None:
         if keyboard and (start := position.newest(SelectionStart)):
             past = edits[: bisect_right(decided_s, position.time_s)]
-            keyboard.text = _text_after(past).rpartition("\n")[2]
+            draft = past[-1].draft if past else None
+            keyboard.conversation.draft = Draft(_text_after(past).rpartition("\n")[2] if draft is None else draft)
+            said = [each.said for each in past if each.said]
+            keyboard.conversation.history = [Utterance(each, each, Kind.SPOKEN) for each in said[-1:]]
             keyboard.page = past[-1].page % len(keyboard.layout.pages) if past else 0
             keyboard.paused = start.key_count == 2 and len(keyboard.layout.page(keyboard.page)) != 2
             is_decided = bool(past) and decided_s[len(past) - 1] > start.time_s
@@ -110,18 +118,24 @@ def _settings(run: Run, overrides: Overrides) -> SpellerSettings:
     return settings if overrides.confidence is None else replace(settings, repetitions=overrides.repetitions)
 
 
-def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Language | None:
+def _language(run: Run, settings: SpellerSettings, overrides: Overrides) -> Language:
     """The predictions that the person saw, if the recording has them and no other language is asked for."""
-    if not overrides.language and (recorded := Journal.read(run.recording.journal).predictions):
-        return lambda layout: RecordedPredictions(recorded)
     code = language_code(settings.language)
+    journal = Journal.read(() if overrides.language else run.recording.journal)
+    known = journal.sentence_cases
+
+    def cased(text: str) -> str:
+        return known.get(text) or sentence_case(text, code)
+
+    if journal.predictions or code == "none":
+        return lambda layout: RecordedPredictions(journal.predictions, cased)
 
     def computed(layout: Layout) -> PredictionSource:
-        return (
-            ComputedPredictions(WordPredictor(code, layout.key_texts, None)) if layout.letters else PredictionSource()
-        )
+        if not layout.letters:
+            return PredictionSource(cased)
+        return ComputedPredictions(WordPredictor(code, layout.key_texts, None), sentence_case=cased)
 
-    return None if code == "none" else computed
+    return computed
 
 
 def _edits(run: Run) -> list[Edit]:

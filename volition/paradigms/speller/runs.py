@@ -16,7 +16,8 @@ from volition.paradigms.decoders import checking_model, extra_delay
 from volition.paradigms.speller.observers import (
     AdaptedModelSaver,
     CallBell,
-    DraftSaver,
+    HistoryKeeper,
+    ProfileKeeper,
     TextPublisher,
     TranscriptWriter,
 )
@@ -27,18 +28,17 @@ from volition.speller import NAME
 from volition.speller.calibrated import CalibratedDecoder
 from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.model import SpellerParameters
+from volition.speller.keyboard.conversation import Kind
 from volition.speller.keyboard.layout import text_of
 from volition.speller.selector import Language
 from volition.speller.settings import SpellerSettings
 from volition.speller.task import SpellerTask
 from volition.speller.uncalibrated import UncalibratedDecoder
-from volition.store.drafts import Draft, draft_path
+from volition.store.drafts import SavedDraft, draft_path
 from volition.store.model_folder import usual_model
 from volition.store.models import Model
 from volition.store.settings import Settings
 from volition.store.transcripts import Transcript
-
-_LONGEST_LINE = 1000  # That is restored. Older text is in the transcripts.
 
 
 def make_decoder(
@@ -101,23 +101,23 @@ class _Typing:
         self.speller_setup = set_up_speller(
             options, model, setup.subject, setup.simulated, own_window=not setup.markers
         )
-        self._warnings, self._draft, self._draft_path = list(self.speller_setup.warnings), Draft(), None
+        self._warnings, self._draft, self._draft_path = list(self.speller_setup.warnings), SavedDraft(), None
         is_conversation = not (setup.headless or setup.markers or options.text)
         if is_conversation if options.restore is None else options.restore:
             try:
-                self._draft = Draft.load(path := draft_path(setup.subject, setup.simulated))
+                self._draft = SavedDraft.load(path := draft_path(setup.subject, setup.simulated))
                 self._draft_path = path
             except VolitionError as error:  # Typing goes on, and the file is left as it is.
                 self._warnings.append(str(error))
-        self.settings = replace(self.speller_setup.settings, text=self._draft.text[-_LONGEST_LINE:])
+        self.settings = replace(self.speller_setup.settings, text=self._draft.text)
 
     def begin(self, decoder: FlashDecoder) -> PreparedRun:
         setup, options, speller_setup, selector = self._rig.setup, self._options, self.speller_setup, decoder.selector
         layout, goal = speller_setup.layout, None
         if options.text or setup.simulated:
             goal = goal_of(options.text, layout, options.code) if options.text else simulated_goal(layout, options)
-        selector.keyboard.recent = self._draft.recent
-        selector.keyboard.spoken = max(0, self._draft.spoken - len(self._draft.text) + len(self.settings.text))
+        earlier = (each for each in self._draft.history if each.kind != Kind.INTERJECTION.value)
+        selector.conversation.earlier = [each.typed.strip() for each in earlier if not each.is_withdrawn][::-1]
         path = options.transcript or setup.subject.new_path("transcripts", "typed", ".txt")
         transcript = Transcript(path, setup.overwrite)
         publishers = [TextPublisher(options.publish, decoder)] if options.publish else []
@@ -125,19 +125,16 @@ class _Typing:
         notes = RunNotes(paradigm=NAME, decoding=decoding, stimulus=to_plain(speller_setup.stimulus))
         session = self._rig.session(NAME, notes, decoder, self._model)
         session.health.warn(*self._warnings, *selector.notes)
+        selector.keyboard.inter_selection_s = options.inter_selection_s
+        session.can_call = not setup.markers
         session.observers += [
             CallBell(session.alarms, selector),
+            HistoryKeeper(session, selector.conversation, self._draft, self._draft_path),
             TranscriptWriter(session, decoder, transcript, speller_setup.words),
+            ProfileKeeper(setup.subject, selector.keyboard),
+            *publishers,
         ]
-        session.observers += publishers
-        if self._draft_path:
-            session.observers.append(DraftSaver(self._draft_path, selector))
         task = SpellerTask(
             layout, speller_setup.stimulus, options.inter_selection_s, session.hold, setup.settings.seed, options.code
         )
-        return PreparedRun(
-            session,
-            task.spell(
-                selector, goal, lambda: bool(session.controlled_person and session.controlled_person.is_controlled)
-            ),
-        )
+        return PreparedRun(session, task.spell(selector, goal, lambda: session.is_taken_over, session))

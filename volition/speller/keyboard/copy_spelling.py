@@ -5,12 +5,14 @@ from collections import deque
 from collections.abc import Callable
 
 from volition.speller.keyboard import layout as keys
+from volition.speller.keyboard.draft import Draft
 from volition.speller.keyboard.layout import Layout, is_phrase, label_of, linked_page, routes
 from volition.speller.keyboard.state import CANCEL, CONFIRM, WAKE, Keyboard
 from volition.speller.language.prior import WORD_ENDINGS
 
 AWAY = "{away}"  # Look at no key, for one selection.
 _SYNONYMS = {"{send}": keys.COPY}
+_SPACE_AFTER_NUMBER = re.compile(r"(?<=\d) ([.,?!]) ?")  # The keyboard moves it behind the punctuation.
 _COMMAND = re.compile(r"(\{[^{}]{2,}\})")
 
 
@@ -34,31 +36,50 @@ class CopySpelling:
         self._parts, self._keyboard = deque(parts_of(goal, keyboard.layout)), keyboard
         self.text = " ".join(part.strip() for part, is_key in self._parts if not is_key)
         self._has_looked_away = False
-        self._begin()
-
-    def next_key(self) -> int | None:
-        """``None`` when the script is over, or for ``AWAY``."""
-        while self._parts:
-            part, is_key = self._parts[0]
-            if part == AWAY and not self._has_looked_away:
-                self._has_looked_away = True
-                return None
-            key = None if part == AWAY else self._towards_key(part) if is_key else self._towards_text(part)
-            if key is not None:
-                return key
-            self._parts.popleft()
-            self._begin()
-        return None
+        self._owes_space = False  # The last text ended with one, which is typed only if more follows.
+        self._begin_part()
 
     @property
     def is_over(self) -> bool:
         return not self._parts
 
-    def _begin(self) -> None:
-        self._text, self._pressed, self._has_looked_away = self._keyboard.text, self._keyboard.pressed.copy(), False
+    def next_key(self) -> int | None:
+        """``None`` when all is done, or for ``AWAY``."""
+        while self._parts:
+            part, is_key = self._parts[0]
+            if part == AWAY:
+                if not self._has_looked_away:
+                    self._has_looked_away = True
+                    return None
+            elif (key := self._towards_key(part) if is_key else self._towards_text(part)) is not None:
+                return key
+            self._parts.popleft()
+            if not is_key:
+                self._owes_space = part.endswith(" ")
+            self._begin_part()
+        return None
+
+    def _begin_part(self) -> None:
+        keyboard = self._keyboard
+        self._before, self._pressed, self._has_looked_away = keyboard.draft.before, keyboard.pressed.copy(), False
+        self._utterances = len(keyboard.conversation.history)
+
+    def _has_lost_draft(self) -> bool:
+        """Whether the last key spoke or cleared the draft by mistake."""
+        step = self._keyboard.undo.last
+        return bool(step and step.changed_draft and step.utterance is not None and step.utterance >= self._utterances)
+
+    def _correction(self, goal: str) -> int | None:
+        if self._has_lost_draft() and not (self._keyboard.paused or self._keyboard.is_confirming):
+            return _way_to_key(self._keyboard, keys.BACKSPACE)
+        return towards_text(self._keyboard, goal)
 
     def _towards_text(self, part: str) -> int | None:
-        return towards_text(self._keyboard, self._text + (part.lstrip() if self._text.endswith(" ") else part))
+        if self._before.endswith(" ") or (self._utterances and not self._before):
+            part = part.lstrip()
+        elif self._owes_space and self._before:
+            part = " " + part.lstrip()
+        return self._correction(self._before + part)
 
     def _towards_key(self, key: str) -> int | None:
         keyboard, last = self._keyboard, CONFIRM if key == keys.CALL else key
@@ -67,44 +88,55 @@ class CopySpelling:
             return None
         if keyboard.shows_two_keys:
             return next(keyboard.keys.index(each) for each in (last, key, CANCEL, WAKE) if each in keyboard.keys)
-        if (
-            keyboard.text.rstrip() != self._text.rstrip()
-            and (correction := towards_text(keyboard, self._text)) is not None
-        ):
-            return correction
+        if keyboard.draft.before.rstrip() != self._before.rstrip():
+            correction = self._correction(self._before)
+            if correction is not None:
+                return correction
         if (page := linked_page(key)) is not None:
             return routes(keyboard.layout, keyboard.page).get(page)
-        wanted = key if key in keyboard.layout.all_keys else keys.PAUSE  # The rest screen has a call key too.
-        return _way_to(keyboard, lambda each, _: int(each == wanted), 0)
+        return _way_to_key(keyboard, key if key in keyboard.layout.all_keys else keys.PAUSE)  # Rest has a call key too.
 
 
 def towards_text(keyboard: Keyboard, goal: str) -> int | None:
-    """The key that brings the text nearest to ``goal``, or ``None`` when it is there or no key helps."""
+    """The key that brings the draft nearest to ``goal``, or ``None`` when it is there or no key helps."""
     if keyboard.paused or keyboard.is_confirming:
         return next(index for index, key in enumerate(keyboard.keys) if key in (CANCEL, WAKE, keys.PAUSE))
-    if keyboard.text.rstrip() == goal.rstrip():
+    goal = _SPACE_AFTER_NUMBER.sub(r"\1 ", goal)
+    if keyboard.draft.before.rstrip() == goal.rstrip():
         return None
-    if (now := _progress(keyboard.text, goal, keyboard.is_after_word)) < 0:
-        return _way_to(keyboard, lambda key, _: int(key == keys.BACKSPACE), 0)
-    return _way_to(
-        keyboard, lambda key, offer: _progress(keyboard.text_after(key, offer), goal, key != keys.SPACE), now
-    )
+    if (now := _progress(keyboard.draft, goal)) is None:
+        return _way_to_key(keyboard, keys.BACKSPACE)
+
+    def gain(key: str, offer: str | None) -> float:
+        after = _progress(keyboard.draft_after(key, offer), goal)
+        is_needless_space = key == keys.SPACE and after != len(keyboard.draft.before) + 1
+        return 0 if after is None or is_needless_space else after - now
+
+    return _way_to(keyboard, gain)
 
 
-def _way_to(keyboard: Keyboard, worth: Callable[[str, str | None], int], now: int) -> int | None:
-    """The best key of this page, if it is worth more than ``now``; or else the way to the nearest page with one."""
+def _way_to_key(keyboard: Keyboard, wanted: str) -> int | None:
+    return _way_to(keyboard, lambda key, offer: 1 if key == wanted else 0)
+
+
+def _way_to(keyboard: Keyboard, gain: Callable[[str, str | None], float]) -> int | None:
+    """The key of this page that gains most; or if none gains anything, the way to the nearest page with one."""
     for page, first_key in routes(keyboard.layout, keyboard.page).items():
         offers = keyboard.offers if first_key is None else {}
-        worths = [worth(key, offers.get(index)) for index, key in enumerate(keyboard.layout.page(page))]
-        if max(worths) > now:
-            return worths.index(max(worths)) if first_key is None else first_key
+        gains = [gain(key, offers.get(index)) for index, key in enumerate(keyboard.layout.page(page))]
+        if max(gains) > 0:
+            return gains.index(max(gains)) if first_key is None else first_key
     return None
 
 
-def _progress(text: str, goal: str, spare_space: bool) -> int:
-    """How far along ``goal`` the text is, or -1. The space after a whole word gives way to punctuation."""
+def _progress(draft: Draft, goal: str) -> float | None:
+    """How many characters of ``goal`` the draft has, or ``None`` if it has a mistake.
+
+    A spare space that the goal lacks is no mistake where punctuation will take its place, and counts as a half.
+    """
+    text = draft.before
     if goal.startswith(text):
-        return 2 * len(text)
+        return len(text)
     rest = goal[len(text) - 1 :]
     gives_way = not rest or (rest[0] in WORD_ENDINGS and rest[1:2] in ("", " "))
-    return 2 * len(text) - 1 if spare_space and gives_way and text.endswith(" ") and goal.startswith(text[:-1]) else -1
+    return len(text) - 0.5 if draft.has_spare_space and gives_way and goal.startswith(text[:-1]) else None

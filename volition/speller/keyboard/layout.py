@@ -15,11 +15,14 @@ from volition.speller.language.prior import KeyTexts
 SPACE, BACKSPACE, WORD, BLANK = "{space}", "{backspace}", "{word}", "{blank}"
 PAUSE, SPEAK, COPY, CLEAR, MORE = "{pause}", "{speak}", "{copy}", "{clear}", "{more}"
 CALL, ENTER, RECENT = "{call}", "{enter}", "{recent}"
+DELETE_WORD, DRAFT_WORD = "{delete-word}", "{draft-word}"
+STOP, SLOWER, FASTER, KEEP = "{stop}", "{slower}", "{faster}", "{keep}"
 LABELS = {
     SPACE: "_",
     BACKSPACE: "⌫",
     WORD: "",
     RECENT: "",
+    DRAFT_WORD: "",
     BLANK: "",
     PAUSE: N_("pause"),
     SPEAK: N_("speak"),
@@ -28,6 +31,11 @@ LABELS = {
     MORE: N_("more"),
     CALL: N_("call"),
     ENTER: N_("enter"),
+    DELETE_WORD: N_("delete word"),
+    STOP: N_("stop voice"),
+    SLOWER: N_("slower"),
+    FASTER: N_("faster"),
+    KEEP: N_("keep as phrase"),
 }
 LITERAL, LINK = "{text:", "{page:"
 _LINK = re.compile(r"\{page:([0-9]{1,3}):(.+)\}", re.DOTALL)  # As it is stored: the page's number, and its name.

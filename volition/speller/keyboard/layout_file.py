@@ -14,6 +14,7 @@ from volition.signals.events import MOST_KEYS
 from volition.speller.keyboard.layout import (
     BACKSPACE,
     BLANK,
+    DRAFT_WORD,
     LABELS,
     LINK,
     LITERAL,
@@ -175,7 +176,7 @@ def _check_page(rows: list[_Row], name: str, names: Sequence[str]) -> list[list[
             )
         page.append([_key(cell, where, names) for cell in cells])
         for key, cell in zip(page[-1], cells, strict=True):
-            if key in seen and key not in (WORD, RECENT, BLANK):
+            if key in seen and key not in (WORD, RECENT, DRAFT_WORD, BLANK):
                 raise VolitionError(f"{where} repeats the key {cell!r} from line {seen[key]}. Keep one of them.")
             seen[key] = number
     return page

@@ -1,9 +1,6 @@
-"""The text, what each key does to it, and how likely each key is before any flash."""
+"""The keyboard: the page that is shown, what each of its keys does, and how likely each is before any flash."""
 
-import re
-from collections import Counter, deque
-from dataclasses import dataclass, replace
-from typing import Literal
+from collections import Counter
 
 import numpy as np
 
@@ -11,54 +8,53 @@ from volition.basics.translation import N_, Translate, english
 from volition.signals.arrays import Floats
 from volition.signals.scenes import Effect
 from volition.speller.keyboard import layout as keys
+from volition.speller.keyboard.conversation import Conversation, Kind, Utterance
+from volition.speller.keyboard.draft import Draft
 from volition.speller.keyboard.layout import Layout, Rows, is_command, is_phrase, label_of, linked_page, text_of
+from volition.speller.keyboard.phrases import MOST_PHRASES, can_be_phrase, is_urgent, phrases_page, with_phrases
+from volition.speller.keyboard.undo import Snapshot, UndoStack, UndoStep, with_share
 from volition.speller.language.prior import UNIFORM_SHARE, WORD_ENDINGS, Prediction
-from volition.speller.language.text import last_word
 
-_CHANGE_OF_MIND = 0.02
-_MOST_UNDONE = 1000
-# Backspace is guessed like a letter, or a weak responder could never correct a mistake.
-_NEVER_GUESSED = (keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR, keys.CALL, keys.ENTER, keys.RECENT)
-_MOST_RECENT, _LONGEST_RECENT = 30, 200
+INTER_SELECTION_S = 2.0
+INTER_SELECTION_STEPS_S = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
 
-# The small screens of our own window. Their keys are in no layout.
+# The two-key screens of our own window. Their keys are in no layout.
 WAKE, CONFIRM, CANCEL = "{wake}", "{confirm}", "{cancel}"
 _RESTING, _CONFIRMING = ((WAKE, keys.CALL),), ((CONFIRM, CANCEL),)
-_SCREEN_LABELS = {WAKE: N_("wake"), CONFIRM: N_("yes, call"), CANCEL: N_("cancel")}
+_TWO_KEY_LABELS = {WAKE: N_("wake"), CONFIRM: N_("yes, call"), CANCEL: N_("cancel")}
 
-
-@dataclass(frozen=True)
-class _Press:
-    kept: int  # The length of the text that the press left alone,
-    replaced: str  # and what followed that.
-    key: int
-    page: int
-    posterior: Floats
-    cleared: bool
+_SELDOM_USED = (keys.STOP, keys.SLOWER, keys.FASTER, keys.KEEP)
+# Backspace is guessed like a letter, or a weak responder could never correct a mistake.
+_NEVER_GUESSED = (
+    *(keys.PAUSE, keys.SPEAK, keys.COPY, keys.CLEAR, keys.CALL, keys.ENTER, keys.RECENT),
+    *(keys.DELETE_WORD, keys.DRAFT_WORD, *_SELDOM_USED),
+)
+_SELDOM_WEIGHT, _PUNCTUATION_WEIGHT = 0.25, 2.0  # On a menu, against 1 for any other key.
 
 
 class Keyboard:
-    """With ``has_screens``, a pause and a call each show a small screen. One that ``sends`` types elsewhere too."""
+    """With ``has_screens``, a pause and a call each show a screen of two keys. One that ``sends`` types elsewhere."""
 
-    def __init__(self, layout: Layout, has_screens: bool = False, sends: bool = False) -> None:
+    def __init__(
+        self, layout: Layout, has_screens: bool = False, sends: bool = False, conversation: Conversation | None = None
+    ) -> None:
         self.layout, self._has_screens, self._sends = layout, has_screens, sends
-        self.prediction = Prediction()  # For the text and page as they are. Whoever presses a key renews it.
-        self.text = ""
-        self.cleared: list[str] = []
+        self.conversation = conversation or Conversation()
+        self.prediction = Prediction()  # For the draft and page as they are. Whoever presses a key renews it.
         self.page = 0
+        self._home = 0  # Where the person was before they turned pages, and where an interjection returns them.
         self.paused = self.is_confirming = False
-        self.recent: list[str] = []  # Sentences, newest first.
+        self.calls = 0
+        self.inter_selection_s = INTER_SELECTION_S
+        self.kept_phrases: tuple[str, ...] = ()
+        self.notice = ""  # What the last key did, where nothing else shows it. It is to be translated.
         self.pressed: Counter[str] = Counter()
-        self.spoken = 0  # How much of the text.
-        self._most_doubt = 0.5
-        self._presses: deque[_Press] = deque(maxlen=_MOST_UNDONE)
-        self._undone: tuple[_Press, float] | None = None  # With the doubt about the backspace itself.
-        self._doubt = 0.0
-        self._last_change: Literal["typed", "undone"] | None = None
+        self.undo = UndoStack()
+        self._sent: Utterance | None = None  # The last one that was spoken first, and sent afterwards.
 
     @property
-    def transcript(self) -> str:
-        return "\n".join([*self.cleared, self.text])
+    def draft(self) -> Draft:
+        return self.conversation.draft
 
     @property
     def shows_two_keys(self) -> bool:
@@ -75,25 +71,34 @@ class Keyboard:
         return [key for row in self.rows for key in row]
 
     @property
+    def offers(self) -> dict[int, str]:
+        """The word or sentence on each key that offers one."""
+        on_page = self.keys
+        found: dict[int, str] = {}
+        for kind in {keys.WORD, keys.RECENT, keys.DRAFT_WORD} & set(on_page):
+            slots = [index for index, key in enumerate(on_page) if key == kind]
+            if kind == keys.DRAFT_WORD:
+                texts = tuple(self.draft.words[-len(slots) :])
+            else:
+                texts = self.prediction.offers if kind == keys.WORD else self.prediction.recent
+            found.update(zip(slots, texts, strict=False))
+        return dict(sorted(found.items()))
+
+    @property
     def labels(self) -> list[str]:
         return self.labels_in(english)
 
-    @property
-    def offers(self) -> dict[int, str]:
-        slots = (index for index, key in enumerate(self.keys) if key in (keys.WORD, keys.RECENT))
-        return dict(zip(slots, self.prediction.offers, strict=False))
-
-    @property
-    def is_after_word(self) -> bool:
-        return bool(self._presses) and len(self.text) - self._presses[-1].kept > 1 and self.text.endswith(" ")
-
     def labels_in(self, tr: Translate) -> list[str]:
-        own = _SCREEN_LABELS | ({keys.COPY: N_("send")} if self._sends else {keys.ENTER: ""})
+        own = _TWO_KEY_LABELS | ({keys.COPY: N_("send")} if self._sends else {keys.ENTER: ""})
+        if self.draft.space_goes_to_end:
+            own[keys.SPACE] = N_("to end")
         labels = [
             tr(own.get(key, label_of(key))) if key in own or is_command(key) else text_of(key) for key in self.keys
         ]
-        offers = self.offers
-        return [_offer_label(offers[index]) if index in offers else label for index, label in enumerate(labels)]
+        for index, offer in self.offers.items():
+            # With its space, a word of one letter cannot be taken for that letter's key.
+            labels[index] = f"{offer}_" if len(offer) == 1 and self.keys[index] == keys.WORD else offer
+        return labels
 
     @property
     def shown(self) -> list[int]:
@@ -102,7 +107,7 @@ class Keyboard:
 
     @property
     def guessable(self) -> list[int]:
-        """The keys that may be pressed on a guess, because a backspace would put a wrong one right."""
+        """The keys that may be pressed on a guess, because a wrong one is heard by nobody and is easy to see."""
         if self.paused:
             return []
         return [index for index, key in enumerate(self.keys) if key not in _NEVER_GUESSED and not is_phrase(key)]
@@ -114,135 +119,171 @@ class Keyboard:
     def prior(self) -> Floats:
         """The language prior, where the prior of backspace is the probability that the last key was wrong."""
         on_page = self.keys
-        even = np.full(len(on_page), 1 / len(on_page))
         if self.paused or self.is_confirming:
-            return even
-        prior = np.array(self.prediction.prior) if len(self.prediction.prior) == len(on_page) else even
-        if self._undone and self._undone[0].page == self.page:
-            # The runner-up of the wrong selection is likely, and the wrong key only if the backspace was a slip.
-            press, doubt = self._undone
-            prior = _share(
-                0.5 * _share(prior, press.key, 0) + 0.5 * _share(press.posterior, press.key, 0),
-                press.key,
-                min(max(doubt, 0.1 * prior[press.key]), prior[press.key] / 2),
-            )
+            return np.full(len(on_page), 1 / len(on_page))
+        has_prediction = len(self.prediction.prior) == len(on_page)
+        prior = self.undo.corrected(np.array(self.prediction.prior) if has_prediction else self._plain_prior())
         if keys.BACKSPACE in on_page:
-            can_delete = self._presses or (self._has_screens and (self.text or self._sends))
-            chance = min(self._most_doubt, _CHANGE_OF_MIND + self._doubt) if can_delete else UNIFORM_SHARE * even[0]
-            prior = _share(prior, on_page.index(keys.BACKSPACE), chance)
+            can_delete = self.undo.last or (self._has_screens and (self.draft.before or self._sends))
+            share = self.undo.backspace_prior if can_delete else UNIFORM_SHARE / len(on_page)
+            prior = with_share(prior, on_page.index(keys.BACKSPACE), share)
         if self._has_screens and len(shown := self.shown) < len(prior):
             prior = prior * np.isin(np.arange(len(prior)), shown)
             prior /= prior.sum()
         return prior
 
     def press(self, index: int, posterior: Floats) -> Effect | None:
-        key, doubt = self.keys[index], 1 - float(posterior[index])
-        self._last_change = None
+        key = self.keys[index]
         self.pressed[key] += 1
+        self.notice = ""
+        self.undo.begin_press()
         if key in (keys.PAUSE, WAKE):
             self.paused = not self.paused
         elif key in (keys.CALL, CONFIRM, CANCEL):
-            self.is_confirming = key == keys.CALL and self._has_screens
-            return None if self.is_confirming or key == CANCEL else Effect("call", "")
-        elif (page := self.layout.leads_to(key, self.page)) is not None:
-            self.page = page
-        elif key == keys.SPEAK:
-            fresh, self.spoken = self.text[self.spoken :], len(self.text)
-            self._remember(fresh)
-            return Effect("speak", fresh if any(map(str.isalnum, fresh)) else self.text[-200:])
+            self._call(key)
+        elif key == keys.BACKSPACE:
+            return self._backspace(1 - float(posterior[index]))
         elif self._sends and key in (keys.COPY, keys.ENTER):
             return self._send("\n" if key == keys.ENTER else " ")
-        elif key == keys.COPY:
-            return Effect("copy", self.text)
-        elif key == keys.BACKSPACE:
-            return self._undo(doubt)
-        elif (text := self.text_after(key, offer := self.offers.get(index))) != self.text:
-            self._type(text, index, posterior)
-            self._doubt, self._last_change = doubt, "typed"
-            if is_phrase(key) or key == keys.RECENT:
-                self.spoken = len(text)
-                return Effect("speak", offer or key)
+        else:
+            return self._press_undoable(index, posterior)
         return None
 
-    def revise_last_press(self, index: int, posterior: Floats) -> None:
-        """The last press, of the key ``index``, given also the flashes that were scored after it."""
-        doubt, self._most_doubt = 1 - float(posterior[index]), 0.9
-        if self._last_change == "undone" and self._undone:
-            self._undone = (self._undone[0], doubt)
-        elif self._last_change == "typed":
-            self._presses[-1], self._doubt = replace(self._presses[-1], posterior=posterior), doubt
+    def draft_after(self, key: str, offer: str | None = None) -> Draft:
+        """What a key that types would make of the draft. Any other key leaves it as it is."""
+        if key == keys.WORD and offer:
+            return self.draft.completing(offer)
+        return self.draft if is_phrase(key) or not text_of(key) else self.draft.typing(text_of(key))
 
-    def text_after(self, key: str, offer: str | None = None) -> str:
-        text = self.text
-        if offer and key == keys.WORD:
-            return f"{text[: len(text) - len(last_word(text))]}{offer} "
-        if key == keys.CLEAR:
-            return ""
-        if offer or is_phrase(key):
-            return f"{text}{' ' if text[-1:].strip() else ''}{offer or key} "
-        if text_of(key).strip() in WORD_ENDINGS and self.is_after_word:
-            return f"{text[:-1]}{text_of(key)} "  # Punctuation goes before the space that a whole word brought.
-        return text + text_of(key)
+    def _plain_prior(self) -> Floats:
+        weights = np.array([_SELDOM_WEIGHT if key in _SELDOM_USED else 1.0 for key in self.keys])
+        if self._is_on_menu():
+            is_punctuation = [key in WORD_ENDINGS or key == "'" for key in self.keys]
+            weights[is_punctuation] = _SELDOM_WEIGHT if self.draft.is_empty else _PUNCTUATION_WEIGHT
+        return weights / weights.sum()
 
-    def _type(self, text: str, index: int, posterior: Floats) -> None:
-        pairs = enumerate(zip(self.text, text, strict=False))
-        kept = len(self.text) if text.startswith(self.text) else next((at for at, (a, b) in pairs if a != b), len(text))
-        clearing = self.keys[index] == keys.CLEAR
-        self._presses.append(_Press(kept, self.text[kept:], index, self.page, posterior, clearing))
-        if clearing:
-            self.cleared.append(self.text)
-            self._remember(self.text[self.spoken :])
-        self.page = self.page if self._stays(self.keys[index], text) else 0
-        self.text, self._undone, self.spoken = text, None, min(self.spoken, kept)
+    def _is_on_menu(self) -> bool:
+        """Whether the page has links to others, and no letters or digits."""
+        has_links = any(linked_page(key) is not None for key in self.keys)
+        return has_links and not any(len(key) == 1 and key.isalnum() for key in self.keys)
 
-    def _stays(self, key: str, text: str) -> bool:
-        """On a page with links, an answer may be followed by another, and a digit by more; anything else by letters."""
-        on_page = self.keys
-        if all(linked_page(each) is None for each in on_page) or any(
-            each.isalnum() for each in on_page if len(each) == 1
-        ):
-            return bool(text[-1:].strip())
-        return is_phrase(key)
+    def _snapshot(self) -> Snapshot:
+        return Snapshot(self.draft, self.layout, self.page, self._home, self.inter_selection_s, self.kept_phrases)
+
+    def _press_undoable(self, index: int, posterior: Floats) -> Effect | None:
+        before, said, had_backspace = self._snapshot(), len(self.conversation.history), keys.BACKSPACE in self.keys
+        if (page := self.layout.leads_to(self.keys[index], self.page)) is not None:
+            self.page, effect = page, None
+            if not had_backspace:  # The person may have turned the page just to reach backspace.
+                self.undo.forget_detour()
+                return None
+        else:
+            effect = self._carry_out(index)
+        if effect or self._snapshot() != before:
+            spoke = effect is not None and effect.action == "speak"
+            utterance = said if len(self.conversation.history) > said else None
+            self.undo.push(UndoStep(before, index, posterior, self.draft != before.draft, spoke, utterance))
+        return effect
+
+    def _carry_out(self, index: int) -> Effect | None:
+        key, offer, conversation, effect = self.keys[index], self.offers.get(index), self.conversation, None
+        if not self.labels[index]:
+            return None
+        if (typed := self.draft_after(key, offer)) != self.draft:
+            # A digit may be followed by more. After a space, or a sign from a menu, come letters.
+            if self._is_on_menu() or not typed.before[-1:].strip():
+                self.page = 0
+            conversation.draft, self._home = typed, self.page
+            return None
+        if is_phrase(key) or key == keys.RECENT:
+            effect = self._say(conversation.interject(offer or key))
+        elif key == keys.SPEAK:
+            effect = self._say(conversation.speak())
+        elif key == keys.STOP:
+            effect = Effect("stop", "")
+        elif key == keys.COPY:
+            effect = Effect("copy", conversation.sentence)
+        elif key in (keys.SLOWER, keys.FASTER):
+            self._change_pace(is_slower=key == keys.SLOWER)
+        elif key == keys.KEEP:
+            self._keep(" ".join(conversation.sentence.split()))
+        else:
+            self._edit(index)
+        if key in (keys.SPEAK, keys.CLEAR, keys.DELETE_WORD, keys.DRAFT_WORD):
+            self._home = 0
+        self.page = self._home
+        return effect
+
+    def _edit(self, index: int) -> None:
+        key = self.keys[index]
+        if key == keys.CLEAR and not self.draft.is_empty:
+            self.conversation.finish_draft(Kind.CLEARED)
+        elif key == keys.DELETE_WORD:
+            self.conversation.draft = self.draft.without_last_word()
+        elif key == keys.DRAFT_WORD:
+            slots = [each for each in self.offers if self.keys[each] == keys.DRAFT_WORD]
+            self.conversation.draft = self.draft.without_word(slots.index(index) - len(slots))
+
+    def _say(self, utterance: Utterance | None) -> Effect | None:
+        if utterance is None:
+            return None
+        if is_urgent(utterance.typed):
+            self.calls += 1
+        return Effect("speak", utterance.text)
+
+    def _change_pace(self, is_slower: bool) -> None:
+        now_s = self.inter_selection_s
+        if is_slower:
+            self.inter_selection_s = min((each for each in INTER_SELECTION_STEPS_S if each > now_s), default=now_s)
+        else:
+            self.inter_selection_s = max((each for each in INTER_SELECTION_STEPS_S if each < now_s), default=now_s)
+        self.notice = N_("Time to find a key: {seconds} s")
+
+    def _keep(self, sentence: str) -> None:
+        page = phrases_page(self.layout)
+        phrases = [key for key in self.layout.page(page) if is_phrase(key)] if page else []
+        if not (page and can_be_phrase(sentence)):
+            self.notice = N_("There is no sentence that can be kept.")
+        elif sentence not in phrases and len(phrases) >= MOST_PHRASES:
+            self.notice = N_("Your phrases are full. Your helper can remove one.")
+        else:
+            self.notice = N_("Kept among your phrases.")
+            if sentence not in phrases:
+                self.layout = with_phrases(self.layout, [sentence], at_end=True)
+                self.kept_phrases += (sentence,)
+
+    def _call(self, key: str) -> None:
+        self.is_confirming = key == keys.CALL and self._has_screens
+        if not self.is_confirming and key != CANCEL:
+            self.calls += 1
+            self.page = self._home
+            self.undo.forget_detour()
 
     def _send(self, ending: str) -> Effect | None:
-        text = self.text.strip()
-        if text:
-            self.cleared.append(text)
-            self._remember(text)
-        self.text, self.spoken, self.page, self._undone, self._doubt = "", 0, 0, None, 0.0
-        self._presses.clear()
-        return Effect("send", text + ending) if text or ending.strip(" ") else None
+        conversation = self.conversation
+        text = conversation.sentence
+        if not self.draft.is_empty:
+            conversation.finish_draft(Kind.SENT)
+        elif conversation.last_spoken is self._sent:
+            text = ""
+        conversation.draft, self._sent = Draft(), conversation.last_spoken
+        self.page = self._home = 0
+        self.undo.clear()
+        return Effect("send", text + ending) if text or ending == "\n" else None
 
-    def _remember(self, text: str) -> None:
-        found = (each.strip() for each in re.findall(r"[^.?!]+[.?!]*", text))
-        sentences = [each for each in found if sum(map(str.isalpha, each)) > 1 and len(each) <= _LONGEST_RECENT]
-        self.recent = list(dict.fromkeys([*reversed(sentences), *self.recent]))[:_MOST_RECENT]
-
-    def _undo(self, doubt: float) -> Effect | None:
-        if not self._presses and self._has_screens:  # The text is from an earlier run, or has been sent.
-            if self._sends and not self.text:
-                return Effect("send", "\b")
-            self.text = self.text[:-1]
-            self.spoken = min(self.spoken, len(self.text))
-        if self._presses:
-            press = self._presses.pop()
-            if press.cleared:
-                self.cleared.pop()
-            self.text, self.page = self.text[: press.kept] + press.replaced, press.page
-            self._undone, self.spoken = (press, doubt), min(self.spoken, press.kept)
-            self._doubt, self._last_change = 0.1, "undone"  # One correction often comes with another.
+    def _backspace(self, doubt: float) -> Effect | None:
+        if self.undo.last:
+            step = self.undo.pop(doubt)
+            before = step.before
+            self.conversation.draft, self.layout = before.draft, before.layout
+            self.page, self._home = before.page, before.home
+            self.inter_selection_s, self.kept_phrases = before.inter_selection_s, before.kept_phrases
+            if step.utterance is not None:
+                self.conversation.withdraw(step.utterance)
+            return Effect("stop", "") if step.spoke else None
+        # What is left is from an earlier run, or has been sent.
+        if self._has_screens and self._sends and not self.draft.text:
+            return Effect("send", "\b")
+        if self._has_screens:
+            self.conversation.draft = self.draft.without_last_character()
         return None
-
-
-def _offer_label(word: str) -> str:
-    """With its space, a word of one letter cannot be taken for that letter's key."""
-    return word + keys.LABELS[keys.SPACE] if len(word) == 1 else word
-
-
-def _share(probabilities: Floats, index: int, share: float) -> Floats:
-    """Give one key a set probability, and the others the rest in their old proportions."""
-    others = probabilities + 1e-12
-    others[index] = 0
-    others *= (1 - share) / max(others.sum(), 1e-300)
-    others[index] = share
-    return others

@@ -62,6 +62,7 @@ class Prediction:
 
     offers: tuple[str, ...] = ()
     prior: tuple[float, ...] = ()
+    recent: tuple[str, ...] = ()  # The sentences on offer, which may be from an earlier run.
 
 
 class Predictor(Protocol):

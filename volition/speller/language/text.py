@@ -23,6 +23,13 @@ def last_word(text: str) -> str:
     return text[start:]
 
 
+def shared_length(first: str, second: str) -> int:
+    """Of the beginning that two texts have in common."""
+    if second.startswith(first):
+        return len(first)
+    return next((at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), len(second))
+
+
 def words_in(text: str) -> list[str]:
     return "".join(c if in_word(c) else " " for c in text).split()
 
