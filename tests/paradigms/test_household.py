@@ -7,7 +7,11 @@ import pytest
 from tests.day import day
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
-from volition.paradigms.speller.summary import typed_text
+from volition.paradigms.speller.options import SpellerOptions
+from volition.paradigms.speller.replay import summary
+from volition.paradigms.table import named
+from volition.store.home import Person
+from volition.store.profiles import Profile
 
 LIVE = ("--source", "synthetic", "--headless", "--json", "--seed", 1)
 
@@ -32,15 +36,17 @@ def test_pages_rest_and_a_call_replay_exactly(volition, spell, speller_run, tmp_
     assert symbols[symbols.index("recent") + 1 :][:3] == ["call", "yes, call", "wake"]
     assert outcome.err.count("calling for help") == 1
     replayed = volition("replay", live["recording"], "--model", speller_run[0], "--json").json
-    assert (replayed["selections"], replayed["text"]) == (live["selections"], live["text"])
-    assert typed_text(read_run(tmp_path / live["recording"], Reading())) == " ".join(live["text"].split())
+    assert live["spoken"] == ["Hi", "Turn the radio on"]
+    assert all(replayed[key] == live[key] for key in ("selections", "text", "spoken"))
+    assert summary(read_run(tmp_path / live["recording"], Reading())) == " ".join(live["text"].split())
 
 
-def test_the_line_and_the_recent_sentences_outlast_a_restart(volition, spell, speller_run, home):
-    first = spell("--restore", "--text", "good day{speak}").json["text"]
+def test_the_draft_and_the_history_outlast_a_restart(volition, spell, speller_run, home):
+    first = spell("--restore", "--text", "good day{speak}I am{Yes}").json["text"].split("\n")[-1]
     second = spell("--restore", "--text", "{backspace}{recent}").json
     draft = json.loads((home / "people/default/draft-simulated.json").read_text())
-    assert (draft["text"], draft["recent"], second["text"]) == (first[:-1], ["GOOD DAY"], "")
+    assert (draft["text"], second["text"]) == (first[:-1], "")
+    assert [each["text"] for each in draft["history"]] == ["Good day", "Yes"]
     replayed = volition("replay", second["recording"], "--model", speller_run[0], "--json").json
     assert replayed["selections"] == second["selections"]
 
@@ -57,3 +63,32 @@ def test_a_damaged_draft_is_left_alone(spell, home):
 def test_another_pace_asks_for_a_new_calibration(spell):
     assert "choice of pace and colours" in spell("--text", "a", "--gap-ms", 300, "--colours", "contrast").err
     assert "choice of" not in spell("--text", "a", "--look-seconds", 5, "--text-size", 1.5).err
+
+
+@pytest.mark.parametrize(
+    ("script", "spoken"),
+    [
+        ("I do not {No}want the soup{speak}", ["No", "I do not want the soup"]),
+        ("hel{Yes}lo{speak}{speak}", ["Yes", "Hello", "Hello"]),
+        ("at 3:30 ?{speak}", ["At 3:30?"]),
+    ],
+)
+def test_the_json_tells_what_was_spoken(spell, script, spoken):
+    assert spell("--text", script).json["spoken"] == spoken
+
+
+def test_an_urgent_need_calls(spell):
+    assert "calling for help" in spell("--text", "{I need suction}").err
+    assert "calling for help" not in spell("--text", "{I am thirsty}").err
+
+
+def test_a_kept_phrase_and_a_new_pace_are_there_the_next_time(volition, spell, speller_run):
+    live = spell("--text", "good day{keep}{slower}{phrases}").json
+    profile = Profile.load(Person())
+    assert profile.phrases == ["Good day"]
+    assert named("speller").chosen_in(profile, SpellerOptions()).inter_selection_s == 3
+    assert spell("--text", "{Good day}").json["spoken"] == ["Good day"]
+    replayed = volition("replay", live["recording"], "--model", speller_run[0], "--json").json
+    assert replayed["selections"] == live["selections"]
+    spell("--text", "no more{keep}{backspace}")
+    assert Profile.load(Person()).phrases == ["Good day"]

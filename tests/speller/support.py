@@ -25,7 +25,9 @@ class PredictingKeyboard(Keyboard):
         return effect
 
     def _predict(self):
-        self.prediction = self._predictor(self.transcript) if self._predictor and self.page == 0 else Prediction()
+        self.prediction = (
+            self._predictor(self.conversation.context) if self._predictor and self.page == 0 else Prediction()
+        )
 
 
 def press(keyboard, *labels, confidence=0.97, runner_up=None):
@@ -73,8 +75,9 @@ class FixedEvidence:
 class Bench:
     """A selector in Volition's own window, and a clock for its flashes."""
 
-    def __init__(self, layout="talk", **settings):
-        self.selector = Selector(SpellerSettings(**{"layout": built_in(layout).pages, "own_window": True} | settings))
+    def __init__(self, layout="talk", predictions=None, **settings):
+        settings = {"layout": built_in(layout).pages, "own_window": True} | settings
+        self.selector = Selector(SpellerSettings(**settings), (lambda layout: predictions) if predictions else None)
         self.keyboard, self.time_s = self.selector.keyboard, 0.0
 
     def select(self, label, probability=0.999, no_control=0.0, seconds=5.0, cancelled=False):

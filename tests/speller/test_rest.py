@@ -19,7 +19,7 @@ def test_looking_away_leads_to_a_dark_and_slow_screen():
     steps = (shown.append(step) or step for step in typing_speed.DEFAULT.task().spell(selector))
     Rehearsal(gaussian(2)).play(steps, selector, 600)
     resting = [step for step in shown if step.scene.is_small]
-    assert selector.keyboard.text == ""
+    assert selector.keyboard.draft.text == ""
     assert sum(step.duration_s for step in resting) > 420
     assert {step.scene.labels for step in resting} == {(("wake", "call"),)}
     assert sum(bool(step.scene.lit) for step in resting) < 1.8 * sum(step.duration_s for step in resting)
@@ -35,7 +35,7 @@ def test_a_call_that_is_not_confirmed_lapses():
     selector = typing_speed.DEFAULT.selector()
     selector.keyboard.is_confirming = True
     Rehearsal(gaussian(2)).play(typing_speed.DEFAULT.task().spell(selector), selector, 70)
-    assert (selector.calls, selector.keyboard.is_confirming, selector.keyboard.pressed[WAKE]) == (0, False, 0)
+    assert (selector.keyboard.calls, selector.keyboard.is_confirming, selector.keyboard.pressed[WAKE]) == (0, False, 0)
 
 
 def test_on_real_scores(data):

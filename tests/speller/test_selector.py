@@ -7,6 +7,8 @@ from tests.speller.support import Bench, FixedEvidence, press, prior_of
 from volition.signals.events import Flash, SelectionEnd, SelectionStart
 from volition.speller.decoding.likelihood import ScoreModel
 from volition.speller.journal import Edit, Journal
+from volition.speller.language.prior import Prediction
+from volition.speller.language.sources import ComputedPredictions
 from volition.speller.selector import Press
 
 
@@ -26,6 +28,9 @@ def test_flashing_stops_at_a_confidence_of_95_per_cent(probability, flashes):
         ("keyboard", (), "copy"),
         ("talk", ("more",), "call"),
         ("talk", ("more",), "Yes"),
+        ("talk", ("more",), "delete word"),
+        ("talk", ("more",), "faster"),
+        ("talk", ("A", "B", "more", "change word"), "AB"),
         ("needs", (), "I can't breathe"),
     ],
 )
@@ -129,11 +134,11 @@ def test_a_call_needs_its_confirmation_with_nearly_the_evidence_of_waking():
     bench = Bench()
     press(bench.keyboard, "pause")
     assert bench.attend("call") == ("call", 6)
-    assert (bench.selector.calls, bench.keyboard.labels) == (0, ["yes, call", "cancel"])
+    assert (bench.selector.keyboard.calls, bench.keyboard.labels) == (0, ["yes, call", "cancel"])
     assert bench.attend("yes, call") == ("yes, call", 5)
-    assert bench.selector.calls == 1
+    assert bench.selector.keyboard.calls == 1
     assert bench.attend("wake") == ("wake", 6)
-    assert (bench.selector.calls, bench.keyboard.paused) == (1, False)
+    assert (bench.selector.keyboard.calls, bench.keyboard.paused) == (1, False)
 
 
 @pytest.mark.parametrize(("label", "most", "symbol"), [("cancel", 40, "cancel"), ("yes, call", 4, None)])
@@ -141,7 +146,7 @@ def test_a_call_that_is_cancelled_or_not_confirmed_calls_nobody(label, most, sym
     bench = Bench()
     press(bench.keyboard, "more", "call")
     assert bench.attend(label, most)[0] == symbol
-    assert (bench.selector.calls, bench.selector.effect, bench.keyboard.is_confirming) == (0, None, False)
+    assert (bench.selector.keyboard.calls, bench.selector.effect, bench.keyboard.is_confirming) == (0, None, False)
 
 
 def test_evidence_for_waking_lasts_from_one_selection_to_the_next():
@@ -162,7 +167,7 @@ def test_each_press_is_reported_for_learning_and_journalled():
         Press(0, 0.97, False, True),
     ]
     edits = Journal.read(bench.selector.journal).edits
-    assert edits == [Edit(0, "K", 0), Edit(0, "", 0), Edit(0, "", 1), Edit(0, "1", 1)]
+    assert edits == [Edit(0, "K", 0, "OLD K"), Edit(0, "", 0, "OLD "), Edit(0, "", 1, "OLD "), Edit(0, "1", 1, "OLD 1")]
 
 
 def test_flashes_after_a_decision_make_backspace_likelier():
@@ -212,3 +217,44 @@ def test_nothing_is_chosen_after_the_last_wanted_selection():
     bench.select("K")
     bench.select("L")
     assert (bench.selector.done, bench.selector.text) == (True, "K")
+
+
+def test_only_the_letters_get_the_language_prior():
+    bench = Bench(predictions=ComputedPredictions(lambda text: Prediction((f"<{text}>",))), text="A")
+    offers = []
+    for label in ("B", "more", "digits", "_", "pause"):
+        bench.selector.prepare()
+        offers.append(bench.keyboard.prediction.offers)
+        bench.select(label)
+    assert offers == [("<A>",), ("<AB>",), (), (), ("<AB >",)]
+    assert list(Journal.read(bench.selector.journal).predictions) == [0, 1, 4]
+
+
+@pytest.mark.parametrize(("key_count", "page", "notes"), [(36, 0, 0), (24, 1, 0), (7, 0, 1), (49, 0, 1)])
+def test_another_programs_markers_tell_which_page_it_shows(key_count, page, notes):
+    selector = Bench(own_window=False).selector
+    selector.open(SelectionStart(0, key_count), FixedEvidence.model)
+    assert (selector.keyboard.page, len(selector.keyboard.keys), len(selector.notes)) == (page, key_count, notes)
+
+
+def test_a_carers_pause_is_in_the_markers_and_keeps_the_page():
+    bench = Bench()
+    press(bench.keyboard, "more", "digits")
+    for key_count, resting in ((2, True), (30, False)):
+        bench.selector.open(SelectionStart(0, key_count, resting=resting), FixedEvidence.model)
+        bench.selector.end(SelectionEnd(0, cancelled=True))
+        assert (bench.keyboard.paused, bench.keyboard.page) == (resting, 5)
+
+
+def test_the_overview_has_the_evidence_and_counts_deleted_keys_as_wrong():
+    bench = Bench()
+    for label in ("K", "⌫", "L"):
+        bench.select(label, 0.97, 0.01)
+    overview = bench.selector.overview()
+    assert (dict(overview.probabilities)["L"], overview.idle, overview.right) == (0.97, 0.01, (True, False, True))
+
+
+def test_static_stopping_of_an_adaptive_run_takes_twelve_flashes_for_a_repetition():
+    bench = Bench(adaptive_order=True, repetitions=2)
+    bench.select("K")
+    assert bench.selector.selections[0].flashes == 24

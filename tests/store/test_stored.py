@@ -14,7 +14,7 @@ from volition.paradigms.decoders import Overrides
 from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.table import named
 from volition.speller.decoding.dynamic_stopping import DynamicStopping
-from volition.store.drafts import Draft, draft_path
+from volition.store.drafts import HistoryEntry, SavedDraft, draft_path
 from volition.store.home import Person
 from volition.store.models import load_model
 from volition.store.profiles import Profile
@@ -26,10 +26,10 @@ VERSION_1 = STORED / "1"
 NEWEST = max(STORED.iterdir())
 DECISIONS = {"speller": "selections", "imagery": "trials", "vigilance": "estimates"}
 TEXTS = {
-    "1/speller": "HI",
-    "1/speller-words": "ZYBEK IS ",
-    "2/speller": "HI Yes ",
-    "2/speller-uncalibrated": "HI Yes ",
+    "1/speller": ("HI", []),
+    "1/speller-words": ("ZYBEK IS ", []),
+    "2/speller": ("HI Yes ", ["Yes"]),
+    "2/speller-uncalibrated": ("HI Yes ", ["Yes"]),
 }
 
 
@@ -52,7 +52,7 @@ def test_a_recording_replays_to_its_own_decisions(path):
     assert len(recorded) >= 2
     assert replayed[DECISIONS[path.stem.partition("-")[0]]] == [pytest.approx(each) for each in recorded]
     if name_of(path) in TEXTS:
-        assert replayed["text"] == TEXTS[name_of(path)]
+        assert (replayed["text"], replayed["spoken"]) == TEXTS[name_of(path)]
     release = read_run(path, Reading()).recording.settings.volition
     said = [] if release == volition.__version__ else [f"This run was made by Volition {release}"]
     assert [each.partition(",")[0] for each in replayed["warnings"]] == said
@@ -128,4 +128,11 @@ def test_the_choices_phrases_and_line_of_a_person(monkeypatch):
         "de",
         ["Radio an"],
     )
-    assert Draft.load(draft_path(Person("example"), False)) == Draft("GUTEN TAG ", 6, ["GUTEN"])
+    migrated = SavedDraft("TAG ", [HistoryEntry("", "GUTEN", "GUTEN")])
+    assert SavedDraft.load(draft_path(Person("example"), False)) == migrated
+
+
+def test_a_draft_with_its_history(monkeypatch):
+    monkeypatch.setenv("VOLITION_HOME", str(STORED / "3"))
+    history = [HistoryEntry("2026-01-01T09:30:00", "GUTEN MORGEN", "Guten Morgen")]
+    assert SavedDraft.load(draft_path(Person("example"), False)) == SavedDraft("TAG ", history)

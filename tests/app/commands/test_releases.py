@@ -14,7 +14,7 @@ from volition.calibration.runs import Request
 from volition.paradigms.comparing import plan
 
 STORED = Path(__file__).parents[2] / "stored"
-RELEASES = sorted(folder.name for folder in STORED.iterdir() if folder.is_dir())
+RELEASES = sorted(path.parent.name for path in STORED.glob("*/flags.json"))
 LIVE = ("--source", "synthetic", "--headless", "--seed", 1, "--no-report", "--json")
 
 

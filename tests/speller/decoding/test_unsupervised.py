@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from volition.speller.decoding.em import TARGET_EFFECTS
 from volition.speller.decoding.erp_templates import BIN_COUNT, delayed_templates
+from volition.speller.decoding.likelihood import ScoreModel
 from volition.speller.decoding.unsupervised import UnsupervisedEvidence, UnsupervisedLearner
 
 TEMPLATES = delayed_templates(("Pz", "PO7"), is_delay_measured=False)
@@ -75,3 +77,15 @@ def test_a_deleted_key_becomes_400_times_less_likely(learner):
     selection, _ = select(learner, np.random.default_rng(0), 2, repetitions=2)
     learner.note_deletion(selection, 2)
     assert (selection.prior[1] / selection.prior[2], selection.prior.sum()) == pytest.approx((400, 1))
+
+
+def test_the_expected_target_effect_starts_at_its_prior_and_creeps_up_between_selections(learner, monkeypatch):
+    priors, effects = np.array([0.2, 0.25, 0.25, 0.17, 0.08, 0.04, 0.01]), TARGET_EFFECTS
+    effect = priors @ effects
+    assert vars(learner.score_model) == pytest.approx(vars(ScoreModel(-effect / 6, effect, 0.85 * effect, 1)))
+    only_the_third = np.full((len(TEMPLATES.priors), 7, 7), -1e3)
+    only_the_third[:, 2] = 0
+    monkeypatch.setattr(learner, "log_joint", lambda *_: only_the_third)
+    select(learner, np.random.default_rng(0), None, repetitions=2)
+    moved = 0.05 * effects[1] + 0.75 * effects[2] + 0.2 * effects[3]
+    assert learner.score_model.target_effect == pytest.approx(0.997 * moved + 0.003 * effect)

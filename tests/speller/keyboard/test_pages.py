@@ -10,7 +10,6 @@ from volition.speller.keyboard.layout import CALL, is_phrase
 from volition.speller.keyboard.layout_file import BUILT_IN, built_in
 from volition.speller.keyboard.localisation import MOST_PHRASES, checked_phrases, localised, with_phrases
 from volition.speller.keyboard.state import Keyboard
-from volition.speller.language.prior import Prediction
 from volition.speller.language.text import sentence_case
 
 TALK = built_in("talk")
@@ -33,7 +32,7 @@ def test_a_call_key_is_two_selections_away_and_must_be_confirmed(name, code):
         keyboard = Keyboard(layout, has_screens=True)
         keyboard.page, keyboard.paused = page, paused
         labels, effects = follow(keyboard, CALL)
-        assert (labels[-2:], effects) == (["call", "yes, call"], [Effect("call", "")])
+        assert (labels[-2:], effects, keyboard.calls) == (["call", "yes, call"], [], 1)
         assert len(labels) <= 3
 
 
@@ -54,7 +53,7 @@ def test_russian_has_its_own_letters_in_order_and_the_usual_digits(name):
 def test_needs_are_in_the_persons_language():
     keyboard = Keyboard(localised("talk", "de"), has_screens=True)
     labels, effects = follow(keyboard, "{Ich bekomme keine Luft}{Ja}")
-    assert labels == ["more", "needs", "Ich bekomme keine Luft", "Ja"]
+    assert labels == ["more", "needs", "Ich bekomme keine Luft", "more", "Ja"]
     assert effects[0] == Effect("speak", "Ich bekomme keine Luft")
 
 
@@ -67,6 +66,7 @@ def test_own_phrases_get_a_page_of_their_size(count):
     phrases = [f"Phrase {number}" for number in range(count)]
     keyboard = Keyboard(with_phrases(TALK, checked_phrases([*phrases, "", phrases[0]])), True)
     assert follow(keyboard, f"{{{phrases[-1]}}}")[0] == ["more", "phrases", phrases[-1]]
+    follow(keyboard, "{phrases}")
     assert count + 4 <= len(keyboard.keys) < count + 9
     assert keyboard.prior()[keyboard.shown].sum() == pytest.approx(1)
 
@@ -77,19 +77,11 @@ def test_what_cannot_be_a_phrase_is_refused(lines):
         checked_phrases(lines)
 
 
-def test_what_was_spoken_can_be_said_again():
-    keyboard = Keyboard(TALK, True)
-    follow(keyboard, "HI. GO ON{speak}{clear}{recent}")
-    assert keyboard.recent == ["GO ON", "HI."]
-    keyboard.prediction = Prediction(tuple(keyboard.recent))
-    assert keyboard.press(1, np.eye(9)[1]) == Effect("speak", "HI.")
-
-
 def test_only_text_enter_and_backspace_are_sent():
     keyboard = Keyboard(TALK, True, sends=True)
     _, effects = follow(keyboard, "HI{send}{backspace}YOU{enter}")
-    assert [each.text for each in effects] == ["HI ", "\b", "YOU\n"]
-    assert (keyboard.text, keyboard.transcript.split()) == ("", ["HI", "YOU"])
+    assert [each.text for each in effects] == ["Hi ", "\b", "You\n"]
+    assert (keyboard.draft.text, keyboard.conversation.transcript().split()) == ("", ["HI", "YOU"])
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
+import pytest
+
 from tests.speller.support import PredictingKeyboard, press, prior_of
-from volition.signals.scenes import Effect
 from volition.speller.keyboard.layout_file import built_in
 
 COMPACT = built_in("compact")
@@ -18,13 +19,15 @@ def test_backspace_follows_doubt_and_a_correction_avoids_the_mistake():
     assert prior_of(unsure, "W") == unsure.prior().max()
 
 
-def test_speaking_copying_and_clearing():
-    keyboard = PredictingKeyboard(built_in("keyboard"))
-    assert press(keyboard, *"HI", "speak") == Effect("speak", "HI")
-    assert press(keyboard, *"_YOU", "speak") == Effect("speak", " YOU")
-    assert press(keyboard, "copy") == Effect("copy", "HI YOU")
-    press(keyboard, "clear", "A")
-    assert (keyboard.text, keyboard.transcript) == ("A", "HI YOU\nA")
-    board = PredictingKeyboard(built_in("needs"))
-    assert press(board, "No", "I need help") == Effect("speak", "I need help")
-    assert board.text == "No I need help "
+def test_a_wrong_page_turn_is_as_likely_to_be_undone_as_it_was_doubtful():
+    keyboard = PredictingKeyboard(built_in("talk"))
+    press(keyboard, "more", confidence=0.7)
+    assert prior_of(keyboard, "⌫") == pytest.approx(0.32, abs=0.02)
+
+
+@pytest.mark.parametrize(("typed", "ratio"), [("", 0.25), ("A", 2)])
+def test_on_the_menu_punctuation_is_likely_after_a_word_and_settings_are_not(typed, ratio):
+    keyboard = PredictingKeyboard(built_in("talk"))
+    press(keyboard, *typed, "more")
+    assert prior_of(keyboard, "?") / prior_of(keyboard, "Yes") == pytest.approx(ratio)
+    assert prior_of(keyboard, "faster") / prior_of(keyboard, "Yes") == pytest.approx(0.25)

@@ -20,9 +20,9 @@ def test_the_prior_and_the_completions_follow_the_word():
     word = keyboard.prediction.offers[0]
     press(keyboard, word, ".")
     assert word.startswith("QU")
-    assert keyboard.text == f"{word}. "
+    assert keyboard.draft.text == f"{word}. "
     press(keyboard, "⌫", "⌫")
-    assert keyboard.text == "QU"
+    assert keyboard.draft.text == "QU"
 
 
 @settings(max_examples=25)
@@ -36,7 +36,7 @@ def test_any_string_can_be_typed(goal, layout):
         assert prior.sum() == pytest.approx(1)
         assert prior[key] > 5e-4
         keyboard.press(key, np.eye(len(prior))[key])
-    assert keyboard.text.rstrip() == goal.rstrip()
+    assert keyboard.draft.text.rstrip() == goal.rstrip()
 
 
 def test_own_words_are_offered_unless_learning_is_off():
