@@ -20,7 +20,8 @@ from volition.vigilance.task import SignScene, TraceScene, watch
 def session(qapp, monkeypatch):
     """Its clock stands still until the test moves it."""
     session = SimpleNamespace(time_s=0.0, beeps_s=[], posted=[], decoder=None, over=False, controlled_person=None)
-    session.language, session.paused = "en", False
+    session.language = "en"
+    session.paused = session.is_halted = session.is_covered = session.is_taken_over = session.can_call = False
     session.health = SimpleNamespace(fault=None, notice="", is_lost=False, warn=print)
     session.alarms = Alarms(session.health)
     session.clock = lambda: session.time_s
@@ -55,7 +56,7 @@ def test_a_hidden_window_follows_the_alarm_on_and_off(qtbot, session, stage_of, 
     decoder = SimpleNamespace(estimates=[], settings=SimpleNamespace(threshold=0.6), alarm=False)
     stage = stage_of(watch(decoder, lambda: None))
     if seen_first:
-        stage.start_or_pause()
+        stage.keys.start_or_pause()
     stage.begin()
     if seen_first:
         qtbot.waitUntil(lambda: stage._on_screen is stage.step)
@@ -74,12 +75,12 @@ def test_a_hidden_window_follows_the_alarm_on_and_off(qtbot, session, stage_of, 
 @pytest.mark.parametrize("cause", ["call", "lost EEG"])
 def test_the_carer_is_called_from_a_hidden_window_until_they_answer(session, stage_of, cause):
     stage = stage_of([Step(SpellerScene((("A",),)), 600)])
-    stage.start_or_pause()
+    stage.keys.start_or_pause()
     stage.begin()
     stage.window.hide()
     session.alarms.is_calling, session.health.is_lost = cause == "call", cause != "call"
     let_pass(6, session, stage)
-    QTest.keyClick(stage.window, Qt.Key_Escape)
+    QTest.keyClick(stage.window, Qt.Key_Return)
     let_pass(6, session, stage)
     assert (len(session.beeps_s), stage.ended) == (3, False)
 
@@ -102,7 +103,7 @@ def test_the_consoles_copy_of_the_scene_is_silent(session):
 )
 def test_a_stimulus_waits_until_it_can_be_seen(qtbot, session, stage_of, step):
     stage = stage_of([step])
-    stage.start_or_pause()
+    stage.keys.start_or_pause()
     stage.begin()
     stage.window.hide()
     qtbot.wait(50)
@@ -118,7 +119,7 @@ def test_a_flash_asked_for_just_before_hiding_is_not_stamped(qtbot, session, sta
     dark = SpellerScene((("A", "B"),))
     flash = Step(SpellerScene(dark.labels, lit=(0,)), 0.1, (Flash(0, (0,)),))
     stage = stage_of([Step(dark, 600), flash])
-    stage.start_or_pause()
+    stage.keys.start_or_pause()
     stage.begin()
     qtbot.waitUntil(lambda: stage._on_screen is stage.step)
     stage._advance()
@@ -127,3 +128,25 @@ def test_a_flash_asked_for_just_before_hiding_is_not_stamped(qtbot, session, sta
     assert session.posted == []
     stage.window.show()
     qtbot.waitUntil(lambda: session.posted == list(flash.events))
+
+
+@pytest.mark.parametrize("cause", ["halt", "hidden", "covered"])
+def test_a_reminder_sounds_while_the_person_cannot_call(qtbot, session, stage_of, cause):
+    session.can_call, stage = True, stage_of([Step(SpellerScene((("A",),)), 600)])
+    stage.keys.start_or_pause()
+    stage.begin()
+    qtbot.waitUntil(stage._in_sight)
+    let_pass(50, session, stage)
+    session.is_halted, session.is_covered = cause == "halt", cause == "covered"
+    stage.window.setVisible(cause != "hidden")
+    let_pass(80, session, stage)
+    assert session.beeps_s == pytest.approx([60, 90, 120], abs=0.2)
+
+
+@pytest.mark.parametrize(("can_call", "beeps"), [(True, 3), (False, 0)])
+def test_a_pause_that_can_call_does_not_hide_a_lost_signal(session, stage_of, can_call, beeps):
+    stage = stage_of([Step(SpellerScene((("A",),)), 600)])
+    stage.begin()
+    session.can_call, session.paused, session.health.is_lost = can_call, True, True
+    let_pass(6, session, stage)
+    assert len(session.beeps_s) == beeps

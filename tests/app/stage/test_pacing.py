@@ -30,7 +30,7 @@ class Desk:
         session.health = SimpleNamespace(warn=print)
         steps = (Step(SpellerScene((("A",),)), 0.1, (Flash(0, (0,)),)) for _ in range(10_000))
         self.stage = Stage(session, steps, Setup("synthetic"), None)
-        self.stage.start_or_pause()
+        self.stage.keys.start_or_pause()
         self.stage._advance()
 
     def _post(self, events, time_s):

@@ -66,6 +66,8 @@ def test_warning_then_pause_then_quit(qtbot, calibration):
     QTest.keyClick(stage.window, Qt.Key_Space)
     qtbot.waitUntil(lambda: "paused" in stage.step.scene.message, timeout=20000)
     QTest.keyClick(stage.window, Qt.Key_Escape)
+    assert not stage.ended
+    QTest.keyClick(stage.window, Qt.Key_Escape, Qt.ShiftModifier)
     assert stage.ended
     session.close()
     last = read_run(session.recorder.path, Reading()).events[-1]
@@ -77,7 +79,7 @@ def test_with_vsync_steps_last_whole_frames_and_are_stamped_at_the_swap(qapp, ca
     steps = [Step(SpellerScene((("A",),)), seconds, (Flash(0, (0,)),)) for seconds in (0.1, 0.066, 0.1, 0.02, 0.1)]
     stage = Stage(session, iter(steps), setup, None)
     stage.frame_clock = FrameClock(60)
-    stage.start_or_pause()
+    stage.keys.start_or_pause()
     stamps = []
     session.post = lambda events, time_s: stamps.extend(time_s for _ in events)
     stage._advance()
@@ -118,7 +120,7 @@ def test_copying_works_and_a_missing_voice_is_only_a_warning(qtbot, qapp, calibr
         Step(SpellerScene((("A",),), effect=each), length_s) for each, length_s in zip(effects, (0.05, 60), strict=True)
     ]
     stage = Stage(session, iter(steps), setup, None)
-    stage.start_or_pause()
+    stage.keys.start_or_pause()
     stage.begin()
     qtbot.waitUntil(lambda: bool(session.health.warnings and qapp.clipboard().text()), timeout=30000)
     stage.end()

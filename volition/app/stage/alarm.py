@@ -16,10 +16,12 @@ NO_SOUND = (
     "On Linux: sudo apt install libpulse-mainloop-glib0"
 )
 _REPEAT_S, _RATE_HZ = 2.0, 22050
+_FIRST_REMINDER_S, _REMINDER_S = 10.0, 30.0
 _NOTES = {  # Each with its start and length in seconds, and its pitch in Hz.
     Sound.CALL: ((0.0, 0.5, 988), (0.5, 0.9, 784)),
     Sound.FAULT: ((0.0, 0.15, 440), (0.25, 0.15, 440), (0.5, 0.15, 440)),
     Sound.WARNING: ((0.0, 0.4, 1320),),
+    Sound.REMINDER: ((0.0, 0.25, 523), (0.3, 0.25, 659), (0.6, 0.4, 1175)),
 }
 
 
@@ -28,7 +30,7 @@ class Alarm:
         self._effects: dict[Sound, Any] | None = None
         self._folder: QTemporaryDir | None = None
         self._sounding: Sound | None = None
-        self._sounded_s = -math.inf
+        self._due_s = math.inf
 
     def prepare(self) -> str | None:
         """Load the sounds, and return any problem. This can take a second, so call it before the stimuli start."""
@@ -37,13 +39,13 @@ class Alarm:
         return None if self._effects else NO_SOUND
 
     def follow(self, sound: Sound | None, now_s: float) -> None:
-        """Call this often. It repeats the sound every few seconds."""
+        """Call this often. It repeats the sound every few seconds, or a reminder every half minute."""
         if sound is not self._sounding:
             if self._sounding and self._effects:
                 self._effects[self._sounding].stop()
-            self._sounding, self._sounded_s = sound, -math.inf
-        if sound and now_s - self._sounded_s >= _REPEAT_S:
-            self._sounded_s = now_s
+            self._sounding, self._due_s = sound, now_s + (_FIRST_REMINDER_S if sound is Sound.REMINDER else 0)
+        if sound and now_s >= self._due_s:
+            self._due_s = now_s + (_REMINDER_S if sound is Sound.REMINDER else _REPEAT_S)
             self.prepare()
             effect = (self._effects or {}).get(sound)
             if effect and effect.status() != effect.Error:

@@ -27,7 +27,7 @@ WRAPPED = CENTRE | int(Qt.TextFlag.TextWordWrap)
 class Notice(Scene):
     title: str
     body: str
-    action: str = N_("Space starts and pauses. Esc quits.")
+    action: str = N_("Space starts and pauses. Esc stops everything at once.")
 
 
 def font(pixels: float, bold: bool = False) -> QFont:

@@ -12,6 +12,7 @@ from volition.app.stage import painters
 from volition.app.stage.drawing import AMBER, BACKGROUND, Notice, paint_banner, paint_message, paint_notice, part, write
 from volition.app.stage.painter import Painter
 from volition.basics.translation import N_, Translate, english
+from volition.live.session import HALTED
 from volition.signals.scenes import Scene, Sound
 
 
@@ -23,6 +24,9 @@ class Overlay:
     fault: str = ""
     sound: Sound | None = None
     is_controlled: bool = False  # The mouse or the keys have taken over the simulated person.
+    is_halted: bool = False
+    is_asking_to_end: bool = False
+    has_keyboard: bool = True  # Otherwise keys go to another window, and only the mouse works here.
 
 
 class Painters:
@@ -52,30 +56,47 @@ class Painters:
         tr, overlay = self._tr, overlay or Overlay()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         own = self._by_scene.get(type(scene))
+        if overlay.is_halted:
+            scene = scene.unlit()
         if not (own and own.covers_all):
             painter.fillRect(area, BACKGROUND)
         if isinstance(scene, Notice):
             paint_notice(painter, area, scene)
         elif own:
             own.paint(painter, area, scene)
-        if overlay.fault:
+        if overlay.is_halted:
+            paint_message(painter, area, f"{tr(HALTED)}\n{self._how_to_go_on(overlay)}")
+        elif overlay.fault:
             paint_message(painter, area, tr("Waiting for the signal.") + "\n" + self._for_carer(overlay.fault))
         elif scene.message:
             paint_message(painter, area, tr(scene.message))
-        if overlay.sound is Sound.CALL:
-            paint_banner(painter, area, tr("Calling. Your helper answers with any key or a click."))
-        elif overlay.sound:
-            paint_banner(painter, area, tr("The signal is lost. Your helper is being called."))
+        if banner := self._banner(overlay):
+            paint_banner(painter, area, banner)
         simulated = own.simulated if own and self._can_control else Painter.simulated
-        simulated = (
-            N_("You are steering the simulated person. Esc ends the run.") if overlay.is_controlled else simulated
-        )
+        simulated = N_("You are steering the simulated person.") if overlay.is_controlled else simulated
         note = self._for_carer(overlay.warning) if overlay.warning else tr(simulated) if self._is_simulated else ""
         box = part(area, 0, 0.964, 1, 0.036)
         if note and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):
             # Skipped when only some keys are redrawn, to keep stimulus onset fast.
             painter.fillRect(box, BACKGROUND)
             write(painter, part(box, 0.02, 0, 0.96, 1), note, area.height() / 40, AMBER)
+
+    def _how_to_go_on(self, overlay: Overlay) -> str:
+        if overlay.has_keyboard:
+            return self._tr("Space goes on. Shift+Esc ends the run.")
+        return self._tr("A right click here goes on.")
+
+    def _banner(self, overlay: Overlay) -> str:
+        tr = self._tr
+        if overlay.sound is Sound.CALL and overlay.has_keyboard:
+            return tr("Calling. Your helper answers with Return or a click.")
+        if overlay.sound is Sound.CALL:
+            return tr("Calling. Your helper answers with a click here.")
+        if overlay.sound:
+            return tr("The signal is lost. Your helper is being called.")
+        if overlay.is_asking_to_end and overlay.has_keyboard:
+            return tr("End the run? Shift+Esc ends it.")
+        return tr("End the run? Closing the window again ends it.") if overlay.is_asking_to_end else ""
 
     def _for_carer(self, message: str) -> str:
         """Mark a message as meant for the carer, when the person reads another language.

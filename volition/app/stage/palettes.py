@@ -1,6 +1,6 @@
 """The colours that a person can choose from."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from PyQt5.QtGui import QColor
 
@@ -19,6 +19,7 @@ class Palette:
     cue: QColor
     chosen: QColor
     plate: QColor | None = None
+    said: QColor = field(default_factory=lambda: QColor("#17356b"))  # Behind the last utterance, which is white.
 
 
 PALETTES = {

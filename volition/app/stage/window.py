@@ -9,12 +9,14 @@ from PyQt5.QtCore import QEvent, QEventLoop, QObject, QPointF, QRectF, Qt, QTime
 from PyQt5.QtGui import (
     QKeyEvent,
     QKeySequence,
+    QMouseEvent,
     QPainter,
     QScreen,
     QWindow,
 )
 
 from volition.app.stage.alarm import Alarm
+from volition.app.stage.carer_keys import CarerKeys
 from volition.app.stage.drawing import Notice
 from volition.app.stage.effects import Effects
 from volition.app.stage.manual_control import ManualControl
@@ -63,7 +65,7 @@ class Stage(QObject):
         self.failure: Exception | None = None
         self.ended = False
         self.is_corner_window = False
-        self.started = False
+        self.keys = CarerKeys(session, self.end)
         self.window = (SwapWindow if has_opengl() else PlainWindow)(self._guard(self._draw), self._guard(self._shown))
         self.window.setTitle("Volition")
         fit(self.window, 1000, 720)
@@ -114,38 +116,38 @@ class Stage(QObject):
             self.window.hide()
             self.finished.emit()
 
-    def start_or_pause(self) -> None:
-        if self.started:
-            self._session.paused = not self._session.paused
-        self.started = True
+    @property
+    def started(self) -> bool:
+        return self.keys.started
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
-        if event and self._manual_control:
+        if event is None:
+            return False
+        if self._manual_control:
             self._manual_control.take(event)
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress and not event.isAutoRepeat():
-            if self._session.alarms.answer():
-                return True
-            if event.key() in (Qt.Key.Key_Escape, Qt.Key.Key_Q):
-                self.end()
-            elif event.key() in (Qt.Key.Key_Space, Qt.Key.Key_P, Qt.Key.Key_Return):
-                self.start_or_pause()
-            elif event.matches(QKeySequence.StandardKey.Copy):
-                self._effects.carry_out(Effect("copy", self.step.scene.to_copy))
-            elif event.key() == Qt.Key.Key_F11:
-                full = self.window.windowState() == Qt.WindowState.WindowFullScreen
-                if full:
-                    self.window.showNormal()
-                else:
-                    self.window.showFullScreen()
-            else:
-                self._session.keys.append(event.text())
-        elif event and event.type() == QEvent.Type.MouseButtonRelease:
-            if not self._session.alarms.answer():
-                self.started = True
-        elif event and event.type() == QEvent.Type.Close:
-            self.end()
-            return True
-        return False
+            self._take_key(event)
+        elif isinstance(event, QMouseEvent) and event.type() == QEvent.Type.MouseButtonRelease:
+            self.keys.click(event)
+        elif event.type() == QEvent.Type.Close:
+            self.keys.close()
+            event.ignore()
+        else:
+            return False
+        self._guard(self._poll)()  # At once, in case the stimuli must stop.
+        return True
+
+    def _take_key(self, event: QKeyEvent) -> None:
+        if self.keys.key(event):
+            return
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self._effects.carry_out(Effect("copy", self.step.scene.to_copy))
+        elif event.key() != Qt.Key.Key_F11:
+            self._session.keys.append(event.text())
+        elif self.window.windowState() == Qt.WindowState.WindowFullScreen:
+            self.window.showNormal()
+        else:
+            self.window.showFullScreen()
 
     def _follow_rate(self, screen: QScreen) -> None:
         screen.refreshRateChanged.connect(self._measure_monitor)
@@ -177,7 +179,7 @@ class Stage(QObject):
         while not self.started and (left_s := start_s - self._session.clock()) > 0:
             counting = tr("Starting in {seconds}.").format(seconds=math.ceil(left_s)) if wait_s else notice.action
             yield Step(replace(notice, action=counting), 0.1)
-        self.started = True
+        self.keys.started = True
         yield first
 
     def _until_answered(self) -> Steps:
@@ -207,13 +209,21 @@ class Stage(QObject):
             self.end()
             return
         self._effects.report_problems()
-        health, sound = self._session.health, self._session.alarms.due()
-        is_controlled = bool(self._session.controlled_person and self._session.controlled_person.is_controlled)
+        session, sound = self._session, self._session.alarms.due()
         if self._manual_control:
             self._manual_control.follow()
-        if (
-            overlay := Overlay(self._reword(health.notice), self._reword(health.fault or ""), sound, is_controlled)
-        ) != self._overlay:
+        overlay = Overlay(
+            self._reword(session.health.notice),
+            self._reword(session.health.fault or ""),
+            sound,
+            session.is_taken_over,
+            is_halted=session.is_halted,
+            is_asking_to_end=self.keys.is_asking_to_end,
+            has_keyboard=not self.is_corner_window and self.window.isActive(),
+        )
+        if overlay.is_halted and not self._overlay.is_halted:
+            self._effects.carry_out(Effect("stop", ""))
+        if overlay != self._overlay:
             self._overlay = overlay
             self.window.update()
         if not self._in_sight():  # Frames that nobody could see were not dropped.
@@ -224,9 +234,17 @@ class Stage(QObject):
         now_s = self._session.clock()
         if self._runs_unseen and not self.step.events and now_s - self._asked_s > self.step.duration_s + _OVERDUE_S:
             self._advance()
-        if sound is Sound.FAULT and self._session.paused:  # The carer is there, and may be moving the cap.
-            sound = None
-        self._alarm.follow(sound or (Sound.WARNING if self.step.scene.alarm else None), now_s)
+        self._alarm.follow(self._to_sound(sound), now_s)
+
+    def _to_sound(self, alarm: Sound | None) -> Sound | None:
+        session = self._session
+        is_carer_there = session.is_halted or (session.paused and not session.can_call)
+        if alarm is Sound.CALL or (alarm and not is_carer_there):  # A carer who is there may be moving the cap.
+            return alarm
+        if self.step.scene.alarm:
+            return Sound.WARNING
+        cannot_call = session.can_call and self.started and (session.is_covered or not self._in_sight())
+        return Sound.REMINDER if session.is_halted or cannot_call else None
 
     def _in_sight(self) -> bool:
         """A window still counts as exposed for a moment after it has been hidden or minimised."""

@@ -8,9 +8,11 @@ from PyQt5.QtCore import QTimer
 from PyQt5.QtWidgets import QApplication
 
 from volition.app.awake import staying_awake
+from volition.app.console.dialogs import confirm
 from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page
 from volition.app.console.theme import button, label, row
+from volition.app.console.views.history import HistoryView
 from volition.app.console.views.run_panel import RunPanel
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.startup import choose_screen
@@ -30,11 +32,15 @@ class RunPage(Page):
         super().__init__(host, "", "")
         self.hint.hide()
         self.alert, self.calling = label("", "alert"), label("The person is calling.", "urgent")
-        self.panel = RunPanel(("Stream", "Lost samples", "Dropped frames", "Accuracy", "Bits a minute"))
+        self.history = HistoryView()
+        tiles = ("Stream", "Lost samples", "Dropped frames", "Accuracy", "Bits a minute")
+        self.panel = RunPanel(tiles, self.history.table)
         self.pause = button("&Begin", self._start_or_pause, main=True)
-        self.stop, self.answer = button("&Stop", self.finish), button("&Answer", self._answer, main=True)
+        self.stop, self.answer = button("&End the run", self._ask_to_end), button("&Answer", self._answer, main=True)
+        self.halt = button("&Stop flashing (Esc)", self._halt)
+        self.halt.setShortcut("Esc")
         urgent = row(self.calling, self.alert, self.answer, stretch=(1, 1, 0))
-        self.arrange(urgent, self.panel, stretch=(0, 1), footer=row(None, self.stop, self.pause))
+        self.arrange(urgent, self.panel, stretch=(0, 1), footer=row(self.stop, None, self.halt, self.pause))
         self.stage: Stage | None = None
         self.session: Session | None = None
         self._then: Callable[[Session], None] | None = None
@@ -61,6 +67,7 @@ class RunPage(Page):
         title += ", with a simulated person" if rig.setup.simulated else ""
         self.title.setText(title + (f"; published as {plan.options.publish}" if plan.options.publish else ""))
         self.pause.setVisible(not rig.setup.markers)
+        self.halt.setVisible(not rig.setup.markers)
         self._timer.start(200)
         if not rig.setup.markers:
             self.stage = Stage(session, steps, rig.setup, place, in_console_terms)
@@ -108,15 +115,29 @@ class RunPage(Page):
 
     def _start_or_pause(self) -> None:
         if self.stage and self.session:
-            if self.session.paused or not (self.session.is_covered and self.stage.started):
-                self.stage.start_or_pause()
-            if not self.session.paused:
+            is_only_covered = self.session.is_covered and not (self.session.paused or self.session.is_halted)
+            if not (is_only_covered and self.stage.started):
+                self.stage.keys.start_or_pause()
+            if self.session.can_call or not self.session.paused:
                 self._raise_stage()
             self._refresh(0)
+
+    def _halt(self) -> None:
+        if self.stage and self.session and self.stage.started:
+            self.session.is_halted = True
+            self._refresh(0)
+
+    def _ask_to_end(self) -> None:
+        if self.session and self.session.decoder and (self.stage is None or self.stage.started):
+            loss = "The person can then neither type nor call." if self.session.can_call else "Its recording is kept."
+            confirm(self, f"End the run? {loss}", ("&End the run", self.finish))
+        else:
+            self.finish()
 
     def _answer(self) -> None:
         if self.session:
             self.session.alarms.answer()
+            self.setFocus()  # Not on a button, which a second tap of the key would press.
             self._raise_stage()
             self._refresh(0)
 
@@ -159,9 +180,10 @@ class RunPage(Page):
         self.answer.setVisible(sound is not None)
         if sound and not was_sounding:
             self.answer.setFocus()
-        self.pause.setText(
-            "&Begin" if not has_begun else "&Resume" if session.paused or session.is_covered else "&Pause"
-        )
+        is_waiting = session.paused or session.is_covered or session.is_halted
+        self.pause.setText("&Begin" if not has_begun else "&Resume" if is_waiting else "&Pause")
+        self.halt.setEnabled(has_begun and not session.is_halted)
+        self.history.show(session.history)
         self.panel.tiles["Stream"].setText("✗ Fault" if session.health.fault else f"✓ {rig.info.rate_hz:g} Hz")
         self.panel.tiles["Dropped frames"].setText(str(stage.frame_clock.dropped) if stage else "–")
         if stage:
@@ -172,8 +194,10 @@ class RunPage(Page):
 
 
 def _alert(session: Session, has_begun: bool) -> str:
+    if session.is_halted:
+        return f"Everything is stopped{', so the person cannot call' if session.can_call else ''}. Press Resume."
     if fault := session.health.fault:
         return f"The run is paused. {fault}"
-    if session.is_covered and has_begun and not session.paused:
+    if session.is_covered and has_begun and (session.can_call or not session.paused):
         return "The run waits, because this window hides the person's. Press Resume."
     return session.health.notice

@@ -104,7 +104,7 @@ class RunPanel(QWidget):
         views.addLayout(theme.column(self._evidence_card, *([beside] if beside else []), stretch=(3, 2)), 0, 1, 2, 1)
         for index, share in enumerate((3, 2)):
             views.setRowStretch(index, share)
-        self._views, self._has_more = views, beside is not None
+        self._views, self._beside = views, beside
         captions = {name: theme.label(name, "quiet") for name in tiles}
         cards = [theme.card(theme.column(captions[name], value), margin=5) for name, value in self.tiles.items()]
         for each in (*captions.values(), *self.tiles.values()):
@@ -130,7 +130,8 @@ class RunPanel(QWidget):
         overview = decoder.overview() if decoder else Overview()
         self._evidence_card.setVisible(bool(overview.probabilities))
         self._views.setColumnStretch(0, 1)
-        self._views.setColumnStretch(1, 1 if overview.probabilities or self._has_more else 0)
+        has_more = self._beside is not None and not self._beside.isHidden()
+        self._views.setColumnStretch(1, 1 if overview.probabilities or has_more else 0)
         self.evidence.show_overview(overview)
         self.traces.show_signal(monitor, info)
         self.tiles["Lost samples"].setText(str(monitor.lost_samples))

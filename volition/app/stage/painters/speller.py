@@ -16,6 +16,7 @@ from volition.speller.scene import SpellerScene, no_style
 from volition.speller.stimulation.stimulus import STYLES
 
 _DRAWN_ON_TOP = ("lit", "cue", "chosen", "effect", "message")
+_SMALLEST_DRAFT = 2.6  # In hundredths of the window's height.
 
 
 class SpellerPainter(Painter[SpellerScene]):
@@ -35,7 +36,8 @@ class SpellerPainter(Painter[SpellerScene]):
 
     def __init__(self, hints: bool, tr: Translate) -> None:
         super().__init__(hints, tr)
-        self._hint = tr("Space: pause    Esc: quit") if hints else ""
+        self._hint = tr("Space: pause    Esc: stop flashing") if hints else ""
+        self._mouse_hint = tr("Right click: stop flashing") if hints else ""
         self._drawn_for: object = None
         self._boards, self._palette = (QPixmap(), QPixmap()), PALETTES["dark"]
         self._cells: list[tuple[QRectF, QRectF]] = []  # Each key on the screen, and in the boards' pixels.
@@ -85,7 +87,7 @@ class SpellerPainter(Painter[SpellerScene]):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         if not lit:
-            _paint_text(painter, area, scene, "" if scene.stays_beside or scene.is_small else self._hint)
+            _paint_text(painter, area, scene, self._mouse_hint if scene.stays_beside else self._hint)
         for key in range(len(scene.labels) * len(scene.labels[0])):
             box = key_box(area, scene, key)
             if key in scene.offers:  # On a plate, so that no word looks like a letter key.
@@ -128,20 +130,42 @@ def _paint_lit(painter: QPainter, box: QRectF, scene: SpellerScene, key: int) ->
 
 
 def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str) -> None:
+    """Above the keys: the prompt, the last utterance on a plate of its own, and the draft."""
     unit, palette = area.height() / 100, _palette(scene)
     if scene.is_small:
-        write(painter, part(area, 0.1, 0.36, 0.8, 0.12), scene.prompt, 4 * unit, palette.key, drawing.WRAPPED)
-    else:
-        write(painter, part(area, 0.035, 0.008, 0.64, 0.055), scene.prompt, 3.4 * unit, palette.cue, drawing.LEFT)
-        write(painter, part(area, 0.69, 0.008, 0.275, 0.055), hint, 2.2 * unit, palette.key, drawing.RIGHT)
-        rounded(painter, part(area, 0.03, 0.07, 0.94, 0.172), palette.panel)
-    inside, pixels = part(area, 0.045, 0.072, 0.91, 0.168), min(4.6 * scene.text_size, 7) * unit
-    lines = _wrapped(scene.text[-600:] + ("" if scene.is_small else "|"), font(pixels), inside.width())
-    count = max(1, int(inside.height() / QFontMetricsF(font(pixels)).lineSpacing()))
+        write(painter, part(area, 0.1, 0.38, 0.8, 0.12), scene.prompt, 4 * unit, palette.key, drawing.WRAPPED)
+        write(painter, part(area, 0.04, 0.075, 0.92, 0.19), scene.said, 12 * unit, palette.key, drawing.WRAPPED, True)
+        _paint_draft(painter, part(area, 0.045, 0.27, 0.91, 0.09), scene, unit)
+        return
+    top, bottom = (0.048, 0.246) if scene.said else (0.07, 0.242)
+    write(painter, part(area, 0.035, 0, 0.6, top), scene.prompt, 3.4 * unit, palette.cue, drawing.LEFT)
+    write(painter, part(area, 0.65, 0, 0.315, top), hint, 2.2 * unit, palette.key, drawing.RIGHT)
+    if scene.said:
+        height = 0.11 if scene.text or scene.after_cursor else 0.145
+        rounded(painter, plate := part(area, 0.03, top, 0.94, height), palette.said)
+        write(painter, part(plate, 0.01, 0, 0.98, 1), scene.said, 12 * unit, drawing.BRIGHT, drawing.WRAPPED, True)
+        top += height + 0.006
+    rounded(painter, part(area, 0.03, top, 0.94, bottom - top), palette.panel)
+    _paint_draft(painter, part(area, 0.045, top, 0.91, bottom - top), scene, unit)
+
+
+def _paint_draft(painter: QPainter, box: QRectF, scene: SpellerScene, unit: float) -> None:
+    """The letters shrink so that the whole draft shows, since it is all spoken. A very long one scrolls instead."""
+    cursor = "" if scene.is_small else "|"
+    before, pixels = scene.text[-600:] + cursor, min(4.6 * scene.text_size, 7) * unit
+    while True:
+        lines = _wrapped(before + scene.after_cursor[:600], font(pixels), box.width())
+        count = max(1, int(box.height() / QFontMetricsF(font(pixels)).lineSpacing()))
+        if len(lines) <= count or pixels < _SMALLEST_DRAFT * unit:
+            break
+        pixels *= 0.9
+    first = max(0, len(_wrapped(before, font(pixels), box.width())) - count)
+    shown = "\n".join(lines[first : first + count])
+    palette = _palette(scene)
     write(
         painter,
-        inside,
-        "\n".join(lines[-count:]),
+        box,
+        f"… {shown}" if first else shown,
         pixels,
         palette.key if scene.is_small else palette.text,
         drawing.LEFT,
@@ -151,7 +175,7 @@ def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str)
 def _wrapped(text: str, face: QFont, width: float) -> list[str]:
     metrics, lines = QFontMetricsF(face), [""]
     for word in re.findall(r"\S{1,20}\s*|\s+", text):
-        if lines[-1] and metrics.horizontalAdvance(lines[-1] + word.rstrip()) > 0.98 * width:
+        if lines[-1] and metrics.horizontalAdvance(lines[-1] + word.rstrip()) > 0.97 * width:
             lines.append("")
         lines[-1] += word
     return [line.rstrip() for line in lines]
