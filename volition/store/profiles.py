@@ -8,6 +8,9 @@ from volition.basics.values import Plain
 from volition.store.documents import from_document, load_document, save_document
 from volition.store.home import Person, home
 
+SPEECH_RATES = range(-100, 101)  # From the engine's slowest to its fastest; 0 is its normal rate.
+SPEECH_VOLUMES = range(20, 101)  # In per cent. The lowest can still be heard.
+
 
 @dataclass
 class Profile:
@@ -30,14 +33,29 @@ class Profile:
     board_options: list[str] = field(default_factory=list)
     rate_hz: float | None = None
     unit: str = ""
+    voices: dict[str, str] = field(default_factory=dict)  # The name of the chosen voice, by language code.
+    speech_rate: int = 0
+    speech_volume: int = 100
 
     @classmethod
     def load(cls, person: Person) -> "Profile":
         path = person.folder / "profile.json"
-        return from_document(cls, {"name": person.name, **load_document(path)}, path)
+        return from_document(cls, {"name": person.name, **_without_damaged_speech(load_document(path))}, path)
 
     def save(self) -> None:
         save_document(Person(self.name).folder / "profile.json", asdict(self))
+
+
+def _without_damaged_speech(document: Plain) -> Plain:
+    """Leave out speech settings that cannot be used, so that the person speaks with the defaults."""
+    kept = dict(document)
+    for key, allowed in (("speech_rate", SPEECH_RATES), ("speech_volume", SPEECH_VOLUMES)):
+        value = kept.pop(key, None)
+        if type(value) in (int, float) and value in allowed:
+            kept[key] = int(value)
+    if isinstance(voices := kept.pop("voices", None), dict):
+        kept["voices"] = {code: name for code, name in voices.items() if isinstance(name, str)}
+    return kept
 
 
 def known_people() -> list[str]:
