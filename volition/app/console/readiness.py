@@ -8,6 +8,7 @@ from PyQt5.QtWidgets import QLabel
 from volition.app.awake import staying_awake
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.voice import voice_problem
+from volition.store.profiles import Profile
 
 
 class Readiness(QLabel):
@@ -23,8 +24,9 @@ class Readiness(QLabel):
         self._answer: Future[list[str | None]] | None = None
         self._timer.timeout.connect(self._show_when_done)
 
-    def check(self, language: str) -> None:
-        self._answer = self._pool.submit(_problems, language)
+    def check(self, language: str | None, profile: Profile | None = None) -> None:
+        """Without a language, speech is not checked."""
+        self._answer = self._pool.submit(_problems, language, profile)
         self._timer.start(100)
 
     def _show_when_done(self) -> None:
@@ -35,6 +37,6 @@ class Readiness(QLabel):
             self.setVisible(bool(self.text()))
 
 
-def _problems(language: str) -> list[str | None]:
+def _problems(language: str | None, profile: Profile | None) -> list[str | None]:
     with staying_awake() as problem:
-        return [voice_problem(language), problem]
+        return [voice_problem(language, profile) if language else None, problem]

@@ -1,4 +1,4 @@
-"""The person's language, pace, colours and phrases, and trying the voice and the alarms."""
+"""The person's language, pace, colours, phrases and voice, and trying the alarms."""
 
 import time
 from functools import partial
@@ -16,9 +16,9 @@ from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, choices, column, container, label, line, row
 from volition.app.console.views.options_form import OptionsForm
 from volition.app.console.views.run_panel import SceneView
-from volition.app.stage.voice import Voice
+from volition.app.console.views.voice_form import VoiceForm
 from volition.basics.errors import VolitionError
-from volition.basics.translation import translated_languages, translator
+from volition.basics.translation import translated_languages
 from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.record import PARADIGM
 from volition.paradigms.speller.words import teach
@@ -43,7 +43,6 @@ class PersonalPage(Page):
         super().__init__(host, "Personal", "Changes are kept at once, and hold from the next run.")
         assert PARADIGM.accessibility
         self._accessibility = PARADIGM.accessibility
-        self._voice: Voice | None = None
         self.language, self.options = (
             choices(_languages()),
             OptionsForm(self.workspace, PARADIGM, self._accessibility.controls),
@@ -60,13 +59,14 @@ class PersonalPage(Page):
         self.readiness, self.caution = Readiness(), label("", "alert")
         self.try_call = button("Try the &call", lambda: self._sound(Sound.CALL))
         self.try_fault = button("Try the lost-&signal alarm", lambda: self._sound(Sound.FAULT))
-        self.try_voice = button("Try the &voice", self._speak)
+        self.voice = VoiceForm(self.workspace)
         heard = label("Check that each can be heard from wherever the carer will be.", "quiet")
+        alarms = column(label("Alarms", "heading"), heard, self.try_call, self.try_fault)
         self.tabs = QTabWidget()
         for title, layout in (
             ("Eyes and pace", column(form(("&Language", self.language)), self.options, None)),
             ("Phrases", column(self.phrases, row(self.names, self.add_names), writing, self.taught)),
-            ("Sound", column(heard, self.try_call, self.try_fault, self.try_voice, self.readiness, None)),
+            ("Sound", column(label("Speech", "heading"), self.voice, alarms, self.readiness, None)),
         ):
             self.tabs.addTab(container(layout, 8), title)
         self.page, self.preview = choices([]), SceneView()
@@ -90,13 +90,12 @@ class PersonalPage(Page):
         self.phrases.setPlainText("\n".join(profile.phrases))
         self.phrases.blockSignals(False)
         self.taught.setText("Names and writing make the word offers the person's own.")
-        self.readiness.check(profile.language)
+        self.readiness.check(None)  # The voice's form shows its own problems.
         self._show_preview()
         self.tabs.setFocus()
 
     def _keep_language(self) -> None:
         self.workspace.keep(language=self.language.currentData())
-        self.readiness.check(self.language.currentData())
         self._show_preview()
 
     def _keep_phrases(self) -> None:
@@ -142,18 +141,7 @@ class PersonalPage(Page):
         self.readiness.alarm.follow(sound, time.monotonic())
         QTimer.singleShot(_TRIAL_MS, lambda: self.readiness.alarm.follow(None, 0))
 
-    def _speak(self) -> None:
-        self._hush()
-        self._voice = Voice(code := self.language.currentData())
-        self._voice.say(translator(code)("Thank you"))
-
-    def _hush(self) -> None:
-        if self._voice:
-            self._voice.close()
-        self._voice = None
-
     def hideEvent(self, event: QHideEvent | None) -> None:
-        self._hush()
         if self._typing.isActive():
             self._typing.stop()
             self._keep_phrases()

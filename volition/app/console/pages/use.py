@@ -60,7 +60,7 @@ class UsePage(Page):
         self._show_fields()
         self.start.setFocus()
         if not self.workspace.recording:
-            self.readiness.check(profile.language)
+            self.readiness.check(profile.language, profile)
 
     def begin(self, plan: Plan, screen: int | None) -> None:
         assert self.workspace.rig
