@@ -1,5 +1,6 @@
 """A desktop for a test of its own: a window manager, a sound server whose output is kept, and a voice."""
 
+import re
 import shutil
 import subprocess
 import tempfile
@@ -12,6 +13,7 @@ import pytest
 from scipy import signal
 
 RATE_HZ = 16000
+_SENT = re.compile(r"\n(language|synthesis_voice|rate|volume)=(.*)|sent to output module: \|<speak>(.*)</speak>")
 _NOTEPAD = """
 from PyQt5.QtWidgets import QApplication, QPlainTextEdit
 import json
@@ -34,8 +36,10 @@ def wait_until(condition, seconds=120):
 class Desktop:
     def __init__(self, env, folder, stack):
         self.env, self._folder, self._stack = dict(env), folder, stack
-        self.start("openbox")
-        wait_until(lambda: self.do("get_num_desktops"))
+        self._log_position, self._settings, self._utterances = 0, {}, []
+        if "DISPLAY" in self.env:
+            self.start("openbox")
+            wait_until(lambda: self.do("get_num_desktops"))
 
     def start(self, *command, **options):
         if not shutil.which(command[0]):
@@ -61,23 +65,40 @@ class Desktop:
         self.do("windowactivate", "--sync", self.window("Notepad"))
         return process
 
-    def listen(self):
-        """From now on, all that is played is kept."""
+    def listen(self, log_speech=False):
+        """From now on, all that is played is kept. ``utterances`` needs the log, which slows the speech server."""
         sound, speech = self._folder / "sound", self._folder / "speech"
         self.env |= {"HOME": str(self._folder), "XDG_CONFIG_HOME": str(self._folder), "PULSE_SERVER": f"unix:{sound}"}
         self.env |= {"XDG_RUNTIME_DIR": str(self._folder), "SPEECHD_ADDRESS": f"unix_socket:{speech}"}
         modules = ("module-null-sink", f"module-native-protocol-unix auth-anonymous=1 socket={sound}")
         self.start("pulseaudio", "-n", "--exit-idle-time=-1", "--disable-shm", *(f"--load={each}" for each in modules))
         wait_until(sound.exists)
-        self.start("speech-dispatcher", "--run-single", "--timeout", 0, "--socket-path", speech)
+        log = ("--log-level", 5, "--log-dir", self._folder) if log_speech else ()
+        self.start("speech-dispatcher", "--run-single", "--timeout", 0, "--socket-path", speech, *log)
         wait_until(speech.exists)
         heard = self._stack.enter_context((self._folder / "heard.raw").open("wb"))
         form = (f"--rate={RATE_HZ}", "--channels=1", "--format=s16le", "--latency-msec=100")
         self.start("parec", "--device=null.monitor", *form, stdout=heard)
 
+    def utterances(self):
+        """What the speech server has passed to its synthesiser: each text, with the settings that it was given."""
+        with (self._folder / "speech-dispatcher.log").open("rb") as log:
+            log.seek(self._log_position)
+            lines = log.read().rpartition(b"\n")[0]
+        self._log_position += len(lines)
+        for name, value, text in _SENT.findall(lines.decode(errors="replace")):
+            if name:
+                self._settings[name] = value
+            else:
+                self._utterances.append({**self._settings, "text": text})
+        return self._utterances
+
+    def samples(self):
+        return np.fromfile(self._folder / "heard.raw", "<i2", (self._folder / "heard.raw").stat().st_size // 2)
+
     def pitches(self):
         """The strongest pitch of each tenth of a second that is not silent, and whether it is a pure note."""
-        samples = np.fromfile(self._folder / "heard.raw", "<i2", (self._folder / "heard.raw").stat().st_size // 2)
+        samples = self.samples()
         if len(samples) < RATE_HZ:
             return []
         hz, _, power = signal.spectrogram(samples / 32768, RATE_HZ, "hann", RATE_HZ // 10, 0, scaling="spectrum")
@@ -88,9 +109,10 @@ class Desktop:
 
 
 @contextmanager
-def desktop_on(xvfb):
+def desktop_on(env):
+    """Without a display in ``env``, the desktop has only sound."""
     with ExitStack() as stack:
         folder = stack.enter_context(
             tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         )  # Sockets need short paths.
-        yield Desktop(xvfb, Path(folder), stack)
+        yield Desktop(env, Path(folder), stack)
