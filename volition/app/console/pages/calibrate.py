@@ -50,7 +50,7 @@ class CalibratePage(Page):
         self._show_fields()
         self.start.setFocus()
         if not self.workspace.recording:
-            self.readiness.check(self.workspace.profile.language)
+            self.readiness.check(self.workspace.profile.language, self.workspace.profile)
 
     def _show_fields(self) -> None:
         assert self.workspace.rig
