@@ -72,14 +72,16 @@ class Tour:
         self.photograph("phrases")
 
     def type(self):
-        self.workspace.options["speller"] = SpellerOptions(text="I would like some tea{speak}{pause}{call}")
+        self.workspace.options["speller"] = SpellerOptions(
+            text="I would like some tea{speak}{Wait, I am typing}{pause}{call}"
+        )
         use, running = self.page("Use"), self.console.running
         use.screen_choice.setCurrentIndex(1)
         use.start.click()
         self.photograph("warning", 1000)
         running.pause.click()
         session, frames = running.session, []
-        while not session.decoder.selector.typist.pressed["{speak}"]:
+        while not session.decoder.selector.keyboard.pressed["{speak}"]:
             self.photograph("frame", 250)
             frames.append(Image.open(self.folder / "frame.png").convert("RGB").resize((683, 384), Image.LANCZOS))
         # Slow enough to stay under three flashes a second, for readers who are sensitive to them.
@@ -91,7 +93,7 @@ class Tour:
         self.photograph("calling")
         running.stage.window.hide()
         self.photograph("run", 1000)
-        running.stop.click()
+        running.finish()
         self.photograph("typed", 1500)
 
     def look_back(self):

@@ -17,6 +17,7 @@ from volition.speller.stimulation.stimulus import STYLES
 
 _DRAWN_ON_TOP = ("lit", "cue", "chosen", "effect", "message")
 _SMALLEST_DRAFT = 2.6  # In hundredths of the window's height.
+_SMALLEST_LABEL = 0.028  # Of the height of all the keys.
 
 
 class SpellerPainter(Painter[SpellerScene]):
@@ -133,6 +134,7 @@ def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str)
     """Above the keys: the prompt, the last utterance on a plate of its own, and the draft."""
     unit, palette = area.height() / 100, _palette(scene)
     if scene.is_small:
+        write(painter, part(area, 0.65, 0, 0.315, 0.07), hint, 2.2 * unit, palette.key, drawing.RIGHT)
         write(painter, part(area, 0.1, 0.38, 0.8, 0.12), scene.prompt, 4 * unit, palette.key, drawing.WRAPPED)
         write(painter, part(area, 0.04, 0.075, 0.92, 0.19), scene.said, 12 * unit, palette.key, drawing.WRAPPED, True)
         _paint_draft(painter, part(area, 0.045, 0.27, 0.91, 0.09), scene, unit)
@@ -186,7 +188,19 @@ def _paint_label(painter: QPainter, box: QRectF, scene: SpellerScene, key: int, 
     is_word = len(label) > 1 and any(map(str.isalpha, label))
     word_pixels = min(0.38 * box.height(), box.width() / 6, 0.07 * (box.width() + box.height()) + 8)
     pixels = (word_pixels if is_word else 0.56 * min(box.height(), box.width())) * scene.text_size
-    write(painter, part(box, 0.05, 0, 0.9, 1), label, pixels * (1.2 if lit else 1), colour, drawing.WRAPPED, bold=lit)
+    inside = part(box, 0.06, 0.11, 0.88, 0.78) if key in scene.offers else part(box, 0.05, 0, 0.9, 1)
+    if is_word:
+        label = _shortened(label, inside, box.height() * len(scene.labels) * _SMALLEST_LABEL)
+    write(painter, inside, label, pixels * (1.2 if lit else 1), colour, drawing.WRAPPED, bold=lit)
+
+
+def _shortened(label: str, box: QRectF, least_pixels: float) -> str:
+    """A sentence that would be too small to read loses words from its middle."""
+    words, metrics = label.split(" "), QFontMetricsF(font(least_pixels, bold=True))
+    while len(words) > 2 and metrics.boundingRect(box, drawing.WRAPPED, label).height() > box.height():
+        del words[len(words) // 2]
+        label = " ".join([*words[: (len(words) + 1) // 2], "…", *words[(len(words) + 1) // 2 :]])
+    return label
 
 
 PAINTERS = {SpellerScene: SpellerPainter}
