@@ -19,8 +19,20 @@ def N_(text: str) -> str:
 
 
 def language_code(name: str) -> str:
-    """``en`` for ``EN``, ``en-GB`` or ``en_US``."""
-    return re.split(r"[-_.]", name.strip().lower())[0]
+    """``en`` for ``EN``, ``eng``, ``en-GB`` or ``en_US``. Serbian is ``sr`` in Cyrillic and ``sh`` in Latin letters."""
+    tag = re.split(r"[.@]", name.strip().lower())[0]
+    first = re.split(r"[-_]", tag)[0]
+    if first in ("en", "none"):
+        return first
+    from langcodes import Language
+
+    try:
+        language = Language.get(tag).prefer_macrolanguage()
+    except ValueError:
+        return first
+    if language.language == "sr" and (language.maximize().script == "Latn" or name.lower().endswith("@latin")):
+        return "sh"
+    return "nb" if language.language == "no" else language.language or first
 
 
 def translated_languages() -> list[str]:

@@ -8,6 +8,7 @@ from volition.basics.errors import VolitionError
 from volition.basics.translation import translator
 from volition.speller.keyboard.layout import BLANK, WORD, Layout, Rows, in_rows, is_phrase, label_of, linked_page
 from volition.speller.keyboard.layout_file import LONGEST_KEY, built_in
+from volition.speller.language.elision import has_elision
 from volition.speller.language.text import alphabet, upper
 
 MOST_PHRASES = 26
@@ -25,7 +26,8 @@ def localised(name: str, code: str) -> Layout:
     if extra and name == "keyboard":
         pages[0] = _keyboard(pages[0], extra, keeps_latin=is_latin)
     elif extra and (name == "talk" or (name == "compact" and not is_latin)):
-        pages[0] = _letters_page(letters, pages[0][-1])
+        apostrophe = "'" if has_elision(code) and "'" not in pages[0][-1] else ""
+        pages[0] = _letters_page(letters + apostrophe, pages[0][-1])
     return Layout.of(pages)
 
 

@@ -2,13 +2,16 @@
 
 from bisect import bisect_left
 from collections import Counter, defaultdict
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from volition.speller.language.text import frequencies, lower, unaccented, upper
+from volition.signals.arrays import Floats
+from volition.speller.language.elision import can_follow_elision, takes_any_word, takes_plural, with_elisions
+from volition.speller.language.text import frequencies, is_capitals, lower, small_letters, unaccented, upper
 
 _SPELLING_WORDS = 5000
+_GRAMMAR_FREQUENCY, _UNLIKELY = 6e-4, 0.002
 _LAST = chr(0x10FFFF)
 
 
@@ -19,11 +22,13 @@ class Lexicon:
     """
 
     def __init__(self, code: str, letters: str) -> None:
-        self.code, self._capitals = code, letters.isupper()
-        known, on_keys = frequencies(code), lower(letters, code)
+        self.code, self._capitals = code, is_capitals(letters)
+        known, on_keys = with_elisions(frequencies(code), code), lower(letters, code)
         self._plain = {
             ord(c): unaccented(c) for c in set("".join(known)) if c not in on_keys and unaccented(c) in on_keys
         }
+        if code == "tr" and ("i" in on_keys) != ("ı" in on_keys):  # English keys have one letter for both.
+            self._plain |= {ord("ı"): "i"} if "i" in on_keys else {ord("i"): "ı"}
         ordered = sorted((word.translate(self._plain), word) for word in known)
         self._typed, self.words = [typed for typed, _ in ordered], [word for _, word in ordered]
         self.unigrams = np.array([known[word] for word in self.words])
@@ -39,7 +44,31 @@ class Lexicon:
         return lower(text, self.code).translate(self._plain)
 
     def shown(self, text: str) -> str:
-        return upper(text, self.code) if self._capitals else text
+        if self._capitals:
+            return upper(text, self.code)
+        return small_letters(upper(text, self.code), self.code) if self.code == "el" else text  # With its final ς.
+
+    def weights_after(self, elided: str) -> Floats:
+        """How well each word follows an elision that it is not listed with."""
+        if not takes_any_word(elided, self.code):
+            return np.zeros(len(self.words))
+        return self._after_any_elision if takes_plural(elided, self.code) else self._after_any_elision * self._singular
+
+    @cached_property
+    def _after_any_elision(self) -> Floats:
+        """The commonest words, such as et and il, follow only the elisions that they are listed with."""
+        can_follow = np.array([can_follow_elision(word, self.code) and "'" not in word for word in self.words])
+        return can_follow * np.where(self.unigrams > _GRAMMAR_FREQUENCY, _UNLIKELY, 1.0)
+
+    @cached_property
+    def _singular(self) -> Floats:
+        """0 for a French plural. Avis and ours are none, since avi and our are far rarer than they are."""
+        shares = dict(zip(self.words, self.unigrams.tolist(), strict=True))
+        is_plural = [
+            len(word) > 3 and word[-1] in "sx" and shares.get(word[:-1], 0) > share / 4
+            for word, share in shares.items()
+        ]
+        return np.where(is_plural, 0.0, 1.0)
 
     def span(self, prefix: str, whole: bool = False) -> slice:
         """The words that begin with the prefix, or with ``whole``, that are typed just like it."""

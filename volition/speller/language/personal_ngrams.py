@@ -12,11 +12,12 @@ _LONGEST_SENTENCE = 120
 
 @dataclass(frozen=True)
 class PersonalNgrams:
-    """Counts, in lower case. A pair is two words with a space between."""
+    """Counts, in lower case. A pair is two words with a space between. ``names`` were added by hand."""
 
     words: Counter[str] = field(default_factory=Counter)
     pairs: Counter[str] = field(default_factory=Counter)
     sentences: Counter[str] = field(default_factory=Counter)
+    names: frozenset[str] = frozenset()
 
     @classmethod
     def of(cls, text: str, code: str, is_finished: bool = True) -> "PersonalNgrams":
@@ -35,4 +36,9 @@ class PersonalNgrams:
         return self.words, self.pairs, self.sentences
 
     def __add__(self, other: "PersonalNgrams") -> "PersonalNgrams":
-        return PersonalNgrams(self.words + other.words, self.pairs + other.pairs, self.sentences + other.sentences)
+        return PersonalNgrams(
+            self.words + other.words,
+            self.pairs + other.pairs,
+            self.sentences + other.sentences,
+            self.names | other.names,
+        )

@@ -6,7 +6,8 @@ A distribution over words is summed over those that the text so far allows. For 
 
 where α is a small fixed weight for words that no list has, or 1 if no word begins with u. P(w) comes from word
 trigrams in English, and from word frequencies otherwise. It is interpolated linearly with the person's own words, word
-pairs and sentences.
+pairs and sentences. A name that was added by hand is offered before any other word once two of its letters are typed.
+After an elision such as l', u is what follows the apostrophe, and P(w) covers the words that can stand there.
 
 An offered word (a word suggestion) gives nine tenths of its probability to its offer key. If the person passes it
 over, it keeps only the last tenth. Space and punctuation share the probability that the word ends, and commands get a
@@ -23,6 +24,7 @@ import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.speller.language import trigrams
+from volition.speller.language.elision import can_follow_elision, elided_start
 from volition.speller.language.lexicon import lexicon_of
 from volition.speller.language.personal_ngrams import START, PersonalNgrams
 from volition.speller.language.text import in_word, last_word, lower, sentences_in, words_in
@@ -37,6 +39,9 @@ _ACCEPTANCE_RATE = 0.9  # How often an offer is taken by somebody who wants it.
 _WORDS_SHARE, _WORDS_HALF_COUNT = 0.25, 100
 _PAIRS_SHARE, _PAIRS_HALF_COUNT = 0.6, 4
 _SENTENCES_SHARE, _SENTENCES_HALF_COUNT = 0.8, 12
+_NAMES_SHARE, _NAMES_HALF_COUNT = 0.01, 4
+_LETTERS_BEFORE_NAME = 2
+_MOST_JOINED_SHARE = 0.9  # After an elision, for the words that are known to follow that very one.
 _LEAST_SENTENCE_COUNT = 2
 _RECENT_CHARACTERS = 2000
 _LONGEST_WORD = 40
@@ -95,6 +100,8 @@ class WordPredictor:
         self._lexicon, self._keys, self._ngrams = lexicon_of(code, keys.alphabet), keys, ngrams
         stored = ngrams or PersonalNgrams()
         self._stored_words = self._counts(stored.words)
+        self._names = self._counts(Counter(sorted(stored.names)))
+        self._typed_names = [(self._lexicon.typed(name.text), name) for name in self._names]
         self._followers: defaultdict[str, Counter[str]] = defaultdict(Counter)
         for pair, count in stored.pairs.items():
             first, _, second = pair.partition(" ")
@@ -105,6 +112,8 @@ class WordPredictor:
             return Prediction()
         word = last_word(text)
         words, prefix = self._distribution(text.removesuffix(word)), self._lexicon.typed(word)
+        if elided := elided_start(prefix, self._lexicon.code):
+            words, prefix = self._after_elision(words, elided), prefix.removeprefix(elided)
         passed_over: set[str] = set()
         for length in range(min(len(prefix), _LONGEST_WORD)):
             passed_over |= self._take_offers(words, prefix[:length], passed_over).keys()
@@ -132,7 +141,7 @@ class WordPredictor:
         )
         prior = (1 - UNIFORM_SHARE) * weights / weights.sum() + UNIFORM_SHARE / len(weights)
         rounded = tuple(float(f"{each:.4g}") for each in prior)  # As the recording will have it.
-        return Prediction(tuple(map(self._lexicon.shown, offered)), rounded)
+        return Prediction(tuple(word[: len(elided)] + self._lexicon.shown(each) for each in offered), rounded)
 
     def _key_weights(self, text: str, letters: Sequence[float], ending: float, offers: Sequence[float]) -> Floats:
         """From the probabilities of each letter key, of the word's end, and of each offer."""
@@ -151,16 +160,53 @@ class WordPredictor:
         count = min(slots + len(passed_over) + 3, span.stop - span.start)
         best = span.start + np.argpartition(-words.lexicon[span], count - 1)[:count] if count else []
         rows = {self._lexicon.words[row]: row for row in sorted(best)}
+        names = {
+            name.text: name.row
+            for typed, name in self._typed_names
+            if len(prefix) >= _LETTERS_BEFORE_NAME and typed.startswith(prefix)
+        }
+        rows |= {name: row for name, row in names.items() if row is not None}
         shares = {word: float(words.lexicon[row]) for word, row in rows.items()}
         shares |= {each: words.others[each] for each, typed in words.typed.items() if typed.startswith(prefix)}
-        fresh = [each for each in shares if each not in passed_over and shown(each) != shown(prefix)]
-        chosen = sorted(fresh, key=lambda each: -shares[each] * (1 + each.count(" ")))[:slots]
+        fresh = [
+            each
+            for each, share in shares.items()
+            if share > 0 and each not in passed_over and shown(each) != shown(prefix) and self._is_whole(each)
+        ]
+        chosen = sorted(fresh, key=lambda each: (each not in names, -shares[each] * (1 + each.count(" "))))[:slots]
         for each in chosen:
             if each in rows:
                 words.lexicon[rows[each]] *= 1 - _ACCEPTANCE_RATE
             else:
                 words.others[each] *= 1 - _ACCEPTANCE_RATE
         return {each: _ACCEPTANCE_RATE * shares[each] for each in chosen}
+
+    def _is_whole(self, word: str) -> bool:
+        """An offer is followed by a space, which would be wrong after a bare l'."""
+        return word != elided_start(word, self._lexicon.code)
+
+    def _after_elision(self, words: _WordDistribution, elided: str) -> _WordDistribution:
+        """Of what follows ``elided``: the words that are known joined to it, and any other that can follow it."""
+        lexicon, span = self._lexicon, self._lexicon.span(elided)
+        begun = dict(zip(lexicon.words[span], words.lexicon[span].tolist(), strict=True)) | words.others
+        joined = {text.removeprefix(elided): share for text, share in begun.items() if text.startswith(elided)}
+        alone, total = joined.pop("", 0.0), sum(joined.values())
+        joined_share = min(_MOST_JOINED_SHARE, total / (total + alone)) if total else 0.0
+
+        listed = words.lexicon * lexicon.weights_after(elided)
+        others = {
+            text: share
+            for text, share in words.others.items()
+            if can_follow_elision(text, lexicon.code) and "'" not in text
+        }
+        scale = (1 - joined_share) / (listed.sum() + sum(others.values()) or 1)
+        listed, others = listed * scale, {text: share * scale for text, share in others.items()}
+        for text, share in joined.items():
+            if (row := lexicon.index(text)) is None:
+                others[text] = others.get(text, 0) + joined_share * share / total
+            else:
+                listed[row] += joined_share * share / total
+        return _WordDistribution(listed, others, {text: lexicon.typed(text) for text in others})
 
     def _distribution(self, before: str) -> _WordDistribution:
         """Of the word, or the rest of the sentence, that follows ``before``."""
@@ -174,6 +220,7 @@ class WordPredictor:
         # This run's text counts as it stands, so that a word which was deleted is forgotten.
         recent = PersonalNgrams.of(before, self._lexicon.code, is_finished=False)
         self._interpolate(words, self._stored_words + self._counts(recent.words), _WORDS_SHARE, _WORDS_HALF_COUNT)
+        self._interpolate(words, self._names, _NAMES_SHARE, _NAMES_HALF_COUNT)
 
         previous = [START, *words_in(sentence)][-1]
         pairs = (pair.partition(" ") for pair in recent.pairs.elements())

@@ -5,11 +5,10 @@ import unicodedata
 from collections import defaultdict
 from functools import lru_cache
 
-import wordfreq
+from volition.speller.language.word_lists import languages as languages
+from volition.speller.language.word_lists import word_frequencies
 
-from volition.basics.errors import VolitionError
-
-_NOT_ALPHABETIC = ("ja", "ko", "zh")
+_DOTLESS_I = ("az", "tr")  # Their I and İ are the capitals of ı and i.
 
 
 def in_word(character: str) -> bool:
@@ -44,29 +43,32 @@ def finished_words(text: str) -> list[str]:
 
 
 def lower(text: str, code: str) -> str:
-    return (text.replace("I", "ı").replace("İ", "i") if code == "tr" else text).casefold()
+    """Case-folded, as wordfreq lists its words: ß is ss, and ς is σ. It is for comparing, not for showing."""
+    return small_letters(text, code).casefold()
+
+
+def small_letters(text: str, code: str) -> str:
+    """As it is written, with ß and the Greek final ς."""
+    return (text.replace("I", "ı").replace("İ", "i") if code in _DOTLESS_I else text.replace("İ", "i")).lower()
 
 
 def upper(text: str, code: str) -> str:
-    return (text.replace("i", "İ") if code == "tr" else text).upper()
+    return (text.replace("i", "İ") if code in _DOTLESS_I else text).upper()
+
+
+def is_capitals(text: str) -> bool:
+    """A key for ß may stand among capitals."""
+    return text.replace("ß", "").isupper()
 
 
 def unaccented(letter: str) -> str:
     return unicodedata.normalize("NFD", letter)[0]
 
 
-def languages() -> list[str]:
-    return sorted(set(wordfreq.available_languages("small")) - set(_NOT_ALPHABETIC))
-
-
 @lru_cache(maxsize=2)
 def frequencies(code: str) -> dict[str, float]:
     """Commonest first. Raises ``VolitionError`` if the language cannot be had."""
-    if code not in (known := languages()):
-        raise VolitionError(f"There is no language prior for {code!r}. Choose from {' '.join(known)}.")
-    return {
-        word: share for word, share in wordfreq.get_frequency_dict(code, "small").items() if all(map(in_word, word))
-    }
+    return {word: share for word, share in word_frequencies(code).items() if all(map(in_word, word))}
 
 
 def alphabet(code: str) -> str:
@@ -82,14 +84,7 @@ def alphabet(code: str) -> str:
 
 
 def sentence_case(text: str, code: str) -> str:
-    """For text from keys that have only capitals. A word that has small letters stays as it is."""
+    """With no personal names. The first call for a language loads its dictionary, as ``SentenceCaser`` does."""
+    from volition.speller.language.capitals import SentenceCaser  # That module imports this one.
 
-    def cased(word: re.Match[str]) -> str:
-        if not word[0].isupper():
-            return word[0]
-        small = lower(word[0], code) if code == "tr" else word[0].lower()
-        is_first = re.search(r"(^|[.?!]\s|\n)\W*$", text[: word.start()])
-        is_i = code in ("en", "none") and small.partition("'")[0] == "i"
-        return word[0][0] + small[1:] if is_first or is_i else small
-
-    return re.sub(r"[^\W_]+(?:'[^\W_]+)*", cased, text)
+    return SentenceCaser(code)(text)
