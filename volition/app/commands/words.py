@@ -11,7 +11,7 @@ def words(
     files: Annotated[
         list[Path] | None, Argument(help="Text files of the person's writing.", show_default=False)
     ] = None,
-    add: Annotated[str, Option(help='Names and words to offer, like "Oriel,Saint Ives".', show_default=False)] = "",
+    add: Annotated[str, Option(help='Names to offer, with their capitals: "NHS,Saint Ives".', show_default=False)] = "",
     forget: Annotated[str, Option(help="Words to forget, with commas between.", show_default=False)] = "",
     phrases: Annotated[Path | None, Option(help="A text file with the person's phrases, one to a line.")] = None,
     language: Annotated[str, Option(help="The code of their language.")] = "en",
@@ -30,7 +30,10 @@ def words(
     vocabulary.forget(person, code, forget.split(","))
     if phrases:
         output.warn(vocabulary.keep_phrases(person, phrases))
-    known, pairs, sentences = PersonalWords(person, code).load()
+    stored = PersonalWords(person, code)
+    known, pairs, sentences = stored.load()
+    names = list(stored.names().added.values())
     commonest = abridge([word for word, _ in known.most_common()], 20)
     text = f"{len(known)} words, {len(pairs)} pairs and {len(sentences)} sentences. {commonest}"
-    output.result(as_json, {"words": known, "pairs": len(pairs), "sentences": len(sentences)}, text.strip())
+    text = text.strip() + (f"\nNames: {abridge(names, 20)}" if names else "")
+    output.result(as_json, {"words": known, "pairs": len(pairs), "sentences": len(sentences), "names": names}, text)

@@ -1,5 +1,6 @@
 """The speller's options, and the layout, stimulus and text that follow from them."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,7 +16,7 @@ from volition.speller.keyboard.layout import Layout, is_phrase, text_of
 from volition.speller.keyboard.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
 from volition.speller.keyboard.localisation import localised, with_phrases
 from volition.speller.keyboard.state import INTER_SELECTION_S, Keyboard
-from volition.speller.language.text import upper
+from volition.speller.language.text import is_capitals, upper
 from volition.speller.scene import no_style
 from volition.speller.stimulation.orders import ORDERS
 from volition.speller.stimulation.stimulus import STYLES, Stimulus
@@ -41,6 +42,7 @@ class SpellerOptions(RunOptions):
     selections: int | None = None
     adapt: bool | None = None
     learn_words: bool = True
+    names_only: bool = False  # For the demo, which offers names, but nothing else of anybody's, and learns nothing.
     transcript: Path | None = None
     colours: str | None = None
     text_size: float | None = None
@@ -86,16 +88,19 @@ def mismatch(options: SpellerOptions, model: Model) -> str | None:
 
 def goal_of(text: str, layout: Layout, code: str = "en", typed: list[str] | None = None) -> str:
     """In the layout's case. With ``typed``, only those keys may be used, and no commands."""
-    code = code if "İ" in layout.letters else "en"  # Turkish capitals need Turkish keys.
+    code = "tr" if "İ" in layout.letters else "en"  # The keys decide whether the capital of i has a dot.
     parts = parts_of(text, layout) if typed is None else [(text, False)]
     whole_keys = typed is not None or bool(layout.letters)
     typed = typed or [_as_typed(key) for key in layout.all_keys]
     for plain in (part for part, is_key in parts if not is_key):
-        cased = upper(plain, code) if layout.letters.isupper() else plain
+        cased = upper(plain, code) if is_capitals(layout.letters) else plain
         if missing := [letter for letter in cased if letter not in (typed if whole_keys else "".join(typed))]:
             wanted = plain[plain.index("{") :].partition("}")[0] + "}" if missing[0] == "{" else missing[0]
             raise VolitionError(f"The layout has no key for {wanted!r}. Leave it out, or choose another --layout.")
-    return upper(text, code) if layout.letters.isupper() else text
+    if not is_capitals(layout.letters):
+        return text
+    # The name of a key, in braces, must still match its label.
+    return "".join(upper(part, "en" if part.startswith("{") else code) for part in re.split(r"(\{[^{}]*\})", text))
 
 
 def simulated_goal(layout: Layout, options: SpellerOptions) -> str:

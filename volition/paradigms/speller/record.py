@@ -32,7 +32,7 @@ _ORDERS = (
 
 def _demo(options: SpellerOptions) -> Demo[SpellerOptions]:
     calibration = replace(options, characters=8, repetitions=8, text=None)
-    return Demo(calibration, replace(options, learn_words=False, restore=False))
+    return Demo(calibration, replace(options, names_only=True, restore=False))
 
 
 PARADIGM = Paradigm[SpellerOptions, FlashDecoder](

@@ -1,22 +1,26 @@
 """What a speller's options come to, for a live run and a rehearsal alike."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code
 from volition.paradigms.speller.options import SpellerOptions, layout_of, stimulus_of
 from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.localisation import checked_phrases
+from volition.speller.language.capitals import SentenceCaser
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions, PredictionSource
+from volition.speller.language.word_lists import list_warnings
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import ADAPTIVE
 from volition.speller.stimulation.stimulus import Stimulus
 from volition.store.home import Person
 from volition.store.models import Model
 from volition.store.profiles import Profile
-from volition.store.words import PersonalWords
+from volition.store.words import Names, PersonalWords
 
 
 @dataclass(frozen=True)
@@ -29,6 +33,12 @@ class SpellerSetup:
     ngrams: PersonalNgrams | None
     words: PersonalWords | None
     warnings: tuple[str, ...]
+    names: Names = field(default_factory=Names)
+
+    @cached_property
+    def sentence_case(self) -> Callable[[str], str]:
+        """Reading it for the first time loads a dictionary, so read it before acquisition starts."""
+        return SentenceCaser(self.settings.language, self.names.learnt | self.names.added)
 
     def predictions(self, layout: Layout, in_background: bool = True) -> PredictionSource:
         if self.settings.language == "none" or not layout.letters:
@@ -49,12 +59,8 @@ def set_up_speller(
     warnings += notes
     stimulus = stimulus_of(options, model)
     code = language_code(options.language or ("en" if own_window else "none"))
-    words = PersonalWords(person, code, simulated) if options.learn_words and code != "none" else None
-    try:
-        ngrams = PersonalNgrams(*words.load()) if words else None
-    except VolitionError as error:  # Typing goes on, and the file is left as it is.
-        ngrams, words = PersonalNgrams(), None
-        warnings.append(str(error))
+    ngrams, names, words, notes = _personal_words(options, person, code, simulated)
+    warnings += notes + list_warnings(code)
     settings = SpellerSettings(
         repetitions=options.repetitions,
         confidence=options.confidence or SpellerSettings.confidence,
@@ -66,4 +72,30 @@ def set_up_speller(
         adaptive_order=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
         sends=options.send,
     )
-    return SpellerSetup(layout, stimulus, settings, ngrams, words, tuple(warnings))
+    return SpellerSetup(layout, stimulus, settings, ngrams, words, tuple(warnings), names)
+
+
+def _personal_words(
+    options: SpellerOptions, person: Person, code: str, simulated: bool
+) -> tuple[PersonalNgrams | None, Names, PersonalWords | None, list[str]]:
+    """The n-grams and names that are used, where new words are kept, and any warnings."""
+    if not options.learn_words:
+        return None, Names(), None, []
+    stored_as = "en" if code == "none" else code  # With no prediction, names still get their capitals.
+    own = PersonalWords(person, stored_as, simulated)
+    if options.names_only:
+        files = [PersonalWords(Person(), stored_as), PersonalWords(person, stored_as)]
+    else:
+        files = [PersonalWords(person, stored_as), own] if simulated else [own]
+    ngrams, names, warnings, is_writable = PersonalNgrams(), Names(), [], True
+    for file in files:
+        try:
+            ngrams, names = ngrams + PersonalNgrams(*file.load()), names | file.names()
+        except VolitionError as error:  # Typing goes on, and the file is left as it is.
+            warnings.append(str(error))
+            is_writable = is_writable and file is not own
+    if code == "none":
+        return None, names, None, warnings
+    if options.names_only:
+        return PersonalNgrams(names=frozenset(names.added)) if names.added else None, names, None, warnings
+    return replace(ngrams, names=frozenset(names.added)), names, own if is_writable else None, warnings

@@ -11,13 +11,16 @@ from pathlib import Path
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
 from volition.speller.keyboard.localisation import checked_phrases
+from volition.speller.language.capitals import names_in
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.text import frequencies, lower, words_in
+from volition.speller.language.word_lists import list_warnings
 from volition.store.home import Person
 from volition.store.profiles import Profile
-from volition.store.words import PersonalWords
+from volition.store.words import Names, PersonalWords
 
 _NAME_COUNT = 5  # A name is added as if it had been typed this often.
+_LONGEST_NAME = 60
 _MOST_BYTES = 20_000_000
 
 
@@ -29,25 +32,29 @@ def plain_text(text: str) -> str:
 def teach(person: Person, code: str, names: Iterable[str], files: Sequence[Path]) -> list[str]:
     """Nothing is kept unless all can be read. The list holds any warnings."""
     frequencies(code)
-    ngrams = PersonalNgrams()
-    warnings: list[str] = []
+    ngrams, written, warnings = PersonalNgrams(), Names(), list_warnings(code)
     for name in filter(str.strip, names):
         if not (words := words_in(lower(plain_text(name), code))):
             raise VolitionError(f"{name!r} has no letters, so it cannot be offered as a word. Leave it out.")
+        whole = " ".join(plain_text(name).split())
+        if len(whole) <= _LONGEST_NAME and all(unicodedata.category(each) not in ("Cc", "Cs") for each in whole):
+            written.added[lower(whole, code)] = whole
         ngrams += PersonalNgrams(Counter(words * _NAME_COUNT), Counter([*map(" ".join, pairwise(words))] * _NAME_COUNT))
     for path in files:
         text, notes = read_text(path, _MOST_BYTES)
-        found = PersonalNgrams.of(re.sub(r"\S+@\S+|\w+://\S+", "", plain_text(text)), code)
+        text = re.sub(r"\S+@\S+|\w+://\S+", "", plain_text(text))
+        found = PersonalNgrams.of(text, code)
         if not found.words:
             raise VolitionError(f"{path} has no words. Choose a text file of the person's writing.")
+        written.learnt.update(names_in(text, code))
         ngrams, warnings = ngrams + found, warnings + notes
-    PersonalWords(person, code).add(ngrams.counts)
+    PersonalWords(person, code).add(ngrams.counts, written)
     return warnings
 
 
 def forget(person: Person, code: str, words: Iterable[str]) -> None:
     for word in filter(str.strip, words):
-        PersonalWords(person, code).forget(lower(plain_text(word.strip()), code))
+        PersonalWords(person, code).forget(lower(" ".join(plain_text(word).split()), code))
 
 
 def keep_phrases(person: Person, path: Path) -> list[str]:
