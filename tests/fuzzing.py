@@ -145,7 +145,7 @@ class Targets:
         read_labels(self.saved(".csv", mutated(b"time,value\n0,0.1\n1:30,0.5\n200,1\n", rng)))
 
     def layout(self, rng):
-        original = rng.choice(sorted(Path("volition/speller/layouts").iterdir())).read_bytes()
+        original = rng.choice(sorted(Path("volition/speller/keyboard/layouts").iterdir())).read_bytes()
         keyboard = Keyboard(load_layout(str(self.saved(".txt", mutated(original, rng))))[0])
         for _ in range(10):
             keyboard.press(rng.randrange(len(keyboard.labels)), keyboard.prior())

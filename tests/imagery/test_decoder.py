@@ -94,7 +94,7 @@ def test_a_trial_is_corrected_by_the_drift_known_at_its_start(trials_only):
 
 
 def test_the_drift_is_updated_by_the_first_window_and_then_every_eighth():
-    drifts = [control.drift[0] for control in decode(sine(2.5), adapt=True, window_s=1.25).fresh]
+    drifts = [control.drift[0] for control in decode(sine(2.5), adapt=True, window_s=1.25).new_controls]
     assert np.flatnonzero(np.diff(drifts, prepend=0)).tolist() == [0, 8, 16]
 
 

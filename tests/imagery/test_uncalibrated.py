@@ -50,7 +50,7 @@ def test_erd_over_one_hemisphere_means_the_opposite_hand_whatever_the_gains(row,
 
 
 def test_there_is_no_score_until_four_windows_have_been_learnt_from():
-    controls = decode(NOISE[:, : 4 * RATE_HZ]).fresh
+    controls = decode(NOISE[:, : 4 * RATE_HZ]).new_controls
     first = next(control for control in controls if control.probabilities[0] != 0.5)
     assert first.stop == 3 * RATE_HZ + 8  # The fourth ends at 3 s, and is scored before it is learnt from.
 

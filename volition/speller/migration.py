@@ -9,7 +9,8 @@ from dataclasses import dataclass, replace
 from volition.speller.journal import Edit
 from volition.speller.keyboard import layout as keys
 from volition.speller.keyboard.layout import Layout, is_phrase, label_of, linked_page, text_of
-from volition.speller.language.text import last_word, sentence_case, shared_length
+from volition.speller.language.capitals import sentence_case
+from volition.speller.language.text import last_word, shared_length
 from volition.speller.selector import Selection
 from volition.speller.settings import SpellerSettings
 

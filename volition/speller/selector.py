@@ -18,9 +18,9 @@ from volition.speller.keyboard.conversation import Conversation
 from volition.speller.keyboard.layout import BACKSPACE, LABELS, RECENT, Layout, shape_of
 from volition.speller.keyboard.layout_file import for_key_count
 from volition.speller.keyboard.state import Keyboard
+from volition.speller.language.capitals import sentence_case
 from volition.speller.language.prior import Prediction
 from volition.speller.language.sources import PredictionSource
-from volition.speller.language.text import sentence_case
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import scatter_width
 

@@ -8,9 +8,10 @@ from volition.signals.scenes import Effect
 from volition.speller.keyboard.copy_spelling import CopySpelling
 from volition.speller.keyboard.layout import CALL, is_phrase
 from volition.speller.keyboard.layout_file import BUILT_IN, built_in
-from volition.speller.keyboard.localisation import MOST_PHRASES, checked_phrases, localised, with_phrases
+from volition.speller.keyboard.localisation import localised
+from volition.speller.keyboard.phrases import MOST_PHRASES, checked_phrases, with_phrases
 from volition.speller.keyboard.state import Keyboard
-from volition.speller.language.text import sentence_case
+from volition.speller.language.capitals import sentence_case
 
 TALK = built_in("talk")
 

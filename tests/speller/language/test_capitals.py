@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from volition.speller.language.capitals import SentenceCaser, names_in
-from volition.speller.language.text import lower, sentence_case, upper
+from volition.speller.language.capitals import SentenceCaser, names_in, sentence_case
+from volition.speller.language.text import lower, upper
 
 NAMES = ("McDonald", "NHS", "Saint Ives", "O'Brien", "iPad", "Will", "Bill", "Don", "Zoë", "Jean-Luc", "Rose Zybek")
 SENTENCES = {

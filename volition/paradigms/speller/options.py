@@ -14,7 +14,8 @@ from volition.signals.scenes import check_appearance
 from volition.speller.keyboard.copy_spelling import parts_of
 from volition.speller.keyboard.layout import Layout, is_phrase, text_of
 from volition.speller.keyboard.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
-from volition.speller.keyboard.localisation import localised, with_phrases
+from volition.speller.keyboard.localisation import localised
+from volition.speller.keyboard.phrases import with_phrases
 from volition.speller.keyboard.state import INTER_SELECTION_S, Keyboard
 from volition.speller.language.text import is_capitals, upper
 from volition.speller.scene import no_style
@@ -86,7 +87,7 @@ def mismatch(options: SpellerOptions, model: Model) -> str | None:
     return None
 
 
-def goal_of(text: str, layout: Layout, code: str = "en", typed: list[str] | None = None) -> str:
+def goal_of(text: str, layout: Layout, typed: list[str] | None = None) -> str:
     """In the layout's case. With ``typed``, only those keys may be used, and no commands."""
     code = "tr" if "İ" in layout.letters else "en"  # The keys decide whether the capital of i has a dot.
     parts = parts_of(text, layout) if typed is None else [(text, False)]
@@ -113,7 +114,7 @@ def simulated_goal(layout: Layout, options: SpellerOptions) -> str:
 
 def _can_type(layout: Layout, options: SpellerOptions) -> bool:
     try:
-        goal_of(options.text or "", layout, options.code)
+        goal_of(options.text or "", layout)
     except VolitionError:
         return False
     return True

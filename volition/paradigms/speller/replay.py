@@ -22,9 +22,9 @@ from volition.speller.keyboard.draft import Draft
 from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.layout_file import for_key_count
 from volition.speller.keyboard.state import Keyboard
+from volition.speller.language.capitals import sentence_case
 from volition.speller.language.prior import Prediction, WordPredictor
 from volition.speller.language.sources import ComputedPredictions, PredictionSource, RecordedPredictions
-from volition.speller.language.text import sentence_case
 from volition.speller.migration import edits_of
 from volition.speller.scene import scene_of
 from volition.speller.selector import Language, Selection

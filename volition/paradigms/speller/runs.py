@@ -56,7 +56,7 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
     keys = layout.page()
     if options.text:
         typed = [text_of(key) for key in keys]
-        targets = [typed.index(letter) for letter in goal_of(options.text, layout, options.code, typed)]
+        targets = [typed.index(letter) for letter in goal_of(options.text, layout, typed)]
     else:
         usable = [index for index, key in enumerate(keys) if text_of(key).strip()] or list(range(len(keys)))
         shuffled = np.random.default_rng(seed).permutation(usable)
@@ -115,7 +115,7 @@ class _Typing:
         setup, options, speller_setup, selector = self._rig.setup, self._options, self.speller_setup, decoder.selector
         layout, goal = speller_setup.layout, None
         if options.text or setup.simulated:
-            goal = goal_of(options.text, layout, options.code) if options.text else simulated_goal(layout, options)
+            goal = goal_of(options.text, layout) if options.text else simulated_goal(layout, options)
         earlier = (each for each in self._draft.history if each.kind != Kind.INTERJECTION.value)
         selector.conversation.earlier = [each.typed.strip() for each in earlier if not each.is_withdrawn][::-1]
         path = options.transcript or setup.subject.new_path("transcripts", "typed", ".txt")

@@ -8,7 +8,7 @@ from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code
 from volition.paradigms.speller.options import SpellerOptions, layout_of, stimulus_of
 from volition.speller.keyboard.layout import Layout
-from volition.speller.keyboard.localisation import checked_phrases
+from volition.speller.keyboard.phrases import checked_phrases
 from volition.speller.language.capitals import SentenceCaser
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
@@ -41,9 +41,12 @@ class SpellerSetup:
         return SentenceCaser(self.settings.language, self.names.learnt | self.names.added)
 
     def predictions(self, layout: Layout, in_background: bool = True) -> PredictionSource:
+        cased = self.sentence_case if self.settings.own_window or layout.speaks else None
         if self.settings.language == "none" or not layout.letters:
-            return PredictionSource()
-        return ComputedPredictions(WordPredictor(self.settings.language, layout.key_texts, self.ngrams), in_background)
+            return PredictionSource(cased)
+        return ComputedPredictions(
+            WordPredictor(self.settings.language, layout.key_texts, self.ngrams), in_background, cased
+        )
 
 
 def set_up_speller(

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
-from volition.speller.keyboard.localisation import checked_phrases
+from volition.speller.keyboard.phrases import checked_phrases
 from volition.speller.language.capitals import names_in
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.text import frequencies, lower, words_in

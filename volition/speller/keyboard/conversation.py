@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from enum import Enum
 
 from volition.speller.keyboard.draft import Draft
-from volition.speller.language.text import sentence_case, shared_length
+from volition.speller.language.capitals import sentence_case
+from volition.speller.language.text import shared_length
 
 _LONGEST_RECENT = 200  # A longer sentence would not fit on a key.
 _CONTEXT_UTTERANCES = 100

@@ -16,17 +16,22 @@ _SPACE_AFTER_NUMBER = re.compile(r"(?<=\d) ([.,?!]) ?")  # The keyboard moves it
 _COMMAND = re.compile(r"(\{[^{}]{2,}\})")
 
 
+def _folded(name: str) -> str:
+    """The same in either case, also for the two Turkish letters i."""
+    return name.casefold().replace("ı", "i").replace("i\u0307", "i")
+
+
 def parts_of(goal: str, layout: Layout) -> list[tuple[str, bool]]:
     """Texts, and keys with ``True``. A key is written in braces, as a command, a page's name or a phrase."""
     named = {
-        f"{{{label_of(key)}}}".casefold(): key
+        _folded(f"{{{label_of(key)}}}"): key
         for key in layout.all_keys
         if is_phrase(key) or linked_page(key) is not None
     }
     named = {key: key for key in (*filter(keys.is_command, layout.all_keys), AWAY, WAKE, keys.CALL)} | named
     parts = []
     for part in filter(None, _COMMAND.split(goal)):
-        key = named.get(_SYNONYMS.get(part.casefold(), part.casefold()))
+        key = named.get(_SYNONYMS.get(_folded(part), _folded(part)))
         parts.append((key or part, key is not None))
     return parts
 

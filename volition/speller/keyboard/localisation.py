@@ -1,18 +1,15 @@
-"""Fitting a layout to a person: their alphabet, their language and their own phrases."""
+"""Fitting a layout to a person: their alphabet and their language."""
 
 import math
-import unicodedata
 from collections.abc import Sequence
 
 from volition.basics.errors import VolitionError
 from volition.basics.translation import translator
-from volition.speller.keyboard.layout import BLANK, WORD, Layout, Rows, in_rows, is_phrase, label_of, linked_page
-from volition.speller.keyboard.layout_file import LONGEST_KEY, built_in
+from volition.speller.keyboard.layout import BLANK, WORD, Layout, Rows, in_rows, is_phrase
+from volition.speller.keyboard.layout_file import built_in
 from volition.speller.language.elision import has_elision
 from volition.speller.language.text import alphabet, upper
 
-MOST_PHRASES = 26
-_PHRASES_PAGE = "phrases"
 _FEWEST_OFFERS = 4
 
 
@@ -29,32 +26,6 @@ def localised(name: str, code: str) -> Layout:
         apostrophe = "'" if has_elision(code) and "'" not in pages[0][-1] else ""
         pages[0] = _letters_page(letters + apostrophe, pages[0][-1])
     return Layout.of(pages)
-
-
-def with_phrases(layout: Layout, phrases: Sequence[str]) -> Layout:
-    """They go before the keys of the page that is called ``phrases``, if there is one."""
-    number = next((page for key in layout.all_keys if label_of(key) == _PHRASES_PAGE and (page := linked_page(key))), 0)
-    if not (number and phrases):
-        return layout
-    own = [key for key in layout.page(number) if key != BLANK]
-    new = [phrase for phrase in phrases if phrase not in own]
-    columns = 4 if len(new) + len(own) <= 20 else 5
-    rows = in_rows([*new, *[BLANK] * (-(len(new) + len(own)) % columns), *own], columns)
-    return Layout((*layout.pages[:number], rows, *layout.pages[number + 1 :]))
-
-
-def checked_phrases(lines: Sequence[str]) -> list[str]:
-    phrases = list(dict.fromkeys(" ".join(line.split()) for line in lines if line.strip()))
-    for phrase in phrases:
-        has_codes = any(unicodedata.category(each) == "Cc" for each in phrase)
-        if not is_phrase(phrase) or phrase.startswith("{") or len(phrase) > LONGEST_KEY or has_codes:
-            raise VolitionError(
-                f"{phrase[:40]!r} cannot be a phrase. Each needs two letters or more, at most {LONGEST_KEY} "
-                "characters, no control codes, and no { at its start."
-            )
-    if len(phrases) > MOST_PHRASES:
-        raise VolitionError(f"There are {len(phrases)} phrases, but the page holds {MOST_PHRASES}. Take some out.")
-    return phrases
 
 
 def _capitals(code: str) -> str:

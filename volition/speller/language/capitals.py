@@ -41,6 +41,11 @@ class _Part:
     is_capitals: bool  # Of the whole word.
 
 
+def sentence_case(text: str, code: str) -> str:
+    """With no personal names. The first call for a language loads its dictionary."""
+    return SentenceCaser(code)(text)
+
+
 class SentenceCaser:
     """Changes case, turns German SS back into ß, and closes the space before . , ? and !. It never changes a word.
 

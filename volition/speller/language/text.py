@@ -81,10 +81,3 @@ def alphabet(code: str) -> str:
     least = 5e-5 * sum(shares.values())
     letters = (c for c, share in shares.items() if share > least and unicodedata.name(c, "").startswith(script))
     return "".join(sorted(letters, key=lambda letter: (unaccented(letter), letter)))
-
-
-def sentence_case(text: str, code: str) -> str:
-    """With no personal names. The first call for a language loads its dictionary, as ``SentenceCaser`` does."""
-    from volition.speller.language.capitals import SentenceCaser  # That module imports this one.
-
-    return SentenceCaser(code)(text)

@@ -23,7 +23,7 @@ from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.record import PARADIGM
 from volition.paradigms.speller.words import teach
 from volition.signals.scenes import Sound
-from volition.speller.keyboard.localisation import checked_phrases
+from volition.speller.keyboard.phrases import checked_phrases
 from volition.speller.language.text import languages
 from volition.store.model_folder import usual_model
 
