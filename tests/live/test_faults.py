@@ -227,7 +227,7 @@ def test_a_failure_still_stops_the_device_and_closes_the_recording():
     with open_rig(Setup("synthetic")) as rig:
         session = rig.session("test", RunNotes())
         listener = Listener(session)
-        listener.heard = lambda chunk, events: 1 / 0
+        listener.on_samples = lambda chunk, events: 1 / 0
         session.start()
         wait_until(lambda: session.over)
         with pytest.raises(ZeroDivisionError):
