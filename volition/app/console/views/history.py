@@ -18,7 +18,7 @@ class HistoryView:
         self.table.setMinimumHeight(80)
         self.table.hide()
         columns, rows = self.table.horizontalHeader(), self.table.verticalHeader()
-        assert columns and rows
+        assert columns is not None and rows is not None
         columns.setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         columns.setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         self._shown: Sequence[HistoryEntry] = []
