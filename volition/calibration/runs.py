@@ -15,17 +15,21 @@ from volition.drivers.files.recording import Recording
 from volition.drivers.intake.choice import choose_channels
 from volition.drivers.intake.reading import Reading
 from volition.drivers.markers.translator import Translator, explain_unknown
-from volition.signals.arrays import Array
+from volition.signals.arrays import Array, Floats
 from volition.signals.channels import StreamInfo, in_microvolts
+from volition.signals.clock import RESTART_S
 from volition.signals.decoding import Decoder
 from volition.signals.electrodes import identity
-from volition.signals.engine import RATE_TOLERANCE, Engine, Epoch, EpochWindow, Preprocessing
+from volition.signals.engine import RATE_TOLERANCE, ChannelCovariance, Engine, Epoch, EpochWindow, Preprocessing
 from volition.signals.events import Event, Flash
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.quality import find_bad_channels, robust_sd
 from volition.signals.rejections import RejectionCounts
+from volition.signals.repair.repairer import usual_covariance
 from volition.signals.unit_detection import detect_unit
 from volition.store.models import Model
+
+_MOST_BREAKS = 100
 
 Progress = Callable[[float], None]  # Told the fraction done. It may raise, to cancel.
 
@@ -154,7 +158,8 @@ def choose_preprocessing(runs: Sequence[Run], band: Band) -> tuple[Preprocessing
     if max(amplitudes) > 200 * min(amplitudes):
         small, large = (runs[amplitudes.index(pick(amplitudes))].name for pick in (min, max))
         raise VolitionError(f"The EEG in {small} is far smaller than in {large}, as if in another unit. Leave one out.")
-    return Preprocessing(kept, first.rate_hz, band, float(np.median(amplitudes))), dropped
+    covariance = ChannelCovariance(kept, np.mean([_covariance(run, kept, band) for run in runs], axis=0))
+    return Preprocessing(kept, first.rate_hz, band, float(np.median(amplitudes)), covariance), dropped
 
 
 def _amplitude(run: Run, names: Sequence[str], band: Band) -> float:
@@ -164,6 +169,18 @@ def _amplitude(run: Run, names: Sequence[str], band: Band) -> float:
     excerpt = in_microvolts(eeg.samples[rows, first : first + round(30 * info.rate_hz)], info.gains(rows))
     amplitude = float(np.median(robust_sd(CausalFilter(band, info.rate_hz, len(rows))(excerpt)[:, ::4])))
     return amplitude if amplitude > 1e-20 else 1.0
+
+
+def _covariance(run: Run, names: Sequence[str], band: Band) -> Floats:
+    """Of the band-passed channels, over at most three minutes from the middle of the run."""
+    info, eeg = detect_unit(run.recording.info, run.recording.eeg).info, run.recording.eeg
+    rows, first = info.rows(names), max(0, len(eeg) // 2 - round(90 * info.rate_hz))
+    excerpt = eeg[first : first + round(180 * info.rate_hz)]
+    with np.errstate(all="ignore"):
+        breaks = 1 + np.flatnonzero(np.abs(np.diff(excerpt.stamps_s)) > RESTART_S)
+    pieces = np.split(in_microvolts(excerpt.samples[rows], info.gains(rows)), breaks[:_MOST_BREAKS], axis=1)
+    filtered = np.hstack([CausalFilter(band, info.rate_hz, len(rows))(piece) for piece in pieces])
+    return usual_covariance(filtered, info.rate_hz)
 
 
 @dataclass

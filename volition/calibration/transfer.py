@@ -73,4 +73,4 @@ def shared_channels(runs: Sequence[Run], preprocessing: Preprocessing) -> tuple[
             f"Their channels ({abridge(theirs.channels, 4)}) are not this person's ({ours}); "
             "name them alike with --channels."
         )
-    return replace(theirs, channels=tuple(preprocessing.channels[row] for row in rows)), rows
+    return replace(theirs, channels=tuple(preprocessing.channels[row] for row in rows), covariance=None), rows

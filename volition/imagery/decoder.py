@@ -19,9 +19,11 @@ from volition.signals.decoding import Overview
 from volition.signals.engine import Engine, Epoch, Preprocessing
 from volition.signals.events import Cue, Event
 from volition.signals.rejections import Rejection, RejectionCounts
+from volition.signals.repair.repairer import RepairRule
 from volition.signals.windows import SlidingWindows, Window
 
 _REJECTED_SHARE_TO_WARN = 0.2  # A few windows are always lost to blinks and movement.
+_REPAIR = RepairRule(direction_limit=10.0, gain_limit=4.0, keeps_power=True)  # ERD changes power by far less.
 HISTORY_S = 310  # Control is remembered for as long as the engine can still cut a late cue's epoch.
 
 
@@ -109,6 +111,7 @@ class ImageryDecoder:
             lambda event: trial_window(event, preprocessing.rate_hz, control_parameters.trial_s),
             "trials",
             lenient,
+            _REPAIR,
         )
         self.parameters, self.settings = parameters, settings
         hop = max(1, int(preprocessing.rate_hz / UPDATES_PER_S))

@@ -75,7 +75,10 @@ class Watchdog:
             return
         self._checked_s = now_s
         found = {"markers": self._markers(now_s, last), "clocks": self._clocks(), "flat": self._flat()}
-        self.concerns = {kind: message for kind, message in (found | self._rejections()).items() if message}
+        found |= self._rejections()
+        if self._decoder:
+            found |= self._decoder.engine.repairer.diagnosis.current
+        self.concerns = {kind: message for kind, message in found.items() if message}
 
     def _rejections(self) -> dict[str, str | None]:
         """Report that over half of the recent epochs were rejected, with the commonest reason."""

@@ -1,6 +1,6 @@
 """The engine: raw chunks and events in, filtered epochs out. Amplifier, simulator and file all feed this."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -16,12 +16,14 @@ from volition.signals.filters import Band, CausalFilter
 from volition.signals.gap_interpolation import GapInterpolator
 from volition.signals.quality import AmplitudeMonitor, abnormal_amplitude
 from volition.signals.rejections import Rejection, RejectionCounts
+from volition.signals.repair.diagnosis import OFF_HEAD
+from volition.signals.repair.repairer import FLAT_S, Repairer, RepairRule
 from volition.signals.ring_buffer import RingBuffer
 
-_FLAT_S = 0.4
 RATE_TOLERANCE = 0.01
 _FUTURE_MARKER_S = 10.0
 _SMALL_CHUNK = 20
+_FEW_EPOCHS = 8  # So many may pass before a repair begins.
 _HISTORY_VALUES = 4_000_000  # Late markers are served from 20 s to 5 minutes of history, as memory allows.
 
 
@@ -46,13 +48,31 @@ class Epoch:
 
 
 @dataclass(frozen=True)
+class ChannelCovariance:
+    names: tuple[str, ...]
+    matrix: Floats
+
+
+@dataclass(frozen=True)
 class Preprocessing:
-    """The channels, rate and band-pass that a model needs. ``microvolts`` is the calibration's filtered amplitude."""
+    """The channels, rate and band-pass that a model needs.
+
+    ``microvolts`` is the calibration's amplitude after the band-pass, and ``covariance`` that of its channels.
+    """
 
     channels: tuple[str, ...]
     rate_hz: float
     band: Band
     microvolts: float | None = field(default=None, compare=False)
+    covariance: ChannelCovariance | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def usual_covariance(self) -> Floats | None:
+        """Of just these ``channels``."""
+        if self.covariance is None:
+            return None
+        rows = [self.covariance.names.index(name) for name in self.channels]
+        return self.covariance.matrix[np.ix_(rows, rows)]
 
     def check(self, info: StreamInfo) -> None:
         info.rows(self.channels)
@@ -64,11 +84,11 @@ class Preprocessing:
 
 
 class Engine:
-    """Online preprocessing and epoching: gap interpolation, a causal band-pass, dejittering and epoch rejection.
+    """Online preprocessing and epoching: gap interpolation, a causal band-pass, dejittering, repair and rejection.
 
     ``window_of`` gives an event's epoch window, or ``None`` if it needs no epoch. ``noun`` is what messages call the
-    epochs, such as "trials". One flat or missing channel rejects an epoch, unless the engine is ``lenient``: then only
-    all of them together do.
+    epochs, such as "trials". Disturbed EEG is repaired by the ``repair`` rule. A flat or missing channel that cannot be
+    repaired rejects an epoch, unless the engine is ``lenient``: then only all of them together do.
     """
 
     def __init__(
@@ -78,6 +98,7 @@ class Engine:
         window_of: Callable[[Event], EpochWindow | None],
         noun: str = "epochs",
         lenient: bool = False,
+        repair: RepairRule | None = None,
     ) -> None:
         self._rejects = np.all if lenient else np.any
         preprocessing.check(info)
@@ -87,14 +108,17 @@ class Engine:
         self.amplitude = AmplitudeMonitor(preprocessing.microvolts, self.gaps.notes)
         self._filter = CausalFilter(preprocessing.band, info.rate_hz, len(channels))
         self._second = max(1, round(info.rate_hz))
-        self._flat_length = max(2, round(_FLAT_S * info.rate_hz))
+        self._flat_length = max(2, round(FLAT_S * info.rate_hz))
         capacity = int(np.clip(_HISTORY_VALUES // len(channels), 20 * self._second, 300 * self._second))
         self._filtered = RingBuffer(len(channels), capacity)
         self._raw = RingBuffer(len(channels), capacity, np.float32)
+        self.repairer = Repairer(
+            self._raw, self._filtered, info.rate_hz, channels, preprocessing.usual_covariance, repair
+        )
         self._empty_chunk = Chunk(np.zeros((len(info.channels), 0), info.dtype), np.zeros(0))
         self._waiting: deque[Event] = deque()
         self._last_stamp_s = np.nan
-        self._faulty: set[str] = set()
+        self._faulty: Counter[str] = Counter()  # Epochs in which each channel was faulty, and not repaired.
         self.start_s = np.nan  # The first sample's stamp.
         self.clock = SampleClock(info.rate_hz, capacity)
         self.rejections = RejectionCounts(noun)
@@ -112,6 +136,7 @@ class Engine:
                 self.clock.reset()
             self._raw.write(piece.samples)
             self._filtered.write(self._filter(piece.samples))
+            self.repairer.follow()
             self.clock.push(piece.stamps_s)
             epochs += self._ready_epochs()
             if self._raw.total % self._second < len(piece):
@@ -131,15 +156,20 @@ class Engine:
         return self.clock.check(start, stop) or self._validated(start, stop)
 
     def trouble(self, usual_microvolts: Floats | None = None) -> str | None:
-        """What is wrong with the electrodes at this moment."""
+        """What is wrong with the electrodes at this moment, and cannot be repaired."""
         total = self._raw.total
         if total < self._second:
             return None
+        if self.repairer.diagnosis.is_off_head:
+            return OFF_HEAD
+        # The newest samples are left out, because the repair has not yet been decided on them.
+        total = self.repairer.decided
         raw = self._raw.read(total - self._flat_length, total)
         faults = {"gives no numbers": np.isnan(raw).mean(axis=1) > 0.5, "is flat": (raw == raw[:, :1]).all(axis=1)}
+        faults = {fault: self.repairer.unrepaired(rows, total) for fault, rows in faults.items()}
         if usual_microvolts is not None:
             faults["is far noisier or weaker than in calibration"] = abnormal_amplitude(
-                self._filtered.read(total - self._second, total), usual_microvolts
+                self.repairer.read(max(0, total - self._second), total), usual_microvolts
             )
         for fault, rows in faults.items():
             if self._rejects(rows):
@@ -149,16 +179,16 @@ class Engine:
 
     def warnings(self, unfinished: int = 0) -> list[str]:
         """Describe the run's faults. Up to ``unfinished`` epochs that the run's end cut off are not reported."""
-        found = [*self.gaps.warnings(), *self.rejections.describe(unfinished)]
-        if self._faulty:
-            names = abridge(sorted(self._faulty))
+        found = [*self.gaps.warnings(), *self.repairer.diagnosis.told, *self.rejections.describe(unfinished)]
+        if unrepaired := [name for name, count in self._faulty.items() if count > _FEW_EPOCHS]:
+            names = abridge(sorted(unrepaired))
             found.append(f"Flat or without numbers: {names}. Fix that, or calibrate without it by --channels.")
         return found
 
     def _monitor_amplitude(self, stop: int) -> None:
         last = self._raw.read(stop - min(self._second, 8), stop)
         if (last != last[:, :1]).any() and not np.isnan(last).any():  # Flat and lost EEG have messages of their own.
-            self.amplitude.push(self._filtered.read(stop - self._second, stop))
+            self.amplitude.push(self.repairer.read(stop - self._second, stop))
 
     def _split(self, chunk: Chunk) -> Iterator[tuple[Chunk, bool]]:
         """Split a chunk at breaks in its stamps, and into seconds so that it cannot overrun the ring."""
@@ -236,16 +266,19 @@ class Engine:
         if start < self._raw.oldest:
             return Rejection.LATE
         raw = self._raw.read(start, stop)
+        self.repairer.diagnosis.note_use()
         if np.isnan(raw).any():
             rows = np.isnan(raw.sum(axis=1))
+            rows = rows if rows.all() else self.repairer.unrepaired(rows, stop)
             if self._note_faulty(rows):
                 return Rejection.GAP if rows.all() else Rejection.INVALID
         if self.gaps.linear.exceeds_limits(start, stop):
             return Rejection.GAP
         for part in (raw[:, : self._flat_length], raw[:, -self._flat_length :]):
-            if (flat := (part == part[:, :1]).all(axis=1)).any() and self._note_faulty(flat):
+            flat = (part == part[:, :1]).all(axis=1)
+            if flat.any() and self._note_faulty(flat if flat.all() else self.repairer.unrepaired(flat, stop)):
                 return Rejection.FLAT
-        return self._filtered.read(start, stop)
+        return self.repairer.read(start, stop) if self.repairer.is_decodable(stop) else Rejection.OFF_HEAD
 
     def _note_faulty(self, rows: Array) -> bool:
         """Remember which channels are faulty, and return whether the epoch must be rejected for them."""

@@ -15,6 +15,8 @@ class Rejection(Enum):
     INVALID = "samples were not numbers"
     RATE = "samples came at a rate over 10% from the declared one"
     FLAT = "an electrode was flat"
+    OFF_HEAD = "the electrodes saw no head"
+    SPREAD = "their scores were far noisier than in calibration"
     AMPLITUDE = "the EEG was far larger or smaller than in calibration"
 
 

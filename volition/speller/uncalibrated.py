@@ -14,7 +14,7 @@ from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.em import SelectionEpochs
 from volition.speller.decoding.erp_templates import BIN_COUNT, BIN_S, FIRST_S, delayed_templates, erp_channels
 from volition.speller.decoding.likelihood import LikelihoodModel
-from volition.speller.decoding.model import BAND, binned, flash_window
+from volition.speller.decoding.model import BAND, REPAIR, binned, flash_window
 from volition.speller.decoding.unsupervised import UnsupervisedEvidence, UnsupervisedLearner
 from volition.speller.selector import Language, Press, Selection
 from volition.speller.settings import SpellerSettings
@@ -32,7 +32,9 @@ class UncalibratedDecoder(FlashDecoder):
         preprocessing = Preprocessing(erp_channels(info), info.rate_hz, band)
         first_s = FIRST_S + (settings.delay_s or 0)
         window_of = partial(flash_window, rate_hz=info.rate_hz, epoch_s=BIN_COUNT * BIN_S, shift_s=first_s)
-        super().__init__(Engine(info, preprocessing, window_of, "flashes", lenient=True), settings, language)
+        super().__init__(
+            Engine(info, preprocessing, window_of, "flashes", lenient=True, repair=REPAIR), settings, language
+        )
         self.learner = UnsupervisedLearner(delayed_templates(preprocessing.channels, settings.delay_s is not None))
         self._evidence: UnsupervisedEvidence | None = None
         self._typed: deque[tuple[SelectionEpochs, int]] = deque(maxlen=10)  # What a backspace may take back.

@@ -15,12 +15,12 @@ from volition.basics.files import write_atomically
 from volition.basics.values import Plain, Value, from_plain, to_plain, without_none
 from volition.drivers.headers import HIGHEST_RATE_HZ
 from volition.signals.arrays import Array
-from volition.signals.engine import Preprocessing
+from volition.signals.engine import ChannelCovariance, Preprocessing
 from volition.signals.filters import Band
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MOST_UNPACKED_BYTES = 512 * 2**20
-_HEADER = "header"
+_HEADER, _COVARIANCE = "header", "covariance"
 
 
 @dataclass(frozen=True)
@@ -97,16 +97,22 @@ class Model:
 
 
 def save_model(model: Model, path: Path, overwrite: bool = False) -> None:
+    preprocessing = model.preprocessing
     header = {
         "format_version": FORMAT_VERSION,
         "paradigm": model.paradigm,
         "method": model.method,
-        **asdict(model.preprocessing),
+        "channels": preprocessing.channels,
+        "rate_hz": preprocessing.rate_hz,
+        "band": asdict(preprocessing.band),
+        "microvolts": preprocessing.microvolts,
         "options": without_none(to_plain(model.options)),
         "findings": model.findings.to_plain(),
     }
     content = io.BytesIO()
     entries: Plain = {_HEADER: np.array(json.dumps(header)), **model.arrays}
+    if preprocessing.covariance:
+        entries[_COVARIANCE] = preprocessing.usual_covariance
     np.savez_compressed(content, **entries)
     write_atomically(path, content.getvalue(), overwrite)
 
@@ -128,7 +134,9 @@ def load_model(path: Path) -> Model:
         if size is not None and not 1e-30 < size < 1e30:
             raise ValueError("impossible size")
         channels = tuple(map(str, header["channels"]))
-        preprocessing = Preprocessing(channels, float(header["rate_hz"]), Band(**header["band"]), size)
+        matrix = arrays.pop(_COVARIANCE, None) if header["format_version"] > 2 else _covariance_of_version_2(arrays)
+        covariance = None if matrix is None else ChannelCovariance(channels, _checked_covariance(matrix, len(channels)))
+        preprocessing = Preprocessing(channels, float(header["rate_hz"]), Band(**header["band"]), size, covariance)
         band, nyquist_hz = preprocessing.band, preprocessing.rate_hz / 2
         if not (channels and 0 < band.low_hz < band.high_hz < nyquist_hz <= HIGHEST_RATE_HZ):
             raise ValueError("impossible filter")
@@ -168,6 +176,29 @@ def _from_version_1(header: Plain, arrays: dict[str, Array]) -> Plain:
         if name in arrays:
             sizes = np.linalg.norm(np.linalg.pinv(arrays[name], 1e-8), axis=1)
     return {**header, "options": options, "microvolts": None if sizes is None else float(np.median(sizes))}
+
+
+def _covariance_of_version_2(arrays: dict[str, Array]) -> Array | None:
+    """Formats 1 and 2 did not store the channels' covariance, but some models hold one that is near enough.
+
+    That is so for a speller of up to 12 channels, and for imagery's default method. Other models learn it during use.
+    """
+    if "memory.lags" in arrays and np.array_equal(arrays["memory.filters"], np.eye(len(arrays["scales"]))):
+        return arrays["memory.lags"][0] * np.outer(arrays["scales"], arrays["scales"])
+    for name in (name.removesuffix(".band_hz") for name in arrays if name.startswith("tangent")):
+        if f"{name}.band_hz" in arrays and arrays[f"{name}.band_hz"].tolist() == [8, 30]:
+            root = np.linalg.pinv(arrays[f"{name}.whitener"], 1e-8)
+            return root @ root.T
+    return None
+
+
+def _checked_covariance(matrix: Array, count: int) -> Array:
+    variances = np.diag(matrix)
+    if matrix.shape != (count, count) or not 1e-60 < variances.min() <= variances.max() < 1e60:
+        raise ValueError("impossible covariance")
+    if np.abs(matrix / np.sqrt(np.outer(variances, variances))).max() > 1.001:
+        raise ValueError("impossible correlation")
+    return matrix.astype(float)
 
 
 def _read_arrays(path: Path) -> dict[str, Array]:

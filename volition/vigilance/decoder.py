@@ -13,9 +13,12 @@ from volition.signals.decoding import Overview
 from volition.signals.engine import Engine, Epoch, Preprocessing
 from volition.signals.events import Event
 from volition.signals.rejections import RejectionCounts
+from volition.signals.repair.repairer import RepairRule
 from volition.signals.spectra import log_spectra
 from volition.signals.windows import SlidingWindows, Window
 
+# Drowsiness raises alpha and theta several times over, so only far greater changes are repaired.
+_REPAIR = RepairRule(direction_limit=16.0, gain_limit=5.0, keeps_power=True)
 WINDOW_S, HOP_S, BIN_HZ = 2.0, 1.0, 2.0
 _HYSTERESIS = 0.1  # The alarm ends this far below its threshold, so that it does not keep switching on and off.
 
@@ -25,8 +28,10 @@ def spectral_features(windows: Floats, rate_hz: float, high_hz: float) -> Floats
     return log_spectra(windows, rate_hz, BIN_HZ, high_hz, BIN_HZ)
 
 
-def sliding_windows(info: StreamInfo, preprocessing: Preprocessing) -> tuple[Engine, SlidingWindows]:
-    engine = Engine(info, preprocessing, lambda event: None)
+def sliding_windows(
+    info: StreamInfo, preprocessing: Preprocessing, repair: RepairRule | None = None
+) -> tuple[Engine, SlidingWindows]:
+    engine = Engine(info, preprocessing, lambda event: None, repair=repair)
     return engine, SlidingWindows(engine, round(WINDOW_S * preprocessing.rate_hz), round(HOP_S * preprocessing.rate_hz))
 
 
@@ -120,7 +125,7 @@ class VigilanceDecoder:
         parameters: VigilanceParameters,
         settings: VigilanceSettings,
     ) -> None:
-        self.engine, self._windows = sliding_windows(info, preprocessing)
+        self.engine, self._windows = sliding_windows(info, preprocessing, _REPAIR)
         self.settings, self._parameters, self._rate_hz = settings, parameters, preprocessing.rate_hz
         self._average = MovingAverage(parameters.smoothing_s if settings.smoothing_s is None else settings.smoothing_s)
         self.alarm = False

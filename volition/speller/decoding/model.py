@@ -13,12 +13,14 @@ from volition.signals.engine import EpochWindow
 from volition.signals.events import Event, Flash
 from volition.signals.filters import Band
 from volition.signals.packing import holds, pack, unpack
+from volition.signals.repair.repairer import RepairRule
 from volition.speller.decoding.likelihood import ScoreModel
 
 BAND = Band(0.5, 16.0)
 EPOCH_S = 0.8
 BIN_COUNT = 36
 CLIP_SD = 6.0
+REPAIR = RepairRule(direction_limit=6.0, gain_limit=2.5, keeps_power=False)
 FEWEST_TARGETS = 15  # To calibrate from.
 
 

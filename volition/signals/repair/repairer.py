@@ -1,0 +1,243 @@
+"""Deciding four times a second how the EEG is to be repaired, and repairing each epoch by the decision at its end.
+
+Each decision depends only on the samples before a fixed index, so nothing looks ahead and chunking changes nothing.
+Undisturbed EEG is passed on unchanged.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from statistics import median
+
+import numpy as np
+
+from volition.signals.arrays import Array, Floats
+from volition.signals.repair.diagnosis import Diagnosis, Findings
+from volition.signals.repair.spatial import Reference, robust_covariance
+from volition.signals.repair.temporal import ExtraFilters, strong_mains
+from volition.signals.ring_buffer import RingBuffer
+
+BLOCK_S = 0.25
+FLAT_S = 0.4
+# These are in blocks.
+_WINDOW, _LONG_WINDOW = 8, 32
+_FIRST_DECISION = 4
+_SWAP_EVERY, _SWAP_WINDOW = 4, 24
+_LEARNING_BLOCKS, _FEWEST_LEARNING_BLOCKS, _LEARNING_EVERY = 160, 60, 20
+
+_DRIFT = 0.15  # The power of two-second means, against the usual power.
+_STEADY = 10.0
+_MOST_GAIN = 100.0  # In power. Beyond this, the unit is wrong or nothing is connected.
+_SURE_RATIO = 12.0  # A direction with this much power is named.
+_FEWEST_CHANNELS = 3
+
+
+@dataclass(frozen=True)
+class RepairRule:
+    """How far a paradigm lets the EEG differ from the reference before it is repaired. Both limits are power ratios."""
+
+    direction_limit: float
+    gain_limit: float
+    keeps_power: bool  # For a decoder that reads power, to which too little looks like a signal too.
+
+
+@dataclass(frozen=True)
+class _Decision:
+    filters: ExtraFilters = field(default_factory=ExtraFilters)
+    matrix: Floats | None = None
+    filler: Floats | None = None
+    replaced: Array | None = None  # The flat channels that the matrix does without.
+    is_decodable: bool = True
+
+
+class Repairer:
+    """With no ``rule``, it removes only mains. With no ``covariance``, the reference is learnt from the run so far."""
+
+    def __init__(
+        self,
+        raw: RingBuffer,
+        filtered: RingBuffer,
+        rate_hz: float,
+        names: tuple[str, ...],
+        covariance: Floats | None,
+        rule: RepairRule | None,
+    ) -> None:
+        self._raw, self._filtered, self._rate_hz, self._rule = raw, filtered, rate_hz, rule
+        self._block, self._flat_length = max(2, round(BLOCK_S * rate_hz)), max(2, round(FLAT_S * rate_hz))
+        self._covariance, self._is_calibrated = covariance, covariance is not None
+        self._reference: tuple[bytes, Reference] | None = None
+        self._count = 0  # Of the blocks that have been decided on.
+        self._decisions: deque[_Decision] = deque(maxlen=filtered.capacity // self._block + 2)
+        self._blocks: deque[Floats] = deque(maxlen=_LONG_WINDOW if self._is_calibrated else _LEARNING_BLOCKS)
+        self._means: deque[Floats] = deque(maxlen=_LONG_WINDOW)
+        self._gains: deque[float] = deque(maxlen=_LONG_WINDOW)
+        self._mains: tuple[float | None, float] = (None, -math.inf)  # With the block in which it was last seen.
+        self._drift = self._least_drift = 0.0
+        self._dead_at = np.full(len(names), -math.inf)
+        self._order = np.arange(len(names))  # Which input each channel is really on.
+        self._repaired_at = -math.inf
+        self.diagnosis = Diagnosis(names, BLOCK_S)
+
+    @property
+    def decided(self) -> int:
+        """The index up to which the samples have been decided on."""
+        return self._count * self._block
+
+    def follow(self) -> None:
+        """Decide on each block that the buffers have gained."""
+        while (self._count + 1) * self._block <= self._filtered.total:
+            self._count += 1
+            self._decisions.append(self._decide(self._count * self._block))
+
+    def is_decodable(self, stop: int) -> bool:
+        return self._decision_at(stop).is_decodable
+
+    def unrepaired(self, rows: Array, stop: int) -> Array:
+        """Which of these flat channels an epoch that ends at ``stop`` would still hold."""
+        replaced = self._decision_at(stop).replaced
+        return rows if replaced is None else rows & ~replaced
+
+    def read(self, start: int, stop: int) -> Floats:
+        decision = self._decision_at(stop)
+        samples = self._refiltered(start, stop, decision.filters)
+        if decision.matrix is None:
+            return samples
+        repaired = decision.matrix @ samples
+        return repaired if decision.filler is None else repaired + decision.filler @ samples[:, ::-1]
+
+    def _decision_at(self, stop: int) -> _Decision:
+        age = self._count - stop // self._block
+        return self._decisions[-1 - age] if age < len(self._decisions) else _Decision()
+
+    def _refiltered(self, start: int, stop: int, filters: ExtraFilters) -> Floats:
+        if not filters:
+            return self._filtered.read(start, stop)
+        first = max(self._filtered.oldest, start - round(filters.lead_s * self._rate_hz))
+        return filters.apply(self._filtered.read(first, stop), self._rate_hz)[:, start - first :]
+
+    def _decide(self, stop: int) -> _Decision:
+        samples = self._filtered.read(stop - self._block, stop)
+        filters = self._extra_filters(samples)
+        if self._rule is None:
+            return _Decision(filters)
+        if filters:
+            samples = self._refiltered(stop - self._block, stop, filters)
+        self._blocks.append(samples @ samples.T / self._block)
+        dead = self._dead_channels(stop)
+        findings = Findings(dead=tuple(np.flatnonzero(dead).tolist()), mains_hz=filters.mains_hz)
+        findings.has_drift = self._least_drift > _DRIFT
+        if not self._is_calibrated:
+            self._learn_reference()
+        decision = _Decision(filters)
+        if self._covariance is not None and self._count >= _FIRST_DECISION and 2 * dead.sum() <= len(dead):
+            decision = self._spatial_decision(self._rule, self._covariance, filters, dead, findings)
+        self.diagnosis.add(findings)
+        return decision
+
+    def _extra_filters(self, samples: Floats) -> ExtraFilters:
+        if mains_hz := strong_mains(samples, self._rate_hz):
+            self._mains = (mains_hz, self._count)
+        if self._rule and self._covariance is not None:
+            self._means.append(samples.mean(axis=1))
+            if len(self._means) >= 2 * _WINDOW and self._count % _WINDOW == 0:
+                means = np.array(self._means)[len(self._means) % _WINDOW :].reshape(-1, _WINDOW, len(samples))
+                powers = means.mean(axis=1) ** 2 / np.diag(self._covariance) / median(self._gains or [1.0])
+                # Only drift that is steady is named: not a movement, nor an amplifier that settles.
+                self._drift, last = float(np.median(powers)), np.median(powers[-2:], axis=1)
+                self._least_drift = float(last.min()) if last.max() < _STEADY * last.min() else 0.0
+        is_humming = self._count - self._mains[1] < _LONG_WINDOW
+        return ExtraFilters(self._mains[0] if is_humming else None, self._drift > _DRIFT)
+
+    def _dead_channels(self, stop: int) -> Array:
+        """Those that were flat, railed or without numbers in the last window. If all were, the stream is at fault."""
+        raw = self._raw.read(max(0, stop - self._flat_length), stop)
+        dead = ~(raw.max(axis=1) > raw.min(axis=1))
+        if dead.any() and not dead.all():
+            self._dead_at[dead] = self._count
+        return self._count - self._dead_at < _WINDOW
+
+    def _learn_reference(self) -> None:
+        """From the last 40 s, except while they are disturbed, since that would then pass for usual."""
+        is_due = self._count % _LEARNING_EVERY == 0 and len(self._blocks) >= _FEWEST_LEARNING_BLOCKS
+        if is_due and not self.diagnosis.is_disturbed:
+            self._covariance, self._reference = _invertible(robust_covariance(np.array(self._blocks))), None
+
+    def _spatial_decision(
+        self, rule: RepairRule, usual: Floats, filters: ExtraFilters, dead: Array, findings: Findings
+    ) -> _Decision:
+        order, count = self._order, len(dead)
+        reference = self._reference_without(usual, dead[order])
+        whitened = reference.whitened(self._recent_covariance(_WINDOW))
+        self._gains.append(now := reference.gain(whitened))
+        lasting = median(self._gains)
+        # A passing artefact must not turn the gain down, so the change has to show in both windows.
+        gain = min(now, lasting) if lasting > 1 else max(now, lasting)
+        can_compare = self._is_calibrated and count >= _FEWEST_CHANNELS
+        is_gain_changed = can_compare and rule.gain_limit < max(gain, 1 / gain) < _MOST_GAIN
+        scale = gain if is_gain_changed else 1.0
+        # Chance raises the largest eigenvalue of a short window with the number of channels (Marchenko-Pastur).
+        chance = ((1 + math.sqrt(count / 30)) / (1 + math.sqrt(8 / 30))) ** 2
+        excess = reference.excess(whitened, max(scale, now), rule.direction_limit * chance)
+
+        if is_gain_changed:
+            findings.gain = gain
+        if (sure := excess.ratios > max(_SURE_RATIO, 2 * rule.direction_limit) * chance).any():
+            channels, findings.is_reference_loose = reference.sources(excess.directions[:, sure])
+            findings.noisy = tuple(sorted(order[list(channels)].tolist()))
+            findings.has_interference = len(channels) + findings.is_reference_loose < sure.sum()
+        if can_compare:
+            findings.is_off_head = _is_off_head(whitened, now)
+            self._check_leads(reference, bool(len(excess.ratios)) and not filters.high_pass)
+        findings.swapped = tuple(np.flatnonzero(order != np.arange(count)).tolist())
+        if not (len(excess.ratios) or dead.any() or is_gain_changed or findings.swapped):
+            return _Decision(filters, is_decodable=not self.diagnosis.is_off_head)
+
+        inputs = np.eye(count)[order] / math.sqrt(scale)
+        filler = reference.filler() @ inputs if rule.keeps_power and dead.any() else None
+        matrix = reference.repair(excess, rule.keeps_power) @ inputs
+        return _Decision(filters, matrix, filler, dead, not self.diagnosis.is_off_head)
+
+    def _recent_covariance(self, blocks: int) -> Floats:
+        blocks = min(blocks, len(self._blocks))
+        total = sum(self._blocks[-age] for age in range(1, blocks + 1))
+        return np.asarray(total)[self._order][:, self._order] / blocks
+
+    def _reference_without(self, usual: Floats, dead: Array) -> Reference:
+        if self._reference is None or self._reference[0] != dead.tobytes():
+            self._reference = (dead.tobytes(), Reference(usual, dead))
+        return self._reference[1]
+
+    def _check_leads(self, reference: Reference, is_unusual: bool) -> None:
+        if is_unusual or (self._order != np.arange(len(self._order))).any():
+            self._repaired_at = self._count
+        if self._count % _SWAP_EVERY or self._count < _SWAP_WINDOW or self._count - self._repaired_at > _WINDOW:
+            return
+        blocks = np.array([self._blocks[-age] for age in range(1, _SWAP_WINDOW + 1)])
+        if pair := reference.swapped_pair(blocks[:, self._order][:, :, self._order]):
+            self._order = self._order.copy()
+            self._order[list(pair)] = self._order[list(reversed(pair))]
+
+
+def _is_off_head(whitened: Floats, gain: float) -> bool:
+    """On a head, electrodes share much and differ a little. Off it, they share nothing or everything.
+
+    The reference's first principal component is what they share, and the gain measures how they differ.
+    """
+    shared = float(whitened[0, 0])
+    return shared < 0.1 * gain or (gain < 0.03 and shared > 30 * gain)
+
+
+def usual_covariance(filtered: Floats, rate_hz: float) -> Floats:
+    """The reference, from channels x samples of band-passed calibration."""
+    block = max(2, round(BLOCK_S * rate_hz))
+    if mains_hz := strong_mains(filtered[:, -block:], rate_hz):
+        filtered = ExtraFilters(mains_hz).apply(filtered, rate_hz)
+    block = min(2 * block, filtered.shape[1])
+    blocks = filtered[:, : filtered.shape[1] // block * block].reshape(len(filtered), -1, block).transpose(1, 0, 2)
+    return _invertible(robust_covariance(blocks @ blocks.swapaxes(1, 2) / block))
+
+
+def _invertible(covariance: Floats) -> Floats:
+    """A channel that was flat gets a variance of its own, and no correlation."""
+    variances = np.diag(covariance)
+    return covariance + np.diag(np.where(variances > 0, 0, variances.max() or 1.0))

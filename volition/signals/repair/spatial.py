@@ -1,0 +1,121 @@
+"""Spatial repair, akin to artefact subspace reconstruction (Mullen et al. 2015).
+
+The running channel covariance C is whitened by that of the reference, which is usually the calibration:
+
+    W C Wᵀ = U Λ Uᵀ        repaired = W⁻¹ U diag(f) Uᵀ W x / √gain
+
+Undisturbed EEG has every eigenvalue near 1. A changed gain moves them all, so it is their median. A noisy electrode,
+a motor or a loose reference raises a few, and only those get a factor f below 1. Flat electrodes are left out of all
+this, and are then regressed on the others. Matrices are channels x channels.
+"""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from volition.signals.arrays import Array, Floats
+
+_LOADING = 0.02  # On the diagonal of the reference's correlations, so that its weakest directions are not magnified.
+_GAIN_COMPONENTS = 12  # The strongest. A short window cannot measure the power of many more.
+_ELECTRODE_LIKENESS, _REFERENCE_LIKENESS = 0.95, 0.9  # Squared cosines, after whitening.
+_SWAP_CANDIDATES, _SWAP_SHARE = 4, 0.9
+
+
+def robust_covariance(blocks: Floats) -> Floats:
+    """The mean of blocks x channels x channels, where a block with artefacts counts for less."""
+    variances = np.einsum("bii->bi", blocks)
+    energy = np.mean(variances / (np.median(variances, axis=0) + 1e-300), axis=1)
+    weights = 1 / np.maximum(energy / (3 * np.median(energy) + 1e-300), 1)
+    return np.tensordot(weights, blocks, 1) / len(blocks)
+
+
+@dataclass(frozen=True)
+class Subspace:
+    """The directions with too much power: whitened patterns as columns, and each one's power against the usual."""
+
+    directions: Floats
+    ratios: Floats
+
+
+class Reference:
+    """The usual covariance, for use without the ``dead`` channels."""
+
+    def __init__(self, covariance: Floats, dead: Array) -> None:
+        self.good = np.flatnonzero(~dead)
+        sds = np.sqrt(np.diag(covariance)[self.good])
+        own = covariance[np.ix_(self.good, self.good)]
+        values, vectors = np.linalg.eigh(own / np.outer(sds, sds))
+        values, vectors = np.maximum(values[::-1], 0), vectors[:, ::-1]
+        self._usual = values / (values + _LOADING)  # The whitened power of each principal component.
+        self._whitener = np.zeros((len(values), len(dead)))
+        self._whitener[:, self.good] = vectors.T / np.sqrt(values + _LOADING)[:, None] / sds
+        # From whitened components to all channels. For a dead channel, this is its regression on the others.
+        self._patterns = covariance @ self._whitener.T
+        self._patterns[self.good] = sds[:, None] * vectors * np.sqrt(values + _LOADING)
+        self._dead = np.flatnonzero(dead)
+        self._unexplained = np.maximum(np.diag(covariance) - np.sum(self._patterns**2, axis=1), 0)[self._dead]
+        self._strong = max(1, min(_GAIN_COMPONENTS, int((self._usual > 0.3).sum())))
+
+    def whitened(self, covariance: Floats) -> Floats:
+        return self._whitener @ covariance @ self._whitener.T
+
+    def gain(self, whitened: Floats) -> float:
+        """In power."""
+        scales = np.sqrt(self._usual[: self._strong]) + 1e-12
+        values = np.linalg.eigvalsh(whitened[: self._strong, : self._strong] / np.outer(scales, scales))
+        return max(float(values[(len(values) - 1) // 2] + values[len(values) // 2]) / 2, 1e-30)
+
+    def excess(self, whitened: Floats, gain: float, threshold: float) -> Subspace:
+        if np.vdot(whitened, whitened) < (threshold * gain) ** 2:  # Then no eigenvalue can be that large.
+            return Subspace(whitened[:, :0], np.zeros(0))
+        values, vectors = np.linalg.eigh(whitened / gain)
+        return Subspace(vectors[:, values > threshold], values[values > threshold])
+
+    def repair(self, excess: Subspace, keeps_power: bool) -> Floats:
+        """With ``keeps_power`` a disturbed direction is left with its usual power, and otherwise with next to none."""
+        factors = excess.ratios ** (-0.5 if keeps_power else -1.0)
+        removed = excess.directions * (1 - factors) @ (excess.directions.T @ self._whitener)
+        return self._patterns @ (self._whitener - removed)
+
+    def filler(self) -> Floats:
+        """Gives each dead channel the power that regression cannot, when it is applied to the EEG reversed in time."""
+        filler = np.zeros((len(self._patterns),) * 2)
+        components = (self._strong - 1 - np.arange(len(self._dead))) % self._strong
+        sds = np.sqrt(self._unexplained / (self._usual[components] + 1e-12))
+        filler[self._dead] = sds[:, None] * self._whitener[components]
+        return filler
+
+    def sources(self, directions: Floats) -> tuple[tuple[int, ...], bool]:
+        """The channels whose own noise would lie in these directions, and whether that of the reference would."""
+        patterns = np.column_stack([self._whitener[:, self.good], self._whitener.sum(axis=1)])
+        likeness = np.sum((directions.T @ patterns) ** 2, axis=0) / np.sum(patterns**2, axis=0)
+        best = np.argsort(-likeness[:-1])[: directions.shape[1]]
+        channels = self.good[best[likeness[best] > _ELECTRODE_LIKENESS]]
+        return tuple(sorted(channels.tolist())), bool(likeness[-1] > _REFERENCE_LIKENESS)
+
+    def swapped_pair(self, blocks: Floats) -> tuple[int, int] | None:
+        """The two channels, if there are any, whose exchange makes blocks x channels x channels usual again.
+
+        An artefact may favour an exchange for a moment, so nearly every block must be likelier for it.
+        """
+        precision, covariance = self._whitener.T @ self._whitener, blocks.mean(axis=0)
+        surprise = np.diag(precision @ covariance @ precision)[self.good] / np.diag(precision)[self.good]
+        suspects = sorted(self.good[np.argsort(-surprise)[:_SWAP_CANDIDATES]].tolist())
+        misfits = {pair: self._misfit(_exchanged(covariance, pair)) for pair in combinations(suspects, 2)}
+        best = min(misfits, key=misfits.__getitem__, default=None)
+        if best is None or misfits[best] > min(2.0, self._misfit(covariance) / 1.5):
+            return None
+        is_likelier = np.tensordot(blocks, precision - _exchanged(precision, best)) > 0
+        return best if is_likelier.mean() > _SWAP_SHARE else None
+
+    def _misfit(self, covariance: Floats) -> float:
+        """The mean whitened power against the gain, which is near 1 for a usual covariance."""
+        whitened = self.whitened(covariance)
+        return float(np.trace(whitened) / self._usual.sum()) / self.gain(whitened)
+
+
+def _exchanged(matrix: Floats, pair: tuple[int, int]) -> Floats:
+    order = np.arange(len(matrix))
+    order[list(pair)] = pair[::-1]
+    return matrix[np.ix_(order, order)]
