@@ -1,8 +1,10 @@
 """The speller's decoder for a calibrated model."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
 from functools import partial
+
+import numpy as np
 
 from volition.signals.arrays import Floats
 from volition.signals.channels import StreamInfo
@@ -13,11 +15,14 @@ from volition.signals.rejections import Rejection
 from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.adaptation import Adapter
 from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
-from volition.speller.decoding.model import SpellerParameters, flash_window
+from volition.speller.decoding.model import REPAIR, SpellerParameters, flash_window
+from volition.speller.decoding.reliability import PolarityTest, SpreadMonitor
 from volition.speller.selector import Language, Press, Selection
 from volition.speller.settings import SpellerSettings
 
 _FEWEST_LABELLED = 30
+_POLARITY_FLASHES, _FEWEST_POLARITY_FLASHES = 200, 24
+_INVERTED = "The EEG is upside down against the calibration, which is being corrected. Check the reference's socket."
 
 
 class CalibratedDecoder(FlashDecoder):
@@ -32,10 +37,12 @@ class CalibratedDecoder(FlashDecoder):
         window_of = partial(
             flash_window, rate_hz=preprocessing.rate_hz, epoch_s=parameters.epoch_s, shift_s=settings.shift_s
         )
-        super().__init__(Engine(info, preprocessing, window_of, "flashes"), settings, language)
+        super().__init__(Engine(info, preprocessing, window_of, "flashes", repair=REPAIR), settings, language)
         self.parameters = parameters
         self.adapter = Adapter(parameters, settings.adaptive_order) if settings.adapt else None
-        self._diagnosis = Diagnosis()
+        self._diagnosis, self._spread, self._polarity = Diagnosis(), SpreadMonitor(), PolarityTest()
+        self.is_inverted = False
+        self._selection: deque[tuple[tuple[int, ...], Floats, float]] = deque(maxlen=_POLARITY_FLASHES)
 
     def warnings(self) -> list[str]:
         return [*super().warnings(), *self._diagnosis.warnings(self.selections, self.parameters.score_model)]
@@ -44,15 +51,23 @@ class CalibratedDecoder(FlashDecoder):
         return self.engine.trouble(self.parameters.scales)
 
     def _score(self, flash: Flash, epoch: Floats) -> tuple[float, bool]:
-        features = self.parameters.features(epoch)
+        features = self.parameters.features(-epoch if self.is_inverted else epoch)
         score = float(self.parameters.scorer(features))
         self._diagnosis.add(flash, score)
         if abnormal_amplitude(epoch, self.parameters.scales).any():
             self.engine.rejections.reject(Rejection.AMPLITUDE)
             return score, False
-        if self.adapter and not (self.selector.is_late(flash) or self.selector.keyboard.shows_two_keys):
-            self.adapter.add(flash, features, score)
+        if flash.keys and not (self.selector.is_late(flash) or self.selector.keyboard.shows_two_keys):
+            self._selection.append((flash.keys, features, score))
+            if self.adapter:
+                self.adapter.add(flash, features, score)
         return score, True
+
+    def _as_evidence(self, score: float) -> float | None:
+        tempered = self._spread.tempered(score, self.parameters.score_model)
+        if tempered is None:
+            self.engine.rejections.reject(Rejection.SPREAD)
+        return tempered
 
     def _begin_selection(self) -> LikelihoodModel:
         if self.adapter:
@@ -64,7 +79,15 @@ class CalibratedDecoder(FlashDecoder):
             self.parameters = self.adapter.learn(self.parameters, press.key, press.confidence, press.is_backspace)
 
     def _end_selection(self) -> None:
-        pass
+        flashes, model = list(self._selection), self.parameters.score_model
+        self._selection.clear()
+        if len(flashes) < _FEWEST_POLARITY_FLASHES:
+            return
+        groups, features, scores = zip(*flashes, strict=True)
+        negated = self.parameters.scorer(-np.array(features))
+        if self._polarity.add(groups, np.array(scores), negated, model):
+            self.is_inverted = not self.is_inverted
+            self.engine.gaps.notes["polarity"] = _INVERTED
 
 
 class Diagnosis:

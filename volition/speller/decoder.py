@@ -122,7 +122,10 @@ class FlashDecoder(ABC):
     def _scored(self, flash: Flash, epoch: Epoch) -> float | None:
         score, counts = (nan, False) if epoch.samples is None else self._score(flash, epoch.samples)
         self._scores.append(score)
-        return score if counts else None
+        return self._as_evidence(score) if counts else None
+
+    def _as_evidence(self, score: float) -> float | None:
+        return score
 
     @abstractmethod
     def _score(self, flash: Flash, epoch: Floats) -> tuple[float, bool]:

@@ -1,0 +1,69 @@
+"""Guards against EEG that the repairs have left unlike the calibration's: noisier scores, and inverted polarity."""
+
+from collections import deque
+from collections.abc import Sequence
+from statistics import median
+
+import numpy as np
+from scipy.special import logsumexp
+
+from volition.signals.arrays import Floats
+from volition.speller.decoding.likelihood import ScoreModel
+
+_MEMORY, _FEWEST = 20, 5  # Scores below the non-targets' mean.
+_HALF_NORMAL_MEDIAN = 0.6745
+_USUAL_SPREAD, _HOPELESS_SPREAD = 1.6, 3.0
+_INVERSION_EVIDENCE = 10.0  # A log Bayes factor.
+
+
+class SpreadMonitor:
+    """Tempers the evidence when scores spread more widely than they did in calibration.
+
+    Targets only raise scores, so the spread κ is measured on those below the non-targets' mean m. Moving a score s
+    towards the midpoint of the two classes, to m + e/2 + (s − m − e/2) / κ², divides its log likelihood ratio by κ².
+    """
+
+    def __init__(self) -> None:
+        self._shortfalls: deque[float] = deque(maxlen=_MEMORY)
+
+    def tempered(self, score: float, model: ScoreModel) -> float | None:
+        """``None`` while the scores are so wide that they are no evidence at all."""
+        if score < model.non_target_mean:
+            self._shortfalls.append((model.non_target_mean - score) / model.sd)
+        spread = median(self._shortfalls) / _HALF_NORMAL_MEDIAN if len(self._shortfalls) >= _FEWEST else 1.0
+        if spread <= _USUAL_SPREAD:
+            return score
+        midpoint = model.non_target_mean + model.target_effect / 2
+        return midpoint + (score - midpoint) / spread**2 if spread < _HOPELESS_SPREAD else None
+
+
+class PolarityTest:
+    """A sequential test of whether the negated EEG explains the selections better than the EEG as it comes.
+
+    For each polarity, a selection's evidence for an attended key is log mean_k exp(Σ_{flashes of k} LLR(score)).
+    """
+
+    def __init__(self) -> None:
+        self._log_bayes_factor = 0.0
+
+    def add(self, groups: Sequence[tuple[int, ...]], scores: Floats, negated: Floats, model: ScoreModel) -> bool:
+        """Take one selection's flashes, scored both ways, and say whether the polarity is surely inverted."""
+        upright, inverted = (attention_evidence(groups, each, model) for each in (scores, negated))
+        # A selection that nobody attends counts for neither polarity.
+        self._log_bayes_factor = max(0.0, self._log_bayes_factor + max(inverted, 0) - max(upright, 0))
+        if self._log_bayes_factor < _INVERSION_EVIDENCE:
+            return False
+        self._log_bayes_factor = 0.0
+        return True
+
+
+def attention_evidence(groups: Sequence[tuple[int, ...]], scores: Floats, model: ScoreModel) -> float:
+    """The scores are standardised by their own median and spread, so that noise of any size gives no evidence."""
+    centred = np.clip(scores - np.median(scores), -4 * model.sd, 4 * model.sd + model.target_effect)
+    variance = max(float(centred.var()), model.sd**2)
+    ratios = model.target_effect * (centred - model.target_effect / 2) / variance
+    sums: dict[int, float] = {}
+    for group, ratio in zip(groups, ratios.tolist(), strict=True):
+        for key in group:
+            sums[key] = sums.get(key, 0.0) + ratio
+    return float(logsumexp(list(sums.values())) - np.log(len(sums)))
