@@ -11,8 +11,24 @@ from typing import BinaryIO
 from volition.basics.errors import VolitionError
 
 
+class WriteError(VolitionError):
+    """The system refused a write. The parts of the message are kept, for a caller that goes on without the file."""
+
+    def __init__(self, message: str, path: Path | None = None, reason: str = "", is_full: bool = False) -> None:
+        super().__init__(message)
+        self.path, self.reason, self.is_full = path, reason, is_full
+
+
 def refuse_to_overwrite(path: Path) -> VolitionError:
     return VolitionError(f"{path} already exists. Choose another name, or add --force to replace it.")
+
+
+def is_there(path: Path) -> bool:
+    """Like ``Path.exists``, but false rather than an error if the folder cannot be entered."""
+    try:
+        return path.exists()
+    except OSError:
+        return False
 
 
 def check_writable(path: Path, overwrite: bool) -> None:
@@ -29,10 +45,12 @@ def check_writable(path: Path, overwrite: bool) -> None:
         raise cannot_write(path, error) from error
 
 
-def cannot_write(path: Path, error: OSError) -> VolitionError:
-    reason = "a file is where its folder should be" if isinstance(error, FileExistsError) else error.strerror
-    cure = "Free some space" if error.errno in (errno.ENOSPC, errno.EFBIG) else "Choose another name or folder"
-    return VolitionError(f"Cannot write {path}: {reason}. {cure}.")
+def cannot_write(path: Path, error: OSError) -> WriteError:
+    is_blocked = isinstance(error, FileExistsError | NotADirectoryError)
+    reason = "a file is where its folder should be" if is_blocked else str(error.strerror)
+    is_full = error.errno in (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+    cure = "Free some space" if is_full else "Choose another name or folder"
+    return WriteError(f"Cannot write {path}: {reason}. {cure}.", path, reason, is_full)
 
 
 def require_distinct(*paths: Path | None) -> None:
@@ -42,7 +60,8 @@ def require_distinct(*paths: Path | None) -> None:
             raise VolitionError(f"{path} is named for two things, and one would replace the other. Use another name.")
 
 
-def write_atomically(path: Path, content: bytes, overwrite: bool = False) -> None:
+def write_atomically(path: Path, content: bytes, overwrite: bool = False, keep_old_as: Path | None = None) -> None:
+    """With ``keep_old_as``, the old file gets that name once the new one is complete."""
     check_writable(path, overwrite)
     try:
         with _temporary_beside(path) as (temporary, file):
@@ -52,6 +71,8 @@ def write_atomically(path: Path, content: bytes, overwrite: bool = False) -> Non
             file.close()  # Windows does not rename an open file.
             if path.exists() and not overwrite:
                 raise refuse_to_overwrite(path)
+            if keep_old_as:
+                path.rename(keep_old_as)
             temporary.replace(path)
     except OSError as error:
         raise cannot_write(path, error) from error

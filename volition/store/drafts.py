@@ -1,9 +1,11 @@
 """A person's draft and the history of what they said, kept so that a restart or a crash loses none of it."""
 
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 
-from volition.store.documents import from_document, load_document, save_document
+from volition.basics.values import Plain
+from volition.store.documents import from_document, load_document, replace_document, salvage_document
 from volition.store.home import Person
 
 FORMAT_VERSION = 2
@@ -35,7 +37,16 @@ class SavedDraft:
 
     @classmethod
     def load(cls, path: Path) -> "SavedDraft":
-        document = load_document(path, FORMAT_VERSION)
+        return cls._parse(path, load_document(path, FORMAT_VERSION))
+
+    @classmethod
+    def salvage(cls, path: Path) -> tuple["SavedDraft", list[str]]:
+        """Like ``load``, but a damaged file gives what is left of it, and a warning."""
+        document, warnings = salvage_document(path, partial(cls._parse, path), FORMAT_VERSION)
+        return cls._parse(path, document), warnings
+
+    @classmethod
+    def _parse(cls, path: Path, document: Plain) -> "SavedDraft":
         if document.get("format_version") != 1:
             return from_document(cls, document, path)
         # Version 1 had one line of text. What had been spoken of it is history, and only the rest is a draft.
@@ -44,7 +55,8 @@ class SavedDraft:
         return cls(old.text[old.spoken :].lstrip(), [HistoryEntry("", each, each) for each in said])
 
     def save(self, path: Path) -> None:
-        save_document(path, asdict(SavedDraft(self.text, self.history[-_MOST_ENTRIES:])), FORMAT_VERSION)
+        document = asdict(SavedDraft(self.text, self.history[-_MOST_ENTRIES:]))
+        replace_document(path, document, partial(self._parse, path), FORMAT_VERSION, backup=False)
 
 
 def draft_path(person: Person, simulated: bool) -> Path:

@@ -2,12 +2,12 @@
 
 import re
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 from send2trash import send2trash
 
 from volition.basics.errors import VolitionError
+from volition.store.file_dates import DATE_FORMAT, date_of
 from volition.store.home import Person
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
@@ -21,7 +21,7 @@ def describe_file(path: Path) -> tuple[str, str]:
     if found := _DATED_NAME.fullmatch(path.stem):
         title = found[4].replace("-", " ")
         return f"{found[1]} {found[2]}:{found[3]}", title[0].upper() + title[1:]
-    return f"{datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d %H:%M}", path.stem
+    return f"{date_of(path):%Y-%m-%d %H:%M}", path.stem
 
 
 def rename_file(person: Person, path: Path, title: str) -> Path:
@@ -32,7 +32,7 @@ def rename_file(person: Person, path: Path, title: str) -> Path:
             f'A name needs 1 to {_LONGEST_TITLE} characters, and none of \\ / : * ? " < > |. Try another.'
         )
     found = _DATED_NAME.fullmatch(path.stem)
-    stamp = path.stem[: found.start(4)] if found else f"{datetime.fromtimestamp(path.stat().st_mtime):%Y-%m-%d-%H%M%S}-"
+    stamp = path.stem[: found.start(4)] if found else f"{date_of(path):{DATE_FORMAT}}-"
     new = path.with_name(stamp + title + path.suffix)
     profile = Profile.load(person)
     for each in _with_report(path):
@@ -64,7 +64,7 @@ def discard_person(person: Person) -> None:
 
 
 def _replace_last(person: Person, name: str) -> None:
-    settings = Settings.load()
+    settings, _ = Settings.salvage()
     if settings.last_person.strip() and Person(settings.last_person).folder == person.folder:
         replace(settings, last_person=name).save()
 

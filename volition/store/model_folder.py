@@ -53,10 +53,7 @@ def damaged_models(person: Person) -> list[Path]:
 
 
 def pinned_names(person: Person) -> set[str]:
-    try:
-        return set(Profile.load(person).pinned.values())
-    except VolitionError:  # A damaged profile has a message of its own, wherever it is needed.
-        return set()
+    return set(Profile.salvage(person)[0].pinned.values())
 
 
 def pin(person: Person, stored: StoredModel, is_pinned: bool = True) -> None:

@@ -1,11 +1,11 @@
 """What is remembered about each person: their source, paradigm and choices."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
-from volition.basics.errors import VolitionError
 from volition.basics.values import Plain
-from volition.store.documents import from_document, load_document, save_document
+from volition.store.documents import from_document, load_document, replace_document, salvage_document
 from volition.store.home import Person, home
 
 SPEECH_RATES = range(-100, 101)  # From the engine's slowest to its fastest; 0 is its normal rate.
@@ -39,11 +39,33 @@ class Profile:
 
     @classmethod
     def load(cls, person: Person) -> "Profile":
-        path = person.folder / "profile.json"
-        return from_document(cls, {"name": person.name, **_without_damaged_speech(load_document(path))}, path)
+        path = profile_path(person)
+        return _parse(path, {"name": person.name, **load_document(path)})
+
+    @classmethod
+    def salvage(cls, person: Person) -> tuple["Profile", list[str]]:
+        """Like ``load``, but a damaged file gives what is left of it, and a warning."""
+        path = profile_path(person)
+        document, warnings = salvage_document(path, partial(_parse, path))
+        profile = _parse(path, document)
+        # With another name, the profile would be saved in somebody else's folder.
+        return profile if _is_name_of(path.parent, profile.name) else replace(profile, name=person.name), warnings
 
     def save(self) -> None:
-        save_document(Person(self.name).folder / "profile.json", asdict(self))
+        path = profile_path(Person(self.name))
+        replace_document(path, asdict(self), partial(_parse, path))
+
+
+def profile_path(person: Person) -> Path:
+    return person.folder / "profile.json"
+
+
+def _parse(path: Path, document: Plain) -> Profile:
+    return from_document(Profile, _without_damaged_speech(document), path)
+
+
+def _is_name_of(folder: Path, name: str) -> bool:
+    return bool(name.strip()) and Person(name).folder.name == folder.name
 
 
 def _without_damaged_speech(document: Plain) -> Plain:
@@ -72,8 +94,6 @@ def owner_of(path: Path) -> str | None:
 
 
 def _name_in(folder: Path) -> str | None:
-    try:
-        name = load_document(folder / "profile.json").get("name")
-    except VolitionError:  # Choosing this person will show why.
-        return None
-    return name if isinstance(name, str) and name.strip() else None
+    path = folder / "profile.json"
+    name = _parse(path, salvage_document(path, partial(_parse, path))[0]).name
+    return name if _is_name_of(folder, name) else None

@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from volition.basics.files import check_writable, write_atomically
+from volition.basics.files import write_atomically
 
 
 class Transcript:
-    def __init__(self, path: Path, overwrite: bool) -> None:
-        check_writable(path, overwrite)
+    def __init__(self, path: Path) -> None:
         self.path = path
 
     def save(self, text: str) -> None:

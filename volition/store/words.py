@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import Plain
-from volition.store.documents import load_document, save_document
+from volition.store.documents import load_document, replace_document, salvage_document
 from volition.store.home import Person
 
 Counts = tuple[Counter[str], Counter[str], Counter[str]]  # Of words, pairs and sentences.
@@ -38,12 +38,26 @@ class PersonalWords:
     def names(self) -> Names:
         return self._names(load_document(self.path))
 
+    def salvage(self) -> tuple[Counts, Names, list[str]]:
+        """The counts and the names. A damaged file gives what is left of them, and a warning."""
+        document, warnings = salvage_document(self.path, self._parse)
+        return *self._parse(document), warnings
+
+    def revise(self, before: Counts, now: Counts) -> None:
+        """Replace the counts that a run has added so far by those of its present text, in one write."""
+        self._change(
+            lambda old: [new + (known - added) for new, known, added in zip(now, old, before, strict=True)],
+            lambda names: names,
+            salvage_document(self.path, self._parse)[0],
+        )
+
     def add(self, new: Counts, names: Names | None = None) -> None:
         """Add counts and names. When the file is full, the newer of two equally frequent entries is kept."""
         if any(new):
             self._change(
                 lambda old: [fresh + known for fresh, known in zip(new, old, strict=True)],
                 lambda old: old | (names or Names()),
+                load_document(self.path),
             )
 
     def forget(self, word: str) -> None:
@@ -56,17 +70,22 @@ class PersonalWords:
         self._change(
             lambda old: [Counter({k: n for k, n in each.items() if f" {word} " not in f" {k} "}) for each in old],
             lambda old: Names(kept(old.added), kept(old.learnt)),
+            load_document(self.path),
         )
 
-    def _change(self, change: Callable[[Counts], list[Counter[str]]], change_names: Callable[[Names], Names]) -> None:
-        document = load_document(self.path)
+    def _change(
+        self, change: Callable[[Counts], list[Counter[str]]], change_names: Callable[[Names], Names], document: Plain
+    ) -> None:
         for (entry, most), counts in zip(_MOST.items(), change(self._counts(document)), strict=True):
             document[entry] = {**document.get(entry, {}), self._code: dict(counts.most_common(most))}
         names = change_names(self._names(document))
         for entry, table in (("names", names.added), ("capitals", names.learnt)):
             if table or entry in document:
                 document[entry] = {**document.get(entry, {}), self._code: dict(list(table.items())[-_MOST_NAMES:])}
-        save_document(self.path, document)
+        replace_document(self.path, document, self._parse)
+
+    def _parse(self, document: Plain) -> tuple[Counts, Names]:
+        return self._counts(document), self._names(document)
 
     def _names(self, document: Plain) -> Names:
         try:
