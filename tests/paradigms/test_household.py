@@ -51,13 +51,14 @@ def test_the_draft_and_the_history_outlast_a_restart(volition, spell, speller_ru
     assert replayed["selections"] == second["selections"]
 
 
-def test_a_damaged_draft_is_left_alone(spell, home):
+def test_a_damaged_draft_is_kept_and_a_new_one_saved(spell, home):
     (path := home / "people/default/draft-simulated.json").parent.mkdir(parents=True)
     path.write_text('{"format_version": 1, "text": 5}')
     outcome = spell("--restore", "--text", "a")
     assert outcome.json["text"].strip() == "A"
     assert "draft-simulated.json" in outcome.err
-    assert "5" in path.read_text()
+    assert path.with_name(f"{path.name}.damaged-1").read_text() == '{"format_version": 1, "text": 5}'
+    assert json.loads(path.read_text())["text"].strip() == "A"
 
 
 def test_another_pace_asks_for_a_new_calibration(spell):

@@ -67,12 +67,12 @@ def test_without_learning_nothing_is_read():
 
 
 @pytest.mark.parametrize("names", [{}, {"names": {"en": {"zybek": 3}}}, {"names": []}])
-def test_old_files_open_and_damaged_ones_are_left_alone(names):
+def test_old_files_open_and_damaged_names_cost_no_words(names):
     path = PersonalWords(PERSON, "en").path
     path.parent.mkdir(parents=True)
     path.write_text(json.dumps({"format_version": 1, "languages": {"en": {"zybek": 5}}, **names}))
     setup = set_up()
-    assert ("ZYBEK" in offers(setup, "ZY"), setup.words is not None, not setup.warnings) == (not names,) * 3
+    assert ("ZYBEK" in offers(setup, "ZY"), setup.words is not None, not setup.warnings) == (True, True, not names)
 
 
 def test_turkish_names_and_goals_have_their_dots():

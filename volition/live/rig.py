@@ -106,14 +106,14 @@ class Rig:
         self, what: str, notes: RunNotes, decoder: Decoder | None = None, model: Model | None = None
     ) -> Session:
         """Create a session and its recording. ``what`` goes into the file's name, and ``notes`` into its header."""
-        setup = self.setup
+        setup, (settings, damage) = self.setup, Settings.salvage()
         notes = replace(
             notes,
             volition=__version__,
             subject=setup.subject.name,
             source=setup.source,
             simulated=setup.simulated,
-            delay_s=Settings.load().delays_s.get(self.info.name),
+            delay_s=settings.delays_s.get(self.info.name),
             events=setup.events or (model.options.events if model else None),
             model=model.identity if model else None,
             planned=None if decoder or setup.markers else True,
@@ -124,13 +124,16 @@ class Rig:
             collector = undo.enter_context(
                 closing(MarkerCollector(self.clock, translator, self._other_markers(notes.events)))
             )
-            path = setup.record or setup.subject.new_path("recordings", what, ".xdf")
-            recorder = Recorder(path, self.info, notes, setup.overwrite, triggers=setup.markers == TRIGGERS)
+            # A calibration is fitted to its recording, but a person must be able to type without one.
+            may_wait = decoder is not None and not setup.record
+            new_path = setup.subject.planned_path if may_wait else setup.subject.new_path
+            path = setup.record or new_path("recordings", what, ".xdf")
+            recorder = Recorder(path, self.info, notes, setup.overwrite, setup.markers == TRIGGERS, may_wait)
             undo.pop_all()
         kind = ControlledPerson if decoder and not setup.markers else SimulatedPerson
         person = kind(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
         session = Session(self.source, self.info, self.clock, collector, recorder, decoder, person)
-        session.health.warn(*self._warnings)
+        session.health.warn(*damage, *self._warnings)
         if model and model.findings.simulated and not setup.simulated:
             session.health.warn("This model was calibrated on a simulated person. Calibrate with the real one.")
         if setup.duration_s is not None:

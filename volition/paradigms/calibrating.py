@@ -1,21 +1,27 @@
 """Fitting a model and saving it, from recordings or from what a run with no calibration has learnt."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
 
 from volition.basics.errors import VolitionError, abridge
-from volition.basics.files import check_writable, write_atomically
+from volition.basics.files import WriteError, check_writable, write_atomically
 from volition.basics.values import Plain
 from volition.calibration.fitter import Fitter, Verdict
 from volition.calibration.report import render_report
-from volition.calibration.runs import Progress, Request, Run, read_run
-from volition.paradigms.table import AnyParadigm, for_calibration
+from volition.calibration.runs import Progress, Request, Run, no_progress, read_run
+from volition.drivers.intake.reading import Reading
+from volition.paradigms.table import AnyParadigm, for_calibration, named
 from volition.signals.decoding import Decoder
-from volition.store.home import Person
+from volition.signals.events import Flash
+from volition.store.home import Person, safe_name
+from volition.store.inferred_labels import InferredLabels, discard_labels, waiting_labels
 from volition.store.model_folder import new_model_path
 from volition.store.models import Model, save_model
+
+_NO_BETTER_THAN_CHANCE = "No model was saved, because what was learnt is no better than chance."
 
 
 @dataclass(frozen=True)
@@ -96,19 +102,73 @@ class SelfTaughtSaver:
             check_writable(self.destination.path, self.destination.overwrite)
 
     def keep(
-        self, paradigm: AnyParadigm, decoder: Decoder, read: Callable[[], Run], progress: Progress
+        self,
+        paradigm: AnyParadigm,
+        decoder: Decoder,
+        read: Callable[[], Run],
+        progress: Progress,
+        labels: Path | None = None,
     ) -> tuple[Fitted | None, list[str]]:
-        """Fit and save the model, if there is one. The list holds its warnings, or the reason why none was saved."""
+        """Fit and save the model, if there is one. The list holds its warnings, or the reason why none was saved.
+
+        The file of the run's ``labels`` is removed, unless the disk refused the model, which a later start then fits.
+        """
         if not (label := paradigm.without_calibration().self_labelled):
             return None, []
-        if not (run := label(decoder, read)):
-            return None, ["No model was saved, because too little is certain of this person's response yet."]
+        fitted = None
         try:
-            model = paradigm.fitter.calibrate([run], replace(self.request, paradigm=paradigm.name), progress)
-            if not model.findings.better_than_chance:
-                return None, ["No model was saved, because what was learnt is no better than chance."]
-            model = replace(model, findings=replace(model.findings, self_taught=True))
-            fitted = save_fitted(paradigm.fitter, model, [run], self.destination)
+            if run := label(decoder, read):
+                fitted = self.fit(paradigm, run, progress)
+                notes = fitted.warnings if fitted else [_NO_BETTER_THAN_CHANCE]
+            else:
+                notes = ["No model was saved, because too little is certain of this person's response yet."]
         except VolitionError as error:  # A failure to save must not lose the typed text.
-            return None, [f"No model was saved. {error}"]
-        return fitted, fitted.warnings
+            notes = [f"No model was saved. {error}"]
+            if isinstance(error, WriteError):
+                return None, notes
+        if labels:
+            discard_labels(labels)
+        return fitted, notes
+
+    def fit(self, paradigm: AnyParadigm, run: Run, progress: Progress) -> Fitted | None:
+        """Fit a model to a labelled run, and save it if it is better than chance."""
+        model = paradigm.fitter.calibrate([run], replace(self.request, paradigm=paradigm.name), progress)
+        if not model.findings.better_than_chance:
+            return None
+        model = replace(model, findings=replace(model.findings, self_taught=True))
+        return save_fitted(paradigm.fitter, model, [run], self.destination)
+
+
+def recover_self_taught(person: Person, reading: Reading) -> list[str]:
+    """Fit the models of runs with no calibration that ended before they could. The list says what came of each."""
+    notes = []
+    for path in waiting_labels(person):
+        try:
+            # Under another name, labels whose fitting crashes cannot stop every later start too.
+            taken = path.replace(path.with_suffix(".fitting"))
+        except OSError:
+            continue
+        try:
+            fitted = _fit_to_labels(person, InferredLabels.load(taken), reading)
+            outcome = f"It is now saved as {fitted.path.name}." if fitted else _NO_BETTER_THAN_CHANCE
+        except VolitionError as error:
+            outcome = f"No model could be made of it. {error}"
+            if isinstance(error, WriteError):
+                with suppress(OSError):
+                    taken.replace(path)
+        discard_labels(taken)
+        notes.append(f"An earlier run ended before it had saved what it learnt. {outcome}")
+    return notes
+
+
+def _fit_to_labels(person: Person, inferred: InferredLabels, reading: Reading) -> Fitted | None:
+    run = read_run(person.folder / inferred.recording, Reading())
+    labels = dict.fromkeys(inferred.non_targets_s, False) | dict.fromkeys(inferred.targets_s, True)
+    known = (each for each in run.events if not isinstance(each, Flash) or each.time_s in labels)
+    events = (replace(each, is_target=labels[each.time_s]) if isinstance(each, Flash) else each for each in known)
+    # It gets the date of its run, so that it does not displace a calibration that was made since.
+    marks = "simulated-self-taught" if run.recording.settings.simulated else "self-taught"
+    paradigm = named(inferred.paradigm)
+    path = person.folder / "models" / f"{safe_name(inferred.date)}-{paradigm.name}-{marks}.npz"
+    saver = SelfTaughtSaver(Request(reading=reading), Destination(person, path))
+    return saver.fit(paradigm, replace(run, events=tuple(events)), no_progress)

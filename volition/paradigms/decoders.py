@@ -12,7 +12,7 @@ from volition.basics.values import Value, from_plain, updated, without_none
 from volition.calibration.runs import Run
 from volition.signals.arrays import Floats
 from volition.store.models import Model
-from volition.store.settings import Settings
+from volition.store.settings import measured_delays_s
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ def checking_model(model: Model) -> Iterator[Floats]:
 
 def extra_delay(model: Model, source: str, delay_s: float | None = None) -> float:
     """How much later a source's EEG is than the calibration's was, where ``volition timing`` has measured both."""
-    delays_s = Settings.load().delays_s
+    delays_s = measured_delays_s()
     now_s = delays_s.get(source) if delay_s is None else delay_s
     then_s = delays_s.get(model.options.source or "") if model.options.delay_s is None else model.options.delay_s
     return 0.0 if now_s is None or then_s is None else now_s - then_s

@@ -9,6 +9,7 @@ from volition.basics.errors import VolitionError
 from volition.basics.files import require_distinct
 from volition.basics.values import Plain, to_plain
 from volition.calibration.runs import Progress, Request, no_progress, read_run
+from volition.drivers.files.recorder import recorded_notes
 from volition.drivers.intake.reading import Reading
 from volition.live.publishing import MarkerPublisher
 from volition.live.rig import Rig, Setup
@@ -17,8 +18,11 @@ from volition.paradigms.calibrating import Fitted, SelfTaughtSaver
 from volition.paradigms.record import RunOptions
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Result
-from volition.store.model_folder import StoredModel, default_model, open_model, usual_model
-from volition.store.profiles import Profile
+from volition.store.documents import was_damaged
+from volition.store.home import Person
+from volition.store.inferred_labels import labels_path
+from volition.store.model_folder import StoredModel, default_model, models_of, open_model, usual_model
+from volition.store.profiles import Profile, profile_path
 from volition.store.settings import Settings
 
 
@@ -124,21 +128,76 @@ def outcome_of(session: Session, plan: Plan, setup: Setup, progress: Progress = 
     assert session.decoder
     warnings = dict.fromkeys([*session.health.summary(), *session.decoder.warnings()])
     path, recording = plan.stored.path if plan.stored else None, session.recorder.path
-    written = {"model": path, "recording": recording, "report": None, "started_from": path}
+    written = {
+        "model": path,
+        "recording": None if session.recorder.is_empty else recording,
+        "report": None,
+        "started_from": path,
+    }
     outcome = Outcome(session.decoder.result(), setup.simulated, tuple(warnings), {**written, **session.written})
     if not plan.saver:
         return outcome
     read = partial(read_run, recording, Reading())
-    return outcome.with_model(*plan.saver.keep(plan.paradigm, session.decoder, read, progress))
+    if session.recorder.is_empty:
+        return outcome.with_model(None, ["No model was saved, because there is no recording to fit one to."])
+    labels = labels_path(setup.subject, recording)
+    return outcome.with_model(*plan.saver.keep(plan.paradigm, session.decoder, read, progress, labels))
 
 
 def remember_run(setup: Setup, paradigm: AnyParadigm, options: RunOptions) -> None:
     """Store the source and paradigm of a command-line run, for ``resume``. A source chosen earlier is not replaced."""
-    profile, settings = Profile.load(setup.subject), setup.settings
+    profile, settings = Profile.salvage(setup.subject)[0], setup.settings
     if not profile.source:
         profile = replace(profile, source=setup.source, simulate_user=setup.simulate_user, screen=setup.screen or 0)
         profile = replace(profile, serial_port=settings.serial_port, serial_number=settings.serial_number)
         replace(
             profile, board_options=list(settings.board_options), paradigm=paradigm.name, language=options.code
         ).save()
-    replace(Settings.load(), last_person=profile.name).save()
+    replace(Settings.salvage()[0], last_person=profile.name).save()
+
+
+def usable_profile(person: Person) -> tuple[Profile, list[str]]:
+    """The person's profile, and any warnings. If damage has cost it its source, their other files supply one."""
+    profile, warnings = Profile.salvage(person)
+    if profile.source or not (warnings or was_damaged(profile_path(person))):
+        return profile, warnings
+    if restored := _as_last_recorded(person, profile):
+        return restored, [*warnings, "The source and the language are those of the last recording. Check them."]
+    if restored := _as_calibrated(person, profile):
+        return restored, [*warnings, "The source is that of the default model. Check it, and the language."]
+    return profile, warnings
+
+
+def _as_last_recorded(person: Person, profile: Profile) -> Profile | None:
+    """A recording of the real person is preferred to a newer one of a simulated person."""
+    found = [notes for path in person.files("recordings", "*.xdf") if (notes := recorded_notes(path))]
+    found = [notes for notes in found if notes.source and notes.paradigm]
+    if not (found := [notes for notes in found if not notes.simulated] or found):
+        return None
+    last, languages = found[0], ((notes.decoding or {}).get("language") for notes in found)
+    return replace(
+        profile,
+        source=last.source or "",
+        simulate_user=last.simulated and last.source != "synthetic",
+        paradigm=profile.paradigm or last.paradigm or "",
+        language=next((each for each in languages if isinstance(each, str) and each != "none"), profile.language),
+    )
+
+
+def _as_calibrated(person: Person, profile: Profile) -> Profile | None:
+    """A model knows only the name of its stream, which is a board's name or else that of an LSL stream."""
+    from volition.drivers.boards import board_names
+
+    if not (models := models_of(person, simulated=False) or models_of(person)):
+        return None
+    model = models[0].model
+    stream = model.options.source or ""
+    if model.findings.simulated:
+        source = "synthetic"
+    elif stream in board_names():
+        source = f"brainflow:{stream}"
+    elif stream and not Path(stream).suffix:
+        source = f"lsl:{stream}"
+    else:  # It was fitted to another program's file.
+        source = "lsl"
+    return replace(profile, source=source, paradigm=profile.paradigm or model.paradigm)

@@ -11,11 +11,12 @@ from contextlib import suppress
 from enum import IntEnum
 from pathlib import Path
 from xml.etree import ElementTree
+from xml.sax.saxutils import unescape
 
 import numpy as np
 
 from volition.basics.files import cannot_write, check_writable, refuse_to_overwrite
-from volition.basics.values import to_plain, without_none
+from volition.basics.values import from_plain, to_plain, without_none
 from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.headers import Header, describe
 from volition.drivers.markers.dialect import Marker
@@ -31,6 +32,7 @@ _FLUSH_S = 0.25
 _SYNC_S = 1.0
 _LANDMARK_S = 10.0
 _MOST_UNWRITTEN_BYTES = 500_000_000
+_MOST_HEADER_BYTES = 1_000_000
 _NOT_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 
 
@@ -47,10 +49,18 @@ class Recorder:
     """When the disk fills, ``problem`` says so, and chunks wait in memory until there is room again."""
 
     def __init__(
-        self, path: Path, info: StreamInfo, settings: RunNotes, overwrite: bool = False, triggers: bool = True
+        self,
+        path: Path,
+        info: StreamInfo,
+        settings: RunNotes,
+        overwrite: bool = False,
+        triggers: bool = True,
+        may_wait: bool = False,
     ) -> None:
-        """``triggers`` says whether the trigger channels give markers, which are not recorded a second time."""
-        check_writable(path, overwrite)
+        """``triggers`` says whether the trigger channels give markers, which are not recorded a second time.
+
+        With ``may_wait``, a file that cannot be created is treated like a full disk, and is not refused.
+        """
         self.path = path
         self.problem: str | None = None
         self._layout = np.dtype(
@@ -66,14 +76,18 @@ class Recorder:
         self._flushed_s = time.monotonic()
         self._landmark_s = -np.inf
         self._loss: str | None = None
-        try:
-            if overwrite:
-                path.unlink(missing_ok=True)
-            self._file = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), 0o600)
-        except FileExistsError:
-            raise refuse_to_overwrite(path) from None
-        except OSError as error:
-            raise cannot_write(path, error) from error
+        self._file: int | None = None
+        self.is_empty = True  # Nothing has reached the disk.
+        if not may_wait:
+            check_writable(path, overwrite)
+            try:
+                if overwrite:
+                    path.unlink(missing_ok=True)
+                self._file = _create(path)
+            except FileExistsError:
+                raise refuse_to_overwrite(path) from None
+            except OSError as error:
+                raise cannot_write(path, error) from error
         self._add(Tag.FILE_HEADER, _xml({"version": "1.0"}))
         intake = {"unit": info.unit.value, "device": info.device.value, "triggers": triggers}
         note = json.dumps({**without_none(to_plain(settings)), "format_version": FORMAT_VERSION, "intake": intake})
@@ -110,10 +124,15 @@ class Recorder:
         self._flush()
         self._closed.set()
         self._syncer.join()
-        if self._unwritten:
+        if self.is_empty:
+            self.problem = f"This run has no recording, because {self.path} could not be written."
+        elif self._unwritten:
             self.problem = f"The end of {self.path} could not be written. It opens, up to where the disk was full."
-        with suppress(OSError):
-            os.close(self._file)
+        if self._file is not None:
+            with suppress(OSError):
+                os.close(self._file)
+                if self.is_empty:
+                    self.path.unlink()
 
     def _keep_syncing(self) -> None:
         """Against a power cut. A slow disk can take seconds over this, which acquisition must not wait for."""
@@ -121,7 +140,8 @@ class Recorder:
         while not closed:
             closed = self._closed.wait(_SYNC_S)
             with suppress(OSError):
-                os.fsync(self._file)
+                if self._file is not None:
+                    os.fsync(self._file)
 
     def _add(self, tag: int, content: bytes) -> None:
         if len(self._unwritten) < _MOST_UNWRITTEN_BYTES:
@@ -181,11 +201,29 @@ class Recorder:
         self._add_samples()
         self._flushed_s = time.monotonic()
         try:
+            if self._file is None:
+                self.path.parent.mkdir(0o700, parents=True, exist_ok=True)
+                self._file = _create(self.path)
             while self._unwritten:
                 del self._unwritten[: os.write(self._file, self._unwritten)]
+                self.is_empty = False
             self.problem = self._loss
         except OSError as error:
-            self.problem = f"Cannot write {self.path}: {error.strerror}. Free some space, and recording will catch up."
+            refusal = cannot_write(self.path, error)
+            cure = "Free some space" if refusal.is_full else "Make its folder writable"
+            self.problem = f"Cannot write {self.path}: {refusal.reason}. {cure}, and recording will catch up."
+
+
+def recorded_notes(path: Path) -> RunNotes | None:
+    """The notes in the header of one of our recordings, without reading the samples. ``None`` if it has none."""
+    with suppress(OSError, ValueError, AttributeError, RecursionError), path.open("rb") as file:
+        if found := re.search(rb"<volition>(.*?)</volition>", file.read(_MOST_HEADER_BYTES)):
+            return from_plain(RunNotes, without_none(json.loads(unescape(found[1].decode()))))
+    return None
+
+
+def _create(path: Path) -> int:
+    return os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL | getattr(os, "O_BINARY", 0), 0o600)
 
 
 def _length(value: int) -> bytes:

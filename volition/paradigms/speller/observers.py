@@ -1,9 +1,15 @@
-"""What follows a speller's run: saving and publishing its text, saving its adapted model, and ringing the bell."""
+"""What follows a speller's run: saving and publishing its text, saving what it learns, and ringing the bell."""
 
+import re
+import threading
+from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
+from volition.basics.errors import VolitionError
 from volition.basics.values import stored_keys
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
@@ -16,42 +22,122 @@ from volition.signals.decoding import Decision
 from volition.speller import NAME
 from volition.speller.calibrated import CalibratedDecoder
 from volition.speller.decoder import FlashDecoder
+from volition.speller.decoding.model import SpellerParameters
+from volition.speller.decoding.unsupervised import UnsupervisedLearner
 from volition.speller.keyboard.conversation import Conversation
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.selector import Selection, Selector
+from volition.speller.uncalibrated import UncalibratedDecoder
 from volition.store.drafts import HistoryEntry, SavedDraft
-from volition.store.home import Person
+from volition.store.file_dates import DATE_FORMAT
+from volition.store.home import Person, unsaved_warnings
+from volition.store.inferred_labels import InferredLabels, labels_path, recording_name
 from volition.store.model_folder import new_model_path
 from volition.store.models import Model, save_model
 from volition.store.profiles import Profile
 from volition.store.transcripts import Transcript
 from volition.store.words import PersonalWords
 
+_LAST_WORD = re.compile(r"[^\s.,!?;:]*\Z")
 
-class TranscriptWriter(Observer):
-    """Saves the text as it grows, and learns its words at the end."""
 
-    def __init__(
-        self, session: Session, decoder: FlashDecoder, transcript: Transcript, words: PersonalWords | None
-    ) -> None:
-        self._session, self._decoder, self._transcript, self._words = session, decoder, transcript, words
+class _Saver(Observer):
+    """Saves as the run goes, so that a power cut loses little. A write that failed is tried again at the end."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+        self._failed: Callable[[], None] | None = None
+
+    def closed(self) -> None:
+        if self._failed:
+            self._save(self._failed)
+
+    def _save(self, write: Callable[[], None]) -> None:
+        try:
+            write()
+            self._failed = None
+        except VolitionError as error:
+            self._failed = write
+            self._session.health.warn(*unsaved_warnings(error))
+
+
+class _BackgroundSaver(_Saver):
+    """Writes on a thread of its own, which acquisition does not wait for. Only the newest waiting write is made."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__(session)
+        self._lock = threading.Lock()
+        self._waiting: Callable[[], None] | None = None
+        self._thread: threading.Thread | None = None
+
+    def closed(self) -> None:
+        if thread := self._thread:
+            thread.join()
+        super().closed()
+
+    def _save_soon(self, write: Callable[[], None]) -> None:
+        with self._lock:
+            self._waiting = write
+            if not (self._thread and self._thread.is_alive()):
+                self._thread = threading.Thread(target=self._write_waiting, name="saver", daemon=True)
+                self._thread.start()
+
+    def _write_waiting(self) -> None:
+        while True:
+            with self._lock:
+                write, self._waiting = self._waiting, None
+                if write is None:
+                    self._thread = None
+                    return
+            self._save(write)
+
+
+class TranscriptWriter(_Saver):
+    """Saves the text as it grows."""
+
+    def __init__(self, session: Session, decoder: FlashDecoder, transcript: Transcript) -> None:
+        super().__init__(session)
+        self._decoder, self._transcript = decoder, transcript
 
     def decided(self, decision: Decision) -> None:
+        self._save(self._write)
+
+    def _write(self) -> None:
         self._transcript.save(self._decoder.text)
         self._session.written["transcript"] = self._transcript.path
 
+
+class WordLearner(_BackgroundSaver):
+    """Keeps the person's n-grams in step with the text that stands. A word that is deleted is taken out again."""
+
+    def __init__(self, session: Session, decoder: FlashDecoder, words: PersonalWords) -> None:
+        super().__init__(session)
+        self._conversation, self._code, self._words = decoder.selector.conversation, decoder.settings.language, words
+        self._saved = PersonalNgrams()
+
+    def decided(self, decision: Decision) -> None:
+        text, is_finished = self._conversation.transcript(only_standing=True), self._conversation.draft.is_empty
+        self._save_soon(partial(self._write, text, is_finished))
+
     def closed(self) -> None:
-        if self._words:
-            text = self._decoder.selector.conversation.transcript(only_standing=True)
-            self._words.add(PersonalNgrams.of(text, self._decoder.settings.language).counts)
+        self._save_soon(partial(self._write, self._conversation.transcript(only_standing=True), True))
+        super().closed()
+
+    def _write(self, text: str, is_finished: bool) -> None:
+        whole_words = text if is_finished else _LAST_WORD.sub("", text)
+        ngrams = PersonalNgrams.of(whole_words, self._code, is_finished)
+        if ngrams != self._saved:
+            self._words.revise(self._saved.counts, ngrams.counts)
+            self._saved = ngrams
 
 
-class HistoryKeeper(Observer):
+class HistoryKeeper(_Saver):
     """Gives each utterance its time, for the console. With a ``path``, it saves the history and the draft there."""
 
     def __init__(self, session: Session, conversation: Conversation, saved: SavedDraft, path: Path | None) -> None:
-        self._session, self._conversation, self._earlier, self._path = session, conversation, saved.history, path
+        super().__init__(session)
+        self._conversation, self._earlier, self._path = conversation, saved.history, path
         self._times: list[str] = []
         session.history = self._earlier
 
@@ -66,26 +152,31 @@ class HistoryKeeper(Observer):
         ]
         self._session.history = self._earlier + own
         if self._path:
-            SavedDraft(self._conversation.draft.text, self._session.history).save(self._path)
+            self._save(partial(SavedDraft(self._conversation.draft.text, self._session.history).save, self._path))
 
 
-class ProfileKeeper(Observer):
+class ProfileKeeper(_Saver):
     """Saves the phrases that the person keeps, and the pace that they choose."""
 
-    def __init__(self, person: Person, keyboard: Keyboard) -> None:
+    def __init__(self, session: Session, person: Person, keyboard: Keyboard) -> None:
+        super().__init__(session)
         self._person, self._keyboard = person, keyboard
         self._saved = (keyboard.kept_phrases, keyboard.inter_selection_s)
 
     def decided(self, decision: Decision) -> None:
+        self._save(self._write)
+
+    def _write(self) -> None:
         (old_phrases, old_s), keyboard = self._saved, self._keyboard
-        self._saved = phrases, seconds = keyboard.kept_phrases, keyboard.inter_selection_s
+        phrases, seconds = keyboard.kept_phrases, keyboard.inter_selection_s
         if (phrases, seconds) == (old_phrases, old_s):
             return
-        profile = Profile.load(self._person)
+        profile, _ = Profile.salvage(self._person)
         profile.phrases = [*(each for each in profile.phrases if each not in (*old_phrases, *phrases)), *phrases]
         if seconds != old_s:
             profile.choices.setdefault(NAME, {})[stored_keys(SpellerOptions)["inter_selection_s"]] = seconds
         profile.save()
+        self._saved = phrases, seconds
 
 
 class CallBell(Observer):
@@ -110,15 +201,56 @@ class TextPublisher(Observer):
         self._outlet.close()
 
 
-class AdaptedModelSaver(Observer):
+class AdaptedModelSaver(_BackgroundSaver):
+    """Saves the adapted model whenever it has changed, in one file for the whole run."""
+
     def __init__(self, rig: Rig, session: Session, model: Model, decoder: CalibratedDecoder) -> None:
-        self._setup, self._session, self._model, self._decoder = rig.setup, session, model, decoder
+        super().__init__(session)
+        self._setup, self._model, self._decoder = rig.setup, model, decoder
+        self._updates = 0
+        self._path: Path | None = None
+
+    def decided(self, decision: Decision) -> None:
+        self._save_if_changed()
 
     def closed(self) -> None:
-        model, adapter = self._model, self._decoder.adapter
-        is_simulated_on_real_model = self._setup.simulated and not model.findings.simulated
-        if adapter and adapter.updates and not is_simulated_on_real_model:
-            findings = replace(model.findings, adapted_from=model.identity)
-            adapted = replace(model, arrays=self._decoder.parameters.to_arrays(), findings=findings)
-            save_model(adapted, path := new_model_path(self._setup.subject, adapted))
-            self._session.written["model"] = path
+        self._save_if_changed()
+        super().closed()
+
+    def _save_if_changed(self) -> None:
+        adapter = self._decoder.adapter
+        is_simulated_on_real_model = self._setup.simulated and not self._model.findings.simulated
+        if adapter and adapter.updates > self._updates and not is_simulated_on_real_model:
+            self._updates = adapter.updates
+            self._save_soon(partial(self._write, self._decoder.parameters))
+
+    def _write(self, parameters: SpellerParameters) -> None:
+        model = self._model
+        findings = replace(model.findings, adapted_from=model.identity)
+        adapted = replace(model, arrays=parameters.to_arrays(), findings=findings)
+        path = self._path or new_model_path(self._setup.subject, adapted)
+        save_model(adapted, path, overwrite=self._path is not None)
+        self._path = self._session.written["model"] = path
+
+
+class LabelSaver(_BackgroundSaver):
+    """Saves the labels that a run with no calibration infers, so that its model can be fitted after a power cut."""
+
+    def __init__(self, session: Session, person: Person, decoder: UncalibratedDecoder) -> None:
+        super().__init__(session)
+        self._person, self._decoder = person, decoder
+
+    def decided(self, decision: Decision) -> None:
+        if self._decoder.learner.has_found_erp:
+            # Asking for the labels waits for EM, so the other thread asks a copy, which later selections leave alone.
+            self._save_soon(partial(self._write, copy(self._decoder.learner)))
+
+    def _write(self, learner: UnsupervisedLearner) -> None:
+        labels, recording = learner.labels(), self._session.recorder.path
+        InferredLabels(
+            recording_name(self._person, recording),
+            NAME,
+            f"{datetime.now():{DATE_FORMAT}}",
+            [time_s for time_s, is_target in labels.items() if is_target],
+            [time_s for time_s, is_target in labels.items() if not is_target],
+        ).save(labels_path(self._person, recording))

@@ -1,11 +1,13 @@
 """Wiring the speller's live runs."""
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from volition.basics.errors import VolitionError
+from volition.basics.files import check_writable
 from volition.basics.values import to_plain, without_none
 from volition.calibration.speller.learning_curve import MOST_CHARACTERS, learning_curve_is_flat
 from volition.drivers.files.run_notes import RunNotes
@@ -17,9 +19,11 @@ from volition.paradigms.speller.observers import (
     AdaptedModelSaver,
     CallBell,
     HistoryKeeper,
+    LabelSaver,
     ProfileKeeper,
     TextPublisher,
     TranscriptWriter,
+    WordLearner,
 )
 from volition.paradigms.speller.options import SpellerOptions, goal_of, layout_of, mismatch, simulated_goal, stimulus_of
 from volition.paradigms.speller.setup import set_up_speller
@@ -37,7 +41,8 @@ from volition.speller.uncalibrated import UncalibratedDecoder
 from volition.store.drafts import SavedDraft, draft_path
 from volition.store.model_folder import usual_model
 from volition.store.models import Model
-from volition.store.settings import Settings
+from volition.store.profiles import Profile
+from volition.store.settings import measured_delays_s
 from volition.store.transcripts import Transcript
 
 
@@ -87,8 +92,10 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
 
 def begin_uncalibrated(rig: Rig, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, None, options)
-    settings = replace(typing.settings, uncalibrated=True, delay_s=Settings.load().delays_s.get(rig.info.name))
-    return typing.begin(UncalibratedDecoder(rig.info, settings, typing.speller_setup.predictions))
+    settings = replace(typing.settings, uncalibrated=True, delay_s=measured_delays_s().get(rig.info.name))
+    live = typing.begin(decoder := UncalibratedDecoder(rig.info, settings, typing.speller_setup.predictions))
+    live.session.observers.append(LabelSaver(live.session, rig.setup.subject, decoder))
+    return live
 
 
 class _Typing:
@@ -104,11 +111,9 @@ class _Typing:
         self._warnings, self._draft, self._draft_path = list(self.speller_setup.warnings), SavedDraft(), None
         is_conversation = not (setup.headless or setup.markers or options.text)
         if is_conversation if options.restore is None else options.restore:
-            try:
-                self._draft = SavedDraft.load(path := draft_path(setup.subject, setup.simulated))
-                self._draft_path = path
-            except VolitionError as error:  # Typing goes on, and the file is left as it is.
-                self._warnings.append(str(error))
+            self._draft_path = draft_path(setup.subject, setup.simulated)
+            self._draft, damage = SavedDraft.salvage(self._draft_path)
+            self._warnings += damage
         self.settings = replace(self.speller_setup.settings, text=self._draft.text)
 
     def begin(self, decoder: FlashDecoder) -> PreparedRun:
@@ -118,8 +123,9 @@ class _Typing:
             goal = goal_of(options.text, layout) if options.text else simulated_goal(layout, options)
         earlier = (each for each in self._draft.history if each.kind != Kind.INTERJECTION.value)
         selector.conversation.earlier = [each.typed.strip() for each in earlier if not each.is_withdrawn][::-1]
-        path = options.transcript or setup.subject.new_path("transcripts", "typed", ".txt")
-        transcript = Transcript(path, setup.overwrite)
+        if options.transcript:
+            check_writable(options.transcript, setup.overwrite)
+        transcript = Transcript(options.transcript or setup.subject.planned_path("transcripts", "typed", ".txt"))
         publishers = [TextPublisher(options.publish, decoder)] if options.publish else []
         decoding = without_none(to_plain(decoder.settings))
         notes = RunNotes(paradigm=NAME, decoding=decoding, stimulus=to_plain(speller_setup.stimulus))
@@ -130,10 +136,16 @@ class _Typing:
         session.observers += [
             CallBell(session.alarms, selector),
             HistoryKeeper(session, selector.conversation, self._draft, self._draft_path),
-            TranscriptWriter(session, decoder, transcript, speller_setup.words),
-            ProfileKeeper(setup.subject, selector.keyboard),
+            TranscriptWriter(session, decoder, transcript),
+            ProfileKeeper(session, setup.subject, selector.keyboard),
             *publishers,
         ]
+        if speller_setup.words:
+            session.observers.append(WordLearner(session, decoder, speller_setup.words))
+        profile, damage = Profile.salvage(setup.subject)
+        if damage:  # The window reads the chosen voice from the file.
+            with suppress(VolitionError):
+                profile.save()
         task = SpellerTask(
             layout, speller_setup.stimulus, options.inter_selection_s, session.hold, setup.settings.seed, options.code
         )

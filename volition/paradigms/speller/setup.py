@@ -52,9 +52,9 @@ class SpellerSetup:
 def set_up_speller(
     options: SpellerOptions, model: Model | None, person: Person, simulated: bool, own_window: bool
 ) -> SpellerSetup:
-    phrases, warnings = [], []
+    phrases, (profile, warnings) = [], Profile.salvage(person)
     try:
-        phrases = checked_phrases(Profile.load(person).phrases)
+        phrases = checked_phrases(profile.phrases)
     except VolitionError as error:
         warnings.append(str(error))
     # Another program draws its own keys, which we must not rearrange.
@@ -90,15 +90,13 @@ def _personal_words(
         files = [PersonalWords(Person(), stored_as), PersonalWords(person, stored_as)]
     else:
         files = [PersonalWords(person, stored_as), own] if simulated else [own]
-    ngrams, names, warnings, is_writable = PersonalNgrams(), Names(), [], True
+    ngrams, names, warnings = PersonalNgrams(), Names(), []
     for file in files:
-        try:
-            ngrams, names = ngrams + PersonalNgrams(*file.load()), names | file.names()
-        except VolitionError as error:  # Typing goes on, and the file is left as it is.
-            warnings.append(str(error))
-            is_writable = is_writable and file is not own
+        counts, written, damage = file.salvage()
+        ngrams, names = ngrams + PersonalNgrams(*counts), names | written
+        warnings += damage
     if code == "none":
         return None, names, None, warnings
     if options.names_only:
         return PersonalNgrams(names=frozenset(names.added)) if names.added else None, names, None, warnings
-    return replace(ngrams, names=frozenset(names.added)), names, own if is_writable else None, warnings
+    return replace(ngrams, names=frozenset(names.added)), names, own, warnings
