@@ -1,8 +1,9 @@
 """The ``volition`` command."""
 
+import io
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -91,7 +92,20 @@ def run(arguments: Sequence[str]) -> int:
     return 2
 
 
+class _LossyOutput(io.FileIO):
+    """Drops what cannot be written, so that a closed terminal or a log on a full disk does not end a run."""
+
+    def write(self, content: Any, /) -> int:
+        try:
+            return super().write(content) or len(content)
+        except OSError:
+            return len(content)
+
+
 def main() -> None:
+    if sys.platform != "win32" and sys.stderr is sys.__stderr__:  # The console of Windows is not an ordinary file.
+        output = io.BufferedWriter(_LossyOutput(sys.stderr.fileno(), "w", closefd=False))
+        sys.stderr = io.TextIOWrapper(output, sys.stderr.encoding, line_buffering=True)
     for stream_ in (sys.stdout, sys.stderr):
         stream_.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     sys.exit(run(sys.argv[1:]))

@@ -1,6 +1,7 @@
 """Going on as last time, with nobody at the keyboard."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 
 from PyQt5.QtCore import QTimer, pyqtSignal
@@ -9,30 +10,34 @@ from volition.app.console.page import Host
 from volition.app.console.pages.signal import SignalPage
 from volition.app.console.workspace import Workspace
 from volition.app.stage.startup import application
-from volition.basics.errors import VolitionError
+from volition.basics.errors import VolitionError, abridge
 from volition.calibration.runs import Progress, Request
 from volition.paradigms.calibrating import Destination, SelfTaughtSaver
 from volition.paradigms.running import Plan, plan_uncalibrated, plan_use
-from volition.paradigms.table import every_paradigm, named
+from volition.paradigms.table import AnyParadigm, every_paradigm, named
 from volition.signals.electrodes import identity
 from volition.signals.quality import Contact
-from volition.store.model_folder import models_of
+from volition.store.model_folder import damaged_models, models_of
+from volition.store.profiles import Profile
 
 _RETRY_S, _GOOD_S = 2.0, 3.0
+_LONGEST_WAIT_S = 8.0  # For a good signal, once EEG is arriving.
 
 
 class Resumer(QTimer):
-    """Connects, waits for a good signal, and starts the last run again.
+    """Connects, waits briefly for a good signal, and starts the last run again.
 
     It stops if somebody cancels, or leaves the Signal page.
     """
 
     problem = pyqtSignal(str)
+    started = pyqtSignal(list)  # With warnings of what the run does without.
 
     def __init__(self, host: Host, signal: SignalPage) -> None:
         super().__init__(signal)
         self._host, self._signal, self._last_bad_s = host, signal, 0.0
-        self._plan: Plan | None = None
+        self._last_silent_s = 0.0
+        self._needed: set[str] = set()  # The electrodes of the model.
         self.timeout.connect(self._poll)
 
     def resume(self, name: str) -> None:
@@ -52,32 +57,85 @@ class Resumer(QTimer):
 
     def _connected(self) -> None:
         self._host.go("Signal")
-        self._plan, self._last_bad_s = _usual_plan(self._host.workspace), time.monotonic()
-        self._signal.title.setText("Starting as soon as the signal is good")
+        workspace = self._host.workspace
+        assert workspace.profile and workspace.rig
+        models = models_of(workspace.person, _paradigm_of(workspace).name, workspace.rig.setup.simulated)
+        self._needed = set(map(identity, models[0].model.preprocessing.channels)) if models else set()
+        if damaged := [path.name for path in damaged_models(workspace.person)]:
+            workspace.warn(f"These models cannot be read, and are passed over: {abridge(damaged, 3)}.")
+        self._last_bad_s = self._last_silent_s = time.monotonic()
+        self._signal.title.setText("Starting in a few seconds")
         self.start(200)
 
     def _poll(self) -> None:
-        workspace, plan = self._host.workspace, self._plan
-        if not (self._signal.isVisible() and workspace.rig and workspace.profile and plan):
+        workspace, now_s = self._host.workspace, time.monotonic()
+        if not (self._signal.isVisible() and workspace.rig and workspace.profile):
             self.stop()
             return
-        needed = set(map(identity, plan.stored.model.preprocessing.channels)) if plan.stored else set()
         states = self._signal.states
-        scored_trials = [state for name, state in states.items() if identity(name) in needed] or list(states.values())
-        if set(scored_trials) != {Contact.GOOD}:
-            self._last_bad_s = time.monotonic()
-        elif time.monotonic() - self._last_bad_s > _GOOD_S:
+        used = [name for name in states if identity(name) in self._needed] or list(states)
+        poor = [name for name in used if states[name] is not Contact.GOOD]
+        if not states:
+            self._last_silent_s = now_s
+        if poor or not states:
+            self._last_bad_s = now_s
+        if now_s - self._last_bad_s > _GOOD_S or now_s - self._last_silent_s > _LONGEST_WAIT_S:
             self.stop()
-            workspace.rig.setup = replace(workspace.rig.setup, unattended=True)
-            screen = min(workspace.profile.screen or 0, len(application().screens()))
-            self._host.use(plan, screen or None)
+            self._begin([f"The run began with a poor signal on {abridge(poor, 5)}."] if poor else [])
+
+    def _begin(self, warnings: list[str]) -> None:
+        """Start the run, leaving out any of the profile's choices that prevent it."""
+        workspace = self._host.workspace
+        assert workspace.rig and workspace.profile
+        workspace.rig.setup = replace(workspace.rig.setup, unattended=True)
+        screen = min(max(workspace.profile.screen or 0, 0), len(application().screens()))
+        paradigm, errors = _paradigm_of(workspace), []
+        for profile, left_out in _with_fewer_choices(workspace.profile):
+            try:
+                self._host.use(_usual_plan(workspace, paradigm, profile), screen or None)
+            except VolitionError as error:
+                if not workspace.is_watching:  # The run has taken the source, so no second one may start.
+                    raise
+                errors.append(error)
+                continue
+            if errors:
+                warnings.append(f"This run does without the profile's {left_out}. {errors[0]}")
+            self.started.emit(warnings)
+            return
+        raise errors[0]
 
 
-def _usual_plan(workspace: Workspace) -> Plan:
+def _with_fewer_choices(profile: Profile) -> Iterator[tuple[Profile, str]]:
+    """The profile as it is, then without each choice in turn, then without any. Each comes with what it lacks."""
+    yield profile, ""
+    for name in dict.fromkeys(name for own in profile.choices.values() for name in own):
+        choices = {
+            paradigm: {key: value for key, value in own.items() if key != name}
+            for paradigm, own in profile.choices.items()
+        }
+        yield replace(profile, choices=choices), f"choice of {name}"
+    if profile.layout:
+        yield replace(profile, layout=""), "layout"
+    if profile.language != Profile.language:
+        yield replace(profile, language=Profile.language), "language"
+    yield replace(profile, choices={}, layout=""), "choices"
+    yield replace(profile, choices={}, layout="", language=Profile.language), "choices and language"
+
+
+def _paradigm_of(workspace: Workspace) -> AnyParadigm:
+    assert workspace.profile
+    name, default = workspace.profile.paradigm, every_paradigm()[0]
+    try:
+        return named(name) if name else default
+    except VolitionError:
+        workspace.warn(f"The profile names the unknown paradigm {name!r}, so the {default.name} is used.")
+        return default
+
+
+def _usual_plan(workspace: Workspace, paradigm: AnyParadigm, profile: Profile) -> Plan:
     """The plan for the person's default model, or for no calibration if they have no model."""
-    assert workspace.profile and workspace.rig
-    paradigm = named(workspace.profile.paradigm) if workspace.profile.paradigm else every_paradigm()[0]
-    options, setup = workspace.options_for(paradigm), workspace.rig.setup
+    assert workspace.rig
+    options, setup = paradigm.chosen_in(profile, paradigm.own(workspace.options.values())), workspace.rig.setup
     if paradigm.uncalibrated and not models_of(workspace.person, paradigm.name, setup.simulated):
         saver = SelfTaughtSaver(Request(reading=workspace.reading), Destination(workspace.person))
         return plan_uncalibrated(paradigm, options, saver, setup)

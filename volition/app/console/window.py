@@ -28,6 +28,7 @@ from volition.app.console.pages.source import SourcePage, describe_source
 from volition.app.console.pages.use import UsePage
 from volition.app.console.resuming import Resumer
 from volition.app.console.views.reading_form import ReadingForm
+from volition.app.console.views.warnings_bar import WarningsBar
 from volition.app.console.workspace import Workspace
 from volition.basics.errors import VolitionError
 from volition.drivers.intake.reading import Reading
@@ -61,6 +62,7 @@ class Console(QWidget):
         }
         self._resumer = Resumer(self, signal)
         self._resumer.problem.connect(lambda problem: self.busy.hint.setText(in_console_terms(problem)))
+        self._resumer.started.connect(self._resumed)
         self.running, self.busy, self.replaying = RunPage(self), BusyPage(self), ReplayPage(self)
         self.stack, self.steps = QStackedWidget(), QListWidget()
         for page in (*self.pages.values(), self.running, self.busy, self.replaying):
@@ -79,7 +81,10 @@ class Console(QWidget):
         side.setObjectName("side")
         side.setFixedWidth(8 * self.fontMetrics().height() + 30)
         side.setLayout(theme.column(theme.label("Volition", "brand"), self.steps, self._context))
-        layout = theme.row(side, self.stack)
+        self.warnings = WarningsBar(workspace, self._notice_of_run)
+        pages = theme.column(self.warnings, self.stack, stretch=(0, 1))
+        pages.setSpacing(0)
+        layout = theme.row(side, pages)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         self.setLayout(layout)
@@ -194,6 +199,15 @@ class Console(QWidget):
             self.workspace.disconnect()
             sys.excepthook = self._earlier_hook
             self.hide()
+
+    def _resumed(self, warnings: list[str]) -> None:
+        """The run's page shows only its latest warning, and not for long, so those of the start are kept in view."""
+        if session := self.running.session:
+            self.workspace.warn(*warnings, *session.health.warnings)
+            self.warnings.refresh()
+
+    def _notice_of_run(self) -> str:
+        return self.running.session.health.notice if self.running.session else ""
 
     def _available(self, step: str) -> bool:
         return step == "Person" or bool(self.workspace.rig if step in _NEEDING_A_SOURCE else self.workspace.profile)

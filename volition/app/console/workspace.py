@@ -15,10 +15,12 @@ from volition.drivers.playback import LoopingSource
 from volition.drivers.source import SourceSettings
 from volition.live.monitor import Monitor, MonitorFeeder
 from volition.live.rig import Rig, Setup, open_rig
+from volition.paradigms.calibrating import recover_self_taught
 from volition.paradigms.catalogue import ModelEntry, model_entries
 from volition.paradigms.record import RunOptions
+from volition.paradigms.running import usable_profile
 from volition.paradigms.table import AnyParadigm
-from volition.store.home import Person
+from volition.store.home import Person, unsaved_warnings
 from volition.store.profiles import Profile
 from volition.store.settings import Settings
 
@@ -39,6 +41,8 @@ class Workspace:
     rig: Rig | None = None
     monitor: Monitor | None = None
     unknown_markers: list[str] = field(default_factory=list)  # Those of the last run.
+    warnings: list[str] = field(default_factory=list)  # Of what went wrong without stopping anything.
+    _is_unsaved: bool = False  # The profile has changes that the disk refused.
     _stream: str | None = None
     _feeder: MonitorFeeder | None = None
     _open: ExitStack = field(default_factory=ExitStack)
@@ -57,6 +61,10 @@ class Workspace:
     def reading(self) -> Reading:
         return replace(self.rig.setup.reading, stream=self._stream) if self.rig else Reading()
 
+    @property
+    def is_watching(self) -> bool:
+        return self._feeder is not None
+
     def options_for(self, paradigm: AnyParadigm) -> RunOptions:
         given = paradigm.own(self.options.values())
         return paradigm.chosen_in(self.profile, given) if self.profile else given
@@ -66,20 +74,25 @@ class Workspace:
             own = {**self.profile.choices.get(paradigm.name, {}), stored_keys(paradigm.options)[name]: value}
             self.keep(choices={**self.profile.choices, paradigm.name: own})
 
+    def warn(self, *messages: str) -> None:
+        self.warnings += [each for each in dict.fromkeys(messages) if each not in self.warnings]
+
     def keep(self, **changes: Any) -> None:
         """Save changes to the profile. It is reloaded first, because pins and phrases may have changed on disk."""
-        self.profile = replace(Profile.load(self.person), **changes)
-        self.profile.save()
+        self.profile = replace(self._stored_profile(), **changes)
+        self._is_unsaved = not self._save(self.profile)
 
     def models(self) -> list[ModelEntry]:
         return model_entries(self.person, simulated=bool(self.recording or not self.rig or self.rig.setup.simulated))
 
     def choose_person(self, name: str) -> None:
-        profile, settings = Profile.load(Person(name.strip())), Settings.load()
+        profile, profile_damage = usable_profile(Person(name.strip()))
+        settings, settings_damage = Settings.salvage()
+        self.warn(*settings_damage, *profile_damage)
         self.disconnect()
         self.profile, settings.last_person = profile, profile.name
-        profile.save()
-        settings.save()
+        self._is_unsaved = not self._save(profile)
+        self._save(settings)
 
     def connect(self, profile: Profile, reading: Reading | None = None) -> None:
         """Open the profile's source, and keep the profile if that works. This may take seconds."""
@@ -94,7 +107,8 @@ class Workspace:
         else:
             setup = replace(setup, simulate_user=profile.simulate_user, markers=profile.markers or None)
             rig = self._open.enter_context(open_rig(setup))
-        replace(profile, pinned=Profile.load(self.person).pinned).save()
+            self.warn(*recover_self_taught(self.person, replace(chosen, channels=profile.channels.get(rig.info.name))))
+        self._is_unsaved = not self._save(replace(profile, pinned=self._stored_profile().pinned))
         self.profile, self.monitor, self.rig, self._stream = profile, Monitor(rig.offered), rig, chosen.stream
         self.watch()
         try:
@@ -123,3 +137,19 @@ class Workspace:
         self.stop_watching()
         self.rig = self.monitor = None
         self._open.close()
+
+    def _stored_profile(self) -> Profile:
+        if self.profile and self._is_unsaved:
+            return self.profile
+        profile, damage = usable_profile(self.person)
+        self.warn(*damage)
+        return profile
+
+    def _save(self, document: Profile | Settings) -> bool:
+        """Return whether it was saved. A full or read-only disk must not keep the person from typing."""
+        try:
+            document.save()
+        except VolitionError as error:
+            self.warn(*unsaved_warnings(error))
+            return False
+        return True

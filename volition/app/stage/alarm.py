@@ -1,12 +1,13 @@
 """Sounding alarms. Painters cannot do this, because a hidden window is not painted and the console paints a copy."""
 
+import io
 import math
 import wave
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PyQt5.QtCore import QTemporaryDir, QUrl
+from PyQt5.QtCore import QBuffer, QTemporaryDir, QUrl
 from PyQt5.QtWidgets import QApplication
 
 from volition.signals.scenes import Sound
@@ -48,7 +49,7 @@ class Alarm:
             self._due_s = now_s + (_REMINDER_S if sound is Sound.REMINDER else _REPEAT_S)
             self.prepare()
             effect = (self._effects or {}).get(sound)
-            if effect and effect.status() != effect.Error:
+            if effect and not _has_failed(effect):
                 effect.play()
             else:
                 QApplication.beep()
@@ -58,26 +59,72 @@ class Alarm:
             from PyQt5.QtMultimedia import QAudioDeviceInfo, QSoundEffect
         except ImportError:
             return {}
-        self._folder = QTemporaryDir()
-        if QAudioDeviceInfo.defaultOutputDevice().isNull() or not self._folder.isValid():
+        if QAudioDeviceInfo.defaultOutputDevice().isNull():
             return {}
-        effects = {sound: QSoundEffect() for sound in Sound}
-        for sound, effect in effects.items():
-            try:
-                _write(path := Path(self._folder.path()) / f"{sound.value}.wav", sound)
-            except OSError:
-                return {}
-            effect.setSource(QUrl.fromLocalFile(str(path)))
+        self._folder = QTemporaryDir()
+        effects: dict[Sound, Any] = {}
+        for sound in Sound:
+            path = Path(self._folder.path()) / f"{sound.value}.wav"
+            if self._folder.isValid() and _write(path, sound):
+                effects[sound] = QSoundEffect()
+                effects[sound].setSource(QUrl.fromLocalFile(str(path)))
+            else:
+                effects[sound] = _SoundInMemory(sound)
         return effects
 
 
-def _write(path: Path, sound: Sound) -> None:
+class _SoundInMemory:
+    """Stands in for a ``QSoundEffect``, which needs a file, when the disk is full or read-only."""
+
+    def __init__(self, sound: Sound) -> None:
+        from PyQt5.QtMultimedia import QAudioFormat, QAudioOutput
+
+        layout = QAudioFormat()
+        layout.setCodec("audio/pcm")
+        layout.setSampleRate(_RATE_HZ)
+        layout.setChannelCount(1)
+        layout.setSampleSize(16)
+        layout.setSampleType(QAudioFormat.SampleType.SignedInt)
+        layout.setByteOrder(QAudioFormat.Endian.LittleEndian)
+        self._output, self._buffer = QAudioOutput(layout), QBuffer()
+        self._buffer.setData(_samples(sound))
+        self._buffer.open(QBuffer.OpenModeFlag.ReadOnly)
+
+    def play(self) -> None:
+        from PyQt5.QtMultimedia import QAudio
+
+        self._output.stop()
+        self._buffer.seek(0)
+        self._output.start(self._buffer)
+        if self._output.error() not in (QAudio.Error.NoError, QAudio.Error.UnderrunError):
+            QApplication.beep()
+
+    def stop(self) -> None:
+        self._output.stop()
+
+
+def _has_failed(effect: Any) -> bool:
+    return not isinstance(effect, _SoundInMemory) and effect.status() == effect.Error
+
+
+def _write(path: Path, sound: Sound) -> bool:
+    """Write a sound as a WAV file, and return whether that worked."""
+    content = io.BytesIO()
+    with wave.open(content, "wb") as file:
+        file.setparams((1, 2, _RATE_HZ, 0, "NONE", ""))
+        file.writeframes(_samples(sound))
+    try:
+        path.write_bytes(content.getvalue())
+    except OSError:
+        return False
+    return True
+
+
+def _samples(sound: Sound) -> bytes:
     times_s = np.arange(round(0.75 * _REPEAT_S * _RATE_HZ)) / _RATE_HZ
     samples = np.zeros_like(times_s)
     for start_s, length_s, pitch_hz in _NOTES[sound]:
         loudness = np.clip(np.minimum(times_s - start_s, start_s + length_s - times_s) / 0.02, 0, 1)
         phases = 2 * np.pi * pitch_hz * times_s
         samples += loudness * (0.7 * np.sin(phases) + 0.25 * np.sin(2 * phases))  # Small speakers need the overtone.
-    with wave.open(str(path), "wb") as file:
-        file.setparams((1, 2, _RATE_HZ, len(samples), "NONE", ""))
-        file.writeframes((32767 * samples).astype("<i2").tobytes())
+    return (32767 * samples).astype("<i2").tobytes()

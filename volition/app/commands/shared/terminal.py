@@ -3,12 +3,13 @@
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 
 from volition.app.awake import staying_awake
 from volition.app.commands.shared import output
 from volition.app.commands.shared.groups import Start
-from volition.app.interrupts import on_interrupt
+from volition.app.interrupts import on_desktop_exit, on_interrupt
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
@@ -16,12 +17,12 @@ from volition.live.headless import POLL_S, run_in_real_time, simulate
 from volition.live.observer import Observer
 from volition.live.rig import Rig, Setup, VirtualClock, open_rig
 from volition.live.session import PreparedRun, Session
-from volition.paradigms.calibrating import Destination, Fitted, SelfTaughtSaver, fit_and_save
+from volition.paradigms.calibrating import Destination, Fitted, SelfTaughtSaver, fit_and_save, recover_self_taught
 from volition.paradigms.record import RunOptions
 from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_uncalibrated, plan_use, remember_run
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Decision
-from volition.store.home import Person
+from volition.store.home import Person, unsaved_warnings
 
 Show = Callable[[Rig, PreparedRun, Callable[[], None]], None]  # Shows a run, and polls the callback meanwhile.
 
@@ -31,7 +32,8 @@ def record(setup: Setup, start: Callable[[Rig], PreparedRun], show: Show | None 
     show = (show or _window(setup)) if not (setup.headless or setup.markers) else None
     with open_rig(setup) as rig:
         session, steps = start(rig)
-        output.tell(f"Recording to {session.recorder.path}")
+        if not session.recorder.problem:
+            output.tell(f"Recording to {session.recorder.path}")
         session.observers.append(reporter := _Reporter(session))
         reporter.report()
         with on_interrupt(session.stop), ExitStack() as stack:
@@ -59,6 +61,8 @@ def run(setup: Setup, plan: Plan, show: Show | None = None) -> Session:
 
 
 def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions, show: Show | None = None) -> Outcome:
+    recovered = [] if start.no_calibration or start.model else recover_self_taught(setup.subject, setup.reading)
+    output.warn(recovered)
     if start.no_calibration:
         plan = plan_uncalibrated(paradigm, options, saver(start, setup.subject, setup.overwrite, setup.reading), setup)
     else:
@@ -72,8 +76,8 @@ def use(setup: Setup, paradigm: AnyParadigm, start: Start, options: RunOptions, 
         try:
             remember_run(setup, paradigm, options)
         except VolitionError as error:
-            output.warn([str(error)])
-    return outcome
+            output.warn(warning for warning in unsaved_warnings(error) if warning not in reported)
+    return replace(outcome, warnings=(*recovered, *outcome.warnings))
 
 
 def saver(start: Start, person: Person, overwrite: bool, reading: Reading) -> SelfTaughtSaver:
@@ -104,7 +108,15 @@ def _window(setup: Setup) -> Show:
     choose_screen(setup.screen)
     from volition.app.stage.window import show_until_done
 
-    return show_until_done
+    def show(rig: Rig, live: PreparedRun, on_poll: Callable[[], None]) -> None:
+        def close() -> None:
+            live.session.stop()
+            live.session.close()
+
+        with on_desktop_exit(close):
+            show_until_done(rig, live, on_poll)
+
+    return show
 
 
 def _listen(session: Session, reporter: "_Reporter") -> None:

@@ -8,9 +8,10 @@ from volition.app.console.dialogs import ask_for_name, confirm
 from volition.app.console.page import Host, Page
 from volition.app.console.pages.source import describe_source
 from volition.app.console.theme import button, card, fit_to_free_space, label, row
+from volition.paradigms.running import usable_profile
 from volition.store.file_management import discard_person, rename_person
 from volition.store.home import Person
-from volition.store.profiles import Profile, known_people
+from volition.store.profiles import known_people
 from volition.store.settings import Settings
 
 _WELCOME = (
@@ -68,10 +69,10 @@ class PersonPage(Page):
         self._welcome.setVisible(not names)
         self._resume_card.hide()
         self.name.setFocus()
-        last = Settings.load().last_person
+        last = Settings.salvage()[0].last_person
         if last in names:
             self.people.setCurrentRow(names.index(last))
-            if source := Profile.load(Person(last)).source:
+            if source := usable_profile(Person(last))[0].source:
                 self._last.setText(f"Last time: {last}, with {describe_source(source)}")
                 self._resume_card.show()
                 self.resume.setFocus()
@@ -111,7 +112,7 @@ class PersonPage(Page):
         self.host.go("Source")
 
     def _resume(self) -> None:
-        self.workspace.choose_person(Settings.load().last_person)
+        self.workspace.choose_person(Settings.salvage()[0].last_person)
         profile = self.workspace.profile
         assert profile
         self.host.work("Connecting", lambda _: self.workspace.connect(profile), lambda _: self.host.go("Signal"))
