@@ -103,7 +103,8 @@ class _LossyOutput(io.FileIO):
 
 
 def main() -> None:
-    if sys.platform != "win32" and sys.stderr is sys.__stderr__:  # The console of Windows is not an ordinary file.
+    is_original = sys.stderr is sys.__stderr__
+    if is_original and sys.platform != "win32":  # The console of Windows is not an ordinary file.
         output = io.BufferedWriter(_LossyOutput(sys.stderr.fileno(), "w", closefd=False))
         sys.stderr = io.TextIOWrapper(output, sys.stderr.encoding, line_buffering=True)
     for stream_ in (sys.stdout, sys.stderr):

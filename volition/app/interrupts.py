@@ -18,14 +18,14 @@ def on_interrupt(stop: Callable[[], object]) -> Iterator[None]:
 
 
 @contextmanager
-def on_desktop_exit(close: Callable[[], object]) -> Iterator[None]:
+def on_desktop_exit(close: Callable[[], None]) -> Iterator[None]:
     """Call ``close`` when the desktop logs out or shuts down. The process may be ended as soon as it returns."""
     from volition.app.stage.startup import application
 
     running = application()
     # Qt would first try to close each window, and one that asks a question would cancel the logout.
     running.setFallbackSessionManagementEnabled(False)
-    connection = running.aboutToQuit.connect(lambda: close())
+    connection = running.aboutToQuit.connect(close)
     try:
         yield
     finally:
