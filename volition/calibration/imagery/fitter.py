@@ -7,10 +7,11 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import optimize, special, stats
+from scipy import optimize, special
 
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
+from volition.calibration.chance import accuracy_beats_chance
 from volition.calibration.fitter import Epochs, Fitter
 from volition.calibration.imagery.averaged import prior_scorers
 from volition.calibration.imagery.charts import charts
@@ -171,7 +172,7 @@ def fit_trials(
     )
     dropped = [f"{trials.artefacts} trials were dropped for artefacts."] if trials.artefacts else []
     findings = Findings(
-        better_than_chance=bool(stats.binom.sf(right - 1, len(truth), np.bincount(truth).max() / len(truth)) < 0.05),
+        better_than_chance=accuracy_beats_chance(scores, truth),
         warnings=(*trials.warnings, *dropped),
         measures=to_plain(measures),
     )

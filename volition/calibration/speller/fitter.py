@@ -8,6 +8,7 @@ import numpy as np
 from sklearn.metrics import roc_auc_score
 
 from volition.basics.values import to_plain
+from volition.calibration.chance import auc_beats_chance
 from volition.calibration.fitter import Epochs, Fitter
 from volition.calibration.runs import (
     Losses,
@@ -34,7 +35,6 @@ from volition.speller.rehearsal import HeldOutScores
 from volition.store.models import CalibrationSetup, Findings, Model
 
 BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next key.
-_CHANCE_Z = 2.58
 
 
 def held_out_scores(flashes: Flashes, fit: Method, progress: Progress = no_progress) -> Floats:
@@ -69,7 +69,6 @@ def calibrate_speller(
     expected = forecast(scores, flashes.is_target, score_model)
     auc = float(roc_auc_score(flashes.is_target, scores))
     targets, total = int(flashes.is_target.sum()), len(scores)
-    chance_sd = np.sqrt((total + 1) / (12 * targets * (total - targets)))
     measures = SpellerMeasures(
         auc,
         expected.accuracy,
@@ -84,7 +83,7 @@ def calibrate_speller(
         counts = rehearse_usual_typing(HeldOutScores(scores, flashes.is_target, score_model), stimulus_in(options))
         measures = replace(measures, characters_per_minute=counts.characters_per_minute)
     findings = Findings(
-        better_than_chance=bool(auc > 0.5 + _CHANCE_Z * chance_sd),
+        better_than_chance=auc_beats_chance(scores, flashes.is_target),
         dropped_channels=dropped,
         warnings=tuple(losses.describe()),
         measures=to_plain(measures),

@@ -9,6 +9,7 @@ from sklearn.linear_model import LinearRegression
 
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
+from volition.calibration.chance import correlation_beats_chance
 from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Progress, Request, Run, choose_preprocessing, no_progress, stratified_folds
 from volition.calibration.vigilance.charts import charts
@@ -30,7 +31,7 @@ from volition.vigilance.decoder import BIN_HZ, MovingAverage, VigilanceParameter
 METHODS = {"auto": 20, "sparse-pca": 20, "pca": None}  # Non-zero loadings in each component.
 _FEWEST_WINDOWS = 10
 _MOST_CHANNELS = 8
-_LEAST_CORRELATION = 0.3
+_LEAST_CORRELATION = 0.3  # A weaker one is of no use, however certain a long recording makes it.
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
         np.round([data.levels, held_out], 3)[:, :: 1 + len(held_out) // 600].tolist(),
     )
     findings = Findings(
-        better_than_chance=correlation > _LEAST_CORRELATION,
+        better_than_chance=correlation > _LEAST_CORRELATION and correlation_beats_chance(held_out, data.levels),
         dropped_channels=dropped,
         warnings=tuple(data.warnings),
         measures=to_plain(measures),
