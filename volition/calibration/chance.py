@@ -16,7 +16,8 @@ def auc_beats_chance(scores: Floats, is_target: Array) -> bool:
 
     It is computed as the correlation between the scores' ranks and the labels, which rises with the AUC.
     """
-    return _correlation_p_value(stats.rankdata(scores), is_target) < 0.01
+    ranks = stats.rankdata(scores)
+    return _p_value(_correlation(ranks, is_target), effective_sample_size(ranks, is_target)) < 0.01
 
 
 def accuracy_beats_chance(scores: Floats, truth: Array) -> bool:
@@ -35,29 +36,33 @@ def accuracy_beats_chance(scores: Floats, truth: Array) -> bool:
 def correlation_beats_chance(estimates: Floats, levels: Floats) -> bool:
     """The t-test of the correlation between held-out estimates and a label, both in order, at the 5% level.
 
-    No test can tell the label from a drift in the EEG that is as slow as the whole recording.
+    The level is exceeded by a drift in the EEG that is as slow as the whole recording, which no test can tell from the
+    label. It is exceeded slightly if the recording is under ten times as long as the smoothing.
     """
-    return _correlation_p_value(estimates, levels) < 0.05
+    size = effective_sample_size(estimates, levels, is_schedule=False)
+    return _p_value(_correlation(estimates, levels), size) < 0.05
 
 
-def effective_sample_size(estimates: Floats, labels: Array) -> float:
+def effective_sample_size(estimates: Floats, labels: Array, is_schedule: bool = True) -> float:
     """How many independent samples a series of held-out estimates is worth, as evidence of its labels.
 
         n_eff = n / (2 · (1 + 2 Σₖ max(0, ρₑ(k) ρₗ(k))))
 
     Both arguments have n values, in the order of time. The inner bracket is Bartlett's (1935) variance inflation of a
     correlation, over lags k from 1 to n / 4. ρₗ is the autocorrelation of the labels, and ρₑ that of the estimates.
-    Beyond the first lag at which ρₗ is not positive, ρₑ comes from the residuals after regression on the labels.
-    Otherwise a true response to labels that repeat in a pattern would be taken for autocorrelated noise.
+
+    A schedule of stimuli may repeat in a pattern, and a true response to it must not be taken for autocorrelated noise.
+    So with ``is_schedule``, from the first lag at which ρₗ is not positive, ρₑ is that of the estimates' residuals
+    after regression on the labels.
 
     The outer 2 is for cross-validation. A chance likeness between two folds counts twice, once with each as the test
     fold, and that doubles the variance of a linear classifier's pooled result.
     """
     labels, estimates = labels - np.mean(labels), estimates - np.mean(estimates)
-    residuals = estimates - labels * (estimates @ labels) / max(labels @ labels, 1e-30)
-    of_labels = _autocorrelation(labels)
-    is_early = np.minimum.accumulate(of_labels) > 0
-    of_estimates = np.where(is_early, _autocorrelation(estimates), _autocorrelation(residuals))
+    of_labels, of_estimates = _autocorrelation(labels), _autocorrelation(estimates)
+    if is_schedule:
+        residuals = estimates - labels * (estimates @ labels) / max(labels @ labels, 1e-30)
+        of_estimates = np.where(np.minimum.accumulate(of_labels) > 0, of_estimates, _autocorrelation(residuals))
     inflation = 1 + 2 * float(np.maximum(of_estimates * of_labels, 0).sum())
     return len(labels) / (_CROSS_VALIDATION_FACTOR * inflation)
 
@@ -68,10 +73,8 @@ def _autocorrelation(centred: Floats) -> Floats:
     return products[1 : 1 + len(centred) // 4] / max(products[0], 1e-30)
 
 
-def _correlation_p_value(estimates: Floats, labels: Array) -> float:
-    if estimates.std() < 1e-9:
-        return 1.0
-    return _p_value(float(np.corrcoef(estimates, labels)[0, 1]), effective_sample_size(estimates, labels))
+def _correlation(estimates: Floats, labels: Array) -> float:
+    return float(np.corrcoef(estimates, labels)[0, 1]) if estimates.std() > 1e-9 else 0.0
 
 
 def _p_value(correlation: float, size: float) -> float:
