@@ -4,7 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from volition.basics.errors import VolitionError
+from volition.basics.values import to_plain
 from volition.calibration.charts import Chart
+from volition.calibration.confounds import Confound
 from volition.calibration.runs import Progress, Request, Run, no_progress
 from volition.drivers.intake.choice import as_choice
 from volition.signals.arrays import Array, Floats
@@ -18,16 +20,30 @@ class Verdict:
     text: str
 
 
+@dataclass(frozen=True)
+class Confounded:
+    """The part of a model's measures that names the artefacts which went with the class, if any did."""
+
+    confounds: tuple[str, ...] = ()
+
+
 def verdict_of(findings: Findings, measured: str, headline: str, before: str = "", after: str = "") -> Verdict:
     """Word a calibration's result. ``measured`` is its main figure, as a clause.
 
-    ``headline``, ``before`` and ``after`` are used only if the calibration was complete and better than chance.
+    ``headline``, ``before`` and ``after`` are used only if the calibration was complete, better than chance, and free
+    of confounds.
     """
     measured += ", with labels that were inferred during use" if findings.self_taught else ""
     measured += " (simulated)." if findings.simulated else "."
     if not findings.better_than_chance:
         advice = "This model is no better than chance. Check the electrodes, and calibrate again."
         return Verdict("This calibration did not work", f"{measured} {advice}")
+    if causes := findings.measured(Confounded).confounds:
+        advice = (
+            f"This figure may come from {' and '.join(causes)} instead of the brain, so the model may fail in use. "
+            "Do as the warning says, and calibrate again."
+        )
+        return Verdict("Doubtful: calibrate again", f"{measured} {advice}")
     if findings.cut_short:
         advice = "The calibration was cut short, so this figure is uncertain. Calibrate again, to its end."
         return Verdict("Cut short: calibrate again", f"{measured} {advice}")
@@ -52,6 +68,7 @@ class Fitter:
     needs_stimuli: Callable[[Request], bool] = lambda request: True
     transfer_methods: tuple[str, ...] = ()  # ``fit`` is offered other people only with these.
     epochs: Callable[[Sequence[Run]], Epochs] | None = None
+    confounds: Callable[[Model, Sequence[Run]], Sequence[Confound]] = lambda model, runs: ()
 
     def check(self, request: Request) -> None:
         """Fail now, rather than after a live calibration."""
@@ -74,7 +91,19 @@ class Fitter:
         if request.transfer and request.method not in self.transfer_methods:
             notes = [f"{request.method} makes no use of --transfer. It is for {' and '.join(self.transfer_methods)}."]
             request = replace(request, transfer=None)
-        return _with_origin(self.fit(runs, request, progress), runs, request, notes)
+        model = self.fit(runs, request, progress)
+        return _with_origin(_with_confounds(model, self.confounds(model, runs)), runs, request, notes)
+
+
+def _with_confounds(model: Model, confounds: Sequence[Confound]) -> Model:
+    if not confounds:
+        return model
+    findings = replace(
+        model.findings,
+        warnings=(*(each.warning for each in confounds), *model.findings.warnings),
+        measures={**model.findings.measures, **to_plain(Confounded(tuple(each.cause for each in confounds)))},
+    )
+    return replace(model, findings=findings)
 
 
 def _with_origin(model: Model, runs: Sequence[Run], request: Request, notes: Sequence[str]) -> Model:

@@ -12,6 +12,7 @@ from scipy import optimize, special
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
 from volition.calibration.chance import accuracy_beats_chance
+from volition.calibration.confounds import Confound, confounds_of_cues, cut_wide_epochs
 from volition.calibration.fitter import Epochs, Fitter
 from volition.calibration.imagery.averaged import prior_scorers
 from volition.calibration.imagery.charts import charts
@@ -255,6 +256,10 @@ def _epochs(runs: Sequence[Run]) -> Epochs:
     return trials.epochs, trials.labels, trials.runs
 
 
+def _confounds(model: Model, runs: Sequence[Run]) -> list[Confound]:
+    return confounds_of_cues(cut_wide_epochs(runs, model.preprocessing, Cue, trial_length(runs)))
+
+
 FITTER = Fitter(
     tuple(METHODS),
     calibrate_imagery,
@@ -265,4 +270,5 @@ FITTER = Fitter(
     check_flags=lambda request: parse_band(request.band),
     needs_stimuli=lambda request: not request.transfer,
     epochs=_epochs,
+    confounds=_confounds,
 )

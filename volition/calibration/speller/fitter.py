@@ -9,6 +9,7 @@ from sklearn.metrics import roc_auc_score
 
 from volition.basics.values import to_plain
 from volition.calibration.chance import auc_beats_chance
+from volition.calibration.confounds import Confound, confounds_of_flashes, cut_wide_epochs
 from volition.calibration.fitter import Epochs, Fitter
 from volition.calibration.runs import (
     Losses,
@@ -30,7 +31,7 @@ from volition.signals.events import Flash
 from volition.signals.rejections import RejectionCounts
 from volition.speller import NAME
 from volition.speller.decoding.likelihood import ScoreModel
-from volition.speller.decoding.model import BAND, SpellerParameters
+from volition.speller.decoding.model import BAND, EPOCH_S, SpellerParameters
 from volition.speller.rehearsal import HeldOutScores
 from volition.store.models import CalibrationSetup, Findings, Model
 
@@ -96,6 +97,10 @@ def _epochs(runs: Sequence[Run]) -> Epochs:
     return flashes.features, flashes.is_target, flashes.characters
 
 
+def _confounds(model: Model, runs: Sequence[Run]) -> list[Confound]:
+    return confounds_of_flashes(cut_wide_epochs(runs, model.preprocessing, Flash, EPOCH_S))
+
+
 FITTER = Fitter(
     tuple(METHODS),
     partial(calibrate_speller, rehearse=True),
@@ -104,4 +109,5 @@ FITTER = Fitter(
     ("--transfer",),
     transfer_methods=USE_TRANSFER,
     epochs=_epochs,
+    confounds=_confounds,
 )
