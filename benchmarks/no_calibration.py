@@ -41,9 +41,12 @@ def decoded(run, repetitions=None):
     return replay.decoder
 
 
-def selections(path, repetitions, delay_s=0.0):
+def selections(path, repetitions, delay_s=0.0, is_inverted=False):
     """``delay_s`` puts the EEG so much later than the markers."""
     run = read(path)
+    if is_inverted:
+        eeg = replace(run.recording.eeg, samples=-run.recording.eeg.samples)
+        run = replace(run, recording=replace(run.recording, eeg=eeg))
     events = tuple(replace(event, time_s=event.time_s - delay_s) for event in run.events)
     return decoded(replace(run, events=events), repetitions).selections
 
@@ -94,6 +97,7 @@ def speller(data):
         ("dynamic", dynamic),
         ("dynamic, with the EEG 200 ms later", _all(selections, paths, None, 0.2)),
         ("15 repetitions", _all(selections, paths, 15)),
+        ("15 repetitions, with the EEG inverted", _all(selections, paths, 15, 0.0, True)),
     ):
         for people, some in (("All four", runs), ("Good responders", runs[:good]), ("Weak responder", runs[good:])):
             print(people, stopping, _outcomes(chain(*some)), sep=" | ", flush=True)

@@ -126,6 +126,11 @@ def test_real_letters(data):
     assert sum(one.key == one.target for one in chosen) >= 0.85 * 32
 
 
+def test_real_letters_from_inverted_eeg(data):
+    chosen = real.selections(data / "p300/guger-s8/run2.xdf", 15, is_inverted=True)
+    assert "".join(one.symbol or "?" for one in chosen) == "WATER"
+
+
 def test_real_idle_blocks(data):
     idle = [one for path in real.runs_of(data, real.PANELS) for one in real.selections(path, 10) if one.target is None]
     assert sum(one.key is not None for one in idle) <= 0.1 * len(idle)

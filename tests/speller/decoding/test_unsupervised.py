@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from volition.speller.decoding.em import TARGET_EFFECTS
-from volition.speller.decoding.erp_templates import BIN_COUNT, delayed_templates
+from volition.speller.decoding.em import TARGET_EFFECTS, Background, SelectionEpochs
+from volition.speller.decoding.erp_templates import BIN_COUNT, BIN_S, delayed_templates
 from volition.speller.decoding.likelihood import ScoreModel
-from volition.speller.decoding.unsupervised import UnsupervisedEvidence, UnsupervisedLearner
+from volition.speller.decoding.unsupervised import CrossValidatedDistance, UnsupervisedEvidence, UnsupervisedLearner
 
 TEMPLATES = delayed_templates(("Pz", "PO7"), is_delay_measured=False)
-ERP = TEMPLATES.erps[3] / np.linalg.norm(TEMPLATES.erps[3])
+ERP = TEMPLATES.erps[1] / np.linalg.norm(TEMPLATES.erps[1])
 UNIFORM = np.full(6, 1 / 6)
 
 
@@ -19,10 +19,10 @@ def learner():
     made.close()
 
 
-def select(learner, rng, target, d_prime=2.5, repetitions=10, start_s=0):
+def select(learner, rng, target, d_prime=2.5, repetitions=10, start_s=0, erp=ERP):
     evidence = UnsupervisedEvidence(learner).begin(UNIFORM, 0.2)
     for number, key in enumerate(np.concatenate([rng.permutation(6) for _ in range(repetitions)]).tolist()):
-        features = rng.normal(size=(2, BIN_COUNT)) + (d_prime * ERP if key == target else 0)
+        features = rng.normal(size=(2, BIN_COUNT)) + (d_prime * erp if key == target else 0)
         evidence.set_epoch(start_s + number, features)
         evidence.add((key,), learner.score(features))
     posterior = np.append(*evidence.posterior())
@@ -59,6 +59,27 @@ def test_attended_keys_are_found_and_label_their_flashes(learner):
             wanted |= {at: keys == (target,) for at, keys in zip(selection.times_s, selection.groups, strict=True)}
     assert learner.has_found_erp
     assert learner.labels() == wanted
+
+
+def test_an_inverted_erp_is_found_in_the_first_selection(learner):
+    assert select(learner, np.random.default_rng(0), 2, repetitions=15, erp=-ERP)[1][2] > 0.95
+
+
+def test_an_erp_that_is_like_no_template_is_found_in_the_first_selection(learner):
+    erp = np.outer([1, -1], (-1) ** np.arange(BIN_COUNT)) / np.sqrt(2 * BIN_COUNT)
+    assert select(learner, np.random.default_rng(0), 2, d_prime=3, repetitions=20, erp=erp)[1][2] > 0.95
+
+
+def test_a_response_to_every_flash_and_overlapping_epochs_are_no_evidence_for_a_key():
+    rng, log_ratios = np.random.default_rng(0), []
+    for _ in range(20):
+        keys = np.concatenate([rng.permutation(6) for _ in range(20)])
+        eeg = rng.normal(size=(2, 4 * len(keys) + BIN_COUNT))
+        epochs = np.array([eeg[:, 4 * each : 4 * each + BIN_COUNT] + 10 * ERP for each in range(len(keys))])
+        times_s = list(4 * BIN_S * np.arange(len(keys)))
+        selection = SelectionEpochs(np.ones(7), times_s, list(epochs), [(key,) for key in keys])
+        log_ratios.append(CrossValidatedDistance(Background.of(epochs), np.ones(BIN_COUNT), 6).log_ratios(selection))
+    assert np.mean(np.exp(log_ratios)) < 1
 
 
 def test_until_an_erp_is_found_looking_away_is_as_likely_as_not(learner):

@@ -4,21 +4,22 @@ The attended key of each selection is the hidden variable. With X a selection's 
 centred stimulus code (flashes x keys) and Σ the covariance of the background EEG, EM alternates
 
     E step:  q(key) ∝ P(key) · p(X Σ⁻¹ Δ | key)
-    M step:  Δ = 40 · template + Σ_selections h ⊙ (qᵀ Cᵀ X)
+    M step:  Δ = 20 · template + Σ_selections h ⊙ (qᵀ Cᵀ X)
 
 where h is a taper over the bins. It runs once from each ERP template, so most arrays have an axis of templates.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 from scipy import linalg
-from scipy.special import logsumexp
+from scipy.special import softmax
 
 from volition.signals.arrays import Floats
 from volition.signals.quality import robust_sd
-from volition.speller.decoding.erp_templates import TEMPLATE_WEIGHT, ErpTemplates
+from volition.speller.decoding.erp_templates import ErpTemplates
 from volition.speller.decoding.toeplitz import full_covariance, lag_covariances
 
 # The target effects that are considered, in standard deviations of all the scores.
@@ -29,6 +30,7 @@ _COVARIANCE_PRIOR_FLASHES = 4.0  # The identity matrix counts for as much as thi
 _VARIANCE_PRIOR_FLASHES = 20  # So does the assumption that scores have a variance of 1.
 _AUTOCORRELATION_LAGS = 4
 _ITERATIONS = 3
+_TEMPLATE_WEIGHT = 20  # A template counts for as much as this many of the person's own target flashes.
 _TEMPLATE_D_PRIME = 1.5  # Each template is scaled to this size against the person's background.
 
 
@@ -66,18 +68,22 @@ class Background:
 
 @dataclass
 class SelectionEpochs:
-    """One selection's flashes. ``prior`` has each key's probability, and last, that of the no-control state."""
+    """One selection's flashes. ``prior`` has each key's probability, and last, that of the no-control state.
+
+    ``log_ratios`` is each key's evidence that needs no template, as a log likelihood ratio to the no-control state.
+    """
 
     prior: Floats
     times_s: list[float] = field(default_factory=list)
     binned: list[Floats] = field(default_factory=list)
     groups: list[tuple[int, ...]] = field(default_factory=list)
+    log_ratios: Floats | float = 0.0
 
     def centred_code(self) -> Floats:
         """Flashes x keys: whether the key was lit, less how often it was."""
         lit = np.zeros((len(self.groups), len(self.prior) - 1))
-        for row, group in zip(lit, self.groups, strict=True):
-            row[list(group)] = 1
+        flashes = np.repeat(np.arange(len(lit)), [len(group) for group in self.groups])
+        lit[flashes, list(chain.from_iterable(self.groups))] = 1
         return lit - lit.mean(axis=0) if len(lit) else lit
 
     def log_joint(self, scores: Floats, code: Floats, autocorrelation: Floats) -> Floats:
@@ -91,13 +97,17 @@ class SelectionEpochs:
         is autocorrelated too gathers more score by chance. The ratio is divided by that variance inflation factor.
         """
         code_energy = np.sum(code**2, axis=0)
-        inflation = np.maximum(1 + 2 * autocorrelation.T @ _lagged_products(code) / (code_energy + 1e-12), 1)[:, None]
+        inflation = np.maximum(1 + 2 * autocorrelation.T @ _lagged_products(code) / (code_energy + 1e-12), 1)
         scores = np.clip(scores - np.median(scores, axis=0), -_SCORE_CLIP_SD, _SCORE_CLIP_SD)
-        score_energy = np.sum((scores - scores.mean(axis=0)) ** 2, axis=0)[:, None, None] + _VARIANCE_PRIOR_FLASHES
-        effects = TARGET_EFFECTS[:, None]
-        explained = 2 * effects * (scores.T @ code)[:, None] - effects**2 * code_energy
-        logs = -(len(scores) + _VARIANCE_PRIOR_FLASHES) / 2 * np.log1p(-explained / score_energy) / inflation
-        return np.pad(logs, ((0, 0), (0, 0), (0, 1))) + np.log(self.prior + 1e-300)
+        score_energy = np.sum((scores - scores.mean(axis=0)) ** 2, axis=0)[:, None] + _VARIANCE_PRIOR_FLASHES
+        linear, quadratic = 2 * (scores.T @ code) / score_energy, code_energy / score_energy
+        factor = -(len(scores) + _VARIANCE_PRIOR_FLASHES) / 2 / inflation
+        log_prior = np.log(self.prior + 1e-300)
+        logs = np.empty((scores.shape[1], len(TARGET_EFFECTS), len(self.prior)))
+        logs[:, :, -1], before = log_prior[-1], log_prior[:-1] + self.log_ratios
+        for index, effect in enumerate(TARGET_EFFECTS):
+            logs[:, index, :-1] = factor * np.log(1 - effect * (linear - effect * quadratic)) + before
+        return logs
 
 
 @dataclass(frozen=True)
@@ -126,12 +136,13 @@ def fit_em(
     usual = background.features(recent)
     initial = templates.erps.reshape(len(templates.erps), -1)
     d_primes = np.sqrt(np.sum(initial * background.discriminants(initial), axis=1, keepdims=True))
-    initial = TEMPLATE_WEIGHT * _TEMPLATE_D_PRIME * initial / d_primes
+    initial = _TEMPLATE_WEIGHT * _TEMPLATE_D_PRIME * initial / d_primes
     autocorrelation = _autocorrelation(usual @ background.discriminants(initial).T)
     windows = np.broadcast_to(templates.windows, templates.erps.shape).reshape(initial.shape)
     features = [background.features(np.array(each.binned)) for each in selections]
     whitened = [background.discriminants(each) for each in features]
     codes = [each.centred_code() for each in selections]
+    differences = [code.T @ each for code, each in zip(codes, features, strict=True)]
 
     erps, parts = initial.copy(), np.zeros((len(selections), *initial.shape))
     posteriors = [np.empty(0)] * len(selections)
@@ -142,7 +153,7 @@ def fit_em(
             scores /= np.maximum(scores.std(axis=0), 1e-12)
             logs = selection.log_joint(scores, codes[index], autocorrelation) + log_weights[:, :, None]
             posteriors[index] = normalised(logs, axis=(1, 2)).sum(axis=1)
-            parts[index] = windows * (posteriors[index][:, :-1] @ codes[index].T @ features[index])
+            parts[index] = windows * (posteriors[index][:, :-1] @ differences[index])
             erps += parts[index]
 
     weights = background.discriminants(erps)
@@ -154,7 +165,7 @@ def fit_em(
 
 
 def normalised(logs: Floats, axis: int | tuple[int, ...] | None = None) -> Floats:
-    return np.exp(logs - logsumexp(logs, axis=axis, keepdims=True))
+    return softmax(logs, axis=axis)
 
 
 def _autocorrelation(scores: Floats) -> Floats:

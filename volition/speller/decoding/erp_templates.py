@@ -15,11 +15,12 @@ from volition.signals.arrays import Floats
 from volition.signals.channels import StreamInfo
 from volition.signals.electrodes import distances, position
 
-TEMPLATE_WEIGHT = 40  # A template counts for as much as this many of the person's own target flashes.
+TEMPLATE_WEIGHT = 40  # In a calibration, a template counts for as much as this many of the person's target flashes.
 
 # With no calibration the delay of the EEG is unknown, so epochs begin before the flash and are longer than usual.
 BIN_S, BIN_COUNT, FIRST_S = 1 / 45, 44, -2 / 45
-_DELAYS_S = np.arange(-3, 18) * BIN_S
+_DELAYS_S = np.arange(-2, 18, 2) * BIN_S
+_INVERTED_PRIOR = 0.1  # Some amplifiers are wired with the electrodes on their negative inputs.
 _PREFERRED_CHANNELS = ("PO7", "PO8", "Pz", "Cz", "Oz", "Fz", "P3", "P4", "P7", "P8", "C3", "C4")
 _POSTERIOR_Y = -0.3  # The parietal row, and all behind it.
 
@@ -56,7 +57,16 @@ _PARIETAL_P300 = (
     _Component(0.36, 0.07, 1.0, ("CPz",), 0.5),
     _Component(0.58, 0.12, -0.3, ("CPz",), 0.5),
 )
-_SHAPES, _SHAPE_PRIORS = (_LATERAL_ERP, _OCCIPITAL_ERP, _PARIETAL_P300), (0.6, 0.2, 0.2)
+_GENERIC_SHAPES = (_LATERAL_ERP, _OCCIPITAL_ERP, _PARIETAL_P300)
+
+# With no labels to correct a template, more are needed: an early P300 in three places, each with and without the N200.
+_N200 = _Component(0.19, 0.035, -1.0, ("PO7", "PO8"), 0.2)
+_EARLY_P300S = tuple(
+    (_Component(0.28, 0.05, 1.0, centres, spread), _Component(0.445, 0.08, -0.35, centres, spread))
+    for centres, spread in ((("FCz",), 0.5), (("Pz",), 0.45), (("PO7", "Oz", "PO8"), 0.27))
+)
+_SHAPES = (*_GENERIC_SHAPES, *_EARLY_P300S, *((_N200, *p300) for p300 in _EARLY_P300S))
+_SHAPE_PRIORS = np.array([0.3, 0.1, 0.1, *[0.5 / 6] * 6])
 
 
 def generic_erps(names: Sequence[str], times_s: Floats) -> Floats:
@@ -64,12 +74,16 @@ def generic_erps(names: Sequence[str], times_s: Floats) -> Floats:
 
     A channel with no standard name is left at zero.
     """
-    return np.concatenate([np.sum([each.at(names, times_s) for each in shape], axis=0) for shape in _SHAPES])
+    return _erps(_GENERIC_SHAPES, names, times_s)
+
+
+def _erps(shapes: Sequence[Sequence[_Component]], names: Sequence[str], times_s: Floats) -> Floats:
+    return np.concatenate([np.sum([each.at(names, times_s) for each in shape], axis=0) for shape in shapes])
 
 
 @dataclass(frozen=True)
 class ErpTemplates:
-    """Every shape at every delay, for spelling with no calibration."""
+    """Every shape at every delay, upright and then inverted, for spelling with no calibration."""
 
     erps: Floats  # Templates x channels x bins.
     windows: Floats  # Templates x 1 x bins: the weight of each bin in what is learnt.
@@ -82,8 +96,12 @@ def delayed_templates(names: tuple[str, ...], is_delay_measured: bool) -> ErpTem
     likely_s = np.clip(_DELAYS_S, -0.05, 0.05 if is_delay_measured else 0.3)
     delay_priors = np.exp(-0.5 * ((_DELAYS_S - likely_s) / 0.05) ** 2) * np.where(_DELAYS_S > 0.15, 0.5, 1)
     windows = 0.2 + 0.8 * np.exp(-0.5 * ((times_s - 0.33) / 0.17) ** 2)
-    priors = np.outer(_SHAPE_PRIORS, delay_priors / delay_priors.sum()).ravel()
-    return ErpTemplates(generic_erps(names, times_s), np.tile(windows, (len(_SHAPES), 1))[:, None], priors)
+    erps, priors = _erps(_SHAPES, names, times_s), np.outer(_SHAPE_PRIORS, delay_priors / delay_priors.sum()).ravel()
+    return ErpTemplates(
+        np.concatenate([erps, -erps]),
+        np.tile(windows, (2 * len(_SHAPES), 1))[:, None],
+        np.concatenate([(1 - _INVERTED_PRIOR) * priors, _INVERTED_PRIOR * priors]),
+    )
 
 
 def erp_channels(info: StreamInfo) -> tuple[str, ...]:

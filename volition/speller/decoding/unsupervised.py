@@ -6,6 +6,8 @@ likelihood on selections that it has not yet learnt from, which noise cannot rai
     w(t, e) ← w(t, e) · Σ_h P(h) p(scores | h, t, e)        P(h | scores) ∝ P(h) Σ w(t, e) p(scores | h, t, e)
 
 Here h is a key or the no-control state. The weights are an array of templates x target effects.
+
+No template suits everybody, so each key's likelihood is also multiplied by that of its ``CrossValidatedDistance``.
 """
 
 from collections import deque
@@ -16,8 +18,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from volition.signals.arrays import Floats
-from volition.speller.decoding.em import TARGET_EFFECTS, EmState, SelectionEpochs, fit_em, normalised
-from volition.speller.decoding.erp_templates import ErpTemplates
+from volition.speller.decoding.em import TARGET_EFFECTS, Background, EmState, SelectionEpochs, fit_em, normalised
+from volition.speller.decoding.erp_templates import BIN_COUNT, BIN_S, ErpTemplates
 from volition.speller.decoding.likelihood import ScoreModel
 
 _EFFECT_PRIORS = np.array([0.2, 0.25, 0.25, 0.17, 0.08, 0.04, 0.01])
@@ -31,6 +33,9 @@ _ERP_FOUND = 7.0
 _SURE = 0.9
 _DELETED_PRIOR = 0.05**2  # The factor on the prior of a key that the person has deleted.
 _FIRST_NO_CONTROL_PRIOR = 0.5
+# What each target flash adds to the z score of the attended key's distance, for a weak, a fair and a good responder.
+_Z_PER_TARGET = np.array([0.03, 0.1, 0.2])
+_Z_NULL_SD = 1.15  # More than 1, because a sum of products has a longer tail than a normal distribution.
 
 
 class UnsupervisedLearner:
@@ -58,6 +63,11 @@ class UnsupervisedLearner:
     def score_model(self) -> ScoreModel:
         effect = float(np.exp(self._log_weights).sum(axis=0) @ TARGET_EFFECTS)
         return ScoreModel(-effect / 6, effect, 0.85 * effect, 1.0)  # A sixth of the flashes are targets.
+
+    @property
+    def window(self) -> Floats:
+        """The weight of each bin, which is largest where the ERP is expected."""
+        return self._template_weights() @ self._templates.windows[:, 0]
 
     def score(self, binned: Floats) -> float:
         """Until the first selection ends, the background is measured again whenever the flashes have doubled."""
@@ -129,6 +139,43 @@ class UnsupervisedLearner:
         return np.log((1 - _WEIGHTS_RESTART) * moved + _WEIGHTS_RESTART * np.exp(self._log_prior))
 
 
+class CrossValidatedDistance:
+    """Evidence that needs no template: whatever the ERP's shape, the attended key's flashes resemble each other.
+
+    The attended key has the largest Mahalanobis distance between the mean epochs of its targets and non-targets
+    (Sosulski and Tangermann 2023). Here the distance is cross-validated (Walther et al. 2016). Each flash f is compared
+    only with the earlier flashes g whose epochs do not overlap its own, so that noise has a distance of 0 on average:
+
+        z(key) = Σ c_f c_g G_fg / √(Σ c_f² c_g² G_fg²)        G_fg = x_gᵀ (h ⊙ Σ⁻¹ x_f)
+
+    Here x is a flash's features, c the key's centred code, and h the window over the bins. For the attended key z is
+    taken to be normal, with a mean that grows with the flashes, and for any other key standard normal.
+    """
+
+    def __init__(self, background: Background, window: Floats, key_count: int) -> None:
+        self._background, self._window = background, np.tile(window, len(background.scales))
+        self._features = np.empty((0, len(self._window)))
+        self._sums = self._variances = np.empty((0, key_count))  # Over g, for each flash f.
+
+    def log_ratios(self, selection: SelectionEpochs) -> Floats:
+        """For each key, against the no-control state. Call it after each new flash, and it works only on that one."""
+        known, code, times_s = len(self._features), selection.centred_code(), np.array(selection.times_s)
+        new = self._background.features(np.array(selection.binned[known:]))
+        self._features = np.concatenate([self._features, new])
+        is_apart = times_s[known:, None] - times_s >= BIN_COUNT * BIN_S
+        products = (self._window * self._background.discriminants(new)) @ self._features.T
+        means = np.sum(products * is_apart, axis=1, keepdims=True) / np.maximum(is_apart.sum(axis=1, keepdims=True), 1)
+        products = (products - means) * is_apart  # The response that every flash evokes tells nothing.
+        self._sums = np.concatenate([self._sums, products @ code])
+        self._variances = np.concatenate([self._variances, products**2 @ code**2])
+
+        z = np.sum(code * self._sums, axis=0) / np.sqrt(np.sum(code**2 * self._variances, axis=0) + 1e-12)
+        # Each row or column may evoke a response of its own, which raises every key's z.
+        z = (z - max(np.median(z), 0)) / _Z_NULL_SD
+        expected = _Z_PER_TARGET[:, None] * np.sum(code**2, axis=0)
+        return np.logaddexp.reduce(expected * z - expected**2 / 2) - np.log(len(expected))
+
+
 class UnsupervisedEvidence:
     """One selection's evidence. It needs each flash's epoch, so call ``set_epoch`` before ``add``."""
 
@@ -139,6 +186,7 @@ class UnsupervisedEvidence:
         self._count = 0
         self._scores: Floats = np.zeros((0, 1))
         self._scored_by: EmState | None = None
+        self._distance: CrossValidatedDistance | None = None
 
     def known_scores(self) -> ScoreModel | None:
         return self.model if self._learner.has_found_erp else None
@@ -161,10 +209,14 @@ class UnsupervisedEvidence:
         self.selection.times_s.append(time_s)
         self.selection.binned.append(binned)
         self.selection.groups.append(keys)
-        if (state := self._learner.state) is self._scored_by:
+        if (state := self._learner.state) is self._scored_by and self._distance:
             self._scores = np.concatenate([self._scores, state.scores(binned[None])])
         else:
             self._scores, self._scored_by = state.scores(np.array(self.selection.binned)), state
+            self._distance = CrossValidatedDistance(
+                state.background, self._learner.window, len(self.selection.prior) - 1
+            )
+        self.selection.log_ratios = self._distance.log_ratios(self.selection)
 
     def posterior(self) -> tuple[Floats, float]:
         probabilities = normalised(self._learner.log_joint(self.selection, self._scores)).sum(axis=(0, 1))
