@@ -87,7 +87,8 @@ class Health:
                     self._concern_kinds[message] = kind
                 self.warn(message)
         fault = self.fault
-        self._faulty_s = min(max(self._faulty_s + (elapsed_s if fault else -elapsed_s / 2), 0), _SIGNAL_LOST_S + 1)
+        change_s = elapsed_s if fault or self._watchdog.is_rejecting else -elapsed_s / 2
+        self._faulty_s = min(max(self._faulty_s + change_s, 0), _SIGNAL_LOST_S + 1)
         self.is_lost = self._decoder is not None and self._faulty_s > _SIGNAL_LOST_S
         if not fault:
             self._fault_free_s = now_s

@@ -45,6 +45,7 @@ class Watchdog:
         self._unknown_before: Counter[str] = Counter()
         self._unusable_since_s: float | None = None  # Since when only unusable markers have come.
         self._has_markers = self._has_usable_events = False
+        self.is_rejecting = False  # Most epochs are being rejected, so decoding has all but stopped.
         self.concerns: dict[str, str] = {}  # The message for each kind of problem that is present now.
 
     @property
@@ -75,7 +76,9 @@ class Watchdog:
             return
         self._checked_s = now_s
         found = {"markers": self._markers(now_s, last), "clocks": self._clocks(), "flat": self._flat()}
-        found |= self._rejections()
+        rejections = self._rejections()
+        self.is_rejecting = bool(rejections)
+        found |= rejections
         if self._decoder:
             found |= self._decoder.engine.repairer.diagnosis.current
         self.concerns = {kind: message for kind, message in found.items() if message}

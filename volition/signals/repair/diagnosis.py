@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from volition.basics.errors import abridge
 
 _WINDOW_S, _LASTING_SHARE, _PASSED_SHARE = 8.0, 0.85, 0.3
+_PASSING_KINDS, _WORTH_RECALLING_S = ("reference", "interference", "drift", "gain"), 20.0
 OFF_HEAD = (
     "The electrodes no longer see a head, so nothing can be decoded. Put the cap back in place, and check the "
     "reference and the ground."
@@ -18,6 +19,7 @@ class Findings:
 
     dead: tuple[int, ...] = ()
     noisy: tuple[int, ...] = ()
+    unrelated: tuple[int, ...] = ()  # Noisy from the start of a run that has no calibration.
     swapped: tuple[int, ...] = ()
     is_reference_loose: bool = False
     has_interference: bool = False
@@ -34,6 +36,8 @@ class Diagnosis:
         self._counts: Counter[str] = Counter()
         self._lasting: dict[str, str] = {}
         self._told: dict[str, str] = {}
+        self._worth_recalling, self._lasted = round(_WORTH_RECALLING_S / block_s), Counter[str]()
+        self._recalled: set[str] = set()
 
     @property
     def is_off_head(self) -> bool:
@@ -50,8 +54,12 @@ class Diagnosis:
 
     @property
     def told(self) -> list[str]:
-        """For the end of a run."""
-        return [each if kind in self._lasting else f"Earlier in the run: {each}" for kind, each in self._told.items()]
+        """For the end of a run. A fault that soon passed, as after a movement, leaves the carer nothing to do."""
+        return [
+            message if kind in self._lasting else f"Earlier in the run: {message}"
+            for kind, message in self._told.items()
+            if kind in self._lasting or kind in self._recalled
+        ]
 
     def add(self, findings: Findings) -> None:
         found = self._messages(findings)
@@ -63,7 +71,11 @@ class Diagnosis:
             if self._counts[kind] >= _LASTING_SHARE * self._length:
                 self._lasting.setdefault(kind, self._told.get(kind, message))
         for kind in [kind for kind in self._lasting if self._counts[kind] < _PASSED_SHARE * self._length]:
-            del self._lasting[kind]
+            del self._lasting[kind], self._lasted[kind]
+        for kind in self._lasting:
+            self._lasted[kind] += 1
+            if kind not in _PASSING_KINDS or self._lasted[kind] >= self._worth_recalling:
+                self._recalled.add(kind)
 
     def note_use(self) -> None:
         """An epoch is being decoded. A fault that passes before any is, as an amplifier settles, is not told of."""
@@ -75,7 +87,7 @@ class Diagnosis:
         if found.is_off_head:
             return {"off head": OFF_HEAD}
         messages = {}
-        for rows, fault in ((found.noisy, "is noisy"), (found.dead, "is flat or at its limit")):
+        for rows, fault in ((found.noisy + found.unrelated, "is noisy"), (found.dead, "is flat or at its limit")):
             for name in (self._names[row] for row in rows):
                 messages[name] = f"{name} {fault}, so it is done without. Press that electrode down, or add gel."
         if found.swapped:
@@ -85,7 +97,7 @@ class Diagnosis:
             )
         if found.is_reference_loose:
             messages["reference"] = "The same noise is on every electrode, and is filtered out. Fasten the reference."
-        if found.has_interference and not found.has_drift:
+        if found.has_interference:
             messages["interference"] = (
                 "Interference with a pattern over the head is filtered out. "
                 "Move motors, pumps and cables away from the cap."

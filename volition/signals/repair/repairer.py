@@ -13,7 +13,7 @@ import numpy as np
 
 from volition.signals.arrays import Array, Floats
 from volition.signals.repair.diagnosis import Diagnosis, Findings
-from volition.signals.repair.spatial import Reference, robust_covariance
+from volition.signals.repair.spatial import Reference, chance_eigenvalue, robust_covariance, unrelated_channels
 from volition.signals.repair.temporal import ExtraFilters, strong_mains
 from volition.signals.ring_buffer import RingBuffer
 
@@ -25,7 +25,7 @@ _FIRST_DECISION = 4
 _SWAP_EVERY, _SWAP_WINDOW = 4, 24
 _LEARNING_BLOCKS, _FEWEST_LEARNING_BLOCKS, _LEARNING_EVERY = 160, 60, 20
 
-_DRIFT = 0.15  # The power of two-second means, against the usual power.
+_DRIFT, _NAMED_DRIFT = 0.15, 0.4  # The power of two-second means, against the usual power.
 _STEADY = 10.0
 _MOST_GAIN = 100.0  # In power. Beyond this, the unit is wrong or nothing is connected.
 _SURE_RATIO = 12.0  # A direction with this much power is named.
@@ -125,9 +125,10 @@ class Repairer:
         self._blocks.append(samples @ samples.T / self._block)
         dead = self._dead_channels(stop)
         findings = Findings(dead=tuple(np.flatnonzero(dead).tolist()), mains_hz=filters.mains_hz)
-        findings.has_drift = self._least_drift > _DRIFT
+        findings.has_drift = self._least_drift > _NAMED_DRIFT
         if not self._is_calibrated:
             self._learn_reference()
+            findings.unrelated = unrelated_channels(self._recent_covariance(_WINDOW))
         decision = _Decision(filters)
         if self._covariance is not None and self._count >= _FIRST_DECISION and 2 * dead.sum() <= len(dead):
             decision = self._spatial_decision(self._rule, self._covariance, filters, dead, findings)
@@ -167,7 +168,8 @@ class Repairer:
     ) -> _Decision:
         order, count = self._order, len(dead)
         reference = self._reference_without(usual, dead[order])
-        whitened = reference.whitened(self._recent_covariance(_WINDOW))
+        recent = self._recent_covariance(_WINDOW)
+        whitened = reference.whitened(recent)
         self._gains.append(now := reference.gain(whitened))
         lasting = median(self._gains)
         # A passing artefact must not turn the gain down, so the change has to show in both windows.
@@ -175,8 +177,7 @@ class Repairer:
         can_compare = self._is_calibrated and count >= _FEWEST_CHANNELS
         is_gain_changed = can_compare and rule.gain_limit < max(gain, 1 / gain) < _MOST_GAIN
         scale = gain if is_gain_changed else 1.0
-        # Chance raises the largest eigenvalue of a short window with the number of channels (Marchenko-Pastur).
-        chance = ((1 + math.sqrt(count / 30)) / (1 + math.sqrt(8 / 30))) ** 2
+        chance = chance_eigenvalue(count) / chance_eigenvalue(8)
         excess = reference.excess(whitened, max(scale, now), rule.direction_limit * chance)
 
         if is_gain_changed:
@@ -184,9 +185,10 @@ class Repairer:
         if (sure := excess.ratios > max(_SURE_RATIO, 2 * rule.direction_limit) * chance).any():
             channels, findings.is_reference_loose = reference.sources(excess.directions[:, sure])
             findings.noisy = tuple(sorted(order[list(channels)].tolist()))
-            findings.has_interference = len(channels) + findings.is_reference_loose < sure.sum()
+            is_unexplained = len(channels) + findings.is_reference_loose < sure.sum()
+            findings.has_interference = is_unexplained and not filters.high_pass
+        findings.is_off_head = len(reference.good) >= _FEWEST_CHANNELS and reference.is_off_head(recent, whitened, now)
         if can_compare:
-            findings.is_off_head = _is_off_head(whitened, now)
             self._check_leads(reference, bool(len(excess.ratios)) and not filters.high_pass)
         findings.swapped = tuple(np.flatnonzero(order != np.arange(count)).tolist())
         if not (len(excess.ratios) or dead.any() or is_gain_changed or findings.swapped):
@@ -216,15 +218,6 @@ class Repairer:
         if pair := reference.swapped_pair(blocks[:, self._order][:, :, self._order]):
             self._order = self._order.copy()
             self._order[list(pair)] = self._order[list(reversed(pair))]
-
-
-def _is_off_head(whitened: Floats, gain: float) -> bool:
-    """On a head, electrodes share much and differ a little. Off it, they share nothing or everything.
-
-    The reference's first principal component is what they share, and the gain measures how they differ.
-    """
-    shared = float(whitened[0, 0])
-    return shared < 0.1 * gain or (gain < 0.03 and shared > 30 * gain)
 
 
 def usual_covariance(filtered: Floats, rate_hz: float) -> Floats:

@@ -20,6 +20,8 @@ _LOADING = 0.02  # On the diagonal of the reference's correlations, so that its 
 _GAIN_COMPONENTS = 12  # The strongest. A short window cannot measure the power of many more.
 _ELECTRODE_LIKENESS, _REFERENCE_LIKENESS = 0.95, 0.9  # Squared cosines, after whitening.
 _SWAP_CANDIDATES, _SWAP_SHARE = 4, 0.9
+_INDEPENDENT_SAMPLES = 30
+_UNRELATED_POWER, _UNRELATED_CORRELATION = 6.0, 0.55
 
 
 def robust_covariance(blocks: Floats) -> Floats:
@@ -28,6 +30,26 @@ def robust_covariance(blocks: Floats) -> Floats:
     energy = np.mean(variances / (np.median(variances, axis=0) + 1e-300), axis=1)
     weights = 1 / np.maximum(energy / (3 * np.median(energy) + 1e-300), 1)
     return np.tensordot(weights, blocks, 1) / len(blocks)
+
+
+def chance_eigenvalue(channel_count: int) -> float:
+    """The largest eigenvalue that independent channels show in two seconds of EEG (the Marchenko-Pastur edge)."""
+    return float((1 + np.sqrt(channel_count / _INDEPENDENT_SAMPLES)) ** 2)
+
+
+def unrelated_channels(covariance: Floats) -> tuple[int, ...]:
+    """The channels that are far larger than most and resemble no other. This needs no reference."""
+    variances = np.diag(covariance)
+    large = np.flatnonzero(variances > _UNRELATED_POWER * np.sort(variances)[len(variances) // 2])
+    if not len(large):
+        return ()
+    resemblance = np.sort(np.abs(_correlations(covariance)[large]), axis=1)[:, -2]
+    return tuple(large[resemblance < _UNRELATED_CORRELATION].tolist())
+
+
+def _correlations(covariance: Floats) -> Floats:
+    sds = np.sqrt(np.diag(covariance)) + 1e-150
+    return covariance / np.outer(sds, sds)
 
 
 @dataclass(frozen=True)
@@ -42,7 +64,7 @@ class Reference:
     """The usual covariance, for use without the ``dead`` channels."""
 
     def __init__(self, covariance: Floats, dead: Array) -> None:
-        self.good = np.flatnonzero(~dead)
+        self._covariance, self.good = covariance, np.flatnonzero(~dead)
         sds = np.sqrt(np.diag(covariance)[self.good])
         own = covariance[np.ix_(self.good, self.good)]
         values, vectors = np.linalg.eigh(own / np.outer(sds, sds))
@@ -94,6 +116,18 @@ class Reference:
         channels = self.good[best[likeness[best] > _ELECTRODE_LIKENESS]]
         return tuple(sorted(channels.tolist())), bool(likeness[-1] > _REFERENCE_LIKENESS)
 
+    def is_off_head(self, covariance: Floats, whitened: Floats, gain: float) -> bool:
+        """On a head, electrodes share much and differ a little. Off it, they share nothing or everything.
+
+        The reference's first principal component is what they share, and the gain measures how they differ. The
+        correlations must agree, because the reference itself may have had too much noise in common.
+        """
+        shared = float(whitened[0, 0])
+        if not (shared < 0.25 * gain or (gain < 0.03 and shared > 30 * gain)):
+            return False
+        largest = np.linalg.eigvalsh(_correlations(covariance[np.ix_(self.good, self.good)]))[-1]
+        return bool(largest < chance_eigenvalue(len(self.good)) or largest > 0.99 * len(self.good))
+
     def swapped_pair(self, blocks: Floats) -> tuple[int, int] | None:
         """The two channels, if there are any, whose exchange makes blocks x channels x channels usual again.
 
@@ -107,7 +141,17 @@ class Reference:
         if best is None or misfits[best] > min(2.0, self._misfit(covariance) / 1.5):
             return None
         is_likelier = np.tensordot(blocks, precision - _exchanged(precision, best)) > 0
-        return best if is_likelier.mean() > _SWAP_SHARE else None
+        return best if is_likelier.mean() > _SWAP_SHARE and self._lacks_power(covariance, best) else None
+
+    def _lacks_power(self, covariance: Floats, pair: tuple[int, int]) -> bool:
+        """An exchange raises the power in one direction and lowers it in another, whereas added noise lowers none."""
+        expected = self.whitened(_exchanged(self._covariance, pair))
+        usual = np.diag(self._usual)
+        loading = np.eye(len(usual)) - usual
+        lowered = np.linalg.eigh(expected + loading)[1][:, 0]
+        whitened = self.whitened(covariance)
+        now, if_swapped, if_not = (lowered @ each @ lowered for each in (whitened, expected, usual))
+        return bool(now / self.gain(whitened) < np.sqrt(if_swapped * if_not))
 
     def _misfit(self, covariance: Floats) -> float:
         """The mean whitened power against the gain, which is near 1 for a usual covariance."""
