@@ -5,7 +5,6 @@ parts are `speller` and `imagery`.
 """
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,30 +13,16 @@ from joblib import Parallel, delayed
 from benchmarks import imagery, p300
 from volition.calibration.imagery.fitter import calibrate_imagery
 from volition.calibration.runs import Request
-from volition.drivers.simulator.disturbances import KINDS, Disturbance
-from volition.signals.unit_detection import detect_unit
+from volition.drivers.simulator.disturbances import KINDS
+from volition.evaluation import disturbing
 
 # Each person's runs get these in turn: a size, and a place that chooses the electrode or the pattern.
 VARIANTS = ((1.0, 5), (0.5, 3), (2.0, 6), (1.0, 1), (2.0, 7), (0.5, 5))
 IMAGERY_ELECTRODES = ("C3", "C4", "Cz", "CP3", "FC4", "C3")
-_USUAL_UV = 10.0
 
 
 def disturbed(run, model, kind, size, place):
-    """Some recordings are in converter units, so each channel is first scaled as if its EEG were of the usual size."""
-    if kind == "clean":
-        return run
-    info, eeg = detect_unit(run.recording.info, run.recording.eeg).info, run.recording.eeg
-    sds = dict(zip(model.preprocessing.channels, np.sqrt(np.diag(model.preprocessing.usual_covariance)), strict=True))
-    if not 2 < min(sds.values()) < max(sds.values()) < 50:
-        scales = [_USUAL_UV / sds.get(channel.name, _USUAL_UV) for channel in info.channels]
-        channels = (
-            replace(each, microvolts_per_unit=each.microvolts_per_unit * scale)
-            for each, scale in zip(info.channels, scales, strict=True)
-        )
-        info = replace(info, channels=tuple(channels))
-    eeg = Disturbance(kind, info, size, place).add_to(replace(eeg, samples=eeg.samples.astype(float)))
-    return replace(run, recording=replace(run.recording, eeg=eeg))
+    return run if kind == "clean" else disturbing.disturbed(run, model.preprocessing, kind, size, place)
 
 
 def _is_told(decoder):

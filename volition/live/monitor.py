@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from volition.drivers.simulator.disturbances import Disturbance
 from volition.drivers.source import STALL_S, Source
 from volition.live.observer import Observer
 from volition.signals.arrays import Floats
@@ -84,8 +85,8 @@ class Monitor(Observer):
 class MonitorFeeder:
     """Reads a source into a monitor between runs, when no session is reading it."""
 
-    def __init__(self, source: Source, monitor: Monitor) -> None:
-        self._source, self._monitor = source, monitor
+    def __init__(self, source: Source, monitor: Monitor, disturbance: Disturbance | None = None) -> None:
+        self._source, self._monitor, self._disturbance = source, monitor, disturbance
         self._stopping = False
         self._thread = threading.Thread(target=self._work, name="monitor", daemon=True)
         self._thread.start()
@@ -96,4 +97,5 @@ class MonitorFeeder:
 
     def _work(self) -> None:
         while not self._stopping:
-            self._monitor.add(self._source.read(0.02))
+            chunk = self._source.read(0.02)
+            self._monitor.add(self._disturbance.add_to(chunk) if self._disturbance else chunk)

@@ -17,6 +17,7 @@ from volition.drivers.intake.triggers import TriggerChannels, trigger_rows
 from volition.drivers.lsl import config as lsl
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.markers.translator import Translator
+from volition.drivers.simulator.disturbances import Disturbance, check_kind
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.drivers.simulator.person import ControlledPerson, SimulatedPerson
 from volition.drivers.source import Clock, Source, SourceSettings, open_source
@@ -48,6 +49,7 @@ class Setup:
     simulate_user: bool = False
     response: float = 1.0
     drift: float = 0.0
+    disturb: str | None = None  # A kind of simulated disturbance.
     subject: Person = field(default_factory=Person)
     record: Path | None = None
     overwrite: bool = False
@@ -133,12 +135,16 @@ class Rig:
         kind = ControlledPerson if decoder and not setup.markers else SimulatedPerson
         person = kind(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
         session = Session(self.source, self.info, self.clock, collector, recorder, decoder, person)
+        session.disturbance = self.new_disturbance()
         session.health.warn(*damage, *self._warnings)
         if model and model.findings.simulated and not setup.simulated:
             session.health.warn("This model was calibrated on a simulated person. Calibrate with the real one.")
         if setup.duration_s is not None:
             session.deadline_s = self.clock() + setup.duration_s
         return session
+
+    def new_disturbance(self) -> Disturbance | None:
+        return Disturbance(self.setup.disturb, self.info) if self.setup.disturb else None
 
     def _other_markers(self, events: str | None) -> MarkerInlet | TriggerChannels | None:
         if self.setup.markers == TRIGGERS:
@@ -152,6 +158,10 @@ def open_rig(setup: Setup) -> Iterator[Rig]:
         raise VolitionError("No source was given. Add --source synthetic, lsl, lsl:NAME or brainflow:BOARD.")
     if setup.markers and setup.markers != TRIGGERS:
         _stream_named(setup)
+    if setup.disturb:
+        check_kind(setup.disturb)
+    if setup.disturb and not setup.simulated:
+        raise VolitionError("--disturb is for a simulated person. Use --source synthetic, or add --simulate-user.")
     reading = setup.reading
     if setup.record:
         check_writable(setup.record, setup.overwrite)

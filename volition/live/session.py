@@ -14,6 +14,7 @@ from volition.basics.values import to_plain
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.files.recording import COMPLETE
 from volition.drivers.markers.dialect import Marker
+from volition.drivers.simulator.disturbances import Disturbance
 from volition.drivers.simulator.person import ControlledPerson
 from volition.drivers.source import Clock, Source
 from volition.live.acquisition import Acquisition
@@ -59,6 +60,7 @@ class Session:
         self.clock, self.recorder, self.decoder, self.person = clock, recorder, decoder, person
         self._acquisition, self._collector = Acquisition(source, info, clock), collector
         self.health = Health(info, clock, self._acquisition, collector, recorder, decoder)
+        self.disturbance: Disturbance | None = None
         self.observers: list[Observer] = []
         self.written: dict[str, Path] = {}  # Files beside the recording, by their key in JSON.
         self.keys: deque[str] = deque(maxlen=16)  # Pressed in the window.
@@ -128,6 +130,8 @@ class Session:
         if self.person:
             self.person.see(batch.events)
             chunk = self.person.add_to(chunk)
+        if self.disturbance:
+            chunk = self.disturbance.add_to(chunk)
         decisions = self._decode_and_record(chunk, batch, now_s, last)
         self.health.follow(chunk, batch, now_s, last)
         for observer in self.observers:

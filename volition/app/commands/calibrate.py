@@ -63,6 +63,8 @@ def calibrate(
         raise VolitionError(
             "--characters, --record, --markers, --simulate-user and --duration need a live --source. Leave them out."
         )
+    if recordings and setup.disturb:
+        raise VolitionError("--disturb needs a simulated live --source. Leave it out.")
     reading = replace(setup.reading, stream=stream)
     request = Request(paradigm, method, reading, transfer, band, labels or None, smoothing)
     if setup.source and not paradigm and not setup.markers:

@@ -20,6 +20,7 @@ def demo(
     method: o.Method = "auto",
     confidence: o.Confidence = None,
     response: o.Response = 1.0,
+    disturb: o.Disturb = None,
     seed: o.Seed = None,
     subject: o.Subject = "demo",
     headless: o.Headless = False,
@@ -32,6 +33,7 @@ def demo(
     from volition.app.commands.shared import terminal
     from volition.app.stage.startup import has_display
     from volition.calibration.runs import Request
+    from volition.drivers.simulator.disturbances import check_kind
     from volition.drivers.source import SourceSettings
     from volition.live.rig import Setup
     from volition.paradigms.calibrating import Destination
@@ -41,6 +43,8 @@ def demo(
 
     chosen, request = named(paradigm), Request(paradigm, method)
     chosen.fitter.check(request)
+    if disturb:
+        check_kind(disturb)
     ignored = unused_flags.of_other_paradigms(context, chosen)
     output.warn(ignored)
     if not headless and not has_display():
@@ -61,9 +65,8 @@ def demo(
         start = groups.Start(fitted.path)
         written = {"model": fitted.path, "report": fitted.report}
         setup = setup.reseeded()
-    outcome = terminal.use(
-        replace(setup, duration_s=script.duration_s), chosen, start, script.use, window.watch if window else None
-    )
+    setup = replace(setup, duration_s=script.duration_s, disturb=disturb or None)
+    outcome = terminal.use(setup, chosen, start, script.use, window.watch if window else None)
     outcome = replace(outcome, written={**outcome.written, **written}, warnings=(*ignored, *outcome.warnings))
     terminal.print_outcome(outcome, as_json)
     if window:

@@ -21,6 +21,7 @@ def rehearse(
     confidence: o.Confidence = None,
     learn_words: Annotated[bool, Option(help="Use the person's own words. A rehearsal never adds to them.")] = True,
     subject: o.Subject = "default",
+    disturb: o.Disturb = None,
     seed: o.Seed = None,
     as_json: o.Json = False,
     *,
@@ -51,7 +52,7 @@ def rehearse(
         else ([goal_of(text, speller_setup.layout) for text in texts], [])
     )
     with output.progress_bar("Rehearsing") as progress:
-        responses, more = rehearsing.scores_to_rehearse(run, used, reading)
+        responses, more = rehearsing.scores_to_rehearse(run, used, reading, disturb or None)
         found = rehearsing.rehearse(responses, goals, speller_setup, options.inter_selection_s, seed or 0, progress)
     output.warn(warnings := [*speller_setup.warnings, *notes, *more])
     simulated = run.recording.settings.simulated

@@ -123,9 +123,17 @@ class Workspace:
         named = {**self.profile.channels, self.rig.info.name: choice}
         self.keep(channels={stream: names for stream, names in named.items() if names})
 
+    def disturb(self, kind: str | None) -> None:
+        """Disturb the simulated EEG, on the signal page and in runs, until the source is opened again."""
+        assert self.rig
+        self.rig.setup = replace(self.rig.setup, disturb=kind)
+        if self._feeder:
+            self.stop_watching()
+            self.watch()
+
     def watch(self) -> None:
         if self.rig and self.monitor and not self._feeder:
-            self._feeder = MonitorFeeder(self.rig.source, self.monitor)
+            self._feeder = MonitorFeeder(self.rig.source, self.monitor, self.rig.new_disturbance())
 
     def stop_watching(self) -> None:
         """Stop reading the source into the monitor, so that a session can read it."""

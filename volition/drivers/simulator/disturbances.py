@@ -9,38 +9,30 @@ import numpy as np
 from scipy import signal
 
 from volition.basics.errors import VolitionError
+from volition.drivers.simulator.activity import Noise
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, Role, StreamInfo
 
+USUAL_PLACE = 5
 _RAIL_UV = 187_500.0
 _SETTLING_S = 60
-
-
-class _BandNoise:
-    """Gaussian noise in a band, with an SD of 1."""
-
-    def __init__(self, low_hz: float, high_hz: float, rate_hz: float, rows: int, rng: np.random.Generator) -> None:
-        self._sections = signal.butter(4, [low_hz, high_hz], "bandpass", fs=rate_hz, output="sos")
-        self._state, self._rng = np.zeros((len(self._sections), rows, 2)), rng
-        self._scale = 1 / np.linalg.norm(signal.sosfilt(self._sections, signal.unit_impulse(round(600 * rate_hz))))
-        self.take(round(_SETTLING_S * rate_hz))
-
-    def take(self, count: int) -> Floats:
-        white = self._rng.standard_normal((count, self._state.shape[1])).T
-        noise, self._state = signal.sosfilt(self._sections, white, zi=self._state)
-        return self._scale * noise
 
 
 class Disturbance:
     """``size`` scales the usual one. ``place`` chooses the electrode, among the EEG channels, and the pattern."""
 
-    def __init__(self, kind: str, info: StreamInfo, size: float = 1.0, place: int = 5) -> None:
-        self._apply, band = _KINDS[checked_kind(kind)]
+    def __init__(self, kind: str, info: StreamInfo, size: float = 1.0, place: int = USUAL_PLACE) -> None:
+        check_kind(kind)
+        self._apply, band = _KINDS[kind]
         self._rows, self.size = info.rows_of(Role.EEG), size
         self._gains, self._rate_hz, self._count = info.gains(self._rows), info.rate_hz, 0
         self.row, rng = place % len(self._rows), np.random.default_rng(place)
         self.pattern = rng.uniform(0.2, 1, (len(self._rows), 1))
-        self._noise = _BandNoise(band[0], band[1], info.rate_hz, len(self._rows), rng) if band else None
+        self._noise: Noise | None = None
+        if band:
+            edges_hz = np.array(band) * min(1, 0.45 * info.rate_hz / band[1])
+            self._noise = Noise(signal.butter(4, edges_hz, "band", fs=info.rate_hz, output="sos"), len(self._rows), rng)
+            self._noise.take(round(_SETTLING_S * info.rate_hz))
 
     def add_to(self, chunk: Chunk) -> Chunk:
         if not len(chunk):
@@ -99,7 +91,6 @@ _KINDS: dict[str, tuple[Callable[[Disturbance, Floats, Floats], Floats], tuple[f
 KINDS = tuple(_KINDS)
 
 
-def checked_kind(kind: str) -> str:
+def check_kind(kind: str) -> None:
     if kind not in _KINDS:
         raise VolitionError(f"{kind!r} is not a disturbance. Use {', '.join(KINDS)}.")
-    return kind

@@ -14,6 +14,7 @@ from volition.calibration.speller.flashes import labelled_flashes
 from volition.calibration.speller.methods import METHODS, method_named
 from volition.calibration.speller.templates import templates_for
 from volition.drivers.intake.reading import Reading
+from volition.evaluation.disturbing import disturbed
 from volition.paradigms.decoders import Overrides
 from volition.paradigms.replaying import prepare
 from volition.paradigms.speller.options import goal_of
@@ -75,7 +76,9 @@ def read_sentences(path: Path, layout: Layout) -> tuple[list[str], list[str]]:
     return sentences, warnings
 
 
-def scores_to_rehearse(run: Run, model: Model, reading: Reading) -> tuple[HeldOutScores, list[str]]:
+def scores_to_rehearse(
+    run: Run, model: Model, reading: Reading, disturb: str | None = None
+) -> tuple[HeldOutScores, list[str]]:
     """If the model was fitted on this very run, each character is scored by a fit to the others."""
     replay = prepare(run, model, reading, Overrides(adapt=False, language="none"))
     run, decoder = replay.run, replay.decoder
@@ -84,7 +87,12 @@ def scores_to_rehearse(run: Run, model: Model, reading: Reading) -> tuple[HeldOu
     warnings = [*run.warnings, *model.findings.cautions]
     flashes = labelled_flashes([run], model.preprocessing)
     was_seen = run.fingerprint.hex()[:16] in (model.options.recordings or ())
-    if (was_seen or np.allclose(flashes.scales, decoder.parameters.scales)) and model.method in METHODS:
+    was_seen = was_seen or np.allclose(flashes.scales, decoder.parameters.scales)
+    if disturb and was_seen:
+        raise VolitionError("--disturb needs a recording that the model was not fitted on. Give another one.")
+    if disturb:
+        replay = replace(replay, run=disturbed(run, model.preprocessing, disturb))
+    if was_seen and model.method in METHODS:
         scores = held_out_scores(flashes, method_named(model.method, templates_for(model.preprocessing)))
         return HeldOutScores(scores, flashes.is_target, decoder.parameters.score_model), warnings
     replay.decode()

@@ -156,6 +156,14 @@ TextSize = Annotated[float | None, number("The size of letters, where 1 is usual
 Drift = Annotated[
     float, number("How fast the simulated response changes; 1 is a lot in half an hour.", 0, 100, under=SIMULATION)
 ]
+Disturb = Annotated[
+    str | None,
+    Option(
+        metavar="KIND",
+        help="Disturb the simulated or rehearsed EEG, as by loose-electrode, motor, mains, sweat or cap-off.",
+        rich_help_panel=SIMULATION,
+    ),
+]
 Band = Annotated[
     str | None,
     Option(help="The imagery band in Hz, or auto to choose it by r². Default: 8-30.", rich_help_panel=IMAGERY),

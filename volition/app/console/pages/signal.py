@@ -5,11 +5,12 @@ from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QAbstractItemView, QTableWidgetItem
 
 from volition.app.console.flag_names import in_console_terms
-from volition.app.console.page import Host, Page
-from volition.app.console.theme import QUIET, button, card, column, label, row, table
+from volition.app.console.page import Host, Page, form, select
+from volition.app.console.theme import QUIET, button, card, choices, column, container, label, row, table
 from volition.app.console.views.head_map import COLOURS, MARKS, HeadMap
 from volition.app.console.views.plots import Spectra, Traces
 from volition.basics.errors import VolitionError, abridge
+from volition.drivers.simulator.disturbances import KINDS
 from volition.signals.quality import Contact, judge_contacts
 
 _ADVICE = {
@@ -37,7 +38,10 @@ class SignalPage(Page):
         self.summary = label()
         self.next = button("&Next", self._next, main=True)
         plots = column(card(self.traces, margin=8), card(self.spectra, margin=8), stretch=(2, 1))
-        side = column(card(self.head, margin=4), self.table, stretch=(1, 1))
+        self.disturbance = choices([("None", None), *((kind.replace("-", " ").capitalize(), kind) for kind in KINDS)])
+        self.disturbance.activated.connect(lambda: self.workspace.disturb(self.disturbance.currentData()))
+        self._simulation = container(form(("Simulated &disturbance", self.disturbance)))
+        side = column(card(self.head, margin=4), self.table, self._simulation, stretch=(1, 1, 0))
         self.arrange(
             row(plots, side, stretch=(2, 1)), stretch=(1,), footer=row(self.summary, self.next, stretch=(1, 0))
         )
@@ -48,6 +52,10 @@ class SignalPage(Page):
     def enter(self) -> None:
         self.title.setText(_TITLE)
         self._list_channels()
+        assert self.workspace.rig
+        setup = self.workspace.rig.setup
+        self._simulation.setVisible(setup.simulated)
+        select(self.disturbance, setup.disturb)
         self.next.setText("&Next: use" if self._next_step() == "Use" else "&Next: calibrate or start")
         self.next.setFocus()
         self._ticks, self.states = 0, {}
