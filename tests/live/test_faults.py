@@ -43,9 +43,7 @@ def targets(speller_run):
         ("stall", "No EEG is arriving", True),
         ("vanish", "has gone", True),
         ("other rate", "came back changed", True),
-        ("nan", "gives no numbers on Pz", True),
-        ("flat", "is flat on Pz", True),
-        ("noise", "far noisier", True),
+        *((fault, None, False) for fault in ("nan", "flat", "noise")),  # On one electrode, so they are repaired.
         ("loss", None, True),
         *((fault, None, False) for fault in ("unix", "own clock", "reset", "wrong rate", "bursts", "late and twice")),
     ],

@@ -35,8 +35,9 @@ def test_too_few_targets(volition, speller_run, tmp_path):
 
 def test_a_model_that_does_not_fit(volition, speller_run, tmp_path):
     model = load_model(speller_run[0])
+    renamed = ("Fp1", *model.preprocessing.channels[1:])
     changes = {
-        "Fp1": {"preprocessing": replace(model.preprocessing, channels=("Fp1", *model.preprocessing.channels[1:]))},
+        "Fp1": {"preprocessing": replace(model.preprocessing, channels=renamed, covariance=None)},
         "500 Hz": {"preprocessing": replace(model.preprocessing, rate_hz=500)},
         "imagery": {"paradigm": "imagery"},
         "damaged": {"arrays": {}},

@@ -27,7 +27,7 @@ class Desk:
         session = SimpleNamespace(
             decoder=None, clock=lambda: self.time_s, post=self._post, language="en", controlled_person=None
         )
-        session.health = SimpleNamespace(warn=print)
+        session.health, session.is_halted = SimpleNamespace(warn=print), False
         steps = (Step(SpellerScene((("A",),)), 0.1, (Flash(0, (0,)),)) for _ in range(10_000))
         self.stage = Stage(session, steps, Setup("synthetic"), None)
         self.stage.keys.start_or_pause()

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from volition.basics.errors import abridge
 
 _WINDOW_S, _LASTING_SHARE, _PASSED_SHARE = 8.0, 0.85, 0.3
+# It takes seconds to find these at all, so they are told of sooner after that.
+_SHORTER_SHARES = {"off head": 0.6, "gain": 0.45, "drift": 0.45, "swapped": 0.0}
 _PASSING_KINDS, _WORTH_RECALLING_S = ("reference", "interference", "drift", "gain"), 20.0
 OFF_HEAD = (
     "The electrodes no longer see a head, so nothing can be decoded. Put the cap back in place, and check the "
@@ -68,10 +70,11 @@ class Diagnosis:
         if len(self._recent) > self._length:
             self._counts.subtract(self._recent.popleft())
         for kind, message in found.items():
-            if self._counts[kind] >= _LASTING_SHARE * self._length:
+            if self._counts[kind] >= _SHORTER_SHARES.get(kind, _LASTING_SHARE) * self._length:
                 self._lasting.setdefault(kind, self._told.get(kind, message))
-        for kind in [kind for kind in self._lasting if self._counts[kind] < _PASSED_SHARE * self._length]:
-            del self._lasting[kind], self._lasted[kind]
+        for kind in self._lasting.keys() - found.keys():
+            if self._counts[kind] < _PASSED_SHARE * self._length:
+                del self._lasting[kind], self._lasted[kind]
         for kind in self._lasting:
             self._lasted[kind] += 1
             if kind not in _PASSING_KINDS or self._lasted[kind] >= self._worth_recalling:
@@ -92,7 +95,7 @@ class Diagnosis:
                 messages[name] = f"{name} {fault}, so it is done without. Press that electrode down, or add gel."
         if found.swapped:
             names = abridge([self._names[row] for row in found.swapped])
-            messages[names] = (
+            messages["swapped"] = (
                 f"The leads of {names} are swapped, which is being corrected. Swap them back when you can."
             )
         if found.is_reference_loose:

@@ -70,6 +70,8 @@ class Reference:
         values, vectors = np.linalg.eigh(own / np.outer(sds, sds))
         values, vectors = np.maximum(values[::-1], 0), vectors[:, ::-1]
         self._usual = values / (values + _LOADING)  # The whitened power of each principal component.
+        self._sharing, self._shared = values[0], np.zeros(len(dead))
+        self._shared[self.good] = vectors[:, 0]
         self._whitener = np.zeros((len(values), len(dead)))
         self._whitener[:, self.good] = vectors.T / np.sqrt(values + _LOADING)[:, None] / sds
         # From whitened components to all channels. For a dead channel, this is its regression on the others.
@@ -120,10 +122,11 @@ class Reference:
         """On a head, electrodes share much and differ a little. Off it, they share nothing or everything.
 
         The reference's first principal component is what they share, and the gain measures how they differ. The
-        correlations must agree, because the reference itself may have had too much noise in common.
+        correlations' largest eigenvalue must agree, because the reference itself may have had much noise in common.
         """
-        shared = float(whitened[0, 0])
-        if not (shared < 0.25 * gain or (gain < 0.03 and shared > 30 * gain)):
+        weights = self._shared / (np.sqrt(covariance.diagonal()) + 1e-150)
+        shares_nothing = self._sharing > 2.2 and weights @ covariance @ weights - 1 < 0.3 * (self._sharing - 1)
+        if not (shares_nothing or (gain < 0.03 and whitened[0, 0] > 30 * gain)):
             return False
         largest = np.linalg.eigvalsh(_correlations(covariance[np.ix_(self.good, self.good)]))[-1]
         return bool(largest < chance_eigenvalue(len(self.good)) or largest > 0.99 * len(self.good))

@@ -1,0 +1,68 @@
+"""Whole simulated runs with --disturb."""
+
+import pytest
+
+from tests.signals.test_repair import NOTES
+from tests.support import begin_use
+from volition.drivers.source import SourceSettings
+from volition.live.headless import simulate
+from volition.live.rig import Setup, open_rig
+from volition.paradigms.speller.options import SpellerOptions
+from volition.signals.scenes import Sound
+from volition.store.models import load_model
+
+LIVE = ("--source", "synthetic", "--headless", "--seed", 2, "--json")
+
+
+@pytest.mark.parametrize("kind", [*NOTES, "inverted"])
+def test_typing_goes_on_with_a_note_and_replays_alike(volition, speller_run, kind):
+    model = ("--model", speller_run[0])
+    run = volition(
+        "spell", *LIVE, *model, "--text", "WATER", "--language", "none", "--disturb", kind, "--duration", 200
+    )
+    note = NOTES.get(kind, "upside down")
+    assert run.json["text"].strip() == "WATER"
+    assert note in run.err and note in str(run.json["warnings"])
+    replayed = volition("replay", run.json["recording"], *model, "--json").json
+    assert (replayed["selections"], replayed["scores"]) == (run.json["selections"], run.json["scores"])
+
+
+@pytest.mark.parametrize(("kind", "sound"), [("cap-off", Sound.FAULT), ("railed-electrode", None), ("motor", None)])
+def test_the_alarm_sounds_only_when_decoding_has_stopped(speller_run, kind, sound):
+    with open_rig(Setup("synthetic", SourceSettings(seed=2), headless=True, disturb=kind, duration_s=25)) as rig:
+        session, steps = begin_use(rig, load_model(speller_run[0]), SpellerOptions(text="I WOULD LIKE SOME WATER NOW"))
+        simulate(session, steps, rig.clock)
+        session.close()
+    assert session.alarms.due() is sound
+    assert bool(session.decoder.result().text) == (sound is None)
+    assert session.health.fault or session.health.notice
+
+
+@pytest.mark.parametrize("kind", ["loose-electrode", "railed-electrode", "gain"])
+def test_imagery_goes_on(volition, imagery_run, kind):
+    run = volition("imagery", *LIVE, "--model", imagery_run[0], "--trials", 10, "--rest-seconds", 2, "--disturb", kind)
+    assert sum(each["predicted"] == each["label"] for each in run.json["trials"]) >= 8
+    assert NOTES[kind] in run.err
+
+
+@pytest.mark.parametrize("kind", ["loose-electrode", "flat-electrode", "gain"])
+def test_vigilance_still_follows_the_person(volition, kind):
+    clean, disturbed = (
+        {round(each["time"]): each["drowsiness"] for each in volition(*command).json["estimates"]}
+        for command in (("demo", "vigilance", *LIVE[2:], "--disturb", each) for each in ("", kind))
+    )
+    differences = [abs(clean[time] - disturbed[time]) for time in disturbed if time > 20]
+    assert len(differences) > 0.8 * len(clean) and sum(differences) / len(differences) < 0.15
+
+
+def test_a_rehearsal_can_be_disturbed(volition, speller_run, tmp_path):
+    volition("calibrate", *LIVE, "--characters", 4, "--no-report", "--record", tmp_path / "other.xdf")
+    flags = ("--model", speller_run[0], "--text", "HI", "--language", "none", "--json", "--disturb", "loose-electrode")
+    assert "PO7 is noisy" in volition("rehearse", tmp_path / "other.xdf", *flags).json["warnings"][-1]
+    assert "not fitted on" in volition("rehearse", speller_run[1], *flags).error
+
+
+def test_only_a_simulated_person_is_disturbed_and_only_in_known_ways(volition, speller_run):
+    spell = ("spell", "--model", speller_run[0], "--headless", "--source")
+    assert "--simulate-user" in volition(*spell, "brainflow:synthetic", "--disturb", "motor").error
+    assert "loose-electrode" in volition(*spell, "synthetic", "--disturb", "lose").error
