@@ -43,7 +43,8 @@ def models_of(person: Person, paradigm: str | None = None, simulated: bool = Tru
 
     def rank(each: StoredModel) -> tuple[bool, bool, bool]:
         findings = each.model.findings
-        return each.path.name not in pinned, findings.better_than_chance is False, bool(findings.cut_short)
+        is_doubtful = findings.better_than_chance is False or findings.is_confounded
+        return each.path.name not in pinned, is_doubtful, bool(findings.cut_short)
 
     return sorted(found, key=rank)
 

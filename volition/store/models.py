@@ -61,10 +61,16 @@ class Findings:
         return from_plain(cls, {**plain, "measures": {key: each for key, each in plain.items() if key not in common}})
 
     @property
+    def is_confounded(self) -> bool:
+        return bool(self.measures.get("confounds"))
+
+    @property
     def cautions(self) -> list[str]:
         """The warnings to give whenever the model is used."""
         if self.better_than_chance is False:
             return ["This model was no better than chance when it was calibrated."]
+        if self.is_confounded:
+            return ["This model may read an artefact, and not the brain. See its report, and calibrate again."]
         return ["This model's calibration was cut short."] if self.cut_short else []
 
     def measured(self, kind: type[Value]) -> Value:
