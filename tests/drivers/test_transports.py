@@ -82,7 +82,7 @@ def test_water_is_spelt_over_lsl(bench, name):
             for outlet, stream in zip(outlets, (eeg, *others), strict=True):
                 due = (stream.stamps_s >= start_s) & (stream.stamps_s < start_s + 0.5)
                 outlet.push(Chunk(stream.values[due].T.astype(dtype_of(stream.header)), stream.stamps_s[due] + shift_s))
-        while not (session.decoder.done or session.health.fault):
+        while not (session.decoder.done or session.over):
             time.sleep(0.02)
         session.close()
     assert session.decoder.text == "WATER"

@@ -64,6 +64,10 @@ def test_phrases_in_other_orders(spell, order):
     assert spell("--layout", "needs", "--order", order, "--text", "I am thirsty").json["text"] == "I am thirsty "
 
 
+def test_the_simulated_person_chooses_phrases_unasked(spell):
+    assert spell("--layout", "needs", "--selections", 3).json["spoken"] == ["Yes", "No", "I don't know"]
+
+
 def test_use_flashes_as_calibration_did(volition):
     from volition.drivers.files.readers import read_recording
 

@@ -20,7 +20,7 @@ def test_a_word_is_offered_after_an_elision():
     press(keyboard, *"L'")
     assert prior_of(keyboard, "H") > 5 * prior_of(keyboard, "B")
     press(keyboard, "H", "L'HISTOIRE")
-    assert keyboard.text == "L'HISTOIRE "
+    assert keyboard.draft.text == "L'HISTOIRE "
 
 
 @pytest.mark.parametrize(

@@ -36,10 +36,26 @@ def parts_of(goal: str, layout: Layout) -> list[tuple[str, bool]]:
     return parts
 
 
+def _with_phrases_as_keys(parts: list[tuple[str, bool]], layout: Layout) -> list[tuple[str, bool]]:
+    """A phrase that the layout's letters cannot spell is chosen by its key, also when it is not in braces."""
+    characters = {" ", *(keys.text_of(key) for key in layout.all_keys)}
+    phrases = sorted((key for key in layout.all_keys if is_phrase(key) and set(key) - characters), key=len)
+    if not phrases:
+        return parts
+    any_phrase = re.compile(rf"(?<!\w)({'|'.join(map(re.escape, reversed(phrases)))})(?!\w) ?")
+    return [
+        (piece, is_key or piece in phrases)
+        for part, is_key in parts
+        for piece in ([part] if is_key else any_phrase.split(part))
+        if piece
+    ]
+
+
 class CopySpelling:
     def __init__(self, goal: str, keyboard: Keyboard) -> None:
-        self._parts, self._keyboard = deque(parts_of(goal, keyboard.layout)), keyboard
-        self.text = " ".join(part.strip() for part, is_key in self._parts if not is_key)
+        parts = parts_of(goal, keyboard.layout)
+        self._parts, self._keyboard = deque(_with_phrases_as_keys(parts, keyboard.layout)), keyboard
+        self.text = " ".join(part.strip() for part, is_key in parts if not is_key)
         self._has_looked_away = False
         self._owes_space = False  # The last text ended with one, which is typed only if more follows.
         self._begin_part()
