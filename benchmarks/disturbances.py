@@ -12,9 +12,12 @@ from joblib import Parallel, delayed
 
 from benchmarks import imagery, p300
 from volition.calibration.imagery.fitter import calibrate_imagery
-from volition.calibration.runs import Request
+from volition.calibration.runs import Request, decode
 from volition.drivers.simulator.disturbances import KINDS
 from volition.evaluation import disturbing
+from volition.evaluation.splits import leaving_one_out
+from volition.imagery.decoder import ImagerySettings
+from volition.paradigms.imagery.runs import make_decoder
 
 # Each person's runs get these in turn: a size, and a place that chooses the electrode or the pattern.
 VARIANTS = ((1.0, 5), (0.5, 3), (2.0, 6), (1.0, 1), (2.0, 7), (0.5, 5))
@@ -50,25 +53,30 @@ def speller(data, kinds):
 
 
 def _imagery_counts(fits, kind):
-    """Trials right, wrong targets reached, all trials, runs with a note, and all runs."""
+    """Trials right, trials wrong, all trials, runs with a note, and all runs."""
     counts = np.zeros(5, int)
     for number, (model, run) in enumerate(fits):
         place = run.recording.info.eeg_names.index(IMAGERY_ELECTRODES[number % len(VARIANTS)])
-        decoder = p300.decode(model, disturbed(run, model, kind, VARIANTS[number % len(VARIANTS)][0], place))
+        decoder = make_decoder(model, run.recording.info, ImagerySettings(trials_only=True))
+        decode(disturbed(run, model, kind, VARIANTS[number % len(VARIANTS)][0], place), decoder)
         right = sum(each.predicted == each.label for each in decoder.trials)
-        wrong = sum(each.reached not in (None, each.label) for each in decoder.trials)
+        wrong = sum(each.predicted not in (None, each.label) for each in decoder.trials)
         counts += right, wrong, len(decoder.trials), _is_told(decoder), 1
     return counts
 
 
 def imagery_fits(data):
-    """Each person's last run, with a model of the other two."""
-    return [(calibrate_imagery(runs[:-1], Request("imagery")), runs[-1]) for runs in imagery.people(data).values()]
+    """Every run, with a model of the other two."""
+    return [
+        (calibrate_imagery(train, Request("imagery")), test)
+        for runs in imagery.people(data).values()
+        for train, (test,) in leaving_one_out(runs)
+    ]
 
 
 def imagery_part(data, kinds):
     fits = imagery_fits(data)
-    print("disturbance | trials right | wrong targets | runs with a note")
+    print("disturbance | trials right | wrong | runs with a note")
     found = Parallel(-1, return_as="generator")(delayed(_imagery_counts)(fits, kind) for kind in kinds)
     for kind, (right, wrong, trials, told, runs) in zip(kinds, found, strict=True):
         print(f"{kind} | {right / trials:.0%} | {wrong / trials:.0%} | {told} of {runs}", flush=True)
