@@ -1,5 +1,6 @@
 """Whole simulated runs with --disturb."""
 
+import numpy as np
 import pytest
 
 from tests.signals.test_repair import NOTES
@@ -45,14 +46,19 @@ def test_imagery_goes_on(volition, imagery_run, kind):
     assert NOTES[kind] in run.err
 
 
-@pytest.mark.parametrize("kind", ["loose-electrode", "flat-electrode", "gain"])
-def test_vigilance_still_follows_the_person(volition, kind):
-    clean, disturbed = (
-        {round(each["time"]): each["drowsiness"] for each in volition(*command).json["estimates"]}
-        for command in (("demo", "vigilance", *LIVE[2:], "--disturb", each) for each in ("", kind))
-    )
-    differences = [abs(clean[time] - disturbed[time]) for time in disturbed if time > 20]
-    assert len(differences) > 0.8 * len(clean) and sum(differences) / len(differences) < 0.15
+def test_vigilance_still_follows_the_person(volition):
+    model = volition("calibrate", *LIVE, "--paradigm", "vigilance", "--minutes", 4, "--no-report").json["model"]
+
+    def trace(kind):
+        estimates = volition("vigilance", *LIVE, "--model", model, "--duration", 80, "--disturb", kind).json[
+            "estimates"
+        ]
+        return np.array([each["drowsiness"] for each in estimates[-55:]])
+
+    clean = trace("")
+    assert np.ptp(clean) > 0.3
+    for kind in ("loose-electrode", "flat-electrode", "gain"):
+        assert np.abs(trace(kind) - clean).mean() < 0.12
 
 
 def test_a_rehearsal_can_be_disturbed(volition, speller_run, tmp_path):

@@ -28,8 +28,8 @@ _LEARNING_BLOCKS, _FEWEST_LEARNING_BLOCKS, _LEARNING_EVERY = 160, 60, 20
 _DRIFT, _NAMED_DRIFT = 0.15, 0.4  # The power of two-second means, against the usual power.
 _STEADY = 10.0
 _MOST_GAIN = 100.0  # In power. Beyond this, the unit is wrong or nothing is connected.
-_SURE_RATIO = 12.0  # A direction with this much power is named.
 _FEWEST_CHANNELS = 3
+_MOST_REFERENCES = 4
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class Repairer:
         self._raw, self._filtered, self._rate_hz, self._rule = raw, filtered, rate_hz, rule
         self._block, self._flat_length = max(2, round(BLOCK_S * rate_hz)), max(2, round(FLAT_S * rate_hz))
         self._covariance, self._is_calibrated = covariance, covariance is not None
-        self._reference: tuple[bytes, Reference] | None = None
+        self._references: dict[bytes, Reference] = {}  # By the channels that each does without.
         self._count = 0  # Of the blocks that have been decided on.
         self._decisions: deque[_Decision] = deque(maxlen=filtered.capacity // self._block + 2)
         self._blocks: deque[Floats] = deque(maxlen=_LONG_WINDOW if self._is_calibrated else _LEARNING_BLOCKS)
@@ -161,7 +161,7 @@ class Repairer:
         """From the last 40 s, except while they are disturbed, since that would then pass for usual."""
         is_due = self._count % _LEARNING_EVERY == 0 and len(self._blocks) >= _FEWEST_LEARNING_BLOCKS
         if is_due and not self.diagnosis.is_disturbed:
-            self._covariance, self._reference = _invertible(robust_covariance(np.array(self._blocks))), None
+            self._covariance, self._references = _invertible(robust_covariance(np.array(self._blocks))), {}
 
     def _spatial_decision(
         self, rule: RepairRule, usual: Floats, filters: ExtraFilters, dead: Array, findings: Findings
@@ -177,16 +177,13 @@ class Repairer:
         can_compare = self._is_calibrated and count >= _FEWEST_CHANNELS
         is_gain_changed = can_compare and rule.gain_limit < max(gain, 1 / gain) < _MOST_GAIN
         scale = gain if is_gain_changed else 1.0
-        chance = chance_eigenvalue(count) / chance_eigenvalue(8)
-        excess = reference.excess(whitened, max(scale, now), rule.direction_limit * chance)
+        level, limit = max(scale, now), rule.direction_limit * chance_eigenvalue(count) / chance_eigenvalue(8)
+        excess = reference.excess(whitened, level, limit)
 
         if is_gain_changed:
             findings.gain = gain
-        if (sure := excess.ratios > max(_SURE_RATIO, 2 * rule.direction_limit) * chance).any():
-            channels, findings.is_reference_loose = reference.sources(excess.directions[:, sure])
-            findings.noisy = tuple(sorted(order[list(channels)].tolist()))
-            is_unexplained = len(channels) + findings.is_reference_loose < sure.sum()
-            findings.has_interference = is_unexplained and not filters.high_pass
+        if (sure := excess.ratios > 2 * limit).any():
+            self._name_sources(reference, excess.directions[:, sure], filters, findings)
         findings.is_off_head = len(reference.good) >= _FEWEST_CHANNELS and reference.is_off_head(recent, whitened, now)
         if can_compare:
             self._check_leads(reference, bool(len(excess.ratios)) and not filters.high_pass)
@@ -194,10 +191,24 @@ class Repairer:
         if not (len(excess.ratios) or dead.any() or is_gain_changed or findings.swapped):
             return _Decision(filters, is_decodable=not self.diagnosis.is_off_head)
 
+        missing = dead.copy()
+        missing[list(findings.noisy)] = True
+        if rule.keeps_power and findings.noisy and 2 * missing.sum() <= count:
+            # Noise that is only turned down keeps its own spectrum, which a decoder of power would read.
+            reference = self._reference_without(usual, missing[order])
+            excess = reference.excess(reference.whitened(recent), level, limit)
         inputs = np.eye(count)[order] / math.sqrt(scale)
-        filler = reference.filler() @ inputs if rule.keeps_power and dead.any() else None
+        filler = reference.filler() @ inputs if rule.keeps_power and len(reference.good) < count else None
         matrix = reference.repair(excess, rule.keeps_power) @ inputs
         return _Decision(filters, matrix, filler, dead, not self.diagnosis.is_off_head)
+
+    def _name_sources(
+        self, reference: Reference, directions: Floats, filters: ExtraFilters, findings: Findings
+    ) -> None:
+        channels, findings.is_reference_loose = reference.sources(directions)
+        findings.noisy = tuple(sorted(self._order[list(channels)].tolist()))
+        is_unexplained = len(channels) + findings.is_reference_loose < directions.shape[1]
+        findings.has_interference = is_unexplained and not filters.high_pass
 
     def _recent_covariance(self, blocks: int) -> Floats:
         blocks = min(blocks, len(self._blocks))
@@ -205,9 +216,11 @@ class Repairer:
         return np.asarray(total)[self._order][:, self._order] / blocks
 
     def _reference_without(self, usual: Floats, dead: Array) -> Reference:
-        if self._reference is None or self._reference[0] != dead.tobytes():
-            self._reference = (dead.tobytes(), Reference(usual, dead))
-        return self._reference[1]
+        if dead.tobytes() not in self._references:
+            if len(self._references) >= _MOST_REFERENCES:
+                self._references.clear()
+            self._references[dead.tobytes()] = Reference(usual, dead)
+        return self._references[dead.tobytes()]
 
     def _check_leads(self, reference: Reference, is_unusual: bool) -> None:
         if is_unusual or (self._order != np.arange(len(self._order))).any():
