@@ -108,6 +108,13 @@ def test_a_recent_sentence_is_an_interjection():
     assert (bench.keyboard.page, bench.keyboard.draft.text) == (0, "A")
 
 
+@pytest.mark.parametrize("text", ["3:30?", "7", "5 M"])
+def test_an_utterance_needs_no_letters_to_be_recent(text):
+    next_run = Conversation()
+    next_run.earlier = [text]
+    assert typed(text + "{speak}").conversation.recent == next_run.recent == [text]
+
+
 @pytest.mark.parametrize(
     ("labels", "draft"),
     [

@@ -65,7 +65,7 @@ class Conversation:
         """Earlier drafts that can be said again, newest first."""
         own = [each.typed.strip() for each in reversed(self._standing_drafts())]
         texts = dict.fromkeys([*own, *self.earlier])
-        return [each for each in texts if sum(map(str.isalpha, each)) > 1 and len(each) <= _LONGEST_RECENT]
+        return [each for each in texts if 0 < len(each) <= _LONGEST_RECENT]
 
     @property
     def context(self) -> str:
