@@ -76,5 +76,5 @@ def _own_prompt(keyboard: Keyboard, tr: Translate) -> str:
     if DRAFT_WORD in keyboard.keys:
         return tr("Choose the word to change.") if keyboard.draft.words else tr("You have typed no words yet.")
     if keyboard.draft.after:
-        return tr("Type the new word. A second space goes to the end.")
+        return tr("Type the new word and a space. Then choose “{key}”.").format(key=tr("to end"))
     return ""

@@ -166,9 +166,27 @@ def test_a_call_takes_three_and_returns_to_the_draft():
 
 def test_the_person_sets_the_time_between_keys():
     keyboard = typed("")
-    labels = ("slower", "slower", "faster", "faster", "faster", "faster", "faster")
-    assert [press(keyboard, "more", each) or keyboard.inter_selection_s for each in labels] == [3, 4, 3, 2, 1.5, 1, 1]
+    labels = ("slower", "slower", "faster", "faster", "faster", "faster")
+    assert [press(keyboard, "more", each) or keyboard.inter_selection_s for each in labels] == [3, 4, 3, 2, 1.5, 1]
     assert (keyboard.page, scene_of(keyboard).prompt) == (0, "Time to find a key: 1 s")
+
+
+@pytest.mark.parametrize(("label", "seconds", "limit"), [("faster", 1, "fastest"), ("slower", 10, "slowest")])
+def test_the_person_is_told_when_the_pace_is_at_its_limit(label, seconds, limit):
+    keyboard = typed("")
+    keyboard.inter_selection_s = seconds
+    press(keyboard, "more", label)
+    assert keyboard.inter_selection_s == seconds
+    assert f"already the {limit}: {seconds} s" in scene_of(keyboard).prompt
+
+
+@pytest.mark.parametrize("code", ["en", "de", "es", "fr", "ru"])
+def test_the_hint_for_changing_a_word_names_the_key_that_is_shown(code):
+    keyboard = typed("TELL HIM NOW")
+    press(keyboard, "more", "change word", "HIM", *"HER_")
+    scene = scene_of(keyboard, tr=translator(code))
+    assert scene.labels[-1][0] == translator(code)("to end")
+    assert scene.labels[-1][0] in scene.prompt
 
 
 @pytest.mark.parametrize("script", ["GOOD NIGHT", "GOOD NIGHT{speak}"])

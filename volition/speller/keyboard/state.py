@@ -237,7 +237,12 @@ class Keyboard:
             self.inter_selection_s = min((each for each in INTER_SELECTION_STEPS_S if each > now_s), default=now_s)
         else:
             self.inter_selection_s = max((each for each in INTER_SELECTION_STEPS_S if each < now_s), default=now_s)
-        self.notice = N_("Time to find a key: {seconds} s")
+        if self.inter_selection_s != now_s:
+            self.notice = N_("Time to find a key: {seconds} s")
+        elif is_slower:
+            self.notice = N_("This is already the slowest: {seconds} s to find a key.")
+        else:
+            self.notice = N_("This is already the fastest: {seconds} s to find a key.")
 
     def _keep(self, sentence: str) -> None:
         page = phrases_page(self.layout)
