@@ -84,7 +84,7 @@ def test_an_interjection_is_spoken_and_returns_to_the_draft(labels):
 
 def test_an_interjection_returns_to_the_digits_and_is_never_sent():
     keyboard = typed("12", sends=True)
-    press(keyboard, "menu", "Yes", "3", "menu", "send")
+    press(keyboard, "more", "Yes", "3", "more", "send")
     assert keyboard.conversation.history[-1].text == "123"
     assert press(keyboard, "more", "No", "more", "send") is None
 

@@ -6,7 +6,7 @@ import pytest
 from volition.basics.errors import VolitionError
 from volition.signals.scenes import Effect
 from volition.speller.keyboard.copy_spelling import CopySpelling
-from volition.speller.keyboard.layout import CALL, is_phrase
+from volition.speller.keyboard.layout import CALL, is_phrase, label_of
 from volition.speller.keyboard.layout_file import BUILT_IN, built_in
 from volition.speller.keyboard.localisation import localised
 from volition.speller.keyboard.phrases import MOST_PHRASES, checked_phrases, with_phrases
@@ -60,6 +60,21 @@ def test_needs_are_in_the_persons_language():
 
 def test_punctuation_returns_to_the_letters_and_digits_stay():
     assert follow(Keyboard(TALK, True), "I'M 42")[0] == ["I", "more", "'", "M", "_", "more", "digits", "4", "2"]
+
+
+def test_a_time_is_asked_and_spoken_from_the_digits():
+    labels, effects = follow(Keyboard(TALK, True), "3:30?{speak}")
+    assert (labels, effects) == (["more", "digits", *"3:30?", "speak"], [Effect("speak", "3:30?")])
+
+
+def test_every_key_that_leads_to_a_page_has_the_same_name_for_it():
+    names = {(TALK.leads_to(key, page), label_of(key)) for page in range(len(TALK.pages)) for key in TALK.page(page)}
+    assert sorted(page for page, _ in names if page is not None) == list(range(len(TALK.pages)))
+
+
+@pytest.mark.parametrize("name", ["more", "menu"])
+def test_a_script_finds_the_second_page_by_its_earlier_name_too(name):
+    assert follow(Keyboard(TALK, True), f"1{{{name}}}{{Yes}}")[0] == ["more", "digits", "1", "more", "Yes"]
 
 
 @pytest.mark.parametrize("count", [1, 5, MOST_PHRASES])

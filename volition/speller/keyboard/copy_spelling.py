@@ -11,7 +11,7 @@ from volition.speller.keyboard.state import CANCEL, CONFIRM, WAKE, Keyboard
 from volition.speller.language.prior import WORD_ENDINGS
 
 AWAY = "{away}"  # Look at no key, for one selection.
-_SYNONYMS = {"{send}": keys.COPY}
+_SYNONYMS = {"{send}": keys.COPY, f"{{{keys.MENU}}}": keys.MORE}
 _SPACE_AFTER_NUMBER = re.compile(r"(?<=\d) ([.,?!]) ?")  # The keyboard moves it behind the punctuation.
 _COMMAND = re.compile(r"(\{[^{}]{2,}\})")
 
@@ -31,7 +31,8 @@ def parts_of(goal: str, layout: Layout) -> list[tuple[str, bool]]:
     named = {key: key for key in (*filter(keys.is_command, layout.all_keys), AWAY, WAKE, keys.CALL)} | named
     parts = []
     for part in filter(None, _COMMAND.split(goal)):
-        key = named.get(_SYNONYMS.get(_folded(part), _folded(part)))
+        name = _folded(part)
+        key = named.get(name) or named.get(_SYNONYMS.get(name, name))
         parts.append((key or part, key is not None))
     return parts
 
