@@ -6,10 +6,19 @@ from typing import ClassVar, Self
 from volition.basics.errors import VolitionError
 from volition.basics.translation import Translate, english
 from volition.signals.scenes import Scene
-from volition.speller.keyboard.layout import DRAFT_WORD, RECENT, Rows, in_rows
+from volition.speller.keyboard.layout import BACKSPACE, DRAFT_WORD, RECENT, Rows, in_rows, shape_of
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.stimulation.orders import Group
 from volition.speller.stimulation.stimulus import STYLES, Stimulus
+
+
+@dataclass(frozen=True)
+class PinnedKey:
+    """A key of the bottom row that is drawn where the first page has it, although this page has another shape."""
+
+    column: int
+    first_column: int
+    first_shape: tuple[int, int]
 
 
 @dataclass(frozen=True)
@@ -26,6 +35,7 @@ class SpellerScene(Scene):
     is_small: bool = False  # Only two keys.
     is_dim: bool = False
     offers: tuple[int, ...] = ()  # The keys that offer words or sentences.
+    backspace: PinnedKey | None = None
     lit: Group = ()
     cue: int | None = None
     chosen: int | None = None
@@ -61,7 +71,16 @@ def scene_of(keyboard: Keyboard, prompt: str = "", tr: Translate = english) -> S
         is_small=keyboard.shows_two_keys,
         is_dim=keyboard.shows_two_keys and not keyboard.is_confirming,
         offers=tuple(keyboard.offers),
+        backspace=_pinned_backspace(keyboard.rows, keyboard.layout.pages[0]),
     ).with_text_of(keyboard)
+
+
+def _pinned_backspace(rows: Rows, first: Rows) -> PinnedKey | None:
+    """Backspace mends a wrong page turn, so the person must find it without reading the page."""
+    is_between_keys = all(BACKSPACE in page[-1][1:-1] for page in (rows, first))
+    if not is_between_keys or shape_of(rows) == shape_of(first) or len(first) == 1:
+        return None
+    return PinnedKey(rows[-1].index(BACKSPACE), first[-1].index(BACKSPACE), shape_of(first))
 
 
 def _own_prompt(keyboard: Keyboard, tr: Translate) -> str:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 from PyQt5.QtCore import QPointF, QRectF, Qt
 from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QImageReader, QPainter, QPixmap, QRegion
 
@@ -106,7 +107,16 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
         return part(area, 0.12 + 0.54 * key, 0.56, 0.22, 0.16)
     rows, columns = len(scene.labels), len(scene.labels[0])
     row, column = divmod(key, columns)
-    return part(part(area, 0.03, 0.25, 0.94, 0.71), column / columns, row / rows, 1 / columns, 1 / rows)
+    board, pinned = part(area, 0.03, 0.25, 0.94, 0.71), scene.backspace
+    if pinned is None:
+        return part(board, column / columns, row / rows, 1 / columns, 1 / rows)
+    height, width = (1 / count for count in pinned.first_shape)
+    if row < rows - 1:
+        return part(part(board, 0, 0, 1, 1 - height), column / columns, row / (rows - 1), 1 / columns, 1 / (rows - 1))
+    # The other keys of the bottom row share the room on their side of the pinned one.
+    left = pinned.first_column * width
+    edges = np.interp([column, column + 1], [0, pinned.column, pinned.column + 1, columns], [0, left, left + width, 1])
+    return part(board, edges[0], 1 - height, edges[1] - edges[0], height)
 
 
 def _palette(scene: SpellerScene) -> Palette:
