@@ -240,7 +240,7 @@ def test_another_programs_markers_tell_which_page_it_shows(key_count, page, note
 def test_a_carers_pause_is_in_the_markers_and_keeps_the_page():
     bench = Bench()
     press(bench.keyboard, "more", "digits")
-    for key_count, resting in ((2, True), (30, False)):
+    for key_count, resting in ((2, True), (35, False)):
         bench.selector.open(SelectionStart(0, key_count, resting=resting), FixedEvidence.model)
         bench.selector.end(SelectionEnd(0, cancelled=True))
         assert (bench.keyboard.paused, bench.keyboard.page) == (resting, 5)
