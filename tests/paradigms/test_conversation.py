@@ -6,6 +6,10 @@ from pathlib import Path
 import pytest
 
 from benchmarks.adaptation import typing
+from volition.drivers.files.readers import read_recording
+from volition.speller.journal import Journal
+from volition.store.drafts import SavedDraft, draft_path
+from volition.store.home import Person
 from volition.store.models import load_model
 
 LIVE = ("--source", "synthetic", "--headless", "--json", "--seed", 1)
@@ -47,6 +51,22 @@ def test_the_transcript_is_saved_and_never_overwritten(spell, tmp_path):
     assert "--force" in spell("--transcript", tmp_path / "t.txt").error
 
 
+def test_the_transcript_and_the_history_tell_all_that_happened(spell):
+    script = "TEE{speak}{backspace}{backspace}A{speak}{speak}{No}{call}{I need suction}3:30?{speak}X{clear}SO"
+    result = spell("--text", script, "--restore", "--response", 3, "--confidence", 0.999).json
+    lines = [
+        *("Tee [taken back]", "Tea", "Tea [said again]", "No", "[called for help]"),
+        *("I need suction", "[called for help]", "3:30?", "X [cleared, not spoken]"),
+    ]
+    assert Path(result["transcript"]).read_text().splitlines() == [*lines, "So [not spoken]"]
+    assert [each.describe() for each in SavedDraft.load(draft_path(Person(), True)).history] == lines
+    assert result["text"].split() == ["TEE", "TEA", "No", "I", "need", "suction", "3:30?", "X", "SO"]
+
+    next_run = spell("--text", "{recent}{away}", "--restore", "--response", 3).json
+    predictions = Journal.read(read_recording(Path(next_run["recording"])).journal).predictions
+    assert [each.recent for each in predictions.values() if each.recent][-1] == ("X", "3:30?", "TEA")
+
+
 def test_another_alphabet_gets_its_own_keys(spell):
     result = spell("--language", "ru", "--text", "спасибо").json
     assert result["text"].strip() == "СПАСИБО"
@@ -69,8 +89,6 @@ def test_the_simulated_person_chooses_phrases_unasked(spell):
 
 
 def test_use_flashes_as_calibration_did(volition):
-    from volition.drivers.files.readers import read_recording
-
     volition("calibrate", *LIVE, "--characters", 3, "--style", "face", "--order", "checkerboard")
     stimulus = read_recording(Path(volition("spell", *LIVE, "--selections", 1).json["recording"])).settings.stimulus
     assert (stimulus["style"], stimulus["order"]) == ("face", "checkerboard")

@@ -2,7 +2,7 @@
 
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import replace
 from datetime import datetime
@@ -10,6 +10,7 @@ from functools import partial
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
+from volition.basics.translation import translator
 from volition.basics.values import stored_keys
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
@@ -24,7 +25,7 @@ from volition.speller.calibrated import CalibratedDecoder
 from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.model import SpellerParameters
 from volition.speller.decoding.unsupervised import UnsupervisedLearner
-from volition.speller.keyboard.conversation import Conversation
+from volition.speller.keyboard.conversation import Conversation, Kind, Utterance
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.selector import Selection, Selector
@@ -40,6 +41,15 @@ from volition.store.transcripts import Transcript
 from volition.store.words import PersonalWords
 
 _LAST_WORD = re.compile(r"[^\s.,!?;:]*\Z")
+
+
+def _history_entries(timed: Iterable[tuple[str, Utterance]]) -> list[HistoryEntry]:
+    """A draft that was cleared and brought back is left out, since nobody heard it and nothing was lost."""
+    return [
+        HistoryEntry(time, each.typed, each.text, each.kind.value, each.is_withdrawn)
+        for time, each in timed
+        if not (each.kind is Kind.CLEARED and each.is_withdrawn)
+    ]
 
 
 class _Saver(Observer):
@@ -94,7 +104,7 @@ class _BackgroundSaver(_Saver):
 
 
 class TranscriptWriter(_Saver):
-    """Saves the text as it grows."""
+    """Saves the run for people to read, as it grows: a line for each utterance, repeat and call, and then the draft."""
 
     def __init__(self, session: Session, decoder: FlashDecoder, transcript: Transcript) -> None:
         super().__init__(session)
@@ -104,8 +114,18 @@ class TranscriptWriter(_Saver):
         self._save(self._write)
 
     def _write(self) -> None:
-        self._transcript.save(self._decoder.text)
+        self._transcript.save(self._text())
         self._session.written["transcript"] = self._transcript.path
+
+    def _text(self) -> str:
+        conversation = self._decoder.selector.conversation
+        entries = _history_entries(("", each) for each in conversation.log)
+        if not entries:  # With no conversation, as in copy spelling, the text stays as it was typed.
+            return self._decoder.text.rstrip()
+        if not conversation.draft.is_empty:
+            entries.append(HistoryEntry("", conversation.draft.text, conversation.sentence, "draft"))
+        tr = translator(self._decoder.settings.language)
+        return "\n".join(each.describe(tr) for each in entries)
 
 
 class WordLearner(_BackgroundSaver):
@@ -133,24 +153,26 @@ class WordLearner(_BackgroundSaver):
 
 
 class HistoryKeeper(_Saver):
-    """Gives each utterance its time, for the console. With a ``path``, it saves the history and the draft there."""
+    """Gives each utterance and call its time, for the console. With a ``path``, it saves them and the draft there.
+
+    It also gives the conversation the drafts of earlier runs.
+    """
 
     def __init__(self, session: Session, conversation: Conversation, saved: SavedDraft, path: Path | None) -> None:
         super().__init__(session)
         self._conversation, self._earlier, self._path = conversation, saved.history, path
         self._times: list[str] = []
         session.history = self._earlier
+        of_drafts = (Kind.SPOKEN.value, Kind.SENT.value, Kind.CLEARED.value)
+        drafts = (each for each in reversed(saved.history) if each.kind in of_drafts and not each.is_withdrawn)
+        conversation.earlier = [each.typed.strip() for each in drafts]
 
     def decided(self, decision: Decision) -> None:
         if not (isinstance(decision, Selection) and decision.key is not None):
             return
-        history, now = self._conversation.history, datetime.now().isoformat(timespec="seconds")
-        self._times += [now] * (len(history) - len(self._times))
-        own = [
-            HistoryEntry(time, each.typed, each.text, each.kind.value, each.is_withdrawn)
-            for time, each in zip(self._times, history, strict=True)
-        ]
-        self._session.history = self._earlier + own
+        log, now = self._conversation.log, datetime.now().isoformat(timespec="seconds")
+        self._times += [now] * (len(log) - len(self._times))
+        self._session.history = self._earlier + _history_entries(zip(self._times, log, strict=True))
         if self._path:
             self._save(partial(SavedDraft(self._conversation.draft.text, self._session.history).save, self._path))
 

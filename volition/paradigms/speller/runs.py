@@ -32,7 +32,6 @@ from volition.speller import NAME
 from volition.speller.calibrated import CalibratedDecoder
 from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.model import SpellerParameters
-from volition.speller.keyboard.conversation import Kind
 from volition.speller.keyboard.layout import text_of
 from volition.speller.selector import Language
 from volition.speller.settings import SpellerSettings
@@ -121,8 +120,6 @@ class _Typing:
         layout, goal = speller_setup.layout, None
         if options.text or setup.simulated:
             goal = goal_of(options.text, layout) if options.text else simulated_goal(layout, options)
-        earlier = (each for each in self._draft.history if each.kind != Kind.INTERJECTION.value)
-        selector.conversation.earlier = [each.typed.strip() for each in earlier if not each.is_withdrawn][::-1]
         if options.transcript:
             check_writable(options.transcript, setup.overwrite)
         transcript = Transcript(options.transcript or setup.subject.planned_path("transcripts", "typed", ".txt"))

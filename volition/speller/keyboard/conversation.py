@@ -16,12 +16,14 @@ _CONTEXT_UTTERANCES = 100
 
 
 class Kind(Enum):
-    """How an utterance came into the history. An interjection leaves the draft alone, and the others were drafts."""
+    """How an utterance came about. The first four are in the history, where all but interjections were drafts."""
 
     SPOKEN = "spoken"
     INTERJECTION = "interjection"
     SENT = "sent"
     CLEARED = "cleared"
+    REPEATED = "repeated"
+    CALL = "call"  # It has no text.
 
 
 @dataclass(frozen=True)
@@ -44,12 +46,18 @@ class Conversation:
         self.cased = cased or (lambda text: sentence_case(text, "en"))
         self.history: list[Utterance] = []
         self.spoken: list[Utterance] = []  # All that was said aloud, repeats too.
+        self.log: list[Utterance] = []  # The history, with the repeats and calls in their places.
+        self.repeats = 0  # Of the last utterance that was heard.
         self.earlier: Sequence[str] = ()  # The sentences of earlier runs, newest first.
+
+    @property
+    def last_heard(self) -> Utterance | None:
+        return next((each for each in reversed(self.history) if each.was_spoken), None)
 
     @property
     def last_spoken(self) -> Utterance | None:
         """The last utterance that was heard, unless the person has withdrawn it."""
-        last = next((each for each in reversed(self.history) if each.was_spoken), None)
+        last = self.last_heard
         return None if last is None or last.is_withdrawn else last
 
     @property
@@ -94,27 +102,40 @@ class Conversation:
 
     def speak(self) -> Utterance | None:
         """Say the whole draft. With an empty one, say the last utterance again."""
-        utterance = self.last_spoken if self.draft.is_empty else self.finish_draft(Kind.SPOKEN)
-        if utterance:
-            self.spoken.append(utterance)
-        return utterance
+        if not self.draft.is_empty:
+            return self.finish_draft(Kind.SPOKEN)
+        if last := self.last_spoken:
+            self.spoken.append(last)
+            self.log.append(replace(last, kind=Kind.REPEATED))
+            self.repeats += 1
+        return last
 
     def interject(self, phrase: str) -> Utterance:
         """A phrase is spoken as it is written, unless it is all capitals."""
-        utterance = Utterance(phrase, self.cased(phrase) if phrase.isupper() else phrase, Kind.INTERJECTION)
-        self.history.append(utterance)
-        self.spoken.append(utterance)
-        return utterance
+        return self._add(Utterance(phrase, self.cased(phrase) if phrase.isupper() else phrase, Kind.INTERJECTION))
+
+    def note_call(self) -> None:
+        self.log.append(Utterance("", "", Kind.CALL))
 
     def finish_draft(self, kind: Kind) -> Utterance:
         """Move the draft to the history, and start an empty one."""
         typed = self.draft.text.strip() if kind is Kind.SENT else self.draft.text
-        self.history.append(Utterance(typed, self.cased(typed.strip()), kind))
+        utterance = self._add(Utterance(typed, self.cased(typed.strip()), kind))
         self.draft = Draft()
-        return self.history[-1]
+        return utterance
 
     def withdraw(self, number: int) -> None:
-        self.history[number] = replace(self.history[number], is_withdrawn=True)
+        standing = self.history[number]
+        self.history[number] = replace(standing, is_withdrawn=True)
+        self.log = [self.history[number] if each is standing else each for each in self.log]
+
+    def _add(self, utterance: Utterance) -> Utterance:
+        self.history.append(utterance)
+        self.log.append(utterance)
+        if utterance.was_spoken:
+            self.spoken.append(utterance)
+            self.repeats = 0
+        return utterance
 
     def _standing_drafts(self) -> list[Utterance]:
         newest = self.history[-_CONTEXT_UTTERANCES:]

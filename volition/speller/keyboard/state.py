@@ -228,8 +228,12 @@ class Keyboard:
         if utterance is None:
             return None
         if is_urgent(utterance.typed):
-            self.calls += 1
+            self._sound_call()
         return Effect("speak", utterance.text)
+
+    def _sound_call(self) -> None:
+        self.calls += 1
+        self.conversation.note_call()
 
     def _change_pace(self, is_slower: bool) -> None:
         now_s = self.inter_selection_s
@@ -260,7 +264,7 @@ class Keyboard:
     def _call(self, key: str) -> None:
         self.is_confirming = key == keys.CALL and self._has_screens
         if not self.is_confirming and key != CANCEL:
-            self.calls += 1
+            self._sound_call()
             self.page = self._home
             self.undo.forget_detour()
 

@@ -8,8 +8,6 @@ from PyQt5.QtWidgets import QHeaderView, QTableWidget
 from volition.app.console import theme
 from volition.store.drafts import HistoryEntry
 
-_REMARKS = {"sent": "sent", "cleared": "cleared, not spoken"}
-
 
 class HistoryView:
     def __init__(self) -> None:
@@ -33,7 +31,7 @@ class HistoryView:
         self.table.setRowCount(len(history))
         for row, entry in enumerate(history):
             if row >= len(self._shown) or entry != self._shown[row]:
-                theme.fill_row(self.table, row, (_time_of(entry), _text_of(entry)))
+                theme.fill_row(self.table, row, (_time_of(entry), entry.describe()))
                 self.table.resizeRowToContents(row)
         self._shown = history
         if was_at_end:
@@ -43,8 +41,3 @@ class HistoryView:
 def _time_of(entry: HistoryEntry) -> str:
     day, _, time = entry.time.partition("T")
     return time[:5] if day == date.today().isoformat() else f"{day} {time[:5]}".strip()
-
-
-def _text_of(entry: HistoryEntry) -> str:
-    remark = "taken back" if entry.is_withdrawn else _REMARKS.get(entry.kind)
-    return f"{entry.text}  ({remark})" if remark else entry.text
