@@ -37,7 +37,7 @@ LABELS = {
     FASTER: N_("faster"),
     KEEP: N_("keep as phrase"),
 }
-# Earlier releases gave this name to the page of ``talk`` that is now called "more". Recordings and scripts still use it.
+# An earlier release gave this name to the page "more" of the talk layout. Recordings and scripts still use it.
 MENU = N_("menu")
 LITERAL, LINK = "{text:", "{page:"
 _LINK = re.compile(r"\{page:([0-9]{1,3}):(.+)\}", re.DOTALL)  # As it is stored: the page's number, and its name.
