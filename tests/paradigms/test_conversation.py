@@ -53,7 +53,8 @@ def test_the_transcript_is_saved_and_never_overwritten(spell, tmp_path):
 
 def test_the_transcript_and_the_history_tell_all_that_happened(spell):
     script = "TEE{speak}{backspace}{backspace}A{speak}{speak}{No}{call}{I need suction}3:30?{speak}X{clear}SO"
-    result = spell("--text", script, "--restore", "--response", 3, "--confidence", 0.999).json
+    quick = ("--restore", "--response", 3, "--language", "none", "--no-adapt", "--look-seconds", 0.5)
+    result = spell("--text", script, *quick).json
     lines = [
         *("Tee [taken back]", "Tea", "Tea [said again]", "No", "[called for help]"),
         *("I need suction", "[called for help]", "3:30?", "X [cleared, not spoken]"),
@@ -62,7 +63,7 @@ def test_the_transcript_and_the_history_tell_all_that_happened(spell):
     assert [each.describe() for each in SavedDraft.load(draft_path(Person(), True)).history] == lines
     assert result["text"].split() == ["TEE", "TEA", "No", "I", "need", "suction", "3:30?", "X", "SO"]
 
-    next_run = spell("--text", "{recent}{away}", "--restore", "--response", 3).json
+    next_run = spell("--text", "{recent}{away}", *quick).json
     predictions = Journal.read(read_recording(Path(next_run["recording"])).journal).predictions
     assert [each.recent for each in predictions.values() if each.recent][-1] == ("X", "3:30?", "TEA")
 
