@@ -28,12 +28,15 @@ class SpellerScene(Scene):
     text: str = ""  # The draft, up to the cursor.
     after_cursor: str = ""
     said: str = ""  # The last utterance, for the partner to read.
+    repeats: int = 0  # Of that utterance.
+    is_withdrawn: bool = False  # The person has taken that utterance back.
     prompt: str = ""
     style: str = "brighten"
     colours: str = "dark"
     text_size: float = 1.0
     is_small: bool = False  # Only two keys.
-    is_dim: bool = False
+    is_resting: bool = False
+    is_paused_by_carer: bool = False
     offers: tuple[int, ...] = ()  # The keys that offer words or sentences.
     backspace: PinnedKey | None = None
     lit: Group = ()
@@ -42,18 +45,29 @@ class SpellerScene(Scene):
 
     @property
     def caption(self) -> str:
-        return self.text[-36:] or self.said[-36:] or self.prompt
+        return self.text[-36:] or self._standing[-36:] or self.prompt
 
     @property
     def to_copy(self) -> str:
-        return self.text + self.after_cursor or self.said
+        return self.text + self.after_cursor or self._standing
+
+    @property
+    def _standing(self) -> str:
+        return "" if self.is_withdrawn else self.said
 
     def styled(self, stimulus: Stimulus) -> Self:
         return replace(self, style=stimulus.style, colours=stimulus.colours, text_size=stimulus.text_size)
 
     def with_text_of(self, keyboard: Keyboard) -> Self:
-        draft, last = keyboard.draft, keyboard.conversation.last_spoken
-        return replace(self, text=draft.before, after_cursor=draft.after, said=last.text if last else "")
+        draft, last = keyboard.draft, keyboard.conversation.last_heard
+        return replace(
+            self,
+            text=draft.before,
+            after_cursor=draft.after,
+            said=last.text if last else "",
+            repeats=keyboard.conversation.repeats,
+            is_withdrawn=last is not None and last.is_withdrawn,
+        )
 
     def unlit(self) -> Self:
         return replace(self, lit=())
@@ -69,7 +83,7 @@ def scene_of(keyboard: Keyboard, prompt: str = "", tr: Translate = english) -> S
         in_rows(keyboard.labels_in(tr), len(keyboard.rows[0])),
         prompt=_own_prompt(keyboard, tr) or prompt,
         is_small=keyboard.shows_two_keys,
-        is_dim=keyboard.shows_two_keys and not keyboard.is_confirming,
+        is_resting=keyboard.shows_two_keys and not keyboard.is_confirming,
         offers=tuple(keyboard.offers),
         backspace=_pinned_backspace(keyboard.rows, keyboard.layout.pages[0]),
     ).with_text_of(keyboard)

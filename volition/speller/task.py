@@ -120,6 +120,7 @@ class SpellerTask:
                     prompt = self._tr("Copy: {text}").format(text=copying.text[:60])
             scene = scene_of(keyboard, prompt, self._tr).styled(self._stimulus)
             scene = replace(scene, voice=self._language if self._layout.speaks else None, stays_beside=settings.sends)
+            scene = replace(scene, is_paused_by_carer=is_paused)
             if is_paused and not keyboard.is_confirming:
                 scene = replace(scene, prompt=self._tr("Your helper has paused this. You can still wake it, or call."))
 

@@ -6,14 +6,12 @@ from PyQt5.QtTest import QTest
 
 import volition
 from tests.support import Listener, begin_use
-from volition.app.stage.painting import Overlay, Painters
 from volition.app.stage.window import Stage
 from volition.basics.values import to_plain
 from volition.drivers.source import SourceSettings
 from volition.live.rig import Setup, open_rig
 from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.events import Flash, SelectionEnd
-from volition.signals.scenes import Sound
 from volition.store.models import load_model
 
 PATIENCE_MS = 90_000
@@ -34,15 +32,6 @@ def run(qtbot, speller_run):
         stage.end()
         session.close()
         assert stage.failure is None
-
-
-@pytest.mark.parametrize("key", [Qt.Key_Return, Qt.Key_Space, Qt.Key_Q])
-def test_two_taps_answer_a_call_and_do_nothing_else(run, key):
-    session, stage = run
-    session.alarms.is_calling = True
-    for _ in range(2):
-        QTest.keyClick(stage.window, key)
-    assert (session.alarms.is_calling, session.paused, session.hold(), stage.ended) == (False, False, None, False)
 
 
 def test_return_never_pauses_and_q_only_asks(run):
@@ -95,6 +84,7 @@ def test_a_paused_person_can_call_and_wake_and_the_run_replays(qtbot, run, spell
         qtbot.waitUntil(is_done, timeout=PATIENCE_MS)
 
     QTest.keyClick(stage.window, Qt.Key_Space)
+    qtbot.waitUntil(lambda: getattr(stage.step.scene, "is_paused_by_carer", False), timeout=PATIENCE_MS)
     look_at("call", lambda: session.decoder.selector.keyboard.is_confirming)
     look_at("yes, call", lambda: session.alarms.is_calling)
     look_at("wake", lambda: not session.paused)
@@ -103,8 +93,3 @@ def test_a_paused_person_can_call_and_wake_and_the_run_replays(qtbot, run, spell
     session.close()
     replayed, live = volition.replay(session.recorder.path, speller_run[0]), to_plain(session.decoder.result())
     assert (replayed["text"], replayed["selections"]) == ("B", live["selections"])
-
-
-def test_the_banner_names_a_key_only_where_keys_work(qapp):
-    banners = [Painters()._banner(Overlay(sound=Sound.CALL, has_keyboard=each)) for each in (True, False)]
-    assert ["Return" in each for each in banners] == [True, False]

@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -18,7 +19,9 @@ from volition.app.stage import speaker
 from volition.app.stage.effects import Effects
 from volition.app.stage.speaker import InstalledVoice, Speaker, VoiceSettings, ranked
 from volition.app.stage.voice import Voice
-from volition.signals.scenes import Effect
+from volition.app.stage.window import Stage
+from volition.live.rig import Setup
+from volition.signals.scenes import Effect, Step
 from volition.speller.scene import SpellerScene
 from volition.store.home import Person
 from volition.store.profiles import Profile
@@ -183,6 +186,22 @@ def test_a_missing_voice_or_language_gives_one_warning_and_still_speaks(room, ef
     assert room.hear(effects.say)["synthesis_voice"] == "English (America)"
     room.wait(lambda: not effects._voice.is_waiting)
     assert effects._voice.problem == "No voice is installed for Filipino, so English (America) speaks instead."
+
+
+@pytest.mark.slow
+def test_the_persons_window_speaks_with_their_chosen_voice(room, session):
+    write_profile(voices={"en": "English (Scotland)"}, speech_rate=-50)
+
+    def say(text):
+        scene = replace(scene_in("en"), effect=Effect("speak", text))
+        stages.append(Stage(session, iter([Step(scene, 600)]), Setup("synthetic", subject=ANN), None))
+        stages[0].keys.start_or_pause()
+        stages[0].begin()
+
+    stages = []
+    spoken = room.hear(say)
+    stages[0].end()
+    assert (spoken["synthesis_voice"], spoken["rate"]) == ("English (Scotland)", "-50")
 
 
 @pytest.mark.slow

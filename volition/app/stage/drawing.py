@@ -17,6 +17,8 @@ AMBER = QColor("#ffc14d")
 RED = QColor("#c02434")
 GREEN = QColor("#4fd69c")
 
+BANNER_HEIGHT = 0.054  # Of the window. A scene keeps only hints there, which a banner may hide.
+
 CENTRE = int(Qt.AlignmentFlag.AlignCenter)
 LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
 RIGHT = int(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
@@ -38,7 +40,14 @@ def font(pixels: float, bold: bool = False) -> QFont:
 
 
 def write(
-    painter: QPainter, box: QRectF, text: str, pixels: float, colour: QColor, flags: int = CENTRE, bold: bool = False
+    painter: QPainter,
+    box: QRectF,
+    text: str,
+    pixels: float,
+    colour: QColor,
+    flags: int = CENTRE,
+    bold: bool = False,
+    struck: bool = False,
 ) -> None:
     """Draw plain text, smaller if that is what it takes to fit the box."""
     while pixels > 7:
@@ -46,7 +55,9 @@ def write(
         if needed.width() <= box.width() and needed.height() <= box.height():
             break
         pixels *= 0.9
-    painter.setFont(font(pixels, bold))
+    face = font(pixels, bold)
+    face.setStrikeOut(struck)
+    painter.setFont(face)
     painter.setPen(colour)
     painter.drawText(box, flags, text)
 
@@ -77,7 +88,17 @@ def paint_message(painter: QPainter, area: QRectF, message: str) -> None:
     write(painter, part(box, 0.04, 0.08, 0.92, 0.84), message, area.height() / 26, BRIGHT, WRAPPED)
 
 
-def paint_banner(painter: QPainter, area: QRectF, text: str) -> None:
-    box = part(area, 0, 0, 1, 0.068)
-    painter.fillRect(box, RED)
-    write(painter, part(box, 0.02, 0, 0.96, 1), text, area.height() / 26, BRIGHT, bold=True)
+def paint_stop(painter: QPainter, area: QRectF, facts: str, keys: str) -> None:
+    """This hides the stimuli, and the scene's hints, which do not hold now. The ``facts`` show across a room."""
+    painter.fillRect(part(area, 0, 0, 1, BANNER_HEIGHT), BACKGROUND)
+    painter.fillRect(part(area, 0, 0.25, 1, 0.75), BACKGROUND)
+    rounded(painter, box := part(area, 0.03, 0.27, 0.94, 0.67), PANEL, AMBER)
+    write(painter, part(box, 0.03, 0.05, 0.94, 0.5), facts, area.height() / 11, AMBER, WRAPPED, bold=True)
+    write(painter, part(box, 0.03, 0.58, 0.94, 0.36), keys, area.height() / 17, BRIGHT, WRAPPED)
+
+
+def paint_banner(painter: QPainter, area: QRectF, text: str, colour: QColor) -> None:
+    box = part(area, 0, 0, 1, BANNER_HEIGHT)
+    painter.fillRect(box, colour)
+    ink = BACKGROUND if colour.lightness() > 128 else BRIGHT
+    write(painter, part(box, 0.02, 0, 0.96, 1), text, area.height() / 26, ink, bold=True)

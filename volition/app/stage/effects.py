@@ -27,9 +27,16 @@ class Effects:
             if self._keystrokes.problem:
                 self._warn(self._keystrokes.problem)
 
-    def report_problems(self) -> None:
-        """Warn if speech has failed. Call this often."""
+    @property
+    def problem(self) -> str | None:
+        """Why speech or keystrokes do not work, for as long as that holds."""
         if self._voice and (problem := self._voice.problem) and self._has_spoken:
+            return problem
+        return self._keystrokes.problem if self._keystrokes else None
+
+    def report_problems(self) -> None:
+        """Warn of the problem, if there is one. Call this often."""
+        if problem := self.problem:
             self._warn(problem)
 
     def close(self) -> None:

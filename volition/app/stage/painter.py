@@ -28,6 +28,9 @@ class Painter(Generic[Drawn]):
     def paint(self, painter: QPainter, area: QRectF, scene: Drawn) -> None:
         raise NotImplementedError
 
+    def paint_age(self, painter: QPainter, area: QRectF, scene: Drawn, age: str) -> None:
+        """Say how long ago the last utterance was spoken, if the scene shows it. Scenes know no time themselves."""
+
     def key_at(self, area: QRectF, scene: Drawn, place: QPointF) -> int | None:
         return None
 

@@ -30,6 +30,7 @@ from volition.live.session import PreparedRun, Session
 from volition.signals.scenes import Effect, Scene, Sound, Step, Steps
 
 _START_S, _READING_S = 2.0, 8.0  # With no key press: after any notice, and after the warning of flicker.
+_ANSWERED_S = 6.0  # How long the window says that an alarm was answered.
 _WATCH_MS = 50
 _SPARE_TIME_S = 0.05
 _OVERDUE_S = 0.1
@@ -56,11 +57,14 @@ class Stage(QObject):
         self._painters = Painters(
             True, translator(session.language), setup.simulated, session.controlled_person is not None
         )
-        self._effects = Effects(session.health.warn)
+        self._effects = Effects(session.health.warn, setup.subject)
         self._manual_control = (
             ManualControl(session.controlled_person, self._key_at) if session.controlled_person else None
         )
         self._alarm = Alarm()
+        self._alarm_problem: str | None = None
+        self._answered_s = -math.inf
+        self._spoke_s: float | None = None
         self._runs_unseen = False
         self.failure: Exception | None = None
         self.ended = False
@@ -171,6 +175,7 @@ class Stage(QObject):
         self._runs_unseen, self.is_corner_window = first.scene.runs_unseen, first.scene.stays_beside
         self._effects.prepare(first.scene)
         if self._session.decoder and (problem := self._alarm.prepare()) and not setup.simulated:
+            self._alarm_problem = problem
             self._session.health.warn(problem)
         wait_s = setup.start_after_s
         if wait_s is None and (setup.simulated or setup.self_paced or setup.unattended or self.is_corner_window):
@@ -209,18 +214,9 @@ class Stage(QObject):
             self.end()
             return
         self._effects.report_problems()
-        session, sound = self._session, self._session.alarms.due()
         if self._manual_control:
             self._manual_control.follow()
-        overlay = Overlay(
-            self._reword(session.health.notice),
-            self._reword(session.health.fault or ""),
-            sound,
-            session.is_taken_over,
-            is_halted=session.is_halted,
-            is_asking_to_end=self.keys.is_asking_to_end,
-            has_keyboard=not self.is_corner_window and self.window.isActive(),
-        )
+        overlay = self._next_overlay()
         if overlay.is_halted and not self._overlay.is_halted:
             self._effects.carry_out(Effect("stop", ""))
         if overlay != self._overlay:
@@ -234,7 +230,26 @@ class Stage(QObject):
         now_s = self._session.clock()
         if self._runs_unseen and not self.step.events and now_s - self._asked_s > self.step.duration_s + _OVERDUE_S:
             self._advance()
-        self._alarm.follow(self._to_sound(sound), now_s)
+        self._alarm.follow(self._to_sound(overlay.sound), now_s)
+
+    def _next_overlay(self) -> Overlay:
+        session, now_s, sounded = self._session, self._session.clock(), self._overlay.sound
+        sound = session.alarms.due()
+        # The console can answer too. The alarm for a lost signal also ends unanswered, when the signal is back.
+        if sounded and not sound and (sounded is Sound.CALL or session.health.is_lost):
+            self._answered_s = now_s
+        return Overlay(
+            self._reword(session.health.notice or self._effects.problem or self._alarm_problem or ""),
+            self._reword(session.health.fault or ""),
+            sound,
+            session.is_taken_over,
+            is_halted=session.is_halted,
+            is_asking_to_end=self.keys.is_asking_to_end,
+            is_answered=now_s - self._answered_s < _ANSWERED_S,
+            can_call=session.can_call,
+            minutes_since_speech=None if self._spoke_s is None else int((now_s - self._spoke_s) / 60),
+            has_keyboard=not self.is_corner_window and self.window.isActive(),
+        )
 
     def _to_sound(self, alarm: Sound | None) -> Sound | None:
         session = self._session
@@ -303,6 +318,8 @@ class Stage(QObject):
         self._session.post(self.step.events, now_s)
         if effect := self.step.scene.effect:
             self._effects.carry_out(effect)
+            if effect.action == "speak":
+                self._spoke_s = now_s
         if self.frame_clock.vsync is False:
             self.frame_clock.was_late(now_s - self._due_s)
         self._appeared_s, self._due_s = now_s, now_s + self.step.duration_s

@@ -17,6 +17,7 @@ from volition.speller.scene import SpellerScene, no_style
 from volition.speller.stimulation.stimulus import STYLES
 
 _DRAWN_ON_TOP = ("lit", "cue", "chosen", "effect", "message")
+_RESTING_KEY, _WITHDRAWN_PLATE = QColor("#949db1"), QColor("#3b404c")
 _SMALLEST_DRAFT = 2.6  # In hundredths of the window's height.
 _SMALLEST_LABEL = 0.028  # Of the height of all the keys.
 
@@ -38,8 +39,6 @@ class SpellerPainter(Painter[SpellerScene]):
 
     def __init__(self, hints: bool, tr: Translate) -> None:
         super().__init__(hints, tr)
-        self._hint = tr("Space: pause    Esc: stop flashing") if hints else ""
-        self._mouse_hint = tr("Right click: stop flashing") if hints else ""
         self._drawn_for: object = None
         self._boards, self._palette = (QPixmap(), QPixmap()), PALETTES["dark"]
         self._cells: list[tuple[QRectF, QRectF]] = []  # Each key on the screen, and in the boards' pixels.
@@ -65,6 +64,11 @@ class SpellerPainter(Painter[SpellerScene]):
                 _paint_label(painter, box, scene, marked, palette.text, True)
                 rounded(painter, box.adjusted(2, 2, -2, -2), None, colour, area.height() / 150)
 
+    def paint_age(self, painter: QPainter, area: QRectF, scene: SpellerScene, age: str) -> None:
+        box = part(_said_plate(area, scene), 0.84, 0.5, 0.15, 0.46)
+        if scene.said and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):
+            write(painter, box, age, 0.034 * area.height(), drawing.BRIGHT, drawing.RIGHT)
+
     def key_at(self, area: QRectF, scene: SpellerScene, place: QPointF) -> int | None:
         keys = range(len(scene.labels) * len(scene.labels[0]))
         return next((key for key in keys if key_box(area, scene, key).contains(place)), None)
@@ -89,17 +93,35 @@ class SpellerPainter(Painter[SpellerScene]):
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         if not lit:
-            _paint_text(painter, area, scene, self._mouse_hint if scene.stays_beside else self._hint)
+            _paint_text(painter, area, scene, self._hint(scene) if self.hints else "")
+            if scene.said:
+                _paint_said(painter, area, scene, self._remark(scene))
         for key in range(len(scene.labels) * len(scene.labels[0])):
             box = key_box(area, scene, key)
             if key in scene.offers:  # On a plate, so that no word looks like a letter key.
                 rounded(painter, part(box, 0.04, 0.1, 0.92, 0.8), palette.panel)
+            if scene.is_small:
+                rounded(painter, box.adjusted(3, 3, -3, -3), None, palette.key, 2)
             if lit:
                 _paint_lit(painter, box, scene, key)
             else:
                 _paint_label(painter, box, scene, key, palette.key, False)
         painter.end()
         return board
+
+    def _hint(self, scene: SpellerScene) -> str:
+        if scene.stays_beside:
+            return self.tr("Right click: stop flashing")
+        stop = self.tr("Esc: stop flashing")
+        if scene.is_paused_by_carer:
+            return self.tr("Space: go on") + "    " + stop
+        return stop if scene.is_small else self.tr("Space: pause") + "    " + stop
+
+    def _remark(self, scene: SpellerScene) -> str:
+        if scene.is_withdrawn:
+            return self.tr("taken back")
+        count = f" ×{scene.repeats}" if scene.repeats > 1 else ""
+        return self.tr("said again") + count if scene.repeats else ""
 
 
 def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
@@ -120,8 +142,9 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
 
 
 def _palette(scene: SpellerScene) -> Palette:
-    palette = PALETTES["dark" if scene.is_dim and scene.colours == "light" else scene.colours]
-    is_urgent = scene.is_small and not scene.is_dim and scene.colours == "dark"
+    if scene.is_resting and scene.colours != "contrast":  # A rest may last all night, so it has no bright areas.
+        return replace(PALETTES["dark"], key=_RESTING_KEY)
+    palette, is_urgent = PALETTES[scene.colours], scene.is_small and scene.colours == "dark"
     return replace(palette, key=drawing.SOFT, plate=drawing.BRIGHT) if is_urgent else palette
 
 
@@ -141,24 +164,34 @@ def _paint_lit(painter: QPainter, box: QRectF, scene: SpellerScene, key: int) ->
 
 
 def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str) -> None:
-    """Above the keys: the prompt, the last utterance on a plate of its own, and the draft."""
-    unit, palette = area.height() / 100, _palette(scene)
+    """The hint, the prompt and the draft."""
+    unit, palette, line = area.height() / 100, _palette(scene), part(area, 0, 0, 1, drawing.BANNER_HEIGHT)
+    write(painter, part(line, 0.65, 0, 0.315, 1), hint, 2.2 * unit, palette.key, drawing.RIGHT)
     if scene.is_small:
-        write(painter, part(area, 0.65, 0, 0.315, 0.07), hint, 2.2 * unit, palette.key, drawing.RIGHT)
-        write(painter, part(area, 0.1, 0.38, 0.8, 0.12), scene.prompt, 4 * unit, palette.key, drawing.WRAPPED)
-        write(painter, part(area, 0.04, 0.075, 0.92, 0.19), scene.said, 12 * unit, palette.key, drawing.WRAPPED, True)
         _paint_draft(painter, part(area, 0.045, 0.27, 0.91, 0.09), scene, unit)
+        write(painter, part(area, 0.1, 0.38, 0.8, 0.14), scene.prompt, 4.6 * unit, palette.text, drawing.WRAPPED)
         return
-    top, bottom = (0.048, 0.246) if scene.said else (0.07, 0.242)
-    write(painter, part(area, 0.035, 0, 0.6, top), scene.prompt, 3.4 * unit, palette.cue, drawing.LEFT)
-    write(painter, part(area, 0.65, 0, 0.315, top), hint, 2.2 * unit, palette.key, drawing.RIGHT)
+    write(painter, part(line, 0.035, 0, 0.6, 1), scene.prompt, 3.4 * unit, palette.cue, drawing.LEFT)
+    panel = part(area, 0.03, 0.07, 0.94, 0.176)
     if scene.said:
-        height = 0.11 if scene.text or scene.after_cursor else 0.145
-        rounded(painter, plate := part(area, 0.03, top, 0.94, height), palette.said)
-        write(painter, part(plate, 0.01, 0, 0.98, 1), scene.said, 12 * unit, drawing.BRIGHT, drawing.WRAPPED, True)
-        top += height + 0.006
-    rounded(painter, part(area, 0.03, top, 0.94, bottom - top), palette.panel)
-    _paint_draft(painter, part(area, 0.045, top, 0.91, bottom - top), scene, unit)
+        panel.setTop(_said_plate(area, scene).bottom() + 0.6 * unit)
+    rounded(painter, panel, palette.panel)
+    _paint_draft(painter, part(panel, 0.016, 0, 0.968, 1), scene, unit)
+
+
+def _said_plate(area: QRectF, scene: SpellerScene) -> QRectF:
+    """It lies between any banner and the keys, and gives up room to a draft."""
+    height = 0.188 if scene.is_small else 0.106 if scene.text or scene.after_cursor else 0.138
+    return part(area, 0.03, drawing.BANNER_HEIGHT + 0.004, 0.94, height)
+
+
+def _paint_said(painter: QPainter, area: QRectF, scene: SpellerScene, remark: str) -> None:
+    """The last utterance, for the partner to read. One that was taken back is struck out, on grey."""
+    unit, plate = area.height() / 100, _said_plate(area, scene)
+    rounded(painter, plate, _WITHDRAWN_PLATE if scene.is_withdrawn else _palette(scene).said)
+    words = part(plate, 0.01, 0, 0.82, 1)
+    write(painter, words, scene.said, 12 * unit, drawing.BRIGHT, drawing.WRAPPED, True, struck=scene.is_withdrawn)
+    write(painter, part(plate, 0.84, 0.04, 0.15, 0.46), remark, 3.4 * unit, drawing.AMBER, drawing.RIGHT, True)
 
 
 def _paint_draft(painter: QPainter, box: QRectF, scene: SpellerScene, unit: float) -> None:
@@ -173,15 +206,7 @@ def _paint_draft(painter: QPainter, box: QRectF, scene: SpellerScene, unit: floa
         pixels *= 0.9
     first = max(0, len(_wrapped(before, font(pixels), box.width())) - count)
     shown = "\n".join(lines[first : first + count])
-    palette = _palette(scene)
-    write(
-        painter,
-        box,
-        f"… {shown}" if first else shown,
-        pixels,
-        palette.key if scene.is_small else palette.text,
-        drawing.LEFT,
-    )
+    write(painter, box, f"… {shown}" if first else shown, pixels, _palette(scene).text, drawing.LEFT)
 
 
 def _wrapped(text: str, face: QFont, width: float) -> list[str]:
@@ -195,7 +220,7 @@ def _wrapped(text: str, face: QFont, width: float) -> list[str]:
 
 def _paint_label(painter: QPainter, box: QRectF, scene: SpellerScene, key: int, colour: QColor, lit: bool) -> None:
     label = scene.labels[key // len(scene.labels[0])][key % len(scene.labels[0])]
-    is_word = len(label) > 1 and any(map(str.isalpha, label))
+    is_word = len(label) > 1 and (key in scene.offers or any(map(str.isalpha, label)))
     word_pixels = min(0.38 * box.height(), box.width() / 6, 0.07 * (box.width() + box.height()) + 8)
     pixels = (word_pixels if is_word else 0.56 * min(box.height(), box.width())) * scene.text_size
     inside = part(box, 0.06, 0.11, 0.88, 0.78) if key in scene.offers else part(box, 0.05, 0, 0.9, 1)
