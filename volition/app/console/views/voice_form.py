@@ -63,7 +63,7 @@ class VoiceForm(QWidget):
         self.name.clear()
         self.name.addItem("Looking for voices…")
         self.name.setEnabled(False)
-        self.variant.setEnabled(False)
+        show_field(self._form, self.variant, False)
         self.problem.hide()
         _select_nearest(self.rate, profile.speech_rate)
         _select_nearest(self.volume, profile.speech_volume)
@@ -107,7 +107,6 @@ class VoiceForm(QWidget):
         for name in sorted((each for each in names if each.startswith(prefix)), key=str.casefold):
             self.variant.addItem(name.removeprefix(prefix), name)
         select(self.variant, prefix + variant)
-        self.variant.setEnabled(True)
         show_field(self._form, self.variant, self.variant.count() > 1)
 
     def _keep_name(self) -> None:
