@@ -68,6 +68,18 @@ def test_closing_during_a_run_asks_first(operator, speller_run):
     assert not (operator.console.running.session or operator.console.isVisible())
 
 
+def test_two_taps_on_stop_flashing_leave_it_stopped(operator, speller_run):
+    with_model(operator, speller_run[0])
+    session, running = operator.begin(operator.use), operator.console.running
+    running.halt.setFocus()
+    for _ in range(2):
+        operator.qtbot.keyClick(operator.console.focusWidget(), Qt.Key_Space)
+    assert session.is_halted
+    assert "cannot call" in running.alert.text()
+    operator.click(running.pause)
+    assert not session.is_halted
+
+
 def test_a_run_that_breaks_off_calls_the_carer(operator, speller_run, monkeypatch):
     monkeypatch.setattr(QApplication, "beep", lambda: beeps.append(1))
     with_model(operator, speller_run[0])

@@ -125,6 +125,7 @@ class RunPage(Page):
     def _halt(self) -> None:
         if self.stage and self.session and self.stage.started:
             self.session.is_halted = True
+            self.setFocus()  # Or it would pass to Resume, which a second tap of the key would press.
             self._refresh(0)
 
     def _ask_to_end(self) -> None:
