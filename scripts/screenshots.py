@@ -16,6 +16,7 @@ from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QDialog
 
 from volition.app import cli
+from volition.app.console.views.voice_form import VoiceForm
 from volition.app.console.window import Console
 from volition.app.console.workspace import Workspace
 from volition.app.stage.startup import application
@@ -41,6 +42,10 @@ class Tour:
     def photograph(self, name, wait_ms=400):
         QTest.qWait(wait_ms)
         application().primaryScreen().grabWindow(0).save(str(self.folder / f"{name}.png"))
+
+    def frame(self):
+        self.photograph("frame", 250)
+        return Image.open(self.folder / "frame.png").convert("RGB").resize((683, 384), Image.LANCZOS)
 
     def dialog(self, name):
         self.wait_until(lambda: any(each.isVisible() for each in self.console.findChildren(QDialog)))
@@ -70,6 +75,10 @@ class Tour:
         personal.tabs.setCurrentIndex(1)
         personal.phrases.setPlainText("Please open the window\nGood night")
         self.photograph("phrases")
+        personal.tabs.setCurrentIndex(2)
+        voice = personal.findChild(VoiceForm)
+        self.wait_until(lambda: voice.name.currentData() is not None or voice.problem.isVisible())
+        self.photograph("sound")
 
     def type(self):
         self.workspace.options["speller"] = SpellerOptions(
@@ -81,16 +90,17 @@ class Tour:
         self.photograph("warning", 1000)
         running.pause.click()
         session, frames = running.session, []
-        while not session.decoder.selector.keyboard.pressed["{speak}"]:
-            self.photograph("frame", 250)
-            frames.append(Image.open(self.folder / "frame.png").convert("RGB").resize((683, 384), Image.LANCZOS))
+        while not getattr(running.stage.step.scene, "said", ""):
+            frames.append(self.frame())
         # Slow enough to stay under three flashes a second, for readers who are sensitive to them.
-        frames = [each.quantize(32) for each in frames[::2]]
+        frames = [each.quantize(32, Image.Quantize.FASTOCTREE) for each in (*frames[::2], *[self.frame()] * 5)]
         frames[0].save(self.folder / "typing.gif", save_all=True, append_images=frames[1:], duration=400, loop=0)
         self.wait_until(lambda: getattr(running.stage.step.scene, "is_small", False) and running.stage.step.scene.lit)
         self.photograph("rest", 30)
         self.wait_until(session.alarms.due)
         self.photograph("calling")
+        running.halt.click()
+        self.photograph("stopped")
         running.stage.window.hide()
         self.photograph("run", 1000)
         running.finish()
@@ -106,7 +116,7 @@ class Tour:
         self.wait_until(lambda: self.console.replaying.view)
         self.console.replaying.view.seek(30)
         self.photograph("replay", 1500)
-        self.console.study(self.workspace.person.files("recordings", "*calibration*"))
+        self.console.open_in_methods(self.workspace.person.files("recordings", "*calibration*"))
         self.page("Methods").compare.click()
         self.dialog("comparison")
         self.page("Person")
