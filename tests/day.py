@@ -62,7 +62,7 @@ def shift(number, seconds):
 def day(hours):
     """All that was typed. It raises if any of it was lost."""
     cli.run(["calibrate", "--source", "synthetic", "--headless", "--seed", "9", "--no-report"])
-    line, typed, said = "", [], []
+    line, typed = "", []
     for number in range(SHIFTS):
         command = [sys.executable, "-c", f"from tests.day import shift; shift({number}, {3600 * hours / SHIFTS})"]
         ended = subprocess.run(command, capture_output=True, text=True, cwd=Path(__file__).parent.parent)
@@ -72,12 +72,8 @@ def day(hours):
         assert sum("alarm" in each for each in told) == 1
         line = told[-1]["line"]
         typed.append(told[-1]["typed"])
-        said.append(told[-1]["said"])
-    for path, spoken, text in zip(Person().files("transcripts", "*")[::-1], said, typed, strict=True):
-        transcript = path.read_text("utf-8")
-        lines = (each.partition(" [")[0] for each in transcript.splitlines())
-        assert all(each in lines for each in spoken)
-        assert all(word in transcript.upper() for word in text.upper().split())
+    transcripts = [path.read_text("utf-8") for path in Person().files("transcripts", "*")][::-1]
+    assert transcripts == [each + "\n" for each in typed]
     recordings = [read_recording(path) for path in Person().files("recordings", "*speller.xdf")]
     assert sum(len(each.eeg) / each.info.rate_hz for each in recordings) > 3600 * hours - SHIFTS * 150
     return "".join(typed)

@@ -59,7 +59,7 @@ def test_the_transcript_and_the_history_tell_all_that_happened(spell):
         *("Tee [taken back]", "Tea", "Tea [said again]", "No", "[called for help]"),
         *("I need suction", "[called for help]", "3:30?", "X [cleared, not spoken]"),
     ]
-    assert Path(result["transcript"]).read_text().splitlines() == [*lines, "So [not spoken]"]
+    assert Path(result["transcript"]).read_text() == result["text"] + "\n"
     assert [each.describe() for each in SavedDraft.load(draft_path(Person(), True)).history] == lines
     assert result["text"].split() == ["TEE", "TEA", "No", "I", "need", "suction", "3:30?", "X", "SO"]
 

@@ -4,7 +4,6 @@ from dataclasses import asdict, dataclass, field
 from functools import partial
 from pathlib import Path
 
-from volition.basics.translation import N_, Translate, english
 from volition.basics.values import Plain
 from volition.store.documents import from_document, load_document, replace_document, salvage_document
 from volition.store.home import Person
@@ -12,11 +11,10 @@ from volition.store.home import Person
 FORMAT_VERSION = 2
 _MOST_ENTRIES = 300  # Older ones are in the transcripts.
 _REMARKS = {
-    "sent": N_("sent"),
-    "cleared": N_("cleared, not spoken"),
-    "repeated": N_("said again"),
-    "call": N_("called for help"),
-    "draft": N_("not spoken"),
+    "sent": "sent",
+    "cleared": "cleared, not spoken",
+    "repeated": "said again",
+    "call": "called for help",
 }
 
 
@@ -33,10 +31,10 @@ class HistoryEntry:
     kind: str = "spoken"
     is_withdrawn: bool = False
 
-    def describe(self, tr: Translate = english) -> str:
+    def describe(self) -> str:
         """The text, and in brackets whatever else than speaking it once the person did."""
-        remark = N_("taken back") if self.is_withdrawn else _REMARKS.get(self.kind)
-        return f"{self.text} [{tr(remark)}]".lstrip() if remark else self.text
+        remark = "taken back" if self.is_withdrawn else _REMARKS.get(self.kind)
+        return f"{self.text} [{remark}]".lstrip() if remark else self.text
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,6 @@ from functools import partial
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
-from volition.basics.translation import translator
 from volition.basics.values import stored_keys
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
@@ -104,7 +103,7 @@ class _BackgroundSaver(_Saver):
 
 
 class TranscriptWriter(_Saver):
-    """Saves the run for people to read, as it grows: a line for each utterance, repeat and call, and then the draft."""
+    """Saves the text as it was typed, which programs read too."""
 
     def __init__(self, session: Session, decoder: FlashDecoder, transcript: Transcript) -> None:
         super().__init__(session)
@@ -114,18 +113,8 @@ class TranscriptWriter(_Saver):
         self._save(self._write)
 
     def _write(self) -> None:
-        self._transcript.save(self._text())
+        self._transcript.save(self._decoder.text)
         self._session.written["transcript"] = self._transcript.path
-
-    def _text(self) -> str:
-        conversation = self._decoder.selector.conversation
-        entries = _history_entries(("", each) for each in conversation.log)
-        if not entries:  # With no conversation, as in copy spelling, the text stays as it was typed.
-            return self._decoder.text.rstrip()
-        if not conversation.draft.is_empty:
-            entries.append(HistoryEntry("", conversation.draft.text, conversation.sentence, "draft"))
-        tr = translator(self._decoder.settings.language)
-        return "\n".join(each.describe(tr) for each in entries)
 
 
 class WordLearner(_BackgroundSaver):
