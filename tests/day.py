@@ -44,11 +44,7 @@ def shift(number, seconds):
         class Teller(Observer):
             def decided(self, decision):
                 conversation = session.decoder.selector.conversation
-                said = [each.text for each in conversation.spoken]
-                print(
-                    json.dumps({"line": conversation.draft.text, "typed": session.decoder.text, "said": said}),
-                    flush=True,
-                )
+                print(json.dumps({"line": conversation.draft.text, "typed": session.decoder.text}), flush=True)
 
             def stalled(self):
                 if session.alarms.answer():
