@@ -114,7 +114,7 @@ class NaiveDecoder(CalibratedDecoder):
     """The peer of our dynamic stopping. Only its likelihood differs: scores, artefact rules and adaptation are ours."""
 
     def _begin_selection(self):
-        return NaiveLikelihood(super()._begin_selection())
+        return NaiveLikelihood(super()._begin_selection().known_scores())
 
 
 def decode_naively(model, run, adapt):

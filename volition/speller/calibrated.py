@@ -16,12 +16,12 @@ from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.adaptation import Adapter
 from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
 from volition.speller.decoding.model import REPAIR, SpellerParameters, flash_window
-from volition.speller.decoding.reliability import PolarityTest, SpreadMonitor
+from volition.speller.decoding.reliability import PolarityTest, RestartableEvidence, SpreadMonitor
 from volition.speller.selector import Language, Press, Selection
 from volition.speller.settings import SpellerSettings
 
 _FEWEST_LABELLED = 30
-_POLARITY_FLASHES, _FEWEST_POLARITY_FLASHES = 200, 24
+_POLARITY_FLASHES, _FEWEST_POLARITY_FLASHES, _POLARITY_EVERY = 200, 24, 24
 _INVERTED = "The EEG is upside down against the calibration, which is being corrected. Check the reference's socket."
 
 
@@ -41,7 +41,7 @@ class CalibratedDecoder(FlashDecoder):
         self.parameters = parameters
         self.adapter = Adapter(parameters, settings.adaptive_order) if settings.adapt else None
         self._diagnosis, self._spread, self._polarity = Diagnosis(), SpreadMonitor(), PolarityTest()
-        self.is_inverted = False
+        self._evidence, self.is_inverted = RestartableEvidence(parameters.score_model), False
         self._selection: deque[tuple[tuple[int, ...], Floats, float]] = deque(maxlen=_POLARITY_FLASHES)
 
     def warnings(self) -> list[str]:
@@ -51,6 +51,8 @@ class CalibratedDecoder(FlashDecoder):
         return self.engine.trouble(self.parameters.scales)
 
     def _score(self, flash: Flash, epoch: Floats) -> tuple[float, bool]:
+        if self._polarity.is_in_doubt and self.flashes % _POLARITY_EVERY == 0:
+            self._check_polarity(is_whole=False)
         features = self.parameters.features(-epoch if self.is_inverted else epoch)
         score = float(self.parameters.scorer(features))
         self._diagnosis.add(flash, score)
@@ -72,22 +74,30 @@ class CalibratedDecoder(FlashDecoder):
     def _begin_selection(self) -> LikelihoodModel:
         if self.adapter:
             self.adapter.begin_selection()
-        return self.parameters.score_model
+        self._evidence = RestartableEvidence(self.parameters.score_model)
+        return self._evidence
 
     def _learn_from(self, press: Press) -> None:
         if self.adapter:
             self.parameters = self.adapter.learn(self.parameters, press.key, press.confidence, press.is_backspace)
 
     def _end_selection(self) -> None:
-        flashes, model = list(self._selection), self.parameters.score_model
+        self._check_polarity(is_whole=True)
         self._selection.clear()
-        if len(flashes) < _FEWEST_POLARITY_FLASHES:
+
+    def _check_polarity(self, is_whole: bool) -> None:
+        if len(self._selection) < _FEWEST_POLARITY_FLASHES:
             return
-        groups, features, scores = zip(*flashes, strict=True)
+        groups, features, scores = zip(*self._selection, strict=True)
         negated = self.parameters.scorer(-np.array(features))
-        if self._polarity.add(groups, np.array(scores), negated, model):
+        if self._polarity.add(groups, np.array(scores), negated, self.parameters.score_model, is_whole):
             self.is_inverted = not self.is_inverted
             self.engine.gaps.notes["polarity"] = _INVERTED
+            self._selection.clear()
+            if not is_whole:
+                self._evidence.restart(groups, negated)
+                if self.adapter:
+                    self.adapter.begin_selection()
 
 
 class Diagnosis:

@@ -8,12 +8,14 @@ import numpy as np
 from scipy.special import logsumexp
 
 from volition.signals.arrays import Floats
-from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.decoding.likelihood import Evidence, ScoreModel
 
 _MEMORY, _FEWEST = 20, 5  # Scores below the non-targets' mean.
 _HALF_NORMAL_MEDIAN = 0.6745
 _USUAL_SPREAD, _HOPELESS_SPREAD = 1.6, 3.0
 _INVERSION_EVIDENCE = 10.0  # A log Bayes factor.
+
+Groups = Sequence[tuple[int, ...]]  # The keys that each flash lit.
 
 
 class SpreadMonitor:
@@ -45,19 +47,51 @@ class PolarityTest:
 
     def __init__(self) -> None:
         self._log_bayes_factor = 0.0
+        self.is_in_doubt = True  # The last selection did not bear the polarity out.
 
-    def add(self, groups: Sequence[tuple[int, ...]], scores: Floats, negated: Floats, model: ScoreModel) -> bool:
-        """Take one selection's flashes, scored both ways, and say whether the polarity is surely inverted."""
+    def add(self, groups: Groups, scores: Floats, negated: Floats, model: ScoreModel, is_whole: bool = True) -> bool:
+        """Take one selection's flashes so far, scored both ways, and say whether the polarity is surely inverted."""
         upright, inverted = (attention_evidence(groups, each, model) for each in (scores, negated))
         # A selection that nobody attends counts for neither polarity.
-        self._log_bayes_factor = max(0.0, self._log_bayes_factor + max(inverted, 0) - max(upright, 0))
-        if self._log_bayes_factor < _INVERSION_EVIDENCE:
-            return False
-        self._log_bayes_factor = 0.0
-        return True
+        total = max(0.0, self._log_bayes_factor + max(inverted, 0) - max(upright, 0))
+        is_inverted = total >= _INVERSION_EVIDENCE
+        if is_inverted or is_whole:
+            self._log_bayes_factor, self.is_in_doubt = 0.0 if is_inverted else total, upright <= max(inverted, 0)
+        return is_inverted
 
 
-def attention_evidence(groups: Sequence[tuple[int, ...]], scores: Floats, model: ScoreModel) -> float:
+class RestartableEvidence:
+    """One selection's likelihood model and its evidence, which can begin again from other scores."""
+
+    def __init__(self, model: ScoreModel) -> None:
+        self.model = model
+        self._priors: tuple[Floats, float] = (np.ones(0), 1.0)
+        self._evidence: Evidence | None = None
+
+    def known_scores(self) -> ScoreModel:
+        return self.model
+
+    def begin(self, prior: Floats, no_control_prior: float) -> Evidence:
+        self._priors, self._evidence = (prior, no_control_prior), self.model.begin(prior, no_control_prior)
+        return self
+
+    def add(self, keys: tuple[int, ...], score: float | None) -> None:
+        assert self._evidence
+        self._evidence.add(keys, score)
+
+    def posterior(self) -> tuple[Floats, float]:
+        assert self._evidence
+        return self._evidence.posterior()
+
+    def restart(self, groups: Groups, scores: Floats) -> None:
+        if self._evidence:
+            self.begin(*self._priors)
+            for keys, score in zip(groups, scores.tolist(), strict=True):
+                if max(keys) < len(self._priors[0]):
+                    self.add(keys, score)
+
+
+def attention_evidence(groups: Groups, scores: Floats, model: ScoreModel) -> float:
     """The scores are standardised by their own median and spread, so that noise of any size gives no evidence."""
     centred = np.clip(scores - np.median(scores), -4 * model.sd, 4 * model.sd + model.target_effect)
     variance = max(float(centred.var()), model.sd**2)
