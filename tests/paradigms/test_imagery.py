@@ -103,7 +103,7 @@ def test_drift_is_corrected_without_labels(volition, imagery_run, tmp_path):
     volition("imagery", *LIVE, "--model", imagery_run[0], "--seed", 5, "--trials", 20, "--record", tmp_path / "use.xdf")
     recording = read_run(tmp_path / "use.xdf", Reading()).recording
     samples = recording.eeg.samples.copy()
-    samples[1] *= 3
+    samples[1] *= 1.9  # Too little to be repaired.
     path = rewrite(recording, tmp_path / "a.xdf", chunk=Chunk(samples, recording.eeg.stamps_s))
     fixed, adapted = (
         volition("replay", path, "--model", imagery_run[0], flag, "--json").json for flag in ("--no-adapt", "--adapt")

@@ -30,6 +30,7 @@ NOTES = {
     "mains-60": "60 Hz mains",
     "sweat": "Slow drift",
     "gain": "3 times larger",
+    "electrode-gain": "gain of PO7",
     "swapped-leads": "leads of C3, PO7 are swapped",
 }
 
@@ -101,7 +102,7 @@ def test_chunking_changes_no_repair(kind):
         assert small is large is None or np.allclose(small, large, atol=1e-6)
 
 
-@pytest.mark.parametrize("kind", ["loose-electrode", "railed-electrode", "gain", "swapped-leads"])
+@pytest.mark.parametrize("kind", ["loose-electrode", "railed-electrode", "gain", "electrode-gain", "swapped-leads"])
 def test_what_has_recovered_is_taken_back(kind):
     engine, epochs = run(disturbed(kind, from_s=2, to_s=30))
     assert error(epochs, 48) < 0.01
@@ -114,9 +115,9 @@ def test_a_movement_that_soon_passes_is_left_out_of_the_summary():
 
 
 @pytest.mark.parametrize("place", range(8))
-def test_interference_is_never_taken_for_swapped_leads(place):
+def test_interference_is_never_taken_for_swapped_leads_or_a_gain(place):
     engine, _ = run(disturbed("motor", from_s=1, size=0.4, place=place), until_s=25)
-    assert "swapped" not in str(engine.warnings())
+    assert "being corrected" not in str(engine.warnings())
 
 
 @pytest.mark.parametrize(("flat", "goes_on"), [(4, True), (5, False)])

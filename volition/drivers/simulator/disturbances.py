@@ -84,6 +84,7 @@ _KINDS: dict[str, tuple[Callable[[Disturbance, Floats, Floats], Floats], tuple[f
     "mains-60": (_sine(3000, 59.97), None),
     "sweat": (lambda own, eeg, times_s: eeg + 300 * own.noise(len(times_s)), (0.02, 0.15)),
     "gain": (lambda own, eeg, times_s: eeg * 3**own.size, None),
+    "electrode-gain": (lambda own, eeg, times_s: own.with_electrode(eeg, eeg[own.row] * 3**own.size), None),
     "swapped-leads": (_swapped_leads, None),
     "inverted": (lambda own, eeg, times_s: -eeg, None),
     "cap-off": (lambda own, eeg, times_s: 15 * own.noise(len(times_s)), (0.5, 30)),

@@ -7,7 +7,7 @@ from volition.basics.errors import abridge
 
 _WINDOW_S, _LASTING_SHARE, _PASSED_SHARE = 8.0, 0.85, 0.3
 # It takes seconds to find these at all, so they are told of sooner after that.
-_SHORTER_SHARES = {"off head": 0.6, "gain": 0.45, "drift": 0.45, "swapped": 0.0}
+_SHORTER_SHARES = {"off head": 0.6, "gain": 0.45, "drift": 0.45, "swapped": 0.0, "rescaled": 0.0}
 _PASSING_KINDS, _WORTH_RECALLING_S = ("reference", "interference", "drift", "gain"), 20.0
 OFF_HEAD = (
     "The electrodes no longer see a head, so nothing can be decoded. Put the cap back in place, and check the "
@@ -23,6 +23,7 @@ class Findings:
     noisy: tuple[int, ...] = ()
     unrelated: tuple[int, ...] = ()  # Noisy from the start of a run that has no calibration.
     swapped: tuple[int, ...] = ()
+    rescaled: tuple[int, ...] = ()
     is_reference_loose: bool = False
     has_interference: bool = False
     is_off_head: bool = False
@@ -65,6 +66,9 @@ class Diagnosis:
 
     def add(self, findings: Findings) -> None:
         found = self._messages(findings)
+        for name in {self._names[row] for row in findings.swapped + findings.rescaled} - found.keys():
+            self._lasting.pop(name, None)  # It only seemed noisy.
+            self._told.pop(name, None)
         self._recent.append(list(found))
         self._counts.update(self._recent[-1])
         if len(self._recent) > self._length:
@@ -98,6 +102,9 @@ class Diagnosis:
             messages["swapped"] = (
                 f"The leads of {names} are swapped, which is being corrected. Swap them back when you can."
             )
+        if found.rescaled:
+            names = abridge([self._names[row] for row in found.rescaled])
+            messages["rescaled"] = f"The gain of {names} has changed, which is being corrected. Check the amplifier."
         if found.is_reference_loose:
             messages["reference"] = "The same noise is on every electrode, and is filtered out. Fasten the reference."
         if found.has_interference:

@@ -75,6 +75,7 @@ class Repairer:
         self._drift = self._least_drift = 0.0
         self._dead_at = np.full(len(names), -math.inf)
         self._order = np.arange(len(names))  # Which input each channel is really on.
+        self._scales = np.ones(len(names))  # Each channel's own gain.
         self._repaired_at = -math.inf
         self.diagnosis = Diagnosis(names, BLOCK_S)
 
@@ -188,7 +189,8 @@ class Repairer:
         if can_compare:
             self._check_leads(reference, bool(len(excess.ratios)) and not filters.high_pass)
         findings.swapped = tuple(np.flatnonzero(order != np.arange(count)).tolist())
-        if not (len(excess.ratios) or dead.any() or is_gain_changed or findings.swapped):
+        findings.rescaled = tuple(order[self._scales != 1].tolist())
+        if not (len(excess.ratios) or dead.any() or is_gain_changed or findings.swapped or findings.rescaled):
             return _Decision(filters, is_decodable=not self.diagnosis.is_off_head)
 
         missing = dead.copy()
@@ -197,7 +199,7 @@ class Repairer:
             # Noise that is only turned down keeps its own spectrum, which a decoder of power would read.
             reference = self._reference_without(usual, missing[order])
             excess = reference.excess(reference.whitened(recent), level, limit)
-        inputs = np.eye(count)[order] / math.sqrt(scale)
+        inputs = np.eye(count)[order] / (self._scales[:, None] * math.sqrt(scale))
         filler = reference.filler() @ inputs if rule.keeps_power and len(reference.good) < count else None
         matrix = reference.repair(excess, rule.keeps_power) @ inputs
         return _Decision(filters, matrix, filler, dead, not self.diagnosis.is_off_head)
@@ -213,7 +215,11 @@ class Repairer:
     def _recent_covariance(self, blocks: int) -> Floats:
         blocks = min(blocks, len(self._blocks))
         total = sum(self._blocks[-age] for age in range(1, blocks + 1))
-        return np.asarray(total)[self._order][:, self._order] / blocks
+        return self._corrected(np.asarray(total)) / blocks
+
+    def _corrected(self, covariances: Floats) -> Floats:
+        """With the leads in their places, and each channel's own gain undone."""
+        return covariances[..., self._order[:, None], self._order] / np.outer(self._scales, self._scales)
 
     def _reference_without(self, usual: Floats, dead: Array) -> Reference:
         if dead.tobytes() not in self._references:
@@ -223,14 +229,28 @@ class Repairer:
         return self._references[dead.tobytes()]
 
     def _check_leads(self, reference: Reference, is_unusual: bool) -> None:
-        if is_unusual or (self._order != np.arange(len(self._order))).any():
+        if is_unusual or (self._order != np.arange(len(self._order))).any() or (self._scales != 1).any():
             self._repaired_at = self._count
         if self._count % _SWAP_EVERY or self._count < _SWAP_WINDOW or self._count - self._repaired_at > _WINDOW:
             return
-        blocks = np.array([self._blocks[-age] for age in range(1, _SWAP_WINDOW + 1)])
-        if pair := reference.swapped_pair(blocks[:, self._order][:, :, self._order]):
+        blocks = self._corrected(np.array([self._blocks[-age] for age in range(1, _SWAP_WINDOW + 1)]))
+        if pair := reference.swapped_pair(blocks):
             self._order = self._order.copy()
             self._order[list(pair)] = self._order[list(reversed(pair))]
+            return
+        covariance, scales = blocks.mean(axis=0), np.outer(self._scales, self._scales)
+        if (self._scales != 1).any() and reference.misfit(covariance * scales) < reference.misfit(covariance):
+            self._scales[:] = 1
+        elif found := _lasting_gain(reference, blocks):
+            self._scales[found[0]] *= found[1]
+
+
+def _lasting_gain(reference: Reference, blocks: Floats) -> tuple[int, float] | None:
+    """One channel's changed gain, if both halves of the blocks show much the same."""
+    first, second = (reference.rescaled_channel(half.mean(axis=0)) for half in np.array_split(blocks, 2))
+    if first and second and first[0] == second[0] and 0.8 < first[1] / second[1] < 1.25:
+        return first[0], (first[1] + second[1]) / 2
+    return None
 
 
 def usual_covariance(filtered: Floats, rate_hz: float) -> Floats:

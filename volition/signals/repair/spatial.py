@@ -20,6 +20,7 @@ _LOADING = 0.02  # On the diagonal of the reference's correlations, so that its 
 _GAIN_COMPONENTS = 12  # The strongest. A short window cannot measure the power of many more.
 _ELECTRODE_LIKENESS, _REFERENCE_LIKENESS = 0.95, 0.9  # Squared cosines, after whitening.
 _SWAP_CANDIDATES, _SWAP_SHARE = 4, 0.9
+_LEAST_OWN_GAIN, _MOST_OWN_GAIN = 2.0, 10.0  # Of one channel, in amplitude.
 _INDEPENDENT_SAMPLES = 30
 _UNRELATED_POWER, _UNRELATED_CORRELATION = 6.0, 0.55
 
@@ -77,7 +78,7 @@ class Reference:
         # From whitened components to all channels. For a dead channel, this is its regression on the others.
         self._patterns = covariance @ self._whitener.T
         self._patterns[self.good] = sds[:, None] * vectors * np.sqrt(values + _LOADING)
-        self._dead = np.flatnonzero(dead)
+        self._dead, self._precision = np.flatnonzero(dead), self._whitener.T @ self._whitener
         self._unexplained = np.maximum(np.diag(covariance) - np.sum(self._patterns**2, axis=1), 0)[self._dead]
         self._strong = max(1, min(_GAIN_COMPONENTS, int((self._usual > 0.3).sum())))
 
@@ -136,15 +137,40 @@ class Reference:
 
         An artefact may favour an exchange for a moment, so nearly every block must be likelier for it.
         """
-        precision, covariance = self._whitener.T @ self._whitener, blocks.mean(axis=0)
-        surprise = np.diag(precision @ covariance @ precision)[self.good] / np.diag(precision)[self.good]
-        suspects = sorted(self.good[np.argsort(-surprise)[:_SWAP_CANDIDATES]].tolist())
-        misfits = {pair: self._misfit(_exchanged(covariance, pair)) for pair in combinations(suspects, 2)}
+        precision, covariance = self._precision, blocks.mean(axis=0)
+        suspects = sorted(self._suspects(covariance)[:_SWAP_CANDIDATES].tolist())
+        misfits = {pair: self.misfit(_exchanged(covariance, pair)) for pair in combinations(suspects, 2)}
         best = min(misfits, key=misfits.__getitem__, default=None)
-        if best is None or misfits[best] > min(2.0, self._misfit(covariance) / 1.5):
+        if best is None or not self._is_cured(covariance, misfits[best]):
             return None
         is_likelier = np.tensordot(blocks, precision - _exchanged(precision, best)) > 0
         return best if is_likelier.mean() > _SWAP_SHARE and self._lacks_power(covariance, best) else None
+
+    def rescaled_channel(self, covariance: Floats) -> tuple[int, float] | None:
+        """The channel, if there is one, whose own gain has changed, and by what factor in amplitude.
+
+        A gain changes the slope of the channel on its prediction from the others, whereas added noise does not.
+        """
+        row = int(self._suspects(covariance)[0])
+        weights = -self._precision[row] / self._precision[row, row]
+        weights[row] = 0
+        now, usual = (
+            weights @ each[row] / (weights @ each @ weights + 1e-300) for each in (covariance, self._covariance)
+        )
+        if not (usual > 0.3 and _LEAST_OWN_GAIN < max(abs(now / usual), usual / (abs(now) + 1e-300)) < _MOST_OWN_GAIN):
+            return None
+        scales = np.ones(len(covariance))
+        scales[row] = now / usual
+        is_cured = self._is_cured(covariance, self.misfit(covariance / np.outer(scales, scales)))
+        return (row, float(scales[row])) if is_cured else None
+
+    def _suspects(self, covariance: Floats) -> Array:
+        """The channels, beginning with the one that the others predict worst."""
+        surprise = np.diag(self._precision @ covariance @ self._precision)[self.good]
+        return self.good[np.argsort(-surprise / np.diag(self._precision)[self.good])]
+
+    def _is_cured(self, covariance: Floats, misfit_after: float) -> bool:
+        return misfit_after <= min(2.0, self.misfit(covariance) / 1.5)
 
     def _lacks_power(self, covariance: Floats, pair: tuple[int, int]) -> bool:
         """An exchange raises the power in one direction and lowers it in another, whereas added noise lowers none."""
@@ -156,7 +182,7 @@ class Reference:
         now, if_swapped, if_not = (lowered @ each @ lowered for each in (whitened, expected, usual))
         return bool(now / self.gain(whitened) < np.sqrt(if_swapped * if_not))
 
-    def _misfit(self, covariance: Floats) -> float:
+    def misfit(self, covariance: Floats) -> float:
         """The mean whitened power against the gain, which is near 1 for a usual covariance."""
         whitened = self.whitened(covariance)
         return float(np.trace(whitened) / self._usual.sum()) / self.gain(whitened)
