@@ -40,7 +40,7 @@ def test_with_no_key_pressed(volition, desktop, spawn, strong, code, sentence, n
     live = finished(run).json
     notepad.kill()
     assert json.loads(notepad.stdout.readlines()[-1]) == f"{sent} "
-    assert (live["text"].split("\n"), live["warnings"]) == ([sentence, f"{need} "], [])
+    assert (live["text"].split("\n"), live["warnings"]) == ([f"{sentence} ", f"{need} "], [])
     assert volition("replay", live["recording"], "--model", strong, "--json").json["selections"] == live["selections"]
 
 

@@ -41,8 +41,8 @@ def test_own_words_are_kept_and_replay_does_not_need_them(volition, spell, spell
         volition("replay", second["recording"], "--model", speller_run[0], "--json").json["selections"]
         == second["selections"]
     )
-    assert "not valid JSON" in spell("--text", "a").err
-    assert words.read_text() == "{broken"
+    assert "its backup is used" in spell("--text", "a").err
+    assert [path.read_text() for path in words.parent.glob("*.damaged-*")] == ["{broken"]
 
 
 def test_the_transcript_is_saved_and_never_overwritten(spell, tmp_path):
