@@ -9,6 +9,7 @@ import numpy as np
 from volition.basics.errors import VolitionError
 from volition.drivers.files.recording import Trace
 from volition.drivers.files.run_notes import RunNotes
+from volition.drivers.guesses import Guess
 from volition.drivers.headers import Header
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Array, Floats
@@ -51,6 +52,7 @@ class Contents:
     notes: tuple[str, ...] = ()
     journal: tuple[str, ...] = ()
     results: tuple[Marker, ...] = ()
+    guesses: tuple[Guess, ...] = ()  # What the reader had to decide in order to transcribe the file.
 
 
 def one_stream(

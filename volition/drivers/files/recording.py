@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from volition.drivers.files.run_notes import RunNotes
+from volition.drivers.guesses import Guess
 from volition.drivers.headers import Header
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Floats
@@ -38,6 +39,7 @@ class Recording:
     notes: tuple[str, ...] = ()  # Harmless oddities, which only ``inspect`` tells of.
     journal: tuple[str, ...] = ()  # What the decoder of the run noted for replay.
     results: tuple[Marker, ...] = ()  # What it decided, as JSON.
+    guesses: tuple[Guess, ...] = ()  # How the file was read, where it does not say so itself.
 
     @property
     def is_cut_short(self) -> bool:

@@ -61,6 +61,7 @@ def to_recording(contents: Contents, reading: Reading) -> Recording:
         (*notes, *sources),
         contents.journal,
         contents.results,
+        contents.guesses,
     )
 
 

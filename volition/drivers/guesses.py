@@ -1,0 +1,19 @@
+"""What was decided about a file that the file does not state outright."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Guess:
+    """The ``subject``, such as "rate", is taken to be ``value``, such as "250 Hz".
+
+    ``evidence`` is one or more whole sentences on what in the file bears that out. ``flag`` overrules it.
+    """
+
+    subject: str
+    value: str
+    evidence: str
+    flag: str
+
+    def __str__(self) -> str:
+        return f"{self.subject.capitalize()}: {self.value}. {self.evidence} {self.flag} overrules that."
