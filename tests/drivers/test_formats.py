@@ -87,7 +87,7 @@ TABLES = {
         250,
     ),
     "unicorn.csv": (table(UNICORN + ",Trigger\n", RAMP, *[1] * 9, RAMP, 1, MARKER), UNICORN_EEG, 250),
-    "bare-unicorn.csv": (table("", RAMP % 299, *[1] * 16), UNICORN_EEG, 250),
+    "bare-unicorn.csv": (table("", RAMP % 299, *[1] * 7, 0.02, 0.98, 0.05, 0, 0, 0, 90, RAMP, 1), UNICORN_EEG, 250),
     "millivolts.csv": (
         table("Time (ms);Cz (mV);Pz (mV)\n", 2 * RAMP, RAMP / 1000, 0.5, separator=";").replace(".", ","),
         ("Cz", "Pz"),

@@ -16,4 +16,8 @@ class Guess:
     flag: str
 
     def __str__(self) -> str:
-        return f"{self.subject.capitalize()}: {self.value}. {self.evidence} {self.flag} overrules that."
+        return f"{self.title}: {self.value}. {self.evidence} {self.flag} overrules that."
+
+    @property
+    def title(self) -> str:
+        return self.subject[:1].upper() + self.subject[1:]

@@ -13,7 +13,7 @@ _ROWS = {"Fp": 1, "AF": 2, "F": 3, "FC": 4, "FT": 4, "C": 5, "T": 5, "CP": 6, "T
 _SPELLING = {row.upper(): row for row in _ROWS}
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8"}
 _ELECTRODE = re.compile(rf"({'|'.join(_SPELLING)})(Z|10|[1-9])")
-_DECORATION = re.compile(r"^(EEG|RAW)[ .:_-]+(?=\D)|-(REF|LE|AVG)$", re.IGNORECASE)
+_DECORATION = re.compile(r"^(EEG|RAW)[ .:_-]+(?=\D)|-(REF|LE|AVG)$| VALUE$", re.IGNORECASE)
 _RING_RADIUS = 0.8
 
 

@@ -48,7 +48,7 @@ class UnitDetector:
             start = self._length * len(self._amplitudes)
             if len(chunk) < start + self._length and not final:
                 break
-            amplitude = self._amplitude(chunk.samples[:, start : start + self._length])
+            amplitude = amplitude_of(self.info, chunk.samples[:, start : start + self._length])
             if amplitude is None and not self._amplitudes:
                 yield chunk[: self._length]
                 chunk = chunk[self._length :]
@@ -69,19 +69,6 @@ class UnitDetector:
             return True
         return bool(earlier) and amplitude > earlier[-1] / 2
 
-    def _amplitude(self, samples: Array) -> float | None:
-        """The robust SD of the median channel that is not flat, after linear detrending."""
-        rows = self.info.rows_of(Role.EEG)
-        values = in_microvolts(samples[rows], self.info.gains(rows))
-        values = values[:, np.isfinite(values).any(axis=0)]
-        values = values[np.isfinite(values).all(axis=1)]
-        if values.shape[1] < 8:
-            return None
-        values = values[np.mean(np.diff(values) == 0, axis=1) < 0.75]
-        ramp = np.linspace(-1, 1, values.shape[1])
-        amplitudes = robust_sd(values - np.outer(values @ ramp / (ramp @ ramp), ramp))
-        return float(np.median(amplitudes[amplitudes > 0])) if (amplitudes > 0).any() else None
-
     def _with_unit(self, amplitude: float) -> StreamInfo:
         info, usual = self.info, self._model_microvolts
         if info.unit is Unit.CERTAIN:
@@ -89,13 +76,27 @@ class UnitDetector:
         if usual and not _is_plausible(2 * usual):
             # The model was fitted in a unit that nobody had corrected, and needs the same again.
             factor = 1000.0 ** round(math.log(usual / amplitude, 1000))
-        elif (factor := _factor(amplitude, info.unit)) != 1:
-            self.note = _note(info, factor)
+        elif (factor := correcting_factor(amplitude, info.unit)) != 1:
+            self.note = rescaling_note(info.unit, factor)
         channels = tuple(
             replace(each, microvolts_per_unit=each.microvolts_per_unit * factor) if each.is_eeg else each
             for each in info.channels
         )
         return replace(info, channels=channels, unit=Unit.CERTAIN)
+
+
+def amplitude_of(info: StreamInfo, samples: Array) -> float | None:
+    """The robust SD of the median channel that is not flat, after linear detrending."""
+    rows = info.rows_of(Role.EEG)
+    values = in_microvolts(samples[rows], info.gains(rows))
+    values = values[:, np.isfinite(values).any(axis=0)]
+    values = values[np.isfinite(values).all(axis=1)]
+    if values.shape[1] < 8:
+        return None
+    values = values[np.mean(np.diff(values) == 0, axis=1) < 0.75]
+    ramp = np.linspace(-1, 1, values.shape[1])
+    amplitudes = robust_sd(values - np.outer(values @ ramp / (ramp @ ramp), ramp))
+    return float(np.median(amplitudes[amplitudes > 0])) if (amplitudes > 0).any() else None
 
 
 def detect_unit(info: StreamInfo, eeg: Chunk) -> UnitDetector:
@@ -106,15 +107,11 @@ def detect_unit(info: StreamInfo, eeg: Chunk) -> UnitDetector:
     return detector
 
 
-def no_unit_note(taken_as: str) -> str:
-    return f"The EEG declares no unit. By its size it is taken to be in {taken_as}; --unit changes that."
-
-
 def _is_plausible(microvolts: float) -> bool:
     return _MILLIVOLTS_BELOW < microvolts < _IMPOSSIBLE_ABOVE
 
 
-def _factor(amplitude: float, unit: Unit) -> float:
+def correcting_factor(amplitude: float, unit: Unit) -> float:
     """The factor that corrects the unit. A declared unit is overruled only if it implies under 1 nV or over 0.5 V."""
     if amplitude < _VOLTS_BELOW:
         return 1e6
@@ -123,10 +120,10 @@ def _factor(amplitude: float, unit: Unit) -> float:
     return 1e-6 if amplitude > _IMPOSSIBLE_ABOVE else 1.0
 
 
-def _note(info: StreamInfo, factor: float) -> str:
-    if info.unit is Unit.UNKNOWN:
-        name = "volts" if factor == UNITS["volts"] else "millivolts"
-        return no_unit_note(name)
+def rescaling_note(unit: Unit, factor: float) -> str:
+    if unit is Unit.UNKNOWN:
+        name = next(name for name, gain in UNITS.items() if gain == factor)
+        return f"The EEG declares no unit. By its size it is taken to be in {name}; --unit changes that."
     return (
         f"In its declared unit, the EEG is a million times too {'small' if factor > 1 else 'large'}, "
         "so it is rescaled. --unit changes that."

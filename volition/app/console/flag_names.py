@@ -21,6 +21,7 @@ CONTROLS = {
     "--rate": ("Rate", "Source"),
     "--screen": ("Show", "Use"),
     "--send": ("Type into other programs", "Use"),
+    "--separator": ("Separator", "Source"),
     "--serial-number": ("Serial number", "Source"),
     "--serial-port": ("Serial port", "Source"),
     "--simulate-user": ("Add a simulated person", "Source"),
@@ -32,7 +33,8 @@ CONTROLS = {
     "`volition calibrate`": ("Calibrate", "Calibrate"),
     "`volition sources`": ("Source", "Source"),
 }
-READING = ("--events", "--channels", "--stream", "--rate", "--unit")  # For a file, one dialog has all of these.
+# For a file, one dialog has all of these.
+READING = ("--events", "--channels", "--stream", "--rate", "--unit", "--separator")
 _ANY = re.compile(rf"(?<![\w/-])({'|'.join(CONTROLS)})(?![\w-])(?: (?:NAME|BOARD|FOLDER|KEY=VALUE|lsl:NAME)\b)?")
 _EXAMPLE = re.compile(r',? like --events "[^"]*"')
 

@@ -8,10 +8,20 @@ import numpy as np
 
 from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.contents import Contents, one_stream
+from volition.drivers.files.table_cells import NUMBER
 from volition.drivers.files.table_layouts import Columns, find_columns
-from volition.drivers.files.table_times import clock_seconds, holds_clock_times, in_seconds, spread_over_seconds
-from volition.drivers.files.tables import MISSING, NUMBER, Table, read_table
-from volition.drivers.intake.labels import role_of
+from volition.drivers.files.table_times import (
+    TIME_TITLE,
+    clock_seconds,
+    holds_clock_times,
+    in_seconds,
+    spread_over_seconds,
+    with_epochs_apart,
+)
+from volition.drivers.files.tables import MISSING, Table, read_table
+from volition.drivers.guesses import Guess
+from volition.drivers.intake.labels import names_a_measure, role_of
+from volition.drivers.intake.reading import SEPARATORS, Reading
 from volition.drivers.markers.dialect import Marker, is_idle, plain
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import Role
@@ -20,22 +30,24 @@ from volition.signals.electrodes import position
 
 _UNIT = re.compile(r"\s*(?:[(\[]\s*([uµμmn]?v|\w*volts?)\s*[)\]]|[_ ]([uµμmn]v))$", re.IGNORECASE)
 _OPENVIBE_ID, _OPENVIBE_DATE, _OPENVIBE_DURATION = "event id", "event date", "event duration"
+_DEFAULT_READING = Reading()
 
 
-def read(path: Path, stream: str | None) -> Contents:
-    table = read_table(path)
+def read(path: Path, stream: str | None, reading: Reading = _DEFAULT_READING) -> Contents:
+    """Of ``reading``, the separator is needed to find the columns, and the rate to tell the unit of the times."""
+    table = read_table(path, reading.separator and SEPARATORS.get(reading.separator, reading.separator))
     if len(table.numeric_columns()) < 2:
         raise VolitionError(f"{path} is not a recording: it has under two columns of numbers. Choose another file.")
     table = table.without_last_line() if _ends_early(table) else table
     columns = find_columns(table, stream)
-    stamps_s, warnings = _stamps(table, columns.time)
+    stamps_s, warnings, timing = _stamps(table, columns.time, reading.rate_hz or columns.rate_hz)
     stamps_s = None if stamps_s is None else spread_over_seconds(stamps_s)
     if stamps_s is not None and len(stamps_s) > 2 and not table.is_finished and _is_cut(stamps_s):
         table, stamps_s = table.without_last_line(), stamps_s[:-1]
     numbers, words = _read_columns(table, columns)
     titles = [columns.titles[column] for column in numbers]
     labels = [_UNIT.sub("", title) for title in titles]
-    eeg = [row for row, label in enumerate(labels) if role_of(label) is Role.EEG]
+    eeg = [row for row, label in enumerate(labels) if role_of(label) is Role.EEG and not names_a_measure(label, labels)]
     if "Delta_TP9" in titles and stamps_s is not None and np.nanmedian(np.diff(stamps_s)) > 0.1:
         raise VolitionError(
             f"{path} has too few rows a second. In Mind Monitor, set the recording interval to Constant."
@@ -54,7 +66,9 @@ def read(path: Path, stream: str | None) -> Contents:
     if is_event.any():
         samples, stamps_s = samples[:, ~is_event], None if stamps_s is None else stamps_s[~is_event]
         words = {title: np.array(cells, object)[~is_event].tolist() for title, cells in words.items()}
-    if missing := int(np.isnan(samples[eeg]).any(axis=0).sum()):
+    # A column that is mostly blank, and is no electrode, holds markers or a slower measure.
+    dense = [row for row in eeg if position(labels[row]) or np.isnan(samples[row]).mean() < 0.5]
+    if missing := int(np.isnan(samples[dense]).any(axis=0).sum()):
         warnings.append(
             f"{missing} rows have cells without a number. Short runs of them are bridged, like lost samples."
         )
@@ -68,6 +82,20 @@ def read(path: Path, stream: str | None) -> Contents:
         words=words,
         warnings=(*table.warnings, *columns.warnings, *warnings),
         notes=(f"These columns hold neither EEG nor markers, and are not read: {abridge(unread)}.",) if unread else (),
+        guesses=(_separator_guess(table, bool(reading.separator)), *timing, *columns.guesses),
+    )
+
+
+def _separator_guess(table: Table, is_given: bool) -> Guess:
+    name = next((name for name, mark in SEPARATORS.items() if mark == table.written_separator), "comma and space")
+    numeric = table.numeric_columns()
+    has_commas = any("," in cell and NUMBER.fullmatch(cell) for column in numeric for cell in table.sample[column])
+    evidence = f"It parts the rows into {len(table.sample)} columns, and {len(numeric)} hold plain numbers."
+    return Guess(
+        "separator",
+        f"{name}, with decimal commas" if has_commas else name,
+        f"It was given. {evidence}" if is_given else evidence,
+        "--separator",
     )
 
 
@@ -87,13 +115,25 @@ def _is_cut(stamps_s: Floats) -> bool:
     return not stamps_s[-1] > stamps_s[-2] - RESET_S
 
 
-def _stamps(table: Table, column: int | None) -> tuple[Floats | None, list[str]]:
+def _stamps(table: Table, column: int | None, rate_hz: float) -> tuple[Floats | None, list[str], list[Guess]]:
+    """The times in seconds, with any warning about them, and how they were read."""
     if column is None:
-        return None, []
+        return None, [], []
+    title = "".join(table.names[column : column + 1])
+    name = title or str(column + 1)
     if holds_clock_times(table.sample[column]):
-        return clock_seconds(table.texts([column])[0]), []
-    stamps_s, warning = in_seconds(table.values([column])[0], "".join(table.names[column : column + 1]))
-    return stamps_s, [warning] if warning else []
+        guess = Guess("times", f"column {name}", "It holds times of day.", "--rate")
+        return clock_seconds(table.texts([column])[0]), [], [guess]
+    stamps_s, unit, is_by_size = in_seconds(table.values([column])[0], title, rate_hz)
+    evidence = "Its title names a time." if TIME_TITLE.fullmatch(title) else "Its values rise as times do."
+    warnings = []
+    if is_by_size:
+        evidence += " In no other unit would the rate be one of EEG."
+        warnings.append(f"The column {name} is taken to be in {unit}. If it is not, give the rate with --rate.")
+    stamps_s, epochs = with_epochs_apart(stamps_s)
+    if epochs:
+        warnings.append(f"The times start again in {epochs} pieces, as epochs do. They are read with gaps between.")
+    return stamps_s, warnings, [Guess("times", f"column {name}, in {unit}", evidence, "--rate")]
 
 
 def _read_columns(table: Table, columns: Columns) -> tuple[dict[int, Floats], dict[str, list[str]]]:

@@ -40,6 +40,7 @@ class Recording:
     journal: tuple[str, ...] = ()  # What the decoder of the run noted for replay.
     results: tuple[Marker, ...] = ()  # What it decided, as JSON.
     guesses: tuple[Guess, ...] = ()  # How the file was read, where it does not say so itself.
+    raw_stamps_s: Floats | None = None  # The stamps as the file has them, if those of ``eeg`` were dejittered.
 
     @property
     def is_cut_short(self) -> bool:

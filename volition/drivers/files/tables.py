@@ -1,6 +1,5 @@
 """Tables in text files, as recorders and spreadsheets save them."""
 
-import csv
 import math
 import re
 from collections import Counter
@@ -13,15 +12,16 @@ import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
+from volition.drivers.files.table_cells import COMMA_AND_SPACE, NUMBER, find_separator, has_commas_for_both, split
 from volition.signals.arrays import Floats
 
 MOST_BYTES = 2_000_000_000
 MISSING = {"", "na", "n/a", "nan", "null", "none", "-", "#n/a"}
-NUMBER = re.compile(
-    r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?%?|[-+]?inf(inity)?|\d+(:\d\d){1,2}([.,]\d+)?", re.IGNORECASE
-)
 _COMMENT = re.compile(r"\s*(%|```|#(?!N/A|[A-Z/0]+[!?]))")  # A spreadsheet's errors begin with # too.
 _UNIT = re.compile(r"[(\[]?([uµμmn]?v|m?s|sec|min|%|-|)[)\]]?", re.IGNORECASE)
+_LISTED_LABELS = re.compile(
+    r"\blabels:([^,;\t]+)"
+)  # Emotiv's TestBench lists the titles in one cell of its first line.
 _MOST_PREAMBLE = 200
 _MOST_COLUMNS = 2000
 _BLOCK = 20_000  # Rows that are split at once.
@@ -39,6 +39,7 @@ class Table:
     numbers: list[int]
     warnings: tuple[str, ...]
     is_finished: bool = True  # Whether the last line has its end.
+    written_separator: str = ""  # As in the file, where ``lines`` have another.
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -48,7 +49,7 @@ class Table:
         return [[row[column] if column < len(row) else "" for row in rows] for column in range(width)]
 
     def cells(self, line: str) -> list[str]:
-        return _cells(line, self.separator)
+        return split(line, self.separator)
 
     def numeric_columns(self) -> list[int]:
         filled = [[cell for cell in cells if cell.lower() not in MISSING] for cells in self.sample]
@@ -61,6 +62,9 @@ class Table:
     def without_last_line(self) -> "Table":
         warning = f"The last line of {self.path.name} is cut short, and was left out."
         return replace(self, lines=self.lines[:-1], numbers=self.numbers[:-1], warnings=(*self.warnings, warning))
+
+    def first_rows(self, count: int) -> "Table":
+        return replace(self, lines=self.lines[:count], numbers=self.numbers[:count])
 
     def texts(self, columns: list[int]) -> list[list[str]]:
         found: list[list[str]] = [[] for _ in columns]
@@ -126,28 +130,42 @@ class Table:
         return value / 100 if cell.endswith("%") else value
 
 
-def read_table(path: Path) -> Table:
+def read_table(path: Path, given: str | None = None) -> Table:
+    """``given`` is the separator, if the user has named it."""
     text, warnings = read_text(path, MOST_BYTES)
     every = text.split("\n")
     kept = [index for index, line in enumerate(every) if line.strip(' \t,;|"') and not _COMMENT.match(line)]
-    sample = [re.sub(r'"[^"]*"', "", every[index][:100_000]) for index in kept[len(kept) // 2 :][:50]]
-    separator = next((mark for mark in "\t;,|" if sum(mark in line for line in sample) > 0.6 * len(sample)), " ")
-    if separator == "," and all(", " in line and re.search(r"\d,\d", line) for line in sample):
-        every, separator = [line.replace(", ", ";") for line in every], ";"  # Old OpenBCI GUIs, with decimal commas.
-    top = [_cells(every[index], separator) for index in kept[: _MOST_PREAMBLE + 1]]
+    separator = given or find_separator([every[index] for index in kept[len(kept) // 2 :][:50]])
+    mark = separator
+    if separator == COMMA_AND_SPACE:
+        every, separator = [line.replace(COMMA_AND_SPACE, ";") for line in every], ";"
+    elif separator != ";" and kept and every[kept[len(kept) // 2]].endswith(";"):  # A spreadsheet's empty columns.
+        every = [line.rstrip(";") for line in every]
+    top = [split(every[index], separator) for index in kept[: _MOST_PREAMBLE + 1]]
     if any(sum(map(bool, cells)) > _MOST_COLUMNS for cells in top):
         raise VolitionError(f"{path} has over {_MOST_COLUMNS} columns. Save it with one row for each moment.")
-    first = _first_row(top, len(_cells(every[kept[len(kept) // 2]], separator)) if kept else 0)
+    first = _first_row(top, len(split(every[kept[len(kept) // 2]], separator)) if kept else 0)
+    if first is None and given:
+        raise VolitionError(f"With that --separator, no row of {path} has two plain numbers. Give another, or none.")
     if first is None:
         raise VolitionError(
             f"{path} has no rows with two or more plain numbers. Save it as CSV, with times in seconds."
         )
     names = _names(top[:first])
     header = every[kept[first - 1]] if names else None  # Joined files repeat it.
-    if not names and kept[first] and (above := every[kept[first] - 1]).startswith("#"):  # As NumPy writes a header.
-        names = cells if len(cells := _cells(above.lstrip("# "), separator)) == len(top[first]) else []
-    elif len(names) == len(top[first]) - 1 and re.match(r'"\d+"', every[kept[first]]):  # R gives its rows names.
+    if first and (listed := _LISTED_LABELS.search(every[kept[first - 1]])):
+        names = listed[1].split()
+    elif not names and kept[first] and (above := every[kept[first] - 1]).startswith("#"):  # As NumPy writes a header.
+        names = cells if len(cells := split(above.lstrip("# "), separator)) == len(top[first]) else []
+    elif len(names) == len(top[first]) - 1 and _has_row_names(every[kept[first]], top[first:]):
         names = ["", *names]
+    elif separator == " " and len(words := re.findall(r"\S+(?: \d+\b| [(\[]\S+)?", header or "")) == len(top[first]):
+        names = names if len(names) == len(words) else words  # Titles such as EEG 1 and Cz (uV) have a space.
+    if not given and separator == "," and has_commas_for_both(top[first:], len(names)):
+        raise VolitionError(
+            f"In {path}, commas seem both to part the columns and to mark the decimals. Save it with semicolons or "
+            "decimal points, or if its numbers are whole, give --separator comma."
+        )
     rows = [index for index in kept[first:] if every[index] != header]
     return Table(
         path,
@@ -158,7 +176,14 @@ def read_table(path: Path) -> Table:
         [index + 1 for index in rows],
         tuple(warnings),
         rows[-1] < len(every) - 1,
+        mark,
     )
+
+
+def _has_row_names(line: str, rows: list[list[str]]) -> bool:
+    """R numbers its rows in a first column that has no title."""
+    numbers = [row[0] for row in rows[:20]]
+    return bool(re.match(r'"\d+"', line)) or (len(numbers) > 2 and numbers == [str(n + 1) for n in range(len(numbers))])
 
 
 def _count_numbers(cells: list[str]) -> int:
@@ -203,17 +228,3 @@ def _names(above: list[list[str]]) -> list[str]:
             for name, unit in zip(above[-2], names, strict=True)
         ]
     return [] if sum(map(bool, names)) < 2 or all(name.isdigit() or not name for name in names) else names
-
-
-def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":
-        return [cell.strip('"') for cell in line.split()]
-    try:
-        cells = (
-            next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-            if '"' in line
-            else line.split(separator)
-        )
-    except csv.Error:
-        cells = [line]
-    return [cell.strip() for cell in cells]

@@ -53,6 +53,10 @@ def _positions(words: list[str], info: StreamInfo) -> set[int]:
 
 
 def _rename(info: StreamInfo, words: list[str]) -> StreamInfo:
+    if info.unlabelled and "-" not in words and len(words) == len(info.eeg_names):
+        # A name for each electrode: they are meant for those, and not for a counter that comes first.
+        given = iter(words)
+        words = [next(given) if each.is_eeg else "-" for each in info.channels[: info.rows_of(Role.EEG)[-1] + 1]]
     names = {identity(word) for word in words if word != "-"}
     present = {identity(channel.name) for channel in info.channels}
     if len(words) > len(info.channels):

@@ -39,16 +39,23 @@ def has_unicorn_labels(labels: tuple[str, ...]) -> bool:
 def _is_unicorn(header: Header) -> bool:
     if header.rate_hz != UNICORN_RATE_HZ or header.channel_count not in UNICORN_WIDTHS:
         return False
-    if header.device is Device.UNICORN:
-        return True
+    is_numbered = all(map(is_placeholder, header.labels[:8]))
+    is_combined = is_numbered and header.type == "Data" and header.channel_count in (17, 18)
+    return header.device is Device.UNICORN or is_combined or bool(unicorn_evidence(header))
+
+
+def unicorn_evidence(header: Header) -> str:
+    """What in a header, other than the number of channels, says that it is a Unicorn's. Empty if nothing does."""
     if has_unicorn_labels(header.labels):
         groups = [label for label in header.labels[8:] if _UNICORN_GROUP.match(label)]
         telling = any(re.match("valid|cnt|bat|dt|gyr", label, re.IGNORECASE) for label in groups)
         if (telling and len(groups) == header.channel_count - 8) or "?V" in header.units:
-            return True
-    split = {header.name.removesuffix("_EEG") + ending for ending in ("_BAT", "_VALID")} <= set(header.siblings)
-    combined = header.type == "Data" and header.channel_count in (17, 18)
-    return all(map(is_placeholder, header.labels[:8])) and bool(split or combined or _UNICORN_NAME.match(header.name))
+            return "Its labels are Unicorn Recorder's."
+    if not all(map(is_placeholder, header.labels[:8])):
+        return ""
+    if {header.name.removesuffix("_EEG") + ending for ending in ("_BAT", "_VALID")} <= set(header.siblings):
+        return "It comes with Unicorn LSL's streams of battery and validity."
+    return "Its name says so." if _UNICORN_NAME.match(header.name) else ""
 
 
 def _extra_role(label: str) -> Role:

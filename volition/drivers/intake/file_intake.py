@@ -3,52 +3,57 @@
 from collections import Counter
 from dataclasses import replace
 
-import numpy as np
-
+from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.contents import Contents
 from volition.drivers.files.recording import Recording
-from volition.drivers.headers import Header
-from volition.drivers.intake.devices import UNICORN_RATE_HZ, UNICORN_WIDTHS, has_unicorn_labels
+from volition.drivers.guesses import Guess
+from volition.drivers.intake.column_roles import channel_guesses, with_checked_roles
+from volition.drivers.intake.file_device import checked_device, with_bare_table_recognised
 from volition.drivers.intake.file_markers import gather_markers, with_guessed_triggers
-from volition.drivers.intake.file_rate import fits, measured_rate, usual_rate
+from volition.drivers.intake.file_rate import another_rate, with_rate
+from volition.drivers.intake.file_streams import marker_source_guesses, stream_guesses
+from volition.drivers.intake.file_unit import checked_unit
+from volition.drivers.intake.labels import names_a_measure
 from volition.drivers.intake.reading import Reading
 from volition.drivers.intake.recognition import recognise
-from volition.drivers.markers.dialect import Marker
-from volition.signals.arrays import Array
-from volition.signals.channels import Chunk, Device, Role, StreamInfo, Unit
-from volition.signals.loss_detection import CounterPattern
-from volition.signals.unit_detection import detect_unit, detection_length, no_unit_note
-
-_MOST_AFTER_COUNTER = 4  # Battery, validity, DT and trigger.
+from volition.drivers.markers.mapped import channels_named_in
+from volition.signals.channels import Chunk, Device, StreamInfo
+from volition.signals.stalls import dejittered
+from volition.signals.unit_detection import detect_unit
 
 
 def to_recording(contents: Contents, reading: Reading) -> Recording:
     """Apply all of ``reading`` but its choice of channels."""
-    contents = _with_rate(contents, reading.rate_hz)
+    is_rate_stated = bool(reading.rate_hz or contents.header.rate_hz)
+    contents = with_rate(with_bare_table_recognised(contents, reading.rate_hz), reading.rate_hz)
     assert contents.stamps_s is not None
-    own, eeg = contents.own, Chunk(contents.samples, contents.stamps_s)
-    info = recognise(contents.header, reading, is_own=own is not None)
+    own, eeg, raw_stamps_s = contents.own, Chunk(contents.samples, contents.stamps_s), contents.stamps_s
     if own is None:
-        info = with_guessed_triggers(_with_unicorn_extras(info, eeg.samples), eeg.samples)
-    elif reading.unit is None:
-        info = replace(info, unit=own.unit)
-    detector = detect_unit(info, eeg)
-    warnings, notes = list(contents.warnings), list(contents.notes)
-    if detector.note:
-        warnings.append(detector.note)
-    if info.unit is Unit.UNKNOWN and detector.settled and not detector.note:
-        # Most streams and tables declare none, but a format that has a field for it should.
-        is_expected = contents.has_unit_field and info.device is not Device.UNICORN
-        (warnings if is_expected else notes).append(no_unit_note("microvolts"))
+        contents, info = _with_channels(contents, eeg, reading)
+        settled = detect_unit(info, eeg).info
+        contents = _with_timing(contents, settled, eeg, is_rate_stated)
+        assert contents.stamps_s is not None
+        eeg = Chunk(contents.samples, contents.stamps_s)
+    else:  # The live run has decided, and its recording must replay as it went.
+        info = recognise(contents.header, reading, is_own=True)
+        info = info if reading.unit else replace(info, unit=own.unit)
+        detector = detect_unit(info, eeg)
+        settled = detector.info
+        contents = replace(contents, warnings=(*contents.warnings, *filter(None, [detector.note])))
+    warnings, notes = [*contents.warnings, *_unused_flags(contents, reading)], list(contents.notes)
     settings = contents.settings
     events = reading.events or settings.events
-    markers, sources = gather_markers(contents, detector.info, eeg, events, own is None or own.triggers)
+    markers, sources = gather_markers(contents, settled, eeg, events, own is None or own.triggers)
+    guesses = [*stream_guesses(contents, reading.stream), *contents.guesses, *marker_source_guesses(contents, markers)]
     counts = Counter(marker.text for marker in markers if marker.sample is not None)
-    if info.has(("TP9", "AF7")) and set(counts) == {"1", "2"} and counts["1"] > 2 * counts["2"] and own is None:
+    is_oddball = set(counts) == {"1", "2"} and counts["1"] > 2 * counts["2"]
+    if info.has(("TP9", "AF7")) and is_oddball and own is None and not reading.events:
         settings = replace(settings, events="1=nontarget,2=target")
         notes.append(
             "Markers 1 and 2 are taken as non-target and target, as in Muse oddball runs. --events changes that."
         )
+        evidence = f"The electrodes are a Muse's, and only {counts['2']} of {counts.total()} markers are 2."
+        guesses.append(Guess("marker meanings", "1 is non-target and 2 is target", evidence, "--events"))
     streams = contents.streams or ((contents.header, len(eeg)),)
     return Recording(
         info,
@@ -61,64 +66,56 @@ def to_recording(contents: Contents, reading: Reading) -> Recording:
         (*notes, *sources),
         contents.journal,
         contents.results,
-        contents.guesses,
+        tuple(guesses),
+        None if eeg.stamps_s is raw_stamps_s else raw_stamps_s,
     )
 
 
-def _with_rate(contents: Contents, given_hz: float | None) -> Contents:
-    """Give the contents their rate, and stamps that fit it."""
-    header, count = contents.header, contents.samples.shape[1]
-    measured, warning = measured_rate(contents), None
-    is_bare = not (header.rate_hz or given_hz) and contents.stamps_s is None
-    if is_bare and (header.device is Device.UNICORN or has_unicorn_labels(header.labels)):
-        if not any(header.labels):
-            warning = f"{header.name} has no header or times, and is taken to be Unicorn Recorder's, at 250 Hz."
-        header = replace(header, rate_hz=UNICORN_RATE_HZ, device=Device.UNICORN)
-    has_decoded = contents.settings.model is not None  # Such a run must replay as it went.
-    if given_hz:
-        rate_hz = given_hz
-    elif header.rate_hz and (has_decoded or fits(header.rate_hz, measured, count)):
-        rate_hz = header.rate_hz
-    else:
-        rate_hz = usual_rate(measured, header.name)
-        if measured and not measured.even and 0.002 < measured.hz / rate_hz - 1 < 0.02:
-            warning = f"{header.name} is taken to be at {rate_hz:g} Hz. If it is faster and lost samples, give --rate."
-        if header.rate_hz:
-            warning = (
-                f"{header.name} declares {header.rate_hz:g} Hz, but by its stamps the rate is {rate_hz:g} Hz, "
-                "which is used. --rate changes that."
-            )
-    stamps_s, markers = contents.stamps_s, contents.markers
-    if stamps_s is None:
-        stamps_s = np.arange(count) / rate_hz
-        markers = _rescaled(contents, header, rate_hz)
-    elif _can_replace_stamps(contents) and (measured is None or not fits(rate_hz, measured, count)):
-        stamps_s = np.arange(count) / rate_hz
-        warning = f"The times in {header.name} do not fit {rate_hz:g} Hz, so its rows are taken as evenly spaced."
-    warnings = (*contents.warnings, warning) if warning and count > 1 else contents.warnings
-    return replace(
-        contents, header=replace(header, rate_hz=rate_hz), stamps_s=stamps_s, markers=markers, warnings=warnings
-    )
+def _with_channels(contents: Contents, eeg: Chunk, reading: Reading) -> tuple[Contents, StreamInfo]:
+    """Decide the device, each channel's role and the unit, and check each against the samples."""
+    known = checked_device(contents)
+    stated = recognise(contents.header, reading, known=known.header)
+    info, evidence = with_checked_roles(stated, contents.header, eeg.samples)
+    info = with_guessed_triggers(info, eeg.samples)
+    # Most streams and tables declare no unit, but a format that has a field for it should.
+    unit = checked_unit(info, eeg, reading.unit, contents.has_unit_field and info.device is not Device.UNICORN)
+    guesses = [*known.guesses, *contents.guesses, *unit.guesses, *channel_guesses(info, stated, evidence)]
+    asked = channels_named_in(reading.events, contents.words)
+    measures = [title for title in contents.words if title not in asked and names_a_measure(title, ())]
+    if measures:
+        guesses.append(Guess("not markers", abridge(measures), "The title names a derived measure.", "--events"))
+    words = {title: cells for title, cells in contents.words.items() if title not in measures}
+    warnings = (*contents.warnings, *unit.warnings)
+    return replace(contents, words=words, warnings=warnings, guesses=tuple(guesses)), unit.info
 
 
-def _can_replace_stamps(contents: Contents) -> bool:
-    return not contents.marker_streams and contents.own is None and all(m.sample is not None for m in contents.markers)
+def _with_timing(contents: Contents, info: StreamInfo, eeg: Chunk, is_rate_stated: bool) -> Contents:
+    """Correct the stamps of late samples, and check that one rate then explains the whole recording."""
+    if corrected := dejittered(info, eeg):
+        late = "Samples came late in bursts, and the stream caught up each time."
+        if stalls_s := corrected.stalls_s:
+            late = f"Stalls that it caught up after: {len(stalls_s)}, the longest {max(stalls_s):.1f} s."
+        guesses = tuple(
+            replace(guess, evidence=f"{guess.evidence} {late}") if guess.subject == "rate" else guess
+            for guess in contents.guesses
+        )
+        contents = replace(contents, stamps_s=corrected.stamps_s, guesses=guesses)
+    if other_hz := another_rate(corrected.stamps_s if corrected else eeg.stamps_s, info.rate_hz):
+        problem = f"Part of {info.name} is at {info.rate_hz:g} Hz, and part at {other_hz:.4g} Hz."
+        if not is_rate_stated:
+            raise VolitionError(f"{problem} Split the file, or say which part to use with --rate.")
+        contents = replace(
+            contents, warnings=(*contents.warnings, f"{problem} Epochs at the second rate are rejected.")
+        )
+    return contents
 
 
-def _rescaled(contents: Contents, header: Header, rate_hz: float) -> tuple[Marker, ...]:
-    """The markers' times at ``rate_hz``. In a file without timestamps, they were computed from the declared rate."""
-    if header.rate_hz in (0, rate_hz):
-        return contents.markers
-    return tuple(replace(marker, time_s=marker.time_s * header.rate_hz / rate_hz) for marker in contents.markers)
-
-
-def _with_unicorn_extras(info: StreamInfo, samples: Array) -> StreamInfo:
-    """Recognise a renamed Unicorn Recorder stream's auxiliary channels by the counter among them."""
-    count = len(info.channels)
-    if info.rate_hz != UNICORN_RATE_HZ or count not in UNICORN_WIDTHS or not info.unlabelled:
-        return info
-    rows = [row for row in info.rows_of(Role.EEG) if row >= max(8, count - 1 - _MOST_AFTER_COUNTER)]
-    if not any(CounterPattern.of(samples[row, : detection_length(info.rate_hz)]) for row in rows):
-        return info
-    extras = tuple(replace(channel, role=Role.EXTRA) for channel in info.channels[8:])
-    return replace(info, channels=info.channels[:8] + extras)
+def _unused_flags(contents: Contents, reading: Reading) -> list[str]:
+    name, flags = contents.header.name, {guess.flag for guess in contents.guesses}
+    unused = []
+    # A MATLAB file has no streams, but may have parts to choose from.
+    if reading.stream and not (contents.streams or "--stream" in flags or name.lower().endswith(".mat")):
+        unused.append(f"--stream has no effect, since {name} has only one stream.")
+    if reading.separator and "--separator" not in flags:
+        unused.append(f"--separator has no effect, since {name} is not a table of text.")
+    return unused

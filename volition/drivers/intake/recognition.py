@@ -17,13 +17,18 @@ from volition.signals.electrodes import identity, tidy
 _DEFAULT_READING = Reading()
 
 
-def recognise(header: Header, reading: Reading = _DEFAULT_READING, is_own: bool = False) -> StreamInfo:
-    """Apply all of ``reading`` but its choice of channels. In a recording of our own, the types are the roles."""
+def recognise(
+    header: Header, reading: Reading = _DEFAULT_READING, is_own: bool = False, known: Header | None = None
+) -> StreamInfo:
+    """Apply all of ``reading`` but its choice of channels. In a recording of our own, the types are the roles.
+
+    ``known`` is the header with its device filled in, where that has been checked against the samples.
+    """
     header = replace(header, rate_hz=reading.rate_hz or header.rate_hz)
     if header.rate_hz == 0:
         raise VolitionError(f"{header.name} declares no sampling rate. Give it with --rate.")
     check_size(header)
-    known = header if is_own else with_device(header)
+    known = header if is_own else known or with_device(header)
     described = zip_longest(range(header.channel_count), header.labels, known.labels, known.types, header.units)
     channels, is_declared = [], False
     uses: Counter[str] = Counter()
