@@ -1,6 +1,7 @@
 """Choosing the reader for a file."""
 
 from collections.abc import Callable
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -71,7 +72,9 @@ def read_recording(path: Path, reading: Reading = _DEFAULT_READING) -> Recording
             raise VolitionError(f"{path} {_ADVICE[suffix]}.")
         if suffix not in READERS:
             raise VolitionError(f"{path} is not a recording. Volition reads {', '.join(READERS)} files.")
-        reader: Callable[[Path, str | None], Contents] = import_module(f"{__package__}.{READERS[suffix]}").read
+        reader: Callable[..., Contents] = import_module(f"{__package__}.{READERS[suffix]}").read
+        if READERS[suffix] == "csv_reader":
+            reader = partial(reader, reading=reading)
         return to_recording(with_side_files(reader(path, reading.stream), path), reading)
     except OSError as error:
         raise VolitionError(

@@ -45,10 +45,11 @@ def reading(
     stream: o.Stream = None,
     rate: o.Rate = None,
     unit: o.Unit = None,
+    separator: o.Separator = None,
 ) -> "Reading":
     from volition.drivers.intake.reading import Reading
 
-    return Reading(channels, stream, events, rate, unit)
+    return Reading(channels, stream, events, rate, unit, separator)
 
 
 def source_settings(

@@ -40,6 +40,13 @@ Unit = Annotated[
     str | None,
     Option(help="The unit of the EEG's numbers: uV, mV, V or nV. Default: recognised.", rich_help_panel=READING),
 ]
+Separator = Annotated[
+    str | None,
+    Option(
+        help="What parts a table's columns: comma, semicolon, tab, space or bar. Default: recognised.",
+        rich_help_panel=READING,
+    ),
+]
 Stream = Annotated[
     str | None, Option(help="The name of the EEG stream, in a file that has several.", rich_help_panel=READING)
 ]
