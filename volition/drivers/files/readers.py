@@ -15,7 +15,8 @@ from volition.drivers.intake.reading import Reading
 # Each module has ``read(path, stream)``, and is imported only when it is wanted.
 READERS = {
     **dict.fromkeys((".xdf", ".xdfz", ".xdf.gz"), "xdf_reader"),
-    **dict.fromkeys((".edf", ".bdf", ".gdf", ".vhdr", ".set", ".fif", ".fif.gz"), "mne_reader"),
+    **dict.fromkeys((".edf", ".bdf", ".vhdr", ".set", ".fif", ".fif.gz"), "mne_reader"),
+    ".gdf": "gdf_reader",
     ".dat": "bci2000_reader",
     ".mat": "mat_reader",
     **dict.fromkeys((".csv", ".tsv", ".txt"), "csv_reader"),
