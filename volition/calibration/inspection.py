@@ -9,17 +9,21 @@ import numpy as np
 
 from volition.basics.errors import abridge
 from volition.calibration.runs import Run
+from volition.drivers.guesses import Guess
 from volition.drivers.markers.dialect import is_idle, plain
+from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, Role, StreamInfo
-from volition.signals.clock import BRIDGED_S, LARGEST_STAMP_S, RESET_S
+from volition.signals.clock import BRIDGED_S, LARGEST_STAMP_S, RESET_S, resets_in
+from volition.signals.envelope import lateness, usual_lateness
 from volition.signals.events import Cue, Flash, SelectionEnd, SelectionStart
 from volition.signals.gap_interpolation import GapInterpolator
 from volition.signals.quality import find_bad_channels
-from volition.signals.rates import measure_rate
+from volition.signals.rates import Rate, measure_rate
+from volition.signals.stalls import dejittered
 from volition.signals.unit_detection import detect_unit
 from volition.speller.decoding.model import FEWEST_TARGETS
 
-_GAP_S = 0.5
+_LEAST_DRIFT, _LEAST_DRIFT_S = 2e-4, 0.02  # As a share of the rate, and over the whole recording.
 _MOST_LISTED = 50
 _EVENT_NAMES = {"Flash": "flashes", "SelectionStart": "selections", "Cue": "trials", "VigilanceLabel": "labels"}
 
@@ -50,13 +54,17 @@ class Inspection:
     unknown_markers: dict[str, int]
     simulated: bool
     warnings: tuple[str, ...]
+    guesses: tuple[Guess, ...]
 
 
 def inspect_run(run: Run) -> Inspection:
     recording, info = run.recording, run.recording.info
     counts = Counter(_EVENT_NAMES.get(type(event).__name__) for event in run.events)
     counts["targets"] = sum(isinstance(event, Flash) and bool(event.is_target) for event in run.events)
-    faults = [*_channel_notes(run), *timing_faults(info, recording.eeg), *_marker_notes(run, counts["targets"])]
+    as_stamped = (
+        recording.eeg if recording.raw_stamps_s is None else Chunk(recording.eeg.samples, recording.raw_stamps_s)
+    )
+    faults = [*_channel_notes(run), *timing_faults(info, as_stamped), *_marker_notes(run, counts["targets"])]
     return Inspection(
         tuple(StreamFacts(h.name, h.type, h.channel_count, h.rate_hz, count) for h, count in recording.streams),
         EegFacts(info.eeg_names, info.rate_hz, len(recording.eeg)),
@@ -66,7 +74,17 @@ def inspect_run(run: Run) -> Inspection:
         dict(run.unknown_markers.most_common()),
         recording.settings.simulated,
         (*run.warnings, *recording.notes, *faults),
+        guesses_of(run),
     )
+
+
+def guesses_of(run: Run) -> tuple[Guess, ...]:
+    """How the run was read. Where ``--channels`` has changed the channels, it replaces the guesses about them."""
+    guesses, info = run.recording.guesses, run.recording.info
+    if run.offered is None or run.offered.channels == info.channels:
+        return guesses
+    chosen = Guess("EEG channels", abridge(info.eeg_names, 40), "They were given.", "--channels")
+    return (*(guess for guess in guesses if guess.subject not in (chosen.subject, "not EEG")), chosen)
 
 
 def _marker_counts(run: Run) -> dict[str, int]:
@@ -77,18 +95,18 @@ def _marker_counts(run: Run) -> dict[str, int]:
 
 def timing_faults(info: StreamInfo, eeg: Chunk) -> list[str]:
     """Describe the gaps, clock resets, jitter and rate errors that the engine would find."""
+    corrected = dejittered(detect_unit(info, eeg).info, eeg)
     gaps = GapInterpolator(info, info.rows_of(Role.EEG)[:1] or [0])
-    interpolated = Chunk.joined([gaps.push(eeg), gaps.push(eeg[:0], final=True)])
+    whole = Chunk(eeg.samples, corrected.stamps_s) if corrected else eeg
+    interpolated = Chunk.joined([gaps.push(whole), gaps.push(eeg[:0], final=True)])
     rate, steps_s, period_s = measure_rate(interpolated.stamps_s), np.diff(interpolated.stamps_s), 1 / info.rate_hz
     if rate is None:
         return []
-    bursts_s = steps_s[steps_s > 1.5 * period_s]
-    least_gap_s = max(_GAP_S, 3 * period_s, 1.8 * float(np.median(bursts_s)) if len(bursts_s) else 0)
-    is_gap = steps_s > (BRIDGED_S + 2 * period_s if rate.even else least_gap_s)
     is_reset = steps_s < -RESET_S
     missing = np.flatnonzero(np.diff(np.isnan(interpolated.samples[0]), prepend=False, append=False)).reshape(-1, 2)
     lengths = [length for _, length in gaps.linear.filled] + [b - a for a, b in missing if b - a < len(interpolated)]
-    gaps_s = [*steps_s[is_gap], *(length * period_s for length in lengths if length * period_s > BRIDGED_S)]
+    gaps_s = _lasting_steps(interpolated.stamps_s, rate, period_s)
+    gaps_s += [length * period_s for length in lengths if length * period_s > BRIDGED_S]
     notes = [note for note in gaps.warnings() if note not in gaps.notes.values()]
     if gaps_s:
         notes.append(
@@ -101,12 +119,22 @@ def timing_faults(info: StreamInfo, eeg: Chunk) -> list[str]:
         notes.append(f"Stamps step backwards {backward} times; they are repaired.")
     elif np.mean(raw_s < 0.25 * period_s) > 0.05:
         notes.append("Samples came in bursts with nearly one stamp; the stamps are repaired.")
-    seconds = len(interpolated) * period_s
-    if seconds > 10 and abs(rate.hz / info.rate_hz - 1) > (2e-4 if rate.even or seconds > 120 else 0.01):
+    seconds, rate = len(interpolated) * period_s, corrected.rate if corrected else rate
+    if seconds > 10 and abs(rate.hz / info.rate_hz - 1) > max(2 * rate.doubt, _LEAST_DRIFT, _LEAST_DRIFT_S / seconds):
         notes.append(
             f"Samples came at {rate.hz:.2f} Hz, not the declared {info.rate_hz:g} Hz; markers follow the stamps."
         )
     return notes
+
+
+def _lasting_steps(stamps_s: Floats, rate: Rate, period_s: float) -> list[float]:
+    """The long steps between stamps that later stamps never make up for."""
+    found, least_s = [], BRIDGED_S + 2 * period_s
+    for of_one_clock_s in np.split(stamps_s, resets_in(stamps_s)):
+        late_s = np.zeros(len(of_one_clock_s)) if rate.even else lateness(of_one_clock_s, min(period_s, 1 / rate.hz))
+        steps_s = np.diff(of_one_clock_s - late_s)
+        found += steps_s[steps_s > max(least_s, 2 * usual_lateness(late_s, 1 / period_s))].tolist()
+    return found
 
 
 def _marker_notes(run: Run, targets: int) -> list[str]:

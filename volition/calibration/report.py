@@ -10,7 +10,9 @@ import matplotlib
 from matplotlib.figure import Figure
 
 from volition.calibration.fitter import Fitter
+from volition.calibration.inspection import guesses_of
 from volition.calibration.runs import Run
+from volition.drivers.guesses import Guess
 from volition.store.models import Model
 from volition.version import __version__
 
@@ -56,9 +58,27 @@ def render_report(fitter: Fitter, model: Model, runs: Sequence[Run], person: str
         f"<title>Calibration of {escape(person)}</title><style>{_STYLE}</style></head><body><main>"
         f"<h1>Calibration of <bdi>{escape(person)}</bdi></h1>"
         f"<section><h2>{escape(verdict.headline)}</h2><p>{escape(verdict.text)}</p><table>{rows}</table></section>{charts}"
+        f"{_reading(runs)}"
         f'<p class="quiet">Volition {__version__}, model {model.identity}. Volition is not a medical device.</p>'
         "</main></body></html>"
     )
+
+
+def _reading(runs: Sequence[Run]) -> str:
+    """How the recordings were read. What holds alike for all of them is told once."""
+    names: dict[Guess, list[str]] = {}
+    for run in runs:
+        for guess in guesses_of(run):
+            names.setdefault(guess, []).append(run.recording.info.name)
+    subjects, rows = list(dict.fromkeys(guess.subject for guess in names)), []
+    for guess in sorted(names, key=lambda guess: subjects.index(guess.subject)):
+        where = f"{', '.join(names[guess])}: " if len(names[guess]) < len(runs) else ""
+        rows.append(
+            f"<tr><th>{escape(guess.title)}</th><td>{escape(where + guess.value)}<br>"
+            f'<span class="quiet">{escape(guess.evidence)} <code>{escape(guess.flag)}</code> overrules that.</span>'
+            "</td></tr>"
+        )
+    return f"<section><h2>How the recordings were read</h2><table>{''.join(rows)}</table></section>" if rows else ""
 
 
 def _embedded(figure: Figure) -> str:

@@ -20,7 +20,7 @@ def inspect(
     *,
     reading: "Reading",
 ) -> None:
-    """Describe a recording: streams, channels, events and timing faults."""
+    """Describe a recording: streams, channels, events, how it was read, and timing faults."""
     from volition.calibration.inspection import inspect_run
     from volition.calibration.runs import read_run
 
@@ -42,6 +42,8 @@ def _describe(found: "Inspection") -> str:
         lines.append(
             "  other markers: " + abridge([f"{text[:28]!r} ×{n}" for text, n in found.unknown_markers.items()])
         )
+    if found.guesses:
+        lines += ["How it was read", *(f"  {guess}" for guess in found.guesses)]
     if found.warnings:
         lines += ["Warnings", *(f"  {warning}" for warning in found.warnings)]
     return "\n".join(lines)
