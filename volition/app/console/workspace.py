@@ -43,7 +43,7 @@ class Workspace:
     unknown_markers: list[str] = field(default_factory=list)  # Those of the last run.
     warnings: list[str] = field(default_factory=list)  # Of what went wrong without stopping anything.
     _is_unsaved: bool = False  # The profile has changes that the disk refused.
-    _stream: str | None = None
+    _of_file: Reading = field(default_factory=Reading)
     _feeder: MonitorFeeder | None = None
     _open: ExitStack = field(default_factory=ExitStack)
 
@@ -59,7 +59,8 @@ class Workspace:
 
     @property
     def reading(self) -> Reading:
-        return replace(self.rig.setup.reading, stream=self._stream) if self.rig else Reading()
+        stream, separator = self._of_file.stream, self._of_file.separator
+        return replace(self.rig.setup.reading, stream=stream, separator=separator) if self.rig else Reading()
 
     @property
     def is_watching(self) -> bool:
@@ -109,7 +110,7 @@ class Workspace:
             rig = self._open.enter_context(open_rig(setup))
             self.warn(*recover_self_taught(self.person, replace(chosen, channels=profile.channels.get(rig.info.name))))
         self._is_unsaved = not self._save(replace(profile, pinned=self._stored_profile().pinned))
-        self.profile, self.monitor, self.rig, self._stream = profile, Monitor(rig.offered), rig, chosen.stream
+        self.profile, self.monitor, self.rig, self._of_file = profile, Monitor(rig.offered), rig, chosen
         self.watch()
         try:
             self.name_channels(chosen.channels or profile.channels.get(rig.info.name))

@@ -13,6 +13,7 @@ from volition.app.console import dialogs
 from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, select
 from volition.app.console.theme import button, choices, column, container, fill, fill_row, label, row, table
+from volition.app.console.views.reading_form import show_reading
 from volition.basics.errors import VolitionError
 from volition.basics.text import read_text
 from volition.calibration.runs import Progress
@@ -46,6 +47,7 @@ class FilesPage(Page):
         self.rename, self.discard = button("Re&name…", self._rename), button("Move to the &bin", self._discard)
         read, self._about = button("&Open", lambda: dialogs.open_outside(self._chosen())), label("", "quiet")
         other = button("Replay &another file…", self._replay_another)
+        self.inspect = button("&Inspect a file…", self._inspect_another)
         self.tabs = QTabWidget()
         for listing, buttons, action in (
             (self.recordings, row(other, None, self.export, self.fit, self.replay), self.replay),
@@ -56,7 +58,7 @@ class FilesPage(Page):
             listing.itemActivated.connect(action.click)
             listing.itemSelectionChanged.connect(self._show_chosen)
         folder = button("Open the &folder", lambda: dialogs.open_outside(self.workspace.person.folder))
-        self.arrange(self.tabs, stretch=(1,), footer=row(folder, None, self.rename, self.discard))
+        self.arrange(self.tabs, stretch=(1,), footer=row(folder, self.inspect, None, self.rename, self.discard))
         self.tabs.currentChanged.connect(self._show_chosen)
         self._timer.timeout.connect(self._show_read)
 
@@ -129,6 +131,20 @@ class FilesPage(Page):
         dialogs.ask_for_file(
             self, "Choose a recording", dialogs.RECORDINGS, lambda path: self.host.replay(Path(path), None)
         )
+
+    def _inspect_another(self) -> None:
+        dialogs.ask_for_file(
+            self, "Choose a recording", dialogs.RECORDINGS, lambda path: self._inspect(Path(path), Reading())
+        )
+
+    def _inspect(self, path: Path, reading: Reading) -> None:
+        """Show how the file is read, and again after each change to that."""
+
+        def again(changed: Reading) -> None:
+            if changed != reading:
+                self._inspect(path, changed)
+
+        show_reading(self, path, reading, again)
 
     def _rename(self) -> None:
         def rename(path: Path, title: str) -> None:

@@ -13,7 +13,7 @@ from volition.app.console.page import Host, Page, Task, form, select, show_field
 from volition.app.console.theme import button, choices, column, fit_to_free_space, label, line, row
 from volition.app.console.views.comparison import ComparisonView
 from volition.app.console.views.fitting import VerdictCard, transfer_choice
-from volition.app.console.views.reading_form import ReadingForm
+from volition.app.console.views.reading_form import ReadingForm, show_reading
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
@@ -53,7 +53,7 @@ class MethodsPage(Page):
                 self, "Choose recordings", RECORDINGS, lambda found: self.tick(list(map(Path, found)), False)
             ),
         )
-        how = button("&How to read them…", lambda: ReadingForm(self, self._reading, self._read_as))
+        how = button("&How to read them…", self._ask_how)
         self.compare, self.fit = button("C&ompare", self._compare), button("&Calibrate", self._fit, main=True)
         self.result = VerdictCard()
         self._heading = label("", "heading")
@@ -115,6 +115,12 @@ class MethodsPage(Page):
 
     def _count_ticked(self) -> None:
         self._heading.setText(f"Recordings: {len(_ticked(self.recordings))} ticked")
+
+    def _ask_how(self) -> None:
+        if ticked := _ticked(self.recordings):
+            show_reading(self, ticked[0].data(_PATH), self._reading, self._read_as)
+        else:
+            ReadingForm(self, self._reading, self._read_as)
 
     def _read_as(self, reading: Reading) -> None:
         self._reading = reading

@@ -9,8 +9,10 @@ from volition.app.console.page import Host, Page, form, select
 from volition.app.console.theme import QUIET, button, card, choices, column, container, label, row, table
 from volition.app.console.views.head_map import COLOURS, MARKS, HeadMap
 from volition.app.console.views.plots import Spectra, Traces
+from volition.app.console.views.reading_form import show_reading
 from volition.basics.errors import VolitionError, abridge
 from volition.drivers.simulator.disturbances import KINDS
+from volition.drivers.intake.reading import Reading
 from volition.signals.quality import Contact, judge_contacts
 
 _ADVICE = {
@@ -37,13 +39,16 @@ class SignalPage(Page):
         self.table.itemChanged.connect(self._edited)
         self.summary = label()
         self.next = button("&Next", self._next, main=True)
+        self.how = button("&How it was read…", self._show_reading)
         plots = column(card(self.traces, margin=8), card(self.spectra, margin=8), stretch=(2, 1))
         self.disturbance = choices([("None", None), *((kind.replace("-", " ").capitalize(), kind) for kind in KINDS)])
         self.disturbance.activated.connect(lambda: self.workspace.disturb(self.disturbance.currentData()))
         self._simulation = container(form(("Simulated &disturbance", self.disturbance)))
         side = column(card(self.head, margin=4), self.table, self._simulation, stretch=(1, 1, 0))
         self.arrange(
-            row(plots, side, stretch=(2, 1)), stretch=(1,), footer=row(self.summary, self.next, stretch=(1, 0))
+            row(plots, side, stretch=(2, 1)),
+            stretch=(1,),
+            footer=row(self.summary, self.how, self.next, stretch=(1, 0, 0)),
         )
         self._ticks = 0
         self._timer = QTimer(self)
@@ -57,6 +62,7 @@ class SignalPage(Page):
         self._simulation.setVisible(setup.simulated)
         select(self.disturbance, setup.disturb)
         self.next.setText("&Next: use" if self._next_step() == "Use" else "&Next: calibrate or start")
+        self.how.setVisible(self.workspace.recording is not None)
         self.next.setFocus()
         self._ticks, self.states = 0, {}
         self._timer.start(66)
@@ -66,6 +72,23 @@ class SignalPage(Page):
 
     def _next(self) -> None:
         self.host.go(self._next_step())
+
+    def _show_reading(self) -> None:
+        if path := self.workspace.recording:
+            show_reading(self, path, self.workspace.reading, self._read_again)
+
+    def _read_again(self, reading: Reading) -> None:
+        profile = self.workspace.profile
+
+        def connect(chosen: Reading) -> None:
+            assert profile
+            self.workspace.connect(profile, chosen)
+            self.workspace.name_channels(chosen.channels)  # Unlike ``connect``, this refuses names that do not fit.
+
+        if reading != self.workspace.reading:
+            self.host.read(
+                "Reading", reading, lambda chosen: lambda _: connect(chosen), lambda _: self.host.go("Signal")
+            )
 
     def _list_channels(self) -> None:
         assert self.workspace.rig

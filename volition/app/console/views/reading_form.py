@@ -1,15 +1,28 @@
-"""Saying how a source is to be read, where that cannot be recognised."""
+"""Showing how a source was read, and saying how it is to be read where that cannot be recognised."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
-from PyQt5.QtWidgets import QAbstractItemView, QComboBox, QDoubleSpinBox, QWidget
+from PyQt5.QtWidgets import (
+    QAbstractItemView,
+    QComboBox,
+    QDoubleSpinBox,
+    QHeaderView,
+    QSizePolicy,
+    QTableWidget,
+    QWidget,
+)
 
 from volition.app.console import theme
 from volition.app.console.dialogs import Form
-from volition.app.console.page import form, select
+from volition.app.console.flag_names import CONTROLS, in_console_terms
+from volition.app.console.page import Page, Task, form, select
 from volition.basics.errors import VolitionError
+from volition.calibration.inspection import Inspection, inspect_run
+from volition.calibration.runs import read_run
+from volition.drivers.guesses import Guess
 from volition.drivers.headers import HIGHEST_RATE_HZ
-from volition.drivers.intake.reading import Reading
+from volition.drivers.intake.reading import SEPARATORS, Reading
 from volition.drivers.markers.mapped import parse_events
 
 _MEANINGS = ("", "left", "right", "feet", "hands", "tongue", "target", "nontarget")
@@ -20,7 +33,8 @@ _MOST_MARKERS, _SPARE_ROWS = 100, 6
 class ReadingForm(Form):
     """A dialog for the rate, unit and marker meanings.
 
-    For a live source ``streams`` is ``None``, which leaves out the stream and channel fields.
+    For a live source ``streams`` is ``None``, which leaves out the fields that only files have. ``guesses``
+    tell how a file has been read so far.
     """
 
     def __init__(
@@ -31,12 +45,15 @@ class ReadingForm(Form):
         markers: Sequence[str] = (),
         streams: Sequence[str] | None = (),
         why: str = "",
+        guesses: Sequence[Guess] = (),
     ) -> None:
         self.stream, self.unit, self.rate = _editable(["", *(streams or ())]), theme.choices(_UNITS), QDoubleSpinBox()
         self.stream.setCurrentText(reading.stream or next(iter(streams or ()), ""))
         self.channels = theme.line("In order, such as Fz,Cz,Pz")
         self.channels.setText(reading.channels or "")
         select(self.unit, reading.unit)
+        self.separator = theme.choices([("Recognise it", None), *((name.capitalize(), name) for name in SEPARATORS)])
+        select(self.separator, reading.separator)
         self.rate.setRange(0, HIGHEST_RATE_HZ)
         self.rate.setSpecialValueText("As declared")
         self.rate.setSuffix(" Hz")
@@ -54,18 +71,16 @@ class ReadingForm(Form):
             meaning.setAccessibleName(f"The meaning of {name}")
             meaning.setCurrentText(known.get(name, ""))
             self.markers.setCellWidget(index, 1, meaning)
-        of_files = [("&Stream", self.stream), ("&Channels", self.channels)] if streams is not None else []
-        fields = form(*of_files, ("&Rate", self.rate), ("&Unit", self.unit))
+        of_files = [("&Stream", self.stream), ("Se&parator", self.separator), ("&Channels", self.channels)]
+        fields = form(*(of_files if streams is not None else []), ("&Rate", self.rate), ("&Unit", self.unit))
         sides = theme.row(
             fields, theme.column(theme.label("Marker meanings"), self.markers, stretch=(0, 1)), stretch=(2, 3)
         )
-        super().__init__(
-            parent,
-            "How to read it",
-            [*([theme.label(why, "alert")] if why else []), sides],
-            ("&OK", lambda: then(self._reading())),
-            (720, 340),
-        )
+        self.guesses = _guess_table(guesses)
+        parts: list[theme.Part] = [theme.label(why, "alert")] if why else []
+        parts.append(theme.column(self.guesses, theme.container(sides), stretch=(2, 1)) if guesses else sides)
+        size = (900, 680) if guesses else (720, 340)
+        super().__init__(parent, "How to read it", parts, ("&OK", lambda: then(self._reading())), size)
 
     def _reading(self) -> Reading:
         entries = []
@@ -77,9 +92,40 @@ class ReadingForm(Form):
                 entries.append(f"{item.text().strip()}={meaning}")
         parse_events(events := ",".join(entries))
         channels, stream = self.channels.text().strip(), self.stream.currentText().strip()
-        return Reading(
-            channels or None, stream or None, events or None, self.rate.value() or None, self.unit.currentData()
-        )
+        rate_hz, unit, separator = self.rate.value(), self.unit.currentData(), self.separator.currentData()
+        return Reading(channels or None, stream or None, events or None, rate_hz or None, unit, separator)
+
+
+def show_reading(page: Page, path: Path, reading: Reading, then: Callable[[Reading], object]) -> None:
+    """Read a file, and list what was guessed above the fields that overrule it."""
+
+    def inspecting(chosen: Reading) -> Task:
+        return lambda _: (chosen, inspect_run(read_run(path, chosen)))
+
+    def show(read: tuple[Reading, Inspection]) -> None:
+        chosen, found = read
+        form = ReadingForm(page, chosen, then, list(found.markers), guesses=found.guesses)
+        form.stream.addItems([stream.name for stream in found.streams] if len(found.streams) > 1 else [])
+        form.setWindowTitle(f"How {path.name} is read")
+
+    page.host.read("Reading", reading, inspecting, show)
+
+
+def _guess_table(guesses: Sequence[Guess]) -> QTableWidget:
+    listing = theme.table("How it was read", ("What", "Read as", "Why", "Overruled by"))
+    theme.fill(
+        listing, [(each.title, each.value, in_console_terms(each.evidence), CONTROLS[each.flag][0]) for each in guesses]
+    )
+    listing.setWordWrap(True)
+    across, down = listing.horizontalHeader(), listing.verticalHeader()
+    if across is not None and down is not None:
+        across.setStretchLastSection(False)
+        across.setSectionResizeMode(1, QHeaderView.ResizeMode.Interactive)
+        across.resizeSection(1, 220)
+        across.setSectionResizeMode(2, QHeaderView.ResizeMode.Stretch)
+        down.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+    listing.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+    return listing
 
 
 def _editable(entries: Sequence[str]) -> QComboBox:
