@@ -113,8 +113,9 @@ def _with_timing(contents: Contents, info: StreamInfo, eeg: Chunk, is_rate_state
 def _unused_flags(contents: Contents, reading: Reading) -> list[str]:
     name, flags = contents.header.name, {guess.flag for guess in contents.guesses}
     unused = []
-    # A MATLAB file has no streams, but may have parts to choose from.
-    if reading.stream and not (contents.streams or "--stream" in flags or name.lower().endswith(".mat")):
+    # Other formats may have streams or parts to choose from, and their readers refuse a name that is not there.
+    has_one_stream = "--separator" in flags or contents.has_unit_field or name.lower().endswith(".dat")
+    if reading.stream and has_one_stream and "--stream" not in flags:
         unused.append(f"--stream has no effect, since {name} has only one stream.")
     if reading.separator and "--separator" not in flags:
         unused.append(f"--separator has no effect, since {name} is not a table of text.")
