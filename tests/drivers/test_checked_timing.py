@@ -65,6 +65,16 @@ def test_stamps_that_the_engine_judges_rightly_are_left_alone_and_so_are_our_own
     assert read_run(own, Reading()).recording.eeg.stamps_s.tolist() == stalled_s.tolist()
 
 
+@pytest.mark.parametrize("stall_s", [0, 1])
+def test_scattered_losses_keep_their_stamps_outside_stalls(tmp_path, stall_s):
+    rng = np.random.default_rng(0)
+    kept = rng.random(len(INDEX)) > 0.02
+    stamps_s = arrivals(rng, TRUE_S, 10, 0.006, stall_s, chunk=10)[kept]
+    (tmp_path / "a.xdf").write_bytes(xdf(stamps_s))
+    read_s = read_run(tmp_path / "a.xdf", Reading()).recording.eeg.stamps_s
+    assert (np.mean(read_s != stamps_s) <= 0.1 * stall_s, np.abs(read_s - TRUE_S[kept]).max() < 0.1) == (True, True)
+
+
 @pytest.mark.parametrize("name", list(LATE)[:4])
 def test_a_live_stream_that_is_late_is_not_said_to_have_another_rate(name):
     notes = {}

@@ -48,14 +48,19 @@ def dejittered(info: StreamInfo, eeg: Chunk) -> Dejittered | None:
         return None
     # Scattered losses look like a slow rate, so a measured one is believed only if it is certain.
     period_s = 1 / (rate.hz if abs(rate.hz / info.rate_hz - 1) > 4 * rate.doubt else info.rate_hz)
+    loses_steadily = not rate.even and rate.hz / info.rate_hz < 1 - _MOST_DRIFT - rate.doubt
     stalls_s, is_changed = list[float](), False
     for start, stop in pairwise([0, *resets_in(grid_s), len(grid_s)]):
         if stop - start < 2 * _BLOCK_S / period_s:
             continue
         timing = _Timing(grid_s[start:stop], period_s, rate.even)
-        if timing.is_misjudged(StampLosses(info.rate_hz, counted=missing is not None)):
+        if loses_steadily:  # Its stamps place the scattered losses better than a smooth envelope could.
+            is_wrong = timing.in_stalls()
+        else:
+            is_wrong = np.full(stop - start, timing.is_misjudged(StampLosses(info.rate_hz, missing is not None)))
+        if is_wrong.any() and not timing.begins_too_fast():
             stalls_s += timing.peaks_s[timing.is_stall].tolist()
-            grid_s[start:stop], is_changed = timing.envelope(), True
+            grid_s[start:stop], is_changed = np.where(is_wrong, timing.envelope(), grid_s[start:stop]), True
     stamps_s = eeg.stamps_s.copy()
     stamps_s[valid] = grid_s[places]
     return Dejittered(stamps_s, tuple(stalls_s), rate) if is_changed else None
@@ -77,7 +82,7 @@ class _Timing:
     def __init__(self, stamps_s: Floats, period_s: float, is_even: bool) -> None:
         self._stamps_s, self._period_s, self._block = stamps_s, period_s, max(2, round(_BLOCK_S / period_s))
         self._delays_s, self._late_s = delays(stamps_s, period_s), lateness(stamps_s, period_s)
-        self._usual_s = usual_lateness(self._late_s, 1 / period_s)
+        self._usual_s, self._is_even = usual_lateness(self._late_s, 1 / period_s), is_even
         self._ends = np.flatnonzero(self._late_s == 0)
         self._starts = np.append(0, self._ends[:-1] + 1)
         self._rises_s = np.diff(self._delays_s[self._ends], prepend=self._delays_s[self._ends[0]])
@@ -87,15 +92,21 @@ class _Timing:
         if is_even:  # Regular stamps stall in one step. A gradual delay is a sender whose pace wanders.
             self.is_stall &= np.maximum.reduceat(self._steps_s, self._starts) > self.peaks_s / 2
 
+    def begins_too_fast(self) -> bool:
+        return bool(self._late_s[: round(_LONGEST_BACKLOG_S / self._period_s)].min() > RESTART_S)
+
+    def in_stalls(self) -> Array:
+        """Whether each sample was held up by a stall."""
+        return np.repeat(self.is_stall, self._ends + 1 - self._starts) & (self._late_s > self._usual_s)
+
     def is_misjudged(self, engine: StampLosses) -> bool:
         """Whether the engine would take late samples for lost ones, or place markers wrongly among them."""
-        begins_too_fast = self._late_s[: round(_LONGEST_BACKLOG_S / self._period_s)].min() > RESTART_S
-        if self.peaks_s.max() < self._period_s / 2 or begins_too_fast:
+        if self.peaks_s.max() < self._period_s / 2:
             return False
         if self.is_stall.any() or self.peaks_s.max() > _LONGEST_BURST_S:
             return True
         lost_s = np.add.reduceat(engine.missing(self._stamps_s, final=True), self._starts) * self._period_s
-        is_caught_up = (lost_s > 0) & (self._rises_s < np.maximum(lost_s / 2, self._jitter_s()))
+        is_caught_up = (lost_s > 0) & (self._rises_s < np.maximum(lost_s / 2, 0 if self._is_even else self._jitter_s()))
         return bool(is_caught_up.sum() > _MISJUDGED_SHARE * np.count_nonzero(lost_s))
 
     def envelope(self) -> Floats:
