@@ -38,6 +38,8 @@ def is_idle(text: str) -> bool:
 
 
 class Dialect:
+    name = ""  # For telling the user how the markers were read.
+
     def push(self, marker: Marker) -> list[Event] | None:
         """Return the events that this marker completes, or ``None`` if it is not of this dialect."""
         raise NotImplementedError

@@ -17,6 +17,8 @@ class Essentials(Dialect):
     which applies.
     """
 
+    name = "those of BCI Essentials"
+
     def __init__(self, class_names: dict[str, str]) -> None:
         self._class_names = class_names
         self._first_key: int | None = None

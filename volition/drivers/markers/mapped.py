@@ -8,10 +8,10 @@ from volition.drivers.markers.dialect import Dialect, Marker, plain
 from volition.drivers.markers.stimulation_names import as_code
 from volition.signals.events import Cue, Event, Flash
 
-_FLASH_WORDS = {"target": True, "nontarget": False, "non-target": False}
+FLASH_WORDS = {"target": True, "nontarget": False, "non-target": False}
 GRAZ_CUES = {"769": "left", "770": "right", "771": "feet", "772": "tongue", "783": None}
 _GRAZ_FRAMING = ("768", "781", "786", "800")
-PLAIN_WORDS = {word: word for word in ("left", "right", "feet", "tongue", "hands", *_FLASH_WORDS)}
+PLAIN_WORDS = {word: word for word in ("left", "right", "feet", "tongue", "hands", *FLASH_WORDS)}
 PLAIN_WORDS |= {"non_target": "nontarget", "foot": "feet"}
 PLAIN_WORDS |= {f"{side}{gap}hand": side for side in ("left", "right") for gap in ("", "_", "-")}
 
@@ -49,6 +49,7 @@ def _short_names(channel: str) -> list[str]:
 class Mapped(Dialect):
     def __init__(self, mapping: dict[str, str]) -> None:
         self._mapping = mapping
+        self.used: set[str] = set()  # The mapping's markers that have come.
 
     def qualified(self, marker: Marker) -> Marker:
         """Prefix the marker's text with its channel, as ``CHANNEL:TEXT``, if the mapping has such an entry."""
@@ -61,12 +62,15 @@ class Mapped(Dialect):
         meaning = self._mapping.get(spelling(marker.text)) if self._mapping else None
         if meaning is None:
             return None
-        if meaning.lower() in _FLASH_WORDS:
-            return [Flash(marker.time_s, (), _FLASH_WORDS[meaning.lower()])]
+        self.used.add(spelling(marker.text))
+        if meaning.lower() in FLASH_WORDS:
+            return [Flash(marker.time_s, (), FLASH_WORDS[meaning.lower()])]
         return [Cue(marker.time_s, meaning)]
 
 
 class Graz(Dialect):
+    name = "the Graz imagery codes"
+
     def push(self, marker: Marker) -> list[Event] | None:
         code = as_code(marker.text)
         if code in GRAZ_CUES:

@@ -18,8 +18,9 @@ from volition.drivers.markers.dialect import (
 )
 from volition.drivers.markers.essentials import Essentials
 from volition.drivers.markers.mapped import GRAZ_CUES, PLAIN_WORDS, Graz, Mapped, parse_events
+from volition.drivers.markers.matrix import is_matrix_entry, matrix_in
 from volition.drivers.markers.native import Native
-from volition.drivers.markers.openvibe import OpenVibe
+from volition.drivers.markers.openvibe import OpenVibe, SpellerCodes
 from volition.signals.clock import LARGEST_STAMP_S
 from volition.signals.events import Cue, Event
 
@@ -30,25 +31,35 @@ _SAFE_IN_ANY_SHELL = re.compile(r"[\w .:/+-]{1,40}")
 
 
 class Translator:
-    def __init__(self, events: str | None = None, guess: bool = True) -> None:
+    def __init__(self, events: str | None = None, guess: bool = True, codes: SpellerCodes = SpellerCodes.KEYS) -> None:
         """``events`` is the user's mapping, which comes before other programs' dialects.
 
         Without one, it will ``guess`` that words such as left and target mean what they say, until a dialect matches.
+        ``codes`` says how far OpenViBE's codes are to be believed.
         """
         mapping = parse_events(events)
+        matrix = matrix_in(mapping)
+        mapping = {marker: meaning for marker, meaning in mapping.items() if not is_matrix_entry(marker, meaning)}
         self._mapped = Mapped(mapping)
-        self._dialects: list[Dialect] = [Native(), self._mapped, OpenVibe(), Essentials(mapping)]
+        self.speller = OpenVibe(matrix, mapping, codes)
+        self._dialects: list[Dialect] = [Native(), self.speller, self._mapped, Essentials(mapping)]
         if not any(code in mapping for code in GRAZ_CUES):  # Naming some of them leaves out the rest.
             self._dialects.append(Graz())
-        self._words = Mapped(PLAIN_WORDS) if guess and not mapping else None
+        self._words = Mapped(PLAIN_WORDS) if guess and not mapping and not matrix else None
         self.unknown: Counter[str] = Counter()  # Of no dialect, whether they were guessed or not.
         self.guessed: set[str] = set()
         self.taken = 0  # Markers that a dialect knew.
+        self.counts: Counter[str] = Counter()  # The same, by the dialect's name.
         self._ignored: Counter[str] = Counter()
         self._recent: OrderedDict[tuple[str, int], None] = OrderedDict()
         self._samples: OrderedDict[float, int] = OrderedDict()  # Of recent markers that have one, by their time.
         self._second = self._in_second = 0
         self._cue: Cue | None = None
+
+    @property
+    def explained(self) -> set[str]:
+        """The markers of the user's mapping that have come."""
+        return self._mapped.used | self.speller.explained
 
     def qualified(self, markers: Iterable[Marker]) -> list[Marker]:
         """The markers as they are recorded: with their channel in the text, where the mapping depends on it."""
@@ -63,7 +74,7 @@ class Translator:
                 self._ignored[f"they were over {LONGEST_MARKER} characters long"] += 1
             elif self._is_flood(marker.time_s):
                 self._ignored[f"over {MOST_MARKERS_PER_S} came in a second"] += 1
-            elif not self._is_repeat(tidied := Marker(marker.time_s, plain(marker.text))):
+            elif not self._is_repeat(tidied := Marker(marker.time_s, plain(marker.text), marker.sample)):
                 self._remember_sample(marker)
                 events += self._with_samples([each for each in self._translate(tidied) if not self._is_held_cue(each)])
             elif not is_idle(tidied.text):
@@ -107,6 +118,7 @@ class Translator:
         for dialect in self._dialects:
             if (events := dialect.push(marker)) is not None:
                 self.taken += 1
+                self.counts[dialect.name] += 1
                 return self._collect(dialect, events)
         if not is_idle(marker.text) or (marker.text == "0" and not self.taken):  # Some programs number classes from 0.
             self._count_unknown(marker.text)
@@ -140,11 +152,14 @@ class Translator:
 
 
 def explain_unknown(found: Counter[str], where: str, as_flashes: bool) -> str:
-    if as_flashes or len(found) < 2:
-        pair, names = [text for text, _ in found.most_common(2)], ("nontarget", "target")
+    if as_flashes or len(found) < 2:  # A third common code is often a distractor.
+        most = max(found.values(), default=0)
+        common = sorted(found, key=lambda text: (-found[text], text))
+        pair = common[: 3 if len(common) == 3 and 20 * found[common[2]] > most else 2]
+        names = ["nontarget"] * max(1, len(pair) - 1) + ["target"]
     else:  # Classes come about equally often; of such pairs, the rarest are less likely to be framing.
         repeated = sorted((text for text in found if found[text] > 2), key=lambda text: (found[text], text))
-        pair, names = sorted((repeated if len(repeated) > 1 else list(found))[:2]), ("left", "right")
+        pair, names = sorted((repeated if len(repeated) > 1 else list(found))[:2]), ["left", "right"]
     example = ",".join(
         f"{text if _SAFE_IN_ANY_SHELL.fullmatch(text) else 'MARKER'}={name}"
         for text, name in zip(pair, names, strict=False)
