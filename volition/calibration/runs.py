@@ -13,8 +13,12 @@ from volition.basics.errors import VolitionError, abridge
 from volition.drivers.files.readers import read_recording
 from volition.drivers.files.recording import Recording
 from volition.drivers.intake.choice import choose_channels
+from volition.drivers.intake.meaning import with_interpretation
 from volition.drivers.intake.reading import Reading
-from volition.drivers.markers.translator import Translator, explain_unknown
+from volition.drivers.markers.interpretation import interpret, with_matrix
+from volition.drivers.markers.mapped import parse_events
+from volition.drivers.markers.matrix import Matrix, matrix_in
+from volition.drivers.markers.translator import explain_unknown
 from volition.signals.arrays import Array, Floats
 from volition.signals.channels import StreamInfo, in_microvolts
 from volition.signals.clock import RESTART_S
@@ -47,6 +51,7 @@ class Run:
     source: str = ""  # The name of the stream that was recorded.
     marker_warnings: tuple[str, ...] = ()
     offered: StreamInfo | None = None  # The channels before any were chosen.
+    matrices: tuple[Matrix, ...] = ()  # Those that its row and column codes fit.
 
     @property
     def warnings(self) -> list[str]:
@@ -115,21 +120,35 @@ def read_run(path: Path, reading: Reading, name_only_unlabelled: bool = False) -
     if is_renamed and (unnamed := len(offered.eeg_names) - len(info.eeg_names)) > 0:
         notes.append(f"--channels names the first channels in order, which leaves out {unnamed} others.")
     chosen = replace(recording, info=info, warnings=tuple(notes))
-    mapping = reading.events or recording.settings.events
-    translator, events = _translate(recording, mapping, guess=False)
-    if not events and translator.unknown:
-        translator, events = _translate(recording, mapping, guess=True)
-    if translator.guessed:
-        guess = f"The markers {abridge(sorted(translator.guessed))} are taken at their word. --events changes that."
-        chosen = replace(chosen, notes=(*chosen.notes, guess))
+    was_decoded = bool(recording.settings.model or recording.settings.uncalibrated)
+    found = interpret(recording.markers, reading.events or recording.settings.events, was_decoded)
+    chosen = with_interpretation(chosen, found, reading.events)
     return Run(
-        str(path), chosen, events, translator.unknown, recording.info.name, tuple(translator.warnings()), offered
+        str(path), chosen, found.events, found.unknown, recording.info.name, found.warnings, offered, found.fitting
     )
 
 
-def _translate(recording: Recording, mapping: str | None, guess: bool) -> tuple[Translator, tuple[Event, ...]]:
-    translator = Translator(mapping, guess)
-    return translator, tuple(translator.push(recording.markers) + translator.finish())
+def read_as_remembered(run: Run, reading: Reading, remembered: str | None) -> Run:
+    """Read a run again with the ``--events`` that a model remembers, unless the user or the file says better."""
+    if reading.events or run.recording.settings.events or not remembered:
+        return run
+    matrix = matrix_in(parse_events(remembered))
+    if run.matrices and matrix not in run.matrices:
+        remembered = with_matrix(remembered, None)
+    if not remembered or (run.events and all(marker.text.startswith("{") for marker in run.recording.markers)):
+        return run
+    again = read_run(Path(run.name), replace(reading, events=remembered))
+    # Markers that the model names and this file lacks are no mistake of the user's.
+    recording = replace(again.recording, warnings=run.recording.warnings)
+    return replace(again, recording=recording, matrices=run.matrices)
+
+
+def read_for_layout(run: Run, reading: Reading, rows: int, columns: int) -> Run:
+    """Read a run again with the matrix of the user's layout, if that is one of several that its codes fit."""
+    shaped = [each for each in run.matrices if (len(each.rows), len(each.columns)) == (rows, columns)]
+    if not shaped or len(run.matrices) == 1:
+        return run
+    return read_run(Path(run.name), replace(reading, events=with_matrix(reading.events, shaped[0])))
 
 
 def choose_preprocessing(runs: Sequence[Run], band: Band) -> tuple[Preprocessing, dict[str, str]]:
@@ -229,7 +248,9 @@ def unknown_markers(run: Run, wanted: type[Event] | None) -> VolitionError:
         return VolitionError(
             f"{run.name} has no stimuli or cues. For alert and drowsy stretches, add --paradigm vigilance."
         )
-    return VolitionError(explain_unknown(found, f"in {run.name}", as_flashes=wanted is Flash)).among(sorted(found))
+    steps_s = np.diff([marker.time_s for marker in run.recording.markers])
+    as_flashes = wanted is Flash if wanted else len(steps_s) > 50 and 0.03 < float(np.median(steps_s)) < 0.5
+    return VolitionError(explain_unknown(found, f"in {run.name}", as_flashes)).among(sorted(found))
 
 
 def decode(run: Run, decoder: Decoder, progress: Progress = no_progress) -> None:

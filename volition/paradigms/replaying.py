@@ -8,7 +8,16 @@ from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.calibration.matching import match_source
-from volition.calibration.runs import Progress, Run, decode, no_progress, read_run, unknown_markers
+from volition.calibration.runs import (
+    Progress,
+    Run,
+    decode,
+    no_progress,
+    read_as_remembered,
+    read_for_layout,
+    read_run,
+    unknown_markers,
+)
 from volition.drivers.intake.reading import Reading
 from volition.live.player import Player, SceneBuilder, decide_all, placed
 from volition.paradigms.decoders import Overrides, timed_decisions
@@ -61,8 +70,7 @@ class Replay:
 
 def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> Replay:
     """The decoder has the recorded run's settings, except where ``overrides`` says otherwise."""
-    if not (reading.events or run.recording.settings.events) and model.options.events:
-        run = read_run(Path(run.name), replace(reading, events=model.options.events))
+    run = _with_layout(read_as_remembered(run, reading, model.options.events), reading, overrides)
     paradigm, held = of_model(model), of_run(run)
     if held and held is not paradigm and not paradigm.decodes_any_run:
         raise VolitionError(
@@ -84,10 +92,16 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
 def prepare_uncalibrated(run: Run, reading: Reading, overrides: Overrides) -> Replay:
     if not (paradigm := of_run(run)):
         raise unknown_markers(run, None)
+    run = _with_layout(run, reading, overrides)
     run.require_aligned()
     afresh = partial(paradigm.without_calibration().replay_decoder, run, overrides)
     replay = Replay(paradigm, run, afresh(), tuple(run.warnings), afresh)
     return _with_source_of_decisions(replay, bool(run.recording.settings.uncalibrated), reading, overrides)
+
+
+def _with_layout(run: Run, reading: Reading, overrides: Overrides) -> Run:
+    page = overrides.layout[0] if overrides.layout else None
+    return read_for_layout(run, reading, len(page), len(page[0])) if page else run
 
 
 def _with_source_of_decisions(replay: Replay, is_own_model: bool, reading: Reading, overrides: Overrides) -> Replay:
