@@ -46,7 +46,8 @@ class MarkerCollector:
 
     @property
     def notes(self) -> list[str]:
-        return self._aligner.notes
+        misfit = self.translator.speller.misfit()
+        return [*self._aligner.notes, misfit] if misfit else self._aligner.notes
 
     def origin(self, source: str) -> str | None:
         """Where another program's markers come from, if the run depends on them."""
