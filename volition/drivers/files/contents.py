@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from volition.basics.errors import VolitionError
+from volition.drivers.files.coded_flashes import CodedRun
 from volition.drivers.files.recording import Trace
 from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.guesses import Guess
@@ -41,6 +42,7 @@ class Contents:
     samples: Array
     stamps_s: Floats | None = None
     markers: tuple[Marker, ...] = ()
+    coded: CodedRun | None = None  # What the file's format says that those markers mean.
     marker_streams: tuple[StampedValues, ...] = ()
     words: dict[str, list[str]] = field(default_factory=dict)  # Columns of text, with a cell for each sample.
     has_unit_field: bool = False
