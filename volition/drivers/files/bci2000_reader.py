@@ -8,18 +8,20 @@ from urllib.parse import unquote
 import numpy as np
 
 from volition.basics.errors import VolitionError
+from volition.drivers.files.coded_flashes import CodedFlash, CodedRun, after_pauses, grouped
 from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.run_notes import RunNotes
-from volition.drivers.files.speller_codes import Coded, after_pauses, line_keys, selection_markers
 from volition.drivers.headers import MOST_CHANNELS
 from volition.drivers.intake.triggers import onsets
 from volition.drivers.markers.dialect import Marker
+from volition.drivers.markers.matrix import Matrix
 from volition.signals.arrays import Array, Floats
 from volition.signals.events import MOST_KEYS
 
 _FORMATS = {"int16": "<i2", "int32": "<i4", "float32": "<f4"}
 _MICROVOLTS = {"": 1.0, "muv": 1.0, "uv": 1.0, "mv": 1e3, "v": 1e6, "nv": 1e-3}
 _WANTED_STATES = ("StimulusCode", "StimulusType", "PhaseInSequence", "TargetCode")
+_LIT_KEY = re.compile(r"Targ[0-9]{1,3}")  # Checkerboard spellers give each flash's keys in such states, from 1.
 _MOST_HEADER_BYTES = 10_000_000
 _COMMANDS = {"<BS>": "{backspace}", "<PAUSE>": "{pause}", "<SLEEP>": "{pause}", " ": "{space}", "_": "{space}"}
 
@@ -84,13 +86,15 @@ def _read(path: Path, content: bytes, header: _Header) -> Contents:
                 value, unit = _quantity(word)
                 values[index] = value * _MICROVOLTS[unit]
     times_s = np.arange(count) / rate_hz
-    states = {name: _state(rows["states"], *header.states[name]) for name in _WANTED_STATES if name in header.states}
+    wanted = [name for name in header.states if name in _WANTED_STATES or _LIT_KEY.fullmatch(name)]
+    states = {name: _state(rows["states"], *header.states[name]) for name in wanted}
     keys = _matrix(header)
     with np.errstate(all="ignore"):
         samples = ((rows["eeg"] - offsets) * gains).T
-    markers, labels = _markers(states, times_s, keys), header.listed("ChannelNames")
+    markers, labels = _markers(states, times_s), header.listed("ChannelNames")
     return replace(
         one_stream(path, samples, rate_hz, markers, labels, units=["microvolts"] * header.channels),
+        coded=_flashes(states, times_s, keys),
         settings=RunNotes(decoding={"layout": [keys]} if keys else None),
         warnings=("The file is cut short; it was read up to its last whole sample.",) if left_over else (),
     )
@@ -141,27 +145,32 @@ def _matrix(header: _Header) -> list[list[str]]:
     return [keys[start : start + columns] for start in range(0, count, columns)]
 
 
-def _state_markers(codes: Array, times_s: Floats) -> list[Marker]:
-    return [Marker(float(times_s[at]), str(codes[at])) for at in onsets(codes)]
+def _markers(states: dict[str, Array], times_s: Floats) -> list[Marker]:
+    codes = next(
+        (states[name] for name in ("StimulusCode", "TargetCode") if name in states and states[name].any()), None
+    )
+    return [] if codes is None else [Marker(float(times_s[at]), str(codes[at])) for at in onsets(codes)]
 
 
-def _markers(states: dict[str, Array], times_s: Floats, keys: list[list[str]]) -> list[Marker]:
+def _flashes(states: dict[str, Array], times_s: Floats, keys: list[list[str]]) -> CodedRun | None:
     codes = states.get("StimulusCode")
-    if codes is None or not codes.any():
-        return _state_markers(states["TargetCode"], times_s) if "TargetCode" in states else []
-    if not keys:
-        return _state_markers(codes, times_s)
-    shape, blank = (len(keys), len(keys[0])), np.zeros(len(codes), int)
-    starts = onsets(codes)
+    if codes is None or not codes.any() or not keys:
+        return None
+    starts, rows, columns = onsets(codes), len(keys), len(keys[0])
+    labels = states.get("StimulusType", np.zeros(len(codes), int))
     if "PhaseInSequence" in states:
         numbers = np.searchsorted(onsets(states["PhaseInSequence"] == 2), starts, "right")
     else:
         numbers = after_pauses(starts)
-    selections: dict[int, list[Coded]] = {}
-    for number, at in zip(numbers.tolist(), starts.tolist(), strict=True):
-        if (code := int(codes[at]) - 1) < sum(shape):
-            lit = line_keys(code if code < shape[0] else code - shape[0], code < shape[0], shape)
-            selections.setdefault(number, []).append(
-                (float(times_s[at]), lit, bool(states.get("StimulusType", blank)[at]))
-            )
-    return [marker for flashes in selections.values() for marker in selection_markers(flashes, shape[0] * shape[1])]
+    lit = [values for name, values in states.items() if _LIT_KEY.fullmatch(name)]
+    flashes = [
+        CodedFlash(
+            float(times_s[at]),
+            int(codes[at]),
+            bool(labels[at]),
+            tuple(sorted({int(values[at]) - 1 for values in lit if values[at]})),
+        )
+        for at in starts.tolist()
+    ]
+    matrix = Matrix(range(1, rows + 1), range(rows + 1, rows + columns + 1))
+    return CodedRun("BCI2000", grouped(flashes, numbers), matrix, is_stated=True)

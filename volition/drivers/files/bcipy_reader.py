@@ -23,6 +23,7 @@ from volition.drivers.files.run_notes import RunNotes
 from volition.drivers.files.speller_codes import selection_markers
 from volition.drivers.files.tables import Table, read_table
 from volition.drivers.guesses import Guess
+from volition.drivers.intake.reading import SEPARATORS, Reading
 from volition.drivers.markers.checks import attended_key
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Floats
@@ -32,8 +33,8 @@ _COMMANDS = {"<": "{backspace}", "_": "{space}"}
 _LSL_TIME, _TRIGGER = "lsl_timestamp", "TRG"
 
 
-def read(path: Path, stream: str | None) -> Contents:
-    table = read_table(path)
+def read(path: Path, stream: str | None, reading: Reading) -> Contents:
+    table = read_table(path, reading.separator and SEPARATORS.get(reading.separator, reading.separator))
     if not table.is_finished and len(table.lines) > 1 and len(table.cells(table.lines[-1])) < len(table.names):
         table = table.without_last_line()
     rate = re.search(r'^"?sample_rate\W+([0-9]{1,6}(?:[.,][0-9]+)?)', "\n".join(table.preamble), re.MULTILINE)

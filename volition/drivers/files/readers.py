@@ -8,7 +8,10 @@ from pathlib import Path
 from volition.basics.errors import VolitionError
 from volition.drivers.files.bids import is_side_file, with_side_files
 from volition.drivers.files.contents import Contents
+from volition.drivers.files.matlab import check_v73, is_v73
+from volition.drivers.files.other_formats import unread_format, without_continuous_eeg
 from volition.drivers.files.recording import MOST_FILE_BYTES, Recording
+from volition.drivers.files.speller_codes import with_flashes
 from volition.drivers.intake.file_intake import to_recording
 from volition.drivers.intake.reading import Reading
 
@@ -19,14 +22,10 @@ READERS = {
     ".gdf": "gdf_reader",
     ".dat": "bci2000_reader",
     ".mat": "mat_reader",
+    ".json": "medusa_reader",
     **dict.fromkeys((".csv", ".tsv", ".txt"), "csv_reader"),
 }
-_ADVICE = {
-    ".ov": "is in OpenViBE's own format. Convert it with OpenViBE's openvibe-convert, or with a scenario from a "
-    "Generic stream reader to a CSV File Writer, and give the .csv file",
-    **dict.fromkeys((".eeg", ".vmrk"), "is a part of a BrainVision recording. Give the .vhdr file beside it"),
-    ".fdt": "is a part of an EEGLAB recording. Give the .set file beside it",
-}
+_BCIPY_EEG = ("raw_data.csv", "rawdata.csv")
 _DEFAULT_READING = Reading()
 
 
@@ -50,8 +49,22 @@ def _suffix(path: Path) -> str:
     return "".join(path.suffixes[-2 if path.suffix.lower() == ".gz" else -1 :]).lower()
 
 
+def _beginning(path: Path) -> bytes:
+    """Its first characters, without a byte order mark, a quote or the zeros of UTF-16."""
+    with path.open("rb") as file:
+        return file.read(200).replace(b"\0", b"").lstrip(b'\xef\xbb\xbf\xff\xfe"')
+
+
 def _is_recording(path: Path) -> bool:
-    """Whether a file looks like a recording. A .txt file counts only if it is named as the OpenBCI GUI names them."""
+    """Whether a file looks like a recording.
+
+    A .txt file counts only if it is named as the OpenBCI GUI names them, a .json file only if it is MEDUSA's, and of a
+    BciPy session only the EEG.
+    """
+    if (path.parent / "triggers.txt").is_file() and any((path.parent / name).is_file() for name in _BCIPY_EEG):
+        return path.name in _BCIPY_EEG
+    if _suffix(path) == ".json":
+        return path.is_file() and b'"subject_id"' in _beginning(path) and b'"recording_id"' in _beginning(path)
     is_notes = _suffix(path) == ".txt" and "openbci" not in path.name.lower()
     return _suffix(path) in READERS and not is_notes and not is_side_file(path)
 
@@ -59,6 +72,9 @@ def _is_recording(path: Path) -> bool:
 def read_recording(path: Path, reading: Reading = _DEFAULT_READING) -> Recording:
     """Read a file, applying all of ``reading`` but its choice of channels."""
     try:
+        if path.is_dir() or path.name == "triggers.txt":  # Either stands for a BciPy session.
+            folder = path if path.is_dir() else path.parent
+            path = next((folder / name for name in _BCIPY_EEG if (folder / name).is_file()), path)
         if path.is_dir():
             raise VolitionError(f"{path} is a folder. Name the recordings in it.")
         if not path.is_file():
@@ -67,17 +83,27 @@ def read_recording(path: Path, reading: Reading = _DEFAULT_READING) -> Recording
             raise VolitionError(
                 f"{path} is over {MOST_FILE_BYTES // 10**9} GB, which is more than Volition takes. Split it."
             )
-        with path.open("rb") as file:
-            suffix = ".xdf" if file.read(4) == b"XDF:" else _suffix(path)
-        if suffix in _ADVICE:
-            raise VolitionError(f"{path} {_ADVICE[suffix]}.")
-        if suffix not in READERS:
-            raise VolitionError(f"{path} is not a recording. Volition reads {', '.join(READERS)} files.")
-        reader: Callable[..., Contents] = import_module(f"{__package__}.{READERS[suffix]}").read
-        if READERS[suffix] == "csv_reader":
-            reader = partial(reader, reading=reading)
-        return to_recording(with_side_files(reader(path, reading.stream), path), reading)
+        return to_recording(with_side_files(_contents(path, reading), path), reading)
     except OSError as error:
         raise VolitionError(
             f"Cannot read {path}: {error.strerror or error}. Check the file and its permissions."
         ) from error
+
+
+def _contents(path: Path, reading: Reading) -> Contents:
+    beginning = _beginning(path)
+    suffix = ".xdf" if beginning.startswith(b"XDF:") else _suffix(path)
+    if suffix not in READERS:
+        unknown = VolitionError(f"{path} is not a recording. Volition reads {', '.join(READERS)} files.")
+        raise unread_format(path, suffix) or unknown
+    module = "bcipy_reader" if suffix == ".csv" and beginning.startswith(b"daq_type") else READERS[suffix]
+    reader: Callable[..., Contents] = import_module(f"{__package__}.{module}").read
+    if READERS[suffix] == "csv_reader":
+        reader = partial(reader, reading=reading)
+    if suffix == ".set" and is_v73(path):
+        check_v73(path)
+    try:
+        contents = reader(path, reading.stream)
+    except VolitionError as error:
+        raise without_continuous_eeg(path) or error from error.__cause__
+    return with_flashes(contents, reading.events)
