@@ -182,6 +182,13 @@ def test_a_third_trigger_code_is_asked_about(volition, tmp_path):
     assert "-1 (×60) come in step" in read_run(path, Reading(events="1=nontarget,2=target")).warnings[0]
 
 
+def test_two_triggers_are_told_by_their_sign_only_if_targets_are_rare(tmp_path):
+    read = read_run(with_trigger(tmp_path / "a.mat", [5, -5, -5, -5] * 3), Reading())
+    assert [each.is_target for each in read.events] == [True, False, False, False] * 3
+    read = read_run(with_trigger(tmp_path / "a.mat", [-1, 1, 1, 1] * 3), Reading())
+    assert (read.events, "most flashes targets" in read.warnings[0]) == ((), True)
+
+
 def test_slow_even_triggers_are_no_flashes(tmp_path):
     path = with_trigger(tmp_path / "a.mat", [1, -1] * 5, soa=8 * RATE_HZ)
     assert "may be cues" in read_run(path, Reading()).warnings[0]

@@ -54,7 +54,7 @@ def selection_markers(flashes: Sequence[Flash], key_count: int, target: int | No
 
 
 def _with_labels(contents: Contents, run: CodedRun, named: set[int]) -> Contents:
-    """Take 1 and -1 for target and non-target, if they come as an oddball's do. The ``named`` are left as codes."""
+    """Take a code's sign for its label, if the codes come as an oddball's do. The ``named`` are left as codes."""
     flashes, counts = run.flashes, Counter(flash.code for flash in run.flashes)
     if named == counts.keys():
         return contents
@@ -67,16 +67,16 @@ def _with_labels(contents: Contents, run: CodedRun, named: set[int]) -> Contents
         for each in flashes
     )
     evidence = f"The triggers are {listed}, as in {run.program}'s P300 runs."
-    guess = () if named else (Guess("markers", "1 is a target and -1 a non-target", evidence, "--events"),)
+    guess = () if named else (Guess("markers", "the positive trigger is a target", evidence, "--events"),)
     return replace(contents, markers=markers, guesses=(*contents.guesses, *guess))
 
 
 def _doubt_of_labels(flashes: Sequence[CodedFlash], counts: Counter[int]) -> str | None:
-    if counts.keys() - {1, -1}:
-        return "are not just 1 for a target and -1 for a non-target"
+    if len(counts) > len({code > 0 for code in counts}):
+        return "are not just one positive code for a target and one negative for a non-target"
     if len(flashes) < _FEWEST_TO_JUDGE:
         return None
-    share = counts[1] / len(flashes)
+    share = sum(flash.is_target for flash in flashes) / len(flashes)
     if share > 0.4 and median(b.time_s - a.time_s for a, b in pairwise(flashes)) > _SLOWEST_FLASHES_S:
         return "come too slowly and evenly for flashes, and may be cues for imagery"
     return "would make most flashes targets" if share > 0.6 else None
