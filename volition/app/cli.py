@@ -84,6 +84,8 @@ def run(arguments: Sequence[str]) -> int:
         message = (
             f"{error.strerror or error}{f': {error.filename}' if error.filename else ''}. Check the file, and the disk."
         )
+    except MemoryError:
+        message = "The memory ran out. Use shorter or fewer recordings, or a computer with more memory."
     except typer.Abort:
         return 130
     except typer.TyperException as error:

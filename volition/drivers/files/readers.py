@@ -12,6 +12,7 @@ from volition.drivers.files.matlab import check_v73, is_v73
 from volition.drivers.files.other_formats import unread_format, without_continuous_eeg
 from volition.drivers.files.recording import MOST_FILE_BYTES, Recording
 from volition.drivers.files.speller_codes import with_flashes
+from volition.drivers.files.unpacking import within_limits
 from volition.drivers.intake.file_intake import to_recording
 from volition.drivers.intake.reading import Reading
 
@@ -83,7 +84,8 @@ def read_recording(path: Path, reading: Reading = _DEFAULT_READING) -> Recording
             raise VolitionError(
                 f"{path} is over {MOST_FILE_BYTES // 10**9} GB, which is more than Volition takes. Split it."
             )
-        return to_recording(with_side_files(_contents(path, reading), path), reading)
+        with within_limits(path):
+            return to_recording(with_side_files(_contents(path, reading), path), reading)
     except OSError as error:
         raise VolitionError(
             f"Cannot read {path}: {error.strerror or error}. Check the file and its permissions."
