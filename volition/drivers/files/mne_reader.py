@@ -8,6 +8,7 @@ import mne
 import numpy as np
 
 from volition.basics.errors import VolitionError, abridge
+from volition.basics.memory import require_memory
 from volition.drivers.files.contents import Contents, one_stream
 from volition.drivers.files.recording import MOST_FILE_BYTES
 from volition.drivers.headers import Header
@@ -28,8 +29,7 @@ def read(path: Path, stream: str | None) -> Contents:
             mne.utils.logger.disabled = True  # It would print its warnings to standard output too.
             raw = mne.io.read_raw(path, preload=False)
             check_size(Header(path.name, "EEG", raw.info["sfreq"], len(raw.ch_names)))
-            if 8 * len(raw.ch_names) * int(raw.n_times) > 2 * MOST_FILE_BYTES:
-                raise ValueError("it unpacks to more than Volition takes")
+            _check_length(path, len(raw.ch_names) * int(raw.n_times))
             samples, units = raw.get_data(), _stored_units(path, len(raw.ch_names))
             if path.suffix.lower() in (".edf", ".bdf"):
                 _restore_codes(path, raw.ch_names, samples)
@@ -66,6 +66,12 @@ def read(path: Path, stream: str | None) -> Contents:
         warnings=("The file's length does not match its header; it was read as far as it goes.",) if cut_short else (),
         notes=(f"Marked as bad, and left out: {abridge(raw.info['bads'])}.",) if raw.info["bads"] else (),
     )
+
+
+def _check_length(path: Path, values: int) -> None:
+    if 8 * values > 2 * MOST_FILE_BYTES:
+        raise VolitionError(f"{path} declares {values:,} values, which is more than Volition takes. Split it.")
+    require_memory(path, 8 * values)
 
 
 def _restore_codes(path: Path, names: list[str], samples: Floats) -> None:

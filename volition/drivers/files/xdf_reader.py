@@ -13,11 +13,13 @@ import numpy as np
 import pyxdf
 
 from volition.basics.errors import VolitionError, abridge
+from volition.basics.memory import require_memory
 from volition.basics.values import Plain
 from volition.drivers.files.contents import Contents, StampedValues
 from volition.drivers.files.own_notes import with_own_notes
 from volition.drivers.files.recorder import JOURNAL_NAME, RESULTS_NAME, RESULTS_TYPE
-from volition.drivers.files.recording import MOST_FILE_BYTES, Trace
+from volition.drivers.files.recording import Trace
+from volition.drivers.files.unpacking import GZIP_MARK, unzipped_pieces
 from volition.drivers.files.xdf_repair import repair
 from volition.drivers.headers import Header, choose_eeg
 from volition.drivers.markers.dialect import Marker
@@ -26,7 +28,6 @@ from volition.signals.clock import RESET_S
 logging.getLogger("pyxdf").setLevel(logging.CRITICAL)
 _RESET_S, _FOREIGN_S = 5.0, 60.0
 _Stream = dict[str, Any]  # As pyxdf gives it.
-_GZIP_MARK = b"\x1f\x8b"
 
 
 def read(path: Path, stream: str | None) -> Contents:
@@ -77,7 +78,9 @@ def _load(path: Path) -> tuple[list[_Stream], list[str]]:
         problems.append("The file is cut short; it was read up to its last whole chunk.")
     if repaired.damaged:
         problems.append("The file is damaged inside; the parts that could not be read were skipped.")
+    loaded_bytes = repaired.loaded_bytes
     del repaired  # It holds a second copy of the file.
+    require_memory(path, loaded_bytes)
     try:
         with warnings.catch_warnings(action="ignore"):
             return pyxdf.load_xdf(content, synchronize_clocks=synchronise, dejitter_timestamps=False)[0], problems
@@ -86,19 +89,14 @@ def _load(path: Path) -> tuple[list[_Stream], list[str]]:
 
 
 def _unzipped(path: Path) -> bytes:
-    """Unlike gzip's own reader, this gives what there is of a file that is cut short."""
-    content = path.read_bytes()
-    if not content.startswith(_GZIP_MARK):
-        return content
-    try:
-        content = zlib.decompressobj(wbits=31).decompress(content, MOST_FILE_BYTES + 1)
-    except zlib.error as error:
-        raise _damaged(path, error) from error
-    if len(content) > MOST_FILE_BYTES:
-        raise VolitionError(
-            f"{path} unpacks to over {MOST_FILE_BYTES // 10**9} GB, more than Volition takes. Split it."
-        )
-    return content
+    require_memory(path, 2 * path.stat().st_size)  # The file, and its valid chunks.
+    with path.open("rb") as file:
+        is_zipped = file.read(len(GZIP_MARK)) == GZIP_MARK
+        file.seek(0)
+        try:
+            return b"".join(unzipped_pieces(file)) if is_zipped else file.read()
+        except zlib.error as error:
+            raise _damaged(path, error) from error
 
 
 def _damaged(path: Path, error: Exception) -> VolitionError:

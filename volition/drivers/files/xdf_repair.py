@@ -11,6 +11,8 @@ from volition.drivers.headers import MOST_CHANNELS
 from volition.signals.clock import LARGEST_STAMP_S
 
 MOST_XML_DEPTH, MOST_XML_BYTES, MOST_STREAMS = 64, 20_000_000, 256
+MOST_EMPTY_CHUNKS = 1_000_000  # Those without samples. A stream has one clock offset in five seconds.
+_STAMP_BYTES = 8
 _VALUE_BYTES = {"string": 2, "float32": 4, "double64": 8, "int8": 1, "int16": 2, "int32": 4, "int64": 8}
 
 
@@ -20,6 +22,7 @@ class Repaired:
 
     parts: list[memoryview] = field(default_factory=list)
     sample_bytes: dict[bytes, int] = field(default_factory=dict)
+    loaded_bytes: int = 0  # The least memory that the samples and their stamps will take.
     has_offsets: bool = False
     cut_short: bool = False
     damaged: bool = False
@@ -33,7 +36,9 @@ def repair(content: bytes, name: str) -> Repaired:
     if not content.startswith(b"XDF:"):
         raise VolitionError(f"{name} is not a recording: it does not begin as XDF files do. Choose another file.")
     view, result, at = memoryview(content), Repaired(), 4
+    empty_chunks = 0
     while at < len(content):
+        loaded_before = result.loaded_bytes
         length, start = _length(view, at)
         if length >= 2 and start + length <= len(content):
             if _is_valid(view[start : start + length], result, name):
@@ -44,6 +49,12 @@ def repair(content: bytes, name: str) -> Repaired:
         else:
             result.cut_short = True
             break
+        empty_chunks += result.loaded_bytes == loaded_before
+        if empty_chunks > MOST_EMPTY_CHUNKS:
+            raise VolitionError(
+                f"{name} has over {MOST_EMPTY_CHUNKS:,} chunks without samples, more than Volition takes. "
+                "Split it, or use another copy."
+            )
     return result
 
 
@@ -66,6 +77,8 @@ def _is_valid(chunk: memoryview, result: Repaired, name: str) -> bool:
     elif tag == Tag.SAMPLES:
         count, start = _length(body, 0)
         is_valid = known and 0 <= count * result.sample_bytes[stream] <= len(body) - start
+        if is_valid:
+            result.loaded_bytes += count * (result.sample_bytes[stream] + _STAMP_BYTES - 1)
     elif tag == Tag.CLOCK_OFFSET:
         is_valid = known and len(body) == 16 and all(abs(each) < LARGEST_STAMP_S for each in struct.unpack("<dd", body))
         result.has_offsets |= is_valid and struct.unpack("<dd", body)[1] != 0
