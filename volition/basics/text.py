@@ -3,10 +3,12 @@
 import codecs
 import locale
 import re
+import unicodedata
 from pathlib import Path
 
 from volition.basics.errors import VolitionError
 
+_MOST_ACCENTS = 1000
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -19,10 +21,11 @@ def read_text(path: Path, most_bytes: int) -> tuple[str, list[str]]:
     """The text with ``\\n`` line ends, and a warning if its encoding had to be assumed."""
     try:
         with path.open("rb") as file:
-            content = file.read(min(most_bytes, path.stat().st_size) + 1)
+            size = path.stat().st_size
+            content = file.read(size + 1) if size <= most_bytes else b""
     except OSError as error:
         raise VolitionError(f"Cannot read {path}: {error.strerror}. Check its name and folder.") from error
-    if len(content) > most_bytes:
+    if size > most_bytes:
         raise VolitionError(f"{path} is over {most_bytes / 1e6:g} MB, the limit for this kind of file. Choose another.")
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
     if encoding is None and content[:200].count(0) > len(content[:200]) / 20 + 1:
@@ -40,4 +43,13 @@ def read_text(path: Path, most_bytes: int) -> tuple[str, list[str]]:
         warnings = [f"{path} is not UTF-8, so it was read as {legacy}. If letters look wrong, save it as UTF-8."]
     if "\0" in text or (warnings and "\ufffd" in text):
         raise VolitionError(f"{path} is not a text file that Volition can read. Save it as UTF-8 text or CSV.")
-    return re.sub(r"\r+\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a")), warnings
+    if not text.isascii() and _has_piled_accents(text):
+        raise VolitionError(f"{path} has a letter with over {_MOST_ACCENTS} accents. Remove them, or choose another.")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    return re.sub(r"\r(?<!\r\r)\r*+\n", "\n", text).replace("\r", "\n"), warnings
+
+
+def _has_piled_accents(text: str) -> bool:
+    """Unicode normalisation takes time that is quadratic in the length of a run of combining marks."""
+    marks = "".join(each for each in set(text) if unicodedata.category(each) in ("Mn", "Mc"))
+    return bool(marks) and any(len(run[0]) > _MOST_ACCENTS for run in re.finditer(f"[{marks}]+", text))

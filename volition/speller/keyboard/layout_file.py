@@ -82,6 +82,11 @@ def _read_pages(text: str, name: str) -> list[_Page]:
         if title := re.fullmatch(r"---(?:\s+(\w.*))?", " ".join(filled)):
             is_first = title[1] and len(pages) == 1 and not any(any(cells) for _, cells in pages[0].rows)
             pages[0 if is_first else len(pages) :] = [_Page(title[1] or "", [])]
+            if len(pages) > MOST_PAGES:
+                raise VolitionError(
+                    f"Line {number} of {name} begins page {len(pages)}, but a layout has at most {MOST_PAGES} pages. "
+                    "Join some, or take some out."
+                )
         elif len(filled) == 1 and filled[0].startswith("//"):
             continue  # A comment beside an empty margin.
         elif filled or len(cells) > 1:
@@ -110,7 +115,7 @@ def _without_empty_rows(page: list[_Row], height: int) -> list[_Row]:
 
 def _layout(pages: list[_Page], name: str) -> Layout:
     sizes, names = [sum(len(cells) for _, cells in page.rows) for page in pages], [page.name for page in pages]
-    if min(sizes) < 2 or max(sizes) > MOST_KEYS or len(pages) > MOST_PAGES:
+    if min(sizes) < 2 or max(sizes) > MOST_KEYS:
         raise VolitionError(
             f"{name} must have 2 to {MOST_KEYS} keys a page, one row a line, on at most {MOST_PAGES} pages."
         )
