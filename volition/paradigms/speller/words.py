@@ -1,6 +1,5 @@
 """Teaching the speller a person's names and writing."""
 
-import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -13,6 +12,7 @@ from volition.basics.text import read_text
 from volition.speller.keyboard.phrases import checked_phrases
 from volition.speller.language.capitals import names_in
 from volition.speller.language.personal_ngrams import PersonalNgrams
+from volition.speller.language.prose import prose_of
 from volition.speller.language.text import frequencies, lower, words_in
 from volition.speller.language.word_lists import list_warnings
 from volition.store.home import Person
@@ -42,7 +42,10 @@ def teach(person: Person, code: str, names: Iterable[str], files: Sequence[Path]
         ngrams += PersonalNgrams(Counter(words * _NAME_COUNT), Counter([*map(" ".join, pairwise(words))] * _NAME_COUNT))
     for path in files:
         text, notes = read_text(path, _MOST_BYTES)
-        text = re.sub(r"\S+@\S+|\w+://\S+", "", plain_text(text))
+        prose, had_data = prose_of(text)
+        if had_data:
+            notes.append(f"{path} holds a picture or other encoded data, from which no words are learnt.")
+        text = plain_text(prose)
         found = PersonalNgrams.of(text, code)
         if not found.words:
             raise VolitionError(f"{path} has no words. Choose a text file of the person's writing.")

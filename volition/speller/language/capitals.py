@@ -18,6 +18,7 @@ from volition.speller.language.text import is_capitals, lower, small_letters, up
 
 _PART = re.compile(r"(?:[^\W_]|[\u0300-\u036f])+")
 _WORD = re.compile(rf"{_PART.pattern}(?:['’]{_PART.pattern})*")
+_NEIGHBOURS = re.compile(rf"({_PART.pattern}+)(?: (?=({_PART.pattern}+)))?")
 _SENTENCE_END = re.compile(r"[.?!]\s|\n")
 _MOST_NAME_PARTS = 6
 _EVERYDAY_FREQUENCY = 1e-4
@@ -157,9 +158,10 @@ def names_in(text: str, code: str) -> dict[str, str]:
         if not any(word.islower() for word in words):  # A heading, or text from the keys.
             continue
         run: list[str] = []
+        neighbours = set(_NEIGHBOURS.findall(clause))
         for word in [*words[1:], ""]:
             is_capitalised = len(word) > 1 and word[0].isalpha() and not word.islower() and word != word.lower()
-            if run and not (is_capitalised and code != "de" and f"{run[-1]} {word}" in clause):
+            if run and not (is_capitalised and code != "de" and _facing_parts(run[-1], word) in neighbours):
                 found[" ".join(run)] += 1
                 run = []
             if is_capitalised:
@@ -173,6 +175,11 @@ def names_in(text: str, code: str) -> dict[str, str]:
         return code != "de" and not written.isupper() and dictionary.frequency(written) < _EVERYDAY_FREQUENCY
 
     return {lower(name, code): name for name, _ in reversed(found.most_common()) if is_name(name)}
+
+
+def _facing_parts(first: str, second: str) -> tuple[str, str]:
+    """The parts of two words that a space would lie between."""
+    return first.rpartition("'")[2], second.partition("'")[0]
 
 
 def _without_affix(word: str) -> str:
