@@ -102,7 +102,10 @@ def _rescaled(contents: Contents, rate_hz: float) -> tuple[Marker, ...]:
     declared_hz = contents.header.rate_hz
     if declared_hz in (0, rate_hz):
         return contents.markers
-    return tuple(replace(marker, time_s=marker.time_s * declared_hz / rate_hz) for marker in contents.markers)
+    ratio = declared_hz / rate_hz
+    return tuple(
+        replace(each, time_s=each.time_s * ratio, duration_s=each.duration_s * ratio) for each in contents.markers
+    )
 
 
 def measured_rate(contents: Contents) -> Rate | None:

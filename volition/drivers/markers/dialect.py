@@ -21,6 +21,7 @@ class Marker:
     text: str
     sample: int | None = field(default=None, compare=False)
     channel: str = field(default="", compare=False)
+    duration_s: float = 0.0  # Of an annotation that marks a span.
 
 
 def plain(text: str) -> str:

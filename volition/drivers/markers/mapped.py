@@ -18,7 +18,7 @@ PLAIN_WORDS |= {f"{side}{gap}hand": side for side in ("left", "right") for gap i
 
 def spelling(text: str) -> str:
     """A marker's normal form, without case or spaces. BrainVision's ``Stimulus/S  1`` and ``S1`` both become ``1``."""
-    squeezed = "".join(text.split()).casefold()
+    squeezed = "".join(text.split()).casefold().removeprefix("comment/")
     return as_code(plain(re.sub(r"^(stimulus/)?s(?=[0-9]+$)", "", squeezed)))
 
 

@@ -24,7 +24,7 @@ from volition.drivers.markers.openvibe import OpenVibe, SpellerCodes
 from volition.signals.clock import LARGEST_STAMP_S
 from volition.signals.events import Cue, Event
 
-_MOST_UNKNOWN = 200
+MOST_UNKNOWN = 200
 _MOST_RECENT_MARKERS = 1024
 _HELD_CUE_S = 0.6  # No trial is so short, so the same cue again is only being held.
 _SAFE_IN_ANY_SHELL = re.compile(r"[\w .:/+-]{1,40}")
@@ -135,7 +135,7 @@ class Translator:
         return events
 
     def _count_unknown(self, text: str) -> None:
-        if text in self.unknown or len(self.unknown) < _MOST_UNKNOWN:
+        if text in self.unknown or len(self.unknown) < MOST_UNKNOWN:
             self.unknown[text] += 1
 
     def _remember_sample(self, marker: Marker) -> None:
