@@ -4,6 +4,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import accumulate
 from pathlib import Path
 from typing import BinaryIO
 
@@ -14,6 +15,7 @@ from volition.drivers.files.recording import MOST_FILE_BYTES
 GZIP_MARK = b"\x1f\x8b"
 _PIECE_BYTES = 2**20
 _MOST_MEMBERS = 500_000
+_JUDGED_AFTER_BYTES, _MOST_RATIO_OF_EEG = 2**27, 100
 _COPIES = 2  # What is unpacked, and the samples that are made of it.
 _MATLAB_HEADER_BYTES, _MATLAB_COMPRESSED = 128, 15
 _MATLAB_5_BYTE_ORDERS = {b"\x00\x01IM": "<", b"\x01\x00MI": ">"}
@@ -58,29 +60,36 @@ def unzipped_pieces(file: BinaryIO) -> Iterator[bytes]:
 
 
 def _check_unpacked_size(path: Path) -> None:
-    """Counting stops at the first limit that is passed, and keeps nothing in memory."""
-    total, free = 0, free_bytes()
+    """Measuring stops at the first limit that is passed, and keeps nothing in memory."""
+    free = free_bytes()
     with path.open("rb") as file, suppress(zlib.error, struct.error):  # The file's reader will tell of damage.
-        for size in _unpacked_sizes(file):
-            total += size
-            if total > MOST_FILE_BYTES:
+        for size, is_estimate in _unpacked_sizes(file, path.stat().st_size):
+            amount = f"{size / 1e9:.1f} GB" + (", to judge by its start" if is_estimate else " or more")
+            if size > MOST_FILE_BYTES:
                 raise VolitionError(
-                    f"{path} unpacks to over {MOST_FILE_BYTES // 10**9} GB, more than Volition takes. Split it."
+                    f"{path} unpacks to {amount}, and Volition takes up to {MOST_FILE_BYTES // 10**9} GB. Split it."
                 )
-            if _COPIES * total > free:
+            if _COPIES * size > free:
                 raise VolitionError(
-                    f"{path} unpacks to over {total // 10**6:,} MB, and reading it takes twice that, which is more "
-                    "memory than is free. Split it."
+                    f"{path} unpacks to {amount}. Reading it takes twice that, and {free / 1e9:.1f} GB of memory are "
+                    "free. Split it."
                 )
 
 
-def _unpacked_sizes(file: BinaryIO) -> Iterator[int]:
+def _unpacked_sizes(file: BinaryIO, packed_bytes: int) -> Iterator[tuple[int, bool]]:
+    """What is known of the size as measuring goes on, and whether that is an estimate or a lower bound.
+
+    Unpacking a gigabyte takes seconds. So a file whose start has shrunk far more than EEG can is judged by that start.
+    """
     start = file.read(_MATLAB_HEADER_BYTES)
     if start.startswith(GZIP_MARK):
         file.seek(0)
-        yield from map(len, unzipped_pieces(file))
+        for size in accumulate(map(len, unzipped_pieces(file))):
+            ratio = size / file.tell()
+            is_estimate = size > _JUDGED_AFTER_BYTES and ratio > _MOST_RATIO_OF_EEG
+            yield round(ratio * packed_bytes) if is_estimate else size, is_estimate
     elif start.startswith(b"MATLAB") and (order := _MATLAB_5_BYTE_ORDERS.get(start[-4:])):
-        yield sum(_compressed_variable_sizes(file, order))
+        yield sum(_compressed_variable_sizes(file, order)), False
 
 
 def _compressed_variable_sizes(file: BinaryIO, order: str) -> Iterator[int]:
