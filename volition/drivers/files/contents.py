@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from volition.basics.errors import VolitionError
+from volition.drivers.files.annotations import Legend
 from volition.drivers.files.coded_flashes import CodedRun
 from volition.drivers.files.recording import Trace
 from volition.drivers.files.run_notes import RunNotes
@@ -46,6 +47,7 @@ class Contents:
     marker_streams: tuple[StampedValues, ...] = ()
     words: dict[str, list[str]] = field(default_factory=dict)  # Columns of text, with a cell for each sample.
     has_unit_field: bool = False
+    legend: Legend | None = None  # Of a file that Volition exported.
     own: Decided | None = None
     streams: tuple[tuple[Header, int], ...] = ()
     settings: RunNotes = field(default_factory=RunNotes)

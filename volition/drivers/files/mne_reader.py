@@ -1,24 +1,29 @@
 """Reading EDF, BDF, GDF, BrainVision, EEGLAB and FIF through MNE."""
 
+import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 import mne
 import numpy as np
+from mne.io.constants import FIFF
 
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.memory import require_memory
 from volition.drivers.files.contents import Contents, one_stream
+from volition.drivers.files.edf_records import EdfRecords
+from volition.drivers.files.mne_annotations import legend_of, markers_of
 from volition.drivers.files.recording import MOST_FILE_BYTES
+from volition.drivers.files.run_notes import RunNotes
+from volition.drivers.files.trigger_codes import restore_codes
 from volition.drivers.headers import Header
-from volition.drivers.intake.labels import role_of
 from volition.drivers.intake.recognition import check_size
 from volition.drivers.markers.dialect import Marker
 from volition.signals.arrays import Floats
-from volition.signals.channels import Role
 
-_BIOSEMI_TRIGGER_BITS = 0xFFFF  # The rest of its status channel is about the amplifier.
+_EDF_SUFFIXES = (".edf", ".bdf")
 # The spellings that MNE converts to volts. It passes any other unit through, as if that were volts already.
 _EDF_PER_VOLT = {"uV": 1e6, "µV": 1e6, "\x83\xcaV": 1e6, "mV": 1e3}
 
@@ -27,12 +32,15 @@ def read(path: Path, stream: str | None) -> Contents:
     try:
         with warnings.catch_warnings(record=True, action="always") as caught, mne.utils.use_log_level("WARNING"):
             mne.utils.logger.disabled = True  # It would print its warnings to standard output too.
-            raw = mne.io.read_raw(path, preload=False)
+            raw = _opened(path)
             check_size(Header(path.name, "EEG", raw.info["sfreq"], len(raw.ch_names)))
             _check_length(path, len(raw.ch_names) * int(raw.n_times))
-            samples, units = raw.get_data(), _stored_units(path, len(raw.ch_names))
-            if path.suffix.lower() in (".edf", ".bdf"):
-                _restore_codes(path, raw.ch_names, samples)
+            edf = EdfRecords(path) if path.suffix.lower() in _EDF_SUFFIXES else None
+            samples, units, kinds = raw.get_data(), _stored_units(path, raw, edf), raw.get_channel_types()
+            for row, kind in enumerate(kinds):
+                samples[row] *= 1 if kind == "stim" else _EDF_PER_VOLT.get(units[row], 1)
+            restore_codes(samples, raw, path, edf)
+            timeline = edf.timeline() if edf and edf.is_discontinuous else None
     except VolitionError:
         raise
     except Exception as error:  # MNE lets through whatever a damaged file provokes.
@@ -42,30 +50,22 @@ def read(path: Path, stream: str | None) -> Contents:
         ) from error
     finally:
         mne.utils.logger.disabled = False
-    kinds = raw.get_channel_types()
-    for row, kind in enumerate(kinds):
-        if kind != "stim":
-            samples[row] *= _EDF_PER_VOLT.get(units[row], 1)
-        elif path.suffix.lower() == ".bdf":
-            codes = np.nan_to_num(samples[row]).round().astype(np.int64) & _BIOSEMI_TRIGGER_BITS
-            samples[row] = codes & ~(np.bitwise_and.reduce(codes) & 0xFF00)  # Inputs that are not wired stay high.
-    notes = raw.annotations
-    markers = [
-        Marker(float(onset_s - raw.first_time), str(text))
-        for onset_s, text in zip(notes.onset, notes.description, strict=True)
-    ]
+    markers, legend = markers_of(raw, path), legend_of(raw, path, edf)
     types = ["bad" if name in raw.info["bads"] else kind for name, kind in zip(raw.ch_names, kinds, strict=True)]
     units = ["uV" if _EDF_PER_VOLT.get(unit) == 1e6 else unit for unit in units]
     contents = one_stream(
         path, samples, float(raw.info["sfreq"]), [*dict.fromkeys(markers)], raw.ch_names, types, units
     )
-    cut_short = any("does not match the file size" in str(each.message) for each in caught or ())
-    return replace(
+    has_gaps = bool(edf and edf.is_discontinuous) and _has_gaps(timeline, raw)
+    contents = replace(
         contents,
         has_unit_field=True,
-        warnings=("The file's length does not match its header; it was read as far as it goes.",) if cut_short else (),
+        legend=legend,
+        settings=RunNotes(simulated=bool(legend and legend.simulated)),
+        warnings=tuple(_losses([str(each.message) for each in caught or ()], has_gaps and timeline is not None)),
         notes=(f"Marked as bad, and left out: {abridge(raw.info['bads'])}.",) if raw.info["bads"] else (),
     )
+    return _with_gaps(contents, timeline) if has_gaps else contents
 
 
 def _check_length(path: Path, values: int) -> None:
@@ -74,28 +74,52 @@ def _check_length(path: Path, values: int) -> None:
     require_memory(path, 8 * values)
 
 
-def _restore_codes(path: Path, names: list[str], samples: Floats) -> None:
-    """Make trigger codes whole numbers again, in place.
-
-    EDF's scaling leaves them slightly off, and MNE smooths a slower channel when it resamples, unless it is read as a
-    stimulus channel.
-    """
-    for row, name in enumerate(names):
-        if role_of(name) is Role.TRIGGER and (off := np.abs(samples[row] - samples[row].round()).max()):
-            again = samples[row] if off < 0.1 else mne.io.read_raw(path, stim_channel=[name]).get_data([row])[0]
-            samples[row] = again.round() if again.any() else samples[row]
+def _opened(path: Path) -> mne.io.BaseRaw:
+    try:
+        return mne.io.read_raw(path, preload=False)
+    except Exception as error:
+        if not isinstance(error.__cause__, UnicodeError) or path.suffix.lower() not in _EDF_SUFFIXES:
+            raise
+    return mne.io.read_raw(path, preload=False, encoding="latin1")  # Older programs write their annotations so.
 
 
-def _stored_units(path: Path, count: int) -> list[str]:
+def _stored_units(path: Path, raw: mne.io.BaseRaw, edf: EdfRecords | None) -> list[str]:
     """The unit of each channel's numbers in the file, which MNE does not tell."""
-    suffix = path.suffix.lower()
-    if suffix not in (".edf", ".bdf"):
-        return ["V" if suffix in (".fif", ".gz") else "uV"] * count
-    with path.open("rb") as file:
-        signals = int(file.read(256)[252:].strip(b" \0"))
-        fields = file.read(104 * signals).decode("latin-1")
-    labels = [fields[16 * row : 16 * row + 16].strip() for row in range(signals)]
-    units = [fields[96 * signals + 8 * row :][:8].strip() for row in range(signals)]
-    return [
-        unit for label, unit in zip(labels, units, strict=True) if label not in ("EDF Annotations", "BDF Annotations")
-    ]
+    if edf:
+        return [signal.unit for signal in edf.signals]
+    if path.suffix.lower() == ".vhdr":  # MNE does not scale a channel whose unit is no voltage.
+        return ["uV" if each["unit"] == FIFF.FIFF_UNIT_V or each["range"] != 1 else "" for each in raw.info["chs"]]
+    return ["V" if path.suffix.lower() in (".fif", ".gz") else "uV"] * len(raw.ch_names)
+
+
+def _with_gaps(contents: Contents, timeline: tuple[Floats, list[Marker]] | None) -> Contents:
+    """MNE reads an EDF+D file as if it had no gaps, and drops the annotations that then seem to lie past its end."""
+    count = contents.samples.shape[1]
+    if timeline is None or count % len(timeline[0]):
+        warning = (
+            "The file may have gaps (EDF+D), but does not tell when each data record began. It is read as if it had "
+            "none, so annotations after a gap are at the wrong samples."
+        )
+        return replace(contents, warnings=(*contents.warnings, warning))
+    starts_s, markers = timeline
+    within_s = np.arange(count // len(starts_s)) / contents.header.rate_hz
+    in_order = sorted(dict.fromkeys(markers), key=lambda marker: marker.time_s)
+    return replace(contents, stamps_s=np.add.outer(starts_s, within_s).ravel(), markers=tuple(in_order))
+
+
+def _has_gaps(timeline: tuple[Floats, list[Marker]] | None, raw: mne.io.BaseRaw) -> bool:
+    if timeline is None:
+        return True
+    starts_s = timeline[0]
+    return bool(
+        np.abs(starts_s * raw.info["sfreq"] - np.arange(len(starts_s)) * raw.n_times / len(starts_s)).max() > 0.5
+    )
+
+
+def _losses(messages: list[str], has_all_annotations: bool) -> Iterator[str]:
+    """What MNE's warnings tell of parts that it left out."""
+    if any("does not match the file size" in message for message in messages):
+        yield "The file's length does not match its header; it was read as far as it goes."
+    omitted = sum(int(count) for message in messages for count in re.findall(r"Omitted ([0-9]+) annotation", message))
+    if omitted and not has_all_annotations:
+        yield f"{omitted} annotations lie outside the EEG, and are left out."

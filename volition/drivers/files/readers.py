@@ -10,6 +10,7 @@ from volition.drivers.files.bids import is_side_file, with_side_files
 from volition.drivers.files.contents import Contents
 from volition.drivers.files.matlab import check_v73, is_v73
 from volition.drivers.files.other_formats import unread_format, without_continuous_eeg
+from volition.drivers.files.own_exports import as_exported
 from volition.drivers.files.recording import MOST_FILE_BYTES, Recording
 from volition.drivers.files.speller_codes import with_flashes
 from volition.drivers.files.unpacking import within_limits
@@ -85,7 +86,8 @@ def read_recording(path: Path, reading: Reading = _DEFAULT_READING) -> Recording
                 f"{path} is over {MOST_FILE_BYTES // 10**9} GB, which is more than Volition takes. Split it."
             )
         with within_limits(path):
-            return to_recording(with_side_files(_contents(path, reading), path), reading)
+            contents = with_side_files(_contents(path, reading), path, reading.events)
+            return to_recording(as_exported(contents, reading), reading)
     except OSError as error:
         raise VolitionError(
             f"Cannot read {path}: {error.strerror or error}. Check the file and its permissions."
