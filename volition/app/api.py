@@ -110,15 +110,13 @@ def read_raw(
     channels: str | None = None,
     rate: float | None = None,
     unit: str | None = None,
+    keys: bool = False,
 ) -> "BaseRaw":
     """The EEG as MNE's ``Raw``, in volts and unfiltered, with the annotations that ``volition export`` writes."""
-    from volition.calibration.runs import read_run
-    from volition.drivers.files.exporting import as_raw
     from volition.drivers.intake.reading import Reading
+    from volition.paradigms.exporting import convert
 
-    run = read_run(Path(recording), Reading(channels, None, events, rate, unit))
-    run.require_aligned()
-    return as_raw(run.recording, run.events, run.unknown_markers)
+    return convert(Path(recording), Reading(channels, None, events, rate, unit), keys=keys).raw
 
 
 class Decoder:
