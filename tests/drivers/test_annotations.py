@@ -171,7 +171,7 @@ def test_events_tsv_replaces_the_annotations(dataset, late_s):
 
 def test_events_tsv_replaces_a_trigger_channel_unless_only_that_is_understood(tmp_path):
     path = with_trigger(tmp_path / "sub-1_task-a_eeg.edf", "Marker", 769.0 * (np.abs(TIMES - 2.05) < 0.055), "")
-    table(tmp_path / "sub-1_task-a_events.tsv", ("onset", "trial_type"), (3, "left"))
+    table(tmp_path / "sub-1_task-a_events.tsv", ("Onset", "Trial Type"), (3, "left"))
     assert read_run(path, Reading()).events == (Cue(3, "left"),)
     table(tmp_path / "sub-1_task-a_events.tsv", ("onset", "trial_type"), (3, "go"))
     assert notes_of(path) == [(2, 0, "left"), (3, 0, "go")]

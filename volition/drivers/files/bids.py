@@ -79,7 +79,7 @@ def _rows(path: Path, needed: str) -> tuple[list[dict[str, str]], list[str]]:
         names, *rows = [[cell.strip() for cell in row] for row in csv.reader(lines or [""], delimiter=separator)]
     except csv.Error as error:
         raise VolitionError(f"{path} cannot be read ({error}). Save it again as tab-separated text.") from error
-    names = [name.lower() for name in names]
+    names = [name.lower().replace(" ", "_") for name in names]
     if needed not in names:
         raise VolitionError(f"{path} has no column {needed}, which BIDS requires in its first line. Add it.")
     return [dict(zip(names, [*row, *[""] * len(names)], strict=False)) for row in rows], warnings
