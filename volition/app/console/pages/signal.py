@@ -11,8 +11,8 @@ from volition.app.console.views.head_map import COLOURS, MARKS, HeadMap
 from volition.app.console.views.plots import Spectra, Traces
 from volition.app.console.views.reading_form import show_reading
 from volition.basics.errors import VolitionError, abridge
-from volition.drivers.simulator.disturbances import KINDS
 from volition.drivers.intake.reading import Reading
+from volition.drivers.simulator.disturbances import KINDS
 from volition.signals.quality import Contact, judge_contacts
 
 _ADVICE = {
