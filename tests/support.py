@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from volition.drivers.files.recorder import Recorder
 from volition.drivers.files.run_notes import RunNotes
@@ -35,6 +36,11 @@ class Outcome:
         (line,) = [line for line in self.err.splitlines() if line.startswith("Error: ")]
         assert self.err.endswith(line + "\n")
         return line
+
+
+def sampled(values, *chosen):
+    """Parameters of which `make test` runs just the ``chosen`` ones, and `make test-all` every one."""
+    return [each if each in chosen else pytest.param(each, marks=pytest.mark.thorough) for each in values]
 
 
 def finished(process, timeout=200):

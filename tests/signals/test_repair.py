@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 import pytest
 
+from tests.support import sampled
 from volition.drivers.simulator.disturbances import KINDS, Disturbance
 from volition.drivers.simulator.eeg import SyntheticSource
 from volition.live.rig import VirtualClock
@@ -66,9 +67,14 @@ def run(chunk, until_s=60, size=None, rule=RULE, preprocessing=None):
     return engine, [epoch.samples for epoch in epochs]
 
 
+@cache
+def undisturbed():
+    return run(background(1))[1]
+
+
 def error(epochs, from_s, to_s=59):
     """The power of the difference from the undisturbed EEG, as a share of that EEG's."""
-    clean = np.array(run(background(1))[1][from_s:to_s])
+    clean = np.array(undisturbed()[from_s:to_s])
     return np.sum((np.array(epochs[from_s:to_s]) - clean) ** 2) / np.sum(clean**2)
 
 
@@ -95,7 +101,7 @@ def test_each_kind_is_repaired(kind):
         assert error(repaired, 32) < error(left, 32) / 2.5
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", sampled(KINDS, "flat-electrode", "sweat", "mains", "swapped-leads", "cap-off"))
 def test_chunking_changes_no_repair(kind):
     chunk = disturbed(kind, from_s=3, to_s=16)
     for small, large in zip(run(chunk, 20, size=37)[1], run(chunk, 20, size=1111)[1], strict=True):
@@ -144,6 +150,18 @@ def test_a_head_is_still_a_head_after_a_calibration_with_a_loose_reference():
     noisy = CausalFilter(BAND, RATE, 8)(disturbed("loose-reference", from_s=0, size=2).samples.astype(float))
     covariance = ChannelCovariance(INFO.eeg_names, usual_covariance(noisy, RATE))
     assert run(background(0), 20, preprocessing=replace(calibrated(), covariance=covariance))[0].trouble() is None
+
+
+@pytest.mark.parametrize("is_calibrated", [True, False])
+def test_channels_that_never_shared_anything_but_a_settling_are_no_slipped_cap(is_calibrated):
+    """BrainFlow's test board gives such channels."""
+    chunk = background(1)[: 30 * RATE]
+    settling = 3000 * np.exp(-np.arange(len(chunk)) / RATE * 3)
+    samples = np.random.default_rng(0).normal(0, 20, chunk.samples.shape) + settling
+    usual = usual_covariance(CausalFilter(BAND, RATE, 8)(samples[:, : 15 * RATE]), RATE)
+    covariance = ChannelCovariance(INFO.eeg_names, usual) if is_calibrated else None
+    engine, _ = run(Chunk(samples, chunk.stamps_s), preprocessing=replace(calibrated(), covariance=covariance))
+    assert engine.warnings() == []
 
 
 @pytest.mark.parametrize("from_s", [0, 20])

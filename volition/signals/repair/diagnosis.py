@@ -66,6 +66,8 @@ class Diagnosis:
 
     def add(self, findings: Findings) -> None:
         found = self._messages(findings)
+        if not (found or self._lasting or any(self._recent)):  # The usual case, which must be quick.
+            return
         for name in {self._names[row] for row in findings.swapped + findings.rescaled} - found.keys():
             self._lasting.pop(name, None)  # It only seemed noisy.
             self._told.pop(name, None)

@@ -7,12 +7,14 @@ Undisturbed EEG is passed on unchanged.
 import math
 from collections import deque
 from dataclasses import dataclass, field
+from itertools import islice
 from statistics import median
 
 import numpy as np
 
 from volition.signals.arrays import Array, Floats
 from volition.signals.repair.diagnosis import Diagnosis, Findings
+from volition.signals.repair.leads import Leads
 from volition.signals.repair.spatial import Reference, chance_eigenvalue, robust_covariance, unrelated_channels
 from volition.signals.repair.temporal import ExtraFilters, strong_mains
 from volition.signals.ring_buffer import RingBuffer
@@ -74,9 +76,7 @@ class Repairer:
         self._mains: tuple[float | None, float] = (None, -math.inf)  # With the block in which it was last seen.
         self._drift = self._least_drift = 0.0
         self._dead_at = np.full(len(names), -math.inf)
-        self._order = np.arange(len(names))  # Which input each channel is really on.
-        self._scales = np.ones(len(names))  # Each channel's own gain.
-        self._repaired_at = -math.inf
+        self._leads, self._unusual_at = Leads(len(names)), -math.inf
         self.diagnosis = Diagnosis(names, BLOCK_S)
 
     @property
@@ -125,13 +125,13 @@ class Repairer:
             samples = self._refiltered(stop - self._block, stop, filters)
         self._blocks.append(samples @ samples.T / self._block)
         dead = self._dead_channels(stop)
-        findings = Findings(dead=tuple(np.flatnonzero(dead).tolist()), mains_hz=filters.mains_hz)
+        findings = Findings(dead=tuple(dead.nonzero()[0].tolist()), mains_hz=filters.mains_hz)
         findings.has_drift = self._least_drift > _NAMED_DRIFT
         if not self._is_calibrated:
             self._learn_reference()
-            findings.unrelated = unrelated_channels(self._recent_covariance(_WINDOW))
+            findings.unrelated = unrelated_channels(self._recent_covariance())
         decision = _Decision(filters)
-        if self._covariance is not None and self._count >= _FIRST_DECISION and 2 * dead.sum() <= len(dead):
+        if self._covariance is not None and self._count >= _FIRST_DECISION and 2 * len(findings.dead) <= len(dead):
             decision = self._spatial_decision(self._rule, self._covariance, filters, dead, findings)
         self.diagnosis.add(findings)
         return decision
@@ -140,7 +140,7 @@ class Repairer:
         if mains_hz := strong_mains(samples, self._rate_hz):
             self._mains = (mains_hz, self._count)
         if self._rule and self._covariance is not None:
-            self._means.append(samples.mean(axis=1))
+            self._means.append(samples.sum(axis=1) / self._block)
             if len(self._means) >= 2 * _WINDOW and self._count % _WINDOW == 0:
                 means = np.array(self._means)[len(self._means) % _WINDOW :].reshape(-1, _WINDOW, len(samples))
                 powers = means.mean(axis=1) ** 2 / np.diag(self._covariance) / median(self._gains or [1.0])
@@ -167,9 +167,9 @@ class Repairer:
     def _spatial_decision(
         self, rule: RepairRule, usual: Floats, filters: ExtraFilters, dead: Array, findings: Findings
     ) -> _Decision:
-        order, count = self._order, len(dead)
-        reference = self._reference_without(usual, dead[order])
-        recent = self._recent_covariance(_WINDOW)
+        leads, count = self._leads, len(dead)
+        reference = self._reference_without(usual, dead[leads.order])
+        recent = self._recent_covariance()
         whitened = reference.whitened(recent)
         self._gains.append(now := reference.gain(whitened))
         lasting = median(self._gains)
@@ -183,23 +183,22 @@ class Repairer:
 
         if is_gain_changed:
             findings.gain = gain
-        if (sure := excess.ratios > 2 * limit).any():
+        if len(excess.ratios) and (sure := excess.ratios > 2 * limit).any():
             self._name_sources(reference, excess.directions[:, sure], filters, findings)
         findings.is_off_head = len(reference.good) >= _FEWEST_CHANNELS and reference.is_off_head(recent, whitened, now)
         if can_compare:
             self._check_leads(reference, bool(len(excess.ratios)) and not filters.high_pass)
-        findings.swapped = tuple(np.flatnonzero(order != np.arange(count)).tolist())
-        findings.rescaled = tuple(order[self._scales != 1].tolist())
-        if not (len(excess.ratios) or dead.any() or is_gain_changed or findings.swapped or findings.rescaled):
+        findings.swapped, findings.rescaled = leads.swapped, leads.rescaled
+        if not (len(excess.ratios) or findings.dead or is_gain_changed or leads.are_changed):
             return _Decision(filters, is_decodable=not self.diagnosis.is_off_head)
 
         missing = dead.copy()
         missing[list(findings.noisy)] = True
         if rule.keeps_power and findings.noisy and 2 * missing.sum() <= count:
             # Noise that is only turned down keeps its own spectrum, which a decoder of power would read.
-            reference = self._reference_without(usual, missing[order])
+            reference = self._reference_without(usual, missing[leads.order])
             excess = reference.excess(reference.whitened(recent), level, limit)
-        inputs = np.eye(count)[order] / (self._scales[:, None] * math.sqrt(scale))
+        inputs = leads.unmixing() / math.sqrt(scale)
         filler = reference.filler() @ inputs if rule.keeps_power and len(reference.good) < count else None
         matrix = reference.repair(excess, rule.keeps_power) @ inputs
         return _Decision(filters, matrix, filler, dead, not self.diagnosis.is_off_head)
@@ -208,18 +207,13 @@ class Repairer:
         self, reference: Reference, directions: Floats, filters: ExtraFilters, findings: Findings
     ) -> None:
         channels, findings.is_reference_loose = reference.sources(directions)
-        findings.noisy = tuple(sorted(self._order[list(channels)].tolist()))
+        findings.noisy = tuple(sorted(self._leads.order[list(channels)].tolist()))
         is_unexplained = len(channels) + findings.is_reference_loose < directions.shape[1]
         findings.has_interference = is_unexplained and not filters.high_pass
 
-    def _recent_covariance(self, blocks: int) -> Floats:
-        blocks = min(blocks, len(self._blocks))
-        total = sum(self._blocks[-age] for age in range(1, blocks + 1))
-        return self._corrected(np.asarray(total)) / blocks
-
-    def _corrected(self, covariances: Floats) -> Floats:
-        """With the leads in their places, and each channel's own gain undone."""
-        return covariances[..., self._order[:, None], self._order] / np.outer(self._scales, self._scales)
+    def _recent_covariance(self) -> Floats:
+        blocks = list(islice(reversed(self._blocks), _WINDOW))
+        return self._leads.corrected(np.add.reduce(blocks)) / len(blocks)
 
     def _reference_without(self, usual: Floats, dead: Array) -> Reference:
         if dead.tobytes() not in self._references:
@@ -229,28 +223,11 @@ class Repairer:
         return self._references[dead.tobytes()]
 
     def _check_leads(self, reference: Reference, is_unusual: bool) -> None:
-        if is_unusual or (self._order != np.arange(len(self._order))).any() or (self._scales != 1).any():
-            self._repaired_at = self._count
-        if self._count % _SWAP_EVERY or self._count < _SWAP_WINDOW or self._count - self._repaired_at > _WINDOW:
+        if is_unusual or self._leads.are_changed:
+            self._unusual_at = self._count
+        if self._count % _SWAP_EVERY or self._count < _SWAP_WINDOW or self._count - self._unusual_at > _WINDOW:
             return
-        blocks = self._corrected(np.array([self._blocks[-age] for age in range(1, _SWAP_WINDOW + 1)]))
-        if pair := reference.swapped_pair(blocks):
-            self._order = self._order.copy()
-            self._order[list(pair)] = self._order[list(reversed(pair))]
-            return
-        covariance, scales = blocks.mean(axis=0), np.outer(self._scales, self._scales)
-        if (self._scales != 1).any() and reference.misfit(covariance * scales) < reference.misfit(covariance):
-            self._scales[:] = 1
-        elif found := _lasting_gain(reference, blocks):
-            self._scales[found[0]] *= found[1]
-
-
-def _lasting_gain(reference: Reference, blocks: Floats) -> tuple[int, float] | None:
-    """One channel's changed gain, if both halves of the blocks show much the same."""
-    first, second = (reference.rescaled_channel(half.mean(axis=0)) for half in np.array_split(blocks, 2))
-    if first and second and first[0] == second[0] and 0.8 < first[1] / second[1] < 1.25:
-        return first[0], (first[1] + second[1]) / 2
-    return None
+        self._leads.check(reference, np.array(list(self._blocks)[-_SWAP_WINDOW:]))
 
 
 def usual_covariance(filtered: Floats, rate_hz: float) -> Floats:
