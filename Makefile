@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 # Without cached bytecode, each process that a test starts would spend seconds on compiling.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo console test quick lint bench wheel lowest lock screenshots
+.PHONY: demo console test test-all quick lint bench wheel lowest lock screenshots
 
 demo: .venv/.installed
 	$(BIN)/volition demo
@@ -16,11 +16,15 @@ console: .venv/.installed
 
 # Many tests wait on real time, so more workers than cores still helps.
 test: .venv/.installed-dev
+	$(BIN)/pytest --numprocesses 4 --dist worksteal -m "not thorough"
+
+# Also the accuracy over all the real recordings, every device's transport, and the longest simulations.
+test-all: .venv/.installed-dev
 	$(BIN)/pytest --numprocesses 4 --dist worksteal
 
 # Everything that needs no whole run, other process or real EEG.
 quick: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow"
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow and not thorough"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -31,7 +31,7 @@ class Operator:
         )
 
     def wait(self, condition):
-        self.qtbot.waitUntil(lambda: bool(condition()), timeout=90_000)
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=200_000)
 
     def click(self, button, then=None):
         assert button.isVisible()

@@ -24,7 +24,10 @@ def strong(volition):
 
 @pytest.mark.parametrize(
     ("code", "sentence", "need", "sent"),
-    [("en", "I AM HERE.", "I am thirsty", "I am here."), ("ru", "Я ТУТ.", "Я хочу пить", "Я тут.")],
+    [
+        ("en", "I AM HERE.", "I am thirsty", "I am here."),
+        pytest.param("ru", "Я ТУТ.", "Я хочу пить", "Я тут.", marks=pytest.mark.thorough),
+    ],
 )
 def test_with_no_key_pressed(volition, desktop, spawn, strong, code, sentence, need, sent):
     desktop.listen()
@@ -78,6 +81,7 @@ def test_the_next_morning_needs_no_key(desktop, spawn, speller_run, home):
     assert json.loads((home / "people/default/draft-simulated.json").read_text())["text"]
 
 
+@pytest.mark.thorough
 def test_the_demo_is_one_window_that_ends_on_a_summary(desktop, spawn):
     run = spawn("-m", "volition", "demo", "--text", "A", "--seed", 1, env=desktop.env)
     window = desktop.window("simulated person")

@@ -10,7 +10,7 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import volition
-from tests.support import begin_use
+from tests.support import begin_use, sampled
 from tests.transports import TRANSPORTS
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
@@ -46,7 +46,7 @@ def bench(data, tmp_path_factory):
     return spell
 
 
-@pytest.mark.parametrize("name", TRANSPORTS)
+@pytest.mark.parametrize("name", sampled(TRANSPORTS, "Unicorn LSL", "OpenViBE"))
 def test_water_is_spelt_through_each(bench, name):
     transport = TRANSPORTS[name]
     best = bench(transport.undistorted())[1]
@@ -56,7 +56,7 @@ def test_water_is_spelt_through_each(bench, name):
     assert kept >= 0.9
 
 
-@pytest.mark.parametrize("name", TRANSPORTS)
+@pytest.mark.parametrize("name", sampled(TRANSPORTS, "Unicorn LSL", "BrainFlow Cyton"))
 def test_imagery_judges_every_trial_in_spite_of_loss(data, tmp_path, name):
     transport, runs = TRANSPORTS[name], sorted((data / "imagery/physionet-left-right/S007").iterdir())
     first, second = (transport.write(run, tmp_path / run.stem, 0.02, seed) for seed, run in enumerate(runs[:2]))
@@ -65,7 +65,7 @@ def test_imagery_judges_every_trial_in_spite_of_loss(data, tmp_path, name):
     assert [trial["predicted"] is not None for trial in trials] == [True] * 15
 
 
-@pytest.mark.parametrize("name", ["Unicorn LSL", "Unicorn Recorder", "g.Nautilus", "Emotiv"])
+@pytest.mark.parametrize("name", sampled(["Unicorn LSL", "Unicorn Recorder", "g.Nautilus", "Emotiv"], "Unicorn LSL"))
 def test_water_is_spelt_over_lsl(bench, name):
     transport = TRANSPORTS[name]
     eeg, *others = transport.send(transport.signal(bench.runs[1], loss=0.02))

@@ -52,6 +52,7 @@ def test_it_reports_resumes_and_keeps_names_as_text(volition, folder, tmp_path):
 
 
 @pytest.mark.filterwarnings("default")  # Dask warns of its own affairs as it shuts down.
+@pytest.mark.thorough
 def test_dask_gives_the_same(volition, folder, tmp_path):
     from distributed import LocalCluster
 

@@ -20,6 +20,7 @@ def spell(volition, speller_run):
     return lambda *more: volition("spell", *LIVE, "--model", speller_run[0], *more)
 
 
+@pytest.mark.thorough
 def test_calibration_ends_itself_and_says_what_to_expect(volition):
     strong = volition("calibrate", *LIVE, "--response", 2).json
     weak = volition("calibrate", *LIVE, "--response", 0.3).json
@@ -105,6 +106,7 @@ def test_adaptation_writes_a_new_model_and_replays(volition, spell, speller_run)
     assert volition(*replay).json["scores"] == live["scores"] != volition(*replay, "--no-adapt").json["scores"]
 
 
+@pytest.mark.thorough
 def test_adaptation_follows_drift_and_spares_a_steady_person(speller_run):
     (right, flashes), (adapted_right, adapted_flashes) = (
         typing(speller_run[0], 3, adapt, 70) for adapt in (False, True)

@@ -59,6 +59,7 @@ def test_replay_finds_the_paradigm_of_the_persons_model(volition, data):
     assert len(volition("replay", runs[2], "--subject", "s7", "--json").json["trials"]) == 15
 
 
+@pytest.mark.thorough
 def test_vigilance_methods_are_compared(volition, data, tmp_path):
     shutil.copytree(data / "vigilance", tmp_path / "people/one")
     summary = volition("evaluate", tmp_path / "people", "--paradigm", "vigilance", "--jobs", 1, "--json").json[

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tests.signals.test_repair import NOTES
-from tests.support import begin_use
+from tests.support import begin_use, sampled
 from volition.drivers.source import SourceSettings
 from volition.live.headless import simulate
 from volition.live.rig import Setup, open_rig
@@ -15,7 +15,9 @@ from volition.store.models import load_model
 LIVE = ("--source", "synthetic", "--headless", "--seed", 2, "--json")
 
 
-@pytest.mark.parametrize("kind", [*NOTES, "inverted"])
+@pytest.mark.parametrize(
+    "kind", sampled([*NOTES, "inverted"], "loose-electrode", "railed-electrode", "swapped-leads", "inverted")
+)
 def test_typing_goes_on_with_a_note_and_replays_alike(volition, speller_run, kind):
     model = ("--model", speller_run[0])
     run = volition(
@@ -39,7 +41,7 @@ def test_the_alarm_sounds_only_when_decoding_has_stopped(speller_run, kind, soun
     assert session.health.fault or session.health.notice
 
 
-@pytest.mark.parametrize("kind", ["loose-electrode", "railed-electrode", "gain"])
+@pytest.mark.parametrize("kind", sampled(["loose-electrode", "railed-electrode", "gain"], "railed-electrode"))
 def test_imagery_goes_on(volition, imagery_run, kind):
     run = volition("imagery", *LIVE, "--model", imagery_run[0], "--trials", 10, "--rest-seconds", 2, "--disturb", kind)
     assert sum(each["predicted"] == each["label"] for each in run.json["trials"]) >= 8

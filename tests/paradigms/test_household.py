@@ -21,6 +21,7 @@ def spell(volition, speller_run):
     return lambda *more: volition("spell", *LIVE, "--model", speller_run[0], *more)
 
 
+@pytest.mark.thorough
 def test_a_short_day_loses_no_text():
     assert day(0.4).count("TEA") >= 4
 

@@ -70,6 +70,7 @@ def test_every_method_copes_with_singular_covariances_and_artefacts(volition, im
 
 
 @pytest.mark.parametrize("method", ["auto", "sparse-csp-svm"])
+@pytest.mark.thorough
 def test_four_classes(volition, method):
     volition(
         *CALIBRATE,
@@ -163,6 +164,7 @@ def test_the_trial_length_follows_the_cues(volition, imagery_run, tmp_path):
     ] == pytest.approx(2)
 
 
+@pytest.mark.thorough
 def test_the_window_over_real_lsl(volition, spawn, xvfb):
     spawn("-m", "volition", "stream", "synthetic", "--name", "Motor")
     live = ("--source", "lsl:Motor", "--wait", 60, "--simulate-user", "--response", 3, "--rest-seconds", 1, "--json")

@@ -70,6 +70,7 @@ def test_a_measured_delay_is_used_beyond_what_could_be_guessed(volition, speller
     assert right() == [True] * 3
 
 
+@pytest.mark.thorough
 def test_no_response_teaches_nothing_and_says_so(volition, home):
     outcome = volition("spell", *LIVE, "--response", 0, "--duration", 600)
     assert sum(each["key"] is not None for each in outcome.json["selections"]) <= 2
@@ -120,6 +121,7 @@ def test_steering_hits_targets_and_replays_the_same(volition):
     assert (replayed["trials"], replayed["decisions"]) == (live["trials"], live["decisions"])
 
 
+@pytest.mark.thorough
 def test_real_letters(data):
     chosen = [one for path in real.runs_of(data, real.GOOD) for one in real.selections(path, 15)]
     assert len(chosen) == 32
@@ -131,16 +133,19 @@ def test_real_letters_from_inverted_eeg(data):
     assert "".join(one.symbol or "?" for one in chosen) == "WATER"
 
 
+@pytest.mark.thorough
 def test_real_idle_blocks(data):
     idle = [one for path in real.runs_of(data, real.PANELS) for one in real.selections(path, 10) if one.target is None]
     assert sum(one.key is not None for one in idle) <= 0.1 * len(idle)
 
 
+@pytest.mark.thorough
 def test_a_real_self_taught_model_is_as_good_as_a_calibrated_one(data):
     taught, labelled = real.self_taught_aucs(data / "p300/guger-s8/run1.xdf")
     assert taught >= labelled - 0.03
 
 
+@pytest.mark.thorough
 def test_real_imagery(data):
     paths = sorted((data / "imagery/physionet-left-right").glob("*/R08.edf"))
     assert np.mean([trial.predicted == trial.label for path in paths for trial in real.imagery_trials(path)]) >= 0.6

@@ -23,12 +23,14 @@ def test_the_model_remembers_the_events(volition, data, tmp_path):
 
 
 @pytest.mark.parametrize("method", ["sparse-csp", "opti"])
+@pytest.mark.thorough
 def test_64_channels(volition, data, method):
     runs = sorted((data / "imagery/physionet-fists-feet").iterdir())
     model = volition("calibrate", *runs[:2], "--events", "T1=fists,T2=feet", "--method", method, "--json").json["model"]
     assert volition("replay", runs[2], "--model", model, "--json").json["accuracy"] > 0.6
 
 
+@pytest.mark.thorough
 def test_openbci_files_as_they_are(volition, data):
     runs = sorted((data / "imagery/bci4als").iterdir())
     result = volition("calibrate", *runs[:-1], "--events", "1=idle,2=left,3=right", "--json").json
@@ -38,6 +40,7 @@ def test_openbci_files_as_they_are(volition, data):
     assert sum(trial["predicted"] is not None for trial in trials) >= 27
 
 
+@pytest.mark.thorough
 def test_leaving_one_run_out(volition, data):
     methods = ("--method", "auto+transfer", "--sizes", "none", "--jobs", 1)
     (row,) = volition("evaluate", data / "imagery/physionet-left-right", *EVENTS, *methods, "--json").json["summary"]

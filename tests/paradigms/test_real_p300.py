@@ -28,14 +28,17 @@ def test_the_same_run_over_lsl_from_another_process(volition, s8, spawn):
     assert finished(server).status == 0
 
 
+@pytest.mark.thorough
 def test_gsda_reaches_its_auc(data):
     assert p300.mean_auc(p300.fit_all(p300.people(data), "gsda")) >= 0.880
 
 
+@pytest.mark.thorough
 def test_auto_from_a_short_calibration(data):
     assert p300.mean_auc(p300.fit_all(p300.people(data), count=180)) >= 0.845
 
 
+@pytest.mark.thorough
 def test_auto_its_dynamic_stopping_and_its_no_control_test(data):
     """The margins are two selections for stopping, and one block for the panel."""
     fits = p300.fit_all(p300.people(data))

@@ -55,6 +55,7 @@ def test_a_run_replays_with_no_language_data(volition, speller_run, monkeypatch)
     assert (replayed["text"], replayed["selections"]) == ("I WANT SOME WATER ", live["selections"])
 
 
+@pytest.mark.thorough
 def test_real_responses_type_faster_and_looking_away_types_nothing(data):
     responses = typing_speed.held_out(data, "guger-s8")[0]
     messages = typing_speed.messages(data)[:15]

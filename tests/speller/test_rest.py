@@ -38,6 +38,7 @@ def test_a_call_that_is_not_confirmed_lapses():
     assert (selector.keyboard.calls, selector.keyboard.is_confirming, selector.keyboard.pressed[WAKE]) == (0, False, 0)
 
 
+@pytest.mark.thorough
 def test_on_real_scores(data):
     for responses in typing_speed.held_out(data, "guger-s4"):
         assert typing_speed.false_wakings(responses, 4)[0] <= 1

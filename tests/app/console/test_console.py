@@ -148,6 +148,7 @@ def test_lsl_and_unplugging(operator, spawn):
     operator.wait(lambda: any(isinstance(event, Flash) for event in seen) and not running.alert.isVisible())
 
 
+@pytest.mark.thorough
 def test_under_xvfb(spawn, xvfb):
     command = ("-m", "pytest", "-q", "-p", "no:cacheprovider", f"{__file__}::test_lsl_and_unplugging")
     outcome = finished(spawn(*command, env={**xvfb, "VOLITION_TEST_PLATFORM": "xcb"}))

@@ -99,7 +99,9 @@ def test_every_flag_in_a_message_has_a_control():
     root = Path(package.__file__).parent
     sources = (path for path in root.rglob("*.py") if path.relative_to(root).parts[0] != "app")
     flags = {flag for path in sources for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]+", path.read_text("utf-8"))}
-    of_the_terminal = "anonymous force force-reinstall headless json keys name output scheduler smoothing text trials"
+    of_the_terminal = (
+        "anonymous bids disturb force force-reinstall headless json keys name output scheduler smoothing text trials"
+    )
     assert flags - set(flag_names.CONTROLS) <= {f"--{name}" for name in of_the_terminal.split()}
     said = flag_names.in_console_terms(
         'a--rate.edf is odd. Choose with --stream NAME. Say which, like --events "1=left".'
@@ -171,6 +173,7 @@ def test_everything_fits(operator, speller_run, qapp):
     assert qapp.primaryScreen().geometry().contains(operator.console.running.stage.window.frameGeometry())
 
 
+@pytest.mark.thorough
 def test_on_one_small_monitor(spawn, desktop):
     env = {**desktop.env, "VOLITION_TEST_PLATFORM": "xcb", "QT_SCALE_FACTOR": "1.5"}
     command = ("-m", "pytest", "-q", "-p", "no:cacheprovider", __file__, "-k", "never_hides or everything_fits")

@@ -56,6 +56,7 @@ def test_personal_choices_are_previewed_kept_and_used(operator, volition):
     assert "sprechen" in stage.step.scene.labels[-1]
 
 
+@pytest.mark.thorough
 def test_fitting_and_comparing_several_recordings(operator, data, tmp_path):
     shutil.copytree(data / "p300/guger-s4", tmp_path / "others/s4")
     operator.enter_as()
