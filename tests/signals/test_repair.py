@@ -110,8 +110,8 @@ def test_chunking_changes_no_repair(kind):
 
 @pytest.mark.parametrize("kind", ["loose-electrode", "railed-electrode", "gain", "electrode-gain", "swapped-leads"])
 def test_what_has_recovered_is_taken_back(kind):
-    engine, epochs = run(disturbed(kind, from_s=2, to_s=30))
-    assert error(epochs, 48) < 0.01
+    engine, epochs = run(disturbed(kind, from_s=2, to_s=36))
+    assert error(epochs, 52) < 0.01
     assert engine.repairer.diagnosis.current == {}
     assert engine.warnings()[0].startswith("Earlier in the run")
 

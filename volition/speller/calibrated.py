@@ -16,12 +16,13 @@ from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.adaptation import Adapter
 from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
 from volition.speller.decoding.model import REPAIR, SpellerParameters, flash_window
-from volition.speller.decoding.reliability import PolarityTest, RestartableEvidence, SpreadMonitor
+from volition.speller.decoding.reliability import PolarityTest, RestartableEvidence, SpreadMonitor, attention_evidence
 from volition.speller.selector import Language, Press, Selection
 from volition.speller.settings import SpellerSettings
 
 _FEWEST_LABELLED = 30
 _POLARITY_FLASHES, _FEWEST_POLARITY_FLASHES, _POLARITY_EVERY = 200, 24, 24
+_HINT_OF_INVERSION = 3.0  # A log Bayes factor.
 _INVERTED = "The EEG is upside down against the calibration, which is being corrected. Check the reference's socket."
 
 
@@ -89,7 +90,11 @@ class CalibratedDecoder(FlashDecoder):
         if len(self._selection) < _FEWEST_POLARITY_FLASHES:
             return
         groups, features, scores = zip(*self._selection, strict=True)
-        negated = self.parameters.scorer(-np.array(features))
+        negated = -np.array(scores)  # Scoring the negated EEG is slow, and gives nearly this.
+        if attention_evidence(groups, negated, self.parameters.score_model) > _HINT_OF_INVERSION:
+            negated = self.parameters.scorer(-np.array(features))
+        elif not is_whole:
+            return
         if self._polarity.add(groups, np.array(scores), negated, self.parameters.score_model, is_whole):
             self.is_inverted = not self.is_inverted
             self.engine.gaps.notes["polarity"] = _INVERTED

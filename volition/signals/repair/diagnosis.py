@@ -8,7 +8,7 @@ from volition.basics.errors import abridge
 _WINDOW_S, _LASTING_SHARE, _PASSED_SHARE = 8.0, 0.85, 0.3
 # It takes seconds to find these at all, so they are told of sooner after that.
 _SHORTER_SHARES = {"off head": 0.6, "gain": 0.45, "drift": 0.45, "swapped": 0.0, "rescaled": 0.0}
-_PASSING_KINDS, _WORTH_RECALLING_S = ("reference", "interference", "drift", "gain"), 20.0
+_PASSING_KINDS, _WORTH_RECALLING_S = ("reference", "interference", "drift", "gain"), 30.0
 OFF_HEAD = (
     "The electrodes no longer see a head, so nothing can be decoded. Put the cap back in place, and check the "
     "reference and the ground."
