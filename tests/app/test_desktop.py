@@ -60,6 +60,7 @@ def test_a_lost_stream_sounds_its_own_alarm_from_a_hidden_window(desktop, spawn,
     assert "All is well" not in finished(run).err.rpartition("Warning")[2]
 
 
+@pytest.mark.thorough
 def test_the_mouse_is_the_gaze(desktop, spawn, strong):
     options = ("--screen", 1, "--start-after", 1, "--look-seconds", 1, "--selections", 2, "--language", "none")
     run = spawn("-m", "volition", "spell", *LIVE, *options, env=desktop.env)

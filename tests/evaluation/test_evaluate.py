@@ -24,6 +24,7 @@ def figures(result):
     return [{key: value for key, value in row.items() if key != "fit_seconds"} for row in result["summary"]]
 
 
+@pytest.mark.thorough
 def test_it_reports_resumes_and_keeps_names_as_text(volition, folder, tmp_path):
     command = (
         "evaluate",

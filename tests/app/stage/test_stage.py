@@ -108,6 +108,7 @@ def test_missing_libraries_give_the_line_that_installs_them(spawn, tmp_path):
     assert startup.INSTALL_LINE in finished(process).error
 
 
+@pytest.mark.thorough
 def test_without_a_display_the_demo_runs_headless(spawn):
     bare = {key: value for key, value in os.environ.items() if "DISPLAY" not in key and key != "QT_QPA_PLATFORM"}
     assert finished(spawn("-m", "volition", "demo", "--seed", 0, env=bare)).out == "HELLO WORLD\n"
