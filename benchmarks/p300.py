@@ -193,9 +193,14 @@ def _flattened(features):
 def peer_classifiers(channel_count):
     from toeplitzlda.classification import ToeplitzLDA  # The tests import this module without it.
 
+    class CurrentToeplitzLDA(ToeplitzLDA):
+        def decision_function(self, features):
+            """Its own checks its input by a method that scikit-learn has removed."""
+            return features @ np.ravel(self.coef_) + self.intercept_
+
     flatten = FunctionTransformer(_flattened)
     return {
-        "toeplitzlda": make_pipeline(flatten, ToeplitzLDA(n_channels=channel_count)),
+        "toeplitzlda": make_pipeline(flatten, CurrentToeplitzLDA(n_channels=channel_count)),
         "xDAWN and tangent space": make_pipeline(
             XdawnCovariances(estimator="oas", xdawn_estimator="oas"), TangentSpace(), LogisticRegression(max_iter=1000)
         ),
