@@ -196,7 +196,8 @@ def peer_classifiers(channel_count):
     class CurrentToeplitzLDA(ToeplitzLDA):
         def decision_function(self, features):
             """Its own checks its input by a method that scikit-learn has removed."""
-            return features @ np.ravel(self.coef_) + self.intercept_
+            scores = features @ self.coef_.T + self.intercept_
+            return scores[:, 1] - scores[:, 0]
 
     flatten = FunctionTransformer(_flattened)
     return {
