@@ -44,6 +44,7 @@ class CalibratedDecoder(FlashDecoder):
         self._diagnosis, self._spread, self._polarity = Diagnosis(), SpreadMonitor(), PolarityTest()
         self._evidence, self.is_inverted = RestartableEvidence(parameters.score_model), False
         self._selection: deque[tuple[tuple[int, ...], Floats, float]] = deque(maxlen=_POLARITY_FLASHES)
+        self._is_polarity_check_due = False
 
     def warnings(self) -> list[str]:
         return [*super().warnings(), *self._diagnosis.warnings(self.selections, self.parameters.score_model)]
@@ -52,8 +53,7 @@ class CalibratedDecoder(FlashDecoder):
         return self.engine.trouble(self.parameters.scales)
 
     def _score(self, flash: Flash, epoch: Floats) -> tuple[float, bool]:
-        if self._polarity.is_in_doubt and self.flashes % _POLARITY_EVERY == 0:
-            self._check_polarity(is_whole=False)
+        self._is_polarity_check_due = self._polarity.is_in_doubt and (self.flashes + 1) % _POLARITY_EVERY == 0
         features = self.parameters.features(-epoch if self.is_inverted else epoch)
         score = float(self.parameters.scorer(features))
         self._diagnosis.add(flash, score)
@@ -65,6 +65,11 @@ class CalibratedDecoder(FlashDecoder):
             if self.adapter:
                 self.adapter.add(flash, features, score)
         return score, True
+
+    def _do_deferred_work(self) -> None:
+        if self._is_polarity_check_due:
+            self._is_polarity_check_due = False
+            self._check_polarity(is_whole=False)
 
     def _as_evidence(self, score: float) -> float | None:
         tempered = self._spread.tempered(score, self.parameters.score_model)

@@ -97,7 +97,10 @@ class FlashDecoder(ABC):
 
     def _take(self, epochs: list[Epoch]) -> list[Selection]:
         before = len(self.selections)
+        if not epochs:
+            self._do_deferred_work()
         for epoch in epochs:
+            self._do_deferred_work()
             match epoch.event:
                 case SelectionStart() as start:
                     self._open(start)
@@ -126,6 +129,9 @@ class FlashDecoder(ABC):
 
     def _as_evidence(self, score: float) -> float | None:
         return score
+
+    def _do_deferred_work(self) -> None:  # noqa: B027
+        """Do what the last flash left for later, so as not to delay its score. This runs before the next event."""
 
     @abstractmethod
     def _score(self, flash: Flash, epoch: Floats) -> tuple[float, bool]:
