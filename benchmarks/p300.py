@@ -209,14 +209,39 @@ def peer_classifiers(channel_count):
     }
 
 
+class FeatureKeepingDecoder(CalibratedDecoder):
+    """Keeps each labelled flash's label, score and features, as they are after the engine's repairs."""
+
+    def __init__(self, *arguments):
+        super().__init__(*arguments)
+        self.kept = []
+
+    def _score(self, flash, epoch):
+        score, counts = super()._score(flash, epoch)
+        if flash.is_target is not None:
+            self.kept.append((flash.is_target, score, self.parameters.features(-epoch if self.is_inverted else epoch)))
+        return score, counts
+
+
+def live_features(model, runs):
+    parameters, kept = SpellerParameters.from_arrays(model.arrays), []
+    for run in runs:
+        play(
+            run,
+            decoder := FeatureKeepingDecoder(run.recording.info, model.preprocessing, parameters, SpellerSettings()),
+        )
+        kept += decoder.kept
+    return tuple(np.array(column) for column in zip(*kept, strict=True))
+
+
 def aucs_of_split(model, train, test):
     """Each peer gets the very features that our classifier is fitted and tested on."""
     seen = labelled_flashes(train, model.preprocessing)
-    unseen = labelled_flashes(test, model.preprocessing, scales=seen.scales)
-    aucs = {"Volition": roc_auc_score(*labelled_scores(model, test))}
+    is_target, scores, features = live_features(model, test)
+    aucs = {"Volition": roc_auc_score(is_target, scores)}
     for name, peer in peer_classifiers(len(seen.scales)).items():
         peer.fit(seen.features, seen.is_target.astype(int))
-        aucs[name] = roc_auc_score(unseen.is_target, peer.decision_function(unseen.features))
+        aucs[name] = roc_auc_score(is_target, peer.decision_function(features))
     return aucs
 
 
