@@ -91,7 +91,7 @@ def test_a_run_is_never_misread(tmp_path, write, count):
         run, path, is_labelled, events = write(np.random.default_rng(seed), tmp_path)
         read = read_run(path, Reading())
         # Twelve codes can be just those of the program's own 6×6 matrix, which is then assumed, and said to be.
-        is_assumed = any("6×6" in each.value and "would fit too" in each.evidence for each in read.recording.guesses)
+        is_assumed = any(each.rivals for each in read.recording.guesses)
         if read.warnings:
             asked += 1
             assert ["fit several matrices" in each and "--events" in each for each in read.warnings] == [True]

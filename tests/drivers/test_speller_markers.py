@@ -55,6 +55,24 @@ def test_a_layout_chooses_among_the_matrices_that_fit(volition, tmp_path):
     assert volition("replay", path, "--model", model, "--repetitions", 4, "--layout", layout).out == "ABC\n"
 
 
+def test_replay_says_when_only_custom_chose_the_matrix(volition, tmp_path):
+    run, model = spell((5, 7), [1, 9, 17], repetitions=4), tmp_path / "model.npz"
+    path = write_openvibe_csv(tmp_path / "a.csv", run, openvibe_codes(run, 6))
+    assert volition("calibrate", path, "--output", model, "--method", "z-lda", "--no-report").status == 0
+    assumed = volition("replay", path, "--model", model).err
+    assert "Matrix: 6×6" in assumed
+    assert "5×7" in assumed
+    assert "--events overrules" in assumed
+    told = volition("replay", path, "--model", model, "--events", "33025-33029=rows,33030-33036=columns", "--json")
+    assert "Matrix" not in told.err
+    assert [each["key"] for each in told.json["selections"]] == [1, 9, 17]
+
+
+def test_a_matrix_that_the_targets_settle_has_no_rivals():
+    corners = spell((6, 6), [0, 30])  # The last row and the first column.
+    assert interpret(markers(openvibe_codes(corners)), None).guesses[-1].rivals == ()
+
+
 def test_the_guess_at_a_matrix_has_its_evidence():
     guess = interpret(markers(openvibe_codes(SEVEN)), None).guesses[-1]
     assert (guess.value, guess.flag) == (f"7×7 ({SEVEN_BY_SEVEN})", "--events")

@@ -67,6 +67,9 @@ def replay(
 
         show_replay(player, speed, stays_open=not as_json)
     output.warn(outcome.warnings)
+    for guess in replayed.run.recording.guesses:
+        if guess.rivals:
+            output.tell(str(guess))
     if remark := outcome.result.remark():
         output.tell(remark)
     terminal.print_outcome(outcome, as_json)

@@ -21,12 +21,13 @@ class MatrixChoice:
 def choose_matrix(tally: Tally, usual: Matrix, program: str) -> MatrixChoice:
     """The program's ``usual`` matrix if the codes fit it, or else the only one that they fit."""
     fitting = tuple(tally.fitting(usual))
+    likeliest = sorted(fitting, key=lambda each: abs(len(each.rows) - len(each.columns)))
     if usual in fitting or len(fitting) == 1:
         matrix, evidence = fitting[0], tally.evidence()
-        if len(fitting) > 1:
-            evidence += f" Other shapes would fit too, but this is {program}'s own."
-        return MatrixChoice(matrix, fitting, Guess("matrix", f"{matrix} ({matrix.as_events})", evidence, "--events"))
-    likeliest = sorted(fitting, key=lambda each: abs(len(each.rows) - len(each.columns)))
+        if rivals := tuple(str(each) for each in likeliest if each != matrix):
+            evidence += f" {abridge(rivals, 4)} would fit too, but {matrix} is {program}'s own."
+        guess = Guess("matrix", f"{matrix} ({matrix.as_events})", evidence, "--events", rivals)
+        return MatrixChoice(matrix, fitting, guess)
     if fitting:
         cause = f"The speller's codes fit several matrices ({abridge([str(each) for each in likeliest], 5)})"
     else:
