@@ -71,7 +71,6 @@ VARIANTS = {
     "The default": DEFAULT,
     "The default, with 3 s to find a key": Speller(inter_selection_s=3.0),
     "Rows and columns in place of the adaptive order": Speller("rows-columns"),
-    "Rows and columns, and no language prior or word offers": PLAIN,
 }
 
 
