@@ -1,4 +1,8 @@
-"""The papers' claims that `volition evaluate` does not cover: python -m benchmarks.papers DATA_FOLDER"""
+"""The papers' claims that `volition evaluate` does not cover: python -m benchmarks.papers DATA_FOLDER [PART...]
+
+The parts are z-lda and sparse-pca, which both run if none is named, and opti. For opti, MNE downloads about 800 MB of
+PhysioNet's recordings into the folder, unless they are there.
+"""
 
 import sys
 from dataclasses import replace
@@ -8,6 +12,7 @@ import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.metrics import roc_auc_score
 
+from benchmarks import opti
 from benchmarks.p300 import decode
 from volition.calibration.runs import Request, read_run
 from volition.calibration.vigilance.fitter import calibrate_vigilance
@@ -41,10 +46,20 @@ def vigilance_halves(data, method, smoothing_s):
     return roc_auc_score(truth, estimates), np.mean((estimates > 0.5) == truth)
 
 
-if __name__ == "__main__":
+def z_lda(data):
     for name, row in zip(("LDA", "Z-LDA"), np.transpose([z_lda_table(step) for step in range(10)]), strict=True):
         print(name, *(f"{value:.2f}" for value in row))
+
+
+def sparse_pca(data):
     for method in ("sparse-pca", "pca"):
         for smoothing_s in (0, 8):
-            auc, right = vigilance_halves(Path(sys.argv[1]), method, smoothing_s)
+            auc, right = vigilance_halves(data, method, smoothing_s)
             print(f"{method}, {smoothing_s} s of smoothing: AUC {auc:.3f}, {right:.1%} right")
+
+
+PARTS = {"z-lda": z_lda, "sparse-pca": sparse_pca, "opti": lambda data: print(opti.table(opti.accuracies(data)))}
+
+if __name__ == "__main__":
+    for part in sys.argv[2:] or ("z-lda", "sparse-pca"):
+        PARTS[part](Path(sys.argv[1]))
