@@ -1,7 +1,7 @@
 """The public functions. Each imports what it needs when it runs, since ``volition --help`` imports this module."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,13 +29,17 @@ def calibrate(
     *,
     paradigm: str | None = None,
     method: str = "auto",
+    parameters: Mapping[str, float | str | None] | None = None,
     events: str | None = None,
     channels: str | None = None,
     transfer: PathLike | None = None,
     rate: float | None = None,
     unit: str | None = None,
 ) -> dict[str, Any]:
-    """Fit a model, write it to the new file ``output``, and return what ``volition calibrate --json`` prints."""
+    """Fit a model, write it to the new file ``output``, and return what ``volition calibrate --json`` prints.
+
+    ``parameters`` are the method's, as ``--set`` gives them: ``{"max_nonzero": 50}``.
+    """
     from volition.basics.files import check_writable
     from volition.calibration.runs import Request, no_progress
     from volition.drivers.intake.reading import Reading
@@ -43,9 +47,10 @@ def calibrate(
     from volition.store.home import Person
 
     check_writable(Path(output), overwrite=False)
-    request = Request(
-        paradigm, method, Reading(channels, None, events, rate, unit), Path(transfer) if transfer else None
-    )
+    if not isinstance(parameters, Mapping | None):
+        raise VolitionError(f'parameters cannot be {parameters!r}. Give a dictionary, like {{"max_nonzero": 50}}.')
+    reading, others = Reading(channels, None, events, rate, unit), Path(transfer) if transfer else None
+    request = Request(paradigm, method, reading, others, parameters=parameters or {})
     return fit_and_save(
         _paths(recordings), request, Destination(Person(), Path(output), report=False), no_progress
     ).to_plain()

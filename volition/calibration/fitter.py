@@ -1,12 +1,13 @@
 """The interface of a paradigm's calibration, the steps that all paradigms share, and the verdict for the user."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import to_plain
 from volition.calibration.charts import Chart
 from volition.calibration.confounds import Confound
+from volition.calibration.methods import Method
 from volition.calibration.runs import Progress, Request, Run, no_progress
 from volition.drivers.intake.choice import as_choice
 from volition.signals.arrays import Array, Floats
@@ -59,7 +60,7 @@ Epochs = tuple[Floats, Array, Array]  # With their labels, and the groups to hol
 
 @dataclass(frozen=True)
 class Fitter:
-    methods: tuple[str, ...]
+    table: Mapping[str, Method[object]]  # By key, with the default first.
     fit: Callable[[Sequence[Run], Request, Progress], Model]
     verdict: Callable[[Model], Verdict]
     charts: Callable[[Model, Sequence[Run]], Iterator[Chart]]
@@ -70,11 +71,16 @@ class Fitter:
     epochs: Callable[[Sequence[Run]], Epochs] | None = None
     confounds: Callable[[Model, Sequence[Run]], Sequence[Confound]] = lambda model, runs: ()
 
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return tuple(self.table)
+
     def check(self, request: Request) -> None:
         """Fail now, rather than after a live calibration."""
         if request.method not in self.methods:
             known = ", ".join(self.methods)
             raise VolitionError(f"{request.method!r} is not a method for the {request.paradigm} paradigm. Use {known}.")
+        self.table[request.method].values(request.parameters)
         if foreign := sorted(request.special_flags - set(self.flags)):
             raise VolitionError(f"{foreign[0]} is not for the {request.paradigm} paradigm. Leave it out.")
         if request.transfer and not request.transfer.is_dir():
@@ -91,7 +97,13 @@ class Fitter:
         if request.transfer and request.method not in self.transfer_methods:
             notes = [f"{request.method} makes no use of --transfer. It is for {' and '.join(self.transfer_methods)}."]
             request = replace(request, transfer=None)
+        method = self.table[request.method]
+        changed = method.changed(request.parameters)
+        for each in method.parameters:
+            if each.needs_transfer and each.name in changed and not request.transfer:
+                notes.append(f"{each.name} has no effect without --transfer.")
         model = self.fit(runs, request, progress)
+        model = replace(model, options=replace(model.options, parameters=method.values(request.parameters)))
         return _with_origin(_with_confounds(model, self.confounds(model, runs)), runs, request, notes)
 
 

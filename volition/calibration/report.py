@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 
 from volition.calibration.fitter import Fitter
 from volition.calibration.inspection import guesses_of
+from volition.calibration.methods import as_text
 from volition.calibration.runs import Run
 from volition.drivers.guesses import Guess
 from volition.store.models import Model
@@ -36,8 +37,10 @@ _DRAWING = {
 
 def render_report(fitter: Fitter, model: Model, runs: Sequence[Run], person: str) -> str:
     findings, preprocessing, verdict = model.findings, model.preprocessing, fitter.verdict(model)
+    method = fitter.table[model.method]
     facts = {
-        "Method": f"{model.method} ({model.paradigm})",
+        "Method": f"{method.title} ({method.key}, {model.paradigm}). {method.summary}",
+        "Parameters": as_text(model.options.parameters or {}),
         "Recordings": ", ".join(run.recording.info.name for run in runs),
         "Channels": f"{' '.join(preprocessing.channels)}, at {preprocessing.rate_hz:g} Hz",
         "Left out": ", ".join(f"{name} ({why})" for name, why in findings.dropped_channels.items()),

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -101,6 +101,7 @@ class Request:
     labels: str | None = None
     smoothing_s: float | None = None
     earlier: Model | None = None  # The person's previous model, as a starting point.
+    parameters: Mapping[str, object] = field(default_factory=dict)  # Those of the method that were set, unchecked.
 
     @property
     def special_flags(self) -> set[str]:

@@ -12,6 +12,7 @@ from volition.drivers.intake.reading import Reading
 from volition.evaluation.splits import Split
 from volition.signals.arrays import Array
 from volition.signals.events import Event
+from volition.store.models import ParameterValue
 
 TRANSFER = "+transfer"
 
@@ -63,6 +64,7 @@ class Task:
     by_character: bool = False
     band: str | None = None
     others: tuple[tuple[Path, ...], ...] = ()
+    parameters: tuple[tuple[str, ParameterValue], ...] = ()  # Those of the method that differ from its defaults.
 
 
 def auc_of(truth: Array, scores: Array) -> float | None:

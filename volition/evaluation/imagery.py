@@ -19,7 +19,7 @@ from volition.signals.events import Cue
 
 
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
-    request = Request(method=task.method.removesuffix(TRANSFER), band=task.band)
+    request = Request(method=task.method.removesuffix(TRANSFER), band=task.band, parameters=dict(task.parameters))
     preprocessing, _ = imagery_preprocessing(train, request)
     others = source_subjects(task, preprocessing, source_subject)
     trial_s = trial_length(train)

@@ -82,7 +82,7 @@ def source_subjects(
     task: Task, preprocessing: Preprocessing, prepare: Callable[[Sequence[Run], Preprocessing], Prepared]
 ) -> list[Prepared]:
     """The source subjects for transfer learning: the result of ``prepare`` for each usable other person."""
-    cache_key = replace(task, person="", paths=(), method="", others=())  # So that all tasks share the cache.
+    cache_key = replace(task, person="", paths=(), method="", others=(), parameters=())  # All tasks share the cache.
     return [other for paths in task.others if (other := _other(paths, preprocessing, cache_key, prepare)) is not None]
 
 

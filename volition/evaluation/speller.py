@@ -23,9 +23,10 @@ from volition.speller.settings import SpellerSettings
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     preprocessing, _ = choose_preprocessing(train, BAND)
     flashes = labelled_flashes(train, preprocessing)
-    method, others = task.method.removesuffix(TRANSFER), source_subjects(task, preprocessing, erp_of_other)
+    request = Request(method=task.method.removesuffix(TRANSFER), parameters=dict(task.parameters))
+    others = source_subjects(task, preprocessing, erp_of_other)
     started = time.process_time()
-    scorer = method_named(method, templates_for(preprocessing, None, others))(flashes.features, flashes.is_target)
+    scorer = method_named(request.method, templates_for(preprocessing, None, others), request.parameters)(flashes)
     figures = Figures(
         fit_seconds=time.process_time() - started, nonzero_weights=float(np.mean(scorer.linear.weights != 0))
     )
@@ -33,7 +34,7 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     figures = replace(figures, auc=auc_of(unseen.is_target, scorer(unseen.features)))
     if not whole:  # Stopping needs cross-validation, which costs five more fits.
         return figures
-    parameters = SpellerParameters.from_arrays(calibrate_speller(train, Request(method=method), others=others).arrays)
+    parameters = SpellerParameters.from_arrays(calibrate_speller(train, request, others=others).arrays)
     chosen = []
     for run in test:
         decoder = CalibratedDecoder(run.recording.info, preprocessing, parameters, SpellerSettings())

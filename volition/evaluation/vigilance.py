@@ -52,7 +52,9 @@ def _half(run: Run, is_second: bool) -> Run:
 
 def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figures:
     started = time.process_time()
-    model = calibrate_vigilance(train, Request(method=task.method, reading=task.reading))
+    model = calibrate_vigilance(
+        train, Request(method=task.method, reading=task.reading, parameters=dict(task.parameters))
+    )
     fit_seconds, parameters = time.process_time() - started, unpack(VigilanceParameters, model.arrays, "trace")
     pairs = []
     for run in filter(_levels, test):

@@ -13,7 +13,7 @@ from volition.calibration.fitter import Fitter, Verdict
 from volition.calibration.report import render_report
 from volition.calibration.runs import Progress, Request, Run, no_progress, read_run
 from volition.drivers.intake.reading import Reading
-from volition.paradigms.table import AnyParadigm, for_calibration, named
+from volition.paradigms.table import AnyParadigm, every_paradigm, for_calibration, named
 from volition.signals.decoding import Decoder
 from volition.signals.events import Flash
 from volition.store.home import Person, safe_name
@@ -44,7 +44,19 @@ class Fitted:
         model, report = self.model, str(self.report) if self.report else None
         findings = {key: value for key, value in model.findings.to_plain().items() if key != "held_out"}
         written = {"model": str(self.path), "recording": None, "report": report}
-        return {**written, "paradigm": model.paradigm, "method": model.method, **findings, "warnings": self.warnings}
+        fitted = {"paradigm": model.paradigm, "method": model.method, "parameters": model.options.parameters or {}}
+        return {**written, **fitted, **findings, "warnings": self.warnings}
+
+
+def check_before_recording(request: Request) -> None:
+    """Refuse a request that no paradigm could fit, when only the recording will tell which paradigm it is."""
+    errors = []
+    for paradigm in [each for each in every_paradigm() if request.method in each.fitter.methods] or every_paradigm():
+        try:
+            return paradigm.fitter.check(replace(request, paradigm=paradigm.name))
+        except VolitionError as error:
+            errors.append(error)
+    raise errors[0]
 
 
 def fit_and_save(paths: Sequence[Path], request: Request, destination: Destination, progress: Progress) -> Fitted:

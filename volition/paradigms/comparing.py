@@ -7,6 +7,7 @@ from pathlib import Path
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable, write_atomically
 from volition.basics.values import Plain
+from volition.calibration.methods import Method, as_text
 from volition.calibration.runs import Progress, Request, read_run
 from volition.drivers.files.readers import people_in
 from volition.evaluation import summary
@@ -15,6 +16,7 @@ from volition.evaluation.measures import Row
 from volition.evaluation.scheduling import run_tasks
 from volition.paradigms.table import AnyParadigm, every_paradigm, for_calibration, named
 from volition.store.home import Person
+from volition.store.models import ParameterValue
 
 _FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
 
@@ -29,11 +31,13 @@ class Compared:
     table: str
     cells: list[list[str]]  # The table as rows of cells, with the titles in the first row.
     written: dict[str, Path]
+    parameters: dict[str, dict[str, ParameterValue]]  # By method, those that differ from the defaults.
 
     def to_plain(self) -> Plain:
         means, rows = [summary.flattened(each) for each in self.means], [summary.flattened(each) for each in self.rows]
         progress_notes = {"problems": self.problems, "resumed": self.resumed}
-        return {"paradigm": self.paradigm, "summary": means, "people": rows, **progress_notes, **self.written}
+        compared = {"paradigm": self.paradigm, "parameters": self.parameters}
+        return {**compared, "summary": means, "people": rows, **progress_notes, **self.written}
 
 
 def plan(
@@ -49,12 +53,14 @@ def plan(
     methods = list(dict.fromkeys(methods)) or comparison.usual_methods
     for method in methods:
         plain = method.removesuffix(TRANSFER)
-        paradigm.fitter.check(replace(request, paradigm=paradigm.name, method=plain))
+        paradigm.fitter.check(replace(request, paradigm=paradigm.name, method=plain, parameters={}))
         if plain != method and plain not in comparison.transfer_methods:
             supported = " and ".join(comparison.transfer_methods) or "none"
             raise VolitionError(
                 f"Of the {paradigm.name} methods, {TRANSFER} goes with {supported}. Leave it off {plain}."
             )
+    chosen = {method: paradigm.fitter.table[method.removesuffix(TRANSFER)] for method in methods}
+    parameters = _parameters_by_method(chosen, request.parameters)
     lengths = tuple(comparison.usual_sizes if sizes is None else sizes)
     common = Task("", (), paradigm.name, comparison, "", request.reading, lengths, by_character, request.band)
     return [
@@ -63,11 +69,26 @@ def plan(
             person=name,
             paths=tuple(paths),
             method=method,
+            parameters=tuple(parameters[method].items()),
             others=tuple(tuple(theirs) for theirs in people.values() if theirs != paths and method.endswith(TRANSFER)),
         )
         for method in methods
         for name, paths in people.items()
     ]
+
+
+def _parameters_by_method(
+    methods: Mapping[str, Method[object]], given: Mapping[str, object]
+) -> dict[str, dict[str, ParameterValue]]:
+    """Give each parameter to the methods that take it."""
+    for name in given:
+        if not any(method.parameter(name) for method in methods.values()):
+            usages = " ".join(dict.fromkeys(method.usage for method in methods.values()))
+            raise VolitionError(f"There is no parameter {name!r} to set: {usages}")
+    return {
+        key: method.changed({name: value for name, value in given.items() if method.parameter(name)})
+        for key, method in methods.items()
+    }
 
 
 def compare(
@@ -82,13 +103,14 @@ def compare(
     means = summary.summarise(rows, list(dict.fromkeys(task.method for task in tasks)), comparison.main_figure)
     if not means:
         raise VolitionError(f"Nobody could be evaluated. {''.join(problems[:1])}")
-    table = summary.as_table(means, comparison)
+    parameters = {task.method: dict(task.parameters) for task in tasks if task.parameters}
+    notes = [f"{method} was fitted with {as_text(values)}." for method, values in parameters.items()]
+    table = "\n".join([summary.as_table(means, comparison), *notes])
     contents = {"table": f"{table}\n".encode(), "csv": summary.as_csv(rows), "plot": summary.as_plot(means, comparison)}
     for key, content in contents.items():
         write_atomically(written[key], content, overwrite=True)
-    return Compared(
-        tasks[0].paradigm, means, rows, problems, resumed, table, summary.as_cells(means, comparison), written
-    )
+    cells = summary.as_cells(means, comparison)
+    return Compared(tasks[0].paradigm, means, rows, problems, resumed, table, cells, written, parameters)
 
 
 def compare_own(

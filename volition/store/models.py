@@ -22,6 +22,8 @@ FORMAT_VERSION = 3
 MOST_UNPACKED_BYTES = 512 * 2**20
 _HEADER, _COVARIANCE = "header", "covariance"
 
+ParameterValue = int | float | str
+
 
 @dataclass(frozen=True)
 class CalibrationSetup:
@@ -38,6 +40,7 @@ class CalibrationSetup:
     stimulus: Plain | None = None  # For the paradigm to read.
     recordings: tuple[str, ...] | None = None  # The fingerprints of those that it was fitted on.
     transfer: bool | None = None  # Other people's recordings helped.
+    parameters: dict[str, ParameterValue] | None = None  # The method's, with the defaults. Older models lack them.
     named_by_labels: bool | None = None  # This and the next keep format 1's rules for matching channels.
     chose_among_suggestions: bool | None = None
 

@@ -23,6 +23,7 @@ def calibrate(
     recordings: Annotated[list[Path] | None, Argument(help="Recordings to fit from.", show_default=False)] = None,
     paradigm: Annotated[str | None, Option(help="speller, imagery or vigilance. Recognised when it can be.")] = None,
     method: o.Method = "auto",
+    assignments: o.Set = None,
     output: Annotated[Path | None, Option(help="Where to write the model. Default: the person's folder.")] = None,
     stream: o.Stream = None,
     characters: Annotated[
@@ -51,8 +52,9 @@ def calibrate(
 ) -> None:
     """Fit a model from recordings, or from a live run with --source."""
     from volition.app.commands.shared import terminal
+    from volition.calibration.methods import parse_assignments
     from volition.calibration.runs import Request
-    from volition.paradigms.calibrating import Destination
+    from volition.paradigms.calibrating import Destination, check_before_recording
     from volition.paradigms.running import Plan, with_earlier_model
     from volition.paradigms.table import every_paradigm, named
     from volition.paradigms.vigilance.runs import VigilanceOptions
@@ -66,11 +68,14 @@ def calibrate(
     if recordings and setup.disturb:
         raise VolitionError("--disturb needs a simulated live --source. Leave it out.")
     reading = replace(setup.reading, stream=stream)
-    request = Request(paradigm, method, reading, transfer, band, labels or None, smoothing)
+    parameters = parse_assignments(assignments or ())
+    request = Request(paradigm, method, reading, transfer, band, labels or None, smoothing, parameters=parameters)
     if setup.source and not paradigm and not setup.markers:
         request = replace(request, paradigm="imagery" if transfer else every_paradigm()[0].name)
     if request.paradigm:
         named(request.paradigm).fitter.check(request)
+    elif setup.source:
+        check_before_recording(request)
     if output:
         for other in (*(recordings or ()), setup.record):
             require_distinct(output, other)

@@ -19,6 +19,7 @@ def evaluate(
     method: Annotated[
         list[str] | None, Option(help="Methods, repeated or with commas. NAME+transfer uses the other people.")
     ] = None,
+    assignments: o.Set = None,
     paradigm: Annotated[str | None, Option(help="speller, imagery or vigilance. Recognised when it can be.")] = None,
     sizes: Annotated[
         str | None, Option(help='Calibration lengths in flashes or trials, like "180,360", or none.')
@@ -34,6 +35,7 @@ def evaluate(
     reading: "Reading",
 ) -> None:
     """Compare methods over people. An interrupted evaluation resumes when it is run again."""
+    from volition.calibration.methods import parse_assignments
     from volition.calibration.runs import Request
     from volition.drivers.files.readers import people_in
     from volition.paradigms.comparing import compare, plan
@@ -43,7 +45,7 @@ def evaluate(
         raise VolitionError(f'--sizes {sizes!r} is not a list of lengths. Write it like "180,360", or write none.')
     lengths = None if sizes is None else sorted({int(size) for size in re.findall("[0-9]+", sizes)})
     names = [name.strip() for entry in method or () for name in entry.split(",")]
-    request = Request(paradigm, reading=reading, band=band)
+    request = Request(paradigm, reading=reading, band=band, parameters=parse_assignments(assignments or ()))
     tasks = plan(people_in(folder.resolve()), request, names, lengths, by_character)
     place = output or home() / "evaluations" / safe_name(str(folder.resolve()).casefold())
     with out.progress_bar("Evaluating") as progress:

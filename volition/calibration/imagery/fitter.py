@@ -118,7 +118,7 @@ def check_classes(trials: Trials, fewest: int = FEWEST_TRIALS) -> None:
 
 def fit_scorers(trials: Trials, request: Request, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
     band_hz = band_by_r_squared(trials) if request.band == "auto" else np.array(parse_band(request.band))
-    return METHODS[request.method](trials, band_hz, others)
+    return METHODS[request.method](trials, band_hz, others, **request.parameters)
 
 
 def fit_trials(
@@ -261,7 +261,7 @@ def _confounds(model: Model, runs: Sequence[Run]) -> list[Confound]:
 
 
 FITTER = Fitter(
-    tuple(METHODS),
+    METHODS,
     calibrate_imagery,
     verdict,
     charts,

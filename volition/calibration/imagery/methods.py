@@ -1,8 +1,9 @@
 """The imagery methods. Each fits scorers to a person's trials, perhaps helped by other people's."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from sklearn.covariance import ledoit_wolf
@@ -13,6 +14,7 @@ from sklearn.svm import SVC
 from volition.calibration.imagery.averaged import averaged
 from volition.calibration.imagery.transfer import SourceSubject
 from volition.calibration.imagery.trials import Trials
+from volition.calibration.methods import NONE, Method, Parameter, Range, shrinkage, table_of
 from volition.classifiers import CSP, OPTI, ZLDA, SparseCSP
 from volition.imagery.parameters import (
     FilterScorer,
@@ -24,7 +26,8 @@ from volition.imagery.parameters import (
 from volition.signals.arrays import Array, Floats
 from volition.signals.spectra import band_limited, log_spectra
 
-Method = Callable[[Trials, Floats, Sequence[SourceSubject]], tuple[Scorer, ...]]
+Others = Sequence[SourceSubject]
+Shrinkage = float | Literal["auto"] | None
 
 
 def _per_class(classifier: Any) -> tuple[Floats, Floats]:
@@ -34,19 +37,30 @@ def _per_class(classifier: Any) -> tuple[Floats, Floats]:
     return np.outer(classifier.coef_[0], [-0.5, 0.5]), classifier.intercept_[0] * np.array([-0.5, 0.5])
 
 
-def _spatial_filter_pipeline(spatial: Callable[[], Any], classifier: Callable[[], Any]) -> Method:
-    """The method that fits a spatial filter to band-passed epochs, and a linear classifier to its log variances."""
+def _on_log_variances(spatial: CSP, classifier: Any, trials: Trials, band_hz: Floats) -> tuple[Scorer, ...]:
+    """Fit a spatial filter to band-passed epochs, and a linear classifier to its log variances."""
+    epochs = band_limited(trials.epochs, trials.preprocessing.rate_hz, band_hz)
+    classifier.fit(spatial.fit(epochs, trials.labels).transform(epochs), trials.labels)
+    return (FilterScorer(band_hz, spatial.filters_, *_per_class(classifier)),)
 
-    def fit(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
-        epochs = band_limited(trials.epochs, trials.preprocessing.rate_hz, band_hz)
-        filters = spatial().fit(epochs, trials.labels)
-        return (
-            FilterScorer(
-                band_hz, filters.filters_, *_per_class(classifier().fit(filters.transform(epochs), trials.labels))
-            ),
-        )
 
-    return fit
+def _csp_lda(
+    trials: Trials, band_hz: Floats, others: Others, n_filters: int, csp_shrinkage: Shrinkage, shrinkage: Shrinkage
+) -> tuple[Scorer, ...]:
+    lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=shrinkage)
+    return _on_log_variances(CSP(n_filters, shrinkage=csp_shrinkage), lda, trials, band_hz)
+
+
+def _csp_zlda(
+    trials: Trials, band_hz: Floats, others: Others, n_filters: int, csp_shrinkage: Shrinkage, shrinkage: Shrinkage
+) -> tuple[Scorer, ...]:
+    return _on_log_variances(CSP(n_filters, shrinkage=csp_shrinkage), ZLDA(shrinkage=shrinkage), trials, band_hz)
+
+
+def _sparse_csp_zlda(
+    trials: Trials, band_hz: Floats, others: Others, csp_shrinkage: Shrinkage, shrinkage: Shrinkage, **sparsity: Any
+) -> tuple[Scorer, ...]:
+    return _on_log_variances(SparseCSP(shrinkage=csp_shrinkage, **sparsity), ZLDA(shrinkage=shrinkage), trials, band_hz)
 
 
 def _tuned_svm(features: Floats, labels: Array) -> SVC:
@@ -59,13 +73,13 @@ def _tuned_svm(features: Floats, labels: Array) -> SVC:
     return GridSearchCV(svm, grid, scoring="balanced_accuracy", cv=folds).fit(features, labels).best_estimator_
 
 
-def _sparse_csp_svm(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
-    """The method of Shi et al.: for each pair of classes, an RBF SVM on the variances of ten sparse CSP filters."""
+def _sparse_csp_svm(trials: Trials, band_hz: Floats, others: Others, **sparsity: Any) -> tuple[Scorer, ...]:
+    """The method of Shi et al.: for each pair of classes, an RBF SVM on the variances of sparse CSP filters."""
     scorers = []
     for pair in combinations(trials.classes, 2):
         pair_trials, rate_hz = trials[np.isin(trials.labels, pair)], trials.preprocessing.rate_hz
         filters = (
-            SparseCSP(n_filters=10).fit(band_limited(pair_trials.epochs, rate_hz, band_hz), pair_trials.labels).filters_
+            SparseCSP(**sparsity).fit(band_limited(pair_trials.epochs, rate_hz, band_hz), pair_trials.labels).filters_
         )
         filters = filters / np.sqrt(variances(pair_trials.epochs, rate_hz, band_hz, filters).mean(axis=0))[:, None]
         features = variances(pair_trials.epochs, rate_hz, band_hz, filters)
@@ -92,7 +106,7 @@ def _whitened_spectra(trials: Trials, band_hz: Floats) -> tuple[Floats, Floats]:
     return whitener, log_spectra(whitener @ trials.epochs, trials.preprocessing.rate_hz, *band_hz)
 
 
-def _opti(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
+def _opti(trials: Trials, band_hz: Floats, others: Others, **penalties: Any) -> tuple[Scorer, ...]:
     whitener, spectra = _whitened_spectra(trials, band_hz)
     means = np.repeat(spectra.mean(axis=0)[None], len(others), axis=0)  # A missing channel gives no direction.
     for mean, other in zip(means, others, strict=True):
@@ -101,19 +115,83 @@ def _opti(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> t
         mean[other.rows] = other.mean_spectra[band]
     transfer_means = means.reshape(len(others), -1) if others else None
     weights, bias = _per_class(
-        OPTI().fit(spectra.reshape(len(spectra), -1), trials.labels, transfer_means=transfer_means)
+        OPTI(**penalties).fit(spectra.reshape(len(spectra), -1), trials.labels, transfer_means=transfer_means)
     )
     return (SpectrumScorer(band_hz, whitener, weights.reshape(*spectra.shape[1:], -1), bias),)
 
 
-METHODS: dict[str, Method] = {
-    "auto": averaged,
-    "sparse-csp": _spatial_filter_pipeline(SparseCSP, lambda: ZLDA(shrinkage="auto")),
-    "csp": _spatial_filter_pipeline(
-        lambda: CSP(shrinkage="auto"), lambda: LinearDiscriminantAnalysis(solver="lsqr", shrinkage="auto")
+_FILTERS = Parameter("n_filters", "The most spatial filters for each pair of classes.", 6, Range(1, 32, is_whole=True))
+_SPARSITY = (
+    Parameter(
+        "n_channels",
+        "The most non-zero weights in each filter. auto is half the channels. The paper has 30 of 60.",
+        "auto",
+        Range(1, 1000, is_whole=True),
+        ("auto",),
     ),
-    "z-lda": _spatial_filter_pipeline(CSP, lambda: ZLDA(shrinkage="auto")),
-    "sparse-csp-svm": _sparse_csp_svm,
-    "opti": _opti,
-}
+    Parameter("l2_penalty", "λ2, the ridge penalty of the elastic net.", 0.01, Range(0, 1000)),
+)
+_CSP_SHRINKAGE = shrinkage("csp_shrinkage", "each class's covariance of the channels", NONE)
+_SHRINKAGE = shrinkage("shrinkage", "the classifier's covariance", "auto")
+_OPTI_PENALTIES = (
+    Parameter(
+        "l1_penalty",
+        "λ, the penalty that makes the weights sparse. At 2 none is left. auto chooses by cross-validation.",
+        "auto",
+        Range(0.001, 2),
+        ("auto",),
+    ),
+    Parameter(
+        "transfer_penalty",
+        "ν, the penalty on directions in which other people differ. 0 is OPTI2. auto chooses by cross-validation.",
+        "auto",
+        Range(0, 1000),
+        ("auto",),
+        needs_transfer=True,
+    ),
+)
+
+METHODS = table_of(
+    Method(
+        "auto",
+        "Automatic",
+        "Adds tangent-space classifiers in three bands, the usual contrast of C3 with C4, and any other people's.",
+        averaged,
+    ),
+    Method(
+        "sparse-csp",
+        "Sparse CSP with Z-LDA",
+        "Spatial filters that each use only some channels (Shi et al.), then Z-LDA on their log power.",
+        _sparse_csp_zlda,
+        (_FILTERS, *_SPARSITY, _CSP_SHRINKAGE, _SHRINKAGE),
+    ),
+    Method(
+        "csp",
+        "CSP with LDA",
+        "Common spatial patterns on every channel, then LDA on their log power. A baseline.",
+        _csp_lda,
+        (_FILTERS, replace(_CSP_SHRINKAGE, default="auto"), _SHRINKAGE),
+    ),
+    Method(
+        "z-lda",
+        "CSP with Z-LDA",
+        "Common spatial patterns, then LDA with its boundary moved towards the narrower class (Zhang et al. 2013).",
+        _csp_zlda,
+        (_FILTERS, _CSP_SHRINKAGE, _SHRINKAGE),
+    ),
+    Method(
+        "sparse-csp-svm",
+        "Sparse CSP with an SVM",
+        "Sparse CSP as published (Shi et al.): an RBF support vector machine on the filters' power.",
+        _sparse_csp_svm,
+        (replace(_FILTERS, default=10), *_SPARSITY),
+    ),
+    Method(
+        "opti",
+        "OPTI",
+        "Chooses a few channels and frequencies of the spectrum, and avoids those in which other people differ.",
+        _opti,
+        _OPTI_PENALTIES,
+    ),
+)
 USE_TRANSFER = ("auto", "opti")

@@ -1,6 +1,6 @@
 """Fitting a speller model, and judging it on characters that it has not seen."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -23,7 +23,8 @@ from volition.calibration.speller.charts import charts
 from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes, mean_soa
 from volition.calibration.speller.forecast import forecast
 from volition.calibration.speller.measures import SpellerMeasures, rehearse_usual_typing, stimulus_in, verdict
-from volition.calibration.speller.methods import METHODS, USE_TRANSFER, Method, fit_adaptation, method_named
+from volition.calibration.speller.methods import METHODS, USE_TRANSFER, method_named
+from volition.calibration.speller.scorers import fit_adaptation
 from volition.calibration.speller.templates import erp_of_other, templates_for
 from volition.calibration.transfer import read_source_subjects
 from volition.signals.arrays import Floats
@@ -31,18 +32,18 @@ from volition.signals.events import Flash
 from volition.signals.rejections import RejectionCounts
 from volition.speller import NAME
 from volition.speller.decoding.likelihood import ScoreModel
-from volition.speller.decoding.model import BAND, EPOCH_S, SpellerParameters
+from volition.speller.decoding.model import BAND, EPOCH_S, Scorer, SpellerParameters
 from volition.speller.rehearsal import HeldOutScores
 from volition.store.models import CalibrationSetup, Findings, Model
 
 BETWEEN_SELECTIONS_S = 3.5  # The last epoch, the feedback, and finding the next key.
 
 
-def held_out_scores(flashes: Flashes, fit: Method, progress: Progress = no_progress) -> Floats:
+def held_out_scores(flashes: Flashes, fit: Callable[[Flashes], Scorer], progress: Progress = no_progress) -> Floats:
     folds, scores = held_out_folds(flashes), np.zeros(len(flashes.is_target))
     for done, test in enumerate(folds, 1):
         progress(done / (len(folds) + 2))
-        scores[test] = fit(flashes.features[~test], flashes.is_target[~test])(flashes.features[test])
+        scores[test] = fit(flashes[~test])(flashes.features[test])
     return scores
 
 
@@ -62,11 +63,11 @@ def calibrate_speller(
             request.transfer, runs, request.reading, Flash, take, lambda done: progress(done / 10)
         )
         losses.notes += notes
-    fit = method_named(request.method, templates_for(preprocessing, request.earlier, others))
+    fit = method_named(request.method, templates_for(preprocessing, request.earlier, others), request.parameters)
     scores = held_out_scores(flashes, fit, lambda done: progress(0.1 + 0.9 * done))
     score_model = ScoreModel.fit(scores, flashes.is_target)
-    everything = (flashes.features, flashes.is_target)
-    parameters = SpellerParameters(flashes.scales, fit(*everything), score_model, fit_adaptation(*everything))
+    adaptation = fit_adaptation(flashes.features, flashes.is_target)
+    parameters = SpellerParameters(flashes.scales, fit(flashes), score_model, adaptation)
     expected = forecast(scores, flashes.is_target, score_model)
     auc = float(roc_auc_score(flashes.is_target, scores))
     targets, total = int(flashes.is_target.sum()), len(scores)
@@ -102,7 +103,7 @@ def _confounds(model: Model, runs: Sequence[Run]) -> list[Confound]:
 
 
 FITTER = Fitter(
-    tuple(METHODS),
+    METHODS,
     partial(calibrate_speller, rehearse=True),
     verdict,
     charts,

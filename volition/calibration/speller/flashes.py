@@ -1,7 +1,7 @@
 """Labelled flashes, cut from a person's recordings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -29,6 +29,11 @@ class Flashes:
     is_target: Array
     characters: Array
     scales: Floats
+
+    def __getitem__(self, chosen: Array) -> "Flashes":
+        return replace(
+            self, features=self.features[chosen], is_target=self.is_target[chosen], characters=self.characters[chosen]
+        )
 
 
 def labelled_flashes(

@@ -6,7 +6,7 @@ from volition.basics.errors import VolitionError
 from volition.calibration.learning_curve import adds_little
 from volition.calibration.runs import Run, choose_preprocessing
 from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes
-from volition.calibration.speller.methods import toeplitz
+from volition.calibration.speller.scorers import toeplitz
 from volition.calibration.speller.templates import templates_for
 from volition.signals.arrays import Floats
 from volition.signals.events import SelectionStart

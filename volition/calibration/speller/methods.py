@@ -1,173 +1,157 @@
-"""The speller's methods. Each fits a scorer to features (flashes x channels x bins), with scores of mean 0 and SD 1."""
+"""The speller's methods. Each fits a scorer to labelled flashes, with scores of mean 0 and SD 1.
 
-from collections.abc import Callable
+Each is also offered ERP templates. The papers' methods are as published, and use none.
+"""
+
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import Any, Final
+from typing import Any
 
 import numpy as np
-from scipy import linalg, optimize
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.svm import LinearSVC
 
+from volition.basics.errors import VolitionError
+from volition.calibration.methods import NONE, Method, Parameter, Range, shrinkage, table_of
+from volition.calibration.speller.flashes import Flashes, held_out_folds
+from volition.calibration.speller.scorers import fit_xdawn, standardised, toeplitz
 from volition.classifiers import GSDA, SWLDA, ZLDA, FisherFilters
-from volition.signals.arrays import Array, Floats
-from volition.signals.covariance import tangent
-from volition.speller.decoding.erp_templates import TEMPLATE_WEIGHT
-from volition.speller.decoding.model import AdaptationState, LinearScorer, Scorer, XdawnScorer
-from volition.speller.decoding.toeplitz import erp_window, full_covariance, lag_covariances
+from volition.signals.arrays import Floats
+from volition.speller.decoding.model import LinearScorer, Scorer
+from volition.store.models import ParameterValue
 
-Method = Callable[[Floats, Array], Scorer]
-
-_OTHER_VARIANTS: Final = ("sda", "klsda1", "klsda2", "klsda3")
-_XDAWN_FILTERS, _ADAPTATION_FILTERS, _TOEPLITZ_FILTERS = 6, 12, 32
+_L2_PENALTIES = np.logspace(-8, -1, 8)
 
 
-def _standardised(weights: Floats, features: Floats) -> LinearScorer:
-    scores = LinearScorer(weights, 0.0)(features)
-    sd = max(float(scores.std()), 1e-12)
-    return LinearScorer(weights / sd, -float(scores.mean()) / sd)
+def _fit_linear(estimator: Any, flashes: Flashes) -> LinearScorer:
+    estimator.fit(flashes.features.reshape(len(flashes.features), -1), flashes.is_target)
+    return standardised(estimator.coef_.reshape(flashes.features.shape[1:]), flashes.features)
 
 
-def linear(estimator: Callable[[], Any]) -> Method:
-    def fit(features: Floats, is_target: Array) -> Scorer:
-        fitted = estimator().fit(features.reshape(len(features), -1), is_target)
-        return Scorer(_standardised(fitted.coef_.reshape(features.shape[1:]), features))
-
-    return fit
+def _linear(estimator: Callable[..., Any], flashes: Flashes, templates: Floats, **parameters: Any) -> Scorer:
+    return Scorer(_fit_linear(estimator(**parameters), flashes))
 
 
-def _fisher_lda(features: Floats, is_target: Array) -> Scorer:
-    filters = FisherFilters(n_filters=2).fit(features, is_target).filters_
-    reduced = linear(LinearDiscriminantAnalysis)(filters @ features, is_target).linear
+def _gsda(variant: Any, flashes: Flashes, templates: Floats, l2_penalty: Any, **parameters: Any) -> Scorer:
+    gsda = GSDA(variant=variant, l2_penalty=_L2_PENALTIES if l2_penalty == "auto" else l2_penalty, **parameters)
+    if gsda.selection == "cv":
+        gsda.set_params(cv=[(np.flatnonzero(~test), np.flatnonzero(test)) for test in held_out_folds(flashes)])
+    return Scorer(_fit_linear(gsda, flashes))
+
+
+def _fisher_lda(flashes: Flashes, templates: Floats, n_filters: int) -> Scorer:
+    filters = FisherFilters(n_filters).fit(flashes.features, flashes.is_target).filters_
+    reduced = _fit_linear(LinearDiscriminantAnalysis(), replace(flashes, features=filters @ flashes.features))
     return Scorer(LinearScorer(filters.T @ reduced.weights, reduced.bias))
 
 
-def _mean_erp(features: Floats, is_target: Array) -> Floats:
-    return features[is_target].mean(axis=0) - features[~is_target].mean(axis=0)
-
-
-def _channel_covariance(features: Floats) -> Floats:
-    joined = features.transpose(1, 0, 2).reshape(features.shape[1], -1)
-    covariance = joined @ joined.T / joined.shape[1]
-    return covariance + (0.01 * np.trace(covariance) / len(covariance) + 1e-12) * np.eye(len(covariance))
-
-
-def xdawn_filters(features: Floats, erp: Floats, count: int) -> Floats:
-    """xDAWN (Rivet et al. 2009): the filters w that maximise wᵀ Δ Δᵀ w / wᵀ Σ w for the ERP Δ, best first."""
-    return linalg.eigh(erp @ erp.T, _channel_covariance(features))[1][:, ::-1][:, :count].T
-
-
-def _reduction(features: Floats, is_target: Array, most: int) -> Floats:
-    """Orthonormal filters that keep the ERP and the strongest noise, for montages too large to model whole."""
-    if features.shape[1] <= most:
-        return np.eye(features.shape[1])
-    xdawn = xdawn_filters(features, _mean_erp(features, is_target) * erp_window(features.shape[2]), most // 4)
-    strongest = linalg.eigh(_channel_covariance(features))[1][:, ::-1][:, : most - len(xdawn)]
-    return linalg.orth(np.hstack([xdawn.T, strongest])).T
-
-
-def _erp_and_noise(features: Floats, is_target: Array) -> tuple[Floats, Floats]:
-    """The ERP (channels x bins) and the noise's lag covariances. Epochs with artefacts get less weight in both."""
-    residuals = features - features[~is_target].mean(axis=0)
-    residuals[is_target] -= _mean_erp(features, is_target)
-    energy = np.mean(residuals**2, axis=(1, 2)) + 1e-30
-    weights = 1 / np.maximum(energy / np.median(energy), 1)
-    contrast = np.where(is_target, weights / weights[is_target].sum(), -weights / weights[~is_target].sum())
-    return np.tensordot(contrast, features, 1), lag_covariances(residuals * np.sqrt(weights)[:, None, None])
-
-
-def _denoised(erp: Floats, noise: Floats) -> Floats:
-    """Singular value shrinkage. An ERP comes from few sources, so its weak spatial components are mostly noise."""
-    if len(erp) < 4:
-        return erp
-    root = np.linalg.cholesky(noise + (0.01 * np.trace(noise) / len(noise) + 1e-12) * np.eye(len(noise)))
-    left, sizes, right = np.linalg.svd(np.linalg.solve(root, erp), full_matrices=False)
-    kept = sizes * np.maximum(0, 1 - (0.8 * np.median(sizes[:8]) / np.maximum(sizes, 1e-30)) ** 2)
-    return root @ (left * kept) @ right
-
-
-def _discriminant(erp: Floats, lags: Floats) -> Floats:
-    windowed = erp * erp_window(erp.shape[1])
-    return linalg.cho_solve(linalg.cho_factor(full_covariance(lags)), windowed.ravel()).reshape(erp.shape)
-
-
-def toeplitz(features: Floats, is_target: Array, templates: Floats | None = None) -> Scorer:
-    """LDA with a block-Toeplitz covariance (Sosulski and Tangermann 2022): w = Σ⁻¹ Δ.
-
-    The ERP Δ is shrunk towards the mixture of ``templates`` (templates x channels x bins) that is most like it.
-    """
-    filters = _reduction(features, is_target, _TOEPLITZ_FILTERS)
-    erp, lags = _erp_and_noise(filters @ features, is_target)
-    erp = _denoised(erp, lags[0])
-    if templates is not None and len(templates):
-        share = TEMPLATE_WEIGHT / (TEMPLATE_WEIGHT + int(is_target.sum()))
-        erp = (1 - share) * erp + share * _nearest_mixture(erp, filters @ templates, lags)
-    return Scorer(_standardised(filters.T @ _discriminant(erp, lags), features))
-
-
-def _nearest_mixture(erp: Floats, templates: Floats, lags: Floats) -> Floats:
-    """The non-negative least-squares fit of the templates to the ERP, after whitening by the noise.
-
-    A template that does not resemble the person's ERP gets no weight.
-    """
-    root = linalg.cholesky(full_covariance(lags), lower=True)
-    whitened = linalg.solve_triangular(
-        root, np.vstack([templates.reshape(len(templates), -1), erp.ravel()]).T, lower=True
-    )
-    return np.tensordot(optimize.nnls(whitened[:, :-1], whitened[:, -1], maxiter=100 * len(templates))[0], templates, 1)
-
-
-def _fit_xdawn(features: Floats, is_target: Array) -> XdawnScorer:
-    """Ridge regression in the tangent space, whose penalty is the mean variance of its features."""
-    erp = _mean_erp(features, is_target) * erp_window(features.shape[2])
-    filters = xdawn_filters(features, erp, _XDAWN_FILTERS)
-    prototype = filters @ erp
-    prototype /= np.sqrt(np.mean(prototype**2, axis=1, keepdims=True)) + 1e-30
-    scorer = XdawnScorer(filters, prototype, 0.05, np.empty(0), np.empty(0), 0.0)
-    matrices = scorer.covariances(features)
-    values, vectors = np.linalg.eigh(matrices.mean(axis=0))
-    whitener = (vectors / np.sqrt(values)) @ vectors.T
-    logs = tangent(matrices, whitener)
-    centred = (logs - logs.mean(axis=0)).reshape(len(logs), -1)
-    gram = centred.T @ centred
-    gram += (np.trace(gram) / len(gram) + 1e-12) * np.eye(len(gram))
-    fitted = _standardised(linalg.solve(gram, centred.T @ is_target, assume_a="pos").reshape(whitener.shape), logs)
-    return replace(scorer, whitener=whitener, weights=fitted.weights, bias=fitted.bias)
-
-
-def _auto(features: Floats, is_target: Array, templates: Floats | None = None) -> Scorer:
+def _auto(flashes: Flashes, templates: Floats) -> Scorer:
     """The mean score of GSDA, block-Toeplitz LDA and the xDAWN tangent space, which make different mistakes."""
-    sparse, dense = linear(GSDA)(features, is_target).linear, toeplitz(features, is_target, templates).linear
-    xdawn = _fit_xdawn(features, is_target)
+    sparse, dense = _fit_linear(GSDA(), flashes), toeplitz(flashes.features, flashes.is_target, templates).linear
+    xdawn = fit_xdawn(flashes.features, flashes.is_target)
     both = LinearScorer((sparse.weights + dense.weights) / 3, (sparse.bias + dense.bias) / 3)
     return Scorer(both, replace(xdawn, weights=xdawn.weights / 3, bias=xdawn.bias / 3))
 
 
-def method_named(name: str, templates: Floats) -> Method:
-    """The papers' methods are as published, and use no ERP template."""
-    return partial(_auto, templates=templates) if name == "auto" else METHODS[name]
+def _check_p_values(values: Mapping[str, ParameterValue]) -> None:
+    enter, remove = float(values["p_enter"]), float(values["p_remove"])
+    if remove < enter:
+        raise VolitionError(f"swlda needs a p_remove ({remove:g}) of at least p_enter ({enter:g}). Set both.")
 
 
-def fit_adaptation(features: Floats, is_target: Array) -> AdaptationState:
-    filters = _reduction(features, is_target, _ADAPTATION_FILTERS)
-    components = filters @ features
-    erp, lags = _erp_and_noise(components, is_target)
-    spread = float(LinearScorer(_discriminant(erp, lags), 0.0)(components).std())
-    return AdaptationState(
-        filters, lags, erp, components[~is_target].mean(axis=0), float(is_target.sum()), 1 / max(spread, 1e-12)
-    )
+_SDA_PARAMETERS = (
+    Parameter(
+        "max_nonzero",
+        "The most non-zero weights: λ1 falls until there are so many. auto is 4.5 √flashes.",
+        "auto",
+        Range(1, 10_000, is_whole=True),
+        ("auto", NONE),
+    ),
+    Parameter("max_l1", "A bound on ‖D1 β‖₁, which also stops λ1 from falling.", NONE, Range(0.001, 10_000), (NONE,)),
+    Parameter("l2_penalty", "λ2, the ridge penalty. auto tries 1e-8 to 0.1.", 1e-4, Range(0, 1000), ("auto",)),
+    Parameter(
+        "selection",
+        "How λ1 and λ2 are chosen: by the training residual, as published, or on held-out characters.",
+        "residual",
+        words=("residual", "cv"),
+    ),
+)
+_BINS = Parameter("n_bins", "The bins of the histograms from which the KL divergence comes.", 20, Range(2, 200, True))
+_SHRINKAGE = shrinkage("shrinkage", "the covariance", "auto")
 
 
-METHODS: dict[str, Method] = {
-    "auto": _auto,
-    "gsda": linear(GSDA),
-    **{variant: linear(partial(GSDA, variant=variant)) for variant in _OTHER_VARIANTS},
-    "z-lda": linear(partial(ZLDA, shrinkage="auto")),
-    "lda": linear(LinearDiscriminantAnalysis),
-    "shrinkage-lda": linear(partial(LinearDiscriminantAnalysis, solver="lsqr", shrinkage="auto")),
-    "swlda": linear(SWLDA),
-    "fc-lda": _fisher_lda,
-    "svm": linear(partial(LinearSVC, C=0.01, class_weight="balanced", dual=False)),
-}
+def _variant(key: str, title: str, summary: str) -> Method[Scorer]:
+    return Method(key, title, summary, partial(_gsda, key), (*_SDA_PARAMETERS, _BINS))
+
+
+METHODS = table_of(
+    Method("auto", "Automatic", "The mean score of GSDA, block-Toeplitz LDA and an xDAWN tangent space.", _auto),
+    _variant(
+        "gsda",
+        "GSDA",
+        "Sparse LDA that favours the channels and moments where the classes' KL divergence is high (Peterson et al. "
+        "2017).",
+    ),
+    Method(
+        "sda",
+        "SDA",
+        "Sparse LDA that penalises every channel and moment alike. It is KLSDA0, and GSDA's baseline.",
+        partial(_gsda, "sda"),
+        _SDA_PARAMETERS,
+    ),
+    _variant("klsda1", "KLSDA1", "Sparse LDA whose L1 penalty is lighter where the KL divergence is high."),
+    _variant("klsda2", "KLSDA2", "Sparse LDA whose ridge penalty is lighter where the KL divergence is high."),
+    _variant("klsda3", "KLSDA3", "Sparse LDA with both penalties lighter where the KL divergence is high."),
+    Method(
+        "z-lda",
+        "Z-LDA",
+        "LDA with its boundary moved towards the class whose scores are less spread out (Zhang et al. 2013).",
+        partial(_linear, ZLDA),
+        (_SHRINKAGE,),
+    ),
+    Method(
+        "lda",
+        "LDA",
+        "Linear discriminant analysis with no regularisation, which needs many flashes. A baseline.",
+        partial(_linear, LinearDiscriminantAnalysis),
+    ),
+    Method(
+        "shrinkage-lda",
+        "Shrinkage LDA",
+        "LDA with a shrunk covariance, which works from fewer flashes. A baseline.",
+        partial(_linear, partial(LinearDiscriminantAnalysis, solver="lsqr")),
+        (_SHRINKAGE,),
+    ),
+    Method(
+        "swlda",
+        "Stepwise LDA",
+        "LDA on the channels and moments that stepwise regression selects, as in Farwell and Donchin. A baseline.",
+        partial(_linear, SWLDA),
+        (
+            Parameter("max_features", "The most non-zero weights.", 60, Range(1, 1000, is_whole=True)),
+            Parameter("p_enter", "A feature enters if its p-value is below this.", 0.10, Range(1e-9, 1)),
+            Parameter("p_remove", "A feature leaves if its p-value is above this.", 0.15, Range(1e-9, 1)),
+        ),
+        _check_p_values,
+    ),
+    Method(
+        "fc-lda",
+        "Fisher filters with LDA",
+        "A few spatial filters by Fisher's criterion, then LDA on their outputs. A baseline.",
+        _fisher_lda,
+        (Parameter("n_filters", "The most spatial filters.", 2, Range(1, 32, is_whole=True)),),
+    ),
+    Method(
+        "svm",
+        "Linear SVM",
+        "A linear support vector machine, with the two classes weighted alike. A baseline.",
+        partial(_linear, partial(LinearSVC, class_weight="balanced", dual=False)),
+        (Parameter("C", "The cost of a flash inside the margin. Less regularises more.", 0.01, Range(1e-6, 1000)),),
+    ),
+)
 USE_TRANSFER = ("auto",)
+
+
+def method_named(name: str, templates: Floats, parameters: Mapping[str, object]) -> Callable[[Flashes], Scorer]:
+    return lambda flashes: METHODS[name](flashes, templates, **parameters)

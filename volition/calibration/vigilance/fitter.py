@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
-from sklearn.linear_model import LinearRegression
 
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
@@ -14,7 +14,7 @@ from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Progress, Request, Run, choose_preprocessing, no_progress, stratified_folds
 from volition.calibration.vigilance.charts import charts
 from volition.calibration.vigilance.measures import VigilanceMeasures, verdict
-from volition.classifiers import SparsePCA
+from volition.calibration.vigilance.methods import METHODS
 from volition.drivers.files.labels import read_labels
 from volition.drivers.files.recording import Trace
 from volition.signals.arrays import Array, Floats
@@ -28,7 +28,6 @@ from volition.store.models import Findings, Model
 from volition.vigilance import NAME
 from volition.vigilance.decoder import BIN_HZ, MovingAverage, VigilanceParameters, sliding_windows, spectral_features
 
-METHODS = {"auto": 20, "sparse-pca": 20, "pca": None}  # Non-zero loadings in each component.
 _FEWEST_WINDOWS = 10
 _MOST_CHANNELS = 8
 _LEAST_CORRELATION = 0.3  # A weaker one is of no use, however certain a long recording makes it.
@@ -54,13 +53,15 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
     has_levels = any(isinstance(event, VigilanceLabel) for run in runs for event in run.events)
     is_two_states = len(runs) == 2 and not (request.labels or has_levels)
     data = _two_states(spectra, request) if is_two_states else _continuous(runs, spectra, request)
+    fit = partial(METHODS[request.method], **request.parameters)
     held_out = np.zeros(len(data.levels))
     for done, test in enumerate(data.folds):
         progress(done / (len(data.folds) + 1))
-        weights, bias = _fit(data.features[~test], data.levels[~test], request.method)
-        held_out[test] = np.clip(np.tensordot(data.features[test], weights, 2) + bias, -1, 2)
+        fold = fit(data.features[~test], data.levels[~test])
+        held_out[test] = np.clip(np.tensordot(data.features[test], fold.weights, 2) + fold.bias, -1, 2)
     correlation = float(np.corrcoef(held_out, data.levels)[0, 1]) if held_out.std() > 1e-9 else 0.0
-    parameters = VigilanceParameters(*_fit(data.features, data.levels, request.method), high_hz, data.smoothing_s)
+    regression = fit(data.features, data.levels)
+    parameters = VigilanceParameters(regression.weights, regression.bias, high_hz, data.smoothing_s)
     measures = VigilanceMeasures(
         correlation,
         len(held_out),
@@ -75,21 +76,6 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
         measures=to_plain(measures),
     )
     return Model(NAME, request.method, preprocessing, pack(parameters, "trace"), findings=findings)
-
-
-def _fit(features: Floats, levels: Floats, method: str) -> tuple[Floats, float]:
-    """Principal component regression: sparse PCA of the log spectra, then least squares on up to ten components.
-
-    ``features`` is windows x channels x bins. Both steps are linear, so they are returned as one set of weights
-    (channels x bins) and a bias. The method is that of Shi et al.; see ``SparsePCA``.
-    """
-    flat = features.reshape(len(features), -1)
-    if not np.ptp(flat, axis=0).any():
-        raise VolitionError("The EEG's spectrum never changes, so there is nothing to learn. Check the electrodes.")
-    components = SparsePCA(max(1, min(10, len(flat) // 5)), max_nonzero=METHODS[method]).fit(flat)
-    regression = LinearRegression().fit(components.transform(flat), levels)
-    weights = regression.coef_ @ components.components_
-    return weights.reshape(features.shape[1:]), float(regression.intercept_ - weights @ components.mean_)
 
 
 def _posterior(preprocessing: Preprocessing) -> Preprocessing:
@@ -185,7 +171,7 @@ def label_of(run: Run, name: str | None) -> tuple[Trace, list[str]]:
 
 
 FITTER = Fitter(
-    tuple(METHODS),
+    METHODS,
     calibrate_vigilance,
     verdict,
     charts,

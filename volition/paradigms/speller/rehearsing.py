@@ -93,7 +93,8 @@ def scores_to_rehearse(
     if disturb:
         replay = replace(replay, run=disturbed(run, model.preprocessing, disturb))
     if was_seen and model.method in METHODS:
-        scores = held_out_scores(flashes, method_named(model.method, templates_for(model.preprocessing)))
+        fit = method_named(model.method, templates_for(model.preprocessing), model.options.parameters or {})
+        scores = held_out_scores(flashes, fit)
         return HeldOutScores(scores, flashes.is_target, decoder.parameters.score_model), warnings
     replay.decode()
     labels = [event.is_target for event in run.events if isinstance(event, Flash)]

@@ -25,7 +25,11 @@ Subject = Annotated[str, Option(help="The person under whose name models and rec
 ModelPath = Annotated[
     Path | None, Option("--model", help="The model. Default: the person's pinned or newest usable one.")
 ]
-Method = Annotated[str, Option(help="How to fit: auto, gsda, sparse-csp, opti, ... A wrong name lists them all.")]
+Method = Annotated[str, Option(help="How to fit: auto, gsda, sparse-csp, opti, ... `volition methods` lists them.")]
+Set = Annotated[
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="A method's parameter; repeat for more. `volition methods` lists them."),
+]
 Channels = Annotated[
     str | None,
     Option(
