@@ -29,7 +29,7 @@ from volition.signals.events import Event, Flash
 from volition.signals.filters import Band, CausalFilter
 from volition.signals.quality import find_bad_channels, robust_sd
 from volition.signals.rejections import RejectionCounts
-from volition.signals.repair.repairer import usual_covariance
+from volition.signals.repair.repairer import RepairRule, usual_covariance
 from volition.signals.unit_detection import detect_unit
 from volition.store.models import Model
 
@@ -219,9 +219,10 @@ def cut_epochs(
     preprocessing: Preprocessing,
     window_of: Callable[[Event], EpochWindow | None],
     losses: Losses | None = None,
+    repair: RepairRule | None = None,
 ) -> list[Epoch]:
     """Pass a run through the live engine, adding what it lost to ``losses``."""
-    engine = Engine(run.recording.info, preprocessing, window_of)
+    engine = Engine(run.recording.info, preprocessing, window_of, repair=repair)
     epochs = [epoch for chunk, events in run.recording.play(run.events) for epoch in engine.push(chunk, events)]
     epochs += engine.finish()
     if losses:

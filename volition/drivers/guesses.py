@@ -7,8 +7,8 @@ from dataclasses import dataclass
 class Guess:
     """The ``subject``, such as "rate", is taken to be ``value``, such as "250 Hz".
 
-    ``evidence`` is one or more whole sentences on what in the file bears that out. ``flag`` overrules it. ``rivals`` are
-    other values that the file would bear out as well, so that only custom speaks for this one.
+    ``evidence`` is one or more whole sentences on what in the file bears that out. ``flag`` overrules it. ``rivals``
+    are other values that the file would bear out as well, so that only custom speaks for this one.
     """
 
     subject: str

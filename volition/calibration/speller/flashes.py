@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Preprocessing
 from volition.signals.events import Flash, SelectionStart
 from volition.signals.quality import robust_sd
-from volition.speller.decoding.model import FEWEST_TARGETS, binned, flash_window
+from volition.speller.decoding.model import FEWEST_TARGETS, REPAIR, binned, flash_window
 
 _FOLDS = 5
 
@@ -39,11 +40,12 @@ class Flashes:
 def labelled_flashes(
     runs: Sequence[Run], preprocessing: Preprocessing, losses: Losses | None = None, scales: Floats | None = None
 ) -> Flashes:
+    """With a calibration's ``scales``, the flashes are for testing it, and the EEG is repaired as in live use."""
     epochs, labels, characters = [], [], []
-    character = 0
+    character, window_of = 0, partial(flash_window, rate_hz=preprocessing.rate_hz)
     for run in runs:
         character += 1
-        for cut in cut_epochs(run, preprocessing, lambda event: flash_window(event, preprocessing.rate_hz), losses):
+        for cut in cut_epochs(run, preprocessing, window_of, losses, None if scales is None else REPAIR):
             character += isinstance(cut.event, SelectionStart)
             if isinstance(cut.event, Flash) and cut.event.is_target is not None and cut.samples is not None:
                 epochs.append(cut.samples.astype(np.float32))
