@@ -46,6 +46,8 @@ class Comparison:
     usual_sizes: tuple[int, ...]
     split: Callable[[Sequence[Run], bool], list[Split]]
     measure: Callable[["Task", list[Run], list[Run], bool], Figures]
+    class_counts: Callable[[Sequence[Run]], list[int]]  # How many independent examples of each class the runs hold.
+    examples: str  # What those are called.
     transfer_methods: tuple[str, ...] = ()
     label: Callable[[list[Run]], list[Run]] = list  # For labels that are not among the markers.
 

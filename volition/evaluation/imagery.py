@@ -1,13 +1,15 @@
 """Testing an imagery method, through the live engine."""
 
 import time
+from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
 from volition.calibration.imagery.fitter import WINDOW_S, check_classes, fit_trials, imagery_preprocessing
 from volition.calibration.imagery.methods import USE_TRANSFER
 from volition.calibration.imagery.transfer import source_subject
-from volition.calibration.imagery.trials import cut_trials, cut_windows, trial_length
+from volition.calibration.imagery.trials import cut_trials, cut_windows, labelled_cues, trial_length
 from volition.calibration.runs import Request, Run, decode, no_progress
 from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
 from volition.evaluation.measures import source_subjects
@@ -54,6 +56,11 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     )
 
 
+def _class_counts(runs: Sequence[Run]) -> list[int]:
+    counts = Counter(cue.label or "" for run in runs for cue in labelled_cues(run))
+    return [counts[label] for label in sorted(counts)]
+
+
 COMPARISON = Comparison(
     Cue,
     "trials",
@@ -62,5 +69,7 @@ COMPARISON = Comparison(
     (10, 20, 40, 80),
     leaving_one_out,
     _measure,
+    _class_counts,
+    "trials",
     USE_TRANSFER,
 )

@@ -29,6 +29,7 @@ class Row:
 class Measured:
     rows: list[Row]
     problems: list[str]
+    class_counts: list[int]  # Each example was held out once.
 
 
 def run_task(task: Task) -> Measured:
@@ -43,7 +44,7 @@ def run_task(task: Task) -> Measured:
                 problems.append(f"{task.person}, {task.method}{f' from {size}' if size else ''}: {error}")
                 if size is None:
                     break
-    return Measured(rows, problems)
+    return Measured(rows, problems, task.comparison.class_counts(runs) if runs else [])
 
 
 def read_labelled(paths: Sequence[Path], task: Task) -> tuple[list[Run], list[str]]:

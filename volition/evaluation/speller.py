@@ -1,6 +1,7 @@
 """Testing a speller method, through the live engine."""
 
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -48,6 +49,11 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     return replace(figures, accuracy=accuracy, bits_per_minute=60 * bits / seconds)
 
 
+def _class_counts(runs: Sequence[Run]) -> list[int]:
+    labels = [event.is_target for run in runs for event in run.events if isinstance(event, Flash)]
+    return [labels.count(False), labels.count(True)]
+
+
 COMPARISON = Comparison(
     Flash,
     "flashes",
@@ -56,5 +62,7 @@ COMPARISON = Comparison(
     (180, 360, 720, 1440),
     by_halves,
     _measure,
+    _class_counts,
+    "flashes",
     USE_TRANSFER,
 )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from scipy import stats
 
 from volition.basics.values import Plain, to_plain, without_none
 from volition.evaluation.comparison import FIGURES, Comparison, Figures
-from volition.evaluation.measures import Row
+from volition.evaluation.measures import Measured, Row
 
 _COLUMNS = {
     "auc": ("AUC", ".3f"),
@@ -75,6 +76,39 @@ def _holm(p_values: dict[str, float | None]) -> dict[str, float]:
         largest = max(largest, p * (len(ranked) - rank))
         corrected[method] = min(1.0, largest)
     return corrected
+
+
+def standard_error(figure: str, value: float, class_counts: Sequence[int]) -> float:
+    """Of one person's accuracy, by the binomial distribution, or of their AUC, by Hanley and McNeil (1982).
+
+    One error and one success are added to the examples, so that a perfect score on a few is not taken as certain.
+    """
+    rarest, total = max(1, min(class_counts)), max(2, sum(class_counts))
+    count = rarest if figure == "auc" else total
+    value = (value * count + 1) / (count + 2)
+    variance = value * (1 - value)
+    if figure != "auc":
+        return math.sqrt(variance / total)
+    others = total - rarest
+    variance += (rarest - 1) * (value / (2 - value) - value**2) + (others - 1) * (2 * value**2 / (1 + value) - value**2)
+    return math.sqrt(variance / (rarest * others))
+
+
+def remark_on_noise(results: Sequence[Measured], comparison: Comparison) -> str:
+    """How uncertain the first method's main figure is, from the number of examples that it was tested on."""
+    figure = comparison.main_figure
+    whole = [
+        (row, result.class_counts)
+        for result in results
+        for row in result.rows
+        if row.size is None and getattr(row.figures, figure) is not None
+    ]
+    first = [(getattr(row.figures, figure), counts) for row, counts in whole if row.method == whole[0][0].method]
+    margin = 1.96 * math.hypot(*(standard_error(figure, *each) for each in first)) / len(first)
+    return (
+        f"The {_COLUMNS[figure][0]} rests on {sum(sum(counts) for _, counts in first):,} held-out "
+        f"{comparison.examples}, so it is uncertain by about ±{margin:.3f} (95%). A smaller difference may be noise."
+    )
 
 
 def as_cells(summary: Sequence[Mean], comparison: Comparison) -> list[list[str]]:

@@ -16,6 +16,8 @@ from volition.signals.events import VigilanceLabel
 from volition.signals.packing import unpack
 from volition.vigilance.decoder import MovingAverage, VigilanceDecoder, VigilanceParameters, VigilanceSettings
 
+_STRETCH_S = 10
+
 
 def _labelled(runs: list[Run]) -> list[Run]:
     """Attach each run's drowsiness labels. Two runs with none are taken as alert and drowsy, in order of name."""
@@ -74,6 +76,22 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     return Figures(auc_of(is_drowsy, estimates), accuracy, None, float(np.mean(parameters.weights != 0)), fit_seconds)
 
 
+def _class_counts(runs: Sequence[Run]) -> list[int]:
+    """Estimates are smoothed, so only those that lie far apart count as separate examples."""
+    levels = [list({each.time_s // _STRETCH_S: each.value for each in _levels(run)}.values()) for run in runs]
+    values = np.concatenate(levels)
+    return np.bincount(values > (values.min() + values.max()) / 2, minlength=2).tolist()
+
+
 COMPARISON = Comparison(
-    VigilanceLabel, "length", "auc", ("sparse-pca", "pca"), (), _by_halves_of_each, _measure, label=_labelled
+    VigilanceLabel,
+    "length",
+    "auc",
+    ("sparse-pca", "pca"),
+    (),
+    _by_halves_of_each,
+    _measure,
+    _class_counts,
+    f"stretches of {_STRETCH_S} s",
+    label=_labelled,
 )

@@ -9,16 +9,14 @@ from volition.basics.files import check_writable, write_atomically
 from volition.basics.values import Plain
 from volition.calibration.methods import Method, as_text
 from volition.calibration.runs import Progress, Request, read_run
-from volition.drivers.files.readers import people_in
 from volition.evaluation import summary
 from volition.evaluation.comparison import TRANSFER, Task
 from volition.evaluation.measures import Row
 from volition.evaluation.scheduling import run_tasks
 from volition.paradigms.table import AnyParadigm, every_paradigm, for_calibration, named
-from volition.store.home import Person
 from volition.store.models import ParameterValue
 
-_FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
+FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
 
 
 @dataclass(frozen=True)
@@ -32,6 +30,7 @@ class Compared:
     cells: list[list[str]]  # The table as rows of cells, with the titles in the first row.
     written: dict[str, Path]
     parameters: dict[str, dict[str, ParameterValue]]  # By method, those that differ from the defaults.
+    notes: list[str]  # The sentences below the table.
 
     def to_plain(self) -> Plain:
         means, rows = [summary.flattened(each) for each in self.means], [summary.flattened(each) for each in self.rows]
@@ -94,7 +93,7 @@ def _parameters_by_method(
 def compare(
     tasks: Sequence[Task], place: Path, overwrite: bool, jobs: int, scheduler: str | None, progress: Progress
 ) -> Compared:
-    written, comparison = {key: place / name for key, name in _FILES.items()}, tasks[0].comparison
+    written, comparison = {key: place / name for key, name in FILES.items()}, tasks[0].comparison
     for path in written.values():
         check_writable(path, overwrite or (place / "parts").is_dir())
     results, resumed = run_tasks(tasks, place / "parts", jobs, scheduler, progress)
@@ -105,29 +104,13 @@ def compare(
         raise VolitionError(f"Nobody could be evaluated. {''.join(problems[:1])}")
     parameters = {task.method: dict(task.parameters) for task in tasks if task.parameters}
     notes = [f"{method} was fitted with {as_text(values)}." for method, values in parameters.items()]
+    notes.append(summary.remark_on_noise(results, comparison))
     table = "\n".join([summary.as_table(means, comparison), *notes])
     contents = {"table": f"{table}\n".encode(), "csv": summary.as_csv(rows), "plot": summary.as_plot(means, comparison)}
     for key, content in contents.items():
         write_atomically(written[key], content, overwrite=True)
     cells = summary.as_cells(means, comparison)
-    return Compared(tasks[0].paradigm, means, rows, problems, resumed, table, cells, written, parameters)
-
-
-def compare_own(
-    person: Person, paths: Sequence[Path], request: Request, methods: Sequence[str], progress: Progress
-) -> Compared:
-    """Compare methods on one person's recordings.
-
-    With ``request.transfer``, each method that supports transfer learning is also tried with it.
-    """
-    if request.labels:
-        raise VolitionError("A comparison takes its labels from the recordings themselves. Leave --labels empty.")
-    tasks = plan({person.name: paths}, replace(request, transfer=None), methods, None, False)
-    if request.transfer:
-        others = tuple(tuple(theirs) for theirs in people_in(request.transfer).values() if not set(theirs) & set(paths))
-        supported = [task for task in tasks if task.method in task.comparison.transfer_methods]
-        tasks += [replace(task, method=task.method + TRANSFER, others=others) for task in supported]
-    return compare(tasks, person.new_path("comparisons", tasks[0].paradigm, ""), True, 1, None, progress)
+    return Compared(tasks[0].paradigm, means, rows, problems, resumed, table, cells, written, parameters, notes)
 
 
 def _paradigm(paths: list[Path], request: Request, methods: Sequence[str]) -> AnyParadigm:

@@ -9,7 +9,7 @@ from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, Task, form, list_screens, select, show_field
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, card, choices, label, row
-from volition.app.console.views.fitting import VerdictCard, list_methods, transfer_choice
+from volition.app.console.views.fitting import VerdictCard, folder_choice, list_methods
 from volition.app.console.views.options_form import OptionsForm
 from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
@@ -23,7 +23,7 @@ class CalibratePage(Page):
     def __init__(self, host: Host) -> None:
         super().__init__(host, "Calibrate, or start now", "")
         self.paradigm = choices((each.goal, each.name) for each in every_paradigm())
-        self.screen_choice, self.method, self.transfer = choices([]), choices([]), transfer_choice(self)
+        self.screen_choice, self.method, self.transfer = choices([]), choices([]), folder_choice(self)
         self.forms = {
             each.name: OptionsForm(self.workspace, each, each.calibration_controls) for each in every_paradigm()
         }

@@ -12,15 +12,18 @@ from volition.app.console.dialogs import RECORDINGS, Form, ask_for_files
 from volition.app.console.page import Host, Page, Task, form, select, show_field
 from volition.app.console.theme import button, choices, column, fit_to_free_space, label, line, row
 from volition.app.console.views.comparison import ComparisonView
-from volition.app.console.views.fitting import VerdictCard, transfer_choice
+from volition.app.console.views.fitting import VerdictCard, folder_choice
+from volition.app.console.views.method_list import MethodList, items_of, ticked_items
 from volition.app.console.views.reading_form import ReadingForm, show_reading
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Request
+from volition.drivers.files.readers import people_in
 from volition.drivers.intake.reading import Reading
 from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
-from volition.paradigms.comparing import Compared, compare_own
+from volition.paradigms.kept_comparisons import compare_and_keep, past_comparisons
 from volition.paradigms.table import every_paradigm, named
 from volition.store.file_management import describe_file
+from volition.store.models import ParameterValue
 
 _PATH = Qt.ItemDataRole.UserRole
 
@@ -30,16 +33,16 @@ class MethodsPage(Page):
         super().__init__(
             host,
             "Methods",
-            "Tick recordings of one person. Then tick one method to calibrate with, or several to compare.",
+            "Tick recordings of one person, and one method to calibrate with. To compare, tick several methods; "
+            "a comparison can also run over a folder of people.",
         )
-        self.recordings, self.methods = QListWidget(), QListWidget()
+        self.recordings, self.methods = QListWidget(), MethodList()
         self.recordings.setAccessibleName("Recordings")
-        self.methods.setAccessibleName("Method")
-        for listing in (self.recordings, self.methods):
-            fit_to_free_space(listing)
+        fit_to_free_space(self.recordings)
+        self.people = folder_choice(self, "The ticked recordings")
         self.goal = choices((each.goal, each.name) for each in every_paradigm())
         self.transfer, self.band, self.labels = (
-            transfer_choice(self),
+            folder_choice(self),
             line("8-30, or auto"),
             line("A stream's name, or a CSV's path; none for two recordings"),
         )
@@ -55,18 +58,22 @@ class MethodsPage(Page):
         )
         how = button("&How to read them…", self._ask_how)
         self.compare, self.fit = button("C&ompare", self._compare), button("&Calibrate", self._fit, main=True)
+        self.past = button("Pas&t comparisons…", self._ask_for_past)
         self.result = VerdictCard()
         self._heading = label("", "heading")
         self.recordings.itemChanged.connect(self._count_ticked)
-        files = column(self._heading, self.recordings, stretch=(0, 1))
+        files = column(
+            form(("&Use", self.people)), self._heading, self.recordings, row(add, how, None), stretch=(0, 0, 1)
+        )
         fitting = column(self._form, self.methods, stretch=(0, 1))
         self.arrange(
             self.result,
             row(files, fitting, stretch=(1, 1)),
             stretch=(0, 1),
-            footer=row(add, how, None, self.compare, self.fit),
+            footer=row(self.past, None, self.compare, self.fit),
         )
         self.goal.currentIndexChanged.connect(self._list_methods)
+        self.people.currentIndexChanged.connect(self._count_ticked)
         self._list_methods()
 
     def enter(self) -> None:
@@ -75,17 +82,19 @@ class MethodsPage(Page):
             self._folder, self._reading = self.workspace.person.folder, Reading()
             self.recordings.clear()
             select(self.goal, self.workspace.profile.paradigm)
-        for index, item in reversed(list(enumerate(_items(self.recordings)))):
+        for index, item in reversed(list(enumerate(items_of(self.recordings)))):
             if not item.data(_PATH).exists():
                 self.recordings.takeItem(index)
         for place, path in enumerate(self.workspace.person.files("recordings", "*.xdf")):
             self._listed(path, place)
         self.result.hide()
+        self.past.setEnabled(bool(past_comparisons(self.workspace.person)))
         self._count_ticked()
         self.recordings.setFocus()
 
     def tick(self, paths: Sequence[Path], only: bool = True) -> None:
-        for item in _items(self.recordings) if only else ():
+        self.people.setCurrentIndex(0)
+        for item in items_of(self.recordings) if only else ():
             item.setCheckState(Qt.CheckState.Unchecked)
         for path in paths:
             (item := self._listed(path, self.recordings.count())).setCheckState(Qt.CheckState.Checked)
@@ -94,7 +103,7 @@ class MethodsPage(Page):
                 select(self.goal, guess.name)
 
     def _listed(self, path: Path, place: int) -> QListWidgetItem:
-        if found := next((item for item in _items(self.recordings) if item.data(_PATH) == path), None):
+        if found := next((item for item in items_of(self.recordings) if item.data(_PATH) == path), None):
             return found
         is_own = path.is_relative_to(self._folder)
         item = QListWidgetItem("  ".join(describe_file(path)) if is_own else f"{path.parent.name}/{path.name}")
@@ -105,45 +114,49 @@ class MethodsPage(Page):
 
     def _list_methods(self) -> None:
         fitter = named(self.goal.currentData()).fitter
-        self.methods.clear()
+        self.methods.offer(fitter.table)
         self.transfer.setCurrentIndex(0)  # Their recordings were for the other goal.
-        for method in fitter.methods:
-            state = Qt.CheckState.Checked if method == "auto" else Qt.CheckState.Unchecked
-            QListWidgetItem(method, self.methods).setCheckState(state)
         for field, flag in ((self.transfer, "--transfer"), (self.band, "--band"), (self.labels, "--labels")):
             show_field(self._form, field, flag in fitter.flags)
 
     def _count_ticked(self) -> None:
-        self._heading.setText(f"Recordings: {len(_ticked(self.recordings))} ticked")
+        is_folder = self.people.currentData() is not None
+        ticked = f"Recordings: {len(ticked_items(self.recordings))} ticked"
+        self._heading.setText("Every person in that folder is compared" if is_folder else ticked)
+        self.recordings.setEnabled(not is_folder)
+        self.fit.setEnabled(not is_folder)
 
     def _ask_how(self) -> None:
-        if ticked := _ticked(self.recordings):
-            show_reading(self, ticked[0].data(_PATH), self._reading, self._read_as)
+        if paths := next(iter(self._people().values())):
+            show_reading(self, paths[0], self._reading, self._read_as)
         else:
             ReadingForm(self, self._reading, self._read_as)
 
     def _read_as(self, reading: Reading) -> None:
         self._reading = reading
 
-    def _chosen(self) -> tuple[list[Path], list[str], Request]:
-        paths, methods = (
-            [item.data(_PATH) for item in _ticked(self.recordings)],
-            [item.text() for item in _ticked(self.methods)],
-        )
-        if not (paths and methods):
+    def _people(self) -> dict[str, list[Path]]:
+        if folder := self.people.currentData():
+            return people_in(folder)
+        return {self.workspace.person.name: [item.data(_PATH) for item in ticked_items(self.recordings)]}
+
+    def _chosen(self) -> tuple[dict[str, list[Path]], dict[str, dict[str, ParameterValue]], Request]:
+        people, methods = self._people(), self.methods.ticked()
+        if not (all(people.values()) and methods):
             raise VolitionError("Tick at least one recording, and one method.")
         transfer = self.transfer.currentData() if self.transfer.isVisible() else None
-        band, labels = (field.text().strip() if field.isVisible() else "" for field in (self.band, self.labels))
-        return (
-            paths,
-            methods,
-            Request(self.goal.currentData(), methods[0], self._reading, transfer, band or None, labels or None),
+        band, labels = (
+            field.text().strip() or None if field.isVisible() else None for field in (self.band, self.labels)
         )
+        request = Request(self.goal.currentData(), reading=self._reading, transfer=transfer, band=band, labels=labels)
+        return people, methods, request
 
     def _fit(self) -> None:
-        paths, methods, request = self._chosen()
+        people, methods, request = self._chosen()
         if len(methods) > 1:
             raise VolitionError("A model has one method. Tick only one, or press Compare.")
+        (paths,), ((method, parameters),) = people.values(), methods.items()
+        request = replace(request, method=method, parameters=parameters)
         if len(paths) != 2 or request.labels or "--labels" not in named(self.goal.currentData()).fitter.flags:
             self._fit_from(paths, request)
             return
@@ -170,21 +183,26 @@ class MethodsPage(Page):
         self.result.show_fitted(fitted)
 
     def _compare(self) -> None:
-        paths, methods, request = self._chosen()
+        people, methods, request = self._chosen()
 
         def comparing(reading: Reading) -> Task:
             self._reading = reading
-            return partial(compare_own, self.workspace.person, paths, replace(request, reading=reading), methods)
+            return partial(compare_and_keep, self.workspace.person, people, replace(request, reading=reading), methods)
 
-        def show(compared: Compared) -> None:
-            ComparisonView(self, compared)
+        self.host.read("Comparing the methods", self._reading, comparing, self._show_comparison)
 
-        self.host.read("Comparing the methods", self._reading, comparing, show)
+    def _show_comparison(self, folder: Path) -> None:
+        ComparisonView(self, folder)
+        self.past.setEnabled(True)
 
+    def _ask_for_past(self) -> None:
+        past, listing = past_comparisons(self.workspace.person), QListWidget()
+        listing.setAccessibleName("Comparisons")
+        listing.addItems(past.values())
+        listing.setCurrentRow(0)
 
-def _items(listing: QListWidget) -> list[QListWidgetItem]:
-    return [item for index in range(listing.count()) if (item := listing.item(index))]
+        def show() -> None:
+            if past:
+                self._show_comparison(list(past)[listing.currentRow()])
 
-
-def _ticked(listing: QListWidget) -> list[QListWidgetItem]:
-    return [item for item in _items(listing) if item.checkState() == Qt.CheckState.Checked]
+        listing.itemActivated.connect(Form(self, "Past comparisons", [listing], ("&Open", show), (640, 360)).ok.click)

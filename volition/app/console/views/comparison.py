@@ -1,5 +1,7 @@
 """The plot and the table of a comparison."""
 
+from pathlib import Path
+
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QImage, QPainter
 from PyQt5.QtWidgets import QDialog, QTabWidget, QWidget
@@ -9,7 +11,8 @@ from volition.app.console.dialogs import open_outside
 from volition.app.console.flag_names import in_console_terms
 from volition.app.console.views.run_panel import Canvas
 from volition.app.stage.surfaces import fit
-from volition.paradigms.comparing import Compared
+from volition.paradigms.comparing import FILES
+from volition.paradigms.kept_comparisons import load_comparison
 
 
 class _Picture(Canvas):
@@ -27,22 +30,24 @@ class _Picture(Canvas):
 
 
 class ComparisonView(QDialog):
-    def __init__(self, parent: QWidget, compared: Compared) -> None:
+    def __init__(self, parent: QWidget, folder: Path) -> None:
+        compared = load_comparison(folder)
         super().__init__(parent)
         self.setWindowTitle("The methods, on held-out data")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        # One person has no count of people to show, and no paired test.
-        titles, *rows = ([first, size, *rest[:-1]] for first, size, _, *rest in compared.cells)
+        cells, notes = compared.cells, [*compared.notes, *compared.problems]
+        if len(compared.people) == 1:  # There is no count of people to show, and no paired test.
+            cells = [[first, size, *rest[:-1]] for first, size, _, *rest in cells]
+        else:
+            notes.insert(len(compared.notes), "p is of a paired test against the first method, over the people.")
+        titles, *rows = cells
         self.table, tabs = theme.table("Figures", titles), QTabWidget()
         theme.fill(self.table, rows)
-        tabs.addTab(_Picture(QImage(str(compared.written["plot"]))), "&Plot")
+        tabs.addTab(_Picture(QImage(str(folder / FILES["plot"]))), "&Plot")
         tabs.addTab(self.table, "&Table")
-        notes = ["With one person, a difference of a point or two is noise.", *compared.problems[:3]]
-        folder = theme.button("Open the &folder", lambda: open_outside(compared.written["plot"].parent))
-        note, close = (
-            theme.label(in_console_terms(" ".join(notes)), "quiet"),
-            theme.button("&Close", self.accept, main=True),
-        )
-        self.setLayout(theme.column(tabs, theme.row(note, folder, close, stretch=(1, 0, 0))))
+        self.note = theme.label(in_console_terms(" ".join(notes)), "quiet")
+        files = theme.button("Open the &folder", lambda: open_outside(folder))
+        close = theme.button("&Close", self.accept, main=True)
+        self.setLayout(theme.column(tabs, self.note, theme.row(None, files, close), stretch=(1,)))
         fit(self, 900, 600)
         self.open()

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QComboBox, QFrame, QWidget
 
 from volition.app.console import theme
@@ -15,13 +16,14 @@ _CHOOSE = "A folder with a subfolder per person…"
 
 def list_methods(box: QComboBox, paradigm: AnyParadigm) -> None:
     box.clear()
-    for method in paradigm.fitter.methods:
-        box.addItem("auto (recommended)" if method == "auto" else method, method)
+    for number, (key, method) in enumerate(paradigm.fitter.table.items()):
+        box.addItem(method.title if number else f"{method.title} (recommended)", key)
+        box.setItemData(number, method.summary, Qt.ItemDataRole.ToolTipRole)
 
 
-def transfer_choice(parent: QWidget) -> QComboBox:
-    """A box for choosing the folder for transfer learning. Its current data is a ``Path``, or ``None``."""
-    box = theme.choices((("None", None), (_CHOOSE, None)))
+def folder_choice(parent: QWidget, otherwise: str = "None") -> QComboBox:
+    """A box for choosing a folder of people's recordings. Its current data is a ``Path``, or ``None``."""
+    box = theme.choices(((otherwise, None), (_CHOOSE, None)))
 
     def use(folder: str) -> None:
         box.addItem(Path(folder).name or folder, Path(folder))
@@ -30,7 +32,7 @@ def transfer_choice(parent: QWidget) -> QComboBox:
     def chosen() -> None:
         if box.currentText() == _CHOOSE:
             box.setCurrentIndex(0)
-            ask_for_folder(parent, "Other people's recordings", use)
+            ask_for_folder(parent, "Choose the folder of people", use)
 
     box.currentIndexChanged.connect(chosen)
     return box
