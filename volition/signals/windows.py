@@ -24,7 +24,10 @@ class Window:
 
 
 class SlidingWindows:
-    """Yields a window of ``length`` samples every ``hop`` samples, along with the engine's epochs."""
+    """Yields a window of ``length`` samples every ``hop`` samples, along with the engine's epochs.
+
+    An epoch comes before the windows that arrived with it, so that what is learnt from it can serve them.
+    """
 
     def __init__(self, engine: Engine, length: int, hop: int) -> None:
         self._engine, self._length, self._hop = engine, length, hop
@@ -42,7 +45,7 @@ class SlidingWindows:
         yield from self._engine.push_interpolated(interpolated[:0], events)
         edges = {*range(0, len(interpolated), _PIECE), *resets_in(interpolated.stamps_s), len(interpolated)}
         for start, end in pairwise(sorted(edges)):
-            epochs = self._engine.push_interpolated(interpolated[start:end])
+            yield from self._engine.push_interpolated(interpolated[start:end])
             while (found := self._engine.window(self.next_stop - self._length, self.next_stop)) is not Rejection.WAIT:
                 stop, self.next_stop = self.next_stop, self.next_stop + self._hop
                 self.rejections.add(found if isinstance(found, Rejection) else None)
@@ -50,4 +53,3 @@ class SlidingWindows:
                     yield Window(stop, self._engine.clock.stamp(stop - 1), None)
                 else:
                     yield Window(stop, self._engine.clock.end_time(stop - self._length, stop), found)
-            yield from epochs
