@@ -14,7 +14,7 @@ SIDES = np.array([[-1.0, 0.0], [1.0, 0.0]])
 
 def controller(smoothing_s=0.0, threshold=0.7, correct_drift=False, gain=1.0, boundary=0.0, mean=0.0):
     parameters = ControlParameters(4.0, 1.5, 9.0, gain, boundary * LEFT, mean * LEFT, 300.0)
-    return Controller(parameters, HOP_S, smoothing_s, threshold, correct_drift)
+    return Controller(parameters, HOP_S, 8 * HOP_S, smoothing_s, threshold, correct_drift)
 
 
 def step(running, score, learn=False):
@@ -67,7 +67,7 @@ def test_drift_is_learnt_only_when_asked(correct_drift, learn):
 
 def commands(times_s, decision, probability=1.0):
     probabilities = np.array([1 - probability, probability] if decision else [probability, 1 - probability])
-    return [Control(0, time_s, probabilities, decision, np.zeros(2)) for time_s in times_s]
+    return [Control(0, time_s, probabilities, None, decision, np.zeros(2)) for time_s in times_s]
 
 
 def test_the_cursor_ignores_the_first_second_after_the_cue():

@@ -7,7 +7,8 @@ import pytest
 from scipy.special import expit
 
 from tests.support import stream_info
-from volition.imagery.decoder import Change, ImageryDecoder, ImagerySettings, Trial, scored_trials
+from volition.imagery.command_rates import Change
+from volition.imagery.decoder import ImageryDecoder, ImagerySettings, Trial, scored_trials
 from volition.imagery.parameters import ControlParameters, ImageryParameters, trial_window
 from volition.signals.channels import Chunk
 from volition.signals.engine import Epoch, EpochWindow, Preprocessing
@@ -36,7 +37,7 @@ def decode(chunk, cues=(), score=1.0, limit=300.0, microvolts=None, window_s=1.5
 
 
 def test_the_defaults_are_those_of_the_manual():
-    assert ImagerySettings() == ImagerySettings(smoothing_s=0.4, threshold=0.7, adapt=True, trials_only=False)
+    assert ImagerySettings() == ImagerySettings(smoothing_s=0.4, threshold=None, adapt=True, false_commands=0.12)
 
 
 def test_a_window_is_scored_16_times_a_second_and_only_changes_are_listed():

@@ -9,10 +9,23 @@ from itertools import takewhile
 import numpy as np
 from scipy.special import softmax
 
-from volition.basics.errors import abridge
+from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
-from volition.imagery.control import UPDATES_PER_S, WINDOWS_PER_DRIFT_UPDATE, Control, Controller, places_of, steer
+from volition.imagery.command_rates import Change
+from volition.imagery.control import (
+    SMOOTHING_S,
+    THRESHOLD,
+    UPDATES_PER_S,
+    WINDOWS_PER_DRIFT_UPDATE,
+    Control,
+    Controller,
+    places_of,
+    smoothing_share,
+    steer,
+)
+from volition.imagery.learning import Learner
 from volition.imagery.parameters import ImageryParameters, total_scores, trial_window
+from volition.imagery.rest import COMMAND_PROBABILITY, FALSE_COMMANDS, SWITCH, CommandRule
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.decoding import Overview
@@ -31,11 +44,14 @@ HISTORY_S = 310  # Control is remembered for as long as the engine can still cut
 class ImagerySettings:
     """The settings that affect decisions, apart from the model. Recordings keep them for replay."""
 
-    smoothing_s: float = 0.4
-    threshold: float = 0.7
+    smoothing_s: float = SMOOTHING_S
+    threshold: float | None = None  # By default it is lower for a command that has evidence against rest too.
     adapt: bool = True
     trials: int | None = None
     trials_only: bool = False  # For evaluation: score only the windows that the predictions depend on.
+    false_commands: float = FALSE_COMMANDS
+    switch: bool = False  # Any imagery gives the one command.
+    learn: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,14 +75,6 @@ def scored_trials(trials: Iterable[Trial]) -> list[Trial]:
 
 def _hits(trials: Iterable[Trial]) -> int:
     return sum(trial.label is not None and trial.reached == trial.label for trial in trials)
-
-
-@dataclass(frozen=True)
-class Change:
-    """A change of the continuous command, ``time`` seconds after the first sample."""
-
-    time: float
-    decision: str | None
 
 
 @dataclass(frozen=True)
@@ -116,14 +124,31 @@ class ImageryDecoder:
         self.parameters, self.settings = parameters, settings
         hop = max(1, int(preprocessing.rate_hz / UPDATES_PER_S))
         self.hop_s = hop / preprocessing.rate_hz
+        self._drift_step_s = WINDOWS_PER_DRIFT_UPDATE * self.hop_s
         self.places = places_of(parameters.classes)
         self._length, self._drift_hop = (
             round(control_parameters.window_s * preprocessing.rate_hz),
             WINDOWS_PER_DRIFT_UPDATE * hop,
         )
         self._windows = SlidingWindows(self.engine, self._length, self._drift_hop if settings.trials_only else hop)
+        self.commands = (SWITCH,) if settings.switch else parameters.classes
+        self._rest = None if settings.trials_only else parameters.rest
+        threshold = THRESHOLD if settings.threshold is None else settings.threshold
         self._controller = Controller(
-            control_parameters, self.hop_s, settings.smoothing_s, settings.threshold, settings.adapt
+            control_parameters,
+            self.hop_s,
+            self._drift_step_s,
+            settings.smoothing_s,
+            threshold,
+            settings.adapt,
+            self._command_rule(),
+        )
+        self.learner = Learner(
+            parameters.learnt,
+            control_parameters,
+            len(parameters.classes),
+            self._rate_hz,
+            self._drift_step_s,
         )
         self._history: deque[Control] = deque(maxlen=round(HISTORY_S / self.hop_s))
         self._pending_epochs: deque[Epoch] = deque()
@@ -134,6 +159,24 @@ class ImageryDecoder:
         self.trials: list[Trial] = []
         self.decisions: list[Change] = []
         self._journalled = 0
+
+    def _command_rule(self) -> CommandRule | None:
+        settings = self.settings
+        if self._rest is None:
+            if settings.switch:
+                raise VolitionError(
+                    "--switch needs a model that has learnt rest, and this one has not. Calibrate with pauses."
+                )
+            return None
+        return CommandRule(
+            self._rest.parameters,
+            self.parameters.classes,
+            smoothing_share(self.hop_s, settings.smoothing_s),
+            self._drift_step_s,
+            settings.false_commands,
+            COMMAND_PROBABILITY if settings.threshold is None else settings.threshold,
+            settings.switch,
+        )
 
     @property
     def done(self) -> bool:
@@ -161,8 +204,8 @@ class ImageryDecoder:
                 self._control(item)
             else:
                 self._pending_epochs.append(item)
-                trials += self._classify_ready_trials(self._windows.next_stop)
-        return trials + self._classify_ready_trials(self._windows.next_stop)
+            trials += self._classify_ready_trials(self._windows.next_stop)
+        return trials
 
     def cursor(self) -> tuple[Floats, int | None]:
         """The cursor's position since the newest cue, and the target reached. It is safe to call from any thread."""
@@ -197,6 +240,8 @@ class ImageryDecoder:
         found, windows = self.engine.warnings(), self._windows.rejections
         if windows.rejected.total() > _REJECTED_SHARE_TO_WARN * windows.total:
             found += windows.describe()
+        if self.settings.false_commands != FALSE_COMMANDS and not self.parameters.rest:
+            found.append("--false-commands has no effect, because this model has not learnt rest. Calibrate again.")
         if unknown := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
             classes = abridge(self.parameters.classes)
             found.append(
@@ -206,6 +251,10 @@ class ImageryDecoder:
 
     def name(self, index: int | None) -> str | None:
         return None if index is None else self.parameters.classes[index]
+
+    def command(self, control: Control | None) -> str | None:
+        """The name of a control's command, or ``None`` for rest."""
+        return None if control is None or control.decision is None else self.commands[control.decision]
 
     def _scores(self, samples: Floats, stop: int) -> Floats | None:
         return total_scores(self.parameters.scorers, samples, self._rate_hz)
@@ -220,20 +269,22 @@ class ImageryDecoder:
         return self.engine.amplitude.is_abnormal(samples)
 
     def _control(self, window: Window) -> None:
-        scores = None
+        scores, activity, learnt = None, 0.0, None
         learn = (window.stop - self._length) % self._drift_hop == 0
         if (samples := window.samples) is not None:
             if self._is_artefact(samples):
                 self._windows.rejections.reject(Rejection.AMPLITUDE)
             else:
                 scores = self._scores(samples, window.stop)
+                activity = self._rest(samples, self._rate_hz) if self._rest else 0.0
+                learnt = self.learner.window_scores(samples, window.stop, learn and self._controller.follows_drift)
                 if learn:
                     self._learn(samples, window.stop)
-        self.latest = control = self._controller.update(window.stop, window.time_s, scores, learn)
+        self.latest = control = self._controller.update(window.stop, window.time_s, scores, learn, activity, learnt)
         self._history.append(control)
         if control.decision != self._decision:
             self._decision = control.decision
-            self.decisions.append(Change(control.time_s - self.engine.start_s, self.name(control.decision)))
+            self.decisions.append(Change(control.time_s - self.engine.start_s, self.command(control)))
         self.new_controls.append(control)
 
     def _classify_ready_trials(self, next_stop: float) -> list[Trial]:
@@ -257,7 +308,16 @@ class ImageryDecoder:
         start = epoch.stop - epoch.samples.shape[1]
         drift = next((control.drift for control in reversed(self._history) if control.stop <= start), 0.0)
         scores = scores - drift
-        probabilities = softmax(self.parameters.control_parameters.trial_gain * scores)
+        log_odds = self.learner.judge(
+            epoch.samples, scores, epoch.stop, self.settings.adapt, self._label_to_learn(cue, epoch.samples)
+        )
+        if log_odds is None:
+            log_odds = self.parameters.control_parameters.trial_gain * scores
+        probabilities = softmax(log_odds)
         inside = (control for control in self._history if start < control.stop <= epoch.stop)
         _, reached = steer(inside, cue.time_s, self.places, self.hop_s)
-        return Trial(self.name(int(scores.argmax())), cue.label, float(probabilities.max()), self.name(reached))
+        return Trial(self.name(int(log_odds.argmax())), cue.label, float(probabilities.max()), self.name(reached))
+
+    def _label_to_learn(self, cue: Cue, samples: Floats) -> int | None:
+        is_learnt = self.settings.learn and cue.label in self.parameters.classes and not self._is_artefact(samples)
+        return self.parameters.classes.index(cue.label) if is_learnt else None

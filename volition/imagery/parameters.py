@@ -5,10 +5,14 @@ A scorer maps windows, (...) x channels x samples of any length, to one score pe
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import count, takewhile
 
 import numpy as np
+from scipy import optimize, special
 
 from volition.basics.values import STORED_AS
+from volition.imagery.rest import RestParameters
 from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import covariances, tangent
 from volition.signals.engine import EpochWindow
@@ -149,11 +153,58 @@ class ControlParameters:
     artefact_microvolts: float
 
 
+def temperature_gain(scores: Floats, truth: Array) -> float:
+    """Temperature scaling: the g that minimises the cross-entropy of softmax(g · scores) on held-out trials.
+
+    ``scores`` is trials x classes. Label smoothing by 1 / (trials + 2) keeps g finite when no trial was wrong.
+    """
+    smoothing = 1 / (len(truth) + 2)
+    wanted = np.eye(scores.shape[1])[truth] * (1 - smoothing) + smoothing / scores.shape[1]
+    size = float(scores.std())
+    if size < 1e-12:
+        return 0.1
+    best = optimize.minimize_scalar(
+        lambda gain: -(wanted * special.log_softmax(gain * scores / size, axis=1)).sum(), bounds=(0.01, 10)
+    )
+    return float(best.x) / size
+
+
+@dataclass(frozen=True)
+class RestDetector:
+    """Tells imagery from rest. The sum of the ``scorers``, which have one column each, is a window's activity score."""
+
+    scorers: tuple[TangentScorer, ...]
+    parameters: RestParameters
+
+    def __call__(self, window: Floats, rate_hz: float) -> float:
+        return sum(float(scorer(window, rate_hz)[0]) for scorer in self.scorers)
+
+
+@dataclass(frozen=True)
+class LearntTrials:
+    """What has been learnt since calibration; see ``learning``. The field names are keys in model files.
+
+    ``whiteners`` is bands x channels x channels. The two means are of the features of trials and of sliding windows.
+    The others have a row for each trial, oldest first: its centred features, its calibrated scores, and its class.
+    """
+
+    whiteners: Floats
+    trial_mean: Floats
+    window_mean: Floats
+    features: Array
+    calibrated: Floats
+    labels: Array
+
+
 @dataclass(frozen=True)
 class ImageryParameters:
+    """A model has no ``rest`` if its calibration had no pauses, or was made before Volition learnt rest."""
+
     classes: tuple[str, ...]
     scorers: tuple[Scorer, ...]
     control_parameters: ControlParameters
+    rest: RestDetector | None = None
+    learnt: LearntTrials | None = None
 
     def __post_init__(self) -> None:
         control_parameters, shape = self.control_parameters, (len(self.classes),)
@@ -170,7 +221,11 @@ class ImageryParameters:
         arrays = pack(self.control_parameters, "tuning")
         for index, scorer in enumerate(self.scorers):
             arrays |= pack(scorer, f"{names[type(scorer)]}{index}")
-        return arrays
+        if self.rest:
+            arrays |= pack(self.rest.parameters, "rest")
+            for index, scorer in enumerate(self.rest.scorers):
+                arrays |= pack(scorer, f"rest{index}")
+        return arrays | (pack(self.learnt, "learnt") if self.learnt else {})
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, Array], classes: Sequence[str]) -> "ImageryParameters":
@@ -180,4 +235,10 @@ class ImageryParameters:
             for name, kind in KINDS.items()
             if holds(arrays, f"{name}{index}")
         )
-        return cls(tuple(map(str, classes)), scorers, unpack(ControlParameters, arrays, "tuning"))
+        rest = None
+        if holds(arrays, "rest"):
+            names = takewhile(partial(holds, arrays), (f"rest{index}" for index in count()))
+            rest_scorers = tuple(unpack(TangentScorer, arrays, name) for name in names)
+            rest = RestDetector(rest_scorers, unpack(RestParameters, arrays, "rest"))
+        learnt = unpack(LearntTrials, arrays, "learnt") if holds(arrays, "learnt") else None
+        return cls(tuple(map(str, classes)), scorers, unpack(ControlParameters, arrays, "tuning"), rest, learnt)

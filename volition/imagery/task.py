@@ -20,8 +20,10 @@ _INSTRUCTIONS = {
     "hands": N_("Imagine moving both hands"),
     "feet": N_("Imagine moving your feet"),
     "tongue": N_("Imagine moving your tongue"),
+    "rest": N_("Relax"),
 }
-_NAMES = (N_("left"), N_("right"), N_("hands"), N_("feet"), N_("tongue"), N_("rest"))  # Marked for translation.
+# Marked for translation.
+_NAMES = (N_("left"), N_("right"), N_("hands"), N_("feet"), N_("tongue"), N_("rest"), N_("go"))
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ class ImageryTask:
         """Asynchronous (self-paced) control: feedback with no cues, for driving another program or device."""
         while True:
             scene = with_feedback(self._scene, decoder, "")
-            prompt = self._tr(decoder.name(scene.decision) or "rest").capitalize()
+            prompt = self._tr(decoder.command(decoder.latest) or "rest").capitalize()
             yield Step(replace(scene, prompt=prompt, status="", cursor=None, message=self._hold() or ""), _FRAME_S)
 
     def _balanced_cues(self, class_count: int) -> Iterator[int]:
@@ -169,6 +171,6 @@ def with_feedback(scene: ImageryScene, decoder: ImageryDecoder, prompt: str) -> 
         prompt=prompt,
         status=f"✓ {decoder.hits} / {len(scored_trials(decoder.trials.copy()))}",
         probabilities=tuple(control.probabilities) if control else (1 / class_count,) * class_count,
-        decision=control.decision if control else None,
+        decision=control.decision if control and not decoder.settings.switch else None,
         cursor=(0.0, 0.0),
     )

@@ -8,8 +8,9 @@ from volition.basics.values import from_plain
 from volition.calibration.imagery.trials import USUAL_TRIAL_S, labelled_cues
 from volition.calibration.runs import Run
 from volition.imagery import NAME
+from volition.imagery.command_rates import Change
 from volition.imagery.control import places_of
-from volition.imagery.decoder import Change, ImageryDecoder, ImageryResult, ImagerySettings, Trial
+from volition.imagery.decoder import ImageryDecoder, ImageryResult, ImagerySettings, Trial
 from volition.imagery.task import ImageryScene, with_feedback
 from volition.imagery.uncalibrated import UncalibratedDecoder
 from volition.live.player import ReplayPosition, SceneBuilder

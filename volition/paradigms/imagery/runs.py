@@ -145,7 +145,7 @@ class _Publisher(Observer):
     def _publish(self, control: Control | None) -> None:
         """Send a control value. ``None`` sends rest, to stop the device when the run is paused, over or without EEG."""
         count = len(self._decoder.parameters.classes)
-        decision = (self._decoder.name(control.decision) if control else None) or "rest"
+        decision = self._decoder.command(control) or "rest"
         time_s = control.time_s if control else 0.0  # LSL reads 0 as now.
         if control or decision != self._last:
             probabilities = control.probabilities if control else np.full(count, 1 / count)
