@@ -7,7 +7,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import optimize, special
 
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
@@ -18,6 +17,7 @@ from volition.calibration.imagery.averaged import prior_scorers
 from volition.calibration.imagery.charts import charts
 from volition.calibration.imagery.measures import ImageryMeasures, verdict
 from volition.calibration.imagery.methods import METHODS, USE_TRANSFER
+from volition.calibration.imagery.rest import Fold, learn_rest
 from volition.calibration.imagery.transfer import SourceSubject, source_subject
 from volition.calibration.imagery.trials import (
     USUAL_TRIAL_S,
@@ -40,7 +40,7 @@ from volition.calibration.runs import (
 )
 from volition.calibration.transfer import read_source_subjects
 from volition.imagery import NAME
-from volition.imagery.parameters import ControlParameters, ImageryParameters, Scorer, total_scores
+from volition.imagery.parameters import ControlParameters, ImageryParameters, Scorer, temperature_gain, total_scores
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Preprocessing
 from volition.signals.events import Cue
@@ -93,7 +93,7 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
         )
     windows = cut_windows(runs, preprocessing, min(WINDOW_S, trial_s))
     if trials:
-        model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2))
+        model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2), runs=runs)
     else:
         model = _fit_rest(runs, preprocessing, windows, others)
     warnings = (*notes, *model.findings.warnings)
@@ -129,12 +129,14 @@ def fit_trials(
     others: Sequence[SourceSubject],
     progress: Progress,
     cross_validate: bool = True,
+    runs: Sequence[Run] = (),
 ) -> Model:
     """Fit the scorers, and scale their scores into log odds by cross-validation.
 
     Three crops of each trial, as long as the sliding window, set the gain and the boundary of continuous control.
     ``windows`` (windows x channels x samples) come from the whole recording, and set the baseline of drift correction.
     Without ``cross_validate``, the predicted classes are the same but their probabilities are not calibrated.
+    Rest is learnt from the ``runs`` that the trials were cut from, if they are given.
     """
     rate_hz, classes = trials.preprocessing.rate_hz, trials.classes
     truth = np.searchsorted(classes, trials.labels)
@@ -144,18 +146,20 @@ def fit_trials(
     )
     scores, crop_scores = np.zeros((len(truth), len(classes))), np.zeros((*crops.shape[:2], len(classes)))
     folds = _folds(trials, truth) if cross_validate else []
+    fitted_folds = []
     for done, test in enumerate(folds):
         progress(done / (len(folds) + 1))
         scorers = fit_scorers(trials[~test], request, others)
         scores[test] = total_scores(scorers, trials.epochs[test], rate_hz)
         centre = _between_classes(total_scores(scorers, crops[~test], rate_hz), truth[~test])
         crop_scores[test] = total_scores(scorers, crops[test], rate_hz) - centre
+        fitted_folds.append(Fold(test, scorers, centre))
     scorers = fit_scorers(trials, request, others)
     control_parameters = ControlParameters(
         trial_s,
         length / rate_hz,
-        _temperature_gain(scores, truth),
-        _temperature_gain(crop_scores.reshape(-1, len(classes)), truth.repeat(crops.shape[1])),
+        temperature_gain(scores, truth),
+        temperature_gain(crop_scores.reshape(-1, len(classes)), truth.repeat(crops.shape[1])),
         _between_classes(total_scores(scorers, crops, rate_hz), truth),
         _long_run(scorers, windows if len(windows) else crops[:, 0], trials),
         trials.artefact_microvolts,
@@ -164,12 +168,15 @@ def fit_trials(
     confusion = np.zeros((len(classes), len(classes)), int)
     np.add.at(confusion, (truth, scores.argmax(axis=1)), 1)
     parameters = ImageryParameters(tuple(classes), scorers, control_parameters)
+    rest, rest_measures = learn_rest(runs, trials, fitted_folds, parameters) or (None, None)
+    parameters = replace(parameters, rest=rest)
     measures = replace(
         _basic_measures(parameters, others),
         accuracy=right / len(truth),
         confusion=confusion.tolist(),
         trials=len(truth),
         artefact_trials=trials.artefacts,
+        rest=rest_measures,
     )
     dropped = [f"{trials.artefacts} trials were dropped for artefacts."] if trials.artefacts else []
     findings = Findings(
@@ -232,22 +239,6 @@ def _long_run(scorers: tuple[Scorer, ...], windows: Floats, trials: Trials) -> F
     peaks = np.abs(windows).max(axis=(1, 2))
     clean = windows[peaks <= max(trials.artefact_microvolts, peaks.min())]
     return total_scores(scorers, clean, trials.preprocessing.rate_hz).mean(axis=0)
-
-
-def _temperature_gain(scores: Floats, truth: Array) -> float:
-    """Temperature scaling: the g that minimises the cross-entropy of softmax(g · scores) on held-out trials.
-
-    ``scores`` is trials x classes. Label smoothing by 1 / (trials + 2) keeps g finite when no trial was wrong.
-    """
-    smoothing = 1 / (len(truth) + 2)
-    wanted = np.eye(scores.shape[1])[truth] * (1 - smoothing) + smoothing / scores.shape[1]
-    size = float(scores.std())
-    if size < 1e-12:
-        return 0.1
-    best = optimize.minimize_scalar(
-        lambda gain: -(wanted * special.log_softmax(gain * scores / size, axis=1)).sum(), bounds=(0.01, 10)
-    )
-    return float(best.x) / size
 
 
 def _epochs(runs: Sequence[Run]) -> Epochs:

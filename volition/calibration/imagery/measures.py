@@ -1,9 +1,19 @@
 """What an imagery calibration measured, and what that means."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from volition.calibration.fitter import Verdict, grade, verdict_of
+from volition.imagery.command_rates import CommandRates
 from volition.store.models import Model
+
+
+@dataclass(frozen=True)
+class RestMeasures:
+    """Live control on held-out windows, with the classes as ``commands``, and with any imagery as one ``switch``."""
+
+    better_than_chance: bool  # At telling imagery from rest.
+    commands: CommandRates | None
+    switch: CommandRates | None
 
 
 @dataclass(frozen=True)
@@ -16,6 +26,7 @@ class ImageryMeasures:
     confusion: list[list[int]] | None = None
     trials: int = 0
     artefact_trials: int = 0
+    rest: RestMeasures | None = None
 
 
 def verdict(model: Model) -> Verdict:
@@ -25,4 +36,20 @@ def verdict(model: Model) -> Verdict:
         return Verdict("A first model, from other people", text)
     chance = 1 / len(found.classes)
     measured = f"{found.accuracy:.0%} of {found.trials} held-out trials were right, where chance is {chance:.0%}"
-    return verdict_of(model.findings, measured, grade(found.accuracy >= 0.75))
+    if is_only_a_switch(model) and found.rest and found.rest.switch:
+        advice = (
+            "That is no better than chance, but imagery was told from rest. So any imagery can be one command, "
+            f"with --switch. {found.rest.switch.describe()}"
+        )
+        as_switch = replace(model.findings, better_than_chance=True)
+        return verdict_of(as_switch, measured, "Ready for one command only", after=advice)
+    control = "The calibration had too few pauses to learn rest from, so commands will come at rest too."
+    if found.rest and found.rest.commands:
+        control = found.rest.commands.describe()
+    return verdict_of(model.findings, measured, grade(found.accuracy >= 0.75), after=control)
+
+
+def is_only_a_switch(model: Model) -> bool:
+    """Whether the model tells imagery from rest, but not one movement from another."""
+    rest = model.findings.measured(ImageryMeasures).rest
+    return bool(rest and rest.better_than_chance and not model.findings.better_than_chance)

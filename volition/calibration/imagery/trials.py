@@ -34,9 +34,13 @@ class Trials:
     artefact_microvolts: float = ARTEFACT_MICROVOLTS
     artefacts: int = 0
     warnings: tuple[str, ...] = ()
+    onsets_s: Floats | None = None  # The time of each trial's cue.
 
     def __getitem__(self, chosen: Array | slice) -> "Trials":
-        return replace(self, epochs=self.epochs[chosen], labels=self.labels[chosen], runs=self.runs[chosen])
+        onsets_s = None if self.onsets_s is None else self.onsets_s[chosen]
+        return replace(
+            self, epochs=self.epochs[chosen], labels=self.labels[chosen], runs=self.runs[chosen], onsets_s=onsets_s
+        )
 
     @cached_property
     def classes(self) -> list[str]:
@@ -65,15 +69,21 @@ def cut_trials(runs: Sequence[Run], preprocessing: Preprocessing, trial_s: float
     """Labelled trials, less those with artefacts."""
     losses = Losses(RejectionCounts("trials"))
     window = trial_window(Cue(0), preprocessing.rate_hz, trial_s)
-    epochs, labels, numbers = [], [], []
+    epochs, labels, numbers, onsets_s = [], [], [], []
     for number, run in enumerate(runs):
         for epoch in cut_epochs(run, preprocessing, lambda event: window if isinstance(event, Cue) else None, losses):
             if isinstance(epoch.event, Cue) and epoch.event.label is not None and epoch.samples is not None:
                 epochs.append(epoch.samples)
                 labels.append(epoch.event.label)
                 numbers.append(number)
+                onsets_s.append(epoch.event.time_s)
     trials = Trials(
-        preprocessing, np.array(epochs), np.array(labels), np.array(numbers), warnings=tuple(losses.describe())
+        preprocessing,
+        np.array(epochs),
+        np.array(labels),
+        np.array(numbers),
+        warnings=tuple(losses.describe()),
+        onsets_s=np.array(onsets_s),
     )
     return without_artefacts(trials)
 
