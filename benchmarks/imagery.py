@@ -22,6 +22,7 @@ from sklearn.pipeline import make_pipeline
 from benchmarks.p300 import decode
 from volition.calibration.imagery.fitter import calibrate_imagery
 from volition.calibration.imagery.methods import METHODS
+from volition.calibration.methods import Method
 from volition.calibration.runs import Request, read_run
 from volition.drivers.intake.reading import Reading
 from volition.evaluation.splits import leaving_one_out
@@ -60,7 +61,10 @@ def _check_same_scores(scorer, trials, expected):
     np.testing.assert_allclose(scores[:, 1] - scores[:, 0], expected, rtol=1e-6, atol=1e-6)
 
 
-PEERS = {"Tangent space and logistic regression": tangent_space, "CSP and LDA": csp_lda}
+PEERS = {
+    name: Method(name, name, "", fit)
+    for name, fit in (("Tangent space and logistic regression", tangent_space), ("CSP and LDA", csp_lda))
+}
 
 
 def people(data):
