@@ -124,6 +124,7 @@ def _with_origin(model: Model, runs: Sequence[Run], request: Request, notes: Seq
     options = replace(
         model.options,
         recordings=tuple(run.fingerprint.hex()[:16] for run in runs),
+        recording_names=tuple(run.short_path for run in runs),
         source=runs[0].source,
         delay_s=first.settings.delay_s,
         channels=reading.channels,

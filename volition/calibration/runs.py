@@ -57,6 +57,12 @@ class Run:
     def warnings(self) -> list[str]:
         return [*self.recording.warnings, *self.marker_warnings]
 
+    @property
+    def short_path(self) -> str:
+        """The file's name with its folder's, since a corpus gives every person's files the same names."""
+        path = Path(self.name).resolve()
+        return f"{path.parent.name}/{path.name}"
+
     @cached_property
     def fingerprint(self) -> bytes:
         """A hash of the EEG, which recognises a copy of a recording under another name."""

@@ -39,6 +39,7 @@ class CalibrationSetup:
     classes: tuple[str, ...] | None = None
     stimulus: Plain | None = None  # For the paradigm to read.
     recordings: tuple[str, ...] | None = None  # The fingerprints of those that it was fitted on.
+    recording_names: tuple[str, ...] | None = None  # Their files, each as FOLDER/NAME.
     transfer: bool | None = None  # Other people's recordings helped.
     parameters: dict[str, ParameterValue] | None = None  # The method's, with the defaults. Older models lack them.
     named_by_labels: bool | None = None  # This and the next keep format 1's rules for matching channels.
