@@ -1,5 +1,6 @@
 """A person's models and recordings, described in a few words each."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,24 +15,34 @@ from volition.signals.clock import RESTART_S
 from volition.signals.quality import find_bad_channels
 from volition.store.file_management import describe_file
 from volition.store.home import Person
-from volition.store.model_folder import StoredModel, models_of, pinned_names
+from volition.store.model_folder import StoredModel, every_model, pinned_names
 from volition.store.models import Model
 
 
 @dataclass(frozen=True)
 class ModelEntry:
+    """``standing`` says in a word or two whether it is used without being asked for."""
+
     stored: StoredModel
     made: str
     title: str
     quality: str
     details: str
     origin: str
+    fitted_on: str
+    standing: str
     is_default: bool
     is_pinned: bool
 
     @property
-    def standing(self) -> str:
-        return "pinned" if self.is_pinned else "default" if self.is_default else ""
+    def name(self) -> str:
+        """For a list to choose from."""
+        standing = f" ({self.standing})" if self.standing else ""
+        return f"{self.quality}: {self.title}, {self.made}{standing}; {self.origin}"
+
+    @property
+    def about(self) -> str:
+        return f"{self.origin.capitalize()}. Fitted on {self.fitted_on}. {self.details}"
 
 
 @dataclass(frozen=True)
@@ -39,20 +50,51 @@ class RecordingEntry:
     length: str
     quality: str
     result: str
+    person: str = ""  # Whether the EEG is of a simulated or a real one.
 
 
 def model_entries(person: Person, simulated: bool = True) -> list[ModelEntry]:
-    entries: list[ModelEntry] = []
-    for each in models_of(person, simulated=simulated):
+    """In order of preference. Unless ``simulated`` is true, models of a simulated person are left out."""
+    entries, pinned, models = [], pinned_names(person), every_model(person)
+    for each in (each for each in models if simulated or not each.model.findings.simulated):
         quality, details = "Unknown", ""
         with suppress(VolitionError):
             verdict = of_model(each.model).fitter.verdict(each.model)
             quality, details = verdict.headline.partition(":")[0], verdict.text
         quality = "No better than chance" if each.model.findings.better_than_chance is False else quality
-        is_default = all(entry.stored.model.paradigm != each.model.paradigm for entry in entries)
-        facts = (*describe_file(each.path), quality, details, _origin(each.model))
-        entries.append(ModelEntry(each, *facts, is_default, each.path.name in pinned_names(person)))
+        is_default, is_pinned = _default_like(each.model, models) is each, each.path.name in pinned
+        standing = "set aside" if each.is_set_aside else "pinned" if is_pinned else "default" if is_default else ""
+        if standing == "default" and each.model.findings.simulated:
+            standing = "default when simulating"
+        facts = (*describe_file(each.path), quality, details, _origin(each.model), fitted_on(each.model), standing)
+        entries.append(ModelEntry(each, *facts, is_default, is_pinned))
     return entries
+
+
+def fitted_on(model: Model) -> str:
+    """The model's recordings. Those of earlier releases know only how many there were, and their stream."""
+    options, count = model.options, len(model.options.recordings or ())
+    if options.recording_names:
+        names = abridge([name.removeprefix("recordings/") for name in options.recording_names], 4)
+    else:
+        names = "one recording" if count == 1 else f"{count} recordings" if count else "recordings"
+        names += f" of {options.source}" if options.source else " whose names were not kept"
+    return f"simulated EEG: {names}" if model.findings.simulated else names
+
+
+def standing_of(person: Person, stored: StoredModel) -> tuple[bool, str]:
+    """Whether a new model is the person's default, and a sentence that says which model is."""
+    model, models = stored.model, every_model(person)
+    default = _default_like(model, models)
+    what = f"default {model.paradigm} model" + (" when simulating" if model.findings.simulated else "")
+    if default is None:
+        return False, f"{person.name} has no {what}."
+    if default.path != stored.path:
+        return False, f"{person.name}'s {what} is {_titled(default)}."
+    before = _default_like(model, [each for each in models if each is not default])
+    text = f"This is now {person.name}'s {what}" + (f", in place of {_titled(before)}." if before else ".")
+    is_pinned = stored.path.name in pinned_names(person)
+    return True, text + (" It is pinned, so no later calibration replaces it." if is_pinned else "")
 
 
 def recording_entry(path: Path) -> RecordingEntry:
@@ -61,10 +103,24 @@ def recording_entry(path: Path) -> RecordingEntry:
         run = read_run(path, Reading())
         paradigm, seconds = of_run(run), round(len(run.recording.eeg) / run.recording.info.rate_hz)
         return RecordingEntry(
-            f"{seconds // 60}:{seconds % 60:02}", _quality(run), paradigm.summary(run) if paradigm else ""
+            f"{seconds // 60}:{seconds % 60:02}",
+            _quality(run),
+            paradigm.summary(run) if paradigm else "",
+            "Simulated" if run.recording.settings.simulated else "Real",
         )
     except VolitionError as error:
         return RecordingEntry("", "Cannot be read", str(error))
+
+
+def _default_like(model: Model, models: Sequence[StoredModel]) -> StoredModel | None:
+    """The default of the model's paradigm: for a simulated person if the model is of one, and else for a real one."""
+    usable = (each for each in models if each.model.paradigm == model.paradigm and not each.is_set_aside)
+    return next((each for each in usable if model.findings.simulated or not each.model.findings.simulated), None)
+
+
+def _titled(stored: StoredModel) -> str:
+    made, title = describe_file(stored.path)
+    return f"“{title}” of {made}"
 
 
 def _origin(model: Model) -> str:

@@ -25,7 +25,7 @@ def describe_file(path: Path) -> tuple[str, str]:
 
 
 def rename_file(person: Person, path: Path, title: str) -> Path:
-    """Give a file a new title, keeping its date. A model's report and its pin follow it."""
+    """Give a file a new title, keeping its date. A model keeps its report, and stays pinned or set aside."""
     title = " ".join(title.split())
     if not title or len(title) > _LONGEST_TITLE or not title.isprintable() or re.search(r'[\\/:*?"<>|]', title):
         raise VolitionError(
@@ -37,9 +37,10 @@ def rename_file(person: Person, path: Path, title: str) -> Path:
     profile = Profile.load(person)
     for each in _with_report(path):
         _move(each, new.with_suffix(each.suffix))
-    replace(
-        profile, pinned={key: new.name if name == path.name else name for key, name in profile.pinned.items()}
-    ).save()
+    renamed = {path.name: new.name}
+    profile.pinned = {paradigm: renamed.get(name, name) for paradigm, name in profile.pinned.items()}
+    profile.set_aside = [renamed.get(name, name) for name in profile.set_aside]
+    profile.save()
     return new
 
 

@@ -36,6 +36,7 @@ class Profile:
     voices: dict[str, str] = field(default_factory=dict)  # The name of the chosen voice, by language code.
     speech_rate: int = 0
     speech_volume: int = 100
+    set_aside: list[str] = field(default_factory=list)  # The file names of models that are never the default.
 
     @classmethod
     def load(cls, person: Person) -> "Profile":

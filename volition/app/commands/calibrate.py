@@ -98,6 +98,7 @@ def calibrate(
     destination = Destination(setup.subject, output, setup.overwrite, report)
     fitted = terminal.fit([recorded] if recorded else recordings or [], request, destination)
     fitted = replace(fitted, warnings=[*ignored, *fitted.warnings])
+    terminal.tell_standing(setup.subject, fitted.path)
     if as_json and fitted.model.findings.better_than_chance is False:
         out.warn([fitted.verdict.text])
     text = f"{fitted.verdict.text}\nModel: {fitted.path}" + (f"\nReport: {fitted.report}" if fitted.report else "")

@@ -33,7 +33,7 @@ from volition.store.drafts import HistoryEntry, SavedDraft
 from volition.store.file_dates import DATE_FORMAT
 from volition.store.home import Person, unsaved_warnings
 from volition.store.inferred_labels import InferredLabels, labels_path, recording_name
-from volition.store.model_folder import new_model_path
+from volition.store.model_folder import is_only_set_aside, new_model_path, set_aside
 from volition.store.models import Model, save_model
 from volition.store.profiles import Profile
 from volition.store.transcripts import Transcript
@@ -239,7 +239,10 @@ class AdaptedModelSaver(_BackgroundSaver):
         model = self._model
         findings = replace(model.findings, adapted_from=model.identity)
         adapted = replace(model, arrays=parameters.to_arrays(), findings=findings)
-        path = self._path or new_model_path(self._setup.subject, adapted)
+        person = self._setup.subject
+        path = self._path or new_model_path(person, adapted)
+        if self._path is None and is_only_set_aside(person, model):  # Trying a model must not make it the default.
+            set_aside(person, path)
         save_model(adapted, path, overwrite=self._path is not None)
         self._path = self._session.written["model"] = path
 

@@ -122,7 +122,8 @@ class _Typing:
             goal = goal_of(options.text, layout) if options.text else simulated_goal(layout, options)
         if options.transcript:
             check_writable(options.transcript, setup.overwrite)
-        transcript = Transcript(options.transcript or setup.subject.planned_path("transcripts", "typed", ".txt"))
+        title = "typed-simulated" if setup.simulated else "typed"
+        transcript = Transcript(options.transcript or setup.subject.planned_path("transcripts", title, ".txt"))
         publishers = [TextPublisher(options.publish, decoder)] if options.publish else []
         decoding = without_none(to_plain(decoder.settings))
         notes = RunNotes(paradigm=NAME, decoding=decoding, stimulus=to_plain(speller_setup.stimulus))

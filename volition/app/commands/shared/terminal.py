@@ -1,5 +1,6 @@
 """Running live sessions and fitting models, with progress and warnings in the terminal."""
 
+import shlex
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -18,11 +19,13 @@ from volition.live.observer import Observer
 from volition.live.rig import Rig, Setup, VirtualClock, open_rig
 from volition.live.session import PreparedRun, Session
 from volition.paradigms.calibrating import Destination, Fitted, SelfTaughtSaver, fit_and_save, recover_self_taught
+from volition.paradigms.catalogue import standing_of
 from volition.paradigms.record import RunOptions
 from volition.paradigms.running import Outcome, Plan, begin, outcome_of, plan_uncalibrated, plan_use, remember_run
 from volition.paradigms.table import AnyParadigm
 from volition.signals.decoding import Decision
 from volition.store.home import Person, unsaved_warnings
+from volition.store.model_folder import every_model
 
 Show = Callable[[Rig, PreparedRun, Callable[[], None]], None]  # Shows a run, and polls the callback meanwhile.
 
@@ -89,6 +92,15 @@ def fit(paths: Sequence[Path], request: Request, destination: Destination) -> Fi
         fitted = fit_and_save(paths, request, destination, progress)
     output.warn(fitted.warnings)
     return fitted
+
+
+def tell_standing(person: Person, path: Path | None) -> None:
+    """Say whether a model that has just been saved among the person's is now their default, and how to change that."""
+    if stored := next((each for each in every_model(person) if each.path == path), None):
+        is_default, standing = standing_of(person, stored)
+        purpose, flag = ("undo that", "--set-aside") if is_default else ("use this one instead", "--pin")
+        command = shlex.join(["volition", "models", "--subject", person.name, flag, stored.path.name])
+        output.tell(f"{standing} To {purpose}: {command}")
 
 
 def print_outcome(outcome: Outcome, as_json: bool) -> None:
