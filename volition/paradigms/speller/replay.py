@@ -1,7 +1,7 @@
 """The speller in a replay: decided afresh, or as the recording holds it."""
 
 from bisect import bisect_right
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -84,17 +84,23 @@ def scene_builder(run: Run, decoder: FlashDecoder | None) -> SceneBuilder:
     def keyboard_at(position: ReplayPosition) -> Keyboard | None:
         if decoder is None:
             return blank
-        decoder.selector.prepare()
-        return decoder.selector.keyboard
+        selector = decoder.selector
+        selector.prepare()
+        if selector.rule is None and selector.keyboard.prediction == Prediction():
+            selector.keyboard.prediction = _last_shown(predictions, bisect_right(started_s, position.time_s))
+        return selector.keyboard
 
-    blank = _blank_keyboard(run)
+    blank, started_s = _blank_keyboard(run), _starts_s(run)
+    predictions = _recorded_predictions(run)
     return _scenes(run, keyboard_at)
 
 
 def recorded_scene_builder(run: Run) -> SceneBuilder:
     keyboard, edits, predictions = _blank_keyboard(run), _edits(run), Journal.read(run.recording.journal).predictions
     decided_s = [time_s for time_s, _ in timed_decisions(Selection, run)]
-    started_s = [event.time_s for event in run.events if isinstance(event, SelectionStart)]
+    started_s = _starts_s(run)
+    if keyboard:
+        keyboard.prediction = _last_shown(predictions, 0)
 
     def keyboard_at(position: ReplayPosition) -> Keyboard | None:
         if keyboard and (start := position.newest(SelectionStart)):
@@ -107,10 +113,30 @@ def recorded_scene_builder(run: Run) -> SceneBuilder:
             keyboard.paused = start.key_count == 2 and len(keyboard.layout.page(keyboard.page)) != 2
             is_decided = bool(past) and decided_s[len(past) - 1] > start.time_s
             begun = bisect_right(started_s, position.time_s)
-            keyboard.prediction = predictions.get(begun if is_decided else begun - 1, Prediction())
+            number = begun if is_decided else begun - 1
+            keyboard.prediction = predictions.get(number) or _last_shown(predictions, number)
         return keyboard
 
     return _scenes(run, keyboard_at)
+
+
+def _starts_s(run: Run) -> list[float]:
+    return [event.time_s for event in run.events if isinstance(event, SelectionStart)]
+
+
+def _recorded_predictions(run: Run) -> dict[int, Prediction]:
+    with suppress(VolitionError):  # With another language, a replay can do without them.
+        return Journal.read(run.recording.journal).predictions
+    return {}
+
+
+def _last_shown(predictions: Mapping[int, Prediction], number: int) -> Prediction:
+    """The word offers that the person had last seen by this selection.
+
+    Offers are recorded when a selection begins on their page, so there are none for the end of a run, or before a rest.
+    """
+    shown = [each for each, prediction in predictions.items() if each <= number and prediction.prior]
+    return predictions[max(shown)] if shown else Prediction()
 
 
 def _settings(run: Run, overrides: Overrides) -> SpellerSettings:
@@ -172,6 +198,8 @@ def _scenes(run: Run, keyboard_at: Callable[[ReplayPosition], Keyboard | None]) 
         lit = flash.keys if flash and position.time_s - flash.time_s < _FLASH_S else ()
         cue = start.target if start and start.key_count == count else None
         shown = scene_of(keyboard, "", tr).styled(stimulus)
+        if run.recording.settings.planned:  # A calibration shows a dot on each key that would offer a word.
+            shown = replace(shown, labels=tuple(tuple(label or "·" for label in row) for row in shown.labels))
         return replace(shown, lit=tuple(key for key in lit if key < count), cue=cue)
 
     return scene
