@@ -22,6 +22,11 @@ class ManualControl:
         self._first: QPointF | None = None
         self._pointer: QPointF | None = None
 
+    @property
+    def gaze(self) -> int | None:
+        """The key under the mouse, once the mouse has taken over."""
+        return self._person.gaze if self._person.is_controlled else None
+
     def take(self, event: QEvent) -> None:
         if isinstance(event, QMouseEvent):
             self._pointer = event.localPos()

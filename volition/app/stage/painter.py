@@ -31,6 +31,9 @@ class Painter(Generic[Drawn]):
     def paint_age(self, painter: QPainter, area: QRectF, scene: Drawn, age: str) -> None:
         """Say how long ago the last utterance was spoken, if the scene shows it. Scenes know no time themselves."""
 
+    def paint_gaze(self, painter: QPainter, area: QRectF, scene: Drawn, key: int) -> None:
+        """Mark the key that the mouse makes the simulated person look at."""
+
     def key_at(self, area: QRectF, scene: Drawn, place: QPointF) -> int | None:
         return None
 

@@ -37,6 +37,7 @@ class Overlay:
     fault: str = ""
     sound: Sound | None = None
     is_controlled: bool = False  # The mouse or the keys have taken over the simulated person.
+    gaze: int | None = None  # The key that the mouse makes them look at.
     is_halted: bool = False
     is_asking_to_end: bool = False
     is_answered: bool = False  # The carer has just answered an alarm.
@@ -80,6 +81,8 @@ class Painters:
             paint_notice(painter, area, scene)
         elif own:
             own.paint(painter, area, scene)
+            if overlay.gaze is not None:
+                own.paint_gaze(painter, area, scene, overlay.gaze)
             if overlay.minutes_since_speech is not None:
                 own.paint_age(painter, area, scene, self._age(overlay.minutes_since_speech))
         if overlay.is_halted:

@@ -96,12 +96,15 @@ class Stage(QObject):
         self._watch.timeout.connect(self._guard(self._poll))
         self._overlay = Overlay()
 
-    def begin(self) -> None:
+    def begin(self, embed: Callable[[QWindow], None] | None = None) -> None:
+        """``embed`` makes the window a part of another. One that must stay beside other programs is not given to it."""
         self._watch.start(_WATCH_MS)
         self._advance()
         if self.is_corner_window:
             show_in_corner(self.window)
             return
+        if embed:
+            embed(self.window)
         if self._full_screen:
             self.window.setCursor(Qt.CursorShape.ArrowCursor if self._manual_control else Qt.CursorShape.BlankCursor)
             self.window.showFullScreen()
@@ -148,10 +151,17 @@ class Stage(QObject):
             self._effects.carry_out(Effect("copy", self.step.scene.to_copy))
         elif event.key() != Qt.Key.Key_F11:
             self._session.keys.append(event.text())
-        elif self.window.windowState() == Qt.WindowState.WindowFullScreen:
-            self.window.showNormal()
+        elif (outermost := self._outermost()).windowState() == Qt.WindowState.WindowFullScreen:
+            outermost.showNormal()
         else:
-            self.window.showFullScreen()
+            outermost.showFullScreen()
+
+    def _outermost(self) -> QWindow:
+        """The person's window, or the one that it is a part of."""
+        window: QWindow = self.window
+        while parent := window.parent():
+            window = parent
+        return window
 
     def _follow_rate(self, screen: QScreen) -> None:
         screen.refreshRateChanged.connect(self._measure_monitor)
@@ -243,6 +253,7 @@ class Stage(QObject):
             self._reword(session.health.fault or ""),
             sound,
             session.is_taken_over,
+            gaze=self._manual_control.gaze if self._manual_control else None,
             is_halted=session.is_halted,
             is_asking_to_end=self.keys.is_asking_to_end,
             is_answered=now_s - self._answered_s < _ANSWERED_S,
@@ -264,7 +275,9 @@ class Stage(QObject):
     def _in_sight(self) -> bool:
         """A window still counts as exposed for a moment after it has been hidden or minimised."""
         out_of_sight = (QWindow.Visibility.Hidden, QWindow.Visibility.Minimized)
-        return self.window.isExposed() and self.window.visibility() not in out_of_sight
+        return all(
+            each.isExposed() and each.visibility() not in out_of_sight for each in (self.window, self._outermost())
+        )
 
     def _advance(self) -> None:
         self._timer.stop()

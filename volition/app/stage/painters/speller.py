@@ -18,6 +18,7 @@ from volition.speller.stimulation.stimulus import STYLES
 
 _DRAWN_ON_TOP = ("lit", "cue", "chosen", "effect", "message")
 _RESTING_KEY, _WITHDRAWN_PLATE = QColor("#949db1"), QColor("#3b404c")
+_GAZE = QColor("#3d8bff")  # Unlike any palette's cue and chosen key.
 _SMALLEST_DRAFT = 2.6  # In hundredths of the window's height.
 _SMALLEST_LABEL = 0.028  # Of the height of all the keys.
 
@@ -68,6 +69,10 @@ class SpellerPainter(Painter[SpellerScene]):
         box = part(_said_plate(area, scene), 0.84, 0.5, 0.15, 0.46)
         if scene.said and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):
             write(painter, box, age, 0.034 * area.height(), drawing.BRIGHT, drawing.RIGHT)
+
+    def paint_gaze(self, painter: QPainter, area: QRectF, scene: SpellerScene, key: int) -> None:
+        if key < len(scene.labels) * len(scene.labels[0]) and key != scene.chosen:
+            rounded(painter, key_box(area, scene, key).adjusted(2, 2, -2, -2), None, _GAZE, area.height() / 200)
 
     def key_at(self, area: QRectF, scene: SpellerScene, place: QPointF) -> int | None:
         keys = range(len(scene.labels) * len(scene.labels[0]))
