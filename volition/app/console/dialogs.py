@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from PyQt5.QtCore import Qt, QUrl
-from PyQt5.QtGui import QDesktopServices
-from PyQt5.QtWidgets import QDialog, QFileDialog, QLineEdit, QMessageBox, QWidget
+from PyQt5.QtGui import QDesktopServices, QKeySequence
+from PyQt5.QtWidgets import QDialog, QFileDialog, QLineEdit, QMessageBox, QShortcut, QWidget
 
 from volition.app.console import theme
 from volition.app.console.flag_names import in_console_terms
@@ -15,6 +15,11 @@ from volition.drivers.files.readers import READERS
 
 RECORDINGS = f"Recordings ({' '.join('*' + suffix for suffix in READERS)})"
 Action = tuple[str, Callable[[], object]]  # A button's text, and what it does.
+
+
+def on_escape(widget: QWidget, action: Callable[[], None]) -> None:
+    """Let Esc leave a page or a window while it is shown, as it does a dialog."""
+    QShortcut(QKeySequence(Qt.Key.Key_Escape), widget).activated.connect(action)
 
 
 def show_warning(parent: QWidget, message: str, remedy: Action | None = None) -> None:
@@ -35,6 +40,7 @@ def _box(
     dialog.setTextFormat(Qt.TextFormat.PlainText)
     dialog.setText(text)
     dialog.setDefaultButton(standard)
+    dialog.setEscapeButton(standard)  # Qt finds none by itself where OK has another button beside it.
     if action:
         chosen = dialog.addButton(action[0], QMessageBox.ButtonRole.AcceptRole)
 

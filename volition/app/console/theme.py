@@ -30,6 +30,7 @@ QFrame#card {{ background: white; border: 1px solid {LINE}; border-radius: 8px }
 QLabel#title {{ font-size: 16pt; font-weight: bold }}
 QLabel#heading {{ font-size: 12pt; font-weight: bold }}
 QLabel#quiet {{ color: {QUIET} }}
+QLabel#question {{ color: {BLUE}; font-weight: bold }}
 QLabel#alert {{ background: #fff3d6; border: 1px solid #d9a62e; border-radius: 6px; padding: 8px }}
 QLabel#urgent {{ background: #c02434; color: white; font-size: 14pt; font-weight: bold; padding: 8px }}
 QPushButton {{ background: white; border: 2px solid {LINE}; border-radius: 6px; padding: 5px 12px; outline: none }}
@@ -40,6 +41,7 @@ QPushButton:disabled, QPushButton#main:disabled {{ background: #e6e9f0; border-c
 QLineEdit, QPlainTextEdit, QListWidget, QTableWidget {{
     background: white; border: 1px solid {LINE}; border-radius: 6px
 }}
+QPlainTextEdit#alert {{ background: #fff3d6; border: 1px solid #d9a62e; padding: 0 4px }}
 QLineEdit {{ padding: 4px }}
 QScrollArea {{ border: none }}
 QScrollBar {{ background: #e6e9f0; border: none }}
@@ -67,6 +69,8 @@ QProgressBar {{ border: none; background: #e6e9f0; border-radius: 4px; max-heigh
 QProgressBar::chunk {{ background: {BLUE}; border-radius: 4px }}
 """
 
+_MOST_CHOICES_IN_SIGHT = 24
+
 Part = QWidget | QLayout | None  # None adds stretchable empty space.
 
 
@@ -77,6 +81,14 @@ def label(text: str = "", kind: str = "") -> QLabel:
     made.setObjectName(kind)
     made.setWordWrap(True)
     return made
+
+
+def restyle(widget: QWidget, kind: str) -> None:
+    """Qt reads a widget's name only when it applies the style."""
+    widget.setObjectName(kind)
+    if style := widget.style():
+        style.unpolish(widget)
+        style.polish(widget)
 
 
 def button(text: str, action: Callable[[], object], main: bool = False) -> QPushButton:
@@ -95,6 +107,9 @@ def choices(entries: Iterable[tuple[str, object]]) -> QComboBox:
     made = QComboBox()
     made.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     made.setMinimumContentsLength(8)
+    made.setMaxVisibleItems(_MOST_CHOICES_IN_SIGHT)
+    if view := made.view():  # The style would leave the scroll bar out, and nothing would tell of further rows.
+        view.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
     for text, value in entries:
         made.addItem(text, value)
     return made
