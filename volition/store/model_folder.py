@@ -31,7 +31,7 @@ def new_model_path(person: Person, model: Model) -> Path:
 
 
 def every_model(person: Person) -> list[StoredModel]:
-    """The readable models in order of preference: pinned, usable, the rest, and set aside. Each group is newest first."""
+    """The readable models in order of preference: pinned, usable, the rest, then set aside, each newest first."""
     found, profile = [], Profile.salvage(person)[0]
     for path in person.files("models", "*.npz"):
         with suppress(VolitionError):  # ``damaged_models`` tells of these.

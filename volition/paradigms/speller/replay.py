@@ -44,7 +44,9 @@ def replay_decoder(model: Model, run: Run, overrides: Overrides) -> FlashDecoder
     settings = replace(_settings(run, overrides), uncalibrated=False)
     if notes.model != model.identity:
         settings = replace(settings, shift_s=extra_delay(model, run.source, notes.delay_s))
-    return make_decoder(model, run.recording.info, settings, _language(run, settings, overrides))
+    decoder = make_decoder(model, run.recording.info, settings, _language(run, settings, overrides))
+    decoder.selector.prepare()  # So that the evidence shows the word offers before the first flash.
+    return decoder
 
 
 def uncalibrated_decoder(run: Run, overrides: Overrides) -> UncalibratedDecoder:
@@ -58,7 +60,9 @@ def uncalibrated_decoder(run: Run, overrides: Overrides) -> UncalibratedDecoder:
     if not notes.uncalibrated:
         delay_s = Settings.load().delays_s.get(run.source) if notes.delay_s is None else notes.delay_s
         settings = replace(settings, uncalibrated=True, delay_s=delay_s)
-    return UncalibratedDecoder(run.recording.info, settings, _language(run, settings, overrides))
+    decoder = UncalibratedDecoder(run.recording.info, settings, _language(run, settings, overrides))
+    decoder.selector.prepare()
+    return decoder
 
 
 def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
