@@ -131,6 +131,7 @@ def test_the_console_never_hides_flashes(operator, speller_run):
     operator.workspace.options["speller"] = SpellerOptions(text="A LONG TEXT", inter_selection_s=0.3)
     with_model(operator, speller_run[0])
     running = operator.console.running
+    operator.use.screen_choice.setCurrentText("In a window")
     operator.click(operator.use.start, running)
     for _ in range(2):
         operator.wait(running.stage.window.isActive)
@@ -170,7 +171,13 @@ def test_everything_fits(operator, speller_run, qapp):
     operator.console.go("Use")
     operator.begin(operator.use)
     check(operator.console)
-    assert qapp.primaryScreen().geometry().contains(operator.console.running.stage.window.frameGeometry())
+    running = operator.console.running
+    assert running.holder.visibleRegion().boundingRect() == running.holder.rect()
+    running.finish()
+    operator.reach(operator.use)
+    operator.use.screen_choice.setCurrentText("In a window")
+    operator.begin(operator.use)
+    assert qapp.primaryScreen().geometry().contains(running.stage.window.frameGeometry())
 
 
 @pytest.mark.thorough

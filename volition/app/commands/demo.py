@@ -70,7 +70,7 @@ def demo(
     outcome = replace(outcome, written={**outcome.written, **written}, warnings=(*ignored, *outcome.warnings))
     terminal.print_outcome(outcome, as_json)
     if window:
-        window.conclude(outcome.describe(), stays_open=not as_json)
+        window.conclude(outcome.describe(), outcome.warnings, stays_open=not as_json)
 
 
 def _window(screen: int | None) -> "DemoWindow":

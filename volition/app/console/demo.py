@@ -1,7 +1,7 @@
 """The demo's one window: what the simulated person sees, beside their EEG and the evidence."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from PyQt5.QtCore import QEventLoop, Qt, QTimer
 from PyQt5.QtGui import QCloseEvent, QKeyEvent, QScreen
@@ -10,6 +10,7 @@ from PyQt5.QtWidgets import QWidget
 from volition.app.console import theme
 from volition.app.console.views.plots import Traces
 from volition.app.console.views.run_panel import EvidenceView
+from volition.app.console.views.warning_list import WarningList
 from volition.app.interrupts import on_interrupt
 from volition.app.stage.surfaces import fit
 from volition.app.stage.window import Stage, run_stage
@@ -35,10 +36,11 @@ class DemoWindow(QWidget):
         )
         signal = theme.card(theme.label("Simulated EEG", "quiet"), self.traces, stretch=(0, 1), margin=8)
         self.summary, self._figures, self._closing = theme.label("", "title"), theme.label(), theme.label("", "quiet")
+        self.warnings = WarningList()
         self._close = theme.button("&Close", self.close, main=True)
         ending = theme.row(self._closing, self._close, stretch=(1, 0))
         self._summary_card = theme.card(
-            None, self.summary, self._figures, theme.label(_NEXT, "quiet"), None, ending, margin=24
+            None, self.summary, self._figures, self.warnings, theme.label(_NEXT, "quiet"), None, ending, margin=24
         )
         self._summary_card.hide()
         self._main = theme.column(self._summary_card)
@@ -74,9 +76,10 @@ class DemoWindow(QWidget):
         refresh()
         holder.hide()
 
-    def conclude(self, text: str, stays_open: bool) -> None:
+    def conclude(self, text: str, warnings: Sequence[str], stays_open: bool) -> None:
         """Show the summary and close. With ``stays_open``, the window first stays for half a minute."""
         self.summary.setText(text.rpartition("\n")[2][-200:] or "Nothing was typed.")
+        self.warnings.show_text("\n".join(warnings))
         self._summary_card.show()
         self._close.setFocus()
         loop, timer, end_s = QEventLoop(), QTimer(self), time.monotonic() + _SUMMARY_S

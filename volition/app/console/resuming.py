@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from PyQt5.QtCore import QTimer, pyqtSignal
 
-from volition.app.console.page import Host
+from volition.app.console.page import BESIDE, Host
 from volition.app.console.pages.signal import SignalPage
 from volition.app.console.workspace import Workspace
 from volition.app.stage.startup import application
@@ -88,7 +88,7 @@ class Resumer(QTimer):
         workspace = self._host.workspace
         assert workspace.rig and workspace.profile
         workspace.rig.setup = replace(workspace.rig.setup, unattended=True)
-        screen = min(max(workspace.profile.screen or 0, 0), len(application().screens()))
+        screen = min(max(workspace.profile.screen or 0, BESIDE), len(application().screens()))
         paradigm, errors = _paradigm_of(workspace), []
         for profile, left_out in _with_fewer_choices(workspace.profile):
             try:

@@ -10,7 +10,6 @@ from PyQt5.QtGui import QHideEvent
 from PyQt5.QtWidgets import QPlainTextEdit, QTabWidget
 
 from volition.app.console.dialogs import ask_for_files
-from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, select
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, choices, column, container, label, line, row
@@ -125,13 +124,13 @@ class PersonalPage(Page):
         self._warn((model and self._accessibility.mismatch(options, model)) or "")
 
     def _warn(self, message: str) -> None:
-        self.caution.setText(in_console_terms(message))
+        self.caution.setText(self.explained(message))
         self.caution.setVisible(bool(message))
 
     def _teach(self, names: list[str], files: list[str]) -> None:
         def taught(warnings: list[str]) -> None:
             self.names.clear()
-            self.taught.setText(" ".join(["They are learnt, and will be offered.", *warnings]))
+            self.taught.setText(self.explained("They are learnt, and will be offered.", *warnings))
 
         person, code = self.workspace.person, self.language.currentData().replace("none", "en")
         if files or any(map(str.strip, names)):

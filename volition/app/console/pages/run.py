@@ -3,17 +3,20 @@
 import time
 from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 
-from PyQt5.QtCore import QTimer
-from PyQt5.QtWidgets import QApplication
+from PyQt5.QtCore import Qt, QTimer
+from PyQt5.QtGui import QKeyEvent, QWindow
+from PyQt5.QtWidgets import QApplication, QDialog, QWidget
 
 from volition.app.awake import staying_awake
-from volition.app.console.dialogs import confirm
+from volition.app.console.dialogs import confirm, on_escape
 from volition.app.console.flag_names import in_console_terms
-from volition.app.console.page import Host, Page
-from volition.app.console.theme import button, label, row
+from volition.app.console.page import BESIDE, Host, Page
+from volition.app.console.theme import button, column, container, label, row
 from volition.app.console.views.history import HistoryView
 from volition.app.console.views.run_panel import RunPanel
+from volition.app.console.views.warning_list import WarningList
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.startup import choose_screen
 from volition.app.stage.window import Stage
@@ -38,9 +41,15 @@ class RunPage(Page):
         self.pause = button("&Begin", self._start_or_pause, main=True)
         self.stop, self.answer = button("&End the run", self._ask_to_end), button("&Answer", self._answer, main=True)
         self.halt = button("&Stop flashing (Esc)", self._halt)
-        self.halt.setShortcut("Esc")
-        urgent = row(self.calling, self.alert, self.answer, stretch=(1, 1, 0))
-        self.arrange(urgent, self.panel, stretch=(0, 1), footer=row(self.stop, None, self.halt, self.pause))
+        on_escape(self, self._halt)
+        self.warnings = WarningList(3)
+        self.warnings.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        urgent = row(column(self.calling, self.alert), self.answer, stretch=(1, 0))
+        self._notices = container(column(urgent, self.warnings))
+        self._top = column(self._notices)
+        self.arrange(self._top, self.panel, stretch=(0, 1), footer=row(self.stop, None, self.halt, self.pause))
+        self.holder: QWidget | None = None  # Of the person's window, while that is a part of this page.
+        self._sleep_problem: str | None = None
         self.stage: Stage | None = None
         self.session: Session | None = None
         self._then: Callable[[Session], None] | None = None
@@ -54,13 +63,13 @@ class RunPage(Page):
     def start(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None:
         rig, monitor = self.workspace.rig, self.workspace.monitor
         assert rig and monitor
-        place = choose_screen(screen)
+        place = choose_screen(None if screen == BESIDE else screen)
         self.workspace.keep(screen=screen or 0)
         session, steps = begin(rig, plan)
         self.workspace.stop_watching()
         monitor.reset_lost_samples()
         session.observers.append(monitor)
-        self._awake.enter_context(staying_awake())  # The Use page has told of any problem.
+        self._sleep_problem = self._awake.enter_context(staying_awake())
         session.start()
         self.session, self._then, self._began_s = session, then, time.monotonic()
         title = "Calibrating" if plan.is_calibration else plan.paradigm.doing
@@ -74,11 +83,19 @@ class RunPage(Page):
             self.stage.finished.connect(self.finish)
             # Drawing just after a picture has appeared leaves the most time before the next is due.
             self.stage.has_spare_time.connect(lambda: self._refresh(_REFRESH_S))
-            self.stage.begin()
+            self.stage.begin(self._embed if screen == BESIDE else None)
         self._refresh(0)
 
     def enter(self) -> None:
         (self.pause if self.stage else self.stop).setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        """Pass keys on to the stage, because not every desktop gives the focus to a window inside a widget."""
+        if not self._pass_to_stage(event):
+            super().keyPressEvent(event)
+
+    def keyReleaseEvent(self, event: QKeyEvent | None) -> None:
+        self._pass_to_stage(event)
 
     def finish(self, go_on: bool = True) -> None:
         """End the run and close its recording."""
@@ -90,7 +107,7 @@ class RunPage(Page):
         try:
             if stage:
                 stage.end()
-                stage.window.deleteLater()
+                self._discard_window(stage)
             session.close()
             if stage and stage.failure:
                 raise stage.failure
@@ -105,6 +122,31 @@ class RunPage(Page):
                 self.host.go("")
         if go_on and self._then and (stage is None or stage.started):
             self._then(session)
+
+    def _pass_to_stage(self, event: QKeyEvent | None) -> bool:
+        if (
+            event and event.key() == Qt.Key.Key_Space and self.focusWidget() is self
+        ):  # A second tap on a button, as in ``_halt``.
+            return False
+        return bool(self.stage and self.holder and self.stage.eventFilter(self, event))
+
+    def _embed(self, window: QWindow) -> None:
+        self.holder = QWidget.createWindowContainer(window)
+        self.holder.setAccessibleName("What the person sees")
+        self.holder.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.holder.setMinimumSize(320, 240)
+        self._top.removeWidget(self._notices)
+        self.panel.embed(self.holder, self._notices)
+
+    def _discard_window(self, stage: Stage) -> None:
+        holder, self.holder = self.holder, None
+        if holder is None:
+            stage.window.deleteLater()
+            return
+        self.panel.release()
+        self._top.addWidget(self._notices)
+        holder.hide()
+        holder.deleteLater()  # It owns the window.
 
     def _sound_failure(self) -> None:
         """Sound the alarm until the error is closed, since after a failed run the person cannot call for help."""
@@ -125,8 +167,13 @@ class RunPage(Page):
     def _halt(self) -> None:
         if self.stage and self.session and self.stage.started:
             self.session.is_halted = True
-            self.setFocus()  # Or it would pass to Resume, which a second tap of the key would press.
+            if self.holder and self.focusWidget() is not self.halt:
+                self.holder.setFocus()
+            else:
+                self.setFocus()  # Or it would pass to Resume, which a second tap of the key would press.
             self._refresh(0)
+        elif self.holder:  # As in the person's own window, Esc during the warning ends the run.
+            self.finish()
 
     def _ask_to_end(self) -> None:
         if self.session and self.session.decoder and (self.stage is None or self.stage.started):
@@ -143,11 +190,13 @@ class RunPage(Page):
             self._refresh(0)
 
     def _raise_stage(self) -> None:
-        """Raise the person's window again.
+        """Raise the person's window again, and give it the keyboard.
 
         Pressing a button raises the console, which on one monitor hides that window.
         """
-        if self.stage and self._overlaps_stage():
+        if self.holder:
+            self.holder.setFocus()
+        elif self.stage and self._overlaps_stage():
             self.stage.window.raise_()
             self.stage.window.requestActivate()
 
@@ -161,7 +210,10 @@ class RunPage(Page):
 
     def _poll(self) -> None:
         if session := self.session:
-            session.is_covered = self.isActiveWindow() and self._overlaps_stage()
+            if self.holder and (console := self.window()):  # A dialog lies over its middle, and so over the keys.
+                session.is_covered = any(each.isVisible() for each in console.findChildren(QDialog))
+            else:
+                session.is_covered = self.isActiveWindow() and self._overlaps_stage()
             self._refresh(4 * _REFRESH_S if self.stage else 0)
             if not self.stage and (session.over or (session.decoder and session.decoder.done)):
                 self.finish()
@@ -173,9 +225,14 @@ class RunPage(Page):
         self._refreshed_s, has_begun = time.monotonic(), stage is None or stage.started
         if not has_begun:
             self._began_s = self._refreshed_s
-        message = _alert(session, has_begun)
-        self.alert.setText(in_console_terms(message))
+        message = _alert(session, has_begun, self.holder is not None)
+        self.alert.setText(self.explained(message))
         self.alert.setVisible(bool(message))
+        warnings, shown = (
+            [*reversed(session.health.summary()), self._sleep_problem],
+            (message, *self.workspace.warnings),
+        )
+        self.warnings.show_text(self.explained(*(each for each in warnings if each and each not in shown)))
         sound, was_sounding = session.alarms.due(), not self.answer.isHidden()
         self.calling.setVisible(sound is Sound.CALL)
         self.answer.setVisible(sound is not None)
@@ -184,21 +241,26 @@ class RunPage(Page):
         is_waiting = session.paused or session.is_covered or session.is_halted
         self.pause.setText("&Begin" if not has_begun else "&Resume" if is_waiting else "&Pause")
         self.halt.setEnabled(has_begun and not session.is_halted)
+        self._notices.setVisible(bool(message or sound or self.warnings.toPlainText()))
         self.history.show(session.history)
         self.panel.tiles["Stream"].setText("✗ Fault" if session.health.fault else f"✓ {rig.info.rate_hz:g} Hz")
         self.panel.tiles["Dropped frames"].setText(str(stage.frame_clock.dropped) if stage else "–")
-        if stage:
-            self.panel.show_scene(stage.step.scene.unlit(), session.language)
+        if stage:  # The alert says why the run waits. The person's message would hide their keys and word offers.
+            self.panel.show_scene(replace(stage.step.scene.unlit(), message=""), session.language)
         else:
             self.panel.show_text(session.decoder.result().describe(False) if session.decoder else "Recording")
         self.panel.refresh(monitor, rig.info, session.decoder, self._refreshed_s - self._began_s)
 
 
-def _alert(session: Session, has_begun: bool) -> str:
+def _alert(session: Session, has_begun: bool, is_embedded: bool) -> str:
     if session.is_halted:
         return f"Everything is stopped{', so the person cannot call' if session.can_call else ''}. Press Resume."
     if fault := session.health.fault:
         return f"The run is paused. {fault}"
     if session.is_covered and has_begun and (session.can_call or not session.paused):
+        if is_embedded:
+            return "The run waits until the dialog is closed."
         return "The run waits, because this window hides the person's. Press Resume."
+    if session.paused and not session.can_call:
+        return "The run is paused. Press Resume."
     return session.health.notice

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PyQt5.QtWidgets import (
+    QAbstractItemDelegate,
     QAbstractItemView,
     QComboBox,
     QDoubleSpinBox,
@@ -15,8 +16,9 @@ from PyQt5.QtWidgets import (
 
 from volition.app.console import theme
 from volition.app.console.dialogs import Form
-from volition.app.console.flag_names import CONTROLS, in_console_terms
+from volition.app.console.flag_names import CONTROLS, READING, in_console_terms
 from volition.app.console.page import Page, Task, form, select
+from volition.app.console.views.warning_list import WarningList
 from volition.basics.errors import VolitionError
 from volition.calibration.inspection import Inspection, inspect_run
 from volition.calibration.runs import read_run
@@ -77,10 +79,19 @@ class ReadingForm(Form):
             fields, theme.column(theme.label("Marker meanings"), self.markers, stretch=(0, 1)), stretch=(2, 3)
         )
         self.guesses = _guess_table(guesses)
-        parts: list[theme.Part] = [theme.label(why, "alert")] if why else []
+        self.warnings = WarningList(5)
+        parts: list[theme.Part] = [self.warnings]
         parts.append(theme.column(self.guesses, theme.container(sides), stretch=(2, 1)) if guesses else sides)
-        size = (900, 680) if guesses else (720, 340)
+        size = (900, 680) if guesses else (720, 420 if why else 340)
         super().__init__(parent, "How to read it", parts, ("&OK", lambda: then(self._reading())), size)
+        self.warnings.show_text(why)
+        if cells := self.markers.itemDelegate():
+            cells.closeEditor.connect(self._close_on_escape)
+
+    def _close_on_escape(self, editor: QWidget, hint: QAbstractItemDelegate.EndEditHint) -> None:
+        """A cell is edited as soon as it has the focus, and would keep Esc to itself."""
+        if hint == QAbstractItemDelegate.EndEditHint.RevertModelCache:
+            self.reject()
 
     def _reading(self) -> Reading:
         entries = []
@@ -96,15 +107,23 @@ class ReadingForm(Form):
         return Reading(channels or None, stream or None, events or None, rate_hz or None, unit, separator)
 
 
-def show_reading(page: Page, path: Path, reading: Reading, then: Callable[[Reading], object]) -> None:
-    """Read a file, and list what was guessed above the fields that overrule it."""
+def show_reading(
+    page: Page,
+    path: Path,
+    reading: Reading,
+    then: Callable[[Reading], object],
+    cancelled: Callable[[], None] = lambda: None,
+) -> None:
+    """Read a file, and list its warnings and what was guessed above the fields that overrule it."""
 
     def inspecting(chosen: Reading) -> Task:
         return lambda _: (chosen, inspect_run(read_run(path, chosen)))
 
     def show(read: tuple[Reading, Inspection]) -> None:
         chosen, found = read
-        form = ReadingForm(page, chosen, then, list(found.markers), guesses=found.guesses)
+        warnings = in_console_terms("\n".join(found.warnings), READING)
+        form = ReadingForm(page, chosen, then, list(found.markers), (), warnings, found.guesses)
+        form.rejected.connect(cancelled)
         form.stream.addItems([stream.name for stream in found.streams] if len(found.streams) > 1 else [])
         form.setWindowTitle(f"How {path.name} is read")
 

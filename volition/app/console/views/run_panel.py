@@ -2,7 +2,7 @@
 
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPaintEvent
-from PyQt5.QtWidgets import QGridLayout, QLabel, QSizePolicy, QWidget
+from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from volition.app.console import theme
 from volition.app.console.views.plots import Traces
@@ -97,31 +97,50 @@ class RunPanel(QWidget):
         self.text = theme.label("", "heading")
         self.text.hide()
         self._evidence_card = theme.card(self.evidence, margin=6)
-        views = QGridLayout()
-        views.setSpacing(8)
-        views.addWidget(theme.card(self.text, self.scene, margin=6), 0, 0)
-        views.addWidget(theme.card(self.traces, margin=6), 1, 0)
-        views.addLayout(theme.column(self._evidence_card, *([beside] if beside else []), stretch=(3, 2)), 0, 1, 2, 1)
-        for index, share in enumerate((3, 2)):
-            views.setRowStretch(index, share)
-        self._views, self._beside = views, beside
+        self._scene_card, self._traces_card = (
+            theme.card(self.text, self.scene, margin=6),
+            theme.card(self.traces, margin=6),
+        )
+        self._left = theme.column(self._scene_card, self._traces_card, stretch=(3, 2))
+        self._right = theme.column(self._evidence_card, *([beside] if beside else []), stretch=(3, 2))
+        self._views, self._beside = theme.row(self._left, self._right), beside
+        self._embedded: QWidget | None = None
         captions = {name: theme.label(name, "quiet") for name in tiles}
         cards = [theme.card(theme.column(captions[name], value), margin=5) for name, value in self.tiles.items()]
         for each in (*captions.values(), *self.tiles.values()):
             each.setWordWrap(False)
-        layout = theme.column(theme.row(*cards, stretch=[1] * len(cards)), views, stretch=(0, 1))
+        layout = theme.column(theme.row(*cards, stretch=[1] * len(cards)), self._views, stretch=(0, 1))
         layout.setContentsMargins(0, 0, 0, 0)
         self.setLayout(layout)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
 
+    def embed(self, stage: QWidget, notices: QWidget) -> None:
+        """Give the left side to the person's own window. The rest goes on the right, so that no key ever moves."""
+        self._embedded = stage
+        self._scene_card.hide()
+        self._left.removeWidget(self._traces_card)
+        self._left.addWidget(stage, 1)
+        self._right.insertWidget(0, notices)
+        self._right.addWidget(self._traces_card, 2)
+
+    def release(self) -> None:
+        """Undo ``embed``. The caller puts the notices back."""
+        if self._embedded:
+            self._left.removeWidget(self._embedded)
+            self._right.removeWidget(self._traces_card)
+            self._left.addWidget(self._traces_card, 2)
+        self._embedded = None
+
     def show_scene(self, scene: Scene | None, language: str = "en") -> None:
         self.text.hide()
         self.scene.show()
+        self._scene_card.setVisible(scene is not None and not self._embedded)
         self.scene.show_scene(scene, language)
         self.scene.setAccessibleDescription(scene.caption if scene else "")
 
     def show_text(self, text: str) -> None:
         """Show text in place of a scene."""
+        self._scene_card.show()
         self.scene.hide()
         self.text.show()
         self.text.setText("\n".join(text.splitlines()[-4:])[-300:] or "Listening to the other program…")
@@ -129,9 +148,9 @@ class RunPanel(QWidget):
     def refresh(self, monitor: Monitor, info: StreamInfo, decoder: Decoder | None, elapsed_s: float) -> None:
         overview = decoder.overview() if decoder else Overview()
         self._evidence_card.setVisible(bool(overview.probabilities))
-        self._views.setColumnStretch(0, 1)
+        self._views.setStretch(0, 2 if self._embedded else 1)
         has_more = self._beside is not None and not self._beside.isHidden()
-        self._views.setColumnStretch(1, 1 if overview.probabilities or has_more else 0)
+        self._views.setStretch(1, 1 if overview.probabilities or has_more or self._embedded else 0)
         self.evidence.show_overview(overview)
         self.traces.show_signal(monitor, info)
         self.tiles["Lost samples"].setText(str(monitor.lost_samples))
