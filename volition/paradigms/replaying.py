@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.calibration.matching import match_source
@@ -15,19 +14,23 @@ from volition.calibration.runs import (
     no_progress,
     read_as_remembered,
     read_for_layout,
-    read_run,
     unknown_markers,
 )
 from volition.drivers.intake.reading import Reading
 from volition.live.player import Player, SceneBuilder, decide_all, placed
 from volition.paradigms.decoders import Overrides, timed_decisions
 from volition.paradigms.running import Outcome
-from volition.paradigms.table import AnyParadigm, of_model, of_run
+from volition.paradigms.table import AnyParadigm, every_paradigm, of_model, of_run
 from volition.signals.decoding import Decoder
 from volition.store.home import Person
-from volition.store.model_folder import default_model, models_of
+from volition.store.model_folder import StoredModel, default_model, every_model
 from volition.store.models import Model
 from volition.version import __version__
+
+_SIMULATED_MODEL = (
+    "This model was calibrated on a simulated person, so its decisions on real EEG mean little. "
+    "Choose another --model, or calibrate with the real person."
+)
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,7 @@ class Replay:
     warnings: tuple[str, ...]
     afresh: Callable[[], Decoder]  # Makes another like it, which has seen nothing.
     is_as_recorded: bool = False  # Its decisions are those that the recording holds, and not the decoder's.
+    cautions: tuple[str, ...] = ()  # About the model.
 
     def decode(self, progress: Progress = no_progress) -> Outcome:
         decode(self.run, self.decoder, progress)
@@ -58,6 +62,11 @@ class Replay:
         if self.is_as_recorded:
             decisions = placed(self.run, timed_decisions(recorded.decision, self.run))
         return Player(self.run, opened, decisions)
+
+    def notes(self) -> list[str]:
+        """All that the user should know once the run has been decoded."""
+        outcome = self.outcome()
+        return [*self.cautions, *outcome.warnings, *filter(None, [outcome.result.remark()])]
 
     def outcome(self) -> Outcome:
         result, found = self.decoder.result(), self.decoder.warnings()
@@ -85,7 +94,7 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
         warnings.append(str(unknown_markers(run, paradigm.stimulus)))
     if run.recording.settings.model not in (None, model.identity):
         warnings.append("This run was made with another model, so its decisions may differ.")
-    replay = Replay(paradigm, run, afresh(), (*run.warnings, *warnings), afresh)
+    replay = Replay(paradigm, run, afresh(), (*run.warnings, *warnings), afresh, cautions=_cautions(model, run))
     return _with_source_of_decisions(replay, run.recording.settings.model == model.identity, reading, overrides)
 
 
@@ -97,6 +106,12 @@ def prepare_uncalibrated(run: Run, reading: Reading, overrides: Overrides) -> Re
     afresh = partial(paradigm.without_calibration().replay_decoder, run, overrides)
     replay = Replay(paradigm, run, afresh(), tuple(run.warnings), afresh)
     return _with_source_of_decisions(replay, bool(run.recording.settings.uncalibrated), reading, overrides)
+
+
+def _cautions(model: Model, run: Run) -> tuple[str, ...]:
+    if model.findings.simulated and not run.recording.settings.simulated:
+        return (*model.findings.cautions, _SIMULATED_MODEL)
+    return tuple(model.findings.cautions)
 
 
 def _with_layout(run: Run, reading: Reading, overrides: Overrides) -> Run:
@@ -123,50 +138,43 @@ def _with_source_of_decisions(replay: Replay, is_own_model: bool, reading: Readi
     return replace(replay, warnings=(*notes, *replay.warnings), is_as_recorded=is_as_recorded)
 
 
-def model_for(run: Run, person: Person, reading: Reading) -> Model:
-    """The person's model that made the run, or else their default of the paradigm that it turns out to be of."""
-    held = of_run(run)
-    models = _likeliest_first(run, [each.model for each in models_of(person, held.name if held else None)])
-    if held:
-        return next(iter(models), None) or default_model(person, held.name).model
-    for model in models:
-        with suppress(VolitionError):
-            if (replay := prepare(run, model, reading, Overrides())).run.events or replay.paradigm.decodes_any_run:
-                return model
+def prepare_with_any(run: Run, person: Person, reading: Reading, overrides: Overrides) -> tuple[StoredModel, Replay]:
+    """With the person's model that made the run, or else the likeliest that fits it."""
+    held, models = of_run(run), candidates(run, every_model(person))
+    if held and not (models := [each for each in models if each.model.paradigm == held.name]):
+        models = [default_model(person, held.name)]  # This raises, and says why there is none.
     if not models:
         raise VolitionError(f"There is no model for {person.name!r}. Give --model, or run `volition calibrate`.")
-    return models[0]
+    return first_that_fits(run, models, reading, overrides) or (
+        models[0],
+        prepare(run, models[0].model, reading, overrides),
+    )
 
 
-def play_with_any(
-    path: Path, models: Sequence[Model], reading: Reading, progress: Progress
-) -> tuple[Player, list[str]]:
-    """With the model that made the run, or the first that fits, or none. The list holds what the user should know."""
-    run = read_run(path, reading)
-    run.require_aligned()
-    held, reasons = of_run(run), []
-    for model in [*([] if run.recording.settings.uncalibrated else _likeliest_first(run, models)), None]:
-        try:
-            replay = (
-                prepare(run, model, reading, Overrides()) if model else prepare_uncalibrated(run, reading, Overrides())
-            )
-        except VolitionError as error:
-            reasons.append(str(error))
-            continue
-        if replay.run.events or not run.unknown_markers:
-            notes = [] if model else ["It is decoded with no calibration."]
-            return replay.player(progress), [*notes, *replay.warnings]
-    if run.unknown_markers and not run.events and reading.events is None:
-        raise unknown_markers(run, None)
-    player = Player(run, lambda: (None, held.scene_builder(run, None) if held else lambda position: None))
-    return player, ["No model fits it, so nothing is decoded.", *reasons[:1]]
+def candidates(run: Run, models: Sequence[StoredModel]) -> list[StoredModel]:
+    """The models that could decode a run, the likeliest first. Those that are equally likely keep their order.
+
+    The one that made the run comes first. For real EEG, a model of a simulated person comes after every real one of
+    its paradigm.
+    """
+    held, notes = of_run(run), run.recording.settings
+
+    def rank(stored: StoredModel) -> tuple[bool, bool, bool]:
+        model = stored.model
+        is_last_resort = of_model(model) is not held and of_model(model).decodes_any_run
+        return model.identity != notes.model, is_last_resort, model.findings.simulated and not notes.simulated
+
+    able = [each.name for each in every_paradigm() if held in (None, each) or each.decodes_any_run]
+    return sorted((each for each in models if each.model.paradigm in able), key=rank)
 
 
-def _likeliest_first(run: Run, models: Sequence[Model]) -> list[Model]:
-    held = of_run(run)
-
-    def rank(model: Model) -> tuple[bool, bool, bool]:
-        is_other = held is not None and model.paradigm != held.name
-        return model.identity != run.recording.settings.model, is_other, of_model(model).decodes_any_run
-
-    return sorted(models, key=rank)
+def first_that_fits(
+    run: Run, models: Sequence[StoredModel], reading: Reading, overrides: Overrides
+) -> tuple[StoredModel, Replay] | None:
+    """A model fits if the run has its channels and rate, and is of its paradigm or could be."""
+    for stored in models:
+        with suppress(VolitionError):
+            replay = prepare(run, stored.model, reading, overrides)
+            if replay.run.events or replay.paradigm.decodes_any_run or replay.paradigm is of_run(run):
+                return stored, replay
+    return None

@@ -34,7 +34,7 @@ def replay(
     from volition.app.commands.shared import terminal
     from volition.calibration.runs import read_run
     from volition.paradigms.decoders import Overrides
-    from volition.paradigms.replaying import model_for, prepare, prepare_uncalibrated
+    from volition.paradigms.replaying import prepare, prepare_uncalibrated, prepare_with_any
     from volition.speller.keyboard.layout_file import load_layout
     from volition.store.home import Person
     from volition.store.models import load_model
@@ -54,10 +54,14 @@ def replay(
         if start.no_calibration or (run.recording.settings.uncalibrated and not given):
             replayed = prepare_uncalibrated(run, reading, overrides)
             saver.check(replayed.paradigm)
+            used = "none (no calibration)"
+        elif given:
+            used, replayed = str(start.model), prepare(run, given, reading, overrides)
         else:
-            used = given or model_for(run, Person(subject), reading)
-            output.warn(used.findings.cautions)
-            replayed = prepare(run, used, reading, overrides)
+            stored, replayed = prepare_with_any(run, Person(subject), reading, overrides)
+            used = str(stored.path)
+            output.tell(f"Decoding with {used}")
+        output.warn(replayed.cautions)
         player = replayed.player(progress) if show else None
         outcome = replayed.outcome() if show else replayed.decode(progress)
         if start.no_calibration:
@@ -65,11 +69,12 @@ def replay(
     if player:
         from volition.app.console.views.replay import show_replay
 
-        show_replay(player, speed, stays_open=not as_json)
+        show_replay(player, speed, f"Model: {used}", [*warnings, *replayed.notes()], stays_open=not as_json)
     output.warn(outcome.warnings)
     for guess in replayed.run.recording.guesses:
         if guess.rivals:
             output.tell(str(guess))
     if remark := outcome.result.remark():
         output.tell(remark)
+    terminal.tell_standing(Person(subject), outcome.written.get("model"))
     terminal.print_outcome(outcome, as_json)

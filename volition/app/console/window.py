@@ -2,6 +2,7 @@
 
 import sys
 import traceback
+import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -16,12 +17,13 @@ from volition.app.console.dialogs import confirm, show_warning
 from volition.app.console.flag_names import CONTROLS, READING, flags_in, in_console_terms
 from volition.app.console.job import Job
 from volition.app.console.page import Page, Task
+from volition.app.console.pages.busy import BusyPage
 from volition.app.console.pages.calibrate import CalibratePage
 from volition.app.console.pages.files import FilesPage
 from volition.app.console.pages.methods import MethodsPage
-from volition.app.console.pages.overlays import BusyPage, ReplayPage
 from volition.app.console.pages.person import PersonPage
 from volition.app.console.pages.personal import PersonalPage
+from volition.app.console.pages.replay import ReplayPage
 from volition.app.console.pages.run import RunPage
 from volition.app.console.pages.signal import SignalPage
 from volition.app.console.pages.source import SourcePage, describe_source
@@ -32,11 +34,10 @@ from volition.app.console.views.warnings_bar import WarningsBar
 from volition.app.console.workspace import Workspace
 from volition.basics.errors import VolitionError
 from volition.drivers.intake.reading import Reading
-from volition.live.player import Player
 from volition.live.session import Session
-from volition.paradigms.replaying import play_with_any
 from volition.paradigms.running import Plan
-from volition.store.model_folder import models_of, open_model
+from volition.paradigms.watching import Choice
+from volition.store.model_folder import open_model
 
 _STEPS = 5  # The other pages are in no order.
 _NEEDING_A_SOURCE = ("Signal", "Calibrate", "Use")
@@ -61,7 +62,7 @@ class Console(QWidget):
             "Methods": self._methods,
         }
         self._resumer = Resumer(self, signal)
-        self._resumer.problem.connect(lambda problem: self.busy.hint.setText(in_console_terms(problem)))
+        self._resumer.problem.connect(lambda problem: self.busy.hint.setText(self.busy.explained(problem)))
         self._resumer.started.connect(self._resumed)
         self.running, self.busy, self.replaying = RunPage(self), BusyPage(self), ReplayPage(self)
         self.stack, self.steps = QStackedWidget(), QListWidget()
@@ -81,7 +82,7 @@ class Console(QWidget):
         side.setObjectName("side")
         side.setFixedWidth(8 * self.fontMetrics().height() + 30)
         side.setLayout(theme.column(theme.label("Volition", "brand"), self.steps, self._context))
-        self.warnings = WarningsBar(workspace, self._notice_of_run)
+        self.warnings = WarningsBar(workspace, self._notice_of_run, lambda *said: self._page().explained(*said))
         pages = theme.column(self.warnings, self.stack, stretch=(0, 1))
         pages.setSpacing(0)
         layout = theme.row(side, pages)
@@ -92,6 +93,7 @@ class Console(QWidget):
         self._closed = False
         # PyQt aborts on an exception in a slot, unless there is a hook.
         self._earlier_hook, sys.excepthook = sys.excepthook, lambda _, error, __: self.report(error)
+        self._earlier_show, warnings.showwarning = warnings.showwarning, self._show_library_warning
         try:
             self.go("Person")
         except VolitionError as error:
@@ -103,7 +105,7 @@ class Console(QWidget):
         if not self._available(self._step):
             self._step = "Source" if self.workspace.profile else "Person"
         self.replaying.clear()
-        self._show(self.pages[self._step])
+        self.cover(self.pages[self._step])
 
     def work(
         self, title: str, task: Task, then: Callable[[Any], None], failed: Callable[[Exception], None] | None = None
@@ -119,7 +121,7 @@ class Console(QWidget):
         job.failed.connect(lambda error: ended(failed or self.report, error))
         job.cancelled.connect(lambda: ended(lambda _: None, None))
         self.busy.start(title, job)
-        self._show(self.busy)
+        self.cover(self.busy)
 
     def read(self, title: str, reading: Reading, task: Callable[[Reading], Task], then: Callable[[Any], None]) -> None:
         def failed(error: Exception) -> None:
@@ -136,7 +138,7 @@ class Console(QWidget):
     def run(self, plan: Plan, screen: int | None, then: Callable[[Session], None]) -> None:
         self.running.start(plan, screen, then)
         if self.running.session:
-            self._show(self.running)
+            self.cover(self.running)
 
     def use(self, plan: Plan, screen: int | None) -> None:
         self._use.begin(plan, screen)
@@ -148,20 +150,13 @@ class Console(QWidget):
         self.go("Methods")
         self._methods.tick(recordings)
 
+    def open_in_use(self, model: Path) -> None:
+        self.go("Use")
+        self._use.choose(model)
+
     def replay(self, recording: Path, model: Path | None) -> None:
-        models = [each.model for each in ([open_model(model)] if model else models_of(self.workspace.person))]
         reading = self.workspace.reading if recording == self.workspace.recording else Reading()
-
-        def show(opened: tuple[Player, list[str]]) -> None:
-            self.replaying.show_replay(*opened)
-            self._show(self.replaying)
-
-        self.read(
-            "Opening the recording",
-            reading,
-            lambda chosen_reading: partial(play_with_any, recording, models, chosen_reading),
-            show,
-        )
+        self.replaying.open(recording, open_model(model) if model else Choice.LIKELIEST, reading)
 
     def report(self, error: BaseException) -> None:
         if not isinstance(error, VolitionError):
@@ -172,7 +167,7 @@ class Console(QWidget):
         step = next((each for each in steps if self._available(each) and self.steps.isEnabled()), self._step)
         show_warning(
             self,
-            in_console_terms(str(error)),
+            self._page().explained(str(error)),
             None if step == self._step else (f"&Go to {step}", partial(self.go, step)),
         )
 
@@ -197,17 +192,26 @@ class Console(QWidget):
                 job.wait()
             self.replaying.clear()
             self.workspace.disconnect()
-            sys.excepthook = self._earlier_hook
+            sys.excepthook, warnings.showwarning = self._earlier_hook, self._earlier_show
             self.hide()
 
-    def _resumed(self, warnings: list[str]) -> None:
-        """The run's page shows only its latest warning, and not for long, so those of the start are kept in view."""
+    def _resumed(self, notes: list[str]) -> None:
+        """Nobody may have been there, so the warnings of the start stay in view even when the run is over."""
         if session := self.running.session:
-            self.workspace.warn(*warnings, *session.health.warnings)
+            self.workspace.warn(*notes, *session.health.warnings)
             self.warnings.refresh()
 
     def _notice_of_run(self) -> str:
         return self.running.session.health.notice if self.running.session else ""
+
+    def _page(self) -> Page:
+        page = self.stack.currentWidget()
+        assert isinstance(page, Page)
+        return page
+
+    def _show_library_warning(self, message: Warning | str, *where: object, **more: object) -> None:
+        """Python would print an estimator's or a library's warning in the terminal alone. Any thread may call this."""
+        self.workspace.warn(" ".join(str(message).split()))
 
     def _available(self, step: str) -> bool:
         return step == "Person" or bool(self.workspace.rig if step in _NEEDING_A_SOURCE else self.workspace.profile)
@@ -217,7 +221,7 @@ class Console(QWidget):
         if self.steps.isEnabled() and self._available(step):
             self.go(step)
 
-    def _show(self, page: Page) -> None:
+    def cover(self, page: Page) -> None:
         self.stack.setCurrentWidget(page)
         self.steps.setEnabled(page not in (self.running, self.busy))
         for row, step in enumerate(self.pages):

@@ -41,6 +41,7 @@ class Workspace:
     rig: Rig | None = None
     monitor: Monitor | None = None
     unknown_markers: list[str] = field(default_factory=list)  # Those of the last run.
+    file_warnings: tuple[str, ...] = ()  # Of the recording that stands in for a live source.
     warnings: list[str] = field(default_factory=list)  # Of what went wrong without stopping anything.
     _is_unsaved: bool = False  # The profile has changes that the disk refused.
     _of_file: Reading = field(default_factory=Reading)
@@ -105,11 +106,14 @@ class Workspace:
         if profile.source.startswith(FILE):
             recording = read_recording(Path(profile.source.removeprefix(FILE)), chosen)
             rig = Rig(setup, LoopingSource(recording), now, recording.info)
+            self.file_warnings = recording.warnings
         else:
             setup = replace(setup, simulate_user=profile.simulate_user, markers=profile.markers or None)
             rig = self._open.enter_context(open_rig(setup))
             self.warn(*recover_self_taught(self.person, replace(chosen, channels=profile.channels.get(rig.info.name))))
-        self._is_unsaved = not self._save(replace(profile, pinned=self._stored_profile().pinned))
+        stored = self._stored_profile()
+        profile = replace(profile, pinned=stored.pinned, set_aside=stored.set_aside)
+        self._is_unsaved = not self._save(profile)
         self.profile, self.monitor, self.rig, self._of_file = profile, Monitor(rig.offered), rig, chosen
         self.watch()
         try:
@@ -145,11 +149,13 @@ class Workspace:
     def disconnect(self) -> None:
         self.stop_watching()
         self.rig = self.monitor = None
+        self.file_warnings = ()
         self._open.close()
 
     def _stored_profile(self) -> Profile:
-        if self.profile and self._is_unsaved:
-            return self.profile
+        if self.profile and self._is_unsaved:  # Models are pinned and set aside on the disk alone.
+            stored = Profile.salvage(self.person)[0]
+            return replace(self.profile, pinned=stored.pinned, set_aside=stored.set_aside)
         profile, damage = usable_profile(self.person)
         self.warn(*damage)
         return profile

@@ -4,12 +4,12 @@ from PyQt5.QtCore import Qt, QTimer
 from PyQt5.QtGui import QColor
 from PyQt5.QtWidgets import QAbstractItemView, QTableWidgetItem
 
-from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, select
 from volition.app.console.theme import QUIET, button, card, choices, column, container, label, row, table
 from volition.app.console.views.head_map import COLOURS, MARKS, HeadMap
 from volition.app.console.views.plots import Spectra, Traces
 from volition.app.console.views.reading_form import show_reading
+from volition.app.console.views.warning_list import WarningList
 from volition.basics.errors import VolitionError, abridge
 from volition.drivers.intake.reading import Reading
 from volition.drivers.simulator.disturbances import KINDS
@@ -37,7 +37,7 @@ class SignalPage(Page):
         self.table.setEditTriggers(self.table.editTriggers() | QAbstractItemView.EditTrigger.EditKeyPressed)
         self.states: dict[str, Contact] = {}
         self.table.itemChanged.connect(self._edited)
-        self.summary = label()
+        self.summary, self.warnings = label(), WarningList(3)
         self.next = button("&Next", self._next, main=True)
         self.how = button("&How it was read…", self._show_reading)
         plots = column(card(self.traces, margin=8), card(self.spectra, margin=8), stretch=(2, 1))
@@ -46,8 +46,9 @@ class SignalPage(Page):
         self._simulation = container(form(("Simulated &disturbance", self.disturbance)))
         side = column(card(self.head, margin=4), self.table, self._simulation, stretch=(1, 1, 0))
         self.arrange(
+            self.warnings,
             row(plots, side, stretch=(2, 1)),
-            stretch=(1,),
+            stretch=(0, 1),
             footer=row(self.summary, self.how, self.next, stretch=(1, 0, 0)),
         )
         self._ticks = 0
@@ -68,7 +69,7 @@ class SignalPage(Page):
         self._timer.start(66)
 
     def _next_step(self) -> str:
-        return "Use" if self.workspace.models() else "Calibrate"
+        return "Use" if any(not each.stored.is_set_aside for each in self.workspace.models()) else "Calibrate"
 
     def _next(self) -> None:
         self.host.go(self._next_step())
@@ -156,7 +157,8 @@ class SignalPage(Page):
                 item.setText(f"{MARKS[state]} {state.value}" if state else "…" if channel.is_eeg else "off")
                 item.setForeground(QColor(COLOURS[state] if state else QUIET))
         self.table.blockSignals(False)
-        self.summary.setText(in_console_terms(message or "\n".join([_advice(states), *notes[:2]])))
+        self.summary.setText(self.explained(message) if message else _advice(states))
+        self.warnings.show_text(self.explained(*dict.fromkeys([*self.workspace.file_warnings, *notes])))
 
 
 def _advice(states: dict[str, Contact]) -> str:

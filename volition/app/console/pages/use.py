@@ -1,20 +1,22 @@
 """Step 5: type, or steer."""
 
 from functools import partial
+from pathlib import Path
 
 from PyQt5.QtCore import Qt
 
-from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, list_screens, show_field
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, card, choices, label, row
 from volition.app.console.views.options_form import OptionsForm
+from volition.app.console.views.warning_list import WarningList
 from volition.app.stage.startup import application
 from volition.live.session import Session
-from volition.paradigms.catalogue import ModelEntry
+from volition.paradigms.catalogue import ModelEntry, standing_of
 from volition.paradigms.record import Text
 from volition.paradigms.running import Outcome, Plan, outcome_of, plan_use
 from volition.paradigms.table import every_paradigm, of_model
+from volition.store.model_folder import open_model
 
 _PUBLISH = Text("publish", "&Publish as", "An LSL stream name, to share results and stimuli")
 
@@ -31,8 +33,8 @@ class UsePage(Page):
         self.caution, self.readiness = label("", "alert"), Readiness()
         self.outcome, self._notes = label("", "heading"), label("", "quiet")
         self.outcome.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self._text = ""
-        self.result = card(row(self.outcome, button("&Copy", self._copy), stretch=(1, 0)), self._notes)
+        self._text, self.warnings = "", WarningList()
+        self.result = card(row(self.outcome, button("&Copy", self._copy), stretch=(1, 0)), self._notes, self.warnings)
         choosing = card(self._form, *self.forms.values())
         self.arrange(self.result, self.readiness, self.caution, choosing, None, footer=row(None, self.start))
         self.model.currentIndexChanged.connect(self._show_fields)
@@ -43,17 +45,15 @@ class UsePage(Page):
         rig = self.workspace.rig
         assert rig
 
-        def rank(entry: ModelEntry) -> tuple[bool, bool]:
+        def rank(entry: ModelEntry) -> tuple[bool, bool, bool]:
             model = entry.stored.model
-            return not (
-                rig.info.has(model.preprocessing.channels) or model.options.channels
-            ), model.paradigm != profile.paradigm
+            may_fit = rig.info.has(model.preprocessing.channels) or model.options.channels
+            return not may_fit, entry.stored.is_set_aside, model.paradigm != profile.paradigm
 
         entries = sorted(self.workspace.models(), key=rank)
         self.model.clear()
         for each in entries:
-            standing = f" ({each.standing} for {each.stored.model.paradigm})" if each.standing else ""
-            self.model.addItem(f"{each.quality}: {each.title}, {each.made}{standing}; {each.origin}", each)
+            self.model.addItem(each.name, each)
         list_screens(self.screen_choice, self.workspace)
         self.start.setEnabled(bool(entries))
         self.result.hide()
@@ -61,6 +61,11 @@ class UsePage(Page):
         self.start.setFocus()
         if not self.workspace.recording:
             self.readiness.check(profile.language, profile)
+
+    def choose(self, model: Path) -> None:
+        for index in range(self.model.count()):
+            if self.model.itemData(index).stored.path == model:
+                self.model.setCurrentIndex(index)
 
     def begin(self, plan: Plan, screen: int | None) -> None:
         assert self.workspace.rig
@@ -90,8 +95,10 @@ class UsePage(Page):
             cautions = list(model.findings.cautions)
             if mismatch:
                 cautions.append(mismatch)
-        self.about.setText(f"{entry.origin.capitalize()}. {entry.details}" if entry else "")
-        self.caution.setText(" ".join(cautions))
+            if live and entry.stored.is_set_aside:
+                cautions.append("This model is set aside, so it may have been fitted on somebody else's EEG.")
+        self.about.setText(entry.about if entry else "")
+        self.caution.setText(self.explained(*cautions))
         self.caution.setVisible(bool(cautions))
 
     def _start(self) -> None:
@@ -108,8 +115,11 @@ class UsePage(Page):
         self.host.go("Use")
         self._text = outcome.describe()
         self.outcome.setText(self._text.rpartition("\n")[2][-400:] or self._text[-400:].strip() or "Nothing was typed.")
-        learnt = ["What was learnt is now this person's model."] if outcome.written.get("report") else []
-        self._notes.setText(in_console_terms("\n".join(["The run is saved under Files.", *learnt, *outcome.warnings])))
+        notes, person = ["The run is saved under Files."], self.workspace.person
+        if outcome.written.get("report") and (learnt := outcome.written["model"]):
+            notes += ["What was learnt is saved as a model.", standing_of(person, open_model(learnt))[1]]
+        self._notes.setText(" ".join(notes))
+        self.warnings.show_text(self.explained(*outcome.warnings))
         self.result.show()
 
     def _copy(self) -> None:

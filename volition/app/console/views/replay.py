@@ -3,13 +3,16 @@
 import math
 import time
 from bisect import bisect_right
+from collections.abc import Sequence
 
 from PyQt5.QtCore import QEventLoop, Qt, QTimer, pyqtSignal
 from PyQt5.QtGui import QMouseEvent
 from PyQt5.QtWidgets import QSlider, QStyle, QWidget
 
 from volition.app.console import theme
+from volition.app.console.dialogs import on_escape
 from volition.app.console.views.run_panel import RunPanel
+from volition.app.console.views.warning_list import WarningList
 from volition.app.interrupts import on_interrupt
 from volition.app.stage.alarm import Alarm
 from volition.app.stage.drawing import Notice
@@ -125,13 +128,17 @@ def _clock(seconds: float) -> str:
     return f"{int(seconds) // 60}:{int(seconds) % 60:02}"
 
 
-def show_replay(player: Player, speed: float, stays_open: bool) -> None:
+def show_replay(player: Player, speed: float, model: str, warnings: Sequence[str], stays_open: bool) -> None:
     """Play a recording in a window. Unless ``stays_open`` is true, the window closes at the end."""
     window, view, loop = QWidget(), ReplayView(player, speed), QEventLoop()
     window.setObjectName("window")
     window.setStyleSheet(theme.STYLE)
     window.setWindowTitle(f"Volition: {player.run.recording.info.name}")
-    window.setLayout(theme.column(view))
+    listed = WarningList(3)
+    window.setLayout(theme.column(theme.label(model, "quiet"), listed, view, stretch=(0, 0, 1)))
+    listed.show_text("\n".join(warnings))
+    view.play.setFocus()
+    on_escape(window, loop.quit)
     fit(window, 1200, 700)
     view.ended.connect(lambda: None if stays_open else loop.quit())
     watch = QTimer(window)  # It also lets Python see Ctrl-C.

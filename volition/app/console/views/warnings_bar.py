@@ -7,16 +7,15 @@ from PyQt5.QtWidgets import QWidget
 
 from volition.app.commands.shared import output
 from volition.app.console import theme
-from volition.app.console.flag_names import in_console_terms
 from volition.app.console.workspace import Workspace
 
 
 class WarningsBar(QWidget):
     """Shows the workspace's warnings, and prints each once. ``shown_elsewhere`` gives one that need not be repeated."""
 
-    def __init__(self, workspace: Workspace, shown_elsewhere: Callable[[], str]) -> None:
+    def __init__(self, workspace: Workspace, shown_elsewhere: Callable[[], str], explained: Callable[..., str]) -> None:
         super().__init__()
-        self._workspace, self._shown_elsewhere = workspace, shown_elsewhere
+        self._workspace, self._shown_elsewhere, self._explained = workspace, shown_elsewhere, explained
         self._printed = self._dismissed = 0
         self.text, dismiss = theme.label("", "alert"), theme.button("Dismiss", self._dismiss)
         dismiss.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -31,7 +30,7 @@ class WarningsBar(QWidget):
         output.warn(warnings[self._printed :])
         self._printed = len(warnings)
         shown = [each for each in warnings[self._dismissed :] if each != self._shown_elsewhere()]
-        self.text.setText(in_console_terms("\n".join(shown)))
+        self.text.setText(self._explained(*shown))
         self.setVisible(bool(shown))
 
     def _dismiss(self) -> None:
