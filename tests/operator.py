@@ -114,3 +114,7 @@ class Operator:
         self.begin(self.use)
         self.wait(self.use.result.isVisible)
         assert self.use.outcome.text() == "HI"
+
+
+def cells(table, row=0):
+    return [table.item(row, column).text() for column in range(table.columnCount())]

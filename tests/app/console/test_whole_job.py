@@ -10,6 +10,7 @@ from PyQt5.QtCore import QPoint, Qt
 from PyQt5.QtWidgets import QCheckBox, QComboBox, QDialog, QLineEdit
 
 import volition as package
+from tests.operator import cells
 from volition.app.console.views.comparison import ComparisonView
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.paradigms.speller.options import SpellerOptions
@@ -24,10 +25,6 @@ LIVE = ("--source", "synthetic", "--headless", "--subject", "Sam", "--seed", 1, 
 def tick(listing, *names):
     for row in range(listing.count()):
         listing.item(row).setCheckState(Qt.Checked if listing.item(row).text() in names else Qt.Unchecked)
-
-
-def cells(table, row=0):
-    return [table.item(row, column).text() for column in range(table.columnCount())]
 
 
 def test_personal_choices_are_previewed_kept_and_used(operator, volition):
@@ -97,7 +94,8 @@ def test_files_are_described_renamed_exported_pinned_and_binned(operator, voliti
     operator.enter_as("Sam")
     operator.go("Files")
     page = operator.files
-    operator.wait(lambda: cells(page.recordings)[3:] == ["Good signal", "GOOD DAY"])
+    operator.wait(lambda: cells(page.recordings)[4:] == ["Good signal", "GOOD DAY"])
+    assert (cells(page.recordings)[2], cells(page.transcripts)[1]) == ("Simulated", "Typed simulated")
 
     operator.click(page.export)
     operator.dialog(QDialog).findChild(QCheckBox).setChecked(True)
@@ -113,7 +111,7 @@ def test_files_are_described_renamed_exported_pinned_and_binned(operator, voliti
     operator.press("Cancel")
 
     page.tabs.setCurrentIndex(1)
-    assert "adapted" in cells(page.models)[4]
+    assert "adapted" in cells(page.models)[5]
     assert page._report() == calibrated.with_suffix(".html")
     page.models.selectRow(1)
     operator.click(page.pin)

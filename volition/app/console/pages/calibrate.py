@@ -5,11 +5,10 @@ from functools import partial
 from pathlib import Path
 
 from volition.app.console.dialogs import show_warning
-from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, Task, form, list_screens, select, show_field
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, card, choices, label, row
-from volition.app.console.views.fitting import VerdictCard, folder_choice, list_methods
+from volition.app.console.views.fitting import VerdictCard, fit_set_aside, folder_choice, list_methods
 from volition.app.console.views.options_form import OptionsForm
 from volition.calibration.runs import Request
 from volition.drivers.intake.reading import Reading
@@ -35,7 +34,7 @@ class CalibratePage(Page):
         )
         self._trade_off = label("", "quiet")
         self.start, self.start_now = button("&Calibrate", self._start, main=True), button("&Start now", self._start_now)
-        self.next = button("&Next: use", lambda: host.go("Use"), main=True)
+        self.next = button("&Next: use", self._go_on, main=True)
         self.result = VerdictCard(self.next)
         footer = row(self._trade_off, self.start_now, self.start, stretch=(1, 0, 0))
         self.readiness = Readiness()
@@ -65,7 +64,7 @@ class CalibratePage(Page):
         for name, options in self.forms.items():
             options.refresh()
             options.setVisible(is_shown and name == chosen.name)
-        theirs = "Start the other program's calibration, and press Stop here when it is over."
+        theirs = "Start the other program's calibration, and press “End the run” here when it is over."
         of_file = "The model is fitted from the recording. The Methods page has more choices."
         self.hint.setText(chosen.instructions if is_shown else theirs if live else of_file)
         self.start_now.setVisible(live and chosen.uncalibrated is not None)
@@ -95,18 +94,26 @@ class CalibratePage(Page):
     def _recorded(self, request: Request, session: Session) -> None:
         self._fit(session.recorder.path, request)
         if session.health.warnings:
-            show_warning(self, in_console_terms("\n".join(session.health.warnings)))
+            show_warning(self, self.explained(*session.health.warnings))
 
     def _fit(self, recording: Path, request: Request) -> None:
+        fit = fit_set_aside if self.workspace.recording else fit_and_save
+
         def fitting(reading: Reading) -> Task:
-            return partial(
-                fit_and_save, [recording], replace(request, reading=reading), Destination(self.workspace.person)
-            )
+            return partial(fit, [recording], replace(request, reading=reading), Destination(self.workspace.person))
 
         self.host.read("Fitting the model", request.reading, fitting, self._fitted)
 
     def _fitted(self, fitted: Fitted) -> None:
-        self.workspace.keep(paradigm=fitted.model.paradigm)
+        if not self.workspace.recording:
+            self.workspace.keep(paradigm=fitted.model.paradigm)
         self.host.go("Calibrate")
-        self.result.show_fitted(fitted)
+        self.result.show_fitted(fitted, self)
         (self.start if fitted.model.findings.cautions else self.next).setFocus()
+
+    def _go_on(self) -> None:
+        """A recording is replayed with the model just fitted to it, whether or not that is the default."""
+        if self.workspace.recording and self.result.fitted:
+            self.host.open_in_use(self.result.fitted.path)
+        else:
+            self.host.go("Use")

@@ -10,7 +10,6 @@ from PyQt5.QtGui import QHideEvent
 from PyQt5.QtWidgets import QCheckBox, QTabWidget
 
 from volition.app.console import dialogs
-from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import Host, Page, form, select
 from volition.app.console.theme import button, choices, column, container, fill, fill_row, label, row, table
 from volition.app.console.views.reading_form import show_reading
@@ -27,10 +26,12 @@ _MOST_BYTES = 10_000_000
 
 
 class FilesPage(Page):
+    flags = ()  # An export reads a recording as it was made, so no control changes it.
+
     def __init__(self, host: Host) -> None:
         super().__init__(host, "Files", "")
-        self.recordings = table("Recordings", ("Made", "Name", "Length", "Quality", "Result"))
-        self.models = table("Models", ("Made", "Name", "In use", "Quality", "Origin"))
+        self.recordings = table("Recordings", ("Made", "Name", "Person", "Length", "Quality", "Result"))
+        self.models = table("Models", ("Made", "Name", "In use", "Quality", "Fitted on", "Origin"))
         self.transcripts = table("Transcripts", ("Made", "Name", "Text"))
         self._tables, self._paths = (self.recordings, self.models, self.transcripts), [list[Path]() for _ in range(3)]
         self._entries: list[ModelEntry] = []
@@ -44,6 +45,7 @@ class FilesPage(Page):
             button("&Export…", self._export),
         )
         self.pin, self.report = button("&Pin as default", self._pin), button("Open the &report", self._open_report)
+        self.set_aside = button("&Set aside", self._set_aside)
         self.rename, self.discard = button("Re&name…", self._rename), button("Move to the &bin", self._discard)
         read, self._about = button("&Open", lambda: dialogs.open_outside(self._chosen())), label("", "quiet")
         other = button("Replay &another file…", self._replay_another)
@@ -51,10 +53,10 @@ class FilesPage(Page):
         self.tabs = QTabWidget()
         for listing, buttons, action in (
             (self.recordings, row(other, None, self.export, self.fit, self.replay), self.replay),
-            (self.models, row(self._about, self.pin, self.report, stretch=(1, 0, 0)), self.report),
+            (self.models, column(self._about, row(None, self.set_aside, self.pin, self.report)), self.report),
             (self.transcripts, row(None, read), read),
         ):
-            self.tabs.addTab(container(column(listing, buttons), 8), listing.accessibleName())
+            self.tabs.addTab(container(column(listing, buttons, stretch=(1, 0)), 8), listing.accessibleName())
             listing.itemActivated.connect(action.click)
             listing.itemSelectionChanged.connect(self._show_chosen)
         folder = button("Open the &folder", lambda: dialogs.open_outside(self.workspace.person.folder))
@@ -67,9 +69,10 @@ class FilesPage(Page):
         self._entries, damaged = model_entries(person), model_folder.damaged_models(person)
         recordings, transcripts = person.files("recordings", "*.xdf"), person.files("transcripts", "*.txt")
         self._paths = [recordings, [*(each.stored.path for each in self._entries), *damaged], transcripts]
-        sound = [(each.made, each.title, each.standing, each.quality, each.origin) for each in self._entries]
-        fill(self.recordings, [(*file_management.describe_file(path), "…", "", "") for path in recordings])
-        fill(self.models, [*sound, *((*file_management.describe_file(path), "", "Damaged", "") for path in damaged)])
+        sound = [(e.made, e.title, e.standing, e.quality, e.fitted_on, e.origin) for e in self._entries]
+        unread = [(*file_management.describe_file(path), "", "Damaged", "", "") for path in damaged]
+        fill(self.recordings, [(*file_management.describe_file(path), "", "…", "", "") for path in recordings])
+        fill(self.models, [*sound, *unread])
         fill(self.transcripts, [(*file_management.describe_file(path), _text_of(path)) for path in transcripts])
         for listing in self._tables:
             listing.selectRow(max(0, listing.currentRow()))
@@ -89,7 +92,9 @@ class FilesPage(Page):
     def _show_read(self) -> None:
         for index in [index for index, entry in self._unshown.items() if entry.done()]:
             entry = self._unshown.pop(index).result()
-            fill_row(self.recordings, index, (entry.length, entry.quality, entry.result), 2)
+            fill_row(
+                self.recordings, index, (entry.person, entry.length, entry.quality, self.explained(entry.result)), 2
+            )
 
     def _show_chosen(self) -> None:
         entry, has_choice = self._model(), self._tables[self.tabs.currentIndex()].currentRow() >= 0
@@ -97,11 +102,13 @@ class FilesPage(Page):
             each.setEnabled(has_choice)
         self.pin.setEnabled(entry is not None)
         self.pin.setText("Un&pin" if entry and entry.is_pinned else "&Pin as default")
+        self.set_aside.setEnabled(entry is not None)
+        self.set_aside.setText("&Take back" if entry and entry.stored.is_set_aside else "&Set aside")
         self.report.setEnabled(self._report() is not None)
-        self._about.setText(f"{entry.origin.capitalize()}. {entry.details}" if entry else "")
+        self._about.setText(entry.about if entry else "")
 
     def _tell(self, message: str) -> None:
-        self.hint.setText(in_console_terms(message))
+        self.hint.setText(self.explained(message))
         self.hint.setVisible(bool(message))
 
     def _chosen(self) -> Path:
@@ -124,8 +131,16 @@ class FilesPage(Page):
     def _pin(self) -> None:
         if entry := self._model():
             model_folder.pin(self.workspace.person, entry.stored, not entry.is_pinned)
-            self.enter()
-            self.models.selectRow(self._paths[1].index(entry.stored.path))
+            self._show_again(entry)
+
+    def _set_aside(self) -> None:
+        if entry := self._model():
+            model_folder.set_aside(self.workspace.person, entry.stored.path, not entry.stored.is_set_aside)
+            self._show_again(entry)
+
+    def _show_again(self, entry: ModelEntry) -> None:
+        self.enter()
+        self.models.selectRow(self._paths[1].index(entry.stored.path))
 
     def _replay_another(self) -> None:
         dialogs.ask_for_file(

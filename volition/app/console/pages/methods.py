@@ -12,14 +12,14 @@ from volition.app.console.dialogs import RECORDINGS, Form, ask_for_files
 from volition.app.console.page import Host, Page, Task, form, select, show_field
 from volition.app.console.theme import button, choices, column, fit_to_free_space, label, line, row
 from volition.app.console.views.comparison import ComparisonView
-from volition.app.console.views.fitting import VerdictCard, folder_choice
+from volition.app.console.views.fitting import VerdictCard, fit_set_aside, folder_choice
 from volition.app.console.views.method_list import MethodList, items_of, ticked_items
 from volition.app.console.views.reading_form import ReadingForm, show_reading
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Request
 from volition.drivers.files.readers import people_in
 from volition.drivers.intake.reading import Reading
-from volition.paradigms.calibrating import Destination, Fitted, fit_and_save
+from volition.paradigms.calibrating import Destination, Fitted
 from volition.paradigms.kept_comparisons import compare_and_keep, past_comparisons
 from volition.paradigms.table import every_paradigm, named
 from volition.store.file_management import describe_file
@@ -174,13 +174,12 @@ class MethodsPage(Page):
     def _fit_from(self, paths: list[Path], request: Request) -> None:
         def fitting(reading: Reading) -> Task:
             self._reading = reading
-            return partial(fit_and_save, paths, replace(request, reading=reading), Destination(self.workspace.person))
+            return partial(fit_set_aside, paths, replace(request, reading=reading), Destination(self.workspace.person))
 
         self.host.read("Fitting the model", self._reading, fitting, self._fitted)
 
     def _fitted(self, fitted: Fitted) -> None:
-        self.workspace.keep(paradigm=fitted.model.paradigm)
-        self.result.show_fitted(fitted)
+        self.result.show_fitted(fitted, self)
 
     def _compare(self) -> None:
         people, methods, request = self._chosen()
