@@ -41,7 +41,7 @@ class Operator:
 
     def reach(self, page):
         self.wait(lambda: self.console.stack.currentWidget() is page or self.dialogs())
-        assert not self.dialogs()
+        assert not self.dialogs(), self.dialogs()
 
     def pick(self, listing, text):
         self.wait(lambda: listing.findItems(text, Qt.MatchContains))

@@ -144,9 +144,13 @@ def show_replay(player: Player, speed: float, model: str, warnings: Sequence[str
     watch = QTimer(window)  # It also lets Python see Ctrl-C.
     watch.timeout.connect(lambda: None if window.isVisible() else loop.quit())
     watch.start(100)
-    QTimer.singleShot(_NOTICE_MS, lambda: None if player.wanted_s else view.toggle())
+    notice = QTimer(window)  # It ends with the window, which may be closed during the warning.
+    notice.setSingleShot(True)
+    notice.timeout.connect(lambda: None if player.wanted_s else view.toggle())
+    notice.start(_NOTICE_MS)
     window.show()
     with on_interrupt(loop.quit):
         loop.exec()
+    notice.stop()
     view.pause()
     window.close()

@@ -1,5 +1,6 @@
 """Any number of warnings, in a few lines."""
 
+from PyQt5.QtCore import QSizeF
 from PyQt5.QtWidgets import QPlainTextEdit
 
 
@@ -15,13 +16,14 @@ class WarningList(QPlainTextEdit):
         self.setTabChangesFocus(True)
         self.hide()
         if (document := self.document()) and (layout := document.documentLayout()):
-            layout.documentSizeChanged.connect(lambda size: self._fit(size.height()))
+            layout.documentSizeChanged.connect(self._fit)
 
     def show_text(self, text: str) -> None:
         if text != self.toPlainText():  # Setting it again would scroll back to the top.
             self.setPlainText(text)
         self.setVisible(bool(text))
 
-    def _fit(self, lines: float) -> None:
-        shown = max(1, min(round(lines), self._most_lines))
+    def _fit(self, size: QSizeF) -> None:
+        """The height of a plain text's layout is in lines."""
+        shown = max(1, min(round(size.height()), self._most_lines))
         self.setFixedHeight(shown * self.fontMetrics().lineSpacing() + 16)
