@@ -1,28 +1,23 @@
 """What follows a speller's run: saving and publishing its text, saving what it learns, and ringing the bell."""
 
 import re
-import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from copy import copy
-from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 
-from volition.basics.errors import VolitionError
 from volition.basics.values import stored_keys
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.markers.dialect import Marker
 from volition.live.health import Alarms
 from volition.live.observer import Observer
-from volition.live.rig import Rig
 from volition.live.session import Session
+from volition.paradigms.saving import BackgroundSaver, Saver
 from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.decoding import Decision
 from volition.speller import NAME
-from volition.speller.calibrated import CalibratedDecoder
 from volition.speller.decoder import FlashDecoder
-from volition.speller.decoding.model import SpellerParameters
 from volition.speller.decoding.unsupervised import UnsupervisedLearner
 from volition.speller.keyboard.conversation import Conversation, Kind, Utterance
 from volition.speller.keyboard.state import Keyboard
@@ -31,10 +26,8 @@ from volition.speller.selector import Selection, Selector
 from volition.speller.uncalibrated import UncalibratedDecoder
 from volition.store.drafts import HistoryEntry, SavedDraft
 from volition.store.file_dates import DATE_FORMAT
-from volition.store.home import Person, unsaved_warnings
+from volition.store.home import Person
 from volition.store.inferred_labels import InferredLabels, labels_path, recording_name
-from volition.store.model_folder import is_only_set_aside, new_model_path, set_aside
-from volition.store.models import Model, save_model
 from volition.store.profiles import Profile
 from volition.store.transcripts import Transcript
 from volition.store.words import PersonalWords
@@ -51,58 +44,7 @@ def _history_entries(timed: Iterable[tuple[str, Utterance]]) -> list[HistoryEntr
     ]
 
 
-class _Saver(Observer):
-    """Saves as the run goes, so that a power cut loses little. A write that failed is tried again at the end."""
-
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._failed: Callable[[], None] | None = None
-
-    def closed(self) -> None:
-        if self._failed:
-            self._save(self._failed)
-
-    def _save(self, write: Callable[[], None]) -> None:
-        try:
-            write()
-            self._failed = None
-        except VolitionError as error:
-            self._failed = write
-            self._session.health.warn(*unsaved_warnings(error))
-
-
-class _BackgroundSaver(_Saver):
-    """Writes on a thread of its own, which acquisition does not wait for. Only the newest waiting write is made."""
-
-    def __init__(self, session: Session) -> None:
-        super().__init__(session)
-        self._lock = threading.Lock()
-        self._waiting: Callable[[], None] | None = None
-        self._thread: threading.Thread | None = None
-
-    def closed(self) -> None:
-        if thread := self._thread:
-            thread.join()
-        super().closed()
-
-    def _save_soon(self, write: Callable[[], None]) -> None:
-        with self._lock:
-            self._waiting = write
-            if not (self._thread and self._thread.is_alive()):
-                self._thread = threading.Thread(target=self._write_waiting, name="saver", daemon=True)
-                self._thread.start()
-
-    def _write_waiting(self) -> None:
-        while True:
-            with self._lock:
-                write, self._waiting = self._waiting, None
-                if write is None:
-                    self._thread = None
-                    return
-            self._save(write)
-
-
-class TranscriptWriter(_Saver):
+class TranscriptWriter(Saver):
     """Saves the text as it was typed, which programs read too."""
 
     def __init__(self, session: Session, decoder: FlashDecoder, transcript: Transcript) -> None:
@@ -117,7 +59,7 @@ class TranscriptWriter(_Saver):
         self._session.written["transcript"] = self._transcript.path
 
 
-class WordLearner(_BackgroundSaver):
+class WordLearner(BackgroundSaver):
     """Keeps the person's n-grams in step with the text that stands. A word that is deleted is taken out again."""
 
     def __init__(self, session: Session, decoder: FlashDecoder, words: PersonalWords) -> None:
@@ -141,7 +83,7 @@ class WordLearner(_BackgroundSaver):
             self._saved = ngrams
 
 
-class HistoryKeeper(_Saver):
+class HistoryKeeper(Saver):
     """Gives each utterance and call its time, for the console. With a ``path``, it saves them and the draft there.
 
     It also gives the conversation the drafts of earlier runs.
@@ -166,7 +108,7 @@ class HistoryKeeper(_Saver):
             self._save(partial(SavedDraft(self._conversation.draft.text, self._session.history).save, self._path))
 
 
-class ProfileKeeper(_Saver):
+class ProfileKeeper(Saver):
     """Saves the phrases that the person keeps, and the pace that they choose."""
 
     def __init__(self, session: Session, person: Person, keyboard: Keyboard) -> None:
@@ -212,42 +154,7 @@ class TextPublisher(Observer):
         self._outlet.close()
 
 
-class AdaptedModelSaver(_BackgroundSaver):
-    """Saves the adapted model whenever it has changed, in one file for the whole run."""
-
-    def __init__(self, rig: Rig, session: Session, model: Model, decoder: CalibratedDecoder) -> None:
-        super().__init__(session)
-        self._setup, self._model, self._decoder = rig.setup, model, decoder
-        self._updates = 0
-        self._path: Path | None = None
-
-    def decided(self, decision: Decision) -> None:
-        self._save_if_changed()
-
-    def closed(self) -> None:
-        self._save_if_changed()
-        super().closed()
-
-    def _save_if_changed(self) -> None:
-        adapter = self._decoder.adapter
-        is_simulated_on_real_model = self._setup.simulated and not self._model.findings.simulated
-        if adapter and adapter.updates > self._updates and not is_simulated_on_real_model:
-            self._updates = adapter.updates
-            self._save_soon(partial(self._write, self._decoder.parameters))
-
-    def _write(self, parameters: SpellerParameters) -> None:
-        model = self._model
-        findings = replace(model.findings, adapted_from=model.identity)
-        adapted = replace(model, arrays=parameters.to_arrays(), findings=findings)
-        person = self._setup.subject
-        path = self._path or new_model_path(person, adapted)
-        if self._path is None and is_only_set_aside(person, model):  # Trying a model must not make it the default.
-            set_aside(person, path)
-        save_model(adapted, path, overwrite=self._path is not None)
-        self._path = self._session.written["model"] = path
-
-
-class LabelSaver(_BackgroundSaver):
+class LabelSaver(BackgroundSaver):
     """Saves the labels that a run with no calibration infers, so that its model can be fitted after a power cut."""
 
     def __init__(self, session: Session, person: Person, decoder: UncalibratedDecoder) -> None:

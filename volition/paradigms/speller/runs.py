@@ -15,8 +15,8 @@ from volition.live.rig import Rig
 from volition.live.session import PreparedRun
 from volition.paradigms.calibration_monitor import CalibrationMonitor
 from volition.paradigms.decoders import checking_model, extra_delay
+from volition.paradigms.saving import AdaptedModelSaver
 from volition.paradigms.speller.observers import (
-    AdaptedModelSaver,
     CallBell,
     HistoryKeeper,
     LabelSaver,
@@ -83,7 +83,10 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, model, options)
     settings = replace(typing.settings, shift_s=extra_delay(model, rig.info.name))
     live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.speller_setup.predictions))
-    live.session.observers.append(AdaptedModelSaver(rig, live.session, model, decoder))
+    if adapter := decoder.adapter:
+        live.session.observers.append(
+            AdaptedModelSaver(rig, live.session, model, lambda: adapter.updates, lambda: decoder.parameters.to_arrays())
+        )
     if warning := mismatch(options, model):
         live.session.health.warn(warning)
     return live
