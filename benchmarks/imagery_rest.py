@@ -14,11 +14,9 @@ from benchmarks.imagery import people
 from volition.calibration.imagery.fitter import calibrate_imagery
 from volition.calibration.runs import Request, decode
 from volition.evaluation.splits import leaving_one_out
-from volition.imagery.command_rates import command_rates, periods_of
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.imagery.rest import FALSE_COMMANDS
-from volition.signals.events import Cue
 
 SETTINGS = {
     **{f"--false-commands {share}": ImagerySettings(false_commands=share) for share in (0.01, 0.03, 0.06)},
@@ -46,15 +44,14 @@ def rates_of(train, test, settings=SETTINGS):
     fitted = ImageryParameters.from_arrays(model.arrays, model.options.classes)
     rest = replace(fitted.rest, scorers=tuple(map(_remembering, fitted.rest.scorers)))
     fitted = replace(fitted, scorers=tuple(map(_remembering, fitted.scorers)), rest=rest)
-    cues, found = [event for event in test.events if isinstance(event, Cue)], []
+    found = []
     for each in settings.values():
         parameters = fitted if each else replace(fitted, rest=None)
         decode(
             test,
             decoder := ImageryDecoder(test.recording.info, model.preprocessing, parameters, each or ImagerySettings()),
         )
-        periods = periods_of(cues, fitted.control_parameters.trial_s, decoder.engine.start_s)
-        found.append(command_rates([(decoder.decisions, periods)]))
+        found.append(decoder.result().commands)
     return found
 
 

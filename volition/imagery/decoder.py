@@ -11,7 +11,7 @@ from scipy.special import softmax
 
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
-from volition.imagery.command_rates import Change
+from volition.imagery.command_rates import Change, CommandRates, Period, command_rates, periods_of
 from volition.imagery.control import (
     SMOOTHING_S,
     THRESHOLD,
@@ -23,7 +23,7 @@ from volition.imagery.control import (
     smoothing_share,
     steer,
 )
-from volition.imagery.learning import Learner
+from volition.imagery.learning import FEWEST_OF_EACH_CLASS, Learner
 from volition.imagery.parameters import ImageryParameters, total_scores, trial_window
 from volition.imagery.rest import COMMAND_PROBABILITY, FALSE_COMMANDS, SWITCH, CommandRule
 from volition.signals.arrays import Floats
@@ -83,15 +83,20 @@ class ImageryResult:
     accuracy: float | None
     hits: int
     decisions: tuple[Change, ...]
+    commands: CommandRates | None  # If the run had both cued trials and rest.
 
     @classmethod
-    def of(cls, trials: Sequence[Trial], changes: Sequence[Change], classes: Sequence[str]) -> "ImageryResult":
-        known = [trial for trial in trials if trial.label in classes and trial.predicted]
+    def of(cls, trials: Sequence[Trial], changes: Sequence[Change], decoder: "ImageryDecoder") -> "ImageryResult":
+        known = [trial for trial in trials if trial.label in decoder.parameters.classes and trial.predicted]
         accuracy = sum(trial.predicted == trial.label for trial in known) / len(known) if known else None
-        return cls(tuple(trials), accuracy, _hits(trials), tuple(changes))
+        return cls(
+            tuple(trials), accuracy, _hits(trials), tuple(changes), command_rates([(changes, decoder.periods())])
+        )
 
     def describe(self, simulated: bool) -> str:
         lines = [f"{number:3}  {trial.describe()}" for number, trial in enumerate(self.trials, 1)]
+        if self.commands:
+            lines.append(self.commands.describe())
         if self.accuracy is not None:
             label, count = " (simulated)" if simulated else "", len(scored_trials(self.trials))
             lines.append(f"{self.accuracy:.0%} right, and {self.hits} of {count} targets hit{label}.")
@@ -157,6 +162,7 @@ class ImageryDecoder:
         self.latest: Control | None = None
         self.cue_s = np.inf
         self.trials: list[Trial] = []
+        self._cues: list[Cue] = []
         self.decisions: list[Change] = []
         self._journalled = 0
 
@@ -219,7 +225,13 @@ class ImageryDecoder:
         return [json.dumps(to_plain(each)) for each in changes]
 
     def result(self) -> ImageryResult:
-        return ImageryResult.of(self.trials, self.decisions, self.parameters.classes)
+        return ImageryResult.of(self.trials, self.decisions, self)
+
+    def periods(self) -> list[Period]:
+        """When the cues so far asked for rest or for a class, on the clock of ``decisions``."""
+        if self.settings.trials_only:
+            return []
+        return periods_of(self._cues, self.parameters.control_parameters.trial_s, self.engine.start_s)
 
     def overview(self) -> Overview:
         classes, control = self.parameters.classes, self.latest
@@ -242,6 +254,8 @@ class ImageryDecoder:
             found += windows.describe()
         if self.settings.false_commands != FALSE_COMMANDS and not self.parameters.rest:
             found.append("--false-commands has no effect, because this model has not learnt rest. Calibrate again.")
+        if self.settings.learn and not self.learner.added:
+            found.append(f"Nothing was learnt: --learn needs {FEWEST_OF_EACH_CLASS} sound cued trials of each class.")
         if unknown := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
             classes = abridge(self.parameters.classes)
             found.append(
@@ -293,6 +307,7 @@ class ImageryDecoder:
         while self._pending_epochs and self._pending_epochs[0].stop < next_stop:
             epoch = self._pending_epochs.popleft()
             if isinstance(epoch.event, Cue) and not self.done:
+                self._cues.append(epoch.event)
                 self.trials.append(self._classify(epoch.event, epoch))
         return self.trials[before:]
 

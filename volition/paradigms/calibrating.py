@@ -103,13 +103,8 @@ class SelfTaughtSaver:
 
     def check(self, paradigm: AnyParadigm) -> None:
         """Refuse an unusable method or destination before the run starts."""
-        if paradigm.without_calibration().self_labelled:
-            paradigm.fitter.check(replace(self.request, paradigm=paradigm.name))
-        elif self.request.method != Request.method or self.destination.path:
-            raise VolitionError(
-                f"The {paradigm.name} paradigm saves no model with --no-calibration. Leave --method and --output out, "
-                "and calibrate from the run's recording afterwards."
-            )
+        paradigm.without_calibration()
+        paradigm.fitter.check(replace(self.request, paradigm=paradigm.name))
         if self.destination.path:
             check_writable(self.destination.path, self.destination.overwrite)
 
@@ -125,11 +120,9 @@ class SelfTaughtSaver:
 
         The file of the run's ``labels`` is removed, unless the disk refused the model, which a later start then fits.
         """
-        if not (label := paradigm.without_calibration().self_labelled):
-            return None, []
         fitted = None
         try:
-            if run := label(decoder, read):
+            if run := paradigm.without_calibration().self_labelled(decoder, read):
                 fitted = self.fit(paradigm, run, progress)
                 notes = fitted.warnings if fitted else [_NO_BETTER_THAN_CHANCE]
             else:
@@ -145,9 +138,10 @@ class SelfTaughtSaver:
     def fit(self, paradigm: AnyParadigm, run: Run, progress: Progress) -> Fitted | None:
         """Fit a model to a labelled run, and save it if it is better than chance."""
         model = paradigm.fitter.calibrate([run], replace(self.request, paradigm=paradigm.name), progress)
-        if not model.findings.better_than_chance:
+        if not (model.findings.better_than_chance or model.findings.is_only_a_switch):
             return None
-        model = replace(model, findings=replace(model.findings, self_taught=True))
+        if paradigm.without_calibration().infers_labels:
+            model = replace(model, findings=replace(model.findings, self_taught=True))
         return save_fitted(paradigm.fitter, model, [run], self.destination)
 
 

@@ -26,6 +26,9 @@ class Overrides:
     smoothing_s: float | None = None
     threshold: float | None = None
     adapt: bool | None = None
+    false_commands: float | None = None
+    switch: bool | None = None
+    learn: bool | None = None
 
     @property
     def given(self) -> list[str]:

@@ -15,6 +15,7 @@ from volition.live.player import SceneBuilder
 from volition.live.rig import Rig
 from volition.live.session import PreparedRun
 from volition.paradigms.decoders import Overrides
+from volition.signals.arrays import Array
 from volition.signals.decoding import Decision, Decoder, Result
 from volition.signals.events import Event
 from volition.signals.scenes import Scene
@@ -103,7 +104,8 @@ class Uncalibrated(Generic[Options, Own]):
     begin: Callable[[Rig, Options], PreparedRun]
     replay_decoder: Callable[[Run, Overrides], Own]
     trade_off: str
-    self_labelled: Callable[[Own, Callable[[], Run]], Run | None] | None = None
+    self_labelled: Callable[[Own, Callable[[], Run]], Run | None]
+    infers_labels: bool = True  # Otherwise they are the cues that the person was given.
 
 
 @dataclass(frozen=True)
@@ -131,6 +133,7 @@ class Paradigm(Generic[Options, Own]):
     demo: Callable[[Options], Demo[Options]]
     comparison: Comparison | None = None
     uncalibrated: Uncalibrated[Options, Own] | None = None
+    learnt_arrays: Callable[[Model, Own], dict[str, Array] | None] = lambda model, decoder: None  # After --learn.
 
     # For the console.
     summary: Callable[[Run], str] = lambda run: ""  # Of what a recording's run decided.

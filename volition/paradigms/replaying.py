@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.calibration.matching import match_source
@@ -20,6 +21,7 @@ from volition.drivers.intake.reading import Reading
 from volition.live.player import Player, SceneBuilder, decide_all, placed
 from volition.paradigms.decoders import Overrides, timed_decisions
 from volition.paradigms.running import Outcome
+from volition.paradigms.saving import save_adapted
 from volition.paradigms.table import AnyParadigm, every_paradigm, of_model, of_run
 from volition.signals.decoding import Decoder
 from volition.store.home import Person
@@ -42,6 +44,7 @@ class Replay:
     afresh: Callable[[], Decoder]  # Makes another like it, which has seen nothing.
     is_as_recorded: bool = False  # Its decisions are those that the recording holds, and not the decoder's.
     cautions: tuple[str, ...] = ()  # About the model.
+    model: Model | None = None
 
     def decode(self, progress: Progress = no_progress) -> Outcome:
         decode(self.run, self.decoder, progress)
@@ -62,6 +65,16 @@ class Replay:
         if self.is_as_recorded:
             decisions = placed(self.run, timed_decisions(recorded.decision, self.run))
         return Player(self.run, opened, decisions)
+
+    def keep_learnt(self, outcome: Outcome, person: Person, path: Path | None, overwrite: bool) -> Outcome:
+        """Save what the decoder has learnt from the run's labels, at ``path`` or else among the person's models."""
+        if not (self.model and (arrays := self.paradigm.learnt_arrays(self.model, self.decoder))):
+            return outcome.with_model(None, [])
+        try:
+            saved = save_adapted(person, self.model, arrays, path, overwrite)
+        except VolitionError as error:
+            return outcome.with_model(None, [f"What was learnt was not saved. {error}"])
+        return replace(outcome, written={**outcome.written, "model": saved, "report": None})
 
     def notes(self) -> list[str]:
         """All that the user should know once the run has been decoded."""
@@ -94,7 +107,9 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
         warnings.append(str(unknown_markers(run, paradigm.stimulus)))
     if run.recording.settings.model not in (None, model.identity):
         warnings.append("This run was made with another model, so its decisions may differ.")
-    replay = Replay(paradigm, run, afresh(), (*run.warnings, *warnings), afresh, cautions=_cautions(model, run))
+    replay = Replay(
+        paradigm, run, afresh(), (*run.warnings, *warnings), afresh, cautions=_cautions(model, run), model=model
+    )
     return _with_source_of_decisions(replay, run.recording.settings.model == model.identity, reading, overrides)
 
 
@@ -124,7 +139,8 @@ def _with_source_of_decisions(replay: Replay, is_own_model: bool, reading: Readi
     paradigm = replay.paradigm.name
     unused = [name for name in overrides.given if not hasattr(replay.decoder.settings, name)]
     notes = [
-        f"--{name.removesuffix('_s')} has no effect on the {paradigm} paradigm, and is ignored." for name in unused
+        f"--{name.removesuffix('_s').replace('_', '-')} has no effect on the {paradigm} paradigm, and is ignored."
+        for name in unused
     ]
     is_read_otherwise = any((reading.channels, reading.events, reading.rate_hz, reading.unit))
     is_overridden = is_read_otherwise or len(overrides.given) > len(unused)

@@ -69,8 +69,16 @@ class Findings:
         return bool(self.measures.get("confounds"))
 
     @property
+    def is_only_a_switch(self) -> bool:
+        """Whether the model tells imagery from rest, but not one movement from another."""
+        rest = self.measures.get("rest")
+        return isinstance(rest, dict) and bool(rest.get("better_than_chance")) and not self.better_than_chance
+
+    @property
     def cautions(self) -> list[str]:
         """The warnings to give whenever the model is used."""
+        if self.is_only_a_switch and not self.is_confounded:
+            return ["This model tells imagery from rest, but not one movement from another. It is only for --switch."]
         if self.better_than_chance is False:
             return ["This model was no better than chance when it was calibrated."]
         if self.is_confounded:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from volition.paradigms.imagery.runs import ImageryOptions
 
 
-@groups.with_options(start=groups.start, setup=groups.setup, options=groups.imagery)
+@groups.with_options(start=groups.learning_start, setup=groups.setup, options=groups.imagery)
 def imagery(
     start: groups.Start,
     free: Annotated[bool, Option("--free", help="Show only the feedback, with no targets, until you quit.")] = False,
@@ -19,6 +19,9 @@ def imagery(
     smoothing: o.Smoothing = None,
     threshold: o.Threshold = None,
     adapt: o.Adapt = None,
+    false_commands: o.FalseCommands = None,
+    switch: o.Switch = False,
+    learn: o.Learn = False,
     language: o.Language = None,
     colours: o.Colours = None,
     text_size: o.TextSize = None,
@@ -41,5 +44,8 @@ def imagery(
         smoothing_s=smoothing,
         threshold=threshold,
         adapt=adapt is not False,
+        false_commands=false_commands,
+        switch=switch,
+        learn=learn,
     )
     terminal.print_outcome(terminal.use(setup, PARADIGM, start, options), as_json)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -5,13 +6,13 @@ from typer import Argument, Option
 
 from volition.app.commands.shared import groups, output
 from volition.app.commands.shared import options as o
-from volition.basics.files import require_distinct
+from volition.basics.files import check_writable, require_distinct
 
 if TYPE_CHECKING:
     from volition.drivers.intake.reading import Reading
 
 
-@groups.with_options(reading=groups.reading, start=groups.learning_start)
+@groups.with_options(reading=groups.reading, start=groups.replay_start)
 def replay(
     recording: Annotated[Path, Argument(help="The recording to decode.")],
     start: groups.Start,
@@ -24,6 +25,8 @@ def replay(
     smoothing: o.Smoothing = None,
     threshold: o.Threshold = None,
     adapt: o.Adapt = None,
+    false_commands: o.FalseCommands = None,
+    switch: o.Switch = False,
     subject: o.Subject = "default",
     force: o.Force = False,
     as_json: o.Json = False,
@@ -42,9 +45,12 @@ def replay(
     keys, warnings = load_layout(layout) if layout else (None, [])
     output.warn(warnings)
     overrides = Overrides(repetitions, confidence, language, keys.pages if keys else None, smoothing, threshold, adapt)
+    overrides = replace(overrides, false_commands=false_commands, switch=switch or None, learn=start.learn or None)
     given = load_model(start.model) if start.model else None
     saver = terminal.saver(start, Person(subject), force, reading)
     require_distinct(recording, start.output)
+    if start.learn and start.output:
+        check_writable(start.output, force)
     if show:
         from volition.app.stage.startup import application
 
@@ -61,11 +67,15 @@ def replay(
             stored, replayed = prepare_with_any(run, Person(subject), reading, overrides)
             used = str(stored.path)
             output.tell(f"Decoding with {used}")
+        if not start.no_calibration:
+            require_distinct(Path(used), start.output)
         output.warn(replayed.cautions)
         player = replayed.player(progress) if show else None
         outcome = replayed.outcome() if show else replayed.decode(progress)
         if start.no_calibration:
             outcome = outcome.with_model(*saver.keep(replayed.paradigm, replayed.decoder, lambda: run, progress))
+        elif start.learn:
+            outcome = replayed.keep_learnt(outcome, Person(subject), start.output, force)
     if player:
         from volition.app.console.views.replay import show_replay
 

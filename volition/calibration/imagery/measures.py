@@ -36,7 +36,7 @@ def verdict(model: Model) -> Verdict:
         return Verdict("A first model, from other people", text)
     chance = 1 / len(found.classes)
     measured = f"{found.accuracy:.0%} of {found.trials} held-out trials were right, where chance is {chance:.0%}"
-    if is_only_a_switch(model) and found.rest and found.rest.switch:
+    if model.findings.is_only_a_switch and found.rest and found.rest.switch:
         advice = (
             "That is no better than chance, but imagery was told from rest. So any imagery can be one command, "
             f"with --switch. {found.rest.switch.describe()}"
@@ -47,9 +47,3 @@ def verdict(model: Model) -> Verdict:
     if found.rest and found.rest.commands:
         control = found.rest.commands.describe()
     return verdict_of(model.findings, measured, grade(found.accuracy >= 0.75), after=control)
-
-
-def is_only_a_switch(model: Model) -> bool:
-    """Whether the model tells imagery from rest, but not one movement from another."""
-    rest = model.findings.measured(ImageryMeasures).rest
-    return bool(rest and rest.better_than_chance and not model.findings.better_than_chance)

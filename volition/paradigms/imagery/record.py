@@ -1,15 +1,22 @@
 """Motor imagery's record."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from volition.calibration.imagery.fitter import FITTER
 from volition.calibration.runs import Run
 from volition.evaluation.imagery import COMPARISON
 from volition.imagery import NAME
-from volition.imagery.decoder import Trial, scored_trials
+from volition.imagery.decoder import ImageryDecoder, Trial, scored_trials
 from volition.paradigms.decoders import recorded_decisions
 from volition.paradigms.imagery.replay import recorded_result, replay_decoder, scene_builder, uncalibrated_decoder
-from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration, begin_uncalibrated, begin_use
+from volition.paradigms.imagery.runs import (
+    ImageryOptions,
+    begin_calibration,
+    begin_uncalibrated,
+    begin_use,
+    learnt_arrays,
+)
 from volition.paradigms.record import Choice, Demo, Paradigm, Recorded, Switch, Uncalibrated
 from volition.signals.events import Cue
 
@@ -22,7 +29,11 @@ _CLASSES = (
 
 
 def _demo(options: ImageryOptions) -> Demo[ImageryOptions]:
-    return Demo(replace(options, trials=40, rest_s=2), replace(options, trials=10, rest_s=2))
+    return Demo(replace(options, trials=40), replace(options, trials=10, rest_s=2))
+
+
+def _as_cued(decoder: ImageryDecoder, read: Callable[[], Run]) -> Run | None:
+    return read() if any(trial.label for trial in decoder.trials) else None
 
 
 def _summary(run: Run) -> str:
@@ -48,7 +59,10 @@ PARADIGM = Paradigm(
         uncalibrated_decoder,
         "Starting now takes five seconds of rest, but steers only by left and right hand, and less surely. "
         "Calibrating takes a few minutes, and fits this person.",
+        _as_cued,
+        infers_labels=False,
     ),
+    learnt_arrays=learnt_arrays,
     summary=_summary,
     goal="Steer by imagined movement",
     doing="Steering",

@@ -35,7 +35,7 @@ def recorded_result(run: Run, decoder: ImageryDecoder) -> ImageryResult:
         changes = [from_plain(Change, json.loads(line)) for line in run.recording.journal]
     except (ValueError, RecursionError) as error:
         raise VolitionError("The recording's commands are damaged. Use another copy of it.") from error
-    return ImageryResult.of(recorded_decisions(Trial, run), changes or decoder.decisions, decoder.parameters.classes)
+    return ImageryResult.of(recorded_decisions(Trial, run), changes or decoder.decisions, decoder)
 
 
 def scene_builder(run: Run, decoder: ImageryDecoder | None) -> SceneBuilder:

@@ -27,6 +27,8 @@ from volition.paradigms.calibration_monitor import CalibrationMonitor
 from volition.paradigms.decoders import checking_model
 from volition.paradigms.imagery.feedback import CalibrationFeedback
 from volition.paradigms.record import RunOptions
+from volition.paradigms.saving import AdaptedModelSaver
+from volition.signals.arrays import Array
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.events import Event
 from volition.signals.scenes import check_appearance
@@ -42,6 +44,9 @@ class ImageryOptions(RunOptions):
     smoothing_s: float | None = None
     threshold: float | None = None
     adapt: bool = True
+    false_commands: float | None = None
+    switch: bool = False
+    learn: bool = False
     free: bool = False
     feedback: bool = False
     colours: str | None = None
@@ -63,7 +68,18 @@ def make_decoder(model: Model, info: StreamInfo, settings: ImagerySettings) -> I
     with checking_model(model) as window:
         parameters = ImageryParameters.from_arrays(model.arrays, model.options.classes or ())
         total_scores(parameters.scorers, window, model.preprocessing.rate_hz).reshape(len(parameters.classes))
-        return ImageryDecoder(info, model.preprocessing, parameters, settings)
+        if parameters.rest:
+            parameters.rest(window, model.preprocessing.rate_hz)
+        decoder = ImageryDecoder(info, model.preprocessing, parameters, settings)
+        decoder.learner.window_scores(window, 0, follow_drift=False)
+        return decoder
+
+
+def learnt_arrays(model: Model, decoder: ImageryDecoder) -> dict[str, Array] | None:
+    """The model's arrays with all that has been learnt, or ``None`` if this run has added nothing."""
+    if not decoder.learner.added:
+        return None
+    return model.arrays | replace(decoder.parameters, learnt=decoder.learner.trials).to_arrays()
 
 
 def begin_calibration(rig: Rig, options: ImageryOptions) -> PreparedRun:
@@ -91,7 +107,13 @@ def begin_calibration(rig: Rig, options: ImageryOptions) -> PreparedRun:
 
 
 def begin_use(rig: Rig, model: Model, options: ImageryOptions) -> PreparedRun:
-    return _begin_steering(rig, make_decoder(model, rig.info, _settings(rig, options)), model, options)
+    live = _begin_steering(rig, decoder := make_decoder(model, rig.info, _settings(rig, options)), model, options)
+    live.session.observers.append(
+        AdaptedModelSaver(
+            rig, live.session, model, lambda: decoder.learner.added, lambda: learnt_arrays(model, decoder) or {}
+        )
+    )
+    return live
 
 
 def begin_uncalibrated(rig: Rig, options: ImageryOptions) -> PreparedRun:

@@ -149,11 +149,12 @@ class Start:
     no_calibration: bool = False
     method: str = "auto"
     output: Path | None = None
+    learn: bool = False
 
     def __post_init__(self) -> None:
         if self.model and self.no_calibration:
             raise VolitionError("--no-calibration uses no model. Leave it or --model out.")
-        if not self.no_calibration and (self.method != Start.method or self.output):
+        if not self.no_calibration and (self.method != Start.method or (self.output and not self.learn)):
             raise VolitionError("--method and --output are for what --no-calibration learns. Leave them out.")
 
 
@@ -168,3 +169,13 @@ def learning_start(
     output: o.LearntOutput = None,
 ) -> Start:
     return Start(model, no_calibration, method, output)
+
+
+def replay_start(
+    model: o.ModelPath = None,
+    no_calibration: o.NoCalibration = False,
+    method: o.LearntMethod = "auto",
+    output: o.LearntOutput = None,
+    learn: o.Learn = False,
+) -> Start:
+    return Start(model, no_calibration, method, output, learn)

@@ -131,7 +131,18 @@ Trials = Annotated[
 RestSeconds = Annotated[float, number("Seconds between imagery trials.", 0.2, 60, under=IMAGERY)]
 Smoothing = Annotated[float | None, number("Seconds over which imagery or vigilance is smoothed.", 0, 3600)]
 Threshold = Annotated[
-    float | None, number("Imagery rests below this (0.7); the vigilance alarm sounds above it (0.6).", 0, 1)
+    float | None,
+    number("Imagery rests below this probability (0.6 or 0.7); the vigilance alarm sounds above it (0.6).", 0, 1),
+]
+FalseCommands = Annotated[
+    float | None, number("The most of rest that may give a command (0.12).", 0.0001, 0.5, under=IMAGERY)
+]
+Switch = Annotated[bool, Option("--switch", help="Let any imagery give one command, go.", rich_help_panel=IMAGERY)]
+Learn = Annotated[
+    bool,
+    Option(
+        "--learn", help="Learn from each cued trial once it is judged, and save a new model.", rich_help_panel=IMAGERY
+    ),
 ]
 Adapt = Annotated[
     bool | None,
@@ -182,5 +193,5 @@ Band = Annotated[
 NoCalibration = Annotated[bool, Option("--no-calibration", help="Start with no model, and learn during use.")]
 LearntMethod = Annotated[str, Option("--method", help="With --no-calibration: how to fit the model that is saved.")]
 LearntOutput = Annotated[
-    Path | None, Option("--output", help="With --no-calibration: where to save it. Default: the person's folder.")
+    Path | None, Option("--output", help="Where to save what is learnt. Default: the person's folder.")
 ]

@@ -106,6 +106,8 @@ def tell_standing(person: Person, path: Path | None) -> None:
 def print_outcome(outcome: Outcome, as_json: bool) -> None:
     if report := outcome.written.get("report"):
         output.tell(f"Model: {outcome.written['model']}\nReport: {report}")
+    elif (model := outcome.written.get("model")) and model != outcome.written.get("started_from"):
+        output.tell(f"What was learnt is saved as {model}")
     output.result(as_json, outcome.to_plain(), outcome.describe())
 
 

@@ -73,8 +73,7 @@ class CalibratePage(Page):
     def _start_now(self) -> None:
         workspace, paradigm = self.workspace, named(self.paradigm.currentData())
         assert workspace.rig
-        keeps_a_model = paradigm.without_calibration().self_labelled is not None
-        request = Request(None, self.method.currentData() if keeps_a_model else Request.method, workspace.reading)
+        request = Request(None, self.method.currentData(), workspace.reading)
         saver = SelfTaughtSaver(request, Destination(workspace.person))
         plan = plan_uncalibrated(paradigm, workspace.options_for(paradigm), saver, workspace.rig.setup)
         self.host.use(plan, self.screen_choice.currentData())
