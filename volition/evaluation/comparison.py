@@ -24,6 +24,8 @@ class Figures:
     bits_per_minute: float | None = None
     nonzero_weights: float | None = None
     fit_seconds: float | None = None
+    false_commands: float | None = None
+    right_commands: float | None = None
 
     @classmethod
     def mean(cls, several: Sequence["Figures"]) -> "Figures":

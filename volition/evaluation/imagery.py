@@ -14,6 +14,7 @@ from volition.calibration.runs import Request, Run, decode, no_progress
 from volition.evaluation.comparison import TRANSFER, Comparison, Figures, Task, auc_of
 from volition.evaluation.measures import source_subjects
 from volition.evaluation.splits import leaving_one_out
+from volition.imagery.command_rates import command_rates
 from volition.imagery.decoder import ImageryDecoder, ImagerySettings
 from volition.imagery.parameters import ImageryParameters
 from volition.signals.decoding import bits_per_selection
@@ -31,18 +32,22 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
     started = time.process_time()
     model = fit_trials(trials, windows, trial_s, request, others, no_progress, cross_validate=False)
     fit_seconds = time.process_time() - started
+    if whole:  # Live control needs cross-validation, which costs several more fits, and every sliding window.
+        model = fit_trials(trials, windows, trial_s, request, others, no_progress, runs=train)
     parameters = ImageryParameters.from_arrays(model.arrays, trials.classes)
     weights = [getattr(scorer, "filters", scorer.weights).ravel() for scorer in parameters.scorers]
-    scored_trials = []
+    scored_trials, controlled = [], []
     for run in test:
-        decoder = ImageryDecoder(run.recording.info, preprocessing, parameters, ImagerySettings(trials_only=True))
+        decoder = ImageryDecoder(run.recording.info, preprocessing, parameters, ImagerySettings(trials_only=not whole))
         decode(run, decoder)
+        controlled.append((decoder.decisions, decoder.periods()))
         scored_trials += [trial for trial in decoder.trials if trial.predicted and trial.label in trials.classes]
     if not scored_trials:
         return Figures()
     accuracy = float(np.mean([trial.predicted == trial.label for trial in scored_trials]))
     spacings_s = np.concatenate([np.diff([e.time_s for e in run.events if isinstance(e, Cue)]) for run in train])
     bits = bits_per_selection(len(trials.classes), accuracy)
+    rates = command_rates(controlled)
     first = trials.classes[0]
     signed = np.array([(trial.probability or 0) * (1 if trial.predicted == first else -1) for trial in scored_trials])
     return Figures(
@@ -53,6 +58,8 @@ def _measure(task: Task, train: list[Run], test: list[Run], whole: bool) -> Figu
         60 * bits / float(np.median(spacings_s)) if len(spacings_s) else None,
         float(np.mean(np.concatenate(weights) != 0)),
         fit_seconds,
+        rates.false_commands if rates else None,
+        rates.right_commands if rates else None,
     )
 
 

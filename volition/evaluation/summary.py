@@ -18,6 +18,8 @@ _COLUMNS = {
     "auc": ("AUC", ".3f"),
     "accuracy": ("accuracy", ".3f"),
     "bits_per_minute": ("bits/min", ".1f"),
+    "false_commands": ("commands at rest", ".1%"),
+    "right_commands": ("right commands", ".1%"),
     "nonzero_weights": ("non-zero", ".0%"),
     "fit_seconds": ("fit (s)", ".2f"),
     "p_value": ("p", ".3f"),
@@ -112,11 +114,13 @@ def remark_on_noise(results: Sequence[Measured], comparison: Comparison) -> str:
 
 
 def as_cells(summary: Sequence[Mean], comparison: Comparison) -> list[list[str]]:
-    lines = [["method", comparison.unit, "people", *(title for title, _ in _COLUMNS.values())]]
+    has_commands = any(row.figures.false_commands is not None for row in summary)
+    columns = {name: each for name, each in _COLUMNS.items() if has_commands or not name.endswith("_commands")}
+    lines = [["method", comparison.unit, "people", *(title for title, _ in columns.values())]]
     for row in summary:
         figures = [
             "-" if flattened(row)[name] is None else format(flattened(row)[name], style)
-            for name, (_, style) in _COLUMNS.items()
+            for name, (_, style) in columns.items()
         ]
         lines.append([row.method, str(row.size or "all"), str(row.people), *figures])
     return lines

@@ -82,7 +82,7 @@ def save_adapted(
 
 
 class AdaptedModelSaver(BackgroundSaver):
-    """Saves the adapted model's ``arrays`` whenever its count of ``updates`` has grown, in one file for the whole run."""
+    """Saves the adapted model's ``arrays`` whenever it has had more ``updates``, in one file for the whole run."""
 
     def __init__(
         self,
