@@ -66,6 +66,8 @@ class GSDA(LinearClassifier):
         J, summed over pairs of classes.
     l2_penalty_ : array of shape (n_classes − 1,)
         The λ2 chosen for each β.
+    l1_path_, beta_path_ : lists of n_classes − 1 arrays, of shapes (n_knots,) and (n_knots, n_features)
+        Each β's regularisation path: λ1 at each knot, and β there on the unscaled features. The last is the fit.
     classes_ : array of shape (n_classes,)
     """
 
@@ -119,6 +121,8 @@ class GSDA(LinearClassifier):
         self._set_discriminants(coef, offsets - coef @ problem.mean)
         self.divergence_ = problem.divergence
         self.l2_penalty_ = np.array([direction.l2_penalty for direction in directions])
+        self.l1_path_ = [direction.l1_penalties for direction in directions]
+        self.beta_path_ = [direction.path * problem.gain for direction in directions]
         return self
 
     def _l2_candidates(self) -> list[float]:

@@ -23,6 +23,8 @@ class Direction:
     """θ; shape (n_classes,)."""
     path: NDArray[np.float64]
     """β at each knot up to the one with the smallest training residual; shape (n_knots, n_features)."""
+    l1_penalties: NDArray[np.float64]
+    """λ1 at each of those knots."""
     l2_penalty: float
     residual: float
     """‖Yθ − Xβ‖² at the last knot."""
@@ -87,7 +89,7 @@ class OptimalScoring:
         penalties = path.l1_penalties / 2 * (np.abs(coefs) @ self._d1) + coefs**2 @ ridge
         residuals = self._counts.sum() - coefs @ target - penalties
         knot = int(residuals.argmin())
-        return Direction(scores, coefs[: knot + 1], l2_penalty, float(residuals[knot]))
+        return Direction(scores, coefs[: knot + 1], path.l1_penalties[: knot + 1], l2_penalty, float(residuals[knot]))
 
     def held_out_correlations(
         self, directions: list[Direction], X: NDArray[np.float64], labels: NDArray[np.intp], max_nonzero: int
