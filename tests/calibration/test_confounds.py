@@ -152,7 +152,7 @@ def test_muscle_in_one_class_spoils_the_verdict_of_the_stored_model(imagery, tmp
     assert model.findings.warnings[0].startswith("Jaw or neck muscle activity that depends on the cue shows on C3.")
     assert IMAGERY.verdict(model).headline == "Doubtful: calibrate again"
     assert "may come from muscle activity" in IMAGERY.verdict(model).text
-    assert "shows on C3" in render_report(replace(IMAGERY, charts=lambda *_: iter(())), model, [tense], "Ann")
+    assert "shows on C3" in render_report(IMAGERY, model, [tense], "Ann", [])
 
 
 @pytest.mark.parametrize("path", ["p300/guger-s4/run2.xdf", "imagery/graz-2b/B4/day4.xdf"])

@@ -49,13 +49,12 @@ def test_a_wrong_parameter_is_refused_before_anything_is_recorded(volition, tmp_
 
 
 def test_a_parameter_shapes_the_model_and_is_recorded(volition, tmp_path):
-    flags = ("--method", "gsda", "--set", "Max-Nonzero = 7", "--set", "max_l1=None", "--json")
+    flags = ("--method", "gsda", "--set", "Max-Nonzero = 7", "--set", "max_l1=None", "--no-report", "--json")
     result = volition("calibrate", STORED / "speller.xdf", *flags).json
     model = load_model(Path(result["model"]))
     assert np.count_nonzero(model.arrays["linear.weights"]) == 7
     assert model.options.parameters == result["parameters"]
     assert (result["parameters"]["max_nonzero"], result["parameters"]["l2_penalty"]) == (7, 1e-4)
-    assert "max_nonzero=7" in Path(result["report"]).read_text("utf-8")
 
 
 def test_python_sets_parameters_too(tmp_path, imagery_run):

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from mne.io import BaseRaw
     from numpy.typing import ArrayLike
 
+    from volition.calibration.pictures.picture import Picture
     from volition.signals.arrays import Array, Floats
 
 PathLike = str | os.PathLike[str]
@@ -54,6 +55,19 @@ def calibrate(
     return fit_and_save(
         _paths(recordings), request, Destination(Person(), Path(output), report=False), no_progress
     ).to_plain()
+
+
+def pictures(model: PathLike) -> "dict[str, Picture]":
+    """The pictures of a stored model, by name, in the order of its report.
+
+    Each has a ``title`` and a ``caption``. ``save(path)`` writes an SVG, a PNG or a CSV, ``figure()`` gives a
+    Matplotlib figure, and ``rows()`` gives its numbers.
+    """
+    from volition.paradigms.table import of_model
+    from volition.store.models import load_model
+
+    loaded = load_model(Path(model))
+    return {each.name: each for each in of_model(loaded).fitter.pictures(loaded)}
 
 
 def replay(

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import to_plain
-from volition.calibration.charts import Chart
 from volition.calibration.confounds import Confound
 from volition.calibration.methods import Method
+from volition.calibration.pictures.picture import Picture
 from volition.calibration.runs import Progress, Request, Run, no_progress
 from volition.drivers.intake.choice import as_choice
 from volition.signals.arrays import Array, Floats
@@ -63,7 +63,7 @@ class Fitter:
     table: Mapping[str, Method[object]]  # By key, with the default first.
     fit: Callable[[Sequence[Run], Request, Progress], Model]
     verdict: Callable[[Model], Verdict]
-    charts: Callable[[Model, Sequence[Run]], Iterator[Chart]]
+    make_pictures: Callable[[Model], Iterator[Picture]]  # From the model alone.
     flags: tuple[str, ...] = ()  # Those of ``Request.special_flags`` that it takes.
     check_flags: Callable[[Request], object] = lambda request: None
     needs_stimuli: Callable[[Request], bool] = lambda request: True
@@ -74,6 +74,12 @@ class Fitter:
     @property
     def methods(self) -> tuple[str, ...]:
         return tuple(self.table)
+
+    def pictures(self, model: Model) -> list[Picture]:
+        try:
+            return list(self.make_pictures(model))
+        except (LookupError, ValueError) as error:
+            raise VolitionError("The model is damaged, so it cannot be drawn. Calibrate again.") from error
 
     def check(self, request: Request) -> None:
         """Fail now, rather than after a live calibration."""

@@ -1,17 +1,13 @@
 """The calibration report: one HTML file that needs nothing else."""
 
-import base64
-import io
-import warnings
-from collections.abc import Sequence
+from base64 import b64encode
+from collections.abc import Mapping, Sequence
 from html import escape
-
-import matplotlib
-from matplotlib.figure import Figure
 
 from volition.calibration.fitter import Fitter
 from volition.calibration.inspection import guesses_of
-from volition.calibration.methods import as_text
+from volition.calibration.methods import Method
+from volition.calibration.pictures.picture import MEDIA_TYPES, Picture
 from volition.calibration.runs import Run
 from volition.drivers.guesses import Guess
 from volition.store.models import Model
@@ -24,47 +20,45 @@ section { background: white; border-radius: 10px; padding: 1rem 1.5rem; margin: 
 h1 { margin: 0; overflow-wrap: anywhere } h2 { margin: .2rem 0; font-size: 1.2rem } p { margin: .4rem 0 }
 img { width: 100% } th { text-align: left; padding-right: 2rem; vertical-align: top; white-space: nowrap }
 td { overflow-wrap: anywhere } .quiet { color: #566078 }
+.save { font-size: .85rem; text-align: right } @media print { .save { display: none } }
 """
-_DRAWING = {
-    "svg.fonttype": "none",
-    "text.parse_math": False,
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "figure.constrained_layout.use": True,
-}
+
+Drawn = tuple[Picture, Mapping[str, bytes]]  # With its files.
 
 
-def render_report(fitter: Fitter, model: Model, runs: Sequence[Run], person: str) -> str:
+def render_report(fitter: Fitter, model: Model, runs: Sequence[Run], person: str, pictures: Sequence[Drawn]) -> str:
     findings, preprocessing, verdict = model.findings, model.preprocessing, fitter.verdict(model)
-    method = fitter.table[model.method]
     facts = {
-        "Method": f"{method.title} ({method.key}, {model.paradigm}). {method.summary}",
-        "Parameters": as_text(model.options.parameters or {}),
         "Recordings": ", ".join(run.recording.info.name for run in runs),
         "Channels": f"{' '.join(preprocessing.channels)}, at {preprocessing.rate_hz:g} Hz",
         "Left out": ", ".join(f"{name} ({why})" for name, why in findings.dropped_channels.items()),
         "Warnings": " ".join(findings.warnings),
     }
     rows = "".join(f"<tr><th>{name}</th><td>{escape(value)}</td></tr>" for name, value in facts.items() if value)
-    # The browser draws the text, so a letter that matplotlib's own font lacks is no loss.
-    with matplotlib.rc_context(_DRAWING), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        charts = "".join(
-            f'<section><h2>{title}</h2><p class="quiet">{caption}</p><img alt="{title}" '
-            f'src="{_embedded(figure)}"></section>'
-            for title, caption, figure in fitter.charts(model, runs)
-        )
+    rows = _method(fitter.table[model.method], model) + rows
+    sections = "".join(_section(each, files) for each, files in pictures)
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" '
         'content="width=device-width">'
         f"<title>Calibration of {escape(person)}</title><style>{_STYLE}</style></head><body><main>"
         f"<h1>Calibration of <bdi>{escape(person)}</bdi></h1>"
-        f"<section><h2>{escape(verdict.headline)}</h2><p>{escape(verdict.text)}</p><table>{rows}</table></section>{charts}"
+        f"<section><h2>{escape(verdict.headline)}</h2><p>{escape(verdict.text)}</p><table>{rows}</table></section>{sections}"
         f"{_reading(runs)}"
         f'<p class="quiet">Volition {__version__}, model {model.identity}. Volition is not a medical device.</p>'
         "</main></body></html>"
     )
+
+
+def _method(method: Method[object], model: Model) -> str:
+    """The rows of the table that give the method, and each of its parameters."""
+    named = escape(f"{method.title} ({method.key}, {model.paradigm}). {method.summary}")
+    rows = f"<tr><th>Method</th><td>{named}</td></tr>"
+    values = method.values(model.options.parameters or {})
+    lines = [
+        f'<code>{escape(f"{each.name}={values[each.name]}")}</code> <span class="quiet">{escape(each.meaning)}</span>'
+        for each in method.parameters
+    ]
+    return rows + (f"<tr><th>Parameters</th><td>{'<br>'.join(lines)}</td></tr>" if lines else "")
 
 
 def _reading(runs: Sequence[Run]) -> str:
@@ -84,7 +78,16 @@ def _reading(runs: Sequence[Run]) -> str:
     return f"<section><h2>How the recordings were read</h2><table>{''.join(rows)}</table></section>" if rows else ""
 
 
-def _embedded(figure: Figure) -> str:
-    picture = io.BytesIO()
-    figure.savefig(picture, format="svg", metadata={"Date": None, "Creator": None, "Format": None, "Type": None})
-    return "data:image/svg+xml;base64," + base64.b64encode(picture.getvalue()).decode()
+def _section(picture: Picture, files: Mapping[str, bytes]) -> str:
+    title = escape(picture.title)
+    addresses = {kind: f"data:{MEDIA_TYPES[kind]};base64,{b64encode(each).decode()}" for kind, each in files.items()}
+    links = {
+        kind: f'<a download="{picture.name}.{kind}" href="{each}">{kind.upper()}</a>'
+        for kind, each in addresses.items()
+    }
+    return (
+        f'<section><h2>{title}</h2><p class="quiet">{escape(picture.caption)}</p>'
+        f'<img alt="{title}" src="{addresses["svg"]}">'
+        f'<p class="quiet save">Save as {links["svg"]} or {links["png"]}, or its numbers as {links["csv"]}.</p>'
+        "</section>"
+    )

@@ -1,7 +1,7 @@
 """Fitting a model and saving it, from recordings or from what a run with no calibration has learnt."""
 
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -10,6 +10,7 @@ from volition.basics.errors import VolitionError, abridge
 from volition.basics.files import WriteError, check_writable, write_atomically
 from volition.basics.values import Plain
 from volition.calibration.fitter import Fitter, Verdict
+from volition.calibration.pictures.picture import Picture
 from volition.calibration.report import render_report
 from volition.calibration.runs import Progress, Request, Run, no_progress, read_run
 from volition.drivers.intake.reading import Reading
@@ -30,6 +31,7 @@ class Destination:
     path: Path | None = None
     overwrite: bool = False
     report: bool = True
+    pictures: Path | None = None  # A folder for each picture's SVG, PNG and CSV.
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,14 @@ class Fitted:
     path: Path
     report: Path | None
     warnings: list[str]
+    pictures: tuple[Path, ...] = ()
 
     def to_plain(self) -> Plain:
         model, report = self.model, str(self.report) if self.report else None
         findings = {key: value for key, value in model.findings.to_plain().items() if key != "held_out"}
-        written = {"model": str(self.path), "recording": None, "report": report}
+        written: Plain = {"model": str(self.path), "recording": None, "report": report}
+        if self.pictures:
+            written["pictures"] = [str(each) for each in self.pictures]
         fitted = {"paradigm": model.paradigm, "method": model.method, "parameters": model.options.parameters or {}}
         return {**written, **fitted, **findings, "warnings": self.warnings}
 
@@ -81,17 +86,44 @@ def save_fitted(fitter: Fitter, model: Model, runs: Sequence[Run], destination: 
     warnings = list(model.findings.warnings)
     if dropped := model.findings.dropped_channels:
         warnings.append(f"Dropped channels: {abridge([f'{name} ({why})' for name, why in dropped.items()], 64)}.")
-    report = None
-    if destination.report:
-        names = (path.with_name(f"{path.stem}{f'-{number}' if number > 1 else ''}.html") for number in count(1))
-        report = next(each for each in names if each != path and (destination.overwrite or not each.exists()))
-        try:
-            page = render_report(fitter, model, runs, destination.subject.name)
-            write_atomically(report, page.encode("utf-8", "replace"), overwrite=True)
-        except VolitionError as error:
-            report = None
-            warnings.append(str(error))
-    return Fitted(model, fitter.verdict(model), path, report, warnings)
+    report, files, pictures = None, [], []
+    with _warning_on_error(warnings):  # The model is saved, and nothing that follows may hide that.
+        if destination.report or destination.pictures:
+            pictures = [(each, each.files()) for each in fitter.pictures(model)]
+    with _warning_on_error(warnings):
+        if destination.report:
+            report = _save_report(
+                render_report(fitter, model, runs, destination.subject.name, pictures), path, destination.overwrite
+            )
+    with _warning_on_error(warnings):
+        if folder := destination.pictures:
+            for picture, contents in pictures:
+                for kind, content in contents.items():
+                    file = folder / f"{path.stem}-{picture.name}.{kind}"
+                    write_atomically(file, content, destination.overwrite)
+                    files.append(file)
+    return Fitted(model, fitter.verdict(model), path, report, warnings, tuple(files))
+
+
+def _save_report(page: str, model: Path, overwrite: bool) -> Path:
+    names = (model.with_name(f"{model.stem}{f'-{number}' if number > 1 else ''}.html") for number in count(1))
+    report = next(each for each in names if each != model and (overwrite or not each.exists()))
+    write_atomically(report, page.encode("utf-8", "replace"), overwrite=True)
+    return report
+
+
+@contextmanager
+def _warning_on_error(warnings: list[str]) -> Iterator[None]:
+    try:
+        yield
+    except VolitionError as error:
+        warnings.append(str(error))
+
+
+def pictures_of_method(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> list[Picture]:
+    """Fit ``request.method`` to all the runs, as a calibration does, and return its pictures. Nothing is saved."""
+    paradigm = for_calibration(runs, request)
+    return paradigm.fitter.pictures(paradigm.fitter.calibrate(runs, replace(request, paradigm=paradigm.name), progress))
 
 
 @dataclass(frozen=True)

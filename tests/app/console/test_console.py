@@ -32,7 +32,7 @@ def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
     report = operator.calibrate.result.fitted.report
     assert report.is_relative_to(home / "people")
     assert "&lt;b&gt;Zoë &amp; 李" in report.read_text("utf-8")
-    assert not any(raw in report.read_text("utf-8") for raw in ("<b>", "<i>", "http"))
+    assert not any(raw in report.read_text("utf-8") for raw in ("<b>", "<i>", "://"))
     assert all(
         label.textFormat() == Qt.PlainText for label in operator.console.findChildren(QLabel) if "<b>" in label.text()
     )

@@ -44,6 +44,9 @@ def calibrate(
     smoothing: o.Smoothing = None,
     minutes: Annotated[float, o.number("The length of a live vigilance task.", 0.5, 600, VIGILANCE)] = 30,
     report: Annotated[bool, Option(help="Write an HTML report beside the model.")] = True,
+    pictures: Annotated[
+        Path | None, Option(metavar="FOLDER", help="Also write each picture here, as SVG, PNG and CSV.")
+    ] = None,
     as_json: o.Json = False,
     *,
     speller: "SpellerOptions",
@@ -80,6 +83,8 @@ def calibrate(
         for other in (*(recordings or ()), setup.record):
             require_distinct(output, other)
         check_writable(output, setup.overwrite)
+    if pictures:
+        check_writable(pictures / "picture.svg", overwrite=True)
     recorded = None
     if recordings:
         ignored = unused_flags.of_live_runs(context)
@@ -95,11 +100,12 @@ def calibrate(
         )
         recorded = terminal.run(setup, Plan(chosen, chosen.only_own(offered))).recorder.path
         request = with_earlier_model(request, chosen, setup)
-    destination = Destination(setup.subject, output, setup.overwrite, report)
+    destination = Destination(setup.subject, output, setup.overwrite, report, pictures)
     fitted = terminal.fit([recorded] if recorded else recordings or [], request, destination)
     fitted = replace(fitted, warnings=[*ignored, *fitted.warnings])
     terminal.tell_standing(setup.subject, fitted.path)
     if as_json and fitted.model.findings.better_than_chance is False:
         out.warn([fitted.verdict.text])
     text = f"{fitted.verdict.text}\nModel: {fitted.path}" + (f"\nReport: {fitted.report}" if fitted.report else "")
+    text += f"\nPictures: {pictures}" if fitted.pictures else ""
     out.result(as_json, {**fitted.to_plain(), "recording": recorded}, text)

@@ -5,6 +5,7 @@ The ensemble is fixed because choosing among methods on a few dozen trials is mo
 
 from collections.abc import Sequence
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 from sklearn.linear_model import Ridge
@@ -22,6 +23,14 @@ _PRIOR_SD = 0.18  # The SD of each prior's scores. The person's own scores estim
 _HALF_WEIGHT_TRIALS = 10
 
 
+class Part(IntEnum):
+    """Model files hold these numbers."""
+
+    OWN = 0
+    ERD = 1
+    TRANSFER = 2
+
+
 def averaged(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
     """The sum of a subject-specific classifier and two priors, in the re-centred tangent spaces of three bands.
 
@@ -32,23 +41,27 @@ def averaged(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -
     class differences. Each of those two is scaled to an SD of 0.18 on this person's trials. With a ``band_hz`` other
     than 8–30 Hz, the ridge uses that band alone.
     """
-    own_weight = len(trials.labels) / (len(trials.labels) + _HALF_WEIGHT_TRIALS)
-    if not np.array_equal(band_hz, erd.BANDS_HZ[-1]):
-        return (
-            _subject_specific(trials, _BandFeatures(trials, band_hz), 2 * own_weight),
-            *prior_scorers(trials, trials.classes, others),
-        )
+    parts = parts_of(trials, band_hz, others)
+    own = () if _is_usual(band_hz) else tuple(parts.pop(Part.OWN))
+    return (*own, *_summed(list(parts.values())))
+
+
+def parts_of(trials: Trials, band_hz: Floats, others: Sequence[SourceSubject]) -> dict[Part, list[TangentScorer]]:
+    """The terms that ``averaged`` adds up, each with a scorer for each of its bands."""
     bands = [_BandFeatures(trials, each) for each in erd.BANDS_HZ]
-    parts = [
-        [_subject_specific(trials, band, 2 * own_weight / 3) for band in bands],
-        *_priors(trials, bands, trials.classes, others),
-    ]
-    return _summed(parts)
+    own_bands = bands if _is_usual(band_hz) else [_BandFeatures(trials, band_hz)]
+    own_weight = len(trials.labels) / (len(trials.labels) + _HALF_WEIGHT_TRIALS)
+    own = [_subject_specific(trials, band, 2 * own_weight / len(own_bands)) for band in own_bands]
+    return {Part.OWN: own, **_priors(trials, bands, trials.classes, others)}
+
+
+def _is_usual(band_hz: Floats) -> bool:
+    return np.array_equal(band_hz, erd.BANDS_HZ[-1])
 
 
 def prior_scorers(own: Trials, classes: Sequence[str], others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
     """The ERD contrast and the transfer learning term, which need none of this person's labels."""
-    return _summed(_priors(own, [_BandFeatures(own, each) for each in erd.BANDS_HZ], classes, others))
+    return _summed(list(_priors(own, [_BandFeatures(own, each) for each in erd.BANDS_HZ], classes, others).values()))
 
 
 class _BandFeatures:
@@ -73,20 +86,15 @@ def _summed(parts: list[list[TangentScorer]]) -> tuple[Scorer, ...]:
 
 def _priors(
     own: Trials, bands: list[_BandFeatures], classes: Sequence[str], others: Sequence[SourceSubject]
-) -> list[list[TangentScorer]]:
-    parts: list[list[Floats]] = []
+) -> dict[Part, list[TangentScorer]]:
+    parts = {}
     weights, sides = erd.contrast(own.preprocessing.channels), erd.signs(classes)
     if weights is not None and sides is not None:
-        parts.append([np.diag(weights)[:, :, None] * sides] * len(bands))
+        parts[Part.ERD] = [np.diag(weights)[:, :, None] * sides] * len(bands)
     if sources := [other for other in others if len(set(other.trials.classes) & set(classes)) >= 2]:
-        parts.append(
-            list(
-                np.mean(
-                    [_class_differences(other, len(own.preprocessing.channels), classes) for other in sources], axis=0
-                )
-            )
-        )
-    return [_standardised(bands, part) for part in parts]
+        differences = [_class_differences(other, len(own.preprocessing.channels), classes) for other in sources]
+        parts[Part.TRANSFER] = list(np.mean(differences, axis=0))
+    return {kind: _standardised(bands, part) for kind, part in parts.items()}
 
 
 def _class_differences(other: SourceSubject, count: int, classes: Sequence[str]) -> Floats:

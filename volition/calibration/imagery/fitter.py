@@ -12,12 +12,16 @@ from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
 from volition.calibration.chance import accuracy_beats_chance
 from volition.calibration.confounds import Confound, confounds_of_cues, cut_wide_epochs
+from volition.calibration.details import DeclaredUnit, with_details
 from volition.calibration.fitter import Epochs, Fitter
 from volition.calibration.imagery.averaged import prior_scorers
-from volition.calibration.imagery.charts import charts
+from volition.calibration.imagery.details import method_details
+from volition.calibration.imagery.electrode_choice import electrode_choice
 from volition.calibration.imagery.measures import ImageryMeasures, verdict
-from volition.calibration.imagery.methods import METHODS, USE_TRANSFER
+from volition.calibration.imagery.methods import METHODS, USE_SPARSE_CSP, USE_TRANSFER
+from volition.calibration.imagery.pictures import pictures
 from volition.calibration.imagery.rest import Fold, learn_rest
+from volition.calibration.imagery.rhythms import RSquared, erd_course
 from volition.calibration.imagery.transfer import SourceSubject, source_subject
 from volition.calibration.imagery.trials import (
     USUAL_TRIAL_S,
@@ -25,6 +29,7 @@ from volition.calibration.imagery.trials import (
     band_by_r_squared,
     cut_trials,
     cut_windows,
+    held_out_folds,
     labelled_cues,
     trial_length,
     without_artefacts,
@@ -35,7 +40,6 @@ from volition.calibration.runs import (
     Run,
     choose_preprocessing,
     no_progress,
-    stratified_folds,
     unknown_markers,
 )
 from volition.calibration.transfer import read_source_subjects
@@ -72,7 +76,9 @@ def imagery_preprocessing(runs: Sequence[Run], request: Request) -> tuple[Prepro
     return choose_preprocessing(runs, Band(min(low_hz, 8) - 1, max(high_hz, 30) + 2, 4))
 
 
-def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> Model:
+def calibrate_imagery(
+    runs: Sequence[Run], request: Request, progress: Progress = no_progress, for_pictures: bool = False
+) -> Model:
     if len(runs[0].unknown_markers) > 2 and not (request.reading.events or any(run.events for run in runs)):
         raise unknown_markers(runs[0], Cue)
     preprocessing, dropped = imagery_preprocessing(runs, request)
@@ -93,11 +99,38 @@ def calibrate_imagery(runs: Sequence[Run], request: Request, progress: Progress 
         )
     windows = cut_windows(runs, preprocessing, min(WINDOW_S, trial_s))
     if trials:
-        model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 2), runs=runs)
+        model = fit_trials(trials, windows, trial_s, request, others, lambda done: progress(0.5 + done / 4), runs=runs)
+        if for_pictures:
+            model = _with_details(model, runs, trials, request, others, lambda done: progress(0.75 + done / 4))
     else:
         model = _fit_rest(runs, preprocessing, windows, others)
     warnings = (*notes, *model.findings.warnings)
     return replace(model, findings=replace(model.findings, dropped_channels=dropped, warnings=warnings))
+
+
+def _with_details(
+    model: Model,
+    runs: Sequence[Run],
+    trials: Trials,
+    request: Request,
+    others: Sequence[SourceSubject],
+    progress: Progress,
+) -> Model:
+    parameters, keywords = (
+        ImageryParameters.from_arrays(model.arrays, trials.classes),
+        METHODS[request.method].keywords(request.parameters),
+    )
+    details = [
+        DeclaredUnit.of(runs),
+        RSquared.of(trials),
+        *method_details(request.method, keywords, trials, parameters.scorers, others),
+    ]
+    if erd := erd_course(runs, trials, parameters.control_parameters.trial_s, parameters.scorers[0].band_hz):
+        details.append(erd)
+    if request.method in USE_SPARSE_CSP:
+        fit = partial(fit_scorers, request=request, others=others)
+        details.append(electrode_choice(trials, parameters.scorers, fit, progress))
+    return with_details(model, *details)
 
 
 def check_classes(trials: Trials, fewest: int = FEWEST_TRIALS) -> None:
@@ -145,7 +178,7 @@ def fit_trials(
         [trials.epochs[..., start : start + length] for start in _crop_starts(trials.epochs.shape[2], length)], 1
     )
     scores, crop_scores = np.zeros((len(truth), len(classes))), np.zeros((*crops.shape[:2], len(classes)))
-    folds = _folds(trials, truth) if cross_validate else []
+    folds = held_out_folds(trials) if cross_validate else []
     fitted_folds = []
     for done, test in enumerate(folds):
         progress(done / (len(folds) + 1))
@@ -221,14 +254,6 @@ def _crop_starts(total: int, length: int) -> Array:
     return np.unique(np.linspace(0, total - length, 3).astype(int))
 
 
-def _folds(trials: Trials, truth: Array) -> list[Array]:
-    """Test masks for cross-validation: whole runs if there are three or more, and otherwise contiguous blocks."""
-    masks = [trials.runs % 5 == fold for fold in np.unique(trials.runs % 5)]
-    if len(masks) >= 3 and all(np.bincount(truth[~mask], minlength=truth.max() + 1).min() >= 3 for mask in masks):
-        return masks
-    return stratified_folds(truth)
-
-
 def _between_classes(crop_scores: Floats, truth: Array) -> Floats:
     """The mean of the classes' mean scores, from trials x crops x classes."""
     return np.mean([crop_scores[truth == index].mean(axis=(0, 1)) for index in np.unique(truth)], axis=0)
@@ -253,9 +278,9 @@ def _confounds(model: Model, runs: Sequence[Run]) -> list[Confound]:
 
 FITTER = Fitter(
     METHODS,
-    calibrate_imagery,
+    partial(calibrate_imagery, for_pictures=True),
     verdict,
-    charts,
+    pictures,
     flags=("--transfer", "--band"),
     transfer_methods=USE_TRANSFER,
     check_flags=lambda request: parse_band(request.band),

@@ -106,14 +106,19 @@ def _whitened_spectra(trials: Trials, band_hz: Floats) -> tuple[Floats, Floats]:
     return whitener, log_spectra(whitener @ trials.epochs, trials.preprocessing.rate_hz, *band_hz)
 
 
-def _opti(trials: Trials, band_hz: Floats, others: Others, **penalties: Any) -> tuple[Scorer, ...]:
+def opti_features(trials: Trials, band_hz: Floats, others: Others) -> tuple[Floats, Floats, Floats | None]:
+    """The whitener, the spectra, and any other people's mean spectra as people x features."""
     whitener, spectra = _whitened_spectra(trials, band_hz)
     means = np.repeat(spectra.mean(axis=0)[None], len(others), axis=0)  # A missing channel gives no direction.
     for mean, other in zip(means, others, strict=True):
         if (band := tuple(band_hz)) not in other.mean_spectra:
             other.mean_spectra[band] = _whitened_spectra(other.trials, band_hz)[1].mean(axis=0)
         mean[other.rows] = other.mean_spectra[band]
-    transfer_means = means.reshape(len(others), -1) if others else None
+    return whitener, spectra, means.reshape(len(others), -1) if others else None
+
+
+def _opti(trials: Trials, band_hz: Floats, others: Others, **penalties: Any) -> tuple[Scorer, ...]:
+    whitener, spectra, transfer_means = opti_features(trials, band_hz, others)
     weights, bias = _per_class(
         OPTI(**penalties).fit(spectra.reshape(len(spectra), -1), trials.labels, transfer_means=transfer_means)
     )
@@ -195,3 +200,5 @@ METHODS = table_of(
     ),
 )
 USE_TRANSFER = ("auto", "opti")
+USE_SPARSE_CSP = ("sparse-csp", "sparse-csp-svm")
+USE_ZLDA = ("sparse-csp", "z-lda")

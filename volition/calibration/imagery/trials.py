@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from volition.basics.errors import VolitionError
-from volition.calibration.runs import Losses, Run, cut_epochs
+from volition.calibration.runs import Losses, Run, cut_epochs, stratified_folds
 from volition.imagery.parameters import SHORTEST_TRIAL_S, trial_window
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Engine, Preprocessing
@@ -97,6 +97,15 @@ def without_artefacts(trials: Trials) -> Trials:
     return replace(trials[peaks <= limit], artefact_microvolts=limit, artefacts=int((peaks > limit).sum()))
 
 
+def held_out_folds(trials: Trials) -> list[Array]:
+    """Test masks for cross-validation: whole runs if there are three or more, and otherwise contiguous blocks."""
+    truth = np.searchsorted(trials.classes, trials.labels)
+    masks = [trials.runs % 5 == fold for fold in np.unique(trials.runs % 5)]
+    if len(masks) >= 3 and all(np.bincount(truth[~mask], minlength=truth.max() + 1).min() >= 3 for mask in masks):
+        return masks
+    return stratified_folds(truth)
+
+
 def cut_windows(runs: Sequence[Run], preprocessing: Preprocessing, length_s: float) -> Floats:
     """Windows from all through the runs, whatever the person was doing."""
     total = sum(len(run.recording.eeg) for run in runs)
@@ -114,8 +123,12 @@ def r_squared(trials: Trials, low_hz: int, high_hz: int) -> Floats:
     epochs = trials.epochs
     if epochs.shape[1] > 3:
         epochs = epochs - epochs.mean(axis=1, keepdims=True)
-    power = log_spectra(epochs, trials.preprocessing.rate_hz, low_hz, high_hz)
-    power -= power.mean(axis=0)
+    return explained_share(log_spectra(epochs, trials.preprocessing.rate_hz, low_hz, high_hz), trials)
+
+
+def explained_share(power: Floats, trials: Trials) -> Floats:
+    """The r² with the class of each value in ``power``, which is trials x (...)."""
+    power = power - power.mean(axis=0)
     explained = sum(
         (trials.labels == name).mean() * power[trials.labels == name].mean(axis=0) ** 2 for name in trials.classes
     )

@@ -10,6 +10,7 @@ from sklearn.metrics import roc_auc_score
 from volition.basics.values import to_plain
 from volition.calibration.chance import auc_beats_chance
 from volition.calibration.confounds import Confound, confounds_of_flashes, cut_wide_epochs
+from volition.calibration.details import DeclaredUnit, with_details
 from volition.calibration.fitter import Epochs, Fitter
 from volition.calibration.runs import (
     Losses,
@@ -19,11 +20,12 @@ from volition.calibration.runs import (
     choose_preprocessing,
     no_progress,
 )
-from volition.calibration.speller.charts import charts
+from volition.calibration.speller.details import MeanResponses
 from volition.calibration.speller.flashes import Flashes, held_out_folds, labelled_flashes, mean_soa
 from volition.calibration.speller.forecast import forecast
 from volition.calibration.speller.measures import SpellerMeasures, rehearse_usual_typing, stimulus_in, verdict
 from volition.calibration.speller.methods import METHODS, USE_TRANSFER, method_named
+from volition.calibration.speller.pictures import pictures
 from volition.calibration.speller.scorers import fit_adaptation
 from volition.calibration.speller.templates import erp_of_other, templates_for
 from volition.calibration.transfer import read_source_subjects
@@ -63,11 +65,13 @@ def calibrate_speller(
             request.transfer, runs, request.reading, Flash, take, lambda done: progress(done / 10)
         )
         losses.notes += notes
-    fit = method_named(request.method, templates_for(preprocessing, request.earlier, others), request.parameters)
+    templates = templates_for(preprocessing, request.earlier, others)
+    fit = method_named(request.method, templates, request.parameters)
     scores = held_out_scores(flashes, fit, lambda done: progress(0.1 + 0.9 * done))
     score_model = ScoreModel.fit(scores, flashes.is_target)
+    final = METHODS[request.method](flashes, templates, **request.parameters)
     adaptation = fit_adaptation(flashes.features, flashes.is_target)
-    parameters = SpellerParameters(flashes.scales, fit(flashes), score_model, adaptation)
+    parameters = SpellerParameters(flashes.scales, final.scorer, score_model, adaptation)
     expected = forecast(scores, flashes.is_target, score_model)
     auc = float(roc_auc_score(flashes.is_target, scores))
     targets, total = int(flashes.is_target.sum()), len(scores)
@@ -90,7 +94,8 @@ def calibrate_speller(
         warnings=tuple(losses.describe()),
         measures=to_plain(measures),
     )
-    return Model(NAME, request.method, preprocessing, parameters.to_arrays(), options, findings)
+    model = Model(NAME, request.method, preprocessing, parameters.to_arrays(), options, findings)
+    return with_details(model, DeclaredUnit.of(runs), MeanResponses.of(flashes), *final.details)
 
 
 def _epochs(runs: Sequence[Run]) -> Epochs:
@@ -106,7 +111,7 @@ FITTER = Fitter(
     METHODS,
     partial(calibrate_speller, rehearse=True),
     verdict,
-    charts,
+    pictures,
     ("--transfer",),
     transfer_methods=USE_TRANSFER,
     epochs=_epochs,

@@ -4,7 +4,7 @@ Each is also offered ERP templates. The papers' methods are as published, and us
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,9 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.svm import LinearSVC
 
 from volition.basics.errors import VolitionError
+from volition.calibration.details import Detail
 from volition.calibration.methods import NONE, Method, Parameter, Range, shrinkage, table_of
+from volition.calibration.speller.details import Divergence, Parts, Projections, RegularisationPath, SpatialFilters
 from volition.calibration.speller.flashes import Flashes, held_out_folds
 from volition.calibration.speller.scorers import fit_xdawn, standardised, toeplitz
 from volition.classifiers import GSDA, SWLDA, ZLDA, FisherFilters
@@ -24,34 +26,52 @@ from volition.store.models import ParameterValue
 _L2_PENALTIES = np.logspace(-8, -1, 8)
 
 
+@dataclass(frozen=True)
+class Fit:
+    scorer: Scorer
+    details: tuple[Detail, ...] = ()
+
+
 def _fit_linear(estimator: Any, flashes: Flashes) -> LinearScorer:
     estimator.fit(flashes.features.reshape(len(flashes.features), -1), flashes.is_target)
     return standardised(estimator.coef_.reshape(flashes.features.shape[1:]), flashes.features)
 
 
-def _linear(estimator: Callable[..., Any], flashes: Flashes, templates: Floats, **parameters: Any) -> Scorer:
-    return Scorer(_fit_linear(estimator(**parameters), flashes))
+def _linear(estimator: Callable[..., Any], flashes: Flashes, templates: Floats, **parameters: Any) -> Fit:
+    return Fit(Scorer(_fit_linear(estimator(**parameters), flashes)))
 
 
-def _gsda(variant: Any, flashes: Flashes, templates: Floats, l2_penalty: Any, **parameters: Any) -> Scorer:
+def _gsda(variant: Any, flashes: Flashes, templates: Floats, l2_penalty: Any, **parameters: Any) -> Fit:
     gsda = GSDA(variant=variant, l2_penalty=_L2_PENALTIES if l2_penalty == "auto" else l2_penalty, **parameters)
     if gsda.selection == "cv":
         gsda.set_params(cv=[(np.flatnonzero(~test), np.flatnonzero(test)) for test in held_out_folds(flashes)])
-    return Scorer(_fit_linear(gsda, flashes))
+    linear = _fit_linear(gsda, flashes)
+    divergence = Divergence(gsda.divergence_.reshape(linear.weights.shape))
+    return Fit(Scorer(linear), (divergence, RegularisationPath.of(gsda, linear.weights)))
 
 
-def _fisher_lda(flashes: Flashes, templates: Floats, n_filters: int) -> Scorer:
+def _zlda(flashes: Flashes, templates: Floats, **parameters: Any) -> Fit:
+    zlda = ZLDA(**parameters)
+    linear = _fit_linear(zlda, flashes)
+    scores, gain = linear(flashes.features), np.linalg.norm(linear.weights) / (np.linalg.norm(zlda.coef_) or 1.0)
+    boundary = float(linear.bias - gain * zlda.intercept_[0])
+    return Fit(Scorer(linear), (Projections(scores[flashes.is_target], scores[~flashes.is_target], boundary),))
+
+
+def _fisher_lda(flashes: Flashes, templates: Floats, n_filters: int) -> Fit:
     filters = FisherFilters(n_filters).fit(flashes.features, flashes.is_target).filters_
     reduced = _fit_linear(LinearDiscriminantAnalysis(), replace(flashes, features=filters @ flashes.features))
-    return Scorer(LinearScorer(filters.T @ reduced.weights, reduced.bias))
+    return Fit(Scorer(LinearScorer(filters.T @ reduced.weights, reduced.bias)), (SpatialFilters(filters),))
 
 
-def _auto(flashes: Flashes, templates: Floats) -> Scorer:
+def _auto(flashes: Flashes, templates: Floats) -> Fit:
     """The mean score of GSDA, block-Toeplitz LDA and the xDAWN tangent space, which make different mistakes."""
-    sparse, dense = _fit_linear(GSDA(), flashes), toeplitz(flashes.features, flashes.is_target, templates).linear
+    gsda = GSDA()
+    sparse, dense = _fit_linear(gsda, flashes), toeplitz(flashes.features, flashes.is_target, templates).linear
     xdawn = fit_xdawn(flashes.features, flashes.is_target)
     both = LinearScorer((sparse.weights + dense.weights) / 3, (sparse.bias + dense.bias) / 3)
-    return Scorer(both, replace(xdawn, weights=xdawn.weights / 3, bias=xdawn.bias / 3))
+    details = (Divergence(gsda.divergence_.reshape(both.weights.shape)), Parts(sparse.weights / 3, dense.weights / 3))
+    return Fit(Scorer(both, replace(xdawn, weights=xdawn.weights / 3, bias=xdawn.bias / 3)), details)
 
 
 def _check_p_values(values: Mapping[str, ParameterValue]) -> None:
@@ -81,7 +101,7 @@ _BINS = Parameter("n_bins", "The bins of the histograms from which the KL diverg
 _SHRINKAGE = shrinkage("shrinkage", "the covariance", "auto")
 
 
-def _variant(key: str, title: str, summary: str) -> Method[Scorer]:
+def _variant(key: str, title: str, summary: str) -> Method[Fit]:
     return Method(key, title, summary, partial(_gsda, key), (*_SDA_PARAMETERS, _BINS))
 
 
@@ -107,7 +127,7 @@ METHODS = table_of(
         "z-lda",
         "Z-LDA",
         "LDA with its boundary moved towards the class whose scores are less spread out (Zhang et al. 2013).",
-        partial(_linear, ZLDA),
+        _zlda,
         (_SHRINKAGE,),
     ),
     Method(
@@ -154,4 +174,4 @@ USE_TRANSFER = ("auto",)
 
 
 def method_named(name: str, templates: Floats, parameters: Mapping[str, object]) -> Callable[[Flashes], Scorer]:
-    return lambda flashes: METHODS[name](flashes, templates, **parameters)
+    return lambda flashes: METHODS[name](flashes, templates, **parameters).scorer

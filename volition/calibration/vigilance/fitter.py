@@ -10,11 +10,12 @@ import numpy as np
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
 from volition.calibration.chance import correlation_beats_chance
+from volition.calibration.details import with_details
 from volition.calibration.fitter import Fitter
 from volition.calibration.runs import Progress, Request, Run, choose_preprocessing, no_progress, stratified_folds
-from volition.calibration.vigilance.charts import charts
-from volition.calibration.vigilance.measures import VigilanceMeasures, verdict
+from volition.calibration.vigilance.measures import VigilanceMeasures, held_out_step, verdict
 from volition.calibration.vigilance.methods import METHODS
+from volition.calibration.vigilance.pictures import Components, pictures
 from volition.drivers.files.labels import read_labels
 from volition.drivers.files.recording import Trace
 from volition.signals.arrays import Array, Floats
@@ -67,7 +68,7 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
         len(held_out),
         int(np.count_nonzero(np.diff(data.levels > (data.levels.min() + data.levels.max()) / 2))),
         data.smoothing_s,
-        np.round([data.levels, held_out], 3)[:, :: 1 + len(held_out) // 600].tolist(),
+        np.round([data.levels, held_out], 3)[:, :: held_out_step(len(held_out))].tolist(),
     )
     findings = Findings(
         better_than_chance=correlation > _LEAST_CORRELATION and correlation_beats_chance(held_out, data.levels),
@@ -75,7 +76,8 @@ def calibrate_vigilance(runs: Sequence[Run], request: Request, progress: Progres
         warnings=tuple(data.warnings),
         measures=to_plain(measures),
     )
-    return Model(NAME, request.method, preprocessing, pack(parameters, "trace"), findings=findings)
+    model = Model(NAME, request.method, preprocessing, pack(parameters, "trace"), findings=findings)
+    return with_details(model, Components(regression.loadings, regression.coefficients))
 
 
 def _posterior(preprocessing: Preprocessing) -> Preprocessing:
@@ -174,7 +176,7 @@ FITTER = Fitter(
     METHODS,
     calibrate_vigilance,
     verdict,
-    charts,
+    pictures,
     flags=("--labels", "--smoothing"),
     needs_stimuli=lambda request: not (request.paradigm or request.labels),
 )

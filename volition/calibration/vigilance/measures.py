@@ -15,6 +15,11 @@ class VigilanceMeasures:
     held_out: list[list[float]]  # The labels, and their estimates.
 
 
+def held_out_step(windows: int) -> int:
+    """``held_out`` keeps one window in so many."""
+    return 1 + windows // 600
+
+
 def verdict(model: Model) -> Verdict:
     found = model.findings.measured(VigilanceMeasures)
     caution = "The label changes so seldom that mere drift could give this. Check it on another recording."
