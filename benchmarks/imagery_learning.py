@@ -4,8 +4,8 @@ Each person of graz-2b is fitted on day 1, and days 4 and 5 are each replayed fr
 only after the trial has been judged.
 
 The peer is pyRiemann's tangent space with logistic regression. It gets the epochs that our decoder gets, after the
-filter and the repairs, with our filter bank, our running mean and our weights for earlier trials. It also gets day 1's
-trials, and is refitted after every trial.
+filter and the repairs, with our filter bank, our running mean and our weights for earlier trials, day 1's among
+them. It too is refitted after every trial.
 """
 
 import sys
@@ -39,7 +39,8 @@ class EpochKeepingDecoder(ImageryDecoder):
 
 
 def replayed(model, run, learn, learnt=None):
-    parameters = replace(ImageryParameters.from_arrays(model.arrays, model.options.classes), learnt=learnt)
+    parameters = ImageryParameters.from_arrays(model.arrays, model.options.classes)
+    parameters = replace(parameters, learnt=learnt or parameters.learnt)
     settings = ImagerySettings(trials_only=True, learn=learn)
     decode(run, decoder := EpochKeepingDecoder(run.recording.info, model.preprocessing, parameters, settings))
     return decoder
@@ -63,7 +64,7 @@ def peer_accuracy(first, later, rate_hz, learn):
         mean.update(trial)
         labels.append(label)
         if learn:
-            regression.fit(features, labels, 0.5 ** (np.arange(len(labels))[::-1] / learning.HALF_LIFE_TRIALS))
+            regression.fit(features, labels, learning.trial_weights(np.arange(len(labels)) < len(before)))
     return np.mean(right)
 
 

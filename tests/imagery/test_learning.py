@@ -63,7 +63,8 @@ def test_only_the_newest_trials_are_kept(learner, monkeypatch):
 
 def test_the_ridge_is_credited_only_with_what_it_predicts_unseen():
     rng, labels = np.random.default_rng(0), np.arange(60) % 2
-    noise = LearntTrials(np.zeros(0), np.zeros(0), np.zeros(0), rng.normal(size=(60, 400)), np.zeros((60, 2)), labels)
+    unused = [np.zeros(0)] * 4
+    noise = LearntTrials(*unused, rng.normal(size=(60, 400)), np.zeros((60, 2)), labels, np.zeros(60, bool))
     assert np.abs(rng.normal(size=(100, 400)) @ fit_stack(noise).weights).mean() < 0.2
 
 

@@ -23,7 +23,7 @@ from volition.imagery.control import (
     smoothing_share,
     steer,
 )
-from volition.imagery.learning import FEWEST_OF_EACH_CLASS, Learner
+from volition.imagery.learning import Learner
 from volition.imagery.parameters import ImageryParameters, total_scores, trial_window
 from volition.imagery.rest import COMMAND_PROBABILITY, FALSE_COMMANDS, SWITCH, CommandRule
 from volition.signals.arrays import Floats
@@ -255,7 +255,7 @@ class ImageryDecoder:
         if self.settings.false_commands != FALSE_COMMANDS and not self.parameters.rest:
             found.append("--false-commands has no effect, because this model has not learnt rest. Calibrate again.")
         if self.settings.learn and not self.learner.added:
-            found.append(f"Nothing was learnt: --learn needs {FEWEST_OF_EACH_CLASS} sound cued trials of each class.")
+            found.append("Nothing was learnt, because there were too few sound cued trials. Use --learn with cues.")
         if unknown := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
             classes = abridge(self.parameters.classes)
             found.append(
@@ -322,12 +322,11 @@ class ImageryDecoder:
             return Trial(None, cue.label, None, None)
         start = epoch.stop - epoch.samples.shape[1]
         drift = next((control.drift for control in reversed(self._history) if control.stop <= start), 0.0)
-        scores = scores - drift
         log_odds = self.learner.judge(
             epoch.samples, scores, epoch.stop, self.settings.adapt, self._label_to_learn(cue, epoch.samples)
         )
         if log_odds is None:
-            log_odds = self.parameters.control_parameters.trial_gain * scores
+            log_odds = self.parameters.control_parameters.trial_gain * (scores - drift)
         probabilities = softmax(log_odds)
         inside = (control for control in self._history if start < control.stop <= epoch.stop)
         _, reached = steer(inside, cue.time_s, self.places, self.hop_s)

@@ -182,18 +182,21 @@ class RestDetector:
 
 @dataclass(frozen=True)
 class LearntTrials:
-    """What has been learnt since calibration; see ``learning``. The field names are keys in model files.
+    """The trials that ``learning`` refits from. The field names are keys in model files.
 
-    ``whiteners`` is bands x channels x channels. The two means are of the features of trials and of sliding windows.
-    The others have a row for each trial, oldest first: its centred features, its calibrated scores, and its class.
+    ``whiteners`` is bands x channels x channels. The means are those of the trials' features, of the sliding windows'
+    features, and of the trials' calibrated scores. The rest have a row for each trial, oldest first: its centred
+    features and calibrated scores, its class, and whether it is from the calibration.
     """
 
     whiteners: Floats
     trial_mean: Floats
     window_mean: Floats
+    score_mean: Floats
     features: Array
     calibrated: Floats
     labels: Array
+    is_calibration: Array
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,7 @@ from volition.calibration.runs import (
 )
 from volition.calibration.transfer import read_source_subjects
 from volition.imagery import NAME
+from volition.imagery.learning import first_trials
 from volition.imagery.parameters import ControlParameters, ImageryParameters, Scorer, temperature_gain, total_scores
 from volition.signals.arrays import Array, Floats
 from volition.signals.engine import Preprocessing
@@ -169,7 +170,7 @@ def fit_trials(
     Three crops of each trial, as long as the sliding window, set the gain and the boundary of continuous control.
     ``windows`` (windows x channels x samples) come from the whole recording, and set the baseline of drift correction.
     Without ``cross_validate``, the predicted classes are the same but their probabilities are not calibrated.
-    Rest is learnt from the ``runs`` that the trials were cut from, if they are given.
+    Given the ``runs`` that the trials were cut from, the model also learns rest, and keeps what --learn starts from.
     """
     rate_hz, classes = trials.preprocessing.rate_hz, trials.classes
     truth = np.searchsorted(classes, trials.labels)
@@ -202,7 +203,8 @@ def fit_trials(
     np.add.at(confusion, (truth, scores.argmax(axis=1)), 1)
     parameters = ImageryParameters(tuple(classes), scorers, control_parameters)
     rest, rest_measures = learn_rest(runs, trials, fitted_folds, parameters) or (None, None)
-    parameters = replace(parameters, rest=rest)
+    learnt = first_trials(trials.epochs, scores, truth, rate_hz, length / rate_hz) if runs else None
+    parameters = replace(parameters, rest=rest, learnt=learnt)
     measures = replace(
         _basic_measures(parameters, others),
         accuracy=right / len(truth),
