@@ -8,6 +8,7 @@ Set QT_SCALE_FACTOR=1.5 to see them scaled. The README's picture is typing.gif f
 import os
 import sys
 import tempfile
+import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from PyQt5.QtTest import QTest
 from PyQt5.QtWidgets import QDialog
 
 from volition.app import cli
+from volition.app.console.page import BESIDE, select
 from volition.app.console.views.voice_form import VoiceForm
 from volition.app.console.window import Console
 from volition.app.console.workspace import Workspace
@@ -24,6 +26,7 @@ from volition.app.stage.surfaces import fit
 from volition.paradigms.speller.options import SpellerOptions
 
 LIVE = ["--source", "synthetic", "--headless", "--subject", "Demo", "--seed", "1"]
+PATIENCE_S = 300
 
 
 class Tour:
@@ -36,7 +39,11 @@ class Tour:
         self.console.show()
 
     def wait_until(self, condition):
+        end_s = time.monotonic() + PATIENCE_S
         while not condition():
+            if time.monotonic() > end_s:
+                self.photograph("stuck")
+                raise TimeoutError(f"The tour is stuck. See {self.folder / 'stuck.png'}.")
             QTest.qWait(10)
 
     def photograph(self, name, wait_ms=400):
@@ -85,7 +92,7 @@ class Tour:
             text="I would like some tea{speak}{Wait, I am typing}{pause}{call}"
         )
         use, running = self.page("Use"), self.console.running
-        use.screen_choice.setCurrentIndex(1)
+        use.screen_choice.setCurrentText("Full screen")
         use.start.click()
         self.photograph("warning", 1000)
         running.pause.click()
@@ -106,6 +113,17 @@ class Tour:
         running.finish()
         self.photograph("typed", 1500)
 
+    def watch(self):
+        self.workspace.options["speller"] = SpellerOptions(text="Hello")
+        use, running = self.page("Use"), self.console.running
+        select(use.screen_choice, BESIDE)
+        use.start.click()
+        running.pause.click()
+        self.wait_until(lambda: running.session.decoder.selections)
+        self.photograph("beside")
+        running.finish()
+        self.wait_until(use.result.isVisible)
+
     def look_back(self):
         self.page("Files")
         files = self.console.pages["Files"]
@@ -119,6 +137,10 @@ class Tour:
         self.console.open_in_methods(self.workspace.person.files("recordings", "*calibration*"))
         self.page("Methods").compare.click()
         self.dialog("comparison")
+        methods = self.console.pages["Methods"]
+        methods.fit.click()
+        self.wait_until(methods.result.isVisible)
+        self.photograph("fitted")
         self.page("Person")
 
 
@@ -129,5 +151,6 @@ if __name__ == "__main__":
         tour = Tour(Path(sys.argv[1]))
         tour.set_up()
         tour.type()
+        tour.watch()
         tour.look_back()
         tour.console.shut()
