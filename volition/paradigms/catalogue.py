@@ -18,6 +18,8 @@ from volition.store.home import Person
 from volition.store.model_folder import StoredModel, every_model, pinned_names
 from volition.store.models import Model
 
+_MOST_NAMES = 4
+
 
 @dataclass(frozen=True)
 class ModelEntry:
@@ -75,7 +77,9 @@ def fitted_on(model: Model) -> str:
     """The model's recordings. Those of earlier releases know only how many there were, and their stream."""
     options, count = model.options, len(model.options.recordings or ())
     if options.recording_names:
-        names = abridge([name.removeprefix("recordings/") for name in options.recording_names], 4)
+        first, others = options.recording_names[:_MOST_NAMES], options.recording_names[_MOST_NAMES:]
+        names = ", ".join(name.removeprefix("recordings/") for name in first)
+        names += f" and {len(others)} more" if others else ""
     else:
         names = "one recording" if count == 1 else f"{count} recordings" if count else "recordings"
         names += f" of {options.source}" if options.source else " whose names were not kept"

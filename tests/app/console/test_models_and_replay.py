@@ -46,7 +46,7 @@ def test_a_model_of_anybodys_files_becomes_the_default_only_when_asked(operator,
 
     operator.go("Files")
     operator.files.tabs.setCurrentIndex(1)
-    assert [cells(operator.files.models, row)[2:5:2] for row in range(3)] == [
+    assert [cells(operator.files.models, row)[2::3] for row in range(3)] == [
         ["default when simulating", "simulated EEG: one recording of Simulator"],
         ["default", "one recording of Simulator"],
         ["set aside", "S07/alert.xdf, S07/drowsy.xdf"],

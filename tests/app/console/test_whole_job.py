@@ -111,7 +111,8 @@ def test_files_are_described_renamed_exported_pinned_and_binned(operator, voliti
     operator.press("Cancel")
 
     page.tabs.setCurrentIndex(1)
-    assert "adapted" in cells(page.models)[5]
+    assert "then adapted" in page._about.text()
+    assert cells(page.models)[5].endswith("-speller-calibration.xdf")
     assert page._report() == calibrated.with_suffix(".html")
     page.models.selectRow(1)
     operator.click(page.pin)

@@ -41,7 +41,7 @@ QPushButton:disabled, QPushButton#main:disabled {{ background: #e6e9f0; border-c
 QLineEdit, QPlainTextEdit, QListWidget, QTableWidget {{
     background: white; border: 1px solid {LINE}; border-radius: 6px
 }}
-QPlainTextEdit#alert {{ background: #fff3d6; border: 1px solid #d9a62e; padding: 0 4px }}
+QTextEdit#alert {{ background: #fff3d6; border: 1px solid #d9a62e; border-radius: 6px; padding: 0 4px }}
 QLineEdit {{ padding: 4px }}
 QScrollArea {{ border: none }}
 QScrollBar {{ background: #e6e9f0; border: none }}

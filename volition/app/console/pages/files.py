@@ -31,7 +31,7 @@ class FilesPage(Page):
     def __init__(self, host: Host) -> None:
         super().__init__(host, "Files", "")
         self.recordings = table("Recordings", ("Made", "Name", "Person", "Length", "Quality", "Result"))
-        self.models = table("Models", ("Made", "Name", "In use", "Quality", "Fitted on", "Origin"))
+        self.models = table("Models", ("Made", "Name", "In use", "Quality", "Method", "Fitted on"))
         self.transcripts = table("Transcripts", ("Made", "Name", "Text"))
         self._tables, self._paths = (self.recordings, self.models, self.transcripts), [list[Path]() for _ in range(3)]
         self._entries: list[ModelEntry] = []
@@ -69,7 +69,7 @@ class FilesPage(Page):
         self._entries, damaged = model_entries(person), model_folder.damaged_models(person)
         recordings, transcripts = person.files("recordings", "*.xdf"), person.files("transcripts", "*.txt")
         self._paths = [recordings, [*(each.stored.path for each in self._entries), *damaged], transcripts]
-        sound = [(e.made, e.title, e.standing, e.quality, e.fitted_on, e.origin) for e in self._entries]
+        sound = [(e.made, e.title, e.standing, e.quality, e.stored.model.method, e.fitted_on) for e in self._entries]
         unread = [(*file_management.describe_file(path), "", "Damaged", "", "") for path in damaged]
         fill(self.recordings, [(*file_management.describe_file(path), "", "…", "", "") for path in recordings])
         fill(self.models, [*sound, *unread])

@@ -1,11 +1,13 @@
 """Any number of warnings, in a few lines."""
 
+import math
+
 from PyQt5.QtCore import QSizeF
-from PyQt5.QtWidgets import QPlainTextEdit
+from PyQt5.QtWidgets import QTextEdit
 
 
-class WarningList(QPlainTextEdit):
-    """It is as high as its text up to ``most_lines``, scrolls beyond that, and is hidden while it is empty."""
+class WarningList(QTextEdit):
+    """Plain text. It grows to ``most_lines``, scrolls beyond that, and is hidden while it is empty."""
 
     def __init__(self, most_lines: int = 4) -> None:
         super().__init__()
@@ -23,7 +25,6 @@ class WarningList(QPlainTextEdit):
             self.setPlainText(text)
         self.setVisible(bool(text))
 
-    def _fit(self, size: QSizeF) -> None:
-        """The height of a plain text's layout is in lines."""
-        shown = max(1, min(round(size.height()), self._most_lines))
-        self.setFixedHeight(shown * self.fontMetrics().lineSpacing() + 16)
+    def _fit(self, text_size: QSizeF) -> None:
+        line = self.fontMetrics().lineSpacing()
+        self.setFixedHeight(math.ceil(min(text_size.height(), (self._most_lines + 0.7) * line)) + 4)
