@@ -10,7 +10,8 @@ from threadpoolctl import threadpool_limits
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Run, read_run, unknown_markers
 from volition.calibration.transfer import Prepared
-from volition.evaluation.comparison import Figures, Task
+from volition.drivers.intake.reading import Reading
+from volition.evaluation.comparison import Comparison, Figures, Task
 from volition.evaluation.splits import is_labelled, shortened
 from volition.signals.engine import Preprocessing
 
@@ -33,7 +34,7 @@ class Measured:
 
 
 def run_task(task: Task) -> Measured:
-    runs, problems = read_labelled(task.paths, task)
+    runs, problems = read_labelled(task.paths, task.reading, task.comparison)
     rows = []
     with threadpool_limits(1):  # So that the figures do not depend on the machine's cores.
         for size in (None, *task.sizes) if runs else ():
@@ -47,21 +48,21 @@ def run_task(task: Task) -> Measured:
     return Measured(rows, problems, task.comparison.class_counts(runs) if runs else [])
 
 
-def read_labelled(paths: Sequence[Path], task: Task) -> tuple[list[Run], list[str]]:
+def read_labelled(paths: Sequence[Path], reading: Reading, comparison: Comparison) -> tuple[list[Run], list[str]]:
     """The runs that can be used, and why any other cannot."""
     runs: list[Run] = []
-    read, problems, stimulus = [], [], task.comparison.stimulus
+    read, problems, stimulus = [], [], comparison.stimulus
     for path in paths:
         try:
-            read.append(read_run(path, task.reading))
+            read.append(read_run(path, reading))
         except VolitionError as error:
             problems.append(str(error))
-    for run in task.comparison.label(read):
+    for run in comparison.label(read):
         try:
             if not run.events:
                 raise unknown_markers(run, stimulus)
             if not any(is_labelled(event) and isinstance(event, stimulus) for event in run.events):
-                raise VolitionError(f"{run.name} has no {task.paradigm} labels.")
+                raise VolitionError(f"{run.name} has no labelled {comparison.examples}.")
             run.require_aligned()
             run.require_unlike(runs)
             runs.append(run)
@@ -95,6 +96,6 @@ def _other(
     prepare: Callable[[Sequence[Run], Preprocessing], Prepared],
 ) -> Prepared | None:
     try:
-        return prepare(read_labelled(paths, task)[0], preprocessing)
+        return prepare(read_labelled(paths, task.reading, task.comparison)[0], preprocessing)
     except VolitionError:
         return None

@@ -151,7 +151,8 @@ def as_csv(rows: Sequence[Row]) -> bytes:
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 
-def as_plot(summary: Sequence[Mean], comparison: Comparison) -> bytes:
+def as_plot(summary: Sequence[Mean], comparison: Comparison, kind: str) -> bytes:
+    """The learning curves, as a "png" or an "svg"."""
     metric, sizes = comparison.main_figure, list(dict.fromkeys(row.size for row in summary))
     figure = Figure((7.5, 4.2), layout="constrained")
     spread = ", mean ± standard error" if any(row.people > 1 for row in summary) else ""
@@ -177,5 +178,5 @@ def as_plot(summary: Sequence[Mean], comparison: Comparison) -> bytes:
     axes.grid(axis="y", alpha=0.3)
     figure.legend(loc="outside right upper", frameon=False)
     picture = io.BytesIO()
-    figure.savefig(picture, format="png", dpi=140)
+    figure.savefig(picture, format=kind, dpi=140)
     return picture.getvalue()

@@ -10,7 +10,6 @@ from volition.basics.errors import VolitionError, abridge
 from volition.basics.files import WriteError, check_writable, write_atomically
 from volition.basics.values import Plain
 from volition.calibration.fitter import Fitter, Verdict
-from volition.calibration.pictures.picture import Picture
 from volition.calibration.report import render_report
 from volition.calibration.runs import Progress, Request, Run, no_progress, read_run
 from volition.drivers.intake.reading import Reading
@@ -118,12 +117,6 @@ def _warning_on_error(warnings: list[str]) -> Iterator[None]:
         yield
     except VolitionError as error:
         warnings.append(str(error))
-
-
-def pictures_of_method(runs: Sequence[Run], request: Request, progress: Progress = no_progress) -> list[Picture]:
-    """Fit ``request.method`` to all the runs, as a calibration does, and return its pictures. Nothing is saved."""
-    paradigm = for_calibration(runs, request)
-    return paradigm.fitter.pictures(paradigm.fitter.calibrate(runs, replace(request, paradigm=paradigm.name), progress))
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from volition.evaluation.scheduling import run_tasks
 from volition.paradigms.table import AnyParadigm, every_paradigm, for_calibration, named
 from volition.store.models import ParameterValue
 
-FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png"}
+FILES = {"table": "table.txt", "csv": "results.csv", "plot": "curves.png", "plot_svg": "curves.svg"}
 
 
 @dataclass(frozen=True)
@@ -106,7 +106,11 @@ def compare(
     notes = [f"{method} was fitted with {as_text(values)}." for method, values in parameters.items()]
     notes.append(summary.remark_on_noise(results, comparison))
     table = "\n".join([summary.as_table(means, comparison), *notes])
-    contents = {"table": f"{table}\n".encode(), "csv": summary.as_csv(rows), "plot": summary.as_plot(means, comparison)}
+    contents = {"table": f"{table}\n".encode(), "csv": summary.as_csv(rows)}
+    contents |= {
+        "plot": summary.as_plot(means, comparison, "png"),
+        "plot_svg": summary.as_plot(means, comparison, "svg"),
+    }
     for key, content in contents.items():
         write_atomically(written[key], content, overwrite=True)
     cells = summary.as_cells(means, comparison)

@@ -7,10 +7,12 @@ from pathlib import Path
 
 from volition.basics.errors import VolitionError, abridge
 from volition.basics.values import to_plain
+from volition.calibration.pictures.picture import Picture
 from volition.calibration.runs import Progress, Request
 from volition.drivers.files.readers import people_in
 from volition.drivers.intake.reading import Reading
 from volition.evaluation.comparison import TRANSFER, Task
+from volition.evaluation.measures import read_labelled
 from volition.paradigms.comparing import compare, plan
 from volition.paradigms.table import named
 from volition.store.documents import from_document, load_document, save_document
@@ -35,10 +37,21 @@ class KeptComparison:
     notes: list[str]
     problems: list[str]
 
-    def request(self, method: str) -> Request:
+    def title(self, method: str) -> str:
+        known = named(self.paradigm).fitter.table.get(method.removesuffix(TRANSFER))
+        return (known.title if known else method) + (", with other people" if method.endswith(TRANSFER) else "")
+
+    def pictures(self, person: str, method: str, progress: Progress) -> list[Picture]:
+        """Those of the method, fitted to all of the person's recordings as a calibration would fit it."""
         transfer = Path(self.transfer) if self.transfer and method.endswith(TRANSFER) else None
-        key = method.removesuffix(TRANSFER)
-        return Request(self.paradigm, key, self.reading, transfer, self.band, parameters=self.methods[method])
+        key, parameters = method.removesuffix(TRANSFER), self.methods[method]
+        request = Request(self.paradigm, key, self.reading, transfer, self.band, parameters=parameters)
+        paradigm = named(self.paradigm)
+        assert paradigm.comparison
+        runs, problems = read_labelled([Path(path) for path in self.people[person]], self.reading, paradigm.comparison)
+        if not runs:
+            raise VolitionError(" ".join(problems))
+        return paradigm.fitter.pictures(paradigm.fitter.calibrate(runs, request, progress))
 
 
 def compare_and_keep(
