@@ -5,6 +5,7 @@ from dataclasses import replace
 from PyQt5.QtCore import Qt
 from PyQt5.QtWidgets import QDialog, QFileDialog, QMessageBox, QPushButton
 
+from volition.app.console.views.method_list import KEY, items_of
 from volition.app.console.window import Console
 from volition.app.console.workspace import Workspace
 from volition.app.stage.surfaces import fit
@@ -48,6 +49,10 @@ class Operator:
         place = listing.visualItemRect(listing.findItems(text, Qt.MatchContains)[0]).center()
         self.qtbot.mouseClick(listing.viewport(), Qt.LeftButton, pos=place)
 
+    def tick_methods(self, *keys):
+        for item in items_of(self.methods.methods.listing):
+            item.setCheckState(Qt.Checked if item.data(KEY) in keys else Qt.Unchecked)
+
     def dialogs(self):
         return [dialog.text() for dialog in self.console.findChildren(QMessageBox) if dialog.isVisible()]
 
@@ -73,8 +78,12 @@ class Operator:
         ]
 
     def dialog(self, kind):
-        self.wait(lambda: [each for each in self.console.findChildren(kind) if each.isVisible()])
-        return next(each for each in self.console.findChildren(kind) if each.isVisible())
+        def shown():
+            return [each for each in self.console.findChildren(kind) if each.isVisible()]
+
+        self.wait(lambda: shown() or self.dialogs())
+        assert shown(), self.dialogs()
+        return shown()[0]
 
     def choose_files(self, *paths):
         dialog = self.dialog(QFileDialog)

@@ -25,10 +25,12 @@ def give(person, paradigm, simulated=True, channels=None, **findings):
     return path
 
 
-def resting(path, alpha_uv, seed=0):
-    """Another program's half minute of EEG from the simulator's electrodes, with one marker that means nothing."""
-    names, times_s = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"), np.arange(7500) / 250
-    samples = np.random.default_rng(seed).normal(0, 9, (7500, 8)) + alpha_uv * np.sin(20 * np.pi * times_s)[:, None]
+def resting(path, alpha_uv, seed=0, seconds=30):
+    """Another program's resting EEG from the simulator's electrodes, with one marker that means nothing."""
+    names, times_s = ("Fz", "C3", "Cz", "C4", "Pz", "PO7", "Oz", "PO8"), np.arange(250 * seconds) / 250
+    samples = (
+        np.random.default_rng(seed).normal(0, 9, (len(times_s), 8)) + alpha_uv * np.sin(20 * np.pi * times_s)[:, None]
+    )
     eeg = Stream(Header("Amp", "EEG", 250, 8, "float32", names, ("EEG",) * 8, ("microvolts",) * 8), samples, times_s)
     path.parent.mkdir(exist_ok=True)
     path.write_bytes(xdf_of(eeg, Stream(Header("Notes", "Markers", 0, 1, "string"), [["T0"]], [1.0])))

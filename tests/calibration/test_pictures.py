@@ -20,13 +20,17 @@ from volition.calibration.vigilance.methods import METHODS as VIGILANCE_METHODS
 from volition.classifiers.divergence import VARIANTS, symmetric_kl_divergence
 from volition.drivers.intake.reading import Reading
 from volition.imagery.parameters import ImageryParameters, total_scores, variances
-from volition.paradigms.calibrating import pictures_of_method
 from volition.paradigms.table import named
 from volition.signals.spectra import band_limited
 from volition.speller.decoding.model import SpellerParameters
 from volition.store.models import load_model, save_model
 
 STORED = Path(__file__).parents[1] / "stored"
+
+
+def imagery_pictures(runs, method):
+    fitter = named("imagery").fitter
+    return fitter.pictures(fitter.calibrate(runs, Request("imagery", method)))
 
 
 @pytest.fixture(scope="module")
@@ -237,19 +241,12 @@ def test_a_damaged_model_is_refused(fitted):
         named("speller").fitter.pictures(damaged)
 
 
-def test_a_comparison_gets_the_pictures_that_a_calibration_would(fitted, short_runs):
-    pictures = pictures_of_method(short_runs["imagery"], Request(method="csp"))
-    assert {each.name: each.rows() for each in pictures} == {
-        name: each.rows() for name, each in fitted("imagery", "csp")[1].items()
-    }
-
-
 @pytest.mark.thorough
 @pytest.mark.parametrize("method", ["auto", "sparse-csp", "opti"])
 def test_four_classes_each_get_their_maps(volition, tmp_path, method):
     classes = ["feet", "left", "right", "tongue"]
     live = ("--source", "synthetic", "--headless", "--paradigm", "imagery", "--trials", 20, "--seed", 2, "--no-report")
     assert volition("calibrate", *live, "--classes", ",".join(classes), "--record", tmp_path / "run.xdf").status == 0
-    for picture in pictures_of_method([read_run(tmp_path / "run.xdf", Reading())], Request(method=method)):
+    for picture in imagery_pictures([read_run(tmp_path / "run.xdf", Reading())], method):
         drawn = picture.files(["svg"])["svg"].decode()
         assert picture.name == "electrodes" or all(name in drawn for name in classes), picture.name

@@ -32,8 +32,7 @@ def test_a_model_of_anybodys_files_becomes_the_default_only_when_asked(operator,
     operator.go("Methods")
     page.tick([resting(tmp_path / "S07/alert.xdf", 0), resting(tmp_path / "S07/drowsy.xdf", 20, 1)])
     page.goal.setCurrentText("Watch for drowsiness")
-    for row in range(page.methods.count()):  # The last one, plain PCA, is the quickest.
-        page.methods.item(row).setCheckState(Qt.Checked if row == page.methods.count() - 1 else Qt.Unchecked)
+    operator.tick_methods("pca")  # The quickest.
     operator.click(page.fit)
     operator.press("Calibrate")
     operator.wait(page.result.isVisible)

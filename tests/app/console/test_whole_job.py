@@ -22,11 +22,6 @@ pytestmark = pytest.mark.qt_no_exception_capture
 LIVE = ("--source", "synthetic", "--headless", "--subject", "Sam", "--seed", 1, "--json")
 
 
-def tick(listing, *names):
-    for row in range(listing.count()):
-        listing.item(row).setCheckState(Qt.Checked if listing.item(row).text() in names else Qt.Unchecked)
-
-
 def test_personal_choices_are_previewed_kept_and_used(operator, volition):
     volition("calibrate", *LIVE, "--no-report")
     operator.workspace.options.clear()
@@ -60,12 +55,12 @@ def test_fitting_and_comparing_several_recordings(operator, data, tmp_path):
     operator.go("Methods")
     page = operator.methods
     page.tick(sorted((data / "p300/guger-s8").iterdir()))
-    tick(page.methods, "z-lda")
+    operator.tick_methods("z-lda")
     operator.click(page.fit)
     operator.wait(page.result.isVisible)
     model = page.result.fitted.model
     assert (model.method, len(model.options.recordings)) == ("z-lda", 2)
-    tick(page.methods, "auto", "swlda")
+    operator.tick_methods("auto", "swlda")
     page.transfer.setCurrentIndex(1)
     operator.choose_files(tmp_path / "others")
     operator.click(page.compare)
