@@ -172,6 +172,10 @@ def test_everything_fits(operator, speller_run, qapp):
     operator.begin(operator.use)
     check(operator.console)
     running = operator.console.running
+    running.session.health.warn("A long warning. " * 20, "And another. " * 20)
+    running.session.alarms.is_calling = True
+    operator.wait(running.answer.isVisible)
+    check(operator.console)
     assert running.holder.visibleRegion().boundingRect() == running.holder.rect()
     running.finish()
     operator.reach(operator.use)

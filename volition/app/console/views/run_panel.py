@@ -2,7 +2,7 @@
 
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QColor, QPainter, QPaintEvent
-from PyQt5.QtWidgets import QLabel, QSizePolicy, QWidget
+from PyQt5.QtWidgets import QLabel, QScrollArea, QSizePolicy, QWidget
 
 from volition.app.console import theme
 from volition.app.console.views.plots import Traces
@@ -103,7 +103,13 @@ class RunPanel(QWidget):
         )
         self._left = theme.column(self._scene_card, self._traces_card, stretch=(3, 2))
         self._right = theme.column(self._evidence_card, *([beside] if beside else []), stretch=(3, 2))
-        self._views, self._beside = theme.row(self._left, self._right), beside
+        self._side = QScrollArea()  # Where it is too full it scrolls by itself, and leaves the left side as it is.
+        self._side.setWidget(side := theme.container(self._right))
+        side.setObjectName("body")
+        self._side.setWidgetResizable(True)
+        self._side.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._side.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self._views, self._beside = theme.row(self._left, self._side, stretch=(1, 1)), beside
         self._embedded: QWidget | None = None
         captions = {name: theme.label(name, "quiet") for name in tiles}
         cards = [theme.card(theme.column(captions[name], value), margin=5) for name, value in self.tiles.items()]
@@ -150,7 +156,7 @@ class RunPanel(QWidget):
         self._evidence_card.setVisible(bool(overview.probabilities))
         self._views.setStretch(0, 2 if self._embedded else 1)
         has_more = self._beside is not None and not self._beside.isHidden()
-        self._views.setStretch(1, 1 if overview.probabilities or has_more or self._embedded else 0)
+        self._side.setVisible(bool(overview.probabilities or has_more or self._embedded))
         self.evidence.show_overview(overview)
         self.traces.show_signal(monitor, info)
         self.tiles["Lost samples"].setText(str(monitor.lost_samples))
