@@ -81,12 +81,16 @@ def test_every_parameter_changes_the_fit(paradigm, short_runs):
                 assert (model.identity == usual.identity) == each.needs_transfer == is_told, (key, each.name)
 
 
-def test_evaluate_gives_a_parameter_to_the_methods_that_take_it(volition, tmp_path):
-    (tmp_path / "people/a").mkdir(parents=True)
-    path = Path(shutil.copy(STORED / "speller.xdf", tmp_path / "people/a"))
-    tasks = plan({"a": [path]}, Request(parameters={"max_nonzero": "9", "n_bins": 20}), ["gsda", "lda"], [], False)
+def test_evaluate_gives_a_parameter_to_the_methods_that_take_it():
+    request = Request(parameters={"max_nonzero": "9", "n_bins": 20})
+    tasks = plan({"a": [STORED / "speller.xdf"]}, request, ["gsda", "lda"], [], False)
     assert [task.parameters for task in tasks] == [(("max_nonzero", 9),), ()]
 
+
+@pytest.mark.thorough
+def test_evaluate_resumes_only_what_had_the_same_parameters(volition, tmp_path):
+    (tmp_path / "people/a").mkdir(parents=True)
+    shutil.copy(STORED / "speller.xdf", tmp_path / "people/a")
     command = ("evaluate", tmp_path / "people", "--method", "gsda", "--sizes", "none", "--jobs", 1, "--json", "--set")
     results = [volition(*command, f"max_nonzero={count}").json for count in (4, 8, 4)]
     assert [each["resumed"] for each in results] == [0, 0, 1]

@@ -82,7 +82,7 @@ def _filters(maps: _Maps) -> Picture:
         heading = "For comparison: the dense filters from which they were made"
         panels.append(maps.panel(heading, maps.dense.filters, maps.dense.powers, scale, False))
     caption += (
-        "Each has its own colour scale. A weight may be there to cancel noise, and a filter's sign means nothing."
+        "Each map has its own colour scale. A weight may be there to cancel noise, and a filter's sign means nothing."
     )
     return Picture("filters", f"The filters of {maps.name}", caption + maps.note, tuple(panels))
 

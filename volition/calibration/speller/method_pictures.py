@@ -93,7 +93,8 @@ def _divergence(maps: _Maps, nats: Floats) -> Picture:
 
 def _penalties(maps: _Maps, nats: Floats) -> Picture:
     first, second = (each.reshape(nats.shape) for each in penalty_weights(nats.ravel(), maps.model.method))
-    titles = ("D1, in the L1 penalty", "D2, in the ridge penalty")
+    diagonals = {"D1, in the L1 penalty": first, "D2, in the ridge penalty": second}
+    logs = {title + (": 1 everywhere" if np.all(each == 1) else ""): np.log2(each) for title, each in diagonals.items()}
     scale = Scale("log₂ of the penalty's factor", ends=("lighter penalty", "heavier penalty"))
     return Picture(
         "penalties",
@@ -101,7 +102,7 @@ def _penalties(maps: _Maps, nats: Floats) -> Picture:
         f"{maps.method} minimises ‖Yθ − Xβ‖² + λ1‖D1 β‖₁ + λ2‖D2 β‖², and these are the diagonals of D1 and D2. They "
         "come from the divergence. A weight is cheap in a blue cell, so it is more likely to be kept, and dear in a "
         "red one. White is a factor of 1, as everywhere in SDA; −1 is a half and 1 is double.",
-        (maps.panel(dict(zip(titles, np.log2([first, second]), strict=True)), scale),),
+        (maps.panel(logs, scale),),
     )
 
 
