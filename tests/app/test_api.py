@@ -10,6 +10,7 @@ def test_the_promised_names():
         "VolitionError",
         "__version__",
         "calibrate",
+        "pictures",
         "read_epochs",
         "read_raw",
         "replay",
