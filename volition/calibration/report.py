@@ -40,8 +40,8 @@ def render_report(fitter: Fitter, model: Model, runs: Sequence[Run], person: str
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" '
         'content="width=device-width">'
-        f"<title>Calibration of {escape(person)}</title><style>{_STYLE}</style></head><body><main>"
-        f"<h1>Calibration of <bdi>{escape(person)}</bdi></h1>"
+        f"<title>Calibration for {escape(person)}</title><style>{_STYLE}</style></head><body><main>"
+        f"<h1>Calibration for <bdi>{escape(person)}</bdi></h1>"
         f"<section><h2>{escape(verdict.headline)}</h2><p>{escape(verdict.text)}</p><table>{rows}</table></section>{sections}"
         f"{_reading(runs)}"
         f'<p class="quiet">Volition {__version__}, model {model.identity}. Volition is not a medical device.</p>'
