@@ -5,11 +5,13 @@ from collections.abc import Mapping, Sequence
 from html import escape
 
 from volition.calibration.fitter import Fitter
+from volition.calibration.glossary import terms_in
 from volition.calibration.inspection import guesses_of
 from volition.calibration.methods import Method
 from volition.calibration.pictures.picture import MEDIA_TYPES, Picture
 from volition.calibration.runs import Run
 from volition.drivers.guesses import Guess
+from volition.store.home import DEFAULT_SUBJECT
 from volition.store.models import Model
 from volition.version import __version__
 
@@ -37,13 +39,15 @@ def render_report(fitter: Fitter, model: Model, runs: Sequence[Run], person: str
     rows = "".join(f"<tr><th>{name}</th><td>{escape(value)}</td></tr>" for name, value in facts.items() if value)
     rows = _method(fitter.table[model.method], model) + rows
     sections = "".join(_section(each, files) for each, files in pictures)
+    described = " ".join([verdict.text, rows, *(each.caption for each, _ in pictures)])
+    whose = "" if person == DEFAULT_SUBJECT else f" for <bdi>{escape(person)}</bdi>"
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8"><meta name="viewport" '
         'content="width=device-width">'
         f"<title>Calibration for {escape(person)}</title><style>{_STYLE}</style></head><body><main>"
-        f"<h1>Calibration for <bdi>{escape(person)}</bdi></h1>"
+        f"<h1>Calibration{whose}</h1>"
         f"<section><h2>{escape(verdict.headline)}</h2><p>{escape(verdict.text)}</p><table>{rows}</table></section>{sections}"
-        f"{_reading(runs)}"
+        f"{_glossary(described)}{_reading(runs)}"
         f'<p class="quiet">Volition {__version__}, model {model.identity}. Volition is not a medical device.</p>'
         "</main></body></html>"
     )
@@ -59,6 +63,11 @@ def _method(method: Method[object], model: Model) -> str:
         for each in method.parameters
     ]
     return rows + (f"<tr><th>Parameters</th><td>{'<br>'.join(lines)}</td></tr>" if lines else "")
+
+
+def _glossary(text: str) -> str:
+    rows = "".join(f"<tr><th>{term}</th><td>{escape(meaning)}</td></tr>" for term, meaning in terms_in(text).items())
+    return f"<section><h2>Terms</h2><table>{rows}</table></section>" if rows else ""
 
 
 def _reading(runs: Sequence[Run]) -> str:

@@ -55,9 +55,9 @@ class CommandRates:
 
     def describe(self) -> str:
         return (
-            f"Live control gave a command in {self.false_commands:.0%} of rest "
-            f"({self.false_commands_per_minute:.1f} a minute), and the right one in {self.right_commands:.0%} of "
-            "imagery."
+            f"Continuous control gave a command for {self.false_commands:.0%} of the time at rest, "
+            f"{self.false_commands_per_minute:.1f} times a minute. During imagery it gave the cued command for "
+            f"{self.right_commands:.0%} of the time, another for {self.wrong_commands:.0%}, and otherwise none."
         )
 
 

@@ -75,8 +75,9 @@ def _filters(maps: _Maps) -> Picture:
     if maps.model.method in USE_SPARSE_CSP:
         caption += (
             f"Each sparse filter keeps at most {np.count_nonzero(maps.filters, axis=1).max()} of the "
-            f"{maps.filters.shape[1]} electrodes, and grey ones have no weight. An elastic net chose them, to give "
-            f"nearly the signal of a dense filter. Together the filters use {maps.filters.any(axis=0).sum()}. "
+            f"{maps.filters.shape[1]} electrodes, and grey ones have no weight. An elastic net chose them, to "
+            "approximate a dense filter. One near 1.0× tells little alone, though the classifier may use it to "
+            f"cancel what the others share. Together the filters use {maps.filters.any(axis=0).sum()}. "
         )
     if maps.dense:
         heading = "For comparison: the dense filters from which they were made"
@@ -88,7 +89,7 @@ def _filters(maps: _Maps) -> Picture:
 
 
 def _patterns(maps: _Maps, found: Patterns) -> Picture:
-    scale = Scale(f"RMS amplitude, with its sign, in {eeg_unit(maps.model)}")
+    scale = Scale(f"amplitude, in {eeg_unit(maps.model)}")
     panels = [
         maps.panel(f"The patterns of the model's filters: {maps.name}", found.patterns, found.powers, scale, True)
     ]
@@ -99,9 +100,9 @@ def _patterns(maps: _Maps, found: Patterns) -> Picture:
         "patterns",
         f"The patterns of {maps.name}",
         "How strongly the signal that each filter extracts appears at every electrode. Read these, and not the "
-        "filters, for where a rhythm comes from. Imagery lowers power, so a pattern with less power for the left hand "
-        "should peak near C4, for the right near C3, and for the feet near Cz. One that peaks at the edge may be "
-        "muscle or eyes."
+        "filters, for where a rhythm comes from. Imagery lowers power over the opposite hemisphere, so “left > "
+        "right” should peak around C3, and “right > left” around C4; the feet show at Cz. A peak at the forehead or "
+        "the temples may be eyes or muscle. Red and blue are opposite signs, and not more and less power."
         + (" A sparse filter's pattern is dense too, since its signal reaches every electrode." if maps.dense else "")
         + maps.note,
         tuple(panels),
@@ -114,7 +115,7 @@ def _electrodes(choice: ElectrodeChoice, model: Model) -> Picture:
     best = float(accuracies.max())
     error = float(np.sqrt(max(best * (1 - best), 1 / measures.trials) / measures.trials))
     enough = int(choice.counts[np.argmax(accuracies >= best - error)])
-    advice = "No smaller set comes within that of the best, so keep them all."
+    advice = "No smaller set comes within that of the best. The line shows what fewer would cost."
     if not model.findings.better_than_chance:
         advice = "This model is no better than chance, so the ranking may be noise. Choose no electrodes by it."
     elif enough < len(channels):
@@ -130,11 +131,11 @@ def _electrodes(choice: ElectrodeChoice, model: Model) -> Picture:
     return Picture(
         "electrodes",
         "Accuracy against the number of electrodes",
-        "The bars rank the electrodes by their share of the model's filter weights, where a filter counts by how well "
-        "it tells the classes apart (r²). The line is the accuracy when the method is fitted again on only the first "
-        "few of such a ranking, made without the held-out trials. With "
-        f"{measures.trials} trials, the best point's standard error is {100 * error:.0f} percentage points. "
-        f"{advice}",
+        "The bars rank the electrodes by their share of the model's filter weights, where a filter counts by how "
+        "well it tells the classes apart (r²). The line is the accuracy when the method is fitted again on only the "
+        "top few. That ranking is made afresh without the held-out trials, so it may differ from the bars. One trial "
+        f"of the {measures.trials} is {100 / measures.trials:.0f} percentage points, and the best point is uncertain "
+        f"by at least {100 * error:.0f}. {advice}",
         (
             Bars(
                 ("share",),
@@ -143,7 +144,7 @@ def _electrodes(choice: ElectrodeChoice, model: Model) -> Picture:
                 100 * choice.shares[None, order],
                 "% of the weight",
             ),
-            Plots((Plot("", curves),), "electrodes kept", "% of trials right", (0, 104), "counts"),
+            Plots((Plot("", curves),), "electrodes kept", "% of trials correct", (0, 104), "counts"),
         ),
     )
 

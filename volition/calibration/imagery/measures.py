@@ -45,5 +45,5 @@ def verdict(model: Model) -> Verdict:
         return verdict_of(as_switch, measured, "Ready for one command only", after=advice)
     control = "The calibration had too few pauses to learn rest from, so commands will come at rest too."
     if found.rest and found.rest.commands:
-        control = found.rest.commands.describe()
+        control = f"{found.rest.commands.describe()} Lower --false-commands to make both rarer."
     return verdict_of(model.findings, measured, grade(found.accuracy >= 0.75), after=control)

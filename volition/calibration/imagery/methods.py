@@ -129,7 +129,7 @@ _FILTERS = Parameter("n_filters", "The most spatial filters for each pair of cla
 _SPARSITY = (
     Parameter(
         "n_channels",
-        "The most non-zero weights in each filter. auto is half the channels. The paper has 30 of 60.",
+        "The most electrodes in each one filter. auto is half of them, as in the paper.",
         "auto",
         Range(1, 1000, is_whole=True),
         ("auto",),
@@ -141,14 +141,14 @@ _SHRINKAGE = shrinkage("shrinkage", "the classifier's covariance", "auto")
 _OPTI_PENALTIES = (
     Parameter(
         "l1_penalty",
-        "λ, the penalty that makes the weights sparse. At 2 none is left. auto chooses by cross-validation.",
+        "λ, the penalty that makes the weights sparse. More keeps fewer. auto chooses by cross-validation.",
         "auto",
         Range(0.001, 2),
         ("auto",),
     ),
     Parameter(
         "transfer_penalty",
-        "ν, the penalty on directions in which other people differ. 0 is OPTI2. auto chooses by cross-validation.",
+        "ν, the penalty on what differs between people, if others are used. auto chooses by cross-validation.",
         "auto",
         Range(0, 1000),
         ("auto",),
@@ -194,7 +194,8 @@ METHODS = table_of(
     Method(
         "opti",
         "OPTI",
-        "Chooses a few channels and frequencies of the spectrum, and avoids those in which other people differ.",
+        "Weights a few channels and frequencies of the whitened EEG. Given other people's recordings, it avoids "
+        "those in which people differ.",
         _opti,
         _OPTI_PENALTIES,
     ),

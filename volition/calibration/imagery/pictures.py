@@ -47,7 +47,8 @@ def _r_squared(found: RSquared, channels: tuple[str, ...], classes: tuple[str, .
         "The share of the variance of each rhythm's log power that the cue explains. Darker is more telling. Hands "
         "should show at C3 and C4, and feet at Cz, near 10 or 20 Hz. Here it is highest on "
         f"{ranked(found.shares.max(axis=1), channels)}, with its peak on {channels[row]} at "
-        f"{found.bins_hz[column]:.0f} Hz. This is the same for every method.",
+        f"{found.bins_hz[column]:.0f} Hz. Neighbouring electrodes see much the same, so their rows are alike. This "
+        "shows the filtered EEG, and not the method.",
         (Heatmaps((" against ".join(classes),), channels, found.bins_hz, "Hz", found.shares[None], scale),),
     )
 
@@ -91,6 +92,6 @@ def _confusion(measures: ImageryMeasures) -> Picture:
     return Picture(
         "confusion",
         "Confusion matrix",
-        "What held-out trials were taken for. Those on the diagonal were right.",
+        "What held-out trials were taken for. Those on the diagonal were correct.",
         (Heatmaps(("",), classes, classes, "taken for", counts, Scale("trials", is_signed=False), "cued"),),
     )

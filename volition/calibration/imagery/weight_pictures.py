@@ -94,15 +94,16 @@ def opti_pictures(model: Model, scorer: SpectrumScorer, measures: ImageryMeasure
         "weights",
         "The channels and frequencies that OPTI chose",
         f"{weights_in_words('OPTI', weights, channels, bins_hz, 'Hz')} {_how_to_read(classes)} "
-        f"{_why_chosen(model, measures, weights, transfer)}",
+        f"{_why_chosen(model, measures, weights, transfer)} Of cells that tell the same, it keeps one. It whitens the "
+        "EEG first, so it needs every electrode, even those that have no weight here.",
         (Heatmaps(titles, channels, bins_hz, "Hz", shown, scale),),
     )
     totals = Scale("sum over frequencies of the absolute weights", is_signed=False, marks_zeros=True)
     yield Picture(
         "channels",
         "OPTI's channels on the scalp",
-        "The same weights, added up for each channel whatever their sign. Grey channels have none. OPTI whitens the "
-        "EEG first, which mixes a little of every electrode into each channel, so the model still needs them all.",
+        "The same weights, added up for each channel whatever their sign. Grey channels have none. Whitening mixes a "
+        "little of every electrode into each channel, so to use fewer, calibrate again with --channels.",
         (ScalpMaps("Where the weight is", titles, channels, np.abs(shown).sum(axis=2), totals),),
     )
     if transfer:
@@ -124,7 +125,7 @@ def _why_chosen(model: Model, measures: ImageryMeasures, weights: Floats, transf
     how = {name: "chosen by cross-validation" if value == "auto" else "as set" for name, value in given.items()}
     sparsity = f"The penalty λ = {penalties.l1_penalty:.3g} ({how['l1_penalty']}) sets the others to zero."
     if not transfer:
-        return f"{sparsity} No other people were used, so this is OPTI2. Give --transfer to see what they change."
+        return f"{sparsity} No other people were used, so this is OPTI2. Calibrate with --transfer to add them."
     people = f"{measures.transfer_people} other {'person' if measures.transfer_people == 1 else 'people'}"
     nu = f"With {people}, ν = {penalties.transfer_penalty:.3g} ({how['transfer_penalty']})"
     if not penalties.transfer_penalty:

@@ -20,8 +20,10 @@ from volition.store.models import Model
 AFTER_FLASH = "ms after the flash"
 _WEIGHT = Scale("score per SD of the channel", ends=("non-target", "target"), marks_zeros=True)
 _HOW_TO_READ_WEIGHTS = (
-    "A rise of the EEG in a red cell counts for a target, and in a blue cell against it. A weight may also be there to "
-    "cancel noise, where there is no ERP."
+    "A rise of the EEG in a red cell counts for a target, and in a blue cell against it, by so much for each "
+    "standard deviation (SD) of that channel. The largest weights need not lie where the ERP is largest: opposite "
+    "weights on neighbouring channels or moments subtract the noise that those share. So judge by the ERP where the "
+    "response is, and by the weights what the model needs."
 )
 _NAMED_WEIGHTS = 3
 
@@ -84,8 +86,9 @@ def _divergence(maps: _Maps, nats: Floats) -> Picture:
     return Picture(
         "divergence",
         "Where and when the responses differ",
-        "The symmetric Kullback-Leibler divergence J between the histograms of targets and non-targets. Darker is more "
-        f"telling. It is highest on {ranked(nats.max(axis=1), maps.channels)}, with its peak on "
+        "The symmetric Kullback-Leibler divergence J between the histograms of targets and non-targets. Darker is "
+        "more telling. Each cell is judged alone, and chance gives every cell a little, so trust patches more than "
+        f"single cells. It is highest on {ranked(nats.max(axis=1), maps.channels)}, with its peak on "
         f"{maps.name_of(int(nats.argmax()))}. {use}",
         (maps.panel({"Target against non-target": nats}, Scale("KL divergence (nats)", is_signed=False)),),
     )
@@ -99,9 +102,10 @@ def _penalties(maps: _Maps, nats: Floats) -> Picture:
     return Picture(
         "penalties",
         f"The penalties of {maps.method}",
-        f"{maps.method} minimises ‖Yθ − Xβ‖² + λ1‖D1 β‖₁ + λ2‖D2 β‖², and these are the diagonals of D1 and D2. They "
-        "come from the divergence. A weight is cheap in a blue cell, so it is more likely to be kept, and dear in a "
-        "red one. White is a factor of 1, as everywhere in SDA; −1 is a half and 1 is double.",
+        f"{maps.method} minimises ‖Yθ − Xβ‖² + λ1‖D1 β‖₁ + λ2‖D2 β‖², where X holds the flashes, Yθ their classes as "
+        "numbers, and β the weights. These maps are the diagonals of D1 and D2, which come from the divergence. A "
+        "weight in a blue cell is penalised less, so it is more likely to be kept. White is the even penalty of SDA, "
+        "and each step of the scale doubles it.",
         (maps.panel(logs, scale),),
     )
 
@@ -145,8 +149,9 @@ def _path(maps: _Maps, path: RegularisationPath) -> Picture:
         "path",
         "The regularisation path",
         "Each line is one weight. At the left the L1 penalty λ1 is so high that all are zero. As it falls they enter "
-        "one by one. The first three to enter, and the three that end largest, are named. The model has "
-        f"{counts[-1]} weights, at λ1 = {penalties[-1]:.3g} and λ2 = {path.l2_penalty:.3g}. {_why_it_ends(maps.model)}",
+        "one by one. The first three to enter, and the three that end largest, are named. An early one can shrink "
+        f"again, once others explain the same with less noise. The model has {counts[-1]} weights, at λ1 = "
+        f"{penalties[-1]:.3g} and λ2 = {path.l2_penalty:.3g}. {_why_it_ends(maps.model)}",
         (
             Plots((Plot("", tuple(curves)),), x_unit, _WEIGHT.unit, x_scale="falling log", height_inches=2.8),
             Plots((count,), x_unit, "non-zero weights", x_scale="falling log", height_inches=1.2),
@@ -157,19 +162,23 @@ def _path(maps: _Maps, path: RegularisationPath) -> Picture:
 def _why_it_ends(model: Model) -> str:
     if (model.options.parameters or {}).get("selection") == "cv":
         return "That point was chosen on held-out characters."
-    return "The parameters max_nonzero and max_l1 set how far λ1 may fall."
+    return "It stops at the limit that max_nonzero or max_l1 sets, and not because more weights would be useless."
 
 
 def _projections(found: Projections) -> Picture:
     by_class = {"non-target": found.non_target, "target": found.target}
-    plot = projections.projections_plot("", by_class, (0, 1), found.boundary)
+    plot = projections.projections_plot("", by_class, (1, 0), found.boundary)
     return Picture(
         "projections",
         "The projections, and the boundaries of Z-LDA and LDA",
         "The scores of the flashes that the model was fitted on, which overlap less than new ones will. "
         f"{projections.HOW_TO_READ} {projections.described(by_class, found.boundary)} The speller adds up scores over "
         "flashes and applies no boundary, so it types the same with either.",
-        (Plots((plot,), "score: the flash projected on the weights, in SDs", "density within the class"),),
+        (
+            Plots(
+                (plot,), "score: the flash projected on the weights, in SDs of all flashes", "density within the class"
+            ),
+        ),
     )
 
 

@@ -83,16 +83,22 @@ def _check_p_values(values: Mapping[str, ParameterValue]) -> None:
 _SDA_PARAMETERS = (
     Parameter(
         "max_nonzero",
-        "The most non-zero weights: λ1 falls until there are so many. auto is 4.5 √flashes.",
+        "The most non-zero weights. auto is 4.5 times the square root of the number of flashes.",
         "auto",
         Range(1, 10_000, is_whole=True),
         ("auto", NONE),
     ),
-    Parameter("max_l1", "A bound on ‖D1 β‖₁, which also stops λ1 from falling.", NONE, Range(0.001, 10_000), (NONE,)),
+    Parameter(
+        "max_l1",
+        "The most that the penalised weights' sizes may add up to, ‖D1 β‖₁.",
+        NONE,
+        Range(0.001, 10_000),
+        (NONE,),
+    ),
     Parameter("l2_penalty", "λ2, the ridge penalty. auto tries 1e-8 to 0.1.", 1e-4, Range(0, 1000), ("auto",)),
     Parameter(
         "selection",
-        "How λ1 and λ2 are chosen: by the training residual, as published, or on held-out characters.",
+        "How the penalties are chosen: by the error in fitting, as published, or on held-out characters.",
         "residual",
         words=("residual", "cv"),
     ),
@@ -126,7 +132,8 @@ METHODS = table_of(
     Method(
         "z-lda",
         "Z-LDA",
-        "LDA with its boundary moved towards the class whose scores are less spread out (Zhang et al. 2013).",
+        "LDA with its boundary moved towards the class whose scores are less spread out (Zhang et al. 2013). Typing "
+        "uses only the scores, so it types as LDA does.",
         _zlda,
         (_SHRINKAGE,),
     ),

@@ -14,7 +14,7 @@ from volition.speller.decoding.model import SpellerParameters
 from volition.store.models import Model
 
 _MOST_PLOTS = 8
-_SCALP_MAPS, _BINS_EACH, _FIRST_BIN = 6, 4, 6  # From 133 to 667 ms.
+_SCALP_MAPS, _BINS_EACH, _FIRST_BIN = 6, 4, 4  # From 89 to 622 ms.
 
 
 def pictures(model: Model) -> Iterator[Picture]:
@@ -43,8 +43,9 @@ def _average_responses(model: Model, parameters: SpellerParameters, responses: M
     return Picture(
         "erp",
         "Average responses",
-        "The mean EEG after a flash, as the model receives it: filtered, clipped and averaged in bins. The further the "
-        f"two lines part, the easier it is to tell which key was meant.{which} This is the same for every method.",
+        "The mean EEG after a flash, as the model receives it: filtered, clipped and averaged in bins. The further "
+        f"the two lines part, the easier it is to tell which key was meant.{which} Each plot has its own scale. This "
+        "shows the EEG, and not the method.",
         (Plots(plots, AFTER_FLASH, eeg_unit(model), height_inches=1.15),),
     )
 
@@ -63,10 +64,11 @@ def _erp_on_scalp(model: Model, parameters: SpellerParameters, responses: MeanRe
     )
     return Picture(
         "erp-scalp",
-        "The ERP on the scalp",
-        "The difference between the two average responses, at six times after the flash. A P300 is usually red around "
-        "Cz and Pz, at 300 to 500 ms, and an N200 blue at the back of the head, before it. The reference electrode and "
-        "the screen's delay can change both. This is the same for every method.",
+        "The ERP across the electrodes",
+        "The difference between the two average responses, at six times after the flash. A P300 is usually red "
+        "around Cz and Pz, at 300 to 500 ms, and an N200 blue at the back of the head, before it. Another reference "
+        "electrode can reverse both, and the screen's delay can move them. Neither is a fault, because the model "
+        "learns this person's ERP as it is.",
         (maps,),
     )
 
@@ -78,6 +80,7 @@ def _accuracy(measures: SpellerMeasures) -> Picture:
         "accuracy",
         "Accuracy against repetitions",
         "How often the right key would win after each number of repetitions, on 6×6 keys with no word prediction. It "
-        "is resampled from the scores of held-out characters.",
+        f"is resampled from {measures.flashes} held-out flashes, of which {measures.targets} were targets, so it is "
+        "an estimate for this sitting. In use, typing stops as soon as a key is sure.",
         (Plots((plot,), "repetitions", "% of keys right", (0, 104), "counts", 1.8),),
     )
