@@ -70,7 +70,6 @@ DEFAULT, PLAIN = Speller(), Speller("rows-columns", has_prior=False)
 VARIANTS = {
     "The default": DEFAULT,
     "The default, with 3 s to find a key": Speller(inter_selection_s=3.0),
-    "Rows and columns in place of the adaptive order": Speller("rows-columns"),
 }
 
 
