@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PyQt5.QtCore import QRectF, Qt
 from PyQt5.QtGui import QImage, QPainter
-from PyQt5.QtWidgets import QWidget
+from PyQt5.QtWidgets import QScrollArea, QWidget
 
 from volition.app.console import theme
 from volition.app.console.dialogs import ask_where_to_save
@@ -37,6 +37,16 @@ class ImageView(Canvas):
         painter.drawImage(place, self.image)
 
 
+class _FullWidthView(ImageView):
+    """As high as its image is at the full width, for a scroll area."""
+
+    def hasHeightForWidth(self) -> bool:
+        return True
+
+    def heightForWidth(self, width: int) -> int:
+        return width * self.image.height() // max(1, self.image.width())
+
+
 class ModelPictures(QWidget):
     """Nothing is fitted until ``fit`` is called, and then only the method and the person that are chosen."""
 
@@ -47,12 +57,16 @@ class ModelPictures(QWidget):
         self._job: Job | None = None
         self.method = theme.choices((compared.title(each), each) for each in compared.methods)
         self.person = theme.choices((each, each) for each in compared.people)
-        self.picture, self.view, self.caption = theme.choices([]), ImageView("The picture"), theme.label()
+        self.picture, self.view, self.caption = theme.choices([]), _FullWidthView("The picture"), theme.label()
         for box, name in ((self.method, "Method"), (self.person, "Person"), (self.picture, "Picture")):
             box.setAccessibleName(name)
-        self.save = {kind: theme.button(f"Save {kind.upper()}…", partial(self._save, kind)) for kind in MEDIA_TYPES}
-        choosing = theme.row(self.method, self.person, self.picture, *self.save.values(), stretch=(2, 2, 3))
-        self.setLayout(theme.column(choosing, self.view, self.caption, stretch=(0, 1)))
+        self.save = {kind: theme.button(f"{kind.upper()}…", partial(self._save, kind)) for kind in MEDIA_TYPES}
+        choosing = theme.row(self.method, self.person, self.picture, stretch=(2, 1, 3))
+        saving, scrolling = theme.row(None, theme.label("Save as"), *self.save.values()), QScrollArea()
+        scrolling.setWidget(theme.container(theme.column(self.caption, self.view, saving, None)))
+        scrolling.setWidgetResizable(True)
+        scrolling.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self.setLayout(theme.column(choosing, scrolling, stretch=(0, 1)))
         self.person.setVisible(len(compared.people) > 1)
         self.method.currentIndexChanged.connect(self.fit)
         self.person.currentIndexChanged.connect(self.fit)
@@ -97,6 +111,7 @@ class ModelPictures(QWidget):
     def _show(self) -> None:
         picture, png = self.picture.currentData() or (None, b"")
         self.view.image = QImage.fromData(png)
+        self.view.updateGeometry()
         self.view.update()
         self.caption.setText(in_console_terms(picture.caption) if picture else "")
         for button in self.save.values():
