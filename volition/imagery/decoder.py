@@ -28,7 +28,7 @@ from volition.imagery.parameters import ImageryParameters, total_scores, trial_w
 from volition.imagery.rest import COMMAND_PROBABILITY, FALSE_COMMANDS, SWITCH, CommandRule
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.decoding import Overview
+from volition.signals.decoding import Decision, Overview
 from volition.signals.engine import Engine, Epoch, Preprocessing
 from volition.signals.events import Cue, Event
 from volition.signals.rejections import Rejection, RejectionCounts
@@ -130,7 +130,7 @@ class ImageryDecoder:
         hop = max(1, int(preprocessing.rate_hz / UPDATES_PER_S))
         self.hop_s = hop / preprocessing.rate_hz
         self._drift_step_s = WINDOWS_PER_DRIFT_UPDATE * self.hop_s
-        self.places = places_of(parameters.classes)
+        self.places, self.cursor_speed = places_of(parameters.classes), 1.0
         self._length, self._drift_hop = (
             round(control_parameters.window_s * preprocessing.rate_hz),
             WINDOWS_PER_DRIFT_UPDATE * hop,
@@ -192,7 +192,7 @@ class ImageryDecoder:
     def hits(self) -> int:
         return _hits(self.trials)
 
-    def feed(self, chunk: Chunk, events: Iterable[Event]) -> list[Trial]:
+    def feed(self, chunk: Chunk, events: Iterable[Event]) -> Sequence[Decision]:
         """Return the trials that this input completes."""
         events, self.new_controls = list(events), []
         for event in events:
@@ -200,7 +200,7 @@ class ImageryDecoder:
                 self.cue_s = event.time_s
         return self._process(self._windows.push(chunk, events))
 
-    def finish(self) -> list[Trial]:
+    def finish(self) -> Sequence[Decision]:
         return self._process(self._windows.finish()) + self._classify_ready_trials(np.inf)
 
     def _process(self, items: Iterable[Window | Epoch]) -> list[Trial]:
@@ -217,7 +217,7 @@ class ImageryDecoder:
         """The cursor's position since the newest cue, and the target reached. It is safe to call from any thread."""
         cue_s = self.cue_s
         recent = list(takewhile(lambda control: control.time_s > cue_s, reversed(self._history.copy())))
-        return steer(reversed(recent), cue_s, self.places, self.hop_s)
+        return steer(reversed(recent), cue_s, self.places, self.cursor_speed * self.hop_s)
 
     def take_journal(self) -> list[str]:
         """The changes of command, so that any later release can tell them."""
@@ -329,7 +329,7 @@ class ImageryDecoder:
             log_odds = self.parameters.control_parameters.trial_gain * (scores - drift)
         probabilities = softmax(log_odds)
         inside = (control for control in self._history if start < control.stop <= epoch.stop)
-        _, reached = steer(inside, cue.time_s, self.places, self.hop_s)
+        _, reached = steer(inside, cue.time_s, self.places, self.cursor_speed * self.hop_s)
         return Trial(self.name(int(log_odds.argmax())), cue.label, float(probabilities.max()), self.name(reached))
 
     def _label_to_learn(self, cue: Cue, samples: Floats) -> int | None:
