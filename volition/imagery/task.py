@@ -6,14 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from volition.basics.translation import N_, translator
+from volition.basics.translation import N_, Translate, translator
 from volition.imagery.control import places_of
 from volition.imagery.decoder import ImageryDecoder, scored_trials
+from volition.imagery.levels import BLOCK_TRIALS
+from volition.imagery.rest import SWITCH, is_rest
+from volition.imagery.training import ADVICE, TrainingDecoder
 from volition.signals.events import Cue
 from volition.signals.scenes import Scene, Step
 
 REST_ONLY_S = 60
 _FRAME_S = 1 / 20
+_ADVICE_S = 8.0
 _INSTRUCTIONS = {
     "left": N_("Imagine moving your left hand"),
     "right": N_("Imagine moving your right hand"),
@@ -21,6 +25,7 @@ _INSTRUCTIONS = {
     "feet": N_("Imagine moving your feet"),
     "tongue": N_("Imagine moving your tongue"),
     "rest": N_("Relax"),
+    SWITCH: N_("Imagine a movement"),
 }
 # Marked for translation.
 _NAMES = (N_("left"), N_("right"), N_("hands"), N_("feet"), N_("tongue"), N_("rest"), N_("go"))
@@ -40,6 +45,8 @@ class ImageryScene(Scene):
     reached: int | None = None
     colours: str = "dark"
     text_size: float = 1.0
+    activity: float | None = None  # From rest (0) to imagery (1), if the model has learnt rest.
+    is_switch: bool = False  # One target and one command stand for all the classes.
 
     @property
     def caption(self) -> str:
@@ -64,8 +71,7 @@ class ImageryTask:
         text_size: float = 1.0,
     ) -> None:
         self._tr = translator(language)
-        places = tuple((x, y) for x, y in places_of(classes).tolist())
-        self._scene = ImageryScene(tuple(classes), places, colours=colours, text_size=text_size)
+        self._scene = empty_scene(classes, colours, text_size)
         self._trial_s, self._rest_s, self._hold = trial_s, rest_s, hold
         self._rng = np.random.default_rng(seed)
         self._cues = self._balanced_cues(len(classes))
@@ -106,10 +112,16 @@ class ImageryTask:
 
     def steer(self, decoder: ImageryDecoder) -> Steps:
         """The cursor task: cued trials in which the person moves the cursor to a target, and hits are counted."""
+        staircase = decoder.staircase if isinstance(decoder, TrainingDecoder) else None
+        cues = (cue for cue in self._cues if not (decoder.settings.switch and is_rest(self._scene.classes[cue])))
         while not decoder.done:
+            blocks, into_block = divmod(len(decoder.trials), BLOCK_TRIALS)
+            if staircase and not into_block:
+                level = self._tr("Level {level}").format(level=staircase.level)
+                yield Step(replace(self._scene, prompt=level, message=ADVICE[blocks % len(ADVICE)]), _ADVICE_S)
             yield from self._wait(self._scene)
             yield from self._feedback(decoder, self._rest_s * 0.7, self._tr("Relax"))
-            cue, before = next(self._cues), len(decoder.trials)
+            cue, before = next(cues), len(decoder.trials)
             first = with_feedback(self._scene, decoder, self._instruction(cue))
             decoder.cue_s = np.inf
             yield Step(replace(first, cue=cue), _FRAME_S, self._cue(cue))
@@ -160,8 +172,16 @@ class ImageryTask:
         return (Cue(0, self._scene.classes[cue], self._trial_s),)
 
     def _instruction(self, cue: int) -> str:
-        name = self._scene.classes[cue]
-        return self._tr(_INSTRUCTIONS[name]) if name in _INSTRUCTIONS else self._tr("Imagine: {name}").format(name=name)
+        return instruction(self._scene.classes[cue], self._tr)
+
+
+def empty_scene(classes: Sequence[str], colours: str = "dark", text_size: float = 1.0) -> ImageryScene:
+    places = tuple((x, y) for x, y in places_of(classes).tolist())
+    return ImageryScene(tuple(classes), places, colours=colours, text_size=text_size)
+
+
+def instruction(name: str, tr: Translate) -> str:
+    return tr(_INSTRUCTIONS[name]) if name in _INSTRUCTIONS else tr("Imagine: {name}").format(name=name)
 
 
 def with_feedback(scene: ImageryScene, decoder: ImageryDecoder, prompt: str) -> ImageryScene:
@@ -171,6 +191,8 @@ def with_feedback(scene: ImageryScene, decoder: ImageryDecoder, prompt: str) -> 
         prompt=prompt,
         status=f"✓ {decoder.hits} / {len(scored_trials(decoder.trials.copy()))}",
         probabilities=tuple(control.probabilities) if control else (1 / class_count,) * class_count,
-        decision=control.decision if control and not decoder.settings.switch else None,
+        decision=control.decision if control else None,
+        activity=control.activity if control else None,
+        is_switch=decoder.settings.switch,
         cursor=(0.0, 0.0),
     )

@@ -68,6 +68,7 @@ class Session:
         self.language = "en"
         self.can_call = False  # The person can call from the run's window. A pause then leaves that key flashing.
         self.paused = self.is_covered = False
+        self.has_focus = False  # One of Volition's windows has it, and would get any key that the run pressed.
         self.is_halted = False  # All stimuli are stopped, as for a seizure.
         self.history: list[HistoryEntry] = []  # What the person has said, oldest first.
         self._shown: deque[Event] | None = None

@@ -81,6 +81,8 @@ class Stage(QObject):
         self.frame_clock = FrameClock(refresh_hz(self.window.screen()))
         self._measure_monitor()
         self.window.screenChanged.connect(self._measure_monitor)
+        application().focusWindowChanged.connect(self._follow_focus)
+        self._follow_focus()
         application().screenAdded.connect(self._follow_rate)
         for each in application().screens():
             self._follow_rate(each)
@@ -162,6 +164,9 @@ class Stage(QObject):
         while parent := window.parent():
             window = parent
         return window
+
+    def _follow_focus(self) -> None:
+        self._session.has_focus = application().focusWindow() is not None
 
     def _follow_rate(self, screen: QScreen) -> None:
         screen.refreshRateChanged.connect(self._measure_monitor)

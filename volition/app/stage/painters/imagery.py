@@ -9,8 +9,10 @@ from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, part, rounded, write
 from volition.app.stage.painter import Painter
 from volition.app.stage.palettes import PALETTES
-from volition.basics.translation import N_
+from volition.basics.translation import N_, Translate
+from volition.imagery.rest import SWITCH
 from volition.imagery.task import ImageryScene
+from volition.imagery.training import SWITCH_PLACE
 
 _ARROW = ((0.12, 0.07), (0.55, 0.07), (0.55, 0.2), (0.9, 0), (0.55, -0.2), (0.55, -0.07), (0.12, -0.07))
 
@@ -28,13 +30,20 @@ class ImageryPainter(Painter[ImageryScene]):
     simulated = N_("Simulated person. Hold an arrow key to imagine for them.")
 
     def paint(self, painter: QPainter, area: QRectF, scene: ImageryScene) -> None:
+        scene = _as_switch(scene) if scene.is_switch else scene
         scene = replace(scene, classes=tuple(map(self.tr, scene.classes)))
         unit, palette, size = area.height() / 100, PALETTES[scene.colours], scene.text_size
         painter.fillRect(area, palette.background)
         write(painter, part(area, 0.2, 0.02, 0.6, 0.1), scene.prompt, 5.5 * size * unit, palette.text)
         write(painter, part(area, 0.8, 0.02, 0.17, 0.1), scene.status, 3.4 * size * unit, palette.soft, drawing.RIGHT)
         centre = part(area, 0, 0.13, 1, 0.72 if scene.probabilities else 0.8).center()
-        reach = min(area.width() * 0.36, 25 * unit if any(y for _, y in scene.places) else 50 * unit)
+        reach = min(
+            area.width() * 0.36,
+            area.width() / 2 - 21 * unit,
+            25 * unit if any(y for _, y in scene.places) else 50 * unit,
+        )
+        if scene.is_switch:
+            centre, reach = part(area, 0, 0.74, 1, 0).center(), 46 * unit
 
         def point(x: float, y: float) -> QPointF:
             return centre + QPointF(x, -y) * reach
@@ -57,9 +66,45 @@ class ImageryPainter(Painter[ImageryScene]):
             painter.setPen(QPen(palette.background, 2))
             painter.setBrush(palette.text)
             painter.drawEllipse(point(*scene.cursor), 2.4 * unit, 2.4 * unit)
-        if scene.probabilities:
-            alone = scene.cursor is None
-            _paint_bars(painter, part(area, 0.1, 0.4 if alone else 0.87, 0.8, 0.2 if alone else 0.08), scene)
+        if not scene.probabilities:
+            return
+        alone = scene.cursor is None
+        bars = part(area, 0.1, 0.4 if alone else 0.87, 0.8, 0.2 if alone else 0.08)
+        if scene.is_switch:
+            paint_activity(painter, bars, scene, self.tr)
+        else:
+            _paint_bars(painter, bars, scene)
+            box = part(area, 0.25, 0.7, 0.5, 0.12) if alone else part(area, 0.03, 0.76, 0.26, 0.07)
+            paint_activity(painter, box, scene, self.tr)
+
+
+def paint_activity(painter: QPainter, area: QRectF, scene: ImageryScene, tr: Translate) -> None:
+    """A bar from rest to imagery, if the model has learnt rest. A command needs it to pass the mark in the middle."""
+    if scene.activity is None:
+        return
+    palette, pixels = PALETTES[scene.colours], scene.text_size * area.height() / 2.8
+    track, is_commanding = part(area, 0, 0, 1, 0.5), scene.decision is not None
+    rounded(painter, track, palette.panel)
+    rounded(painter, part(track, 0, 0, scene.activity, 1), palette.chosen if is_commanding else palette.key)
+    painter.fillRect(QRectF(track.center().x() - 1, track.top(), 2, track.height()), palette.text)
+    for left, text, is_now, flags in (
+        (0.0, tr("rest"), not is_commanding, drawing.LEFT),
+        (0.5, tr("imagining"), is_commanding, drawing.RIGHT),
+    ):
+        colour = palette.text if is_now else palette.key
+        write(painter, part(area, left, 0.5, 0.5, 0.5), text, pixels, colour, flags, bold=is_now)
+
+
+def _as_switch(scene: ImageryScene) -> ImageryScene:
+    """Every class has the one target."""
+    return replace(
+        scene,
+        classes=(SWITCH,),
+        places=(SWITCH_PLACE,),
+        cue=None if scene.cue is None else 0,
+        reached=None if scene.reached is None else 0,
+        cursor=scene.cursor if scene.reached is None else SWITCH_PLACE,
+    )
 
 
 def _paint_target(painter: QPainter, box: QRectF, scene: ImageryScene, index: int) -> None:
