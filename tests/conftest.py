@@ -43,7 +43,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-_SLOW_FIXTURES = {"data", "spawn", "xvfb", "operator", "speller_run", "imagery_run"}
+_SLOW_FIXTURES = {"data", "spawn", "xvfb", "operator", "speller_run", "imagery_run", "best_pair"}
 
 
 def pytest_collection_modifyitems(items):
@@ -162,3 +162,13 @@ def imagery_run(tmp_path_factory):
         == 0
     )
     return model, recording
+
+
+@pytest.fixture(scope="session")
+def best_pair(tmp_path_factory):
+    """The model of a simulated person's trial for their best pair. It has learnt rest."""
+    folder = tmp_path_factory.mktemp("best-pair")
+    live = ["--source", "synthetic", "--headless", "--seed", "1", "--response", "2", "--record", str(folder / "a.xdf")]
+    plan = ["--paradigm", "imagery", "--classes", "best-pair", "--trials", "24", "--trial-seconds", "3"]
+    assert cli.run(["calibrate", "--no-report", *live, *plan, "--output", str(folder / "model.npz")]) == 0
+    return folder / "model.npz"

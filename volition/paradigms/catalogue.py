@@ -63,7 +63,8 @@ def model_entries(person: Person, simulated: bool = True) -> list[ModelEntry]:
         with suppress(VolitionError):
             verdict = of_model(each.model).fitter.verdict(each.model)
             quality, details = verdict.headline.partition(":")[0], verdict.text
-        quality = "No better than chance" if each.model.findings.better_than_chance is False else quality
+        if each.model.findings.better_than_chance is False and not each.model.findings.is_only_a_switch:
+            quality = "No better than chance"
         is_default, is_pinned = _default_like(each.model, models) is each, each.path.name in pinned
         standing = "set aside" if each.is_set_aside else "pinned" if is_pinned else "default" if is_default else ""
         if standing == "default" and each.model.findings.simulated:

@@ -134,6 +134,7 @@ class Paradigm(Generic[Options, Own]):
     comparison: Comparison | None = None
     uncalibrated: Uncalibrated[Options, Own] | None = None
     learnt_arrays: Callable[[Model, Own], dict[str, Array] | None] = lambda model, decoder: None  # After --learn.
+    cautions: Callable[[Model, Options], list[str]] = lambda model, options: model.findings.cautions
 
     # For the console.
     summary: Callable[[Run], str] = lambda run: ""  # Of what a recording's run decided.

@@ -116,7 +116,7 @@ def _prepare_run(rig: Rig, plan: Plan) -> PreparedRun:
     model = plan.stored.model
     rig.match(model)
     live = plan.paradigm.begin_use(rig, model, plan.options)
-    live.session.health.warn(*model.findings.cautions)
+    live.session.health.warn(*plan.paradigm.cautions(model, plan.options))
     return live
 
 

@@ -37,10 +37,11 @@ def every_model(person: Person) -> list[StoredModel]:
         with suppress(VolitionError):  # ``damaged_models`` tells of these.
             found.append(StoredModel(path, load_model(path), path.name in profile.set_aside))
 
-    def rank(each: StoredModel) -> tuple[bool, bool, bool, bool]:
+    def rank(each: StoredModel) -> tuple[bool, ...]:
         findings = each.model.findings
-        is_doubtful = findings.better_than_chance is False or findings.is_confounded
-        return each.is_set_aside, each.path.name not in profile.pinned.values(), is_doubtful, bool(findings.cut_short)
+        is_switch, is_pinned = findings.is_only_a_switch, each.path.name in profile.pinned.values()
+        is_doubtful = (findings.better_than_chance is False and not is_switch) or findings.is_confounded
+        return each.is_set_aside, not is_pinned, is_doubtful, is_switch, bool(findings.cut_short)
 
     return sorted(found, key=rank)
 

@@ -13,7 +13,7 @@ from volition.basics.files import check_writable, require_distinct
 
 if TYPE_CHECKING:
     from volition.live.rig import Setup
-    from volition.paradigms.imagery.runs import ImageryOptions
+    from volition.paradigms.imagery.options import ImageryOptions
     from volition.paradigms.speller.options import SpellerOptions
 
 

@@ -19,6 +19,7 @@ def demo(
     no_calibration: o.NoCalibration = False,
     method: o.Method = "auto",
     confidence: o.Confidence = None,
+    task: o.Task = "cursor",
     response: o.Response = 1.0,
     disturb: o.Disturb = None,
     seed: o.Seed = None,
@@ -37,6 +38,7 @@ def demo(
     from volition.drivers.source import SourceSettings
     from volition.live.rig import Setup
     from volition.paradigms.calibrating import Destination
+    from volition.paradigms.imagery.options import ImageryOptions
     from volition.paradigms.running import Plan
     from volition.paradigms.table import named
     from volition.store.home import Person
@@ -54,7 +56,7 @@ def demo(
     setup = Setup(
         "synthetic", SourceSettings(seed=seed), response=response, subject=person, headless=headless, screen=screen
     )
-    script = chosen.demo(chosen.only_own([replace(speller, confidence=confidence)]))
+    script = chosen.demo(chosen.only_own([replace(speller, confidence=confidence), ImageryOptions(task=task)]))
     window = None if headless else _window(screen)
     start, written = groups.Start(None, True, method), dict[str, Path | None]()
     if not no_calibration:

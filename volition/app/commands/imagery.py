@@ -8,13 +8,21 @@ from volition.app.commands.shared import options as o
 
 if TYPE_CHECKING:
     from volition.live.rig import Setup
-    from volition.paradigms.imagery.runs import ImageryOptions
+    from volition.paradigms.imagery.options import ImageryOptions
 
 
 @groups.with_options(start=groups.learning_start, setup=groups.setup, options=groups.imagery)
 def imagery(
     start: groups.Start,
     free: Annotated[bool, Option("--free", help="Show only the feedback, with no targets, until you quit.")] = False,
+    task: o.Task = "cursor",
+    press: Annotated[
+        str | None,
+        Option(metavar="KEYS", help='Press keys in the program that has the focus: arrows, or "left=a,right=d".'),
+    ] = None,
+    udp: Annotated[
+        str | None, Option(metavar="PORT", help="Send the commands to this UDP port of this computer.")
+    ] = None,
     publish: o.Publish = None,
     smoothing: o.Smoothing = None,
     threshold: o.Threshold = None,
@@ -37,6 +45,9 @@ def imagery(
     options = replace(
         options,
         free=free,
+        task=task,
+        press=press or None,
+        udp=udp or None,
         language=language,
         colours=colours,
         text_size=text_size,

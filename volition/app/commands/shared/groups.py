@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from volition.drivers.intake.reading import Reading
     from volition.drivers.source import SourceSettings
     from volition.live.rig import Setup
-    from volition.paradigms.imagery.runs import ImageryOptions
+    from volition.paradigms.imagery.options import ImageryOptions
     from volition.paradigms.speller.options import SpellerOptions
 
 
@@ -136,7 +136,7 @@ def speller(
 
 
 def imagery(trials: o.Trials = None, rest_seconds: o.RestSeconds = 3.5) -> "ImageryOptions":
-    from volition.paradigms.imagery.runs import ImageryOptions
+    from volition.paradigms.imagery.options import ImageryOptions
 
     return ImageryOptions(trials, rest_seconds)
 

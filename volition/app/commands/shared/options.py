@@ -138,6 +138,10 @@ FalseCommands = Annotated[
     float | None, number("The most of rest that may give a command (0.12).", 0.0001, 0.5, under=IMAGERY)
 ]
 Switch = Annotated[bool, Option("--switch", help="Let any imagery give one command, go.", rich_help_panel=IMAGERY)]
+Task = Annotated[
+    str,
+    Option(help="cursor; training, which learns and grows harder; game; or yes-no.", rich_help_panel=IMAGERY),
+]
 Learn = Annotated[
     bool,
     Option(
