@@ -9,7 +9,7 @@ from volition.app.console.views.method_list import KEY, items_of
 from volition.app.console.window import Console
 from volition.app.console.workspace import Workspace
 from volition.app.stage.surfaces import fit
-from volition.paradigms.imagery.runs import ImageryOptions
+from volition.paradigms.imagery.options import ImageryOptions
 from volition.paradigms.speller.options import SpellerOptions
 
 NAME = "../<b>Zoë & 李"
@@ -27,9 +27,10 @@ class Operator:
         self.console, self.workspace = Console(workspace), workspace
         fit(self.console, 1400, 860)
         self.console.show()
-        self.person, self.source, self.signal, self.calibrate, self.use, self.files, self.personal, self.methods = (
+        self.person, self.source, self.signal, self.calibrate, self.use, self.files, self.personal, self.methods = list(
             self.console.pages.values()
-        )
+        )[:8]
+        self.training = self.console.pages["Training"]
 
     def wait(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=200_000)

@@ -50,11 +50,12 @@ def test_a_list_shows_all_its_rows_or_a_scroll_bar(operator):
 
 def test_every_control_that_a_message_can_name_is_where_it_is_said_to_be(operator):
     operator.connect("The simulator")
+    give(operator.workspace.person, "imagery")
     give(operator.workspace.person, "speller")
     shown = {step: set() for step in operator.console.pages}
     for step, page in operator.console.pages.items():
         operator.console.go(step)
-        chooser = {"Source": "sources", "Calibrate": "paradigm", "Methods": "goal"}.get(step)
+        chooser = {"Source": "sources", "Calibrate": "paradigm", "Use": "model", "Methods": "goal"}.get(step)
         chooser = getattr(page, chooser) if chooser else None
         for index in range(chooser.count() if chooser else 1):
             if chooser:

@@ -27,6 +27,7 @@ from volition.app.console.pages.replay import ReplayPage
 from volition.app.console.pages.run import RunPage
 from volition.app.console.pages.signal import SignalPage
 from volition.app.console.pages.source import SourcePage, describe_source
+from volition.app.console.pages.training import TrainingPage
 from volition.app.console.pages.use import UsePage
 from volition.app.console.resuming import Resumer
 from volition.app.console.views.reading_form import ReadingForm
@@ -60,6 +61,7 @@ class Console(QWidget):
             "Files": FilesPage(self),
             "Personal": PersonalPage(self),
             "Methods": self._methods,
+            "Training": TrainingPage(self),
         }
         self._resumer = Resumer(self, signal)
         self._resumer.problem.connect(lambda problem: self.busy.hint.setText(self.busy.explained(problem)))

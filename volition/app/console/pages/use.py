@@ -5,6 +5,7 @@ from pathlib import Path
 
 from PyQt5.QtCore import Qt
 
+from volition.app.console.flag_names import flags_in, in_console_terms
 from volition.app.console.page import Host, Page, form, list_screens, show_field
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, card, choices, label, row
@@ -31,13 +32,17 @@ class UsePage(Page):
         self._form = form(("&Model", self.model), ("", self.about), ("S&how", self.screen_choice))
         self.start = button("&Start", self._start, main=True)
         self.caution, self.readiness = label("", "alert"), Readiness()
+        self.as_switch = button("Use it as a s&witch", self._use_as_switch)
         self.outcome, self._notes = label("", "heading"), label("", "quiet")
         self.outcome.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self._text, self.warnings = "", WarningList()
         self.result = card(row(self.outcome, button("&Copy", self._copy), stretch=(1, 0)), self._notes, self.warnings)
         choosing = card(self._form, *self.forms.values())
-        self.arrange(self.result, self.readiness, self.caution, choosing, None, footer=row(None, self.start))
+        cautioning = row(self.caution, self.as_switch, stretch=(1, 0))
+        self.arrange(self.result, self.readiness, cautioning, choosing, None, footer=row(None, self.start))
         self.model.currentIndexChanged.connect(self._show_fields)
+        for options in self.forms.values():
+            options.changed.connect(self._show_cautions)
 
     def enter(self) -> None:
         profile = self.workspace.profile
@@ -80,26 +85,34 @@ class UsePage(Page):
     def _show_fields(self) -> None:
         assert self.workspace.rig
         entry: ModelEntry | None = self.model.currentData()
-        live, cautions = self.workspace.recording is None, ["This person has no model yet. Go to Calibrate."]
+        live = self.workspace.recording is None
         show_field(self._form, self.screen_choice, live and not self.workspace.rig.setup.markers)
         for name, options in self.forms.items():
             options.refresh()
             options.setVisible(live and entry is not None and name == entry.stored.model.paradigm)
+        self._show_cautions()
+
+    def _show_cautions(self) -> None:
+        entry: ModelEntry | None = self.model.currentData()
+        live, cautions = self.workspace.recording is None, ["This person has no model yet. Go to Calibrate."]
         if entry:
             model, paradigm = entry.stored.model, of_model(entry.stored.model)
-            mismatch = (
-                paradigm.accessibility.mismatch(self.workspace.options_for(paradigm), model)
-                if paradigm.accessibility
-                else None
-            )
-            cautions = list(model.findings.cautions)
+            options = self.workspace.options_for(paradigm)
+            mismatch = paradigm.accessibility.mismatch(options, model) if paradigm.accessibility else None
+            cautions = list(paradigm.cautions(model, options))
             if mismatch:
                 cautions.append(mismatch)
             if live and entry.stored.is_set_aside:
                 cautions.append("This model is set aside, so it may have been fitted on somebody else's EEG.")
-        self.about.setText(entry.about if entry else "")
+        self.about.setText(in_console_terms(entry.about) if entry else "")
         self.caution.setText(self.explained(*cautions))
         self.caution.setVisible(bool(cautions))
+        self.as_switch.setVisible(live and "--switch" in flags_in(" ".join(cautions)))
+
+    def _use_as_switch(self) -> None:
+        self.workspace.remember(of_model(self.model.currentData().stored.model), "switch", True)
+        self._show_fields()
+        self.start.setFocus()
 
     def _start(self) -> None:
         workspace, stored = self.workspace, self.model.currentData().stored

@@ -20,7 +20,7 @@ _MOST_POINTS = 750
 _NAME_PIXELS = 10  # Where traces lie closer, only some are named.
 
 
-class _Plot(pg.PlotWidget):
+class Plot(pg.PlotWidget):
     def __init__(self, name: str, unit: str) -> None:
         super().__init__(background="w", enableMenu=False)
         self.setAccessibleName(name)
@@ -36,7 +36,7 @@ class _Plot(pg.PlotWidget):
         self.setLabel("bottom", unit)
 
 
-class Traces(_Plot):
+class Traces(Plot):
     """All channels are one curve, which is far quicker to draw than a curve each."""
 
     def __init__(self) -> None:
@@ -76,7 +76,7 @@ class Traces(_Plot):
         )
 
 
-class Spectra(_Plot):
+class Spectra(Plot):
     def __init__(self) -> None:
         super().__init__("Spectra", "Hz; the thick line is the chosen channel")
         self.setLabel("left", "dB")
