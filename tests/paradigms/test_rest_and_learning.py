@@ -64,7 +64,7 @@ def test_movements_that_cannot_be_told_apart_give_a_switch(volition, tmp_path):
     assert "imagery was told from rest" in said
     run = volition("imagery", *LIVE, "--model", model, "--switch", "--trials", 3, "--seed", 2).json
     assert {each["decision"] for each in run["decisions"]} == {"go", None}
-    assert run["commands"]["right_commands"] > 0.6
+    assert (run["accuracy"], run["commands"]["right_commands"] > 0.6) == (None, True)
 
 
 def test_without_pauses_there_is_no_rest_state_and_that_is_said(volition, imagery_run):

@@ -69,7 +69,7 @@ def command_rates(runs: Sequence[tuple[Sequence[Change], Sequence[Period]]]) -> 
         edges_s = np.array([*(change.time for change in changes), np.inf])
         for period in periods:
             lengths_s = np.diff(np.clip(edges_s, period.start_s, period.end_s))
-            given = [(changes[at].decision, float(lengths_s[at])) for at in np.flatnonzero(lengths_s > 0)]
+            given = [(changes[at].decision, float(lengths_s[at])) for at in np.flatnonzero(lengths_s > 0).tolist()]
             given = [(command, seconds) for command, seconds in given if command and not is_rest(command)]
             if period.label is None:
                 rest_s += period.end_s - period.start_s

@@ -25,7 +25,7 @@ from volition.imagery.control import (
 )
 from volition.imagery.learning import Learner
 from volition.imagery.parameters import ImageryParameters, total_scores, trial_window
-from volition.imagery.rest import COMMAND_PROBABILITY, FALSE_COMMANDS, SWITCH, CommandRule
+from volition.imagery.rest import COMMAND_PROBABILITY, FALSE_COMMANDS, SWITCH, CommandRule, is_rest
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
 from volition.signals.decoding import Decision, Overview
@@ -88,17 +88,19 @@ class ImageryResult:
     @classmethod
     def of(cls, trials: Sequence[Trial], changes: Sequence[Change], decoder: "ImageryDecoder") -> "ImageryResult":
         known = [trial for trial in trials if trial.label in decoder.parameters.classes and trial.predicted]
-        accuracy = sum(trial.predicted == trial.label for trial in known) / len(known) if known else None
+        has_accuracy = known and not decoder.settings.switch  # A switch does not tell the classes apart.
+        accuracy = sum(trial.predicted == trial.label for trial in known) / len(known) if has_accuracy else None
         return cls(
             tuple(trials), accuracy, _hits(trials), tuple(changes), command_rates([(changes, decoder.periods())])
         )
 
     def describe(self, simulated: bool) -> str:
         lines = [f"{number:3}  {trial.describe()}" for number, trial in enumerate(self.trials, 1)]
+        label = " (simulated)" if simulated else ""
         if self.commands:
-            lines.append(self.commands.describe())
+            lines.append(f"{self.commands.describe().removesuffix('.')}{label}.")
         if self.accuracy is not None:
-            label, count = " (simulated)" if simulated else "", len(scored_trials(self.trials))
+            count = len(scored_trials(self.trials))
             lines.append(f"{self.accuracy:.0%} right, and {self.hits} of {count} targets hit{label}.")
         return "\n".join(lines) or f"There were no cued trials. The decision changed {len(self.decisions)} times."
 
@@ -237,7 +239,9 @@ class ImageryDecoder:
         classes, control = self.parameters.classes, self.latest
         probabilities = control.probabilities.tolist() if control else [0.0] * len(classes)
         right = (trial.predicted == trial.label for trial in scored_trials(self.trials.copy()))
-        return Overview(tuple(zip(classes, probabilities, strict=True)), len(classes), tuple(right))
+        return Overview(
+            tuple(zip(classes, probabilities, strict=True)), len(classes), () if self.settings.switch else tuple(right)
+        )
 
     def trouble(self) -> str | None:
         return self.engine.trouble()
@@ -256,7 +260,8 @@ class ImageryDecoder:
             found.append("--false-commands has no effect, because this model has not learnt rest. Calibrate again.")
         if self.settings.learn and not self.learner.added:
             found.append("Nothing was learnt, because there were too few sound cued trials. Use --learn with cues.")
-        if unknown := {trial.label for trial in self.trials if trial.label} - set(self.parameters.classes):
+        cued = {trial.label for trial in self.trials if trial.label and not is_rest(trial.label)}
+        if unknown := cued - set(self.parameters.classes):
             classes = abridge(self.parameters.classes)
             found.append(
                 f"The model knows {classes}, so the accuracy leaves out {abridge(sorted(unknown))}. Check --events."
