@@ -26,6 +26,7 @@ from hypothesis import HealthCheck, settings  # noqa: E402
 from tests.desktop import desktop_on  # noqa: E402
 from tests.support import Outcome  # noqa: E402
 from volition.app import cli  # noqa: E402
+from volition.calibration.pictures.picture import MEDIA_TYPES, Picture  # noqa: E402
 from volition.calibration.speller import measures  # noqa: E402
 from volition.drivers.lsl.config import THIS_MACHINE  # noqa: E402
 
@@ -56,6 +57,13 @@ def pytest_collection_modifyitems(items):
     for number, item in enumerate(waiting):
         others.insert(number * len(items) // len(waiting), item)
     items[:] = others
+
+
+@pytest.fixture(autouse=True)
+def undrawn_pictures(request, monkeypatch):
+    """Drawing is half of a calibration's time. Other tests than those of pictures get their captions alone."""
+    if not (request.node.get_closest_marker("draws") or request.node.path.parent.name == "calibration"):
+        monkeypatch.setattr(Picture, "files", lambda self, kinds=MEDIA_TYPES: dict.fromkeys(kinds, b""))
 
 
 @pytest.fixture(autouse=True)

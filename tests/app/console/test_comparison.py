@@ -12,6 +12,7 @@ from volition.app.console.views.comparison import ComparisonView
 pytestmark = pytest.mark.qt_no_exception_capture
 
 
+@pytest.mark.draws
 def test_a_folder_is_compared_with_parameters_and_kept(operator, tmp_path):
     (people := tmp_path / "people").mkdir()
     for seed, name in enumerate(("a", "<b>")):

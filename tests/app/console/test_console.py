@@ -20,6 +20,7 @@ from volition.signals.events import Flash
 pytestmark = pytest.mark.qt_no_exception_capture  # The console catches them itself, and shows a dialog.
 
 
+@pytest.mark.draws
 def test_the_speller_from_a_new_person_to_the_next_day(operator, qtbot, home):
     operator.connect("The simulator")
     operator.signal.table.item(0, 0).setText("<i>$x$")
