@@ -18,6 +18,7 @@ from volition.store.drafts import HistoryEntry, SavedDraft, draft_path
 from volition.store.home import Person
 from volition.store.models import load_model
 from volition.store.profiles import Profile
+from volition.store.progress import RunProgress, load_progress
 from volition.store.settings import Settings
 from volition.store.words import PersonalWords
 
@@ -136,3 +137,9 @@ def test_a_draft_with_its_history(monkeypatch):
     monkeypatch.setenv("VOLITION_HOME", str(STORED / "3"))
     history = [HistoryEntry("2026-01-01T09:30:00", "GUTEN MORGEN", "Guten Morgen")]
     assert SavedDraft.load(draft_path(Person("example"), False)) == SavedDraft("TAG ", history)
+
+
+def test_progress_over_days(monkeypatch):
+    monkeypatch.setenv("VOLITION_HOME", str(STORED / "3"))
+    run = RunProgress("2026-01-01", "training", False, 40, 31, 0.05, -20.0, -25.0, 3)
+    assert load_progress(Person("example")) == ((run,), [])

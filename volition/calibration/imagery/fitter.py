@@ -139,15 +139,15 @@ def check_classes(trials: Trials, fewest: int = FEWEST_TRIALS) -> None:
     reasons = list(trials.warnings)
     if trials.artefacts:
         reasons.append(f"{trials.artefacts} had artefacts.")
-    lost = " ".join(reasons)
+    lost = "".join(f" {reason}" for reason in reasons)
     found = abridge([f"{count} {name}" for name, count in sorted(counts.items())]) or "none"
     if not 2 <= len(counts) <= MOST_CLASSES:
         raise VolitionError(
-            f"Imagery needs trials of 2 to {MOST_CLASSES} classes, but there are {found}. {lost} "
+            f"Imagery needs trials of 2 to {MOST_CLASSES} classes, but there are {found}.{lost} "
             "Check --events, or record the other classes."
         )
     if min(counts.values()) < fewest:
-        raise VolitionError(f"Too few trials: {found}, where each class needs {fewest}. {lost} Record more.")
+        raise VolitionError(f"Too few trials: {found}, where each class needs {fewest}.{lost} Record more.")
 
 
 def fit_scorers(trials: Trials, request: Request, others: Sequence[SourceSubject]) -> tuple[Scorer, ...]:
