@@ -113,8 +113,8 @@ def test_the_spellers_other_pictures_agree_with_its_flashes(fitted, short_runs):
     assert_allclose(maps(pictures["divergence"]).ravel(), nats)
     target, other = (features[each].mean(axis=0) * model.arrays["scales"][:, None] for each in (is_target, ~is_target))
     assert_allclose([each.y for each in curves(pictures["erp"], plot=1).values()], [other[1], target[1]])
-    assert pictures["erp-scalp"].panels[0].titles[2] == "311–400 ms"
-    assert_allclose(maps(pictures["erp-scalp"])[2], (target - other)[:, 14:18].mean(axis=1))
+    assert pictures["erp-scalp"].panels[0].titles[2] == "267–356 ms"
+    assert_allclose(maps(pictures["erp-scalp"])[2], (target - other)[:, 12:16].mean(axis=1))
 
     model, pictures = fitted("speller", "z-lda")
     scores = SpellerParameters.from_arrays(model.arrays).scorer(features)

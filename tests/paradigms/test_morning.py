@@ -239,7 +239,9 @@ def test_words_are_saved_as_they_stand_and_counted_once():
 
 def test_the_adapted_model_is_saved_during_the_run_and_typing_does_not_wait(model, monkeypatch):
     may_write = threading.Event()
-    monkeypatch.setattr(observers, "save_model", lambda *a, **k: may_write.wait(100) and save_model(*a, **k))
+    monkeypatch.setattr(
+        "volition.paradigms.saving.save_model", lambda *a, **k: may_write.wait(100) and save_model(*a, **k)
+    )
     with open_rig(Setup("synthetic", SourceSettings(seed=1), headless=True)) as rig:
         session, steps = begin_use(rig, load_model(model), SpellerOptions(text="hello"))
         simulate(session, steps, rig.clock)

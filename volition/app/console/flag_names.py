@@ -31,6 +31,7 @@ CONTROLS = {
     "--serial-number": ("Serial number", "Source"),
     "--serial-port": ("Serial port", "Source"),
     "--simulate-user": ("Add a simulated person", "Source"),
+    "--set": ("Parameters", "Methods"),
     "--source": ("Source", "Source"),
     "--stream": ("Stream", "Source"),
     "--style": ("Flashing keys", "Personal"),
