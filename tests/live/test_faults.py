@@ -43,9 +43,13 @@ def targets(speller_run):
         ("stall", "No EEG is arriving", True),
         ("vanish", "has gone", True),
         ("other rate", "came back changed", True),
-        *((fault, None, False) for fault in ("nan", "flat", "noise")),  # On one electrode, so they are repaired.
+        ("noise", None, False),  # This, "nan" and "flat" are on one electrode, so they are repaired.
         ("loss", None, True),
-        *((fault, None, False) for fault in ("unix", "own clock", "reset", "wrong rate", "bursts", "late and twice")),
+        *((fault, None, False) for fault in ("reset", "bursts")),
+        *(
+            pytest.param(fault, None, False, marks=pytest.mark.thorough)
+            for fault in ("nan", "flat", "unix", "own clock", "wrong rate", "late and twice")
+        ),
     ],
 )
 def test_nothing_wrong_is_typed_and_the_run_goes_on(volition, speller_run, targets, spawn, fault, said, spoils):

@@ -48,6 +48,7 @@ def test_imagery_goes_on(volition, imagery_run, kind):
     assert NOTES[kind] in run.err
 
 
+@pytest.mark.thorough
 def test_vigilance_still_follows_the_person(volition):
     model = volition("calibrate", *LIVE, "--paradigm", "vigilance", "--minutes", 4, "--no-report").json["model"]
 

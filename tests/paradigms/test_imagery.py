@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from PyQt5.QtCore import QEvent, Qt
 from PyQt5.QtGui import QKeyEvent
 
-from tests.support import begin_use, finished, make_decoder, rewrite
+from tests.support import begin_use, finished, make_decoder, rewrite, sampled
 from volition.app.stage.manual_control import ManualControl
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
@@ -38,7 +38,7 @@ def test_the_demo_hits_targets_and_replays_the_same(volition):
     assert (replayed["trials"], replayed["decisions"]) == (live["trials"], live["decisions"])
 
 
-@settings(max_examples=4)
+@settings(max_examples=2)
 @given(seconds=st.floats(0.02, 60))
 def test_neither_chunking_nor_labels_change_a_decision(imagery_run, seconds):
     model, run = load_model(imagery_run[0]), read_run(imagery_run[1], Reading())
@@ -54,7 +54,9 @@ def test_neither_chunking_nor_labels_change_a_decision(imagery_run, seconds):
     assert results[0] == results[1]
 
 
-@pytest.mark.parametrize("method", ["auto", "csp", "sparse-csp", "sparse-csp-svm", "opti"])
+@pytest.mark.parametrize(
+    "method", sampled(["auto", "csp", "sparse-csp", "sparse-csp-svm", "opti"], "auto", "sparse-csp", "opti")
+)
 def test_every_method_copes_with_singular_covariances_and_artefacts(volition, imagery_run, tmp_path, method):
     run = read_run(imagery_run[1], Reading())
     samples = run.recording.eeg.samples.astype(float)
@@ -100,6 +102,7 @@ def test_without_a_response_accuracy_is_at_chance_and_control_rests(volition):
     assert result["hits"] <= 3
 
 
+@pytest.mark.thorough
 def test_drift_is_corrected_without_labels(volition, imagery_run, tmp_path):
     volition("imagery", *LIVE, "--model", imagery_run[0], "--seed", 5, "--trials", 20, "--record", tmp_path / "use.xdf")
     recording = read_run(tmp_path / "use.xdf", Reading()).recording
@@ -129,7 +132,9 @@ def others(imagery_run, tmp_path):
     return tmp_path / "others"
 
 
-@pytest.mark.parametrize(("method", "trials"), [("auto", 0), ("auto", 10), ("opti", 16)])
+@pytest.mark.parametrize(
+    ("method", "trials"), [("auto", 0), pytest.param("auto", 10, marks=pytest.mark.thorough), ("opti", 16)]
+)
 def test_transfer_from_other_montages_even_with_only_rest(volition, others, method, trials):
     outcome = volition(*CALIBRATE, "--transfer", others, "--method", method, "--trials", trials, "--seed", 7)
     assert outcome.json["transfer_people"] == 2

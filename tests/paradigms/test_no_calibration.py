@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks import no_calibration as real
-from tests.support import rewrite
+from tests.support import rewrite, sampled
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
 from volition.paradigms.decoders import Overrides
@@ -56,6 +56,7 @@ def test_neither_chunking_nor_labels_change_a_decision(request, recorded):
     assert results[0] == results[1]
 
 
+@pytest.mark.thorough
 def test_a_measured_delay_is_used_beyond_what_could_be_guessed(volition, speller_run, tmp_path):
     recording = read_run(speller_run[1], Reading()).recording
     late = Chunk(recording.eeg.samples, recording.eeg.stamps_s + 0.7)[:16000]
@@ -79,7 +80,7 @@ def test_no_response_teaches_nothing_and_says_so(volition, home):
     assert "calibrate" in outcome.err.partition("No response")[2]
 
 
-@pytest.mark.parametrize("cap", ["on the table", "with one flat electrode"])
+@pytest.mark.parametrize("cap", sampled(["on the table", "with one flat electrode"], "on the table"))
 def test_a_cap(volition, speller_run, tmp_path, cap):
     recording = read_run(speller_run[1], Reading()).recording
     samples, stamps_s = recording.eeg.samples.copy(), recording.eeg.stamps_s
@@ -128,6 +129,7 @@ def test_real_letters(data):
     assert sum(one.key == one.target for one in chosen) >= 0.85 * 32
 
 
+@pytest.mark.thorough
 def test_real_letters_from_inverted_eeg(data):
     chosen = real.selections(data / "p300/guger-s8/run2.xdf", 15, is_inverted=True)
     assert "".join(one.symbol or "?" for one in chosen) == "WATER"

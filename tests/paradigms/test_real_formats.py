@@ -22,12 +22,15 @@ def test_inspect_explains_each_file(volition, data, name, channels, rate, oddity
     assert oddity in " ".join(result["warnings"])
 
 
-@pytest.mark.parametrize(("train", "test", "text"), [(1, 2, "6MK?"), (2, 1, "T3OF")])
+@pytest.mark.parametrize(
+    ("train", "test", "text"), [(1, 2, "6MK?"), pytest.param(2, 1, "T3OF", marks=pytest.mark.thorough)]
+)
 def test_bci2000(volition, data, train, test, text):
     volition("calibrate", data / f"formats/bci2000-speller-{train}.dat", "--no-report")
     assert volition("replay", data / f"formats/bci2000-speller-{test}.dat", "--repetitions", 15).out == text + "\n"
 
 
+@pytest.mark.thorough
 def test_gtec_files_agree_with_their_xdf(volition, data):
     volition("calibrate", data / "formats/gtec-guger-s8.mat", "--stream", "train", "--no-report")
     mat = volition("replay", data / "formats/gtec-guger-s8.mat", "--stream", "test", "--repetitions", 15, "--json").json
@@ -38,6 +41,7 @@ def test_gtec_files_agree_with_their_xdf(volition, data):
     assert volition("calibrate", data / "formats/gtec-hackathon-s1.mat", "--no-report", "--json").json["auc"] > 0.9
 
 
+@pytest.mark.thorough
 def test_muse_calibrates_and_gusbamp_is_too_short(volition, data):
     assert volition("calibrate", data / "formats/muse-oddball.csv", "--json").json["targets"] == 32
     assert "6 targets" in volition("calibrate", data / "formats/gusbamp-p300.xdf").error

@@ -1,7 +1,7 @@
 import pytest
 
 from benchmarks import p300
-from tests.support import finished, rewrite
+from tests.support import finished, rewrite, sampled
 from volition.drivers.files.readers import read_recording
 
 
@@ -16,6 +16,7 @@ def test_a_model_from_one_run_spells_the_other(volition, s8):
     assert volition("replay", s8[1], "--model", s8[0], "--repetitions", 15).out == "WATER\n"
 
 
+@pytest.mark.thorough
 def test_the_same_run_over_lsl_from_another_process(volition, s8, spawn):
     server = spawn("-m", "volition", "stream", s8[1], "--name", "S8", "--speed", 15)
     options = ("--model", s8[0], "--repetitions", 15, "--json")
@@ -52,7 +53,7 @@ def test_auto_its_dynamic_stopping_and_its_no_control_test(data):
     assert no_control["attended right"] >= 40
 
 
-@pytest.mark.parametrize("lost", [{"32773"}, {"32773", "32774", "32777", "32778"}])
+@pytest.mark.parametrize("lost", sampled([{"32773"}, {"32773", "32774", "32777", "32778"}], {"32773"}))
 def test_a_lost_start_marker_does_not_lose_the_letter(volition, data, tmp_path, lost):
     folder = data / "p300/guger-s8"
     recording = read_recording(folder / "run2.xdf")

@@ -24,6 +24,7 @@ def test_all_the_time_is_counted(rehearse):
     assert 60 / found["characters_per_minute"] == pytest.approx(flashing_s + between_s, rel=0.01)
 
 
+@pytest.mark.thorough
 def test_it_takes_the_spellers_flags(rehearse):
     speeds = [
         rehearse(*flags).json["characters_per_minute"] for flags in ((), ("--order", "single"), ("--gap-ms", 900))

@@ -212,6 +212,7 @@ def test_the_manuals_loop_with_a_model_that_remembers_events(tmp_path):
     assert decoded(tmp_path / "m.npz", package.read_raw(source))["trials"] == result["trials"]
 
 
+@pytest.mark.thorough
 def test_a_speller_run_with_its_keys_spells_the_same(speller_run, tmp_path):
     model, source = speller_run
     wanted = [(each["key"], each["target"]) for each in package.replay(source, model)["selections"]]

@@ -18,6 +18,7 @@ from volition.paradigms.imagery.runs import ImageryOptions, begin_calibration
 LIVE = ("--source", "synthetic", "--headless", "--seed", 1, "--no-report", "--json")
 
 
+@pytest.mark.thorough
 def test_an_earlier_model_helps_a_short_calibration(data):
     first, second = (read_run(path, Reading()) for path in sorted((data / "p300/guger-s8").iterdir()))
     later = replace(second, events=second.events[200:])
@@ -28,6 +29,7 @@ def test_an_earlier_model_helps_a_short_calibration(data):
     assert helped > alone + 0.01
 
 
+@pytest.mark.thorough
 def test_transfer_for_the_speller(volition, data, tmp_path):
     for name in ("guger-s4", "guger-s8"):
         shutil.copytree(data / "p300" / name, tmp_path / "others" / name)
@@ -38,6 +40,7 @@ def test_transfer_for_the_speller(volition, data, tmp_path):
     assert any("leaves out guger-s8" in each for each in helped["warnings"])
 
 
+@pytest.mark.thorough
 def test_imagery_ends_sooner_for_a_clearer_response(volition):
     clear, none = (volition("calibrate", "--paradigm", "imagery", *LIVE, "--response", size).json for size in (3, 0))
     assert clear["trials"] <= 24

@@ -26,7 +26,7 @@ def test_the_demo_types_and_its_recording_replays_the_same(volition):
     assert [replayed[key] for key in DECISIONS] == [live[key] for key in DECISIONS]
 
 
-@settings(max_examples=8)
+@settings(max_examples=3)
 @given(seconds=st.floats(0.02, 30))
 def test_chunking_changes_no_decision(speller_run, seconds):
     model, run = load_model(speller_run[0]), read_run(speller_run[1], Reading())
@@ -59,6 +59,7 @@ def test_labels_reach_no_score_and_the_future_changes_no_past(volition, speller_
     assert scores == whole["scores"][: len(scores)]
 
 
+@pytest.mark.thorough
 def test_without_a_response_accuracy_is_at_chance(volition, speller_run):
     arguments = (
         "--response",

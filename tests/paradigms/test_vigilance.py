@@ -41,6 +41,7 @@ def test_the_demo_learns_from_the_colour_task_and_replays(volition):
     )
 
 
+@pytest.mark.thorough
 def test_eyes_open_against_closed(data):
     auc, right = vigilance_halves(data, "sparse-pca", None)
     assert auc > 0.95
@@ -64,7 +65,7 @@ def test_stretches_and_causal_smoothing(volition, drowsing, tmp_path):
     assert "two recordings" in volition("calibrate", alert, "--paradigm", "vigilance").error
 
 
-@pytest.mark.parametrize(("start_s", "scale"), [(0, 1), (1000, 8)])
+@pytest.mark.parametrize(("start_s", "scale"), [pytest.param(0, 1, marks=pytest.mark.thorough), (1000, 8)])
 def test_a_csv_of_labels(volition, drowsing, tmp_path, start_s, scale):
     (tmp_path / "l.csv").write_text(
         "time,value\n" + "".join(f"{start_s + t},{scale * v}\n" for t, v in zip(TIMES_S, LEVELS, strict=True))
@@ -74,6 +75,7 @@ def test_a_csv_of_labels(volition, drowsing, tmp_path, start_s, scale):
     assert "Estimate against label" in Path(result["report"]).read_text("utf-8")
 
 
+@pytest.mark.thorough
 def test_a_stream_of_labels_and_the_live_window(volition, drowsing, tmp_path, spawn, xvfb):
     markers = [Marker(1000 + time_s, f"{level:.3f}") for time_s, level in zip(TIMES_S, LEVELS, strict=True)]
     path = rewrite(read_recording(drowsing), tmp_path / "a.xdf", markers=markers)

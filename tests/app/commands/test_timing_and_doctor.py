@@ -50,6 +50,7 @@ def test_the_doctor_gives_a_cure_for_each_fault(spawn, xvfb):
     assert "screen saver" in checks["Stay awake"]["detail"]
 
 
+@pytest.mark.thorough
 def test_replay_in_a_window_gives_the_same(volition, speller_run, qapp):
     replay = ("replay", speller_run[1], "--model", speller_run[0], "--json")
     assert volition(*replay, "--show", "--speed", 100).json == volition(*replay).json

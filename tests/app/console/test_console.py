@@ -102,6 +102,7 @@ def test_the_keyboard_alone_gets_to_a_run_and_closing_keeps_its_recording(operat
     assert read_run(session.recorder.path, Reading()).events == tuple(seen)
 
 
+@pytest.mark.thorough
 def test_a_recording_as_the_source_and_cancelling_its_fit(operator, speller_run):
     operator.person.name.setText("Sam")
     operator.click(operator.person.next, operator.source)

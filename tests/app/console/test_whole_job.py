@@ -70,6 +70,7 @@ def test_fitting_and_comparing_several_recordings(operator, data, tmp_path):
     assert all(0.8 < float(row[2]) < 1 for row in whole)
 
 
+@pytest.mark.thorough
 def test_vigilance_asks_which_recording_is_the_alert_one(operator, data):
     closed, opened = sorted((data / "vigilance").iterdir())
     operator.enter_as()

@@ -82,6 +82,7 @@ def test_spaces_and_small_letters(code, typed, cased):
     st.text(max_size=30) | st.text("ADEIMNSY' .?3\n", max_size=30),
     st.sampled_from(["en", "de", "fr", "el", "none", "zh", "xx", "", "../x", "root"]),
 )
+@pytest.mark.thorough
 def test_no_word_ever_changes(text, code):
     cased = SentenceCaser(code, {"may day": "May Day", "": ""})(text)
     assert lower(cased, "en").replace(" ", "").replace("ı", "i") == lower(text, "en").replace(" ", "").replace("ı", "i")
