@@ -26,6 +26,7 @@ from volition.speller.decoding.model import SpellerParameters
 from volition.store.models import load_model, save_model
 
 STORED = Path(__file__).parents[1] / "stored"
+OLDER_MODELS = sorted(path for path in STORED.glob("*/*.npz") if path.stem != "training")
 
 
 def imagery_pictures(runs, method):
@@ -214,7 +215,7 @@ def test_the_loadings_add_up_to_the_stored_weights(fitted, method):
     assert [lines["label"].y.tolist(), lines["held-out estimate"].y.tolist()] == model.findings.measures["held_out"]
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*/*.npz")), ids=lambda path: f"{path.parent.name}/{path.stem}")
+@pytest.mark.parametrize("path", OLDER_MODELS, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_an_older_model_shows_its_weights(path):
     arrays, pictures = load_model(path).arrays, package.pictures(path)
     if "tangent0.weights" in arrays:

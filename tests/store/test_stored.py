@@ -25,7 +25,7 @@ from volition.store.words import PersonalWords
 STORED = Path(__file__).parent.parent / "stored"
 VERSION_1 = STORED / "1"
 NEWEST = max(STORED.iterdir())
-DECISIONS = {"speller": "selections", "imagery": "trials", "vigilance": "estimates"}
+DECISIONS = {"speller": "selections", "imagery": "trials", "training": "trials", "vigilance": "estimates"}
 TEXTS = {
     "1/speller": ("HI", []),
     "1/speller-words": ("ZYBEK IS ", []),

@@ -99,7 +99,8 @@ def test_every_flag_in_a_message_has_a_control():
     root = Path(package.__file__).parent
     sources = (path for path in root.rglob("*.py") if path.relative_to(root).parts[0] != "app")
     flags = {flag for path in sources for flag in re.findall(r"(?<![\w-])--[a-z][a-z-]+", path.read_text("utf-8"))}
-    of_the_terminal = "anonymous bids disturb force force-reinstall headless json keys learn name output scheduler smoothing text trials"
+    of_the_terminal = "anonymous bids disturb force force-reinstall headless json keys learn name output scheduler"
+    of_the_terminal += " smoothing text trials"
     assert flags - set(flag_names.CONTROLS) <= {f"--{name}" for name in of_the_terminal.split()}
     said = flag_names.in_console_terms(
         'a--rate.edf is odd. Choose with --stream NAME. Say which, like --events "1=left".'
