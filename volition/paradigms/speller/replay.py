@@ -101,7 +101,10 @@ def scene_builder(run: Run, decoder: FlashDecoder | None) -> SceneBuilder:
 
 def recorded_scene_builder(run: Run) -> SceneBuilder:
     keyboard, edits, predictions = _blank_keyboard(run), _edits(run), Journal.read(run.recording.journal).predictions
-    decided_s = [time_s for time_s, _ in timed_decisions(Selection, run)]
+    decided_s, selections = (
+        [time_s for time_s, _ in timed_decisions(Selection, run)],
+        recorded_decisions(Selection, run),
+    )
     started_s = _starts_s(run)
     if keyboard:
         keyboard.prediction = _last_shown(predictions, 0)
@@ -114,8 +117,9 @@ def recorded_scene_builder(run: Run) -> SceneBuilder:
             said = [each.said for each in past if each.said]
             keyboard.conversation.history = [Utterance(each, each, Kind.SPOKEN) for each in said[-1:]]
             keyboard.page = past[-1].page % len(keyboard.layout.pages) if past else 0
-            keyboard.paused = start.key_count == 2 and len(keyboard.layout.page(keyboard.page)) != 2
             is_decided = bool(past) and decided_s[len(past) - 1] > start.time_s
+            has_woken = is_decided and selections[len(past) - 1].key == 0  # The first of the two keys.
+            keyboard.paused = start.key_count == 2 and len(keyboard.layout.page(keyboard.page)) != 2 and not has_woken
             begun = bisect_right(started_s, position.time_s)
             number = begun if is_decided else begun - 1
             keyboard.prediction = predictions.get(number) or _last_shown(predictions, number)
