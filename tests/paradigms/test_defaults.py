@@ -16,7 +16,7 @@ from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.source import SourceSettings
 from volition.live.headless import simulate
 from volition.live.rig import Setup, open_rig
-from volition.paradigms.comparing import compare_own
+from volition.paradigms.kept_comparisons import compare_and_keep
 from volition.paradigms.speller.options import SpellerOptions
 from volition.store.file_management import rename_person
 from volition.store.home import Person
@@ -79,7 +79,9 @@ def test_our_stimuli_are_published_too(spawn, speller_run):
 
 def test_a_comparison_does_not_pass_over_labels_that_it_cannot_use():
     with pytest.raises(VolitionError, match="labels"):
-        compare_own(Person(), [Path("run.xdf")], Request("vigilance", labels="labels.csv"), ["pca"], no_progress)
+        compare_and_keep(
+            Person(), {"a": [Path("run.xdf")]}, Request("vigilance", labels="labels.csv"), {"pca": {}}, no_progress
+        )
 
 
 def test_a_cue_labels_nothing_once_the_mouse_has_taken_over(speller_run):
