@@ -53,3 +53,8 @@ def _has_piled_accents(text: str) -> bool:
     """Unicode normalisation takes time that is quadratic in the length of a run of combining marks."""
     marks = "".join(each for each in set(text) if unicodedata.category(each) in ("Mn", "Mc"))
     return bool(marks) and any(len(run[0]) > _MOST_ACCENTS for run in re.finditer(f"[{marks}]+", text))
+
+
+def as_spreadsheet_text(cell: str) -> str:
+    """A spreadsheet would run a cell that begins like a formula, so such a cell gets a leading apostrophe."""
+    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")) else cell

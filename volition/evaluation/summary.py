@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from scipy import stats
 
+from volition.basics.text import as_spreadsheet_text
 from volition.basics.values import Plain, to_plain, without_none
 from volition.evaluation.comparison import FIGURES, Comparison, Figures
 from volition.evaluation.measures import Measured, Row
@@ -145,9 +146,7 @@ def as_csv(rows: Sequence[Row]) -> bytes:
     writer = csv.DictWriter(text, ("person", "method", "size", *FIGURES))
     writer.writeheader()
     for row in rows:
-        # A spreadsheet would run a cell that begins like a formula.
-        guard = "'" if row.person.lstrip().startswith(("=", "+", "-", "@")) or row.person[0] in "\t\r" else ""
-        writer.writerow({**flattened(row), "person": guard + row.person, "size": row.size or "all"})
+        writer.writerow({**flattened(row), "person": as_spreadsheet_text(row.person), "size": row.size or "all"})
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
 
 

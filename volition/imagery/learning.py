@@ -20,7 +20,7 @@ import numpy as np
 from scipy import linalg, optimize
 
 from volition.imagery.parameters import ControlParameters, LearntTrials, band_covariances, temperature_gain
-from volition.imagery.recentring import centring_whitener
+from volition.imagery.recentring import INITIAL_TIME_CONSTANT_S, LONGEST_TIME_CONSTANT_S, centring_whitener
 from volition.signals.arrays import Array, Floats
 from volition.signals.covariance import tangent
 
@@ -30,7 +30,6 @@ FEWEST_OF_EACH_CLASS = 3
 _CALIBRATED_SD = 0.3  # The calibrated scores are scaled to this, which is usual for estimates of class indicators.
 _CALIBRATION_WEIGHT = 0.3
 _PRIOR_TRIALS, _HALF_WEIGHT_TRIALS = 40, 20
-_INITIAL_TIME_CONSTANT_S, _LONGEST_TIME_CONSTANT_S = 30.0, 120.0
 _MOST_WAITING = 40
 _DELAY_S = 1.0  # Windows use a fit only from so long after its trial, so that chunking cannot change which they get.
 
@@ -196,7 +195,7 @@ def fit_stack(trials: LearntTrials) -> Stack:
 
 def _share(step_s: float, so_far_s: float) -> float:
     """The weight of the newest value in a running mean, as in ``RunningScoreMean``."""
-    return step_s / min(_INITIAL_TIME_CONSTANT_S + so_far_s, _LONGEST_TIME_CONSTANT_S)
+    return step_s / min(INITIAL_TIME_CONSTANT_S + so_far_s, LONGEST_TIME_CONSTANT_S)
 
 
 def _features(samples: Floats, rate_hz: float, whiteners: Floats) -> Floats:

@@ -20,7 +20,7 @@ from pyriemann.geometry.mean import mean_logeuclid, mean_riemann
 
 from volition.signals.arrays import Floats
 
-_INITIAL_TIME_CONSTANT_S, _LONGEST_TIME_CONSTANT_S = 30.0, 120.0
+INITIAL_TIME_CONSTANT_S, LONGEST_TIME_CONSTANT_S = 30.0, 120.0
 
 
 def centring_whitener(matrices: Floats) -> Floats:
@@ -77,10 +77,10 @@ class RunningScoreMean:
 
     def __init__(self, calibration_mean: Floats, step_s: float) -> None:
         self._calibration_mean, self._step_s = calibration_mean, step_s
-        self._time_constant_s = _INITIAL_TIME_CONSTANT_S
+        self._time_constant_s = INITIAL_TIME_CONSTANT_S
         self.drift = np.zeros_like(calibration_mean)
 
     def update(self, scores: Floats) -> None:
-        self._time_constant_s = min(self._time_constant_s + self._step_s, _LONGEST_TIME_CONSTANT_S)
+        self._time_constant_s = min(self._time_constant_s + self._step_s, LONGEST_TIME_CONSTANT_S)
         # A new array each time, because the history of control keeps the earlier values.
         self.drift = self.drift + self._step_s / self._time_constant_s * (scores - self._calibration_mean - self.drift)

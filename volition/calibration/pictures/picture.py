@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 
 from volition.basics.errors import VolitionError
 from volition.basics.files import write_atomically
+from volition.basics.text import as_spreadsheet_text
 from volition.calibration.pictures.heatmaps import draw_heatmaps
 from volition.calibration.pictures.panels import Bars, Heatmaps, Panel, Plots, Row, ScalpMaps
 from volition.calibration.pictures.plots import draw_bars, draw_plots
@@ -108,10 +109,5 @@ def _csv(rows: Sequence[Row]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(Row._fields)
-    writer.writerows([_as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
+    writer.writerows([as_spreadsheet_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     return text.getvalue().encode("utf-8-sig", "backslashreplace")
-
-
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that begins like a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) or cell.startswith(("\t", "\r")) else cell
