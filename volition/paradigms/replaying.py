@@ -79,7 +79,11 @@ class Replay:
     def notes(self) -> list[str]:
         """All that the user should know once the run has been decoded."""
         outcome = self.outcome()
-        return [*self.cautions, *outcome.warnings, *filter(None, [outcome.result.remark()])]
+        return [*self.cautions, *outcome.warnings, *filter(None, [outcome.result.remark()]), *self.open_guesses()]
+
+    def open_guesses(self) -> list[str]:
+        """How the file was read, where another reading would have fitted it as well."""
+        return [str(guess) for guess in self.run.recording.guesses if guess.rivals]
 
     def outcome(self) -> Outcome:
         result, found = self.decoder.result(), self.decoder.warnings()

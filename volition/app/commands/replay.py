@@ -81,9 +81,8 @@ def replay(
 
         show_replay(player, speed, f"Model: {used}", [*warnings, *replayed.notes()], stays_open=not as_json)
     output.warn(outcome.warnings)
-    for guess in replayed.run.recording.guesses:
-        if guess.rivals:
-            output.tell(str(guess))
+    for guess in replayed.open_guesses():
+        output.tell(guess)
     if remark := outcome.result.remark():
         output.tell(remark)
     terminal.tell_standing(Person(subject), outcome.written.get("model"))
