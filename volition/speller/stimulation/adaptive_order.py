@@ -11,7 +11,7 @@ Sets of keys are held as the bits of an integer, because each group must be chos
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 
 import numpy as np
@@ -23,6 +23,7 @@ from volition.speller.stimulation.orders import Group, scatter_width
 # No key flashes more than three times in a second, or a little over, since frames may come early.
 _SECOND_S, _MOST_A_SECOND = 1.05, 3
 _SAMPLES = 24
+_STRATA = np.arange(_SAMPLES) / _SAMPLES
 _LONGEST_WAIT = 3.0  # A key is overdue after this many times the wait that it would have with equal turns.
 _WAIT_WEIGHT = 1e-3  # Among keys that tell equally little, the one that has waited longest comes first.
 
@@ -45,23 +46,20 @@ class AdaptiveOrder:
 
     def groups(self, shown: Sequence[int], posterior_now: Callable[[], Posterior | None]) -> Iterator[Group]:
         """One group for each SOA, without end. It is empty when every key has flashed too recently."""
-        size, key_count = self._group_size(len(shown)), len(self._neighbourhoods)
-        flashed: list[Group] = []
-        onsets: list[deque[int]] = [deque(maxlen=_MOST_A_SECOND) for _ in range(key_count)]
-        last_onset = np.full(key_count, -REFRACTORY_FLASHES - 1)
+        size, key_count, all_keys = self._group_size(len(shown)), len(self._neighbourhoods), _bits(shown)
+        flashed: list[Floats] = []  # For each flash, 1 for the keys that it lit. The no-control state comes last.
+        recent: deque[int] = deque([0], maxlen=max(self._flashes_a_second - 1, 1))
+        waited = np.full(key_count, REFRACTORY_FLASHES + 1.0)
         for now in count():
-            free = 0
-            for key in shown:
-                is_too_frequent = len(onsets[key]) == _MOST_A_SECOND and now - onsets[key][0] < self._flashes_a_second
-                if last_onset[key] < now - 1 and not is_too_frequent:
-                    free |= 1 << key
+            free = all_keys & ~recent[-1] & ~_in_at_least(recent, _MOST_A_SECOND)
             posterior = posterior_now() if now else None  # The first flash startles, and is not spent on likely keys.
-            group = self._choose(free, size, now - last_onset, posterior, flashed, _LONGEST_WAIT * len(shown) / size)
-            for key in group:
-                onsets[key].append(now)
-                last_onset[key] = now
+            group = self._choose(free, size, waited, posterior, flashed, _LONGEST_WAIT * len(shown) / size)
+            lit = np.zeros(key_count + 1)
+            lit[list(group)] = 1
+            waited = waited * (1 - lit[:-1]) + 1
+            recent.append(_bits(group))
             if group:
-                flashed.append(group)
+                flashed.append(lit)
             yield group
 
     def _group_size(self, shown: int) -> int:
@@ -69,40 +67,46 @@ class AdaptiveOrder:
         return max(1, min(round(len(self._neighbourhoods) / self._width), shown // 5, int(sustainable)))
 
     def _choose(
-        self, free: int, size: int, waited: Floats, posterior: Posterior | None, flashed: list[Group], longest: float
+        self, free: int, size: int, waited: Floats, posterior: Posterior | None, flashed: list[Floats], longest: float
     ) -> Group:
-        samples = self._sample_posteriors(posterior, flashed)
         d_prime, refractory_d_prime = _d_primes(posterior)
-        refractory_loss = np.where(waited <= REFRACTORY_FLASHES, (refractory_d_prime / d_prime) ** 2, 1.0)
-        wait_bonus = _WAIT_WEIGHT * (waited + self._rng.random(len(waited))) / longest
-        overdue = np.where(waited > longest, waited, 0)
+        # Keys x samples, times d′. Single precision makes the logarithms several times quicker.
+        samples = (d_prime * self._sample_posteriors(posterior, flashed)).T.astype(np.float32, order="C")
+        weights = np.where(waited <= REFRACTORY_FLASHES, (refractory_d_prime / d_prime) ** 2, 1.0)
+        bonus = (waited + self._rng.random(len(waited))) * (_WAIT_WEIGHT / longest)
         group: list[int] = []
-        mass = np.zeros((len(samples), 1))
+        masses, so_far = samples, 0.0  # The group's masses if each key were added, and its information without.
+        mean = np.full(samples.shape[1], 1 / samples.shape[1], np.float32)
         while free and len(group) < size:
-            gains = (_information(mass + samples, d_prime) - _information(mass, d_prime)).mean(axis=0)
-            merits = gains * refractory_loss + wait_bonus
-            if len(group) >= size // 2:  # Overdue keys may take half of a group.
-                merits += overdue
-            ranked = [key for key in np.argsort(-merits).tolist() if free >> key & 1]
-            wanted = size - len(group) - 1
-            key = next((key for key in ranked if self._has_room(free & ~self._neighbourhoods[key], wanted)), ranked[0])
+            if len(group) == size // 2:  # Overdue keys may take half of a group.
+                bonus += waited * (waited > longest)
+            information = np.log(masses * (d_prime - masses) + 1).dot(mean)
+            key = self._best((information - so_far) * weights + bonus, free, size - len(group) - 1)
             group.append(key)
             free &= ~self._neighbourhoods[key]
-            mass += samples[:, key : key + 1]
+            masses, so_far = np.minimum(masses + samples[key], d_prime), information[key]
         return tuple(sorted(group))
 
-    def _sample_posteriors(self, posterior: Posterior | None, flashed: list[Group]) -> Floats:
+    def _best(self, merits: Floats, free: int, more: int) -> int:
+        """The free key of most merit that leaves room for so many more, or if none does, that of most merit."""
+        ranked = merits.argsort().tolist()[::-1]
+        for key in ranked:
+            if free >> key & 1 and self._has_room(free & ~self._neighbourhoods[key], more):
+                return key
+        return next(key for key in ranked if free >> key & 1)
+
+    def _sample_posteriors(self, posterior: Posterior | None, flashed: list[Floats]) -> Floats:
         """Samples x keys: what the posterior may be, once the pending scores have come."""
         key_count = len(self._neighbourhoods)
         if posterior is None or len(posterior.probabilities) != key_count:
             return np.full((1, key_count), 1 / key_count)
-        now, pending = np.append(posterior.probabilities, posterior.no_control), flashed[posterior.flashes :]
-        lit, d_prime = np.zeros((len(pending), len(now))), _d_primes(posterior)[0]
-        for row, group in zip(lit, pending, strict=True):
-            row[list(group)] = 1
-        attended = np.searchsorted(np.cumsum(now)[:-1], (np.arange(_SAMPLES) + self._rng.random()) / _SAMPLES)
-        scores = d_prime * lit.T[attended] + self._rng.standard_normal((_SAMPLES, len(pending)))
-        logs = d_prime * (scores - d_prime / 2) @ lit
+        if not (pending := flashed[posterior.flashes :]):
+            return posterior.probabilities[None]
+        now = np.concatenate((posterior.probabilities, (posterior.no_control,)))
+        effects = _d_primes(posterior)[0] * np.array(pending)
+        attended = now[:-1].cumsum().searchsorted(_STRATA + self._rng.random() / _SAMPLES)
+        scores = effects.T[attended] + self._rng.standard_normal((_SAMPLES, len(pending)))
+        logs = (scores - _d_primes(posterior)[0] / 2).dot(effects)
         odds = now * np.exp(logs - logs.max(axis=1, keepdims=True)) + 1e-300
         return odds[:, :-1] / odds.sum(axis=1, keepdims=True)
 
@@ -129,5 +133,14 @@ def _d_primes(posterior: Posterior | None) -> tuple[float, float]:
     return usual, min(usual, refractory)
 
 
-def _information(mass: Floats, d_prime: float) -> Floats:
-    return np.log1p(d_prime**2 * mass * np.abs(1 - mass))
+def _bits(keys: Iterable[int]) -> int:
+    return sum(1 << key for key in keys)
+
+
+def _in_at_least(sets: Iterable[int], times: int) -> int:
+    """The keys that are in so many of the sets."""
+    seen = [-1] + [0] * times  # The keys that were seen at least 0, 1, ... times.
+    for keys in sets:
+        for number in range(times, 0, -1):
+            seen[number] |= seen[number - 1] & keys
+    return seen[times]
