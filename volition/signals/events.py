@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 
 MOST_KEYS = 1024
+# The median time in which a person reads the offers and finds a key, and the SD of its logarithm in a simulation.
+USUAL_SEARCH_S, SEARCH_SPREAD = 2.0, 0.45
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class SelectionStart(TimedEvent):
     key_count: int
     target: int | None = None
     resting: bool | None = None  # Set when the carer has just begun or ended a pause, so that replay can follow.
+    shown_s: float | None = None  # How long the keys have been shown, where the person must search for theirs.
 
 
 @dataclass(frozen=True)

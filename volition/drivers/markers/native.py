@@ -36,9 +36,10 @@ class Native(Dialect):
 def _decode(time_s: float, fields: Plain) -> Event | None:
     match fields:
         case {"event": "select", "key_count": int(count)} if 1 <= count <= MOST_KEYS:
-            target, resting = fields.get("target"), fields.get("resting")
+            target, resting, shown_s = fields.get("target"), fields.get("resting"), fields.get("shown_s")
+            is_timed = shown_s is None or (type(shown_s) in (int, float) and 0 <= shown_s <= LONGEST_CUE_S)
             if (target is None or _is_key(target, count)) and isinstance(resting, bool | None):
-                return SelectionStart(time_s, count, target, resting)
+                return SelectionStart(time_s, count, target, resting, shown_s if is_timed else None)
         case {"event": "flash"}:
             keys, is_target = fields.get("keys", []), fields.get("is_target")
             if isinstance(keys, list) and all(map(_is_key, keys)) and is_target in (None, True, False):
