@@ -65,8 +65,11 @@ class FixedEvidence:
         self.no_control_prior = no_control_prior
         return self
 
-    def add(self, keys, score):
+    def add(self, keys, score, found=1.0):
         pass
+
+    def onset_likelihoods(self, key):
+        return None
 
     def posterior(self):
         return self.probabilities, self.no_control

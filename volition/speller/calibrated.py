@@ -85,7 +85,9 @@ class CalibratedDecoder(FlashDecoder):
 
     def _learn_from(self, press: Press) -> None:
         if self.adapter:
-            self.parameters = self.adapter.learn(self.parameters, press.key, press.confidence, press.is_backspace)
+            self.parameters = self.adapter.learn(
+                self.parameters, press.key, press.confidence, press.is_backspace, press.attended
+            )
 
     def _end_selection(self) -> None:
         self._check_polarity(is_whole=True)

@@ -1,6 +1,9 @@
 """Simulated typing with the real task and selector, where each flash's score is resampled from a person's real ones.
 
 A target's score is shifted by (r − 1) times the mean target effect, where r depends on the target-to-target interval.
+
+The person needs a log-normal search time to find each key, and longer where offers have several words. Until then they
+read the offers in turn, and only a flash of the one that they are reading draws a response, of half the size.
 """
 
 import math
@@ -11,16 +14,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from volition.signals.arrays import Array, Floats
-from volition.signals.events import Event, Flash
+from volition.signals.events import SEARCH_SPREAD, USUAL_SEARCH_S, Event, Flash, SelectionStart
 from volition.speller.decoding.likelihood import ScoreModel
 from volition.speller.decoding.model import EPOCH_S
+from volition.speller.keyboard.state import Keyboard
 from volition.speller.selector import Selector
 from volition.speller.task import SpellerTask, Steps
 
 _SOA_S = 0.17
 # r, by the number of those SOAs since the last target.
 _RELATIVE_EFFECTS = {0: 0.5, 1: 0.5, 2: 0.85, 3: 0.85, 4: 1.0, 5: 1.0, 6: 1.0}
-_LONG_INTERVAL_EFFECT = 1.1
+_LONG_INTERVAL_EFFECT, _READING_EFFECT = 1.1, 0.5
 
 
 @dataclass(frozen=True)
@@ -58,9 +62,22 @@ class TypingCounts:
         return self.wrong / max(self.pressed, 1)
 
 
+@dataclass(frozen=True)
+class _Search:
+    began_s: float = -math.inf
+    ends_s: float = -math.inf
+    offer_keys: tuple[int, ...] = ()
+
+    def key_being_read(self, time_s: float) -> int | None:
+        share = (time_s - self.began_s) / (self.ends_s - self.began_s)
+        return self.offer_keys[int(share * len(self.offer_keys))] if self.offer_keys else None
+
+
 class Rehearsal:
-    def __init__(self, responses: HeldOutScores, seed: int | None = 0) -> None:
-        self._rng, self._model = np.random.default_rng(seed), responses.model
+    """``search_s`` is the person's median search time. With 0, they know at once where each key is."""
+
+    def __init__(self, responses: HeldOutScores, seed: int | None = 0, search_s: float = USUAL_SEARCH_S) -> None:
+        self._rng, self._model, self._search_s = np.random.default_rng(seed), responses.model, search_s
         self._targets, self._others = responses.scores[responses.is_target], responses.scores[~responses.is_target]
         self._effect = float(self._model.clip(self._targets).mean() - self._model.clip(self._others).mean())
 
@@ -71,11 +88,12 @@ class Rehearsal:
         new_selector: Callable[[], Selector],
         most_s: float = math.inf,
     ) -> TypingCounts:
-        """Each sentence starts on an empty line, and every mistake is corrected."""
-        total = TypingCounts()
+        """Each sentence starts on an empty line, and every mistake is corrected. The learnt pace is carried over."""
+        total, search_time = TypingCounts(), None
         for sentence in sentences:
             if total.seconds < most_s:
                 selector = new_selector()
+                selector.search_time = search_time = search_time or selector.search_time
                 counts = self.play(task.spell(selector, sentence), selector, most_s - total.seconds)
                 right = max(
                     at for at in range(len(sentence) + 1) if selector.conversation.draft.text.startswith(sentence[:at])
@@ -86,15 +104,20 @@ class Rehearsal:
     def play(self, steps: Steps, selector: Selector, most_s: float) -> TypingCounts:
         """As in the engine, a flash is scored when its epoch is over, and other events wait their turn behind it."""
         waiting: deque[tuple[float, Event, float | None]] = deque()
-        time_s, target_s, flashes = 0.0, -math.inf, 0
+        time_s, target_s, flashes, search = 0.0, -math.inf, 0, _Search()
         for step in steps:
             for event in (replace(each, time_s=time_s) for each in step.events):
                 if isinstance(event, Flash):
                     flashes += 1
-                    waiting.append((time_s + EPOCH_S, event, self._score(event, time_s - target_s)))
-                    if event.is_target:
-                        target_s = time_s
+                    if time_s < search.ends_s:
+                        score = self._score_while_reading(search.key_being_read(time_s) in event.keys)
+                    else:
+                        score = self._score(event, time_s - target_s)
+                        target_s = time_s if event.is_target else target_s
+                    waiting.append((time_s + EPOCH_S, event, score))
                 else:
+                    if isinstance(event, SelectionStart) and search.ends_s <= time_s - (event.shown_s or 0):
+                        search = self._new_search(event, selector.keyboard)
                     waiting.append((time_s, event, None))
             time_s += step.duration_s
             while waiting and waiting[0][0] <= time_s:
@@ -105,8 +128,20 @@ class Rehearsal:
         wrong = sum(each.key != each.target for each in pressed)
         return TypingCounts(0, time_s, flashes, len(selector.selections), len(pressed), wrong)
 
+    def _new_search(self, start: SelectionStart, keyboard: Keyboard) -> _Search:
+        if start.shown_s is None or start.target is None or not self._search_s:
+            return _Search()
+        began_s, seconds = start.time_s - start.shown_s, self._search_s * self._rng.lognormal(0, SEARCH_SPREAD)
+        return _Search(began_s, began_s + seconds + keyboard.reading_s, tuple(keyboard.offers))
+
+    def _draw(self, is_target: bool) -> float:
+        pool = self._targets if is_target else self._others
+        return float(pool[self._rng.integers(len(pool))])
+
+    def _score_while_reading(self, is_lit: bool) -> float:
+        return self._draw(False) + _READING_EFFECT * self._effect * is_lit
+
     def _score(self, flash: Flash, since_s: float) -> float:
-        pool = self._targets if flash.is_target else self._others
-        score = float(pool[self._rng.integers(len(pool))])
+        score = self._draw(bool(flash.is_target))
         share = _RELATIVE_EFFECTS.get(round(min(since_s, 10) / _SOA_S), _LONG_INTERVAL_EFFECT)
         return score + (share - 1) * self._effect if flash.is_target else score

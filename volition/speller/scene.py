@@ -103,7 +103,7 @@ def _own_prompt(keyboard: Keyboard, tr: Translate) -> str:
     if keyboard.paused:
         return tr("Resting. Look at a word, and count its flashes.") if keyboard.shows_two_keys else tr("Paused")
     if keyboard.notice:
-        return tr(keyboard.notice).format(seconds=f"{keyboard.inter_selection_s:g}")
+        return tr(keyboard.notice).format(seconds=f"{keyboard.interval_s:g}")
     if RECENT in keyboard.keys and not keyboard.offers:
         return tr("Sentences that you have spoken will appear here.")
     if DRAFT_WORD in keyboard.keys:

@@ -1,9 +1,11 @@
 """Scored flashes in; selections and text out. This joins decoding to the language prior and the keyboard."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
+
+import numpy as np
 
 from volition.basics.errors import VolitionError
 from volition.signals.decoding import Overview
@@ -13,6 +15,7 @@ from volition.speller.decoding.cusum_switch import CusumSwitch
 from volition.speller.decoding.dynamic_stopping import DynamicStopping, SelectionRule, StoppingRule
 from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
 from volition.speller.decoding.no_control import SURELY_NO_CONTROL, NoControlTracker
+from volition.speller.decoding.search_time import SearchTime
 from volition.speller.journal import Edit, Predicted, journal_line
 from volition.speller.keyboard.conversation import Conversation
 from volition.speller.keyboard.layout import BACKSPACE, LABELS, RECENT, Layout, shape_of
@@ -29,6 +32,7 @@ _JITTER_S, _CLOCK_RESET_S = 0.05, 30.0
 _BETWEEN_SELECTIONS_S = 2.0
 _WAKING_CONFIDENCE = 0.995  # Leaving a pause takes more than typing does, since a pause may last hours.
 _UNCALIBRATED_GUESS_LIMIT = 0.3
+_SURE_ENOUGH = 0.9  # The confidence of a selection from which the search time is learnt.
 _UNKNOWN_SCORES = ScoreModel(0.0, 1.0, 1.0, 1.0)
 
 Language = Callable[[Layout], PredictionSource]
@@ -54,6 +58,7 @@ class Press:
     confidence: float
     is_backspace: bool
     changed_text: bool
+    attended: Mapping[float, float]  # By a flash's time, the probability that the key had been found. The rest are 1.
 
 
 class Selector:
@@ -66,6 +71,9 @@ class Selector:
         self.rule: SelectionRule | None = None  # Of the selection that is open.
         self.effect: Effect | None = None  # Of the newest selection.
         self.closed = 0  # How many selections are over, cancelled ones too.
+        self.search_time = SearchTime(settings.usual_search_s)
+        self._search_began_s: float | None = None  # Of the newest selection, if its start tells.
+        self._flash_times_s: list[float] = []
         self._opened = 0
         self._start = SelectionStart(-math.inf, 0)  # Of the newest selection.
         self._flashed_s = -math.inf
@@ -97,13 +105,13 @@ class Selector:
                 self.end(event)
 
     def prepare(self) -> None:
-        """Give the keyboard the next selection's offers, once they are ready. Any thread may, between selections."""
+        """Give the keyboard the next selection's offers and interval. Any thread may, between selections."""
         if self.rule is None:
             keyboard = self.keyboard
             prediction = Prediction() if keyboard.shows_two_keys else self._predictions.get(self._opened)
             if RECENT in keyboard.keys and not prediction.recent:
                 prediction = replace(prediction, recent=tuple(self.conversation.recent[: keyboard.keys.count(RECENT)]))
-            keyboard.prediction = prediction
+            keyboard.prediction, keyboard.learnt_interval_s = prediction, self.search_time.interval_s
 
     def open(self, start: SelectionStart, likelihood: LikelihoodModel) -> None:
         self._start, self._ended_s, self._decided = start, None, None
@@ -117,6 +125,8 @@ class Selector:
         if keyboard.prediction != Prediction():
             self.journal.append(journal_line(Predicted(self._opened, keyboard.prediction)))
         self._opened += 1
+        self._flash_times_s = []
+        self._search_began_s = None if start.shown_s is None else start.time_s - start.shown_s + keyboard.reading_s
         self._may_rest = self.settings.own_window and not self.settings.repetitions and scores is not None
         if not keyboard.shows_two_keys:
             evidence = likelihood.begin(keyboard.prior(), self._no_control.prior(keyboard.paused))
@@ -150,10 +160,11 @@ class Selector:
         if self.rule:
             if not self.rule.flashes:
                 self._shown = (self.keyboard.labels, len(self.keyboard.rows[0]), self.rule)
-            return self.close() if self.rule.add(flash.keys, score) else None
+            self._flash_times_s.append(flash.time_s)
+            return self.close() if self.rule.add(flash.keys, score, self._found_by(flash)) else None
         if self._decided and self._ended_s is None:
             rule, key = self._decided
-            rule.add(flash.keys, score)
+            rule.add(flash.keys, score, self._found_by(flash))
             self.keyboard.undo.revise(key, rule.probabilities)
         return None
 
@@ -181,6 +192,21 @@ class Selector:
         by_label = tuple(zip(labels, probabilities, strict=False))
         return Overview(by_label, columns, tuple(right), no_control, keyboard.layout.key_count)
 
+    def _found_by(self, flash: Flash) -> float:
+        began_s = self._search_began_s
+        return 1.0 if began_s is None else self.search_time.found_by(flash.time_s - began_s)
+
+    def _learn_search_time(self, rule: DynamicStopping, key: int) -> dict[float, float]:
+        """Gives ``Press.attended``. After a selection with no key, nobody knows when the search began."""
+        if self._search_began_s is None or (likelihoods := rule.evidence.onset_likelihoods(key)) is None:
+            return {}
+        flash_times_s = self._flash_times_s[: len(likelihoods)]
+        times_s = np.array(flash_times_s) - self._search_began_s
+        attended = np.cumsum(self.search_time.onset_posterior(times_s, likelihoods))
+        if self.selections and self.selections[-1].key is not None and rule.probabilities[key] >= _SURE_ENOUGH:
+            self.search_time.learn(times_s, likelihoods)
+        return dict(zip(flash_times_s, attended.tolist(), strict=True))
+
     def _stopping_rule(self) -> StoppingRule:
         settings = self.settings
         confidence = max(settings.confidence, _WAKING_CONFIDENCE) if self.keyboard.paused else settings.confidence
@@ -201,7 +227,8 @@ class Selector:
             self.effect = keyboard.press(key, rule.probabilities)
             if isinstance(rule, DynamicStopping):
                 self._decided = (rule, key)
-                press = Press(key, confidence, keys[key] == BACKSPACE, keyboard.draft != draft)
+                attended = self._learn_search_time(rule, key)
+                press = Press(key, confidence, keys[key] == BACKSPACE, keyboard.draft != draft, attended)
         self._follow_attention(rule, selection)
         if selection.key is not None:
             self._ask_for_prediction()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from volition.basics.values import STORED_AS
+from volition.signals.events import USUAL_SEARCH_S
 from volition.speller.keyboard.layout import Rows
 
 
@@ -21,3 +22,4 @@ class SpellerSettings:
     delay_s: float | None = None  # The source's, if it was measured. Only an uncalibrated run needs it.
     text: str = ""  # What stood on the line when the run began.
     sends: bool = False  # To another program.
+    usual_search_s: float = USUAL_SEARCH_S  # The person's median search time, as it was known when the run began.

@@ -16,7 +16,7 @@ from volition.speller.decoding.likelihood import Posterior
 from volition.speller.decoding.model import EPOCH_S
 from volition.speller.keyboard.copy_spelling import CopySpelling
 from volition.speller.keyboard.layout import Layout, in_rows, shape_of
-from volition.speller.keyboard.state import Keyboard
+from volition.speller.keyboard.state import INTER_SELECTION_S, Keyboard
 from volition.speller.scene import SpellerScene, scene_of
 from volition.speller.selector import Selector
 from volition.speller.stimulation.stimulus import Presentations, Stimulus
@@ -24,6 +24,7 @@ from volition.speller.stimulation.table import STIMULATIONS
 
 MOST_REPETITIONS, _MOST_UNCALIBRATED_REPETITIONS = 15, 30
 _POLL_S = 0.05
+_BEFORE_START = 0.75  # The share of the inter-selection interval that shows a cue, and precedes the start marker.
 _TWO_KEY_SELECTION_S = 60.0
 _MOST_SELECTIONS_PER_CHARACTER = 5  # Then copying is given up.
 
@@ -45,13 +46,16 @@ def _never() -> bool:
 
 
 class SpellerTask:
-    """``inter_selection_s`` is the time to find the next key. ``hold`` gives any reason why the stimuli must wait."""
+    """``hold`` gives any reason why the stimuli must wait.
+
+    ``inter_selection_s`` is the time to find the next key. With ``None``, it follows the person's search time.
+    """
 
     def __init__(
         self,
         layout: Layout,
         stimulus: Stimulus,
-        inter_selection_s: float,
+        inter_selection_s: float | None,
         hold: Callable[[], str | None],
         seed: int | None = None,
         language: str = "en",
@@ -68,6 +72,7 @@ class SpellerTask:
         labels = [label or "·" for label in Keyboard(self._layout).labels_in(tr)]
         scene = SpellerScene(in_rows(labels, shape[1])).styled(self._stimulus)
         counted = tr("{number} of at most {total}") if enough else tr("{number} of {total}")
+        interval_s = self._inter_selection_s or INTER_SELECTION_S
         for number, target in enumerate(targets, 1):
             label = labels[target]
             asked = tr("Count the flashes of {key}").format(key=f" {label} ")
@@ -75,7 +80,7 @@ class SpellerTask:
             start, is_whole = SelectionStart(0, len(labels), target), False
             while not is_whole:
                 presentations = self._stimulation.repeated(shape, repetitions, target)
-                is_whole = yield from self._select(scene, start, self._inter_selection_s, presentations)
+                is_whole = yield from self._select(scene, start, interval_s, presentations)
             text = scene.text + (f"{label} " if len(label) > 1 else label)
             scene = replace(scene, text=text, prompt=tr("Rest, and blink"))
             yield Step(scene, EPOCH_S + 0.2)
@@ -140,12 +145,15 @@ class SpellerTask:
             return selector.closed > closed
 
         presentations = self._presentations(selector, start.target)
-        yield from self._select(scene, start, keyboard.inter_selection_s, presentations, is_decided, is_abandoned)
+        interval_s = keyboard.inter_selection_s or keyboard.learnt_interval_s + keyboard.reading_s
+        if not keyboard.shows_two_keys:
+            start = replace(start, shown_s=round(_BEFORE_START * interval_s, 3))
+        yield from self._select(scene, start, interval_s, presentations, is_decided, is_abandoned)
         while not is_decided():
             yield Step(replace(scene, message=self._hold() or ""), _POLL_S)
         if len(selector.selections) > selections and (key := selector.selections[-1].key) is not None:
             feedback = replace(scene.with_text_of(keyboard), chosen=key, effect=selector.effect)
-            yield Step(feedback, keyboard.inter_selection_s / 3)
+            yield Step(feedback, (keyboard.inter_selection_s or min(keyboard.interval_s, INTER_SELECTION_S)) / 3)
 
     def _presentations(self, selector: Selector, target: int | None) -> Presentations:
         keyboard, settings = selector.keyboard, selector.settings
@@ -177,8 +185,8 @@ class SpellerTask:
         """Show one selection's stimuli, and return whether that went uninterrupted."""
         while reason := self._hold():
             yield Step(replace(scene, message=reason), _POLL_S)
-        yield Step(replace(scene, cue=start.target), inter_selection_s * 0.75)
-        yield Step(scene, inter_selection_s * 0.25, (start,))
+        yield Step(replace(scene, cue=start.target), inter_selection_s * _BEFORE_START)
+        yield Step(scene, inter_selection_s * (1 - _BEFORE_START), (start,))
         is_interrupted = False
         for frames in presentations:
             if is_decided():

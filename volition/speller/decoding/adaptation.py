@@ -10,6 +10,8 @@ for n new targets after N earlier ones. Δ and d are components x bins, in the s
 (components x channels), and h is a taper over the bins. The bias and the score model follow at the same rate.
 """
 
+import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -31,6 +33,7 @@ class _ScoredFlash:
     flash: Flash
     features: Floats
     score: float
+    attended: float = 1.0  # The probability that the person had found the key by then.
 
 
 class Adapter:
@@ -55,28 +58,40 @@ class Adapter:
             self._flashes.append(_ScoredFlash(flash, features, score))
 
     def learn(
-        self, parameters: SpellerParameters, key: int, confidence: float, deletes_last: bool
+        self,
+        parameters: SpellerParameters,
+        key: int,
+        confidence: float,
+        deletes_last: bool,
+        attended: Mapping[float, float] | None = None,
     ) -> SpellerParameters:
-        """Take a chosen key. It is learnt from only if it was confident, and the next key does not delete it."""
+        """Take a chosen key. It is learnt from only if it was confident, and the next key does not delete it.
+
+        ``attended`` gives, by a flash's time, the probability that the key had been found. It weights the targets.
+        """
         if self._pending and not deletes_last:
             parameters = self._update(parameters, *self._pending)
-        self._pending = (key, self._flashes) if confidence >= _LEAST_CONFIDENCE else None
+        flashes = [replace(each, attended=(attended or {}).get(each.flash.time_s, 1.0)) for each in self._flashes]
+        self._pending = (key, flashes) if confidence >= _LEAST_CONFIDENCE else None
         return parameters
 
     def _update(self, parameters: SpellerParameters, key: int, flashes: list[_ScoredFlash]) -> SpellerParameters:
         is_target = np.array([key in each.flash.keys for each in flashes], bool)
-        if is_target.all() or not is_target.any():
+        weights = is_target * np.array([each.attended for each in flashes])
+        if is_target.all() or weights.sum() < 0.5:
             return parameters
         self.updates += 1
         state, linear = parameters.adaptation, parameters.scorer.linear
-        targets = min(state.targets, _REMEMBERED_TARGETS) + int(is_target.sum())
-        rate = is_target.sum() / targets
+        targets = min(state.targets, _REMEMBERED_TARGETS) + math.ceil(weights.sum())
+        rate = weights.sum() / targets
         components = state.filters @ np.array([each.features for each in flashes])
         non_target = state.non_target + rate * (components[~is_target].mean(axis=0) - state.non_target)
         if self._removes_overlap:
             onsets = np.array([each.flash.time_s for each in flashes]) * components.shape[2] / parameters.epoch_s
-            components = components - overlapping_erps(state.erp, onsets, is_target)
-        step = rate * (components[is_target].mean(axis=0) - components[~is_target].mean(axis=0) - state.erp)
+            components = components - overlapping_erps(state.erp, onsets, weights)
+        step = rate * (
+            np.average(components, axis=0, weights=weights) - components[~is_target].mean(axis=0) - state.erp
+        )
         windowed = step * erp_window(step.shape[1])
         change = state.gain * linalg.cho_solve(self._cholesky, windowed.ravel()).reshape(step.shape)
         # The bias keeps the score of the mean non-target where it was.
@@ -88,26 +103,32 @@ class Adapter:
         return replace(
             parameters,
             scorer=replace(parameters.scorer, linear=linear),
-            score_model=_updated_score_model(parameters.score_model, scores, is_target, rate),
+            score_model=_updated_score_model(parameters.score_model, scores, is_target, weights, rate),
             adaptation=replace(state, erp=state.erp + step, non_target=non_target, targets=targets),
         )
 
 
-def overlapping_erps(erp: Floats, onsets: Floats, is_target: Array) -> Floats:
-    """Flashes x components x bins: what the ERPs of other targets add to each epoch. ``onsets`` are in bins."""
+def overlapping_erps(erp: Floats, onsets: Floats, sizes: Array) -> Floats:
+    """Flashes x components x bins: what the ERPs of other flashes add to each epoch.
+
+    ``onsets`` are in bins, and ``sizes`` are 1 for a target that was attended and 0 for a non-target.
+    """
     added, bins = np.zeros((len(onsets), *erp.shape)), np.arange(erp.shape[1])
-    for target in np.flatnonzero(is_target):
+    for target in np.flatnonzero(sizes):
         lags = onsets - onsets[target]
         near = (abs(lags) < len(bins)) & (np.arange(len(lags)) != target)
         for row, wave in enumerate(erp):
-            added[near, row] += np.interp(lags[near, None] + bins, bins, wave, left=0, right=0)
+            added[near, row] += sizes[target] * np.interp(lags[near, None] + bins, bins, wave, left=0, right=0)
     return added
 
 
-def _updated_score_model(model: ScoreModel, scores: Floats, is_target: Array, rate: float) -> ScoreModel:
+def _updated_score_model(
+    model: ScoreModel, scores: Floats, is_target: Array, weights: Floats, rate: float
+) -> ScoreModel:
     scores = model.clip(scores)
     mean = model.non_target_mean + rate * (scores[~is_target].mean() - model.non_target_mean)
-    effect = max(model.target_effect + rate * (scores[is_target].mean() - mean - model.target_effect), 1e-6)
+    effect = max(model.target_effect + rate * (np.average(scores, weights=weights) - mean - model.target_effect), 1e-6)
     refractory_effect = model.refractory_effect * effect / max(model.target_effect, 1e-6)
-    variance = model.sd**2 + rate * (np.mean((scores - mean - effect * is_target) ** 2) - model.sd**2)
+    squares = (scores - mean - effect * is_target) ** 2
+    variance = model.sd**2 + rate * (np.average(squares, weights=weights + ~is_target) - model.sd**2)
     return ScoreModel(float(mean), float(effect), float(refractory_effect), float(np.sqrt(variance)))

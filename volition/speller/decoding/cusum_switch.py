@@ -56,7 +56,7 @@ class CusumSwitch:
     def begin_selection(self) -> None:
         self.flashes = 0
 
-    def add(self, keys: tuple[int, ...], score: float | None) -> bool:
+    def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> bool:
         self.flashes += 1
         if score is not None:
             may_be_attended = self.may_be_attending and self._sums.argmax() in keys

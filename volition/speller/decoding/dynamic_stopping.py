@@ -34,8 +34,8 @@ class SelectionRule(Protocol):
     @property
     def no_control(self) -> float: ...
 
-    def add(self, keys: tuple[int, ...], score: float | None) -> bool:
-        """Take a flash of these keys, and say whether the selection can stop."""
+    def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> bool:
+        """Take a flash of these keys, as ``Evidence`` does, and say whether the selection can stop."""
 
     def decision(self) -> int | None:
         """The key that is chosen, if any."""
@@ -56,7 +56,7 @@ class DynamicStopping:
     def __init__(
         self, evidence: Evidence, rule: StoppingRule, shown: Collection[int], guessable: Collection[int]
     ) -> None:
-        self._evidence, self._rule, self._guessable = evidence, rule, guessable
+        self.evidence, self._rule, self._guessable = evidence, rule, guessable
         self.posterior = Posterior(*evidence.posterior(), 0, evidence.model)
         self._repetitions = RepetitionCounter(len(self.probabilities))
         self._not_yet_lit = set(shown)
@@ -74,14 +74,14 @@ class DynamicStopping:
     def flashes(self) -> int:
         return self.posterior.flashes
 
-    def add(self, keys: tuple[int, ...], score: float | None) -> bool:
+    def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> bool:
         if score is not None:
             self._scored += 1
         self._not_yet_lit.difference_update(keys)
         if self._rule.flashes_per_repetition is None:
             self._repetitions.add(keys)
-        self._evidence.add(keys, score)
-        self.posterior = Posterior(*self._evidence.posterior(), self.flashes + 1, self.posterior.model)
+        self.evidence.add(keys, score, found)
+        self.posterior = Posterior(*self.evidence.posterior(), self.flashes + 1, self.posterior.model)
         if self._rule.repetitions:
             return self._repetitions_done() >= self._rule.repetitions
         return self._is_confident() or (self._rule.stops_on_no_control and self.no_control >= SURELY_NO_CONTROL)

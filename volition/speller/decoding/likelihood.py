@@ -8,7 +8,8 @@ The hypotheses are that the person attends key k, or that they attend no key (th
 where z is the standardised score, d′ the target effect in standard deviations, and π the probability that the flash
 evokes an ERP under h. The gain g of an attended key's ERP and the offset o vary between selections, so they are
 integrated out by Gauss-Hermite quadrature. This extends the Bayesian update of Throckmorton et al. (2013) with lapses
-and the no-control state.
+and the no-control state. ``attention_onset.py`` sums over the flash at which the person finds their key, and until then
+their scores are those of the no-control state.
 
 Scores are clipped first. d′ is smaller for a target that closely follows another, and a selection's first flash has a
 larger π, mean and spread, because it startles the person.
@@ -21,11 +22,14 @@ import numpy as np
 
 from volition.basics.values import STORED_AS
 from volition.signals.arrays import Array, Floats
+from volition.speller.decoding.attention_onset import OnsetPosterior
 
 REFRACTORY_FLASHES = 3  # A target that follows another within so many flashes evokes a smaller ERP.
 
 _NODES, _WEIGHTS = np.array([-np.sqrt(3), 0, np.sqrt(3)]), np.array([1, 4, 1]) / 6
-_GAINS, _OFFSETS = (1 + 0.12 * _NODES)[:, None], 0.2 * _NODES
+# A node is a pair of a gain and an offset.
+_GAINS, _OFFSETS = np.repeat(1 + 0.12 * _NODES, 3), np.tile(0.2 * _NODES, 3)
+_NODE_WEIGHTS = np.outer(_WEIGHTS, _WEIGHTS).ravel()
 # π: how often a flash evokes an ERP if it lights the attended key, if it does not, and if no key is attended.
 _ERP_IF_TARGET, _ERP_IF_NON_TARGET, _ERP_IF_NO_CONTROL = 0.99, 0.005, 0.06
 # The first flash after a pause startles the person, whichever keys it lights.
@@ -33,7 +37,8 @@ _ERP_IF_FIRST, _FIRST_OFFSET, _FIRST_SD = 0.4, 0.35, 1.3
 _OUTLIER_DENSITY = 1e-5  # ε, as a share of the Gaussians' peak. An artefact can give any score.
 _CLIP_SD = 4
 _SHRINKAGE_TARGETS = 5  # Each of the two target effects is drawn towards their mean, which counts as so many flashes.
-_NON_TARGET, _TARGET, _REFRACTORY_TARGET, _NO_CONTROL = range(4)
+_NON_TARGET, _TARGET, _REFRACTORY_TARGET, _NO_CONTROL = range(4)  # The cases, each a row of an array.
+_ERP_RATES = np.array([[_ERP_IF_NON_TARGET], [_ERP_IF_TARGET], [_ERP_IF_TARGET], [_ERP_IF_NO_CONTROL]])
 
 
 @dataclass(frozen=True)
@@ -102,11 +107,17 @@ class Evidence(Protocol):
 
     model: ScoreModel
 
-    def add(self, keys: tuple[int, ...], score: float | None) -> None:
-        """Take a flash of these keys. Its score is ``None`` if its epoch was rejected."""
+    def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> None:
+        """Take a flash of these keys. Its score is ``None`` if its epoch was rejected.
+
+        ``found`` is the prior probability that the person had found their key by then.
+        """
 
     def posterior(self) -> tuple[Floats, float]:
         """The probability of each key, and that of the no-control state. Together they make 1."""
+
+    def onset_likelihoods(self, key: int) -> Floats | None:
+        """For each flash, the likelihood that attention to ``key`` began with it. ``None`` if that cannot be told."""
 
 
 class LikelihoodModel(Protocol):
@@ -120,42 +131,40 @@ class LikelihoodModel(Protocol):
 
 
 class GaussianEvidence:
-    """The module's equation, for one selection. The log likelihood is (keys + 1) x gains x offsets."""
+    """The module's equation, for one selection."""
 
     def __init__(self, model: ScoreModel, prior: Floats, no_control_prior: float) -> None:
         self.model = model
-        self._log_prior = np.log(np.append(prior * (1 - no_control_prior), no_control_prior) + 1e-300)
-        self._log_likelihood = np.zeros((len(prior) + 1, len(_GAINS), len(_OFFSETS)))
-        self._last_lit = np.full(len(prior), -REFRACTORY_FLASHES - 1)
+        self._onsets = OnsetPosterior(prior, no_control_prior, _NODE_WEIGHTS)
+        self._last_lit = [-REFRACTORY_FLASHES - 1] * len(prior)
         self._count = 0
-        # These two have one row for each of the cases from _NON_TARGET to _NO_CONTROL.
         usual, refractory = (max(each / model.sd, 0.05) for each in (model.target_effect, model.refractory_effect))
-        self._effects = np.array([usual * _GAINS, usual * _GAINS, refractory * _GAINS, np.full_like(_GAINS, usual)])
-        self._erp_rates = np.array([_ERP_IF_NON_TARGET, _ERP_IF_TARGET, _ERP_IF_TARGET, _ERP_IF_NO_CONTROL])
+        effects = np.array([usual * _GAINS, usual * _GAINS, refractory * _GAINS, np.full_like(_GAINS, usual)])
+        self._means = np.array([effects, np.zeros_like(effects)]) + _OFFSETS  # With an ERP and without.
 
-    def add(self, keys: tuple[int, ...], score: float | None) -> None:
-        lit = list(keys)
+    def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> None:
+        log_likelihoods = None
         if score is not None:
-            cases = np.full(len(self._log_prior), _NON_TARGET)
-            is_refractory = self._count - self._last_lit[lit] <= REFRACTORY_FLASHES
-            cases[lit] = np.where(is_refractory, _REFRACTORY_TARGET, _TARGET)
-            cases[-1] = _NO_CONTROL
-            self._log_likelihood += self._log_density(score)[cases]
-        self._last_lit[lit] = self._count
+            cases = [_NON_TARGET] * len(self._last_lit) + [_NO_CONTROL] * 2  # The last two are searching and away.
+            for key in keys:
+                cases[key] = _REFRACTORY_TARGET if self._count - self._last_lit[key] <= REFRACTORY_FLASHES else _TARGET
+            log_likelihoods = self._log_density(score).take(cases, axis=0)
+        self._onsets.add(log_likelihoods, found)
+        for key in keys:
+            self._last_lit[key] = self._count
         self._count += 1
 
     def posterior(self) -> tuple[Floats, float]:
-        logs = self._log_likelihood + self._log_prior[:, None, None]
-        joint = np.exp(logs - logs.max()) @ _WEIGHTS @ _WEIGHTS
-        joint /= joint.sum()
-        return joint[:-1], float(joint[-1])
+        return self._onsets.posterior()
+
+    def onset_likelihoods(self, key: int) -> Floats:
+        return self._onsets.onset_likelihoods(key)
 
     def _log_density(self, score: float) -> Floats:
-        """Cases x gains x offsets, up to a constant."""
-        z = (float(self.model.clip(np.array(score))) - self.model.non_target_mean) / self.model.sd - _OFFSETS
-        rates, sd = self._erp_rates[:, None, None], 1.0
+        """Cases x nodes, up to a constant."""
+        z = min(max((score - self.model.non_target_mean) / self.model.sd, -_CLIP_SD), self.model.d_prime + _CLIP_SD)
+        rates, sd = _ERP_RATES, 1.0
         if self._count == 0:
             z, rates, sd = z - _FIRST_OFFSET, np.maximum(rates, _ERP_IF_FIRST), _FIRST_SD
-        with_erp = np.exp(-0.5 * ((z - self._effects) / sd) ** 2)
-        without_erp = np.exp(-0.5 * (z / sd) ** 2)
-        return np.log(rates * with_erp + (1 - rates) * without_erp + _OUTLIER_DENSITY)
+        with_erp, without_erp = np.exp((z - self._means) ** 2 * (-0.5 / sd**2))
+        return np.log(rates * (with_erp - without_erp) + without_erp + _OUTLIER_DENSITY)

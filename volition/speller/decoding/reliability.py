@@ -67,6 +67,7 @@ class RestartableEvidence:
         self.model = model
         self._priors: tuple[Floats, float] = (np.ones(0), 1.0)
         self._evidence: Evidence | None = None
+        self._was_restarted = False
 
     def known_scores(self) -> ScoreModel:
         return self.model
@@ -75,15 +76,20 @@ class RestartableEvidence:
         self._priors, self._evidence = (prior, no_control_prior), self.model.begin(prior, no_control_prior)
         return self
 
-    def add(self, keys: tuple[int, ...], score: float | None) -> None:
+    def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> None:
         assert self._evidence
-        self._evidence.add(keys, score)
+        self._evidence.add(keys, score, found)
 
     def posterior(self) -> tuple[Floats, float]:
         assert self._evidence
         return self._evidence.posterior()
 
+    def onset_likelihoods(self, key: int) -> Floats | None:
+        return self._evidence.onset_likelihoods(key) if self._evidence and not self._was_restarted else None
+
     def restart(self, groups: Groups, scores: Floats) -> None:
+        """These scores have shown that a key is attended, so the search is taken to be over."""
+        self._was_restarted = True
         if self._evidence:
             self.begin(*self._priors)
             for keys, score in zip(groups, scores.tolist(), strict=True):

@@ -20,7 +20,7 @@ from scipy.special import logsumexp
 from volition.signals.arrays import Floats
 from volition.speller.decoding.em import TARGET_EFFECTS, Background, EmState, SelectionEpochs, fit_em, normalised
 from volition.speller.decoding.erp_templates import BIN_COUNT, BIN_S, ErpTemplates
-from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.decoding.likelihood import Evidence, ScoreModel
 
 _EFFECT_PRIORS = np.array([0.2, 0.25, 0.25, 0.17, 0.08, 0.04, 0.01])
 # Between selections, the effect moves one step up or down, or the weights start again, with these probabilities.
@@ -177,7 +177,10 @@ class CrossValidatedDistance:
 
 
 class UnsupervisedEvidence:
-    """One selection's evidence. It needs each flash's epoch, so call ``set_epoch`` before ``add``."""
+    """One selection's evidence. It needs each flash's epoch, so call ``set_epoch`` before ``add``.
+
+    EM needs flashes that were attended, so those that more likely than not came during the search are left out.
+    """
 
     def __init__(self, learner: UnsupervisedLearner) -> None:
         self._learner, self.model = learner, learner.score_model
@@ -187,6 +190,7 @@ class UnsupervisedEvidence:
         self._scores: Floats = np.zeros((0, 1))
         self._scored_by: EmState | None = None
         self._distance: CrossValidatedDistance | None = None
+        self._by_scores: Evidence | None = None  # Once the ERP is known, this tells when attention began.
 
     def known_scores(self) -> ScoreModel | None:
         return self.model if self._learner.has_found_erp else None
@@ -195,15 +199,18 @@ class UnsupervisedEvidence:
         if not self._learner.has_found_erp:
             no_control_prior = max(no_control_prior, _FIRST_NO_CONTROL_PRIOR)
         self.selection.prior = np.append(prior * (1 - no_control_prior), no_control_prior)
+        self._by_scores = self.model.begin(prior, no_control_prior) if self._learner.has_found_erp else None
         return self
 
     def set_epoch(self, time_s: float, binned: Floats) -> None:
         self._epoch = (time_s, binned)
 
-    def add(self, keys: tuple[int, ...], score: float | None) -> None:
+    def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> None:
         self._count += 1
+        if self._by_scores:
+            self._by_scores.add(keys, score, found)
         is_first = self._count == 1  # It startles the person, whichever keys it lights.
-        if score is None or self._epoch is None or is_first or self._count > _MOST_FLASHES:
+        if score is None or self._epoch is None or is_first or found < 0.5 or self._count > _MOST_FLASHES:
             return
         time_s, binned = self._epoch
         self.selection.times_s.append(time_s)
@@ -221,3 +228,6 @@ class UnsupervisedEvidence:
     def posterior(self) -> tuple[Floats, float]:
         probabilities = normalised(self._learner.log_joint(self.selection, self._scores)).sum(axis=(0, 1))
         return probabilities[:-1], float(probabilities[-1])
+
+    def onset_likelihoods(self, key: int) -> Floats | None:
+        return self._by_scores.onset_likelihoods(key) if self._by_scores else None

@@ -13,7 +13,7 @@ from volition.speller.keyboard.draft import Draft
 from volition.speller.keyboard.layout import Layout, Rows, is_command, is_phrase, label_of, linked_page, text_of
 from volition.speller.keyboard.phrases import MOST_PHRASES, can_be_phrase, is_urgent, phrases_page, with_phrases
 from volition.speller.keyboard.undo import Snapshot, UndoStack, UndoStep, with_share
-from volition.speller.language.prior import UNIFORM_SHARE, WORD_ENDINGS, Prediction
+from volition.speller.language.prior import READING_S_PER_WORD, UNIFORM_SHARE, WORD_ENDINGS, Prediction
 
 INTER_SELECTION_S = 2.0
 INTER_SELECTION_STEPS_S = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
@@ -45,7 +45,8 @@ class Keyboard:
         self._home = 0  # Where the person was before they turned pages, and where an interjection returns them.
         self.paused = self.is_confirming = False
         self.calls = 0
-        self.inter_selection_s = INTER_SELECTION_S
+        self.inter_selection_s: float | None = None  # If somebody has chosen it.
+        self.learnt_interval_s = INTER_SELECTION_S  # The one that suits the person's search time.
         self.kept_phrases: tuple[str, ...] = ()
         self.notice = ""  # What the last key did, where nothing else shows it. It is to be translated.
         self.pressed: Counter[str] = Counter()
@@ -83,6 +84,17 @@ class Keyboard:
                 texts = self.prediction.offers if kind == keys.WORD else self.prediction.recent
             found.update(zip(slots, texts, strict=False))
         return dict(sorted(found.items()))
+
+    @property
+    def interval_s(self) -> float:
+        """The inter-selection interval."""
+        return self.inter_selection_s or self.learnt_interval_s
+
+    @property
+    def reading_s(self) -> float:
+        """How much longer the search takes because offers have more than one word."""
+        offers = self.prediction.offers if keys.WORD in self.keys else ()
+        return READING_S_PER_WORD * sum(offer.count(" ") for offer in offers)
 
     @property
     def labels(self) -> list[str]:
@@ -236,12 +248,14 @@ class Keyboard:
         self.conversation.note_call()
 
     def _change_pace(self, is_slower: bool) -> None:
-        now_s = self.inter_selection_s
+        """The person's own choice stands, and the interval no longer follows their search time."""
+        now_s = self.interval_s
         if is_slower:
-            self.inter_selection_s = min((each for each in INTER_SELECTION_STEPS_S if each > now_s), default=now_s)
+            next_s = min((each for each in INTER_SELECTION_STEPS_S if each > now_s), default=None)
         else:
-            self.inter_selection_s = max((each for each in INTER_SELECTION_STEPS_S if each < now_s), default=now_s)
-        if self.inter_selection_s != now_s:
+            next_s = max((each for each in INTER_SELECTION_STEPS_S if each < now_s), default=None)
+        if next_s:
+            self.inter_selection_s = next_s
             self.notice = N_("Time to find a key: {seconds} s")
         elif is_slower:
             self.notice = N_("This is already the slowest: {seconds} s to find a key.")

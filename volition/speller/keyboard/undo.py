@@ -20,7 +20,7 @@ class Snapshot:
     layout: Layout
     page: int
     home: int
-    inter_selection_s: float
+    inter_selection_s: float | None
     kept_phrases: tuple[str, ...]
 
 

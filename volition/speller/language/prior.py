@@ -30,6 +30,7 @@ from volition.speller.language.personal_ngrams import START, PersonalNgrams
 from volition.speller.language.text import in_word, last_word, lower, sentences_in, words_in
 
 UNIFORM_SHARE = 0.08
+READING_S_PER_WORD = 0.25  # Silent reading runs at about 240 words a minute (Brysbaert 2019).
 WORD_ENDINGS = {" ": 0.85, ".": 0.07, ",": 0.04, "?": 0.03, "!": 0.01}  # What follows the end of a word, how often.
 
 _UNKNOWN_WORD = 0.04  # α
