@@ -25,6 +25,7 @@ from volition.live.marker_collection import MarkerCollector
 from volition.live.session import Session
 from volition.signals.channels import Role, StreamInfo
 from volition.signals.decoding import Decoder
+from volition.signals.events import USUAL_SEARCH_S
 from volition.store.home import Person
 from volition.store.models import Model
 from volition.store.settings import Settings
@@ -48,6 +49,7 @@ class Setup:
     lsl_network: bool = False
     simulate_user: bool = False
     response: float = 1.0
+    search_s: float = USUAL_SEARCH_S
     drift: float = 0.0
     disturb: str | None = None  # A kind of simulated disturbance.
     subject: Person = field(default_factory=Person)
@@ -133,7 +135,8 @@ class Rig:
             recorder = Recorder(path, self.info, notes, setup.overwrite, setup.markers == TRIGGERS, may_wait)
             undo.pop_all()
         kind = ControlledPerson if decoder and not setup.markers else SimulatedPerson
-        person = kind(self.info, setup.response, setup.settings.seed, setup.drift) if setup.simulated else None
+        seed = setup.settings.seed
+        person = kind(self.info, setup.response, seed, setup.drift, setup.search_s) if setup.simulated else None
         session = Session(self.source, self.info, self.clock, collector, recorder, decoder, person)
         session.disturbance = self.new_disturbance()
         session.health.warn(*damage, *self._warnings)

@@ -37,6 +37,7 @@ class Profile:
     speech_rate: int = 0
     speech_volume: int = 100
     set_aside: list[str] = field(default_factory=list)  # The file names of models that are never the default.
+    search_s: float | None = None  # The median time that the person takes to find a key, once it has been learnt.
 
     @classmethod
     def load(cls, person: Person) -> "Profile":

@@ -21,6 +21,7 @@ def demo(
     confidence: o.Confidence = None,
     task: o.Task = "cursor",
     response: o.Response = 1.0,
+    search_time: o.SearchTime = 2.0,
     disturb: o.Disturb = None,
     seed: o.Seed = None,
     subject: o.Subject = "demo",
@@ -67,7 +68,7 @@ def demo(
         start = groups.Start(fitted.path)
         written = {"model": fitted.path, "report": fitted.report}
         setup = setup.reseeded()
-    setup = replace(setup, duration_s=script.duration_s, disturb=disturb or None)
+    setup = replace(setup, duration_s=script.duration_s, search_s=search_time, disturb=disturb or None)
     outcome = terminal.use(setup, chosen, start, script.use, window.watch if window else None)
     outcome = replace(outcome, written={**outcome.written, **written}, warnings=(*ignored, *outcome.warnings))
     terminal.print_outcome(outcome, as_json)

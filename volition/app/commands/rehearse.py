@@ -21,6 +21,7 @@ def rehearse(
     confidence: o.Confidence = None,
     learn_words: Annotated[bool, Option(help="Use the person's own words. A rehearsal never adds to them.")] = True,
     subject: o.Subject = "default",
+    search_time: o.SearchTime = 2.0,
     disturb: o.Disturb = None,
     seed: o.Seed = None,
     as_json: o.Json = False,
@@ -53,7 +54,9 @@ def rehearse(
     )
     with output.progress_bar("Rehearsing") as progress:
         responses, more = rehearsing.scores_to_rehearse(run, used, reading, disturb or None)
-        found = rehearsing.rehearse(responses, goals, speller_setup, options.inter_selection_s, seed or 0, progress)
+        found = rehearsing.rehearse(
+            responses, goals, speller_setup, options.inter_selection_s, search_time, seed or 0, progress
+        )
     output.warn(warnings := [*speller_setup.warnings, *notes, *more])
     simulated = run.recording.settings.simulated
     text = found.describe() + (" The person was simulated." if simulated else "")

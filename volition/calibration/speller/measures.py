@@ -7,7 +7,6 @@ from volition.basics.values import from_plain
 from volition.calibration.fitter import Verdict, verdict_of
 from volition.signals.scenes import check_appearance
 from volition.speller.keyboard.layout_file import DEFAULT_LAYOUT, built_in
-from volition.speller.keyboard.state import INTER_SELECTION_S
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
 from volition.speller.rehearsal import HeldOutScores, Rehearsal, TypingCounts
@@ -47,7 +46,7 @@ def rehearse_usual_typing(responses: HeldOutScores, stimulus: Stimulus) -> Typin
     layout, is_adaptive = built_in(DEFAULT_LAYOUT), stimulus.order == ADAPTIVE
     settings = SpellerSettings(layout=layout.pages, own_window=True, adaptive_order=is_adaptive)
     task, predictions = (
-        SpellerTask(layout, stimulus, INTER_SELECTION_S, lambda: None, 0),
+        SpellerTask(layout, stimulus, None, lambda: None, 0),
         ComputedPredictions(WordPredictor("en", layout.key_texts, None)),
     )
     return Rehearsal(responses).copy(SENTENCES, task, lambda: Selector(settings, lambda _: predictions), _LONGEST_S)

@@ -8,7 +8,7 @@ import numpy as np
 from volition.drivers.simulator.activity import Noise, electrode_positions, topography, units_per_microvolt
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.events import Cue, Event, Flash
+from volition.signals.events import SEARCH_SPREAD, USUAL_SEARCH_S, Cue, Event, Flash, SelectionStart
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,9 @@ class SimulatedPerson:
     amplitude of mean 1, and j is a latency jitter with a standard deviation of 20 ms. With a ``drift`` of 1, the ERP
     comes 100 ms later, and further to the right, after half an hour.
 
+    While typing, the person needs a log-normal search time with the median ``search_s`` to find each key. Until then,
+    no flash is a target to them.
+
     Each motor area m (under C3, C4 and Cz) adds its mu and beta rhythms:
 
         g_m(p) · (6 µV · mu_m(t) + 3 µV · beta_m(t)) · exp(-r · d_m · e(t))
@@ -51,8 +54,16 @@ class SimulatedPerson:
     e(t) ramps from 0 to 1 over 0.3 s, starting 0.2 to 0.5 s after the cue, and back to 0 after the trial.
     """
 
-    def __init__(self, info: StreamInfo, response: float = 1.0, seed: int | None = None, drift: float = 0.0) -> None:
-        self._response, self._drift = response, drift
+    def __init__(
+        self,
+        info: StreamInfo,
+        response: float = 1.0,
+        seed: int | None = None,
+        drift: float = 0.0,
+        search_s: float = USUAL_SEARCH_S,
+    ) -> None:
+        self._response, self._drift, self._search_s = response, drift, search_s
+        self._found_s = -np.inf  # When the person finds the key that they want.
         self._first_flash_s: float | None = None
         self._rng = np.random.default_rng(None if seed is None else [seed, 1])
         self._positions = electrode_positions([channel.name for channel in info.channels])
@@ -66,12 +77,15 @@ class SimulatedPerson:
 
     def see(self, events: Iterable[Event]) -> None:
         for event in events:
-            if isinstance(event, Flash):
+            if isinstance(event, SelectionStart):
+                self._search(event)
+            elif isinstance(event, Flash):
+                is_target = event.is_target and self.has_found_key(event.time_s)
                 amplitude = self._response * self._rng.lognormal(-0.045, 0.3)
                 self._first_flash_s = self._first_flash_s or event.time_s
                 fatigue = min(self._drift * (event.time_s - self._first_flash_s) / 1800, 2)
                 lag_s = self._rng.normal(0.1 * fatigue, 0.02)
-                for component in _VISUAL_RESPONSE + (_TARGET_RESPONSE if event.is_target else ()):
+                for component in _VISUAL_RESPONSE + (_TARGET_RESPONSE if is_target else ()):
                     scalp = (
                         amplitude
                         * component.microvolts
@@ -87,6 +101,16 @@ class SimulatedPerson:
                 depth = self._response * self._rng.lognormal(0, 0.3) * used
                 start_s = event.time_s + self._rng.uniform(0.2, 0.5)
                 self._erd_periods.append((start_s, event.time_s + (event.duration_s or 4.0), depth))
+
+    def has_found_key(self, time_s: float) -> bool:
+        return time_s >= self._found_s
+
+    def _search(self, start: SelectionStart) -> None:
+        """A search that has outlasted the last selection goes on."""
+        if start.shown_s is None:
+            self._found_s = -np.inf
+        elif self.has_found_key(shown_s := start.time_s - start.shown_s):
+            self._found_s = shown_s + self._search_s * self._rng.lognormal(0, SEARCH_SPREAD)
 
     def keep_imagining(self, movement: str | None, start_s: float, end_s: float) -> None:
         """Imagine ``movement`` over this interval, in place of whatever was cued."""
@@ -131,6 +155,9 @@ class ControlledPerson(SimulatedPerson):
         if self.is_controlled:
             events = [replace(each, is_target=self.gaze in each.keys) for each in events if isinstance(each, Flash)]
         super().see(events)
+
+    def has_found_key(self, time_s: float) -> bool:
+        return self.is_controlled or super().has_found_key(time_s)
 
     def add_to(self, chunk: Chunk) -> Chunk:
         if self.is_controlled and len(chunk):

@@ -22,7 +22,10 @@ _LAYOUTS = (
     ("Classic, with no backspace", "classic"),
 )
 _ISIS = (_AS_IT_IS, ("6 flashes a second", 1 / 15), ("4 a second", 0.15), ("3 a second", 0.233), ("2 a second", 0.4))
-_INTER_SELECTION_INTERVALS = tuple((f"{seconds:g} seconds", seconds) for seconds in INTER_SELECTION_STEPS_S)
+_INTER_SELECTION_INTERVALS = (
+    ("The person's own pace", None),
+    *((f"{seconds:g} seconds", seconds) for seconds in INTER_SELECTION_STEPS_S),
+)
 _CONFIDENCES = (("Usual (95%)", None), ("Quicker (90%)", 0.9), ("Fewer mistakes (99%)", 0.99))
 _SIZES = (_AS_IT_IS, ("Small", 0.8), ("Usual", 1.0), ("Large", 1.25), ("Largest", 1.5))
 _COLOURS = (_AS_IT_IS, ("Dark", "dark"), ("High contrast", "contrast"), ("Light", "light"))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from copy import copy
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
@@ -18,6 +19,7 @@ from volition.paradigms.speller.options import SpellerOptions
 from volition.signals.decoding import Decision
 from volition.speller import NAME
 from volition.speller.decoder import FlashDecoder
+from volition.speller.decoding.search_time import SearchTime
 from volition.speller.decoding.unsupervised import UnsupervisedLearner
 from volition.speller.keyboard.conversation import Conversation, Kind, Utterance
 from volition.speller.keyboard.state import Keyboard
@@ -130,6 +132,23 @@ class ProfileKeeper(Saver):
             profile.choices.setdefault(NAME, {})[stored_keys(SpellerOptions)["inter_selection_s"]] = seconds
         profile.save()
         self._saved = phrases, seconds
+
+
+class SearchTimeKeeper(Saver):
+    """Saves the person's usual search time once it has changed by a tenth, so that the next run starts from it."""
+
+    def __init__(self, session: Session, person: Person, search_time: SearchTime) -> None:
+        super().__init__(session)
+        self._person, self._search_time, self._saved_s = person, search_time, search_time.usual_s
+
+    def decided(self, decision: Decision) -> None:
+        if abs(self._search_time.usual_s / self._saved_s - 1) >= 0.1:
+            self._save(self._write)
+
+    def _write(self) -> None:
+        profile, _ = Profile.salvage(self._person)
+        replace(profile, search_s=self._search_time.usual_s).save()
+        self._saved_s = self._search_time.usual_s
 
 
 class CallBell(Observer):

@@ -16,7 +16,7 @@ from volition.speller.keyboard.layout import Layout, is_phrase, text_of
 from volition.speller.keyboard.layout_file import BUILT_IN, DEFAULT_LAYOUT, load_layout
 from volition.speller.keyboard.localisation import localised
 from volition.speller.keyboard.phrases import with_phrases
-from volition.speller.keyboard.state import INTER_SELECTION_S, Keyboard
+from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.text import is_capitals, upper
 from volition.speller.scene import no_style
 from volition.speller.stimulation.orders import ORDERS
@@ -28,14 +28,17 @@ SIMULATED_TEXT = N_("HELLO WORLD")
 
 @dataclass(frozen=True)
 class SpellerOptions(RunOptions):
-    """``None`` means the default, or for the stimulus, as the model was calibrated."""
+    """``None`` means the default, or for the stimulus, as the model was calibrated.
+
+    Unless ``inter_selection_s`` is given, it follows the person's search time.
+    """
 
     layout: str | None = None
     order: str | None = None
     style: str | None = None
     flash_s: float | None = None
     isi_s: float | None = field(default=None, metadata={STORED_AS: "gap_s"})
-    inter_selection_s: float = field(default=INTER_SELECTION_S, metadata={STORED_AS: "look_s"})
+    inter_selection_s: float | None = field(default=None, metadata={STORED_AS: "look_s"})
     repetitions: int | None = None
     text: str | None = None
     characters: int | None = None

@@ -107,7 +107,8 @@ def rehearse(
     responses: HeldOutScores,
     sentences: Sequence[str],
     speller_setup: SpellerSetup,
-    inter_selection_s: float,
+    inter_selection_s: float | None,
+    search_s: float,
     seed: int,
     progress: Progress,
 ) -> Rehearsed:
@@ -121,5 +122,5 @@ def rehearse(
             yield sentence
 
     return Rehearsed.of(
-        Rehearsal(responses, seed).copy(in_turn(), task, lambda: Selector(settings, lambda _: predictions))
+        Rehearsal(responses, seed, search_s).copy(in_turn(), task, lambda: Selector(settings, lambda _: predictions))
     )

@@ -21,6 +21,7 @@ from volition.paradigms.speller.observers import (
     HistoryKeeper,
     LabelSaver,
     ProfileKeeper,
+    SearchTimeKeeper,
     TextPublisher,
     TranscriptWriter,
     WordLearner,
@@ -141,6 +142,8 @@ class _Typing:
             ProfileKeeper(session, setup.subject, selector.keyboard),
             *publishers,
         ]
+        if not setup.simulated:
+            session.observers.append(SearchTimeKeeper(session, setup.subject, selector.search_time))
         if speller_setup.words:
             session.observers.append(WordLearner(session, decoder, speller_setup.words))
         profile, damage = Profile.salvage(setup.subject)

@@ -7,6 +7,7 @@ from functools import cached_property
 from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code
 from volition.paradigms.speller.options import SpellerOptions, layout_of, stimulus_of
+from volition.signals.events import USUAL_SEARCH_S
 from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.phrases import checked_phrases
 from volition.speller.language.capitals import SentenceCaser
@@ -74,6 +75,7 @@ def set_up_speller(
         own_window=own_window,
         adaptive_order=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
         sends=options.send,
+        usual_search_s=profile.search_s if profile.search_s and not simulated else USUAL_SEARCH_S,
     )
     return SpellerSetup(layout, stimulus, settings, ngrams, words, tuple(warnings), names)
 

@@ -110,7 +110,9 @@ FlashMs = Annotated[float | None, number("Length of a flash. Default: as calibra
 GapMs = Annotated[
     float | None, number("Darkness between flashes. Default: as calibrated, or 67.", 15, 2000, under=SPELLER)
 ]
-LookSeconds = Annotated[float, number("Seconds to find the next key.", 0.2, 60, under=SPELLER)]
+LookSeconds = Annotated[
+    float | None, number("Seconds to find the next key. Default: the person's own pace.", 0.2, 60, under=SPELLER)
+]
 Text = Annotated[
     str | None, Option(help="Text to copy, with each key cued. It may hold keys like {speak}.", rich_help_panel=SPELLER)
 ]
@@ -179,6 +181,9 @@ Colours = Annotated[
     Option(help="dark, contrast or light. Default: dark, or as calibrated.", rich_help_panel=WINDOW),
 ]
 TextSize = Annotated[float | None, number("The size of letters, where 1 is usual.", 0.5, 2, under=WINDOW)]
+SearchTime = Annotated[
+    float, number("The median seconds that the simulated person needs to find a key.", 0, 60, under=SIMULATION)
+]
 Drift = Annotated[
     float, number("How fast the simulated response changes; 1 is a lot in half an hour.", 0, 100, under=SIMULATION)
 ]
