@@ -18,6 +18,7 @@ _ENDS = {"selection end": False, "selection cancelled": True}
 _FLASH_WITH_KEYS = re.compile(r"(target|nontarget|flash)/keys((?: [0-9]{1,4})+)")
 _SELECTION = re.compile(r"selection(?:/key ([0-9]{1,4}))?")
 _LAYOUT = re.compile(r"layout/([0-9]{1,4}) keys")
+_SHOWN = re.compile(r"shown/([0-9]{1,2}(?:\.[0-9]+)?) s")
 _LEVEL = re.compile(r"level/(1|0(?:\.[0-9]+)?|[1-9](?:\.[0-9]+)?e-[0-9]+)")
 _LEGEND = re.compile(
     r"Volition( simulated)?( padded)?( flashes)?( levels)?(?: keys=([0-9]{1,4}))?( timed)?(?: cues=(\S+))?"
@@ -82,6 +83,10 @@ def describe_layout(key_count: int) -> str:
     return f"layout/{key_count} keys"
 
 
+def describe_shown(shown_s: float) -> str:
+    return f"shown/{shown_s:.3f} s"
+
+
 def is_flash_word(text: str) -> bool:
     return PLAIN_WORDS.get(text.lower()) in FLASH_KINDS
 
@@ -101,6 +106,7 @@ class AnnotationReader:
     def __init__(self, legend: Legend, words: Collection[str], mapping: dict[str, str]) -> None:
         self._legend, self._words, self._mapping = legend, set(words), mapping
         self._key_count = legend.key_count
+        self._shown_s: float | None = None  # For the next selection.
 
     def read(self, marker: Marker) -> Marker | None:
         """``None`` for an annotation that only tells how to read the next ones."""
@@ -111,7 +117,12 @@ class AnnotationReader:
             self._key_count = int(layout[1])
             self._words.update(FLASH_KINDS)
             return None
+        if self._key_count and (shown := _SHOWN.fullmatch(marker.text)):
+            self._shown_s = float(shown[1])
+            return None
         event = self._event(marker)
+        if isinstance(event, SelectionStart):
+            event, self._shown_s = replace(event, shown_s=self._shown_s), None
         return replace(marker, text=encode(event).text) if event else marker
 
     def _event(self, marker: Marker) -> Event | None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import mne
 
 from volition.basics.errors import VolitionError, abridge
-from volition.drivers.files.annotations import GAP, IGNORED, Legend, describe, describe_layout
+from volition.drivers.files.annotations import GAP, IGNORED, Legend, describe, describe_layout, describe_shown
 from volition.drivers.files.anonymity import anonymous_channels, anonymous_events, anonymous_marker
 from volition.drivers.files.other_markers import framing_texts, other_markers
 from volition.drivers.files.placement import Placement
@@ -136,6 +136,8 @@ def _of_events(
         if keys and isinstance(event, SelectionStart) and sample is not None and event.key_count != key_count:
             key_count = event.key_count
             yield _Annotation(sample, describe_layout(key_count))
+        if keys and isinstance(event, SelectionStart) and event.shown_s is not None:
+            yield _Annotation(sample, describe_shown(event.shown_s))
         duration_s = durations_s.get(event.time_s, 0.0) if isinstance(event, Cue | Flash) else 0.0
         if isinstance(event, Cue) and event.duration_s:
             duration_s = event.duration_s
