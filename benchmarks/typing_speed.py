@@ -1,12 +1,13 @@
 """Typing speed, simulated with real held-out scores: python -m benchmarks.typing_speed DATA_FOLDER [PART...]
 
-The parts are english, other, preparation, away and rest. With none named, all of them run.
+The parts are plain, onset, english, other, preparation, away and rest. With none named, all of them run. A row of
+speeds has the mean characters a minute, the share of wrong selections, and each person's characters a minute.
 """
 
 import sys
 import time
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -14,6 +15,7 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from benchmarks import p300
+from volition.signals.events import USUAL_SEARCH_S
 from volition.speller.decoding.model import SpellerParameters
 from volition.speller.keyboard.localisation import localised
 from volition.speller.keyboard.state import INTER_SELECTION_S, WAKE
@@ -43,34 +45,38 @@ OTHER_TEXTS = {
 }
 
 
+SEARCH_TIMES_S = (1.0, 2.0, 3.5)
+
+
+class AttentiveSelector(Selector):
+    """It takes the person to attend from the first flash, as it must when another program shows the keys."""
+
+    def open(self, start, likelihood):
+        super().open(replace(start, shown_s=None), likelihood)
+
+
 @dataclass(frozen=True)
 class Speller:
     """The default speller, or the same with a part switched off."""
 
-    order: str = "adaptive"
-    has_prior: bool = True
     code: str = "en"
-    inter_selection_s: float = INTER_SELECTION_S
+    inter_selection_s: float | None = None
+    allows_for_search: bool = True
 
     @property
     def layout(self):
         return localised("talk", self.code)
 
     def selector(self):
-        settings = SpellerSettings(layout=self.layout.pages, own_window=True, adaptive_order=self.order == "adaptive")
-        if not self.has_prior:
-            return Selector(settings)
-        return Selector(settings, lambda layout: ComputedPredictions(_cached_predictor(self.code, layout)))
+        settings = SpellerSettings(layout=self.layout.pages, own_window=True, adaptive_order=True)
+        kind = Selector if self.allows_for_search else AttentiveSelector
+        return kind(settings, lambda layout: ComputedPredictions(_cached_predictor(self.code, layout)))
 
-    def task(self):
-        return SpellerTask(self.layout, Stimulus(self.order), self.inter_selection_s, lambda: None, 0)
+    def task(self, seed=0):
+        return SpellerTask(self.layout, Stimulus(), self.inter_selection_s, lambda: None, seed)
 
 
-DEFAULT, PLAIN = Speller(), Speller("rows-columns", has_prior=False)
-VARIANTS = {
-    "The default": DEFAULT,
-    "The default, with 3 s to find a key": Speller(inter_selection_s=3.0),
-}
+DEFAULT, PLAIN = Speller(), Speller(inter_selection_s=INTER_SELECTION_S, allows_for_search=False)
 
 
 @cache
@@ -90,8 +96,23 @@ def messages(data):
     return (data / "text/messages.txt").read_text().upper().splitlines()[:100]
 
 
-def effort(responses, sentences, speller):
-    return Rehearsal(responses).copy(sentences, speller.task(), speller.selector)
+def effort(responses, sentences, speller, search_s=USUAL_SEARCH_S, seed=0):
+    return Rehearsal(responses, seed, search_s).copy(sentences, speller.task(seed), speller.selector)
+
+
+def by_person(everyone, sentences, speller, search_s=USUAL_SEARCH_S):
+    """Each person types all the sentences: every other one with each of their two fits."""
+    efforts = Parallel(-1)(
+        delayed(effort)(responses, sentences[fit % 2 :: 2], speller, search_s, fit)
+        for fit, responses in enumerate(everyone)
+    )
+    return [first + second for first, second in zip(efforts[::2], efforts[1::2], strict=True)]
+
+
+def print_row(name, efforts):
+    speeds = np.array([each.characters_per_minute for each in efforts])
+    wrong = np.mean([each.wrong_share for each in efforts])
+    print(f"{name} | {speeds.mean():.2f} | {wrong:.2%} |", *(f"{each:.1f}" for each in speeds), flush=True)
 
 
 def keys_while_away(responses, hours):
@@ -132,20 +153,27 @@ def _each(everyone, work, *arguments):
     return Parallel(-1)(delayed(work)(responses, *arguments) for responses in everyone)
 
 
+def _at_each_search_time(name, data, everyone, speller):
+    for search_s in SEARCH_TIMES_S:
+        print_row(f"{name}, searching for {search_s:g} s", by_person(everyone, messages(data), speller, search_s))
+
+
+def plain(data, everyone):
+    _at_each_search_time("A fixed interval, and attention from the first flash", data, everyone, PLAIN)
+
+
+def onset(data, everyone):
+    speller = Speller(inter_selection_s=INTER_SELECTION_S)
+    _at_each_search_time("A fixed interval, and attention from an unknown flash", data, everyone, speller)
+
+
 def english(data, everyone):
-    print("speller | characters a minute, mean (range) | wrong selections")
-    for name, speller in VARIANTS.items():
-        efforts = _each(everyone, effort, messages(data), speller)
-        speeds = np.array([each.characters_per_minute for each in efforts])
-        wrong = np.mean([each.wrong_share for each in efforts])
-        print(f"{name} | {speeds.mean():.1f} ({speeds.min():.1f}–{speeds.max():.1f}) | {wrong:.1%}", flush=True)
+    _at_each_search_time("The default", data, everyone, DEFAULT)
 
 
 def other(data, everyone):
-    print("model-written text | characters a minute at the defaults")
     for name, (code, texts) in OTHER_TEXTS.items():
-        efforts = _each(everyone, effort, texts.split("|"), Speller(code=code))
-        print(f"{name} | {np.mean([each.characters_per_minute for each in efforts]):.1f}", flush=True)
+        print_row(name, by_person(everyone, texts.split("|"), Speller(code=code)))
 
 
 def preparation(data, everyone):
@@ -177,5 +205,5 @@ if __name__ == "__main__":
 
     folder = Path(sys.argv[1])
     responses = held_out(folder)
-    for part in sys.argv[2:] or ("english", "other", "preparation", "away", "rest"):
+    for part in sys.argv[2:] or ("plain", "onset", "english", "other", "preparation", "away", "rest"):
         getattr(typing_speed, part)(folder, responses)
