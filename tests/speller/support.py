@@ -61,7 +61,7 @@ class FixedEvidence:
     def known_scores(self):
         return self.model
 
-    def begin(self, prior, no_control_prior):
+    def begin(self, prior, no_control_prior, offer_keys=()):
         self.no_control_prior = no_control_prior
         return self
 

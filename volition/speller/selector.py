@@ -129,7 +129,7 @@ class Selector:
         self._search_began_s = None if start.shown_s is None else start.time_s - start.shown_s + keyboard.reading_s
         self._may_rest = self.settings.own_window and not self.settings.repetitions and scores is not None
         if not keyboard.shows_two_keys:
-            evidence = likelihood.begin(keyboard.prior(), self._no_control.prior(keyboard.paused))
+            evidence = likelihood.begin(keyboard.prior(), self._no_control.prior(keyboard.paused), keyboard.offers)
             self._switch = None
             self.rule = DynamicStopping(evidence, self._stopping_rule(), keyboard.shown, keyboard.guessable)
             return
@@ -214,7 +214,8 @@ class Selector:
         if settings.repetitions:  # Whoever asks for a number of repetitions expects a key after them.
             guess_limit = _UNCALIBRATED_GUESS_LIMIT if settings.uncalibrated else SURELY_NO_CONTROL
         length = 2 * scatter_width(shape_of(self.keyboard.rows)) if settings.adaptive_order else None
-        return StoppingRule(confidence, settings.repetitions, settings.own_window, guess_limit, length)
+        has_search = self._search_began_s is not None
+        return StoppingRule(confidence, settings.repetitions, settings.own_window, guess_limit, length, has_search)
 
     def _conclude(self, rule: SelectionRule) -> Press | None:
         keyboard, key, press = self.keyboard, rule.decision(), None

@@ -48,6 +48,7 @@ class StoppingRule:
     stops_on_no_control: bool = False  # Then a person who looks back starts a fresh selection.
     guess_below_no_control: float = 0.1  # No key is guessed if the no-control state is this probable.
     flashes_per_repetition: int | None = None  # Only for an order whose flashes come in no repetitions.
+    has_search: bool = False  # The first flashes may come before the person has found their key.
 
 
 class DynamicStopping:
@@ -91,8 +92,9 @@ class DynamicStopping:
         return best if self._is_confident() or self._may_guess(best) else None
 
     def _is_confident(self) -> bool:
-        confidence = self._rule.confidence
-        return bool(self.probabilities.max() >= confidence) and passes_no_control_test(self.no_control, confidence)
+        rule = self._rule
+        is_attended = passes_no_control_test(self.no_control, rule.confidence, rule.has_search)
+        return is_attended and bool(self.probabilities.max() >= rule.confidence)
 
     def _may_guess(self, key: int) -> bool:
         return (

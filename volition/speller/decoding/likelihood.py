@@ -8,13 +8,14 @@ The hypotheses are that the person attends key k, or that they attend no key (th
 where z is the standardised score, d′ the target effect in standard deviations, and π the probability that the flash
 evokes an ERP under h. The gain g of an attended key's ERP and the offset o vary between selections, so they are
 integrated out by Gauss-Hermite quadrature. This extends the Bayesian update of Throckmorton et al. (2013) with lapses
-and the no-control state. ``attention_onset.py`` sums over the flash at which the person finds their key, and until then
-their scores are those of the no-control state.
+and the no-control state. ``attention_onset.py`` sums over the flash at which the person finds their key. Until then they
+read the offers, and a flash of the one that they are reading evokes half an ERP. Any other scores as if they looked away.
 
 Scores are clipped first. d′ is smaller for a target that closely follows another, and a selection's first flash has a
 larger π, mean and spread, because it startles the person.
 """
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -37,8 +38,10 @@ _ERP_IF_FIRST, _FIRST_OFFSET, _FIRST_SD = 0.4, 0.35, 1.3
 _OUTLIER_DENSITY = 1e-5  # ε, as a share of the Gaussians' peak. An artefact can give any score.
 _CLIP_SD = 4
 _SHRINKAGE_TARGETS = 5  # Each of the two target effects is drawn towards their mean, which counts as so many flashes.
-_NON_TARGET, _TARGET, _REFRACTORY_TARGET, _NO_CONTROL = range(4)  # The cases, each a row of an array.
-_ERP_RATES = np.array([[_ERP_IF_NON_TARGET], [_ERP_IF_TARGET], [_ERP_IF_TARGET], [_ERP_IF_NO_CONTROL]])
+_NON_TARGET, _TARGET, _REFRACTORY_TARGET, _NO_CONTROL, _READING = range(5)  # The cases, each a row of an array.
+_ERP_RATES = np.array(
+    [[_ERP_IF_NON_TARGET], [_ERP_IF_TARGET], [_ERP_IF_TARGET], [_ERP_IF_NO_CONTROL], [_ERP_IF_TARGET]]
+)
 
 
 @dataclass(frozen=True)
@@ -84,8 +87,8 @@ class ScoreModel:
     def known_scores(self) -> "ScoreModel":
         return self
 
-    def begin(self, prior: Floats, no_control_prior: float) -> "GaussianEvidence":
-        return GaussianEvidence(self, prior, no_control_prior)
+    def begin(self, prior: Floats, no_control_prior: float, offer_keys: Collection[int] = ()) -> "GaussianEvidence":
+        return GaussianEvidence(self, prior, no_control_prior, offer_keys)
 
     def clip(self, scores: Floats) -> Floats:
         lowest = self.non_target_mean - _CLIP_SD * self.sd
@@ -126,29 +129,36 @@ class LikelihoodModel(Protocol):
     def known_scores(self) -> ScoreModel | None:
         """The distributions of this person's scores, or ``None`` while too little is known of them."""
 
-    def begin(self, prior: Floats, no_control_prior: float) -> Evidence:
-        """``prior`` has each key's probability, given that the person attends one."""
+    def begin(self, prior: Floats, no_control_prior: float, offer_keys: Collection[int] = ()) -> Evidence:
+        """``prior`` has each key's probability, given that the person attends one. They read the offers first."""
 
 
 class GaussianEvidence:
     """The module's equation, for one selection."""
 
-    def __init__(self, model: ScoreModel, prior: Floats, no_control_prior: float) -> None:
-        self.model = model
+    def __init__(
+        self, model: ScoreModel, prior: Floats, no_control_prior: float, offer_keys: Collection[int] = ()
+    ) -> None:
+        self.model, self._offer_keys = model, frozenset(offer_keys)
         self._onsets = OnsetPosterior(prior, no_control_prior, _NODE_WEIGHTS)
         self._last_lit = [-REFRACTORY_FLASHES - 1] * len(prior)
         self._count = 0
         usual, refractory = (max(each / model.sd, 0.05) for each in (model.target_effect, model.refractory_effect))
-        effects = np.array([usual * _GAINS, usual * _GAINS, refractory * _GAINS, np.full_like(_GAINS, usual)])
+        effects = np.array(
+            [usual * _GAINS, usual * _GAINS, refractory * _GAINS, np.full_like(_GAINS, usual), usual * _GAINS / 2]
+        )
         self._means = np.array([effects, np.zeros_like(effects)]) + _OFFSETS  # With an ERP and without.
 
     def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> None:
         log_likelihoods = None
         if score is not None:
-            cases = [_NON_TARGET] * len(self._last_lit) + [_NO_CONTROL] * 2  # The last two are searching and away.
+            cases = [_NON_TARGET] * len(self._last_lit) + [_READING, _NO_CONTROL]
             for key in keys:
                 cases[key] = _REFRACTORY_TARGET if self._count - self._last_lit[key] <= REFRACTORY_FLASHES else _TARGET
-            log_likelihoods = self._log_density(score).take(cases, axis=0)
+            densities = self._densities(score)
+            read_share = len(self._offer_keys.intersection(keys)) / max(len(self._offer_keys), 1)
+            densities[_READING] = read_share * densities[_READING] + (1 - read_share) * densities[_NO_CONTROL]
+            log_likelihoods = np.log(densities).take(cases, axis=0)
         self._onsets.add(log_likelihoods, found)
         for key in keys:
             self._last_lit[key] = self._count
@@ -160,11 +170,11 @@ class GaussianEvidence:
     def onset_likelihoods(self, key: int) -> Floats:
         return self._onsets.onset_likelihoods(key)
 
-    def _log_density(self, score: float) -> Floats:
+    def _densities(self, score: float) -> Floats:
         """Cases x nodes, up to a constant."""
         z = min(max((score - self.model.non_target_mean) / self.model.sd, -_CLIP_SD), self.model.d_prime + _CLIP_SD)
         rates, sd = _ERP_RATES, 1.0
         if self._count == 0:
             z, rates, sd = z - _FIRST_OFFSET, np.maximum(rates, _ERP_IF_FIRST), _FIRST_SD
         with_erp, without_erp = np.exp((z - self._means) ** 2 * (-0.5 / sd**2))
-        return np.log(rates * (with_erp - without_erp) + without_erp + _OUTLIER_DENSITY)
+        return rates * (with_erp - without_erp) + without_erp + _OUTLIER_DENSITY

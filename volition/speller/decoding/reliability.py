@@ -1,7 +1,7 @@
 """Guards against EEG that the repairs have left unlike the calibration's: noisier scores, and inverted polarity."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from statistics import median
 
 import numpy as np
@@ -72,8 +72,8 @@ class RestartableEvidence:
     def known_scores(self) -> ScoreModel:
         return self.model
 
-    def begin(self, prior: Floats, no_control_prior: float) -> Evidence:
-        self._priors, self._evidence = (prior, no_control_prior), self.model.begin(prior, no_control_prior)
+    def begin(self, prior: Floats, no_control_prior: float, offer_keys: Collection[int] = ()) -> Evidence:
+        self._priors, self._evidence = (prior, no_control_prior), self.model.begin(prior, no_control_prior, offer_keys)
         return self
 
     def add(self, keys: tuple[int, ...], score: float | None, found: float = 1.0) -> None:

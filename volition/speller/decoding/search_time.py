@@ -27,7 +27,7 @@ _LOG_TIMES = np.linspace(np.log(0.05), np.log(120), 160)
 _FIRST_SD, _STEP_SD = 0.45, 0.06  # Of log m: at the start of a run, and from one selection to the next.
 _RESTART = 0.01  # The probability that the pace changes at once, as when the person turns to another task.
 _OUTLIER = 0.02  # The share of selections whose search has any length, as when the person thinks or listens.
-_INTERVAL_QUANTILE = 0.25
+_INTERVAL_QUANTILE = 0.2
 _SLOWEST = 0.01  # So that a selection can tell that the person has looked away, this share of searches is ignored.
 
 

@@ -11,6 +11,7 @@ No template suits everybody, so each key's likelihood is also multiplied by that
 """
 
 from collections import deque
+from collections.abc import Collection
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 
@@ -195,11 +196,12 @@ class UnsupervisedEvidence:
     def known_scores(self) -> ScoreModel | None:
         return self.model if self._learner.has_found_erp else None
 
-    def begin(self, prior: Floats, no_control_prior: float) -> "UnsupervisedEvidence":
+    def begin(self, prior: Floats, no_control_prior: float, offer_keys: Collection[int] = ()) -> "UnsupervisedEvidence":
         if not self._learner.has_found_erp:
             no_control_prior = max(no_control_prior, _FIRST_NO_CONTROL_PRIOR)
         self.selection.prior = np.append(prior * (1 - no_control_prior), no_control_prior)
-        self._by_scores = self.model.begin(prior, no_control_prior) if self._learner.has_found_erp else None
+        if self._learner.has_found_erp:
+            self._by_scores = self.model.begin(prior, no_control_prior, offer_keys)
         return self
 
     def set_epoch(self, time_s: float, binned: Floats) -> None:
