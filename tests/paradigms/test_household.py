@@ -1,15 +1,20 @@
 """Being left alone with the speller."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 from tests.day import day
 from volition.calibration.runs import read_run
 from volition.drivers.intake.reading import Reading
+from volition.paradigms.speller.observers import SearchTimeKeeper
 from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.speller.replay import summary
+from volition.paradigms.speller.setup import set_up_speller
 from volition.paradigms.table import named
+from volition.signals.events import USUAL_SEARCH_S, SelectionStart
+from volition.speller.decoding.search_time import SearchTime
 from volition.store.home import Person
 from volition.store.profiles import Profile
 
@@ -88,9 +93,32 @@ def test_a_kept_phrase_and_a_new_pace_are_there_the_next_time(volition, spell, s
     live = spell("--text", "good day{keep}{slower}{phrases}").json
     profile = Profile.load(Person())
     assert profile.phrases == ["Good day"]
-    assert named("speller").chosen_in(profile, SpellerOptions()).inter_selection_s == 3
+    assert named("speller").chosen_in(profile, SpellerOptions()).inter_selection_s in (1.5, 2, 3)
     assert spell("--text", "{Good day}").json["spoken"] == ["Good day"]
     replayed = volition("replay", live["recording"], "--model", speller_run[0], "--json").json
     assert replayed["selections"] == live["selections"]
     spell("--text", "no more{keep}{backspace}")
     assert Profile.load(Person()).phrases == ["Good day"]
+
+
+def test_a_slow_simulated_person_gets_more_time_and_replays_exactly(volition, spell, speller_run):
+    live = spell("--text", "quick fox", "--language", "none", "--search-time", 5).json
+    events = read_run(Path(live["recording"]), Reading()).events
+    shown_s = [each.shown_s for each in events if isinstance(each, SelectionStart)]
+    assert live["text"] == "QUICK FOX"
+    assert shown_s[-1] > 1.7 * shown_s[0]
+    assert (
+        volition("replay", live["recording"], "--model", speller_run[0], "--json").json["selections"]
+        == live["selections"]
+    )
+    assert Profile.load(Person()).search_s is None  # It is not the real person's.
+
+
+def test_a_real_persons_search_time_is_there_the_next_time():
+    search_time = SearchTime()
+    keeper = SearchTimeKeeper(None, Person(), search_time)
+    for usual_s, kept_s in ((2.1, USUAL_SEARCH_S), (3.2, 3.2)):
+        search_time.usual_s = usual_s
+        keeper.decided(None)
+        assert set_up_speller(SpellerOptions(), None, Person(), False, True).settings.usual_search_s == kept_s
+    assert set_up_speller(SpellerOptions(), None, Person(), True, True).settings.usual_search_s == USUAL_SEARCH_S

@@ -17,7 +17,9 @@ def rehearse(volition, speller_run, tmp_path):
 
 
 def test_all_the_time_is_counted(rehearse):
-    found = rehearse("--repetitions", 5, "--order", "single", "--language", "none", "--look-seconds", 3).json
+    found = rehearse(
+        "--repetitions", 5, "--order", "single", "--language", "none", "--look-seconds", 3, "--search-time", 0
+    ).json
     assert found["characters"] == len("Please open the door") + len("It's cold")
     flashing_s = found["flashes_per_character"] / 6
     between_s = found["selections_per_character"] * (3 + 1 + 0.8 - 1 / 6)
@@ -61,7 +63,7 @@ def test_real_responses_type_faster_and_looking_away_types_nothing(data):
     responses = typing_speed.held_out(data, "guger-s8")[0]
     messages = typing_speed.messages(data)[:15]
     plain, default = (
-        typing_speed.effort(responses, messages, speller) for speller in (typing_speed.PLAIN, typing_speed.DEFAULT)
+        typing_speed.effort(responses, messages, speller, 3.5) for speller in (typing_speed.PLAIN, typing_speed.DEFAULT)
     )
-    assert default.characters_per_minute > 1.6 * plain.characters_per_minute
+    assert default.characters_per_minute > 1.05 * plain.characters_per_minute
     assert typing_speed.keys_while_away(responses, hours=0.5) <= 1

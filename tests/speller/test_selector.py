@@ -161,10 +161,10 @@ def test_each_press_is_reported_for_learning_and_journalled():
         bench.select(label, 0.97)
         presses += bench.presses
     assert presses == [
-        Press(12, 0.97, False, True),
-        Press(32, 0.97, True, True),
-        Press(33, 0.97, False, False),
-        Press(0, 0.97, False, True),
+        Press(12, 0.97, False, True, {}),
+        Press(32, 0.97, True, True, {}),
+        Press(33, 0.97, False, False, {}),
+        Press(0, 0.97, False, True, {}),
     ]
     edits = Journal.read(bench.selector.journal).edits
     assert edits == [Edit(0, "K", 0, "OLD K"), Edit(0, "", 0, "OLD "), Edit(0, "", 1, "OLD "), Edit(0, "1", 1, "OLD 1")]

@@ -28,6 +28,17 @@ def select(adapter, parameters, key=0, confidence=0.97, deletes_last=False, soa_
     return adapter.learn(parameters, key, confidence, deletes_last)
 
 
+def test_flashes_that_came_before_the_key_was_found_are_not_learnt_as_targets():
+    adapter = Adapter(parameters := start())
+    adapter.begin_selection()
+    for number, value in enumerate([0.0, 0.0, 0.0, 0.0, 1.0, 0.0, 1.0, 0.0]):
+        adapter.add(Flash(number, (number % 2,)), np.full((1, BINS), value), 2 * value)
+    adapter.learn(parameters, 0, 0.97, False, dict.fromkeys(range(4), 0.0))
+    after = select(adapter, parameters)
+    assert after.adaptation.erp == pytest.approx(1)
+    assert (after.adaptation.targets, after.score_model.target_effect) == (97, pytest.approx(2))
+
+
 @pytest.mark.parametrize(("targets", "rate"), [(95, 5 / 100), (5000, 5 / 305)])
 def test_a_selection_moves_the_model_by_its_share_of_the_targets(targets, rate):
     adapter = Adapter(parameters := start(targets))

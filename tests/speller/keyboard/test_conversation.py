@@ -171,6 +171,17 @@ def test_the_person_sets_the_time_between_keys():
     assert (keyboard.page, scene_of(keyboard).prompt) == (0, "Time to find a key: 1 s")
 
 
+@pytest.mark.parametrize(("label", "learnt_s", "chosen_s"), [("slower", 1.4, 2), ("faster", 2.6, 2)])
+def test_a_chosen_pace_replaces_the_learnt_one_until_it_is_undone(label, learnt_s, chosen_s):
+    keyboard = typed("")
+    keyboard.learnt_interval_s = learnt_s
+    press(keyboard, "more", label)
+    keyboard.learnt_interval_s = 5
+    assert keyboard.interval_s == chosen_s
+    press(keyboard, "⌫")
+    assert keyboard.interval_s == 5
+
+
 @pytest.mark.parametrize(("label", "seconds", "limit"), [("faster", 1, "fastest"), ("slower", 10, "slowest")])
 def test_the_person_is_told_when_the_pace_is_at_its_limit(label, seconds, limit):
     keyboard = typed("")

@@ -50,7 +50,9 @@ def test_a_key_whose_score_is_on_its_way_makes_room_for_its_rivals():
     probabilities[0] = 0.5
     for absorbed in (1, 0):
         order = AdaptiveOrder((6, 6), 1 / 6, np.random.default_rng(0))
-        imagined = order._sample_posteriors(Posterior(probabilities, 0.0, absorbed, ScoreModel(0, 4, 4, 1)), [(0,)])
+        imagined = order._sample_posteriors(
+            Posterior(probabilities, 0.0, absorbed, ScoreModel(0, 4, 4, 1)), [np.eye(37)[0]]
+        )
         counts.append(np.mean(abs(imagined[:, 0] - 0.5) > 0.3))
     assert counts[0] == 0 < 0.8 < counts[1]
 

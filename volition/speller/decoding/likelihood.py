@@ -8,8 +8,10 @@ The hypotheses are that the person attends key k, or that they attend no key (th
 where z is the standardised score, d′ the target effect in standard deviations, and π the probability that the flash
 evokes an ERP under h. The gain g of an attended key's ERP and the offset o vary between selections, so they are
 integrated out by Gauss-Hermite quadrature. This extends the Bayesian update of Throckmorton et al. (2013) with lapses
-and the no-control state. ``attention_onset.py`` sums over the flash at which the person finds their key. Until then they
-read the offers, and a flash of the one that they are reading evokes half an ERP. Any other scores as if they looked away.
+and the no-control state.
+
+``attention_onset.py`` sums over the flash at which the person finds their key. Until then they read the offers. A flash
+of the one that they are reading evokes half an ERP, and any other flash scores as if they looked away.
 
 Scores are clipped first. d′ is smaller for a target that closely follows another, and a selection's first flash has a
 larger π, mean and spread, because it startles the person.

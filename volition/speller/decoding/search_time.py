@@ -20,11 +20,11 @@ from volition.signals.events import USUAL_SEARCH_S
 
 SHORTEST_INTERVAL_S, LONGEST_INTERVAL_S = 0.6, 10.0
 
-_MEDIAN_RANGE_S = (0.25, 16.0)
-_LOG_MEDIANS = np.log(np.geomspace(*_MEDIAN_RANGE_S, 43))
+_MEDIAN_RANGE_S = (0.25, 25.0)
+_LOG_MEDIANS = np.log(np.geomspace(*_MEDIAN_RANGE_S, 48))
 _SPREADS, _SPREAD_PRIORS = np.array([0.3, 0.5, 0.8]), np.array([0.3, 0.5, 0.2])
 _LOG_TIMES = np.linspace(np.log(0.05), np.log(120), 160)
-_FIRST_SD, _STEP_SD = 0.45, 0.06  # Of log m: at the start of a run, and from one selection to the next.
+_FIRST_SD, _STEP_SD = 0.45, 0.05  # Of log m: at the start of a run, and from one selection to the next.
 _RESTART = 0.01  # The probability that the pace changes at once, as when the person turns to another task.
 _OUTLIER = 0.02  # The share of selections whose search has any length, as when the person thinks or listens.
 _INTERVAL_QUANTILE = 0.2

@@ -17,6 +17,7 @@ from volition.speller.language.prior import READING_S_PER_WORD, UNIFORM_SHARE, W
 
 INTER_SELECTION_S = 2.0
 INTER_SELECTION_STEPS_S = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0)
+_LEAST_STEP = 1.1  # A learnt interval may lie just beside a step, and so small a change would not be felt.
 
 # The two-key screens of our own window. Their keys are in no layout.
 WAKE, CONFIRM, CANCEL = "{wake}", "{confirm}", "{cancel}"
@@ -251,9 +252,9 @@ class Keyboard:
         """The person's own choice stands, and the interval no longer follows their search time."""
         now_s = self.interval_s
         if is_slower:
-            next_s = min((each for each in INTER_SELECTION_STEPS_S if each > now_s), default=None)
+            next_s = min((each for each in INTER_SELECTION_STEPS_S if each > _LEAST_STEP * now_s), default=None)
         else:
-            next_s = max((each for each in INTER_SELECTION_STEPS_S if each < now_s), default=None)
+            next_s = max((each for each in INTER_SELECTION_STEPS_S if each < now_s / _LEAST_STEP), default=None)
         if next_s:
             self.inter_selection_s = next_s
             self.notice = N_("Time to find a key: {seconds} s")
