@@ -26,6 +26,7 @@ from volition.signals.arrays import Floats
 from volition.speller.language import trigrams
 from volition.speller.language.elision import can_follow_elision, elided_start
 from volition.speller.language.lexicon import lexicon_of
+from volition.speller.language.offensive import may_offer
 from volition.speller.language.personal_ngrams import START, PersonalNgrams
 from volition.speller.language.text import in_word, last_word, lower, sentences_in, words_in
 
@@ -46,6 +47,7 @@ _MOST_JOINED_SHARE = 0.9  # After an elision, for the words that are known to fo
 _LEAST_SENTENCE_COUNT = 2
 _RECENT_CHARACTERS = 2000
 _LONGEST_WORD = 40
+_SPARE_CANDIDATES = 8  # For those that may not be offered.
 
 
 @dataclass(frozen=True)
@@ -158,7 +160,7 @@ class WordPredictor:
     def _take_offers(self, words: _WordDistribution, prefix: str, passed_over: set[str]) -> dict[str, float]:
         """The best offers, each with the probability that it is taken. That probability is removed from ``words``."""
         span, slots, shown = self._lexicon.span(prefix), len(self._keys.offer_keys), self._lexicon.shown
-        count = min(slots + len(passed_over) + 3, span.stop - span.start)
+        count = min(slots + len(passed_over) + _SPARE_CANDIDATES, span.stop - span.start)
         best = span.start + np.argpartition(-words.lexicon[span], count - 1)[:count] if count else []
         rows = {self._lexicon.words[row]: row for row in sorted(best)}
         names = {
@@ -174,6 +176,7 @@ class WordPredictor:
             for each, share in shares.items()
             if share > 0 and each not in passed_over and shown(each) != shown(prefix) and self._is_whole(each)
         ]
+        fresh = [each for each in fresh if each in names or may_offer(each, prefix, self._lexicon)]
         chosen = sorted(fresh, key=lambda each: (each not in names, -shares[each] * (1 + each.count(" "))))[:slots]
         for each in chosen:
             if each in rows:
