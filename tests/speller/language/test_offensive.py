@@ -11,7 +11,14 @@ from volition.speller.language.prior import WordPredictor
 # For each language: beginnings that harmless words share with an offensive one, and words of the body and its care.
 CASES = {
     "en": (
-        {"WHAT THE F": "FUCK", "OH SHI": "SHIT", "SON OF A ": "BITCH", "NIG": "NIGGA", "KISS MY ": "ASS", "CUN": "CUNT"},
+        {
+            "WHAT THE F": "FUCK",
+            "OH SHI": "SHIT",
+            "SON OF A ": "BITCH",
+            "NIG": "NIGGA",
+            "KISS MY ": "ASS",
+            "CUN": "CUNT",
+        },
         "penis vagina anus breast nipple testicles bottom butt poo pee urine sex catheter spastic prick assist class",
     ),
     "de": ({"SCHEI": "SCHEISSE", "FI": "FICKEN"}, "penis scheide after brust hoden po stuhlgang dick spastik"),

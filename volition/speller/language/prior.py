@@ -4,9 +4,10 @@ A distribution over words is summed over those that the text so far allows. For 
 
     P(letter c | u) = (1 − α) · Σ_{w begins with uc} P(w) / Σ_{w begins with u} P(w) + α · P_spelling(c | u)
 
-where α is a small fixed weight for words that no list has, or 1 if no word begins with u. P(w) comes from word
-trigrams in English, and from word frequencies otherwise. It is interpolated linearly with the person's own words, word
-pairs and sentences. A name that was added by hand is offered before any other word once two of its letters are typed.
+where α is a small weight for words that no list has, or 1 if no word begins with u. P(w) comes from a neural model's
+``Forecast`` if there is one, or else from word trigrams in English, and from word frequencies otherwise. It is
+interpolated linearly with the person's own words, word pairs and sentences.
+A name that was added by hand is offered before any other word once two of its letters are typed.
 After an elision such as l', u is what follows the apostrophe, and P(w) covers the words that can stand there.
 
 An offered word (a word suggestion) gives nine tenths of its probability to its offer key. If the person passes it
@@ -15,8 +16,9 @@ small fixed weight. The weights are normalised, and a share is spread evenly, so
 has one value for each key of the page. ``keyboard/state.py`` then sets the prior of backspace.
 """
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -35,6 +37,7 @@ READING_S_PER_WORD = 0.25  # Silent reading runs at about 240 words a minute (Br
 WORD_ENDINGS = {" ": 0.85, ".": 0.07, ",": 0.04, "?": 0.03, "!": 0.01}  # What follows the end of a word, how often.
 
 _UNKNOWN_WORD = 0.04  # α
+_NO_WORD = 0.25  # Beside a neural model, the share of α for strings with no pattern, such as a code.
 _RARE_ENDING, _COMMAND, _AFTER_SIGN = 0.01, 0.006, 0.3
 _ACCEPTANCE_RATE = 0.9  # How often an offer is taken by somebody who wants it.
 # The interpolation weight of each personal count is at most its share, and reaches half of that at its half count.
@@ -78,6 +81,16 @@ class Predictor(Protocol):
         """``text`` may begin with earlier lines."""
 
 
+class Forecast(Protocol):
+    """What a neural model expects after the text before the current word."""
+
+    words: Floats  # P(w) for the lexicon's words, in place of the trigrams'.
+    signs: Mapping[str, float]  # The probability of each punctuation mark, in place of a word.
+
+    def choose(self, candidates: Mapping[str, float], slots: int) -> dict[str, float]:
+        """The offers, each with the probability that it is wanted. One may be a candidate with further words."""
+
+
 @dataclass
 class _WordDistribution:
     """P(w) for the lexicon's words, and for ``others``, which it lacks. ``typed`` says how each of those is typed."""
@@ -110,17 +123,23 @@ class WordPredictor:
             first, _, second = pair.partition(" ")
             self._followers[first][second] += count
 
-    def __call__(self, text: str) -> Prediction:
+    def __call__(
+        self, text: str, passed_over: Collection[str] | None = None, forecast: Forecast | None = None
+    ) -> Prediction:
+        """``passed_over`` are the offers that were shown for this word. By default they are this predictor's own."""
         if not self._keys.letter_keys:
             return Prediction()
         word = last_word(text)
-        words, prefix = self._distribution(text.removesuffix(word)), self._lexicon.typed(word)
+        words, prefix = self._distribution(text.removesuffix(word), forecast), self._lexicon.typed(word)
         if elided := elided_start(prefix, self._lexicon.code):
             words, prefix = self._after_elision(words, elided), prefix.removeprefix(elided)
-        passed_over: set[str] = set()
-        for length in range(min(len(prefix), _LONGEST_WORD)):
-            passed_over |= self._take_offers(words, prefix[:length], passed_over).keys()
-        offered = self._take_offers(words, prefix, passed_over)
+        passed = {lower(each, self._lexicon.code).removeprefix(elided) for each in passed_over or ()}
+        for each in passed:
+            self._remove(words, each, _ACCEPTANCE_RATE * self._share(words, each))
+        if passed_over is None:
+            for length in range(min(len(prefix), _LONGEST_WORD)):
+                passed |= self._take_offers(words, prefix[:length], passed).keys()
+        offered = self._take_offers(words, prefix, passed, forecast)
 
         sums = np.concatenate([[0], np.cumsum(words.lexicon)])
         others = [(typed, words.others[each]) for each, typed in words.typed.items() if typed.startswith(prefix)]
@@ -131,20 +150,29 @@ class WordPredictor:
             return float(sums[span.stop] - sums[span.start]) + own
 
         total = mass(prefix) + sum(offered.values())
-        known, unknown = ((1 - _UNKNOWN_WORD) / total, _UNKNOWN_WORD) if total > 1e-14 else (0.0, 1.0)
+        unknown = 1.0 if total <= 1e-14 else self._unknown_share(prefix, total) if forecast else _UNKNOWN_WORD
+        known = (1 - unknown) / max(total, 1e-14)
         letters = [self._lexicon.typed(self._keys.texts[key]) for key in self._keys.letter_keys]
+        spelling = np.array([self._lexicon.letter_probability(prefix, each[:1]) for each in letters])
+        if forecast:
+            spelling += _NO_WORD * (spelling.mean() - spelling)
         weights = self._key_weights(
             text,
-            [
-                known * mass(prefix + each) + unknown * self._lexicon.letter_probability(prefix, each[:1])
-                for each in letters
-            ],
+            [known * mass(prefix + each) + unknown * spelt for each, spelt in zip(letters, spelling, strict=True)],
             known * mass(prefix, whole=True) + unknown * self._lexicon.letter_probability(prefix, " "),
             [known * share for share in offered.values()],
         )
+        if forecast and not word:
+            weights += [forecast.signs.get(each, 0) / (1 - sum(forecast.signs.values())) for each in self._keys.texts]
         prior = (1 - UNIFORM_SHARE) * weights / weights.sum() + UNIFORM_SHARE / len(weights)
         rounded = tuple(float(f"{each:.4g}") for each in prior)  # As the recording will have it.
         return Prediction(tuple(word[: len(elided)] + self._lexicon.shown(each) for each in offered), rounded)
+
+    def _unknown_share(self, prefix: str, known: float) -> float:
+        """α by Bayes' rule. A neural model is surer of itself, and must give way sooner to a name that it lacks."""
+        letters = enumerate(prefix[:_LONGEST_WORD])
+        spelt = _UNKNOWN_WORD * math.prod(self._lexicon.letter_probability(prefix[:at], each) for at, each in letters)
+        return spelt / (spelt + (1 - _UNKNOWN_WORD) * known)
 
     def _key_weights(self, text: str, letters: Sequence[float], ending: float, offers: Sequence[float]) -> Floats:
         """From the probabilities of each letter key, of the word's end, and of each offer."""
@@ -157,7 +185,9 @@ class WordPredictor:
         weights[list(keys.offer_keys[: len(offers)])] = offers
         return weights
 
-    def _take_offers(self, words: _WordDistribution, prefix: str, passed_over: set[str]) -> dict[str, float]:
+    def _take_offers(
+        self, words: _WordDistribution, prefix: str, passed_over: set[str], forecast: Forecast | None = None
+    ) -> dict[str, float]:
         """The best offers, each with the probability that it is taken. That probability is removed from ``words``."""
         span, slots, shown = self._lexicon.span(prefix), len(self._keys.offer_keys), self._lexicon.shown
         count = min(slots + len(passed_over) + _SPARE_CANDIDATES, span.stop - span.start)
@@ -178,12 +208,23 @@ class WordPredictor:
         ]
         fresh = [each for each in fresh if each in names or may_offer(each, prefix, self._lexicon)]
         chosen = sorted(fresh, key=lambda each: (each not in names, -shares[each] * (1 + each.count(" "))))[:slots]
-        for each in chosen:
-            if each in rows:
-                words.lexicon[rows[each]] *= 1 - _ACCEPTANCE_RATE
-            else:
-                words.others[each] *= 1 - _ACCEPTANCE_RATE
-        return {each: _ACCEPTANCE_RATE * shares[each] for each in chosen}
+        wanted = {each: shares[each] for each in chosen if each in names or not forecast}
+        if forecast and fresh:
+            total = words.lexicon[span].sum() + sum(share for each, share in shares.items() if each not in rows)
+            candidates = {each: shares[each] / total for each in fresh if each not in names}
+            wanted |= {each: share * total for each, share in forecast.choose(candidates, slots - len(wanted)).items()}
+        for each, share in wanted.items():
+            self._remove(words, each if each in shares else each.partition(" ")[0], _ACCEPTANCE_RATE * share)
+        return {each: _ACCEPTANCE_RATE * share for each, share in wanted.items()}
+
+    def _share(self, words: _WordDistribution, text: str) -> float:
+        return words.others.get(text, 0.0) if (row := self._lexicon.index(text)) is None else float(words.lexicon[row])
+
+    def _remove(self, words: _WordDistribution, text: str, share: float) -> None:
+        if (row := self._lexicon.index(text)) is not None:
+            words.lexicon[row] -= share
+        elif text in words.others:
+            words.others[text] -= share
 
     def _is_whole(self, word: str) -> bool:
         """An offer is followed by a space, which would be wrong after a bare l'."""
@@ -212,12 +253,13 @@ class WordPredictor:
                 listed[row] += joined_share * share / total
         return _WordDistribution(listed, others, {text: lexicon.typed(text) for text in others})
 
-    def _distribution(self, before: str) -> _WordDistribution:
+    def _distribution(self, before: str, forecast: Forecast | None) -> _WordDistribution:
         """Of the word, or the rest of the sentence, that follows ``before``."""
         before = before[-_RECENT_CHARACTERS:]
         sentence = sentences_in(lower(before, self._lexicon.code))[-1]
         last_two = tuple(reversed([trigrams.START, *words_in(sentence)][-2:]))
-        words = _WordDistribution(trigrams.word_probabilities(self._lexicon, last_two).copy(), {}, {})
+        base = forecast.words if forecast else trigrams.word_probabilities(self._lexicon, last_two)
+        words = _WordDistribution(base.copy(), {}, {})
         if self._ngrams is None:
             return words
 
