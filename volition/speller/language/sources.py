@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from volition.speller.language.prior import Prediction, Predictor
+from volition.speller.language.turns import Turn
 
 SentenceCase = Callable[[str], str]
 
@@ -17,11 +18,19 @@ class PredictionSource:
     def __init__(self, sentence_case: SentenceCase | None = None) -> None:
         self.sentence_case = sentence_case
 
-    def prepare(self, text: str | None) -> None:
+    @property
+    def notes(self) -> list[str]:
+        """What has gone wrong so far."""
+        return []
+
+    def prepare(self, text: str | None, turns: tuple[Turn, ...] = ()) -> None:
         """The next selection will follow this text. With ``None``, it is made on a page that has no prediction."""
 
     def get(self, number: int) -> Prediction:
         return Prediction()
+
+    def close(self) -> None:
+        """The run is over."""
 
 
 class ComputedPredictions(PredictionSource):
@@ -34,7 +43,7 @@ class ComputedPredictions(PredictionSource):
         self._predictor, self._pool = predictor, ThreadPoolExecutor(1, "language") if in_background else None
         self._next: Future[Prediction] | Prediction = Prediction()
 
-    def prepare(self, text: str | None) -> None:
+    def prepare(self, text: str | None, turns: tuple[Turn, ...] = ()) -> None:
         if text is None:
             self._next = Prediction()
         else:
