@@ -71,6 +71,7 @@ class Session:
         self.has_focus = False  # One of Volition's windows has it, and would get any key that the run pressed.
         self.is_halted = False  # All stimuli are stopped, as for a seizure.
         self.history: list[HistoryEntry] = []  # What the person has said, oldest first.
+        self.questions: deque[str] | None = None  # The partner's, if the run takes any, until it has shown them.
         self._shown: deque[Event] | None = None
         self.deadline_s = float("inf")
         self._is_stopped = self._is_closing = self._is_complete = False

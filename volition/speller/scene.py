@@ -30,6 +30,7 @@ class SpellerScene(Scene):
     said: str = ""  # The last utterance, for the partner to read.
     repeats: int = 0  # Of that utterance.
     is_withdrawn: bool = False  # The person has taken that utterance back.
+    question: str = ""  # The partner's. It is newer than that utterance, and takes its place.
     prompt: str = ""
     style: str = "brighten"
     colours: str = "dark"
@@ -67,6 +68,7 @@ class SpellerScene(Scene):
             said=last.text if last else "",
             repeats=keyboard.conversation.repeats,
             is_withdrawn=last is not None and last.is_withdrawn,
+            question=keyboard.conversation.question,
         )
 
     def unlit(self) -> Self:

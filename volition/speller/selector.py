@@ -108,10 +108,15 @@ class Selector:
         """Give the keyboard the next selection's offers and interval. Any thread may, between selections."""
         if self.rule is None:
             keyboard = self.keyboard
-            prediction = Prediction() if keyboard.shows_two_keys else self._predictions.get(self._opened)
+            prediction = Prediction() if keyboard.shows_two_keys else self.predictions.get(self._opened)
             if RECENT in keyboard.keys and not prediction.recent:
                 prediction = replace(prediction, recent=tuple(self.conversation.recent[: keyboard.keys.count(RECENT)]))
             keyboard.prediction, keyboard.learnt_interval_s = prediction, self.search_time.interval_s
+
+    def ask(self, question: str) -> None:
+        """Take a question of the partner's. Any thread may, between selections."""
+        self.conversation.ask(question)
+        self._ask_for_prediction()
 
     def open(self, start: SelectionStart, likelihood: LikelihoodModel) -> None:
         self._start, self._ended_s, self._decided = start, None, None
@@ -275,14 +280,16 @@ class Selector:
 
     def _use(self, layout: Layout) -> None:
         self.keyboard = Keyboard(layout, self.settings.own_window, self.settings.sends, self.conversation)
-        self._predictions = PredictionSource()
+        self.predictions = PredictionSource()
         if self._language:
             try:
-                self._predictions = self._language(layout)
+                self.predictions = self._language(layout)
             except VolitionError as error:
                 self.notes.append(str(error))
-        self.conversation.cased = self._predictions.sentence_case or partial(sentence_case, code=self.settings.language)
+        self.conversation.cased = self.predictions.sentence_case or partial(sentence_case, code=self.settings.language)
         self._ask_for_prediction()
 
     def _ask_for_prediction(self) -> None:
-        self._predictions.prepare(self.conversation.context if self.keyboard.page == 0 else None)
+        self.predictions.prepare(
+            self.conversation.context if self.keyboard.page == 0 else None, self.conversation.turns
+        )

@@ -1,5 +1,6 @@
 """What the speller shows, step by step. There is no clock here: whoever shows the steps keeps the time."""
 
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
 from dataclasses import replace
@@ -17,6 +18,7 @@ from volition.speller.decoding.model import EPOCH_S
 from volition.speller.keyboard.copy_spelling import CopySpelling
 from volition.speller.keyboard.layout import Layout, in_rows, shape_of
 from volition.speller.keyboard.state import INTER_SELECTION_S, Keyboard
+from volition.speller.language.prior import READING_S_PER_WORD, Prediction
 from volition.speller.scene import SpellerScene, scene_of
 from volition.speller.selector import Selector
 from volition.speller.stimulation.stimulus import Presentations, Stimulus
@@ -26,6 +28,7 @@ MOST_REPETITIONS, _MOST_UNCALIBRATED_REPETITIONS = 15, 30
 _POLL_S = 0.05
 _BEFORE_START = 0.75  # The share of the inter-selection interval that shows a cue, and precedes the start marker.
 _TWO_KEY_SELECTION_S = 60.0
+_QUESTION_S = 1.0  # To notice a question, before reading it.
 _MOST_SELECTIONS_PER_CHARACTER = 5  # Then copying is given up.
 
 Steps = Iterator[Step[SpellerScene]]
@@ -97,14 +100,20 @@ class SpellerTask:
         goal: str | None = None,
         is_taken_over: Callable[[], bool] = _never,
         carer: CarerPause | None = None,
+        questions: deque[str] | None = None,
     ) -> Steps:
         """Free typing, or copy spelling of a ``goal`` with mistakes corrected.
 
         Once the mouse has taken over a simulated person, which ``is_taken_over`` tells, the cues are dropped.
+        One of the partner's ``questions`` ends the selection, and is shown for long enough to be read.
         """
         keyboard, settings, carer, was_paused = selector.keyboard, selector.settings, carer or _NoCarer(), False
         keyboard.inter_selection_s = self._inter_selection_s
         copying = None if goal is None else CopySpelling(goal, keyboard)
+
+        def is_asked() -> bool:
+            return bool(questions) and not keyboard.shows_two_keys  # A question never interrupts a call.
+
         while not selector.done:
             is_paused, resting = carer.paused, None
             if is_paused != was_paused:
@@ -112,6 +121,8 @@ class SpellerTask:
             elif is_paused and not keyboard.paused:  # The person has woken it.
                 carer.paused = is_paused = False
             was_paused = is_paused
+            while questions:
+                yield from self._show_question(selector, questions.popleft())
             selector.prepare()
             if is_taken_over():
                 copying = None
@@ -131,10 +142,19 @@ class SpellerTask:
 
             def is_abandoned(is_paused: bool = is_paused, is_cued: bool = copying is not None) -> bool:
                 # A cue that the person has left must not label what they choose instead.
-                return carer.paused != is_paused or (is_cued and is_taken_over())
+                return carer.paused != is_paused or (is_cued and is_taken_over()) or is_asked()
 
             start = SelectionStart(0, len(keyboard.keys), target, resting)
             yield from self._choose_key(selector, scene, start, is_abandoned)
+
+    def _show_question(self, selector: Selector, question: str) -> Steps:
+        selector.ask(question)
+        if not selector.keyboard.shows_two_keys:
+            selector.keyboard.prediction = Prediction()
+            scene = scene_of(selector.keyboard, "", self._tr).styled(self._stimulus)
+            scene = replace(scene, voice=self._language if self._layout.speaks else None)
+            reading_s = _QUESTION_S + READING_S_PER_WORD * len(selector.conversation.question.split())
+            yield Step(replace(scene, stays_beside=selector.settings.sends), reading_s)
 
     def _choose_key(
         self, selector: Selector, scene: SpellerScene, start: SelectionStart, is_abandoned: Callable[[], bool]

@@ -10,6 +10,9 @@ from enum import Enum
 from volition.speller.keyboard.draft import Draft
 from volition.speller.language.capitals import sentence_case
 from volition.speller.language.text import shared_length
+from volition.speller.language.turns import Turn, latest
+
+LONGEST_QUESTION = 120
 
 _LONGEST_RECENT = 200  # A longer sentence would not fit on a key.
 _CONTEXT_UTTERANCES = 100
@@ -49,6 +52,7 @@ class Conversation:
         self.log: list[Utterance] = []  # The history, with the repeats and calls in their places.
         self.repeats = 0  # Of the last utterance that was heard.
         self.earlier: Sequence[str] = ()  # The sentences of earlier runs, newest first.
+        self._questions: dict[int, Turn] = {}  # The partner's, by how many utterances had come before.
 
     @property
     def last_heard(self) -> Utterance | None:
@@ -79,6 +83,29 @@ class Conversation:
     def context(self) -> str:
         """What the language model predicts from: the last drafts, a line each, and the text before the cursor."""
         return "\n".join([*(each.typed for each in self._standing_drafts()), self.draft.before])
+
+    @property
+    def turns(self) -> tuple[Turn, ...]:
+        """The latest of the partner's questions, and of the utterances that stand."""
+        turns: list[Turn | None] = []
+        for number, each in enumerate(self.history):
+            stands = not each.is_withdrawn and each.kind is not Kind.CLEARED
+            turns += [self._questions.get(number), Turn(each.typed) if stands else None]
+        return latest([each for each in (*turns, self._questions.get(len(self.history))) if each and each.text])
+
+    @property
+    def question(self) -> str:
+        """The partner's last question, until the person has said or sent something."""
+        if not self._questions:
+            return ""
+        number = max(self._questions)
+        is_answered = any(each.kind is not Kind.CLEARED for each in self.history[number:])
+        return "" if is_answered else self._questions[number].text
+
+    def ask(self, question: str) -> None:
+        """The partner's question replaces one that has had no answer. An empty one just takes that back."""
+        words = "".join(c if c.isprintable() else " " for c in question).split()
+        self._questions[len(self.history)] = Turn(" ".join(words)[:LONGEST_QUESTION], is_partners=True)
 
     def transcript(self, only_standing: bool = False) -> str:
         """All that this run typed and said, an utterance to a line, and last the draft.

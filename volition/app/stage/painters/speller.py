@@ -67,7 +67,11 @@ class SpellerPainter(Painter[SpellerScene]):
 
     def paint_age(self, painter: QPainter, area: QRectF, scene: SpellerScene, age: str) -> None:
         box = part(_said_plate(area, scene), 0.84, 0.5, 0.15, 0.46)
-        if scene.said and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box)):
+        if (
+            scene.said
+            and not scene.question
+            and (not painter.hasClipping() or painter.clipBoundingRect().intersects(box))
+        ):
             write(painter, box, age, 0.034 * area.height(), drawing.BRIGHT, drawing.RIGHT)
 
     def paint_gaze(self, painter: QPainter, area: QRectF, scene: SpellerScene, key: int) -> None:
@@ -99,7 +103,9 @@ class SpellerPainter(Painter[SpellerScene]):
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         if not lit:
             _paint_text(painter, area, scene, self._hint(scene) if self.hints else "")
-            if scene.said:
+            if scene.question:
+                _paint_question(painter, area, scene)
+            elif scene.said:
                 _paint_said(painter, area, scene, self._remark(scene))
         for key in range(len(scene.labels) * len(scene.labels[0])):
             box = key_box(area, scene, key)
@@ -178,7 +184,7 @@ def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str)
         return
     write(painter, part(line, 0.035, 0, 0.6, 1), scene.prompt, 3.4 * unit, palette.cue, drawing.LEFT)
     panel = part(area, 0.03, 0.07, 0.94, 0.176)
-    if scene.said:
+    if scene.said or scene.question:
         panel.setTop(_said_plate(area, scene).bottom() + 0.6 * unit)
     rounded(painter, panel, palette.panel)
     _paint_draft(painter, part(panel, 0.016, 0, 0.968, 1), scene, unit)
@@ -197,6 +203,13 @@ def _paint_said(painter: QPainter, area: QRectF, scene: SpellerScene, remark: st
     words = part(plate, 0.01, 0, 0.82, 1)
     write(painter, words, scene.said, 12 * unit, drawing.BRIGHT, drawing.WRAPPED, True, struck=scene.is_withdrawn)
     write(painter, part(plate, 0.84, 0.04, 0.15, 0.46), remark, 3.4 * unit, drawing.AMBER, drawing.RIGHT, True)
+
+
+def _paint_question(painter: QPainter, area: QRectF, scene: SpellerScene) -> None:
+    """Framed and not on blue, so that nobody takes it for the person's words."""
+    unit, plate, palette = area.height() / 100, _said_plate(area, scene), _palette(scene)
+    rounded(painter, plate, None, palette.cue, 2)
+    write(painter, part(plate, 0.02, 0, 0.96, 1), scene.question, 6 * unit, palette.cue, drawing.WRAPPED)
 
 
 def _paint_draft(painter: QPainter, box: QRectF, scene: SpellerScene, unit: float) -> None:
