@@ -19,6 +19,7 @@ def rehearse(
     model: o.ModelPath = None,
     sentences: Annotated[Path | None, Option(help="A file of sentences to copy, one to a line.")] = None,
     confidence: o.Confidence = None,
+    language_model: o.LanguageModel = None,
     learn_words: Annotated[bool, Option(help="Use the person's own words. A rehearsal never adds to them.")] = True,
     subject: o.Subject = "default",
     search_time: o.SearchTime = 2.0,
@@ -30,6 +31,7 @@ def rehearse(
     reading: "Reading",
 ) -> None:
     """Predict typing speed from a person's real responses, to compare settings without tiring them."""
+    from volition.app.commands.shared.language_model import fetch
     from volition.calibration.runs import read_run
     from volition.calibration.speller.measures import SENTENCES
     from volition.paradigms.speller import rehearsing
@@ -44,7 +46,8 @@ def rehearse(
     person = Person(subject)
     run = read_run(recording, reading)
     used = load_model(model) if model else default_model(person, "speller").model
-    options = replace(speller, confidence=confidence, learn_words=learn_words)
+    options = replace(speller, confidence=confidence, learn_words=learn_words, language_model=language_model)
+    fetch(language_model)
     speller_setup = set_up_speller(options, used, person, simulated=False, own_window=True)
     texts = [speller.text] if speller.text else SENTENCES
     goals, notes = (
@@ -54,10 +57,10 @@ def rehearse(
     )
     with output.progress_bar("Rehearsing") as progress:
         responses, more = rehearsing.scores_to_rehearse(run, used, reading, disturb or None)
-        found = rehearsing.rehearse(
+        found, trouble = rehearsing.rehearse(
             responses, goals, speller_setup, options.inter_selection_s, search_time, seed or 0, progress
         )
-    output.warn(warnings := [*speller_setup.warnings, *notes, *more])
+    output.warn(warnings := [*speller_setup.warnings, *notes, *more, *trouble])
     simulated = run.recording.settings.simulated
     text = found.describe() + (" The person was simulated." if simulated else "")
     output.result(as_json, {**asdict(found), "simulated": simulated, "warnings": warnings}, text)

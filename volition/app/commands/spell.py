@@ -18,6 +18,7 @@ def spell(
     confidence: o.Confidence = None,
     selections: Annotated[int | None, Option(help="Stop after this many selections.", min=1, max=1_000_000)] = None,
     adapt: o.Adapt = None,
+    language_model: o.LanguageModel = None,
     learn_words: Annotated[bool, Option(help="Learn the person's own words, and use those learnt.")] = True,
     transcript: Annotated[Path | None, Option(help="Where to save the text. Default: the person's folder.")] = None,
     send: Annotated[bool, Option("--send", help="Type into other programs, from a small window on top.")] = False,
@@ -33,6 +34,7 @@ def spell(
 ) -> None:
     """Type with the speller."""
     from volition.app.commands.shared import terminal
+    from volition.app.commands.shared.language_model import fetch
     from volition.paradigms.speller.record import PARADIGM
 
     options = replace(
@@ -45,5 +47,7 @@ def spell(
         publish=publish,
         send=send,
         restore=restore,
+        language_model=language_model,
     )
+    fetch(language_model)
     terminal.print_outcome(terminal.use(setup, PARADIGM, start, options), as_json)

@@ -16,6 +16,7 @@ CONTROLS = {
     "--free": ("Show only the feedback", "Use"),
     "--labels": ("Labels", "Methods"),
     "--language": ("Language", "Personal"),
+    "--language-model": ("Word offers", "Personal"),
     "--layout": ("Keys", "Personal"),
     "--lsl-network": ("Look on other computers", "Source"),
     "--markers": ("Stimuli", "Source"),

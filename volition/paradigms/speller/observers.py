@@ -1,7 +1,7 @@
 """What follows a speller's run: saving and publishing its text, saving what it learns, and ringing the bell."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import replace
 from datetime import datetime
@@ -16,7 +16,9 @@ from volition.live.observer import Observer
 from volition.live.session import Session
 from volition.paradigms.saving import BackgroundSaver, Saver
 from volition.paradigms.speller.options import SpellerOptions
+from volition.signals.channels import Chunk
 from volition.signals.decoding import Decision
+from volition.signals.events import Event
 from volition.speller import NAME
 from volition.speller.decoder import FlashDecoder
 from volition.speller.decoding.search_time import SearchTime
@@ -149,6 +151,19 @@ class SearchTimeKeeper(Saver):
         profile, _ = Profile.salvage(self._person)
         replace(profile, search_s=self._search_time.usual_s).save()
         self._saved_s = self._search_time.usual_s
+
+
+class PredictionWatcher(Observer):
+    """Tells of any trouble with the predictions, and ends the neural model's process with the run."""
+
+    def __init__(self, session: Session, selector: Selector) -> None:
+        self._health, self._selector = session.health, selector
+
+    def on_samples(self, chunk: Chunk, events: Sequence[Event]) -> None:
+        self._health.warn(*self._selector.predictions.notes)
+
+    def closed(self) -> None:
+        self._selector.predictions.close()
 
 
 class CallBell(Observer):

@@ -52,6 +52,7 @@ class SpellerOptions(RunOptions):
     text_size: float | None = None
     send: bool = False
     restore: bool | None = None
+    language_model: str | None = None  # A name on the Hugging Face hub, or a folder.
 
     @property
     def outputs(self) -> tuple[Path | None, ...]:

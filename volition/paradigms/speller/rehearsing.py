@@ -1,6 +1,7 @@
 """Predicting a person's typing speed from their real responses."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -111,7 +112,8 @@ def rehearse(
     search_s: float,
     seed: int,
     progress: Progress,
-) -> Rehearsed:
+) -> tuple[Rehearsed, list[str]]:
+    """The list holds any warning."""
     layout, settings = speller_setup.layout, replace(speller_setup.settings, selections=None)
     predictions = speller_setup.predictions(layout, in_background=False)
     task = SpellerTask(layout, speller_setup.stimulus, inter_selection_s, lambda: None, seed)
@@ -121,6 +123,7 @@ def rehearse(
             progress(done / len(sentences))
             yield sentence
 
-    return Rehearsed.of(
-        Rehearsal(responses, seed, search_s).copy(in_turn(), task, lambda: Selector(settings, lambda _: predictions))
-    )
+    with closing(predictions):
+        rehearsal = Rehearsal(responses, seed, search_s)
+        effort = rehearsal.copy(in_turn(), task, lambda: Selector(settings, lambda _: predictions))
+        return Rehearsed.of(effort), predictions.notes

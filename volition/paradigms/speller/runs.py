@@ -1,5 +1,6 @@
 """Wiring the speller's live runs."""
 
+from collections import deque
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -11,7 +12,7 @@ from volition.basics.files import check_writable
 from volition.basics.values import to_plain, without_none
 from volition.calibration.speller.learning_curve import MOST_CHARACTERS, learning_curve_is_flat
 from volition.drivers.files.run_notes import RunNotes
-from volition.live.rig import Rig
+from volition.live.rig import Rig, VirtualClock
 from volition.live.session import PreparedRun
 from volition.paradigms.calibration_monitor import CalibrationMonitor
 from volition.paradigms.decoders import checking_model, extra_delay
@@ -20,6 +21,7 @@ from volition.paradigms.speller.observers import (
     CallBell,
     HistoryKeeper,
     LabelSaver,
+    PredictionWatcher,
     ProfileKeeper,
     SearchTimeKeeper,
     TextPublisher,
@@ -83,7 +85,7 @@ def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
 def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, model, options)
     settings = replace(typing.settings, shift_s=extra_delay(model, rig.info.name))
-    live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.speller_setup.predictions))
+    live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.language))
     if adapter := decoder.adapter:
         live.session.observers.append(
             AdaptedModelSaver(rig, live.session, model, lambda: adapter.updates, lambda: decoder.parameters.to_arrays())
@@ -96,7 +98,7 @@ def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
 def begin_uncalibrated(rig: Rig, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, None, options)
     settings = replace(typing.settings, uncalibrated=True, delay_s=measured_delays_s().get(rig.info.name))
-    live = typing.begin(decoder := UncalibratedDecoder(rig.info, settings, typing.speller_setup.predictions))
+    live = typing.begin(decoder := UncalibratedDecoder(rig.info, settings, typing.language))
     live.session.observers.append(LabelSaver(live.session, rig.setup.subject, decoder))
     return live
 
@@ -118,6 +120,7 @@ class _Typing:
             self._draft, damage = SavedDraft.salvage(self._draft_path)
             self._warnings += damage
         self.settings = replace(self.speller_setup.settings, text=self._draft.text)
+        self.language = partial(self.speller_setup.predictions, waits=isinstance(rig.clock, VirtualClock))
 
     def begin(self, decoder: FlashDecoder) -> PreparedRun:
         setup, options, speller_setup, selector = self._rig.setup, self._options, self.speller_setup, decoder.selector
@@ -135,11 +138,13 @@ class _Typing:
         session.health.warn(*self._warnings, *selector.notes)
         selector.keyboard.inter_selection_s = options.inter_selection_s
         session.can_call = not setup.markers
+        session.questions = None if setup.markers else deque()
         session.observers += [
             CallBell(session.alarms, selector),
             HistoryKeeper(session, selector.conversation, self._draft, self._draft_path),
             TranscriptWriter(session, decoder, transcript),
             ProfileKeeper(session, setup.subject, selector.keyboard),
+            PredictionWatcher(session, selector),
             *publishers,
         ]
         if not setup.simulated:
@@ -153,4 +158,5 @@ class _Typing:
         task = SpellerTask(
             layout, speller_setup.stimulus, options.inter_selection_s, session.hold, setup.settings.seed, options.code
         )
-        return PreparedRun(session, task.spell(selector, goal, lambda: session.is_taken_over, session))
+        steps = task.spell(selector, goal, lambda: session.is_taken_over, session, session.questions)
+        return PreparedRun(session, steps)

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code
@@ -11,6 +12,9 @@ from volition.signals.events import USUAL_SEARCH_S
 from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.phrases import checked_phrases
 from volition.speller.language.capitals import SentenceCaser
+from volition.speller.language.neural.hub import folder_of
+from volition.speller.language.neural.predictor import NeuralSetup
+from volition.speller.language.neural.source import BUILT_IN_SERVES, NeuralPredictions
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions, PredictionSource
@@ -35,16 +39,22 @@ class SpellerSetup:
     words: PersonalWords | None
     warnings: tuple[str, ...]
     names: Names = field(default_factory=Names)
+    language_model: Path | None = None
 
     @cached_property
     def sentence_case(self) -> Callable[[str], str]:
         """Reading it for the first time loads a dictionary, so read it before acquisition starts."""
         return SentenceCaser(self.settings.language, self.names.learnt | self.names.added)
 
-    def predictions(self, layout: Layout, in_background: bool = True) -> PredictionSource:
+    def predictions(self, layout: Layout, in_background: bool = True, waits: bool = True) -> PredictionSource:
+        """Only simulated time ``waits`` for a neural model."""
         cased = self.sentence_case if self.settings.own_window or layout.speaks else None
         if self.settings.language == "none" or not layout.letters:
             return PredictionSource(cased)
+        if self.language_model:
+            names = self.names.learnt | self.names.added
+            setup = NeuralSetup(self.language_model, self.settings.language, layout.key_texts, self.ngrams, names)
+            return NeuralPredictions(setup, waits, cased)
         return ComputedPredictions(
             WordPredictor(self.settings.language, layout.key_texts, self.ngrams), in_background, cased
         )
@@ -77,7 +87,18 @@ def set_up_speller(
         sends=options.send,
         usual_search_s=profile.search_s if profile.search_s and not simulated else USUAL_SEARCH_S,
     )
-    return SpellerSetup(layout, stimulus, settings, ngrams, words, tuple(warnings), names)
+    folder, notes = _language_model(options.language_model, code)
+    return SpellerSetup(layout, stimulus, settings, ngrams, words, (*warnings, *notes), names, folder)
+
+
+def _language_model(name: str | None, code: str) -> tuple[Path | None, list[str]]:
+    """Its folder, or a warning. Nothing is downloaded here."""
+    if name and code == "none":
+        return None, ["With no --language, nothing is predicted, so --language-model is not used."]
+    try:
+        return folder_of(name) if name else None, []
+    except VolitionError as error:
+        return None, [f"{error} {BUILT_IN_SERVES}"]
 
 
 def _personal_words(

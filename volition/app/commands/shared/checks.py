@@ -19,8 +19,11 @@ from volition.drivers.lsl import config
 from volition.drivers.lsl.marker_inlet import MarkerInlet
 from volition.drivers.lsl.outlets import Outlet
 from volition.drivers.source import SourceSettings, open_source
+from volition.speller import NAME
+from volition.speller.language.neural import hub
 from volition.speller.language.trigrams import has_context
-from volition.store.home import home
+from volition.store.home import Person, home
+from volition.store.profiles import Profile, known_people
 from volition.version import __version__
 
 _PACKAGES = (
@@ -186,12 +189,26 @@ def _language() -> str:
     )
 
 
+def _neural_model() -> str:
+    try:
+        hub.require_extra()
+    except VolitionError as error:
+        return f"none, which is no fault. {error}"
+    chosen = {Profile.salvage(Person(name))[0].choices.get(NAME, {}).get("language_model") for name in known_people()}
+    folders = [
+        f"{name} is in {hub.folder_of(name)}" for name in sorted(each for each in chosen if isinstance(each, str))
+    ]
+    state = f"is a download of {hub.RECOMMENDED_MB} MB" if hub.needs_download(hub.RECOMMENDED) else "is downloaded"
+    return "; ".join(folders) or f"can be used, and no profile has one; {hub.RECOMMENDED} {state}"
+
+
 CHECKS: dict[str, Callable[[], str]] = {
     "Versions": _versions,
     "Data folder": _data_folder,
     "LSL": _lsl,
     "BrainFlow": _brainflow,
     "Language": _language,
+    "Neural model": _neural_model,
     "Display": _display,
     "OpenGL": _opengl,
     "Vsync": _vsync,

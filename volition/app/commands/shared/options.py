@@ -106,6 +106,14 @@ Repetitions = Annotated[
 Confidence = Annotated[
     float | None, number("Stop flashing at this probability. Default: 0.95.", 0.01, 0.999999, under=SPELLER)
 ]
+LanguageModel = Annotated[
+    str | None,
+    Option(
+        metavar="NAME_OR_FOLDER",
+        help="A neural model to offer words, such as HuggingFaceTB/SmolLM2-135M. It is downloaded once.",
+        rich_help_panel=SPELLER,
+    ),
+]
 FlashMs = Annotated[float | None, number("Length of a flash. Default: as calibrated, or 100.", 15, 1000, under=SPELLER)]
 GapMs = Annotated[
     float | None, number("Darkness between flashes. Default: as calibrated, or 67.", 15, 2000, under=SPELLER)
