@@ -13,6 +13,7 @@ from volition.app.console.dialogs import ask_for_files
 from volition.app.console.page import Host, Page, form, select
 from volition.app.console.readiness import Readiness
 from volition.app.console.theme import button, choices, column, container, label, line, row
+from volition.app.console.views.language_model import LanguageModelChoice
 from volition.app.console.views.options_form import OptionsForm
 from volition.app.console.views.run_panel import SceneView
 from volition.app.console.views.voice_form import VoiceForm
@@ -58,12 +59,14 @@ class PersonalPage(Page):
         self.readiness, self.caution = Readiness(), label("", "alert")
         self.try_call = button("Try the &call", lambda: self._sound(Sound.CALL))
         self.try_fault = button("Try the lost-&signal alarm", lambda: self._sound(Sound.FAULT))
+        self.language_model = LanguageModelChoice(host)
         self.voice = VoiceForm(self.workspace)
         heard = label("Check that each can be heard from wherever the carer will be.", "quiet")
         alarms = column(label("Alarms", "heading"), heard, self.try_call, self.try_fault)
+        predicting = form(("&Language", self.language), ("Word off&ers", self.language_model))
         self.tabs = QTabWidget()
         for title, layout in (
-            ("Eyes and pace", column(form(("&Language", self.language)), self.options, None)),
+            ("Eyes and pace", column(predicting, self.options, None)),
             ("Phrases", column(self.phrases, row(self.names, self.add_names), writing, self.taught)),
             ("Sound", column(label("Speech", "heading"), self.voice, alarms, self.readiness, None)),
         ):
@@ -85,6 +88,7 @@ class PersonalPage(Page):
         assert profile
         select(self.language, profile.language)
         self.options.refresh()
+        self.language_model.refresh()
         self.phrases.blockSignals(True)
         self.phrases.setPlainText("\n".join(profile.phrases))
         self.phrases.blockSignals(False)

@@ -13,7 +13,7 @@ from volition.app.awake import staying_awake
 from volition.app.console.dialogs import confirm, on_escape
 from volition.app.console.flag_names import in_console_terms
 from volition.app.console.page import BESIDE, Host, Page
-from volition.app.console.theme import button, column, container, label, row
+from volition.app.console.theme import button, column, container, label, line, row
 from volition.app.console.views.history import HistoryView
 from volition.app.console.views.run_panel import RunPanel
 from volition.app.console.views.warning_list import WarningList
@@ -23,6 +23,7 @@ from volition.app.stage.window import Stage
 from volition.live.session import Session
 from volition.paradigms.running import Plan, begin
 from volition.signals.scenes import Sound
+from volition.speller.keyboard.conversation import LONGEST_QUESTION
 
 _REFRESH_S = 0.2
 _HIDING_SHARE = 0.1  # Of the person's window.
@@ -47,7 +48,12 @@ class RunPage(Page):
         urgent = row(column(self.calling, self.alert), self.answer, stretch=(1, 0))
         self._notices = container(column(urgent, self.warnings))
         self._top = column(self._notices)
-        self.arrange(self._top, self.panel, stretch=(0, 1), footer=row(self.stop, None, self.halt, self.pause))
+        self.question = line("Type a question for the person, and press Enter")
+        self.question.setAccessibleName("Question for the person")
+        self.question.setMaxLength(LONGEST_QUESTION)
+        self.question.returnPressed.connect(self._ask)
+        footer = row(self.stop, container(row(self.question)), self.halt, self.pause, stretch=(0, 1, 0, 0))
+        self.arrange(self._top, self.panel, stretch=(0, 1), footer=footer)
         self.holder: QWidget | None = None  # Of the person's window, while that is a part of this page.
         self._sleep_problem: str | None = None
         self.stage: Stage | None = None
@@ -77,6 +83,8 @@ class RunPage(Page):
         self.title.setText(title + (f"; published as {plan.options.publish}" if plan.options.publish else ""))
         self.pause.setVisible(not rig.setup.markers)
         self.halt.setVisible(not rig.setup.markers)
+        self.question.clear()
+        self.question.setVisible(session.questions is not None)
         self._timer.start(200)
         if not rig.setup.markers:
             self.stage = Stage(session, steps, rig.setup, place, in_console_terms)
@@ -124,6 +132,8 @@ class RunPage(Page):
             self._then(session)
 
     def _pass_to_stage(self, event: QKeyEvent | None) -> bool:
+        if self.focusWidget() is self.question:
+            return False
         if (
             event and event.key() == Qt.Key.Key_Space and self.focusWidget() is self
         ):  # A second tap on a button, as in ``_halt``.
@@ -174,6 +184,13 @@ class RunPage(Page):
             self._refresh(0)
         elif self.holder:  # As in the person's own window, Esc during the warning ends the run.
             self.finish()
+
+    def _ask(self) -> None:
+        if self.session and self.session.questions is not None:
+            self.session.questions.append(self.question.text())
+            self.question.clear()
+            if self.stage and self.stage.started:  # Later, or this Enter would go to the stage and answer a call.
+                QTimer.singleShot(0, self._raise_stage)
 
     def _ask_to_end(self) -> None:
         if self.session and self.session.decoder and (self.stage is None or self.stage.started):
@@ -236,7 +253,7 @@ class RunPage(Page):
         sound, was_sounding = session.alarms.due(), not self.answer.isHidden()
         self.calling.setVisible(sound is Sound.CALL)
         self.answer.setVisible(sound is not None)
-        if sound and not was_sounding:
+        if sound and not was_sounding and self.focusWidget() is not self.question:  # A typed space would answer.
             self.answer.setFocus()
         is_waiting = session.paused or session.is_covered or session.is_halted
         self.pause.setText("&Begin" if not has_begun else "&Resume" if is_waiting else "&Pause")
