@@ -48,8 +48,11 @@ class ModelProcess:
             self._outbox.put([each for each in requests if each not in self.answers])
 
     def wait_for(self, request: Request) -> None:
+        def is_over() -> bool:
+            return request in self.answers or self.problem is not None or self._is_closed
+
         with self._changed:
-            if not self._changed.wait_for(lambda: request in self.answers or self.problem, _LONGEST_WAIT_S):
+            if not self._changed.wait_for(is_over, _LONGEST_WAIT_S):
                 self.problem = _STOPPED
 
     def close(self) -> None:

@@ -59,8 +59,8 @@ class NeuralPredictions(PredictionSource):
             self._shown = self._shown_after(text.rpartition("\n")[0], turns)
             self._request = request = Request.after(text, turns, self._shown)
             if request.line not in self._shown:
-                self._fallback = self._pool.submit(self._built_in, text, request.passed_over)
                 self._pool.submit(self._ask_now, request)
+                self._fallback = self._pool.submit(self._built_in, text, request.passed_over)
 
     def get(self, number: int) -> Prediction:
         """What has been shown for a text is shown again, so that after a backspace the offers are in their places."""
