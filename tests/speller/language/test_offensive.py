@@ -19,7 +19,7 @@ CASES = {
             "KISS MY ": "ASS",
             "CUN": "CUNT",
         },
-        "penis vagina anus breast nipple testicles bottom butt poo pee urine sex catheter spastic prick assist class",
+        "penis vagina anus breast nipple testicles bottom butt poo pee urine sex catheter spastic prick fukushima",
     ),
     "de": ({"SCHEI": "SCHEISSE", "FI": "FICKEN"}, "penis scheide after brust hoden po stuhlgang dick spastik"),
     "es": ({"MIE": "MIERDA", "PU": "PUTA"}, "pene vagina ano pecho caca orina con pollo computadora"),

@@ -18,7 +18,7 @@ _LEAST_SHARE = 0.8  # Of the use of all the words that begin with those letters.
 _EVERYWHERE = "*fuck* shit bullshit bitch(es)? nigg(er|a|ah|az)s? faggots? assholes? cunts? blowjobs? milfs? porno?s?"
 _LISTS = {
     "en": """
-        fuk* fck* fcuk* fkn fking effing mofos? stfu gtfo wtf af omfg lmfao shit(s|e|ty|tier|tiest|ted|ting|ter|less)?
+        fukk* fck* fcuk* fkn fking effing mofos? stfu gtfo wtf af omfg lmfao shit(s|e|ty|tier|tiest|ted|ting|ter|less)?
         shit(head|hole|load|show|storm|face|bag|post)* (bull|horse|dip|bat|ape|chicken|dog)shit* bitch* sonofabitch
         ass(es)? arses? (ass|arse)(hole|hat|wipe)s? (dumb|jack|smart|bad|fat|kick)ass(es)? bastards? bollocks
         buggers? buggered cunt* twats? cocks? cocksuck* dicks? dickheads? pricks puss(y|ies) tits titty titties
@@ -59,7 +59,8 @@ _LISTS = {
         долбо[её]б* сук(а|и|у|е|ой|ам|ин|ины) суч(ка|ки|ку|ара) муда[кч]* мудил* г[ао]ндон* залуп* шлюх* шалав*
         говн* дерьм* жоп* дроч* трах(ать|аться|нуть|ал|ает|нул|ни) минет* ублюд* мраз(ь|и|ей) (на|по)?хер(ня|ни|ню)?
         пид[оа]р* пидр* педик(и|а|ов)? гомик* жид(ы|а|ов|ам|ами)? жидовск* хач(и|ей|ик|ики)? чурк(а|и|ам) чурок
-        хох(ол|лы|лов|лам|ла|лами) кацап* москал* черножоп* ниггер* узкоглаз* пиндос* даун(ы|ов)? дебил*
+        хох(ол|лы|лов|лам|ла|лами) кацап* москал(ь|и|я|ей|ям) черножоп*
+        ниггер* узкоглаз* пиндос* даун(ы|ов)? дебил*
         """,
 }
 
