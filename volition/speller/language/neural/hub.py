@@ -48,6 +48,8 @@ def folder_of(name: str) -> Path:
     """Raises ``VolitionError`` unless the model is wholly on this computer, and of a kind that can be run."""
     require_extra()
     folder = Path(os.path.expanduser(name)) if _is_folder(name) else _cached_folder(name)  # noqa: PTH111
+    if (folder / CONFIG).is_file():
+        read_config(folder / CONFIG, name)
     if missing := [
         path.name for path in (folder / CONFIG, folder / TOKENIZER, *weight_files(folder)) if not path.is_file()
     ]:
@@ -55,7 +57,6 @@ def folder_of(name: str) -> Path:
             f"The language model {name} has no {missing[0]}. Give --language-model a folder with {CONFIG}, {TOKENIZER} "
             "and safetensors weights, or download it again."
         )
-    read_config(folder / CONFIG, name)
     return folder.resolve()
 
 
