@@ -1,6 +1,6 @@
 """Typing speed, simulated with real held-out scores: python -m benchmarks.typing_speed DATA_FOLDER [PART...]
 
-The parts are plain, onset, english, other, preparation, away and rest. With none named, all of them run. A row of
+The parts are plain, english, neural, other, preparation, away and rest. With none named, all of them run. A row of
 speeds has the mean characters a minute, the share of wrong selections, and each person's characters a minute.
 """
 
@@ -19,6 +19,8 @@ from volition.signals.events import USUAL_SEARCH_S
 from volition.speller.decoding.model import SpellerParameters
 from volition.speller.keyboard.localisation import localised
 from volition.speller.keyboard.state import INTER_SELECTION_S, WAKE
+from volition.speller.language.neural import hub
+from volition.speller.language.neural.predictor import NeuralPredictor, NeuralSetup
 from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
@@ -62,6 +64,7 @@ class Speller:
     code: str = "en"
     inter_selection_s: float | None = None
     allows_for_search: bool = True
+    is_neural: bool = False
 
     @property
     def layout(self):
@@ -70,17 +73,20 @@ class Speller:
     def selector(self):
         settings = SpellerSettings(layout=self.layout.pages, own_window=True, adaptive_order=True)
         kind = Selector if self.allows_for_search else AttentiveSelector
-        return kind(settings, lambda layout: ComputedPredictions(_cached_predictor(self.code, layout)))
+        return kind(settings, lambda layout: ComputedPredictions(_cached_predictor(self.code, layout, self.is_neural)))
 
     def task(self, seed=0):
         return SpellerTask(self.layout, Stimulus(), self.inter_selection_s, lambda: None, seed)
 
 
 DEFAULT, PLAIN = Speller(), Speller(inter_selection_s=INTER_SELECTION_S, allows_for_search=False)
+NEURAL = Speller(is_neural=True)
 
 
 @cache
-def _cached_predictor(code, layout):
+def _cached_predictor(code, layout, is_neural):
+    if is_neural:
+        return cache(NeuralPredictor(NeuralSetup(hub.folder_of(hub.RECOMMENDED), code, layout.key_texts)))
     return cache(WordPredictor(code, layout.key_texts, None))
 
 
@@ -115,9 +121,9 @@ def print_row(name, efforts):
     print(f"{name} | {speeds.mean():.2f} | {wrong:.2%} |", *(f"{each:.1f}" for each in speeds), flush=True)
 
 
-def keys_while_away(responses, hours):
+def keys_while_away(responses, hours, speller=DEFAULT):
     """The keys pressed by somebody who attends none, if the speller never rested."""
-    selector, rehearsal = DEFAULT.selector(), Rehearsal(responses)
+    selector, rehearsal = speller.selector(), Rehearsal(responses)
 
     def restless():
         for step in DEFAULT.task().spell(selector):
@@ -162,18 +168,30 @@ def plain(data, everyone):
     _at_each_search_time("A fixed interval, and attention from the first flash", data, everyone, PLAIN)
 
 
-def onset(data, everyone):
-    speller = Speller(inter_selection_s=INTER_SELECTION_S)
-    _at_each_search_time("A fixed interval, and attention from an unknown flash", data, everyone, speller)
-
-
 def english(data, everyone):
     _at_each_search_time("The default", data, everyone, DEFAULT)
 
 
+def neural(data, everyone):
+    _download()
+    _at_each_search_time("With the neural language model", data, everyone, NEURAL)
+
+
 def other(data, everyone):
+    """These are short, so each fit types all of them."""
+    _download()
     for name, (code, texts) in OTHER_TEXTS.items():
-        print_row(name, by_person(everyone, texts.split("|"), Speller(code=code)))
+        spellers = (
+            {"plain": PLAIN, "default": DEFAULT, "neural": NEURAL} if code == "en" else {"default": Speller(code)}
+        )
+        for kind, speller in spellers.items():
+            twice = [text for text in texts.split("|") for _ in range(2)]
+            print_row(f"{name}, {kind}", by_person(everyone, twice, speller))
+
+
+def _download():
+    if hub.needs_download(hub.RECOMMENDED):
+        hub.download(hub.RECOMMENDED, lambda done: None)
 
 
 def preparation(data, everyone):
@@ -189,8 +207,10 @@ def preparation(data, everyone):
 
 
 def away(data, everyone):
-    keys = _each(everyone, keys_while_away, 1)
-    print(f"Keys typed while looking away: {np.mean(keys):.1f} an hour, and at most {max(keys)}", flush=True)
+    _download()
+    for kind, speller in (("default", DEFAULT), ("neural", NEURAL)):
+        keys = _each(everyone, keys_while_away, 1, speller)
+        print(f"Keys typed while looking away, {kind}: {np.mean(keys):.1f} an hour, at most {max(keys)}", flush=True)
 
 
 def rest(data, everyone):
@@ -205,5 +225,5 @@ if __name__ == "__main__":
 
     folder = Path(sys.argv[1])
     responses = held_out(folder)
-    for part in sys.argv[2:] or ("plain", "onset", "english", "other", "preparation", "away", "rest"):
+    for part in sys.argv[2:] or ("plain", "english", "neural", "other", "preparation", "away", "rest"):
         getattr(typing_speed, part)(folder, responses)
