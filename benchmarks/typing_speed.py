@@ -25,7 +25,7 @@ from volition.speller.language.personal_ngrams import PersonalNgrams
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
 from volition.speller.rehearsal import HeldOutScores, Rehearsal
-from volition.speller.selector import Selector
+from volition.speller.selector import MOST_REPETITIONS, Selector
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.stimulus import Stimulus
 from volition.speller.task import SpellerTask
@@ -52,6 +52,8 @@ SEARCH_TIMES_S = (1.0, 2.0, 3.5)
 
 class AttentiveSelector(Selector):
     """It takes the person to attend from the first flash, as it must when another program shows the keys."""
+
+    most_repetitions = MOST_REPETITIONS
 
     def open(self, start, likelihood):
         super().open(replace(start, shown_s=None), likelihood)

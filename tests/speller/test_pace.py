@@ -89,6 +89,14 @@ def test_the_interval_follows_the_person_unless_it_is_chosen():
     assert first_flash_s(Bench(usual_search_s=5), inter_selection_s=1.5) == pytest.approx(1.5)
 
 
+@pytest.mark.parametrize(("is_adaptive", "flashes"), [(True, 30 * 12), (False, 15 * 12)])
+def test_an_undecided_selection_ends_after_so_many_flashes(is_adaptive, flashes):
+    bench = Bench(adaptive_order=is_adaptive)
+    steps = SpellerTask(bench.keyboard.layout, Stimulus(), None, lambda: None, 0).spell(bench.selector)
+    shown = takewhile(lambda step: not any(isinstance(each, SelectionEnd) for each in step.events), steps)
+    assert sum(bool(step.scene.lit) for step in shown) == flashes
+
+
 def test_longer_offers_get_time_to_be_read():
     short, long = (
         first_flash_s(Bench(predictions=ComputedPredictions(lambda text, offers=offers: Prediction(offers))))

@@ -33,6 +33,7 @@ _BETWEEN_SELECTIONS_S = 2.0
 _WAKING_CONFIDENCE = 0.995  # Leaving a pause takes more than typing does, since a pause may last hours.
 _UNCALIBRATED_GUESS_LIMIT = 0.3
 _SURE_ENOUGH = 0.9  # The confidence of a selection from which the search time is learnt.
+MOST_REPETITIONS = 15
 _UNKNOWN_SCORES = ScoreModel(0.0, 1.0, 1.0, 1.0)
 
 Language = Callable[[Layout], PredictionSource]
@@ -92,6 +93,11 @@ class Selector:
     @property
     def done(self) -> bool:
         return self.settings.selections is not None and len(self.selections) >= self.settings.selections
+
+    @property
+    def most_repetitions(self) -> int:
+        """Then a key is guessed, or none. A weak responder makes fewer mistakes where the flashes may go on."""
+        return MOST_REPETITIONS * (2 if self.settings.uncalibrated or self.settings.adaptive_order else 1)
 
     def take(self, event: Event, score: float | None, model: ScoreModel) -> None:
         """Take any event whose score is known already, as in a rehearsal."""

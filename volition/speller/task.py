@@ -24,7 +24,6 @@ from volition.speller.selector import Selector
 from volition.speller.stimulation.stimulus import Presentations, Stimulus
 from volition.speller.stimulation.table import STIMULATIONS
 
-MOST_REPETITIONS, _MOST_UNCALIBRATED_REPETITIONS = 15, 30
 _POLL_S = 0.05
 _BEFORE_START = 0.75  # The share of the inter-selection interval that shows a cue, and precedes the start marker.
 _TWO_KEY_SELECTION_S = 60.0
@@ -188,7 +187,7 @@ class SpellerTask:
         if keyboard.shows_two_keys:
             return self._stimulation.two_keys(_TWO_KEY_SELECTION_S, may_be_attending, target)
         shape = shape_of(keyboard.rows)
-        most = _MOST_UNCALIBRATED_REPETITIONS if settings.uncalibrated else MOST_REPETITIONS
+        most = selector.most_repetitions
         if settings.adaptive_order:
             return self._stimulation.adaptive(shape, keyboard.shown, most, posterior_now, target)
         return self._stimulation.repeated(shape, settings.repetitions or most, target)

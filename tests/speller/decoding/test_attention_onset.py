@@ -52,7 +52,8 @@ def test_half_a_response_to_an_offer_is_put_down_to_reading_it():
     assert as_offer < 0.7 * as_letter
 
 
-@pytest.mark.parametrize(("no_control", "stops"), [(0.008, True), (0.009, False)])
-def test_with_a_search_the_no_control_state_may_have_a_sixth_of_the_doubt(no_control, stops):
+@pytest.mark.parametrize(("no_control", "flashes"), [(0.008, 1), (0.009, 49), (0.016, 49), (0.017, None)])
+def test_early_in_a_selection_with_a_search_the_no_control_test_is_twice_as_strict(no_control, flashes):
     evidence = FixedEvidence.favouring(0, 0.98, 4, no_control)
-    assert DynamicStopping(evidence, StoppingRule(has_search=True), range(4), ()).add((0,), 0.0) == stops
+    selection = DynamicStopping(evidence, StoppingRule(has_search=True), range(4), ())
+    assert next((count for count in range(1, 99) if selection.add((0,), 0.0)), None) == flashes

@@ -11,8 +11,8 @@ import numpy as np
 
 from volition.signals.arrays import Array, Floats
 from volition.speller.decoding.likelihood import ScoreModel
+from volition.speller.selector import MOST_REPETITIONS
 from volition.speller.stimulation.orders import rows_and_columns
-from volition.speller.task import MOST_REPETITIONS
 
 _SELECTIONS = 300
 

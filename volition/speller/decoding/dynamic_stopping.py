@@ -21,6 +21,8 @@ from volition.signals.arrays import Floats
 from volition.speller.decoding.likelihood import Evidence, Posterior
 from volition.speller.decoding.no_control import SURELY_NO_CONTROL, passes_no_control_test
 
+_EARLY_FLASHES = 48
+
 
 class SelectionRule(Protocol):
     """Decides one selection from its scored flashes: ``DynamicStopping``, or a ``CusumSwitch``."""
@@ -93,7 +95,8 @@ class DynamicStopping:
 
     def _is_confident(self) -> bool:
         rule = self._rule
-        is_attended = passes_no_control_test(self.no_control, rule.confidence, rule.has_search)
+        is_early = rule.has_search and self.flashes <= _EARLY_FLASHES
+        is_attended = passes_no_control_test(self.no_control, rule.confidence, is_early)
         return is_attended and bool(self.probabilities.max() >= rule.confidence)
 
     def _may_guess(self, key: int) -> bool:

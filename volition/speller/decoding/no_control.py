@@ -5,8 +5,8 @@ The no-control (idle) state is one more hypothesis beside the keys (Mason et al.
 
     P(NC) ≤ (1 − c) / 3
 
-so that looking away has at most a third of the doubt that is allowed. Where attention may begin at any flash, noise has
-more ways to look like a key, and the limit is a sixth. A guess has a looser limit of its own.
+so that looking away has at most a third of the doubt that is allowed. Where attention may begin at any flash, a little
+noise has more ways to look like a key, so early in the selection the limit is a sixth. A guess has a looser limit.
 Attention lasts, so the posterior is carried over to the next selection's prior:
 
     P(NC next) = P(leave) + (P(stay) − P(leave)) · P(NC)
@@ -22,9 +22,9 @@ _LEAVE = 0.1
 _STAY_AFTER_ONE, _STAY_AFTER_MORE = 0.6, 0.98  # After one selection of looking away, and after several.
 
 
-def passes_no_control_test(no_control: float, confidence: float, has_search: bool = False) -> bool:
+def passes_no_control_test(no_control: float, confidence: float, is_early: bool = False) -> bool:
     """Without this test, a strong language prior would let a little noise type for somebody who looks away."""
-    return no_control <= (1 - confidence) / (6 if has_search else 3)
+    return no_control <= (1 - confidence) / (6 if is_early else 3)
 
 
 class NoControlTracker:
