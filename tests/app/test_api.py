@@ -20,6 +20,7 @@ def test_the_promised_names():
         "FisherFilters",
         "GSDA",
         "OPTI",
+        "Reconvolution",
         "SWLDA",
         "SparseCSP",
         "SparsePCA",

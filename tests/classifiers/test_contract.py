@@ -12,13 +12,15 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils import get_tags
 from sklearn.utils.estimator_checks import check_estimator
 
+from tests.classifiers.test_reconvolution import eeg_for, random_codes
 from volition import classifiers
 from volition.classifiers import CSP, GSDA, OPTI, ZLDA, FisherFilters, SparseCSP, SparsePCA
 
 PUBLIC = [getattr(classifiers, name)() for name in classifiers.__all__]
-DEFAULTS = [model for model in PUBLIC if is_classifier(model)]
-SPATIAL = [model for model in PUBLIC if get_tags(model).input_tags.three_d_array]
-DECOMPOSITIONS = [model for model in PUBLIC if model not in DEFAULTS + SPATIAL]
+CODED = [model for model in PUBLIC if "codes" in model.get_params()]
+DEFAULTS = [model for model in PUBLIC if is_classifier(model) and model not in CODED]
+SPATIAL = [model for model in PUBLIC if get_tags(model).input_tags.three_d_array and model not in CODED]
+DECOMPOSITIONS = [model for model in PUBLIC if model not in CODED + DEFAULTS + SPATIAL]
 OTHERS = [GSDA(variant="klsda3", l2_penalty=(0.0, 0.1), max_l1=50.0), ZLDA(shrinkage="auto"), OPTI(l1_penalty=0.1)]
 CROSS_VALIDATED = GSDA(selection="cv", cv=2)
 
@@ -179,3 +181,50 @@ def test_transformer_refuses_bad_input(transformer, epochs):
             transformer.fit(bad_X, bad_y)
     with pytest.raises(ValueError, match="expecting 7"):
         transformer.fit(X, y).transform(X[:, 1:])
+
+
+@pytest.fixture(params=CODED, ids=repr)
+def coded(request):
+    """A classifier of epochs by their codes, with its X and y."""
+    codes, y = random_codes(4, 0, frames=60), np.arange(16) % 4
+    return clone(request.param).set_params(codes=codes, response_seconds=0.2), eeg_for(codes[y]), y
+
+
+def test_coded_classifier_can_be_cloned_pickled_and_cross_validated(coded):
+    model, X, y = coded
+    with pytest.raises(NotFittedError):
+        model.predict(X)
+    given = X.copy()
+    assert model.fit(given, y) is model
+    assert_array_equal(given, X)
+    assert_array_equal(model.classes_, range(4))
+    assert not hasattr(clone(model), "filters_")
+    assert_array_equal(pickle.loads(pickle.dumps(model)).decision_function(X), model.decision_function(X))
+    assert cross_val_score(model, X, y, cv=2).min() > 0.85
+
+
+def test_units_and_flat_or_repeated_channels_change_no_coded_prediction(coded):
+    model, X, y = coded
+    expected = model.fit(X, y).decision_function(X)
+    converted = X * np.array([1e-9, 1, 1e6])[:, None]
+    assert_allclose(model.fit(converted, y).decision_function(converted), expected, atol=1e-6)
+    padded = np.concatenate([X, X[:, :1], 0 * X[:, :1]], axis=1)
+    assert_array_equal(model.fit(padded, y).predict(padded), expected.argmax(axis=1))
+
+
+def test_coded_classifier_refuses_bad_input(coded):
+    model, X, y = coded
+    for changes, bad_X, bad_y, message in [
+        ({}, X[:, 0], y, "trials x channels x samples"),
+        ({}, X[:, :, :3], y, "trials x channels x samples"),
+        ({}, X * np.nan, y, "NaN"),
+        ({}, X * 0, y, "flat"),
+        ({}, X, y + 1, "rows of codes"),
+        ({}, X, y[1:], "inconsistent"),
+        ({"codes": None}, X, y, "codes must be"),
+        ({"n_components": 0}, X, y, "n_components"),
+    ]:
+        with pytest.raises(ValueError, match=message):
+            clone(model).set_params(**changes).fit(bad_X, bad_y)
+    with pytest.raises(ValueError, match="expecting 3"):
+        model.fit(X, y).predict(X[:, 1:])

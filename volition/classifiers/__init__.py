@@ -4,9 +4,10 @@ from volition.classifiers.csp import CSP
 from volition.classifiers.fisher import FisherFilters
 from volition.classifiers.gsda import GSDA
 from volition.classifiers.opti import OPTI
+from volition.classifiers.reconvolution import Reconvolution
 from volition.classifiers.sparse_csp import SparseCSP
 from volition.classifiers.sparse_pca import SparsePCA
 from volition.classifiers.swlda import SWLDA
 from volition.classifiers.zlda import ZLDA
 
-__all__ = ["CSP", "GSDA", "OPTI", "SWLDA", "ZLDA", "FisherFilters", "SparseCSP", "SparsePCA"]
+__all__ = ["CSP", "GSDA", "OPTI", "SWLDA", "ZLDA", "FisherFilters", "Reconvolution", "SparseCSP", "SparsePCA"]
