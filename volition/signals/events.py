@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 MOST_KEYS = 1024
 # The median time in which a person reads the offers and finds a key, and the SD of its logarithm in a simulation.
 USUAL_SEARCH_S, SEARCH_SPREAD = 2.0, 0.45
+GLANCE_S, GLANCE_SPREAD = 0.3, 0.3  # The same for their glance at one key meanwhile.
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,13 @@ class Flash(TimedEvent):
 
 
 @dataclass(frozen=True)
+class CodeFrame(TimedEvent):
+    """A frame of c-VEP's flicker has appeared. From now on, just these keys are bright."""
+
+    keys: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
 class SelectionEnd(TimedEvent):
     cancelled: bool = False
 
@@ -53,4 +61,4 @@ class VigilanceLabel(TimedEvent):
     value: float
 
 
-Event = SelectionStart | Flash | SelectionEnd | Cue | VigilanceLabel
+Event = SelectionStart | Flash | CodeFrame | SelectionEnd | Cue | VigilanceLabel

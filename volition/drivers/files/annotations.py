@@ -8,7 +8,16 @@ from urllib.parse import quote, unquote
 from volition.drivers.markers.dialect import LONGEST_CUE_S, Marker
 from volition.drivers.markers.mapped import PLAIN_WORDS, spelling
 from volition.drivers.markers.native import encode
-from volition.signals.events import MOST_KEYS, Cue, Event, Flash, SelectionEnd, SelectionStart, VigilanceLabel
+from volition.signals.events import (
+    MOST_KEYS,
+    CodeFrame,
+    Cue,
+    Event,
+    Flash,
+    SelectionEnd,
+    SelectionStart,
+    VigilanceLabel,
+)
 
 GAP, LOST, PADDING = "BAD_gap", "BAD_lost", "BAD_ACQ_SKIP"
 UNLABELLED_CUE = "cue"
@@ -16,6 +25,7 @@ IGNORED = "ignored/"  # Put before a code of an exported file, so that no dialec
 FLASH_KINDS = {"target": True, "nontarget": False, "flash": None}
 _ENDS = {"selection end": False, "selection cancelled": True}
 _FLASH_WITH_KEYS = re.compile(r"(target|nontarget|flash)/keys((?: [0-9]{1,4})+)")
+_FRAME = re.compile(r"frame/keys((?: [0-9]{1,4})*)")
 _SELECTION = re.compile(r"selection(?:/key ([0-9]{1,4}))?")
 _LAYOUT = re.compile(r"layout/([0-9]{1,4}) keys")
 _SHOWN = re.compile(r"shown/([0-9]{1,2}(?:\.[0-9]+)?) s")
@@ -70,6 +80,8 @@ def describe(event: Event, keys: bool = False) -> str:
         case Flash():
             kind = next(kind for kind, is_target in FLASH_KINDS.items() if is_target == event.is_target)
             return f"{kind}/keys {' '.join(map(str, event.keys))}" if keys and event.keys else kind
+        case CodeFrame():
+            return " ".join(["frame/keys", *map(str, event.keys)])
         case SelectionStart():
             return "selection" if event.target is None else f"selection/key {event.target}"
         case SelectionEnd():
@@ -134,6 +146,8 @@ class AnnotationReader:
             return Cue(time_s, None if text == UNLABELLED_CUE else text, duration_s or None)
         if flash := _FLASH_WITH_KEYS.fullmatch(text):
             return Flash(time_s, tuple(map(int, flash[2].split())), FLASH_KINDS[flash[1]])
+        if frame := _FRAME.fullmatch(text):
+            return CodeFrame(time_s, tuple(map(int, frame[1].split())))
         if self._legend.has_levels and (level := _LEVEL.fullmatch(text)):
             return VigilanceLabel(time_s, float(level[1]))
         if self._key_count and (selection := _SELECTION.fullmatch(text)):

@@ -17,7 +17,7 @@ from volition.drivers.files.placement import Placement
 from volition.drivers.files.recording import Recording
 from volition.drivers.markers.dialect import Marker
 from volition.drivers.markers.mapped import GRAZ_CUES, parse_events, spelling
-from volition.signals.events import Cue, Event, Flash, SelectionStart, VigilanceLabel
+from volition.signals.events import CodeFrame, Cue, Event, Flash, SelectionStart, VigilanceLabel
 from volition.signals.unit_detection import detect_unit
 
 _NOT_IN_MNE = re.compile(r"[\x00\ud800-\udfff]|\{(?=COLON\})")
@@ -55,6 +55,8 @@ def as_raw(
     warnings = list(_differences(events, others, framing_texts(recording.markers, events, others), anonymous, keys))
     typed = [Marker(result.time_s, text) for result in recording.results if (text := _typed(result))]
     names, durations_s = list(recording.info.eeg_names), _durations(recording.markers, others)
+    if not keys:
+        events = [event for event in events if not isinstance(event, CodeFrame)]
     if anonymous:
         events, of_classes = anonymous_events(events, parse_events(mapping).values())
         names, of_channels = anonymous_channels(names)
@@ -114,6 +116,9 @@ def _differences(
     if framing:
         listed = "" if anonymous else f": {abridge(framing)}"
         yield f"{len(framing)} kinds of marker only frame the events, and are left out{listed}."
+    if not keys and (frames := sum(isinstance(event, CodeFrame) for event in events)):
+        cure = "They would give the typed text away." if anonymous else "--keys keeps them."
+        yield f"The {frames} frames of the flicker are left out, so this file cannot be spelt from. {cure}"
     if anonymous:
         return
     if not keys and any(isinstance(event, Flash) and event.keys for event in events):

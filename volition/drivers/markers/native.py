@@ -1,15 +1,24 @@
 """Volition's own markers: one JSON object each."""
 
 import json
-from dataclasses import asdict
 
 from volition.basics.values import Plain
 from volition.drivers.markers.dialect import LONGEST_CUE_S, Dialect, Marker
-from volition.signals.events import MOST_KEYS, Cue, Event, Flash, SelectionEnd, SelectionStart, VigilanceLabel
+from volition.signals.events import (
+    MOST_KEYS,
+    CodeFrame,
+    Cue,
+    Event,
+    Flash,
+    SelectionEnd,
+    SelectionStart,
+    VigilanceLabel,
+)
 
 _NAMES: dict[type, str] = {
     SelectionStart: "select",
     Flash: "flash",
+    CodeFrame: "frame",
     SelectionEnd: "end",
     Cue: "cue",
     VigilanceLabel: "level",
@@ -17,7 +26,7 @@ _NAMES: dict[type, str] = {
 
 
 def encode(event: Event) -> Marker:
-    fields = {name: value for name, value in asdict(event).items() if value is not None}
+    fields = {name: value for name, value in vars(event).items() if value is not None}
     fields = {name: value for name, value in fields.items() if name not in ("time_s", "sample")}
     return Marker(event.time_s, json.dumps({"event": _NAMES[type(event)], **fields}, separators=(",", ":")))
 
@@ -44,6 +53,8 @@ def _decode(time_s: float, fields: Plain) -> Event | None:
             keys, is_target = fields.get("keys", []), fields.get("is_target")
             if isinstance(keys, list) and all(map(_is_key, keys)) and is_target in (None, True, False):
                 return Flash(time_s, tuple(keys), None if is_target is None else bool(is_target))
+        case {"event": "frame", "keys": list(keys)} if all(map(_is_key, keys)):
+            return CodeFrame(time_s, tuple(keys))
         case {"event": "cue"}:
             label, duration_s = fields.get("label"), fields.get("duration_s")
             if isinstance(label, str | None) and (
