@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from volition.drivers.simulator.activity import Noise, electrode_positions, topography, units_per_microvolt
+from volition.drivers.simulator.flicker import FlickerResponse
 from volition.signals.arrays import Floats
 from volition.signals.channels import Chunk, StreamInfo
-from volition.signals.events import SEARCH_SPREAD, USUAL_SEARCH_S, Cue, Event, Flash, SelectionStart
+from volition.signals.events import SEARCH_SPREAD, USUAL_SEARCH_S, CodeFrame, Cue, Event, Flash, SelectionStart
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class SimulatedPerson:
     comes 100 ms later, and further to the right, after half an hour.
 
     While typing, the person needs a log-normal search time with the median ``search_s`` to find each key. Until then,
-    no flash is a target to them.
+    no flash is a target to them. ``flicker.py`` has their response to c-VEP.
 
     Each motor area m (under C3, C4 and Cz) adds its mu and beta rhythms:
 
@@ -74,11 +75,15 @@ class SimulatedPerson:
         mu_rng, beta_rng = self._rng.spawn(2)
         self._mu = Noise.rhythm(9, 13, info.rate_hz, len(_MOTOR_AREAS), mu_rng)
         self._beta = Noise.rhythm(17, 24, info.rate_hz, len(_MOTOR_AREAS), beta_rng)
+        self._flicker = FlickerResponse(self._positions, response, self._rng)
 
     def see(self, events: Iterable[Event]) -> None:
         for event in events:
             if isinstance(event, SelectionStart):
                 self._search(event)
+                self._flicker.begin(event)
+            elif isinstance(event, CodeFrame):
+                self._active_components += self._flicker.peaks(event, self._gaze_at(event.time_s))
             elif isinstance(event, Flash):
                 is_target = event.is_target and self.has_found_key(event.time_s)
                 amplitude = self._response * self._rng.lognormal(-0.045, 0.3)
@@ -104,6 +109,9 @@ class SimulatedPerson:
 
     def has_found_key(self, time_s: float) -> bool:
         return time_s >= self._found_s
+
+    def _gaze_at(self, time_s: float) -> int | None:
+        return self._flicker.gaze(time_s, self.has_found_key(time_s))
 
     def _search(self, start: SelectionStart) -> None:
         """A search that has outlasted the last selection goes on."""
@@ -153,11 +161,17 @@ class ControlledPerson(SimulatedPerson):
 
     def see(self, events: Iterable[Event]) -> None:
         if self.is_controlled:
-            events = [replace(each, is_target=self.gaze in each.keys) for each in events if isinstance(each, Flash)]
+            shown = (each for each in events if isinstance(each, Flash | CodeFrame))
+            events = [
+                replace(each, is_target=self.gaze in each.keys) if isinstance(each, Flash) else each for each in shown
+            ]
         super().see(events)
 
     def has_found_key(self, time_s: float) -> bool:
         return self.is_controlled or super().has_found_key(time_s)
+
+    def _gaze_at(self, time_s: float) -> int | None:
+        return self.gaze if self.is_controlled else super()._gaze_at(time_s)
 
     def add_to(self, chunk: Chunk) -> Chunk:
         if self.is_controlled and len(chunk):
