@@ -12,7 +12,7 @@ from volition.signals.engine import Engine, Preprocessing
 from volition.signals.events import Flash
 from volition.signals.quality import abnormal_amplitude
 from volition.signals.rejections import Rejection
-from volition.speller.decoder import FlashDecoder
+from volition.speller.decoder import INVERTED, NOTHING_TYPED, FlashDecoder
 from volition.speller.decoding.adaptation import Adapter
 from volition.speller.decoding.likelihood import LikelihoodModel, ScoreModel
 from volition.speller.decoding.model import REPAIR, SpellerParameters, flash_window
@@ -23,7 +23,6 @@ from volition.speller.settings import SpellerSettings
 _FEWEST_LABELLED = 30
 _POLARITY_FLASHES, _FEWEST_POLARITY_FLASHES, _POLARITY_EVERY = 200, 24, 24
 _HINT_OF_INVERSION = 3.0  # A log Bayes factor.
-_INVERTED = "The EEG is upside down against the calibration, which is being corrected. Check the reference's socket."
 
 
 class CalibratedDecoder(FlashDecoder):
@@ -104,7 +103,7 @@ class CalibratedDecoder(FlashDecoder):
             return
         if self._polarity.add(groups, np.array(scores), negated, self.parameters.score_model, is_whole):
             self.is_inverted = not self.is_inverted
-            self.engine.gaps.notes["polarity"] = _INVERTED
+            self.engine.gaps.notes["polarity"] = INVERTED
             self._selection.clear()
             if not is_whole:
                 self._evidence.restart(groups, negated)
@@ -127,9 +126,7 @@ class Diagnosis:
     def warnings(self, selections: Sequence[Selection], model: ScoreModel) -> list[str]:
         found = []
         if selections and all(each.key is None for each in selections):
-            found.append(
-                "No key stood out, so nothing was typed. The person looked away, or the markers or model do not fit."
-            )
+            found.append(NOTHING_TYPED)
         if min(self._counts[False], self._counts[True]) >= _FEWEST_LABELLED and model.target_effect > model.sd:
             others, targets = (self._sums[label] / self._counts[label] for label in (False, True))
             if targets - others < model.target_effect / 4:

@@ -17,6 +17,8 @@ from volition.speller.selector import Language, Press, Selection, Selector
 from volition.speller.settings import SpellerSettings
 
 _IN_FLIGHT = 12  # Quitting always leaves the last few flashes unscored, which is no news.
+NOTHING_TYPED = "No key stood out, so nothing was typed. The person looked away, or the markers or model do not fit."
+INVERTED = "The EEG is upside down against the calibration, which is being corrected. Check the reference's socket."
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,8 @@ class SpellerResult:
         return None
 
 
-class FlashDecoder(ABC):
-    """Leads each flash from the engine to the selector. A subclass scores its epoch, and learns from selections."""
+class SpellerDecoder(ABC):
+    """An engine and a selector. A subclass leads the epochs of its stimulation from the one to the other."""
 
     def __init__(self, engine: Engine, settings: SpellerSettings, language: Language | None) -> None:
         self.engine, self.settings = engine, settings
@@ -89,11 +91,21 @@ class FlashDecoder(ABC):
     def rejection_counts(self) -> list[RejectionCounts]:
         return [self.engine.rejections]
 
-    def uses(self, event: Event) -> bool:
-        return isinstance(event, Flash) and bool(event.keys)
-
     def trouble(self) -> str | None:
         return self.engine.trouble()
+
+    @abstractmethod
+    def uses(self, event: Event) -> bool: ...
+
+    @abstractmethod
+    def _take(self, epochs: list[Epoch]) -> list[Selection]: ...
+
+
+class FlashDecoder(SpellerDecoder):
+    """Leads each flash from the engine to the selector. A subclass scores its epoch, and learns from selections."""
+
+    def uses(self, event: Event) -> bool:
+        return isinstance(event, Flash) and bool(event.keys)
 
     def _take(self, epochs: list[Epoch]) -> list[Selection]:
         before = len(self.selections)
@@ -130,7 +142,7 @@ class FlashDecoder(ABC):
     def _as_evidence(self, score: float) -> float | None:
         return score
 
-    def _do_deferred_work(self) -> None:  # noqa: B027
+    def _do_deferred_work(self) -> None:
         """Do what the last flash left for later, so as not to delay its score. This runs before the next event."""
 
     @abstractmethod

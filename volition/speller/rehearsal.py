@@ -7,9 +7,11 @@ read the offers in turn, and only a flash of the one that they are reading draws
 """
 
 import math
+from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
@@ -26,6 +28,9 @@ _SOA_S = 0.17
 _RELATIVE_EFFECTS = {0: 0.5, 1: 0.5, 2: 0.85, 3: 0.85, 4: 1.0, 5: 1.0, 6: 1.0}
 _LONG_INTERVAL_EFFECT, _READING_EFFECT = 1.1, 0.5
 
+Response = TypeVar("Response")  # What the decoder would make of a stimulus's EEG.
+Waiting = tuple[float, Event, Response | None]  # An event, after the time at which its EEG has arrived.
+
 
 @dataclass(frozen=True)
 class HeldOutScores:
@@ -34,6 +39,9 @@ class HeldOutScores:
     scores: Floats
     is_target: Array
     model: ScoreModel
+
+    def rehearsal(self, seed: int | None = 0, search_s: float = USUAL_SEARCH_S) -> "Rehearsal":
+        return Rehearsal(self, seed, search_s)
 
 
 @dataclass(frozen=True)
@@ -63,7 +71,7 @@ class TypingCounts:
 
 
 @dataclass(frozen=True)
-class _Search:
+class Search:
     began_s: float = -math.inf
     ends_s: float = -math.inf
     offer_keys: tuple[int, ...] = ()
@@ -73,13 +81,11 @@ class _Search:
         return self.offer_keys[int(share * len(self.offer_keys))] if self.offer_keys else None
 
 
-class Rehearsal:
+class BaseRehearsal(ABC, Generic[Response]):
     """``search_s`` is the person's median search time. With 0, they know at once where each key is."""
 
-    def __init__(self, responses: HeldOutScores, seed: int | None = 0, search_s: float = USUAL_SEARCH_S) -> None:
-        self._rng, self._model, self._search_s = np.random.default_rng(seed), responses.model, search_s
-        self._targets, self._others = responses.scores[responses.is_target], responses.scores[~responses.is_target]
-        self._effect = float(self._model.clip(self._targets).mean() - self._model.clip(self._others).mean())
+    def __init__(self, seed: int | None, search_s: float) -> None:
+        self._rng, self._search_s = np.random.default_rng(seed), search_s
 
     def copy(
         self,
@@ -103,36 +109,62 @@ class Rehearsal:
 
     def play(self, steps: Steps, selector: Selector, most_s: float) -> TypingCounts:
         """As in the engine, a flash is scored when its epoch is over, and other events wait their turn behind it."""
-        waiting: deque[tuple[float, Event, float | None]] = deque()
-        time_s, target_s, flashes, search = 0.0, -math.inf, 0, _Search()
+        waiting: deque[Waiting[Response]] = deque()
+        time_s, flashes, search = 0.0, 0, Search()
         for step in steps:
             for event in (replace(each, time_s=time_s) for each in step.events):
-                if isinstance(event, Flash):
-                    flashes += 1
-                    if time_s < search.ends_s:
-                        score = self._score_while_reading(search.key_being_read(time_s) in event.keys)
-                    else:
-                        score = self._score(event, time_s - target_s)
-                        target_s = time_s if event.is_target else target_s
-                    waiting.append((time_s + EPOCH_S, event, score))
-                else:
-                    if isinstance(event, SelectionStart) and search.ends_s <= time_s - (event.shown_s or 0):
-                        search = self._new_search(event, selector.keyboard)
-                    waiting.append((time_s, event, None))
+                if isinstance(event, SelectionStart) and search.ends_s <= time_s - (event.shown_s or 0):
+                    search = self._new_search(event, selector.keyboard)
+                waiting += (responses := self._respond(event, search))
+                flashes += sum(isinstance(each, Flash) for _, each, _ in responses)
             time_s += step.duration_s
             while waiting and waiting[0][0] <= time_s:
-                selector.take(*waiting.popleft()[1:], self._model)
+                self._deliver(selector, *waiting.popleft()[1:])
             if time_s >= most_s:
                 break
         pressed = [each for each in selector.selections if each.key is not None]
         wrong = sum(each.key != each.target for each in pressed)
         return TypingCounts(0, time_s, flashes, len(selector.selections), len(pressed), wrong)
 
-    def _new_search(self, start: SelectionStart, keyboard: Keyboard) -> _Search:
+    def _new_search(self, start: SelectionStart, keyboard: Keyboard) -> Search:
         if start.shown_s is None or start.target is None or not self._search_s:
-            return _Search()
+            return Search()
         began_s, seconds = start.time_s - start.shown_s, self._search_s * self._rng.lognormal(0, SEARCH_SPREAD)
-        return _Search(began_s, began_s + seconds + keyboard.reading_s, tuple(keyboard.offers))
+        return Search(began_s, began_s + seconds + keyboard.reading_s, tuple(keyboard.offers))
+
+    @abstractmethod
+    def _respond(self, event: Event, search: Search) -> list[Waiting[Response]]: ...
+
+    @abstractmethod
+    def _deliver(self, selector: Selector, event: Event, response: Response | None) -> None: ...
+
+
+class Rehearsal(BaseRehearsal[float]):
+    """For flashes that evoke an ERP."""
+
+    def __init__(self, responses: HeldOutScores, seed: int | None = 0, search_s: float = USUAL_SEARCH_S) -> None:
+        super().__init__(seed, search_s)
+        self._model, self._target_s = responses.model, -math.inf
+        self._targets, self._others = responses.scores[responses.is_target], responses.scores[~responses.is_target]
+        self._effect = float(self._model.clip(self._targets).mean() - self._model.clip(self._others).mean())
+
+    def play(self, steps: Steps, selector: Selector, most_s: float) -> TypingCounts:
+        self._target_s = -math.inf
+        return super().play(steps, selector, most_s)
+
+    def _respond(self, event: Event, search: Search) -> list[Waiting[float]]:
+        time_s = event.time_s
+        if not isinstance(event, Flash):
+            return [(time_s, event, None)]
+        if time_s < search.ends_s:
+            score = self._score_while_reading(search.key_being_read(time_s) in event.keys)
+        else:
+            score = self._score(event, time_s - self._target_s)
+            self._target_s = time_s if event.is_target else self._target_s
+        return [(time_s + EPOCH_S, event, score)]
+
+    def _deliver(self, selector: Selector, event: Event, response: float | None) -> None:
+        selector.take(event, response, self._model)
 
     def _draw(self, is_target: bool) -> float:
         pool = self._targets if is_target else self._others

@@ -9,7 +9,8 @@ from volition.signals.scenes import Scene
 from volition.speller.keyboard.layout import BACKSPACE, DRAFT_WORD, RECENT, Rows, in_rows, shape_of
 from volition.speller.keyboard.state import Keyboard
 from volition.speller.stimulation.orders import Group
-from volition.speller.stimulation.stimulus import STYLES, Stimulus
+from volition.speller.stimulation.stimulus import MATRIX, STYLES, Stimulus
+from volition.speller.stimulation.table import STIMULATIONS
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,7 @@ class SpellerScene(Scene):
     is_withdrawn: bool = False  # The person has taken that utterance back.
     question: str = ""  # The partner's. It is newer than that utterance, and takes its place.
     prompt: str = ""
+    stimulation: str = MATRIX
     style: str = "brighten"
     colours: str = "dark"
     text_size: float = 1.0
@@ -41,6 +43,7 @@ class SpellerScene(Scene):
     offers: tuple[int, ...] = ()  # The keys that offer words or sentences.
     backspace: PinnedKey | None = None
     lit: Group = ()
+    dark: Group = ()  # The keys that flicker, and are not lit.
     cue: int | None = None
     chosen: int | None = None
 
@@ -57,7 +60,8 @@ class SpellerScene(Scene):
         return "" if self.is_withdrawn else self.said
 
     def styled(self, stimulus: Stimulus) -> Self:
-        return replace(self, style=stimulus.style, colours=stimulus.colours, text_size=stimulus.text_size)
+        styled = replace(self, stimulation=stimulus.stimulation)
+        return replace(styled, style=stimulus.style, colours=stimulus.colours, text_size=stimulus.text_size)
 
     def with_text_of(self, keyboard: Keyboard) -> Self:
         draft, last = keyboard.draft, keyboard.conversation.last_heard
@@ -72,18 +76,18 @@ class SpellerScene(Scene):
         )
 
     def unlit(self) -> Self:
-        return replace(self, lit=())
+        return replace(self, lit=(), dark=())
 
 
 def no_style(style: str) -> VolitionError:
     return VolitionError(f"{style} is no style or picture. Give --style {', '.join(STYLES)}, or a PNG or JPEG file.")
 
 
-def scene_of(keyboard: Keyboard, prompt: str = "", tr: Translate = english) -> SpellerScene:
+def scene_of(keyboard: Keyboard, prompt: str = "", tr: Translate = english, stimulation: str = MATRIX) -> SpellerScene:
     """``prompt`` is shown unless the keyboard has something of its own to say."""
     return SpellerScene(
         in_rows(keyboard.labels_in(tr), len(keyboard.rows[0])),
-        prompt=_own_prompt(keyboard, tr) or prompt,
+        prompt=_own_prompt(keyboard, tr, stimulation) or prompt,
         is_small=keyboard.shows_two_keys,
         is_resting=keyboard.shows_two_keys and not keyboard.is_confirming,
         offers=tuple(keyboard.offers),
@@ -99,11 +103,11 @@ def _pinned_backspace(rows: Rows, first: Rows) -> PinnedKey | None:
     return PinnedKey(rows[-1].index(BACKSPACE), first[-1].index(BACKSPACE), shape_of(first))
 
 
-def _own_prompt(keyboard: Keyboard, tr: Translate) -> str:
+def _own_prompt(keyboard: Keyboard, tr: Translate, stimulation: str) -> str:
     if keyboard.is_confirming:
         return tr("Call for help?")
     if keyboard.paused:
-        return tr("Resting. Look at a word, and count its flashes.") if keyboard.shows_two_keys else tr("Paused")
+        return tr(STIMULATIONS[stimulation].resting) if keyboard.shows_two_keys else tr("Paused")
     if keyboard.notice:
         return tr(keyboard.notice).format(seconds=f"{keyboard.interval_s:g}")
     if RECENT in keyboard.keys and not keyboard.offers:

@@ -225,6 +225,7 @@ class Selector:
         if settings.repetitions:  # Whoever asks for a number of repetitions expects a key after them.
             guess_limit = _UNCALIBRATED_GUESS_LIMIT if settings.uncalibrated else SURELY_NO_CONTROL
         length = 2 * scatter_width(shape_of(self.keyboard.rows)) if settings.adaptive_order else None
+        length = settings.flashes_per_repetition or length
         has_search = self._search_began_s is not None
         return StoppingRule(confidence, settings.repetitions, settings.own_window, guess_limit, length, has_search)
 

@@ -18,6 +18,7 @@ class SpellerSettings:
     own_window: bool = False  # Volition shows the keys, and so has screens for resting and for confirming a call.
     shift_s: float = 0.0  # How much later this source's EEG is than that of the calibration.
     adaptive_order: bool = field(default=False, metadata={STORED_AS: "adaptive"})  # Flashes come in no repetitions.
+    flashes_per_repetition: int | None = None  # For a stimulation that has no repetitions of its own.
     uncalibrated: bool = False
     delay_s: float | None = None  # The source's, if it was measured. Only an uncalibrated run needs it.
     text: str = ""  # What stood on the line when the run began.

@@ -77,7 +77,7 @@ class SpellerTask:
         interval_s = self._inter_selection_s or INTER_SELECTION_S
         for number, target in enumerate(targets, 1):
             label = labels[target]
-            asked = tr("Count the flashes of {key}").format(key=f" {label} ")
+            asked = tr(self._stimulation.cue).format(key=f" {label} ")
             scene = replace(scene, prompt=f"{asked}  ({counted.format(number=number, total=len(targets))})")
             start, is_whole = SelectionStart(0, len(labels), target), False
             while not is_whole:
@@ -133,7 +133,7 @@ class SpellerTask:
                     break
                 if copying.text:
                     prompt = self._tr("Copy: {text}").format(text=copying.text[:60])
-            scene = scene_of(keyboard, prompt, self._tr).styled(self._stimulus)
+            scene = scene_of(keyboard, prompt, self._tr, self._stimulus.stimulation).styled(self._stimulus)
             scene = replace(scene, voice=self._language if self._layout.speaks else None, stays_beside=settings.sends)
             scene = replace(scene, is_paused_by_carer=is_paused)
             if is_paused and not keyboard.is_confirming:
@@ -214,6 +214,7 @@ class SpellerTask:
                 is_interrupted = True
                 break
             for frame in frames:
-                yield Step(replace(scene, lit=frame.lit) if frame.lit else scene, frame.duration_s, frame.events)
+                shown = replace(scene, lit=frame.lit, dark=frame.dark) if frame.lit or frame.dark else scene
+                yield Step(shown, frame.duration_s, frame.events)
         yield Step(scene, _POLL_S, (SelectionEnd(0, is_interrupted),))
         return not is_interrupted

@@ -22,6 +22,10 @@ class Painter(Generic[Drawn]):
         """``hints`` says whether to mention the keys of the person's window."""
         self.hints, self.tr = hints, tr
 
+    def opening_of(self, scene: Drawn) -> Notice:
+        """The notice before a run that begins with this scene."""
+        return self.opening
+
     def check(self, scene: Drawn) -> None:
         """Raise ``VolitionError`` before the run, if such a scene cannot be drawn."""
 

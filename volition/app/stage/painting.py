@@ -58,7 +58,7 @@ class Painters:
 
     def opening(self, scene: Scene) -> Notice:
         self._by_scene[type(scene)].check(scene)
-        notice = self._by_scene[type(scene)].opening
+        notice = self._by_scene[type(scene)].opening_of(scene)
         return Notice(*map(self._tr, (notice.title, notice.body, notice.action)))
 
     def key_at(self, area: QRectF, scene: Scene, place: QPointF) -> int | None:

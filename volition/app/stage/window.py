@@ -27,6 +27,7 @@ from volition.app.stage.surfaces import PlainWindow, SwapWindow, fit, refresh_hz
 from volition.basics.translation import translator
 from volition.live.rig import Rig, Setup
 from volition.live.session import PreparedRun, Session
+from volition.signals.events import CodeFrame
 from volition.signals.scenes import Effect, Scene, Sound, Step, Steps
 
 _START_S, _READING_S = 2.0, 8.0  # With no key press: after any notice, and after the warning of flicker.
@@ -128,6 +129,12 @@ class Stage(QObject):
     @property
     def started(self) -> bool:
         return self.keys.started
+
+    @property
+    def needs_every_frame(self) -> bool:
+        """Whether any other drawing now would cost the flicker a frame."""
+        is_flickering = any(isinstance(event, CodeFrame) for event in self.step.events)
+        return is_flickering and self.step.duration_s < _SPARE_TIME_S and self._in_sight()
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         if event is None:

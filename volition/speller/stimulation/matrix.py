@@ -5,6 +5,7 @@ from itertools import chain, cycle, islice
 
 import numpy as np
 
+from volition.basics.translation import N_
 from volition.signals.events import Flash
 from volition.speller.decoding.likelihood import Posterior
 from volition.speller.stimulation.adaptive_order import AdaptiveOrder
@@ -15,6 +16,10 @@ _RESTING_SOA_S, _ATTENDING_SOA_S = 0.6, 0.22
 
 
 class MatrixStimulation:
+    cue = N_("Count the flashes of {key}")
+    resting = N_("Resting. Look at a word, and count its flashes.")
+    flashes_per_repetition: int | None = None
+
     def __init__(self, stimulus: Stimulus, rng: np.random.Generator) -> None:
         self._stimulus, self._rng = stimulus, rng
         self._orders: dict[tuple[int, int], Iterator[list[Group]]] = {}  # Each goes on from selection to selection.

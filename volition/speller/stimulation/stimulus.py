@@ -4,12 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+import numpy as np
+
 from volition.basics.values import STORED_AS
 from volition.signals.events import Event
 from volition.speller.decoding.likelihood import Posterior
 from volition.speller.stimulation.orders import ADAPTIVE, Group
 
 STYLES = ("brighten", "colour", "face")
+MATRIX, CVEP = "matrix", "cvep"
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,7 @@ class Stimulus:
     isi_s: float = field(default=1 / 15, metadata={STORED_AS: "gap_s"})  # The inter-stimulus interval.
     colours: str = "dark"
     text_size: float = 1.0
-    stimulation: str = "matrix"  # Its name in ``table.py``.
+    stimulation: str = MATRIX  # Its name in ``table.py``.
 
     @property
     def soa_s(self) -> float:
@@ -46,6 +49,7 @@ class Frame:
     lit: Group
     duration_s: float
     events: tuple[Event, ...] = ()
+    dark: Group = ()  # The keys that flicker, and are darker now than when they are steady.
 
 
 Presentations = Iterator[tuple[Frame, ...]]  # A selection may be stopped between two of these, but not within one.
@@ -53,6 +57,12 @@ Presentations = Iterator[tuple[Frame, ...]]  # A selection may be stopped betwee
 
 class Stimulation(Protocol):
     """Each method gives the stimuli of one selection. ``target`` only labels the events, and never changes them."""
+
+    cue: str  # What the person is asked to do with a {key}. It is to be translated, as is the next.
+    resting: str
+    flashes_per_repetition: int | None  # Where that does not depend on the keys.
+
+    def __init__(self, stimulus: Stimulus, rng: np.random.Generator) -> None: ...
 
     def repeated(self, shape: tuple[int, int], repetitions: int, target: int | None) -> Presentations:
         """Every key of a page equally often, as calibration and static stopping need."""

@@ -1,12 +1,10 @@
 """The kinds of stimulation, by name."""
 
-from collections.abc import Callable
-
-import numpy as np
-
+from volition.speller.stimulation.codes import CodeStimulation
 from volition.speller.stimulation.matrix import MatrixStimulation
-from volition.speller.stimulation.stimulus import Stimulation, Stimulus
+from volition.speller.stimulation.stimulus import CVEP, MATRIX, Stimulation
 
-STIMULATIONS: dict[str, Callable[[Stimulus, np.random.Generator], Stimulation]] = {
-    "matrix": MatrixStimulation,
+STIMULATIONS: dict[str, type[Stimulation]] = {
+    MATRIX: MatrixStimulation,
+    CVEP: CodeStimulation,
 }

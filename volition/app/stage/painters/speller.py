@@ -11,20 +11,33 @@ from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, font, part, rounded, write
 from volition.app.stage.face import picture_for
 from volition.app.stage.painter import Painter
-from volition.app.stage.palettes import PALETTES, Palette
+from volition.app.stage.palettes import PALETTES, Flicker, Palette
 from volition.basics.translation import N_, Translate
 from volition.speller.scene import SpellerScene, no_style
-from volition.speller.stimulation.stimulus import STYLES
+from volition.speller.stimulation.stimulus import CVEP, STYLES
 
-_DRAWN_ON_TOP = ("lit", "cue", "chosen", "effect", "message")
+_DRAWN_ON_TOP = ("lit", "dark", "cue", "chosen", "effect", "message")
 _RESTING_KEY, _WITHDRAWN_PLATE = QColor("#949db1"), QColor("#3b404c")
+_RESTING_FLICKER = Flicker(0.07)
+_FLICKER_WARNING = Notice(
+    N_("Warning: flickering light"),
+    N_(
+        "All the keys flicker fast. This can cause seizures in people with photosensitive epilepsy, more readily than "
+        "slow flashes do, and it tires the eyes. Do not go on if that may apply, or if you have not agreed to it. "
+        "Stop at once if you feel unwell.\n\n"
+        "Look steadily at the key you want."
+    ),
+)
 _GAZE = QColor("#3d8bff")  # Unlike any palette's cue and chosen key.
 _SMALLEST_DRAFT = 2.6  # In hundredths of the window's height.
 _SMALLEST_LABEL = 0.028  # Of the height of all the keys.
 
 
 class SpellerPainter(Painter[SpellerScene]):
-    """The board is drawn once dark and once lit, so that a flash is only a few copies between pictures."""
+    """The board is drawn once dark and once lit, so that a flash is only a few copies between pictures.
+
+    For c-VEP the first has steady keys, and a third has dark ones.
+    """
 
     opening = Notice(
         N_("Warning: flashing lights"),
@@ -41,8 +54,12 @@ class SpellerPainter(Painter[SpellerScene]):
     def __init__(self, hints: bool, tr: Translate) -> None:
         super().__init__(hints, tr)
         self._drawn_for: object = None
-        self._boards, self._palette = (QPixmap(), QPixmap()), PALETTES["dark"]
+        self._boards: list[QPixmap] = []
+        self._palette = PALETTES["dark"]
         self._cells: list[tuple[QRectF, QRectF]] = []  # Each key on the screen, and in the boards' pixels.
+
+    def opening_of(self, scene: SpellerScene) -> Notice:
+        return _FLICKER_WARNING if scene.stimulation == CVEP else self.opening
 
     def paint(self, painter: QPainter, area: QRectF, scene: SpellerScene) -> None:
         device = painter.device()
@@ -50,15 +67,17 @@ class SpellerPainter(Painter[SpellerScene]):
         wanted = (area.size(), ratio, *(value for name, value in vars(scene).items() if name not in _DRAWN_ON_TOP))
         if wanted != self._drawn_for:
             self._drawn_for, self._palette = wanted, _palette(scene)
-            self._boards = (self._board(area, ratio, scene, lit=False), self._board(area, ratio, scene, lit=True))
+            phases = (0, 1, -1) if scene.stimulation == CVEP else (0, 1)
+            self._boards = [self._board(area, ratio, scene, phase) for phase in phases]
             cells = (
                 QRectF(key_box(area, scene, key).toRect()) for key in range(len(scene.labels) * len(scene.labels[0]))
             )
             self._cells = [(cell, QRectF(cell.topLeft() * ratio, cell.size() * ratio)) for cell in cells]
         palette = self._palette
         painter.drawPixmap(QPointF(0, 0), self._boards[0])
-        for key in scene.lit:
-            painter.drawPixmap(self._cells[key][0], self._boards[1], self._cells[key][1])
+        for keys, board in ((scene.lit, self._boards[1]), (scene.dark, self._boards[-1])):
+            for key in keys:
+                painter.drawPixmap(self._cells[key][0], board, self._cells[key][1])
         for marked, colour in ((scene.cue, palette.cue), (scene.chosen, palette.chosen)):
             if marked is not None:
                 painter.fillRect(box := key_box(area, scene, marked), palette.background)
@@ -87,21 +106,25 @@ class SpellerPainter(Painter[SpellerScene]):
             raise no_style(scene.style)
 
     def changed(self, area: QRectF, old: SpellerScene, new: SpellerScene) -> QRegion | None:
-        if old.lit == new.lit or old.unlit() != new.unlit():
+        if (old.lit == new.lit and not new.dark) or old.unlit() != new.unlit():
             return None
+        if new.stimulation == CVEP:  # Most keys change, and one rectangle is quicker than their outline.
+            last = len(new.labels) * len(new.labels[0]) - 1
+            return QRegion(key_box(area, new, 0).united(key_box(area, new, last)).toAlignedRect())
         region = QRegion()
         for key in (*old.lit, *new.lit):
             region = region.united(key_box(area, new, key).toAlignedRect())
         return region
 
-    def _board(self, area: QRectF, ratio: float, scene: SpellerScene, lit: bool) -> QPixmap:
+    def _board(self, area: QRectF, ratio: float, scene: SpellerScene, phase: int) -> QPixmap:
+        """``phase`` is 0 for the keys as they stand, 1 for lit ones, and −1 for the dark ones of c-VEP."""
         board, palette = QPixmap((area.size() * ratio).toSize()), _palette(scene)
         board.setDevicePixelRatio(ratio)
         board.fill(palette.background)
         painter = QPainter(board)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        if not lit:
+        if not phase:
             _paint_text(painter, area, scene, self._hint(scene) if self.hints else "")
             if scene.question:
                 _paint_question(painter, area, scene)
@@ -109,11 +132,14 @@ class SpellerPainter(Painter[SpellerScene]):
                 _paint_said(painter, area, scene, self._remark(scene))
         for key in range(len(scene.labels) * len(scene.labels[0])):
             box = key_box(area, scene, key)
+            if scene.stimulation == CVEP:
+                _paint_flickering(painter, box, scene, key, phase)
+                continue
             if key in scene.offers:  # On a plate, so that no word looks like a letter key.
                 rounded(painter, part(box, 0.04, 0.1, 0.92, 0.8), palette.panel)
             if scene.is_small:
                 rounded(painter, box.adjusted(3, 3, -3, -3), None, palette.key, 2)
-            if lit:
+            if phase:
                 _paint_lit(painter, box, scene, key)
             else:
                 _paint_label(painter, box, scene, key, palette.key, False)
@@ -154,7 +180,7 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
 
 def _palette(scene: SpellerScene) -> Palette:
     if scene.is_resting and scene.colours != "contrast":  # A rest may last all night, so it has no bright areas.
-        return replace(PALETTES["dark"], key=_RESTING_KEY)
+        return replace(PALETTES["dark"], key=_RESTING_KEY, flicker=_RESTING_FLICKER)
     palette, is_urgent = PALETTES[scene.colours], scene.is_small and scene.colours == "dark"
     return replace(palette, key=drawing.SOFT, plate=drawing.BRIGHT) if is_urgent else palette
 
@@ -172,6 +198,13 @@ def _paint_lit(painter: QPainter, box: QRectF, scene: SpellerScene, key: int) ->
         place = QRectF(0, 0, size.width(), size.height())
         place.moveCenter(box.center())
         painter.drawImage(place, picture, QRectF(picture.rect()))
+
+
+def _paint_flickering(painter: QPainter, box: QRectF, scene: SpellerScene, key: int, phase: int) -> None:
+    """Only the plate flickers, so the label stays easy to read. The gap keeps a neighbour's flicker from the fovea."""
+    palette, gap = _palette(scene), 0.06 * min(box.width(), box.height())
+    rounded(painter, box.adjusted(gap, gap, -gap, -gap), palette.flicker.grey(phase))
+    _paint_label(painter, box, scene, key, palette.text, False)
 
 
 def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str) -> None:
