@@ -44,7 +44,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-_SLOW_FIXTURES = {"data", "spawn", "xvfb", "operator", "speller_run", "imagery_run", "best_pair"}
+_SLOW_FIXTURES = {"data", "spawn", "xvfb", "operator", "speller_run", "cvep_run", "imagery_run", "best_pair"}
 
 
 def pytest_collection_modifyitems(items):
@@ -144,6 +144,17 @@ def speller_run(tmp_path_factory):
     model, recording = folder / "model.npz", folder / "calibration.xdf"
     live = ["--source", "synthetic", "--headless", "--seed", "1", "--characters", "8"]
     assert cli.run(["calibrate", "--no-report", *live, "--record", str(recording), "--output", str(model)]) == 0
+    return model, recording
+
+
+@pytest.fixture(scope="session")
+def cvep_run(tmp_path_factory):
+    """The same for c-VEP, from a strong responder's three rearmost electrodes."""
+    folder = tmp_path_factory.mktemp("cvep")
+    model, recording = folder / "model.npz", folder / "calibration.xdf"
+    live = ["--source", "synthetic", "--headless", "--seed", "1", "--response", "2", "--record", str(recording)]
+    plan = ["--stimulation", "cvep", "--characters", "4", "--channels", "PO7,Oz,PO8"]
+    assert cli.run(["calibrate", "--no-report", *live, *plan, "--output", str(model)]) == 0
     return model, recording
 
 

@@ -70,6 +70,7 @@ class Fitter:
     transfer_methods: tuple[str, ...] = ()  # ``fit`` is offered other people only with these.
     epochs: Callable[[Sequence[Run]], Epochs] | None = None
     confounds: Callable[[Model, Sequence[Run]], Sequence[Confound]] = lambda model, runs: ()
+    subject: str | None = None  # What messages say that it is for, unless that is a whole paradigm.
 
     @property
     def methods(self) -> tuple[str, ...]:
@@ -83,12 +84,13 @@ class Fitter:
 
     def check(self, request: Request) -> None:
         """Fail now, rather than after a live calibration."""
+        what = self.subject or f"the {request.paradigm} paradigm"
         if request.method not in self.methods:
             known = ", ".join(self.methods)
-            raise VolitionError(f"{request.method!r} is not a method for the {request.paradigm} paradigm. Use {known}.")
+            raise VolitionError(f"{request.method!r} is not a method for {what}. Use {known}.")
         self.table[request.method].values(request.parameters)
         if foreign := sorted(request.special_flags - set(self.flags)):
-            raise VolitionError(f"{foreign[0]} is not for the {request.paradigm} paradigm. Leave it out.")
+            raise VolitionError(f"{foreign[0]} is not for {what}. Leave it out.")
         if request.transfer and not request.transfer.is_dir():
             raise VolitionError(
                 f"There is no folder {request.transfer}. Give --transfer one with a subfolder per person."

@@ -6,6 +6,7 @@ _TERMS = {
     "AUC": "The area under the ROC curve: how often a random example of one class scores above one of the other. 0.5 "
     "is chance, and 1 is perfect.",
     "CSP": "Common spatial patterns: mixtures of the electrodes whose power differs most between two classes.",
+    "c-VEP": "Code-modulated visual evoked potential: the response to a key that flickers with a code of its own.",
     "elastic net": "A regression with an L1 penalty, which sets weights to exactly zero, and a ridge penalty.",
     "ERP": "Event-related potential: the EEG's average response to a stimulus.",
     "GSDA": "Generalised sparse discriminant analysis. SDA is the same with an equal penalty on every weight.",

@@ -21,11 +21,18 @@ from volition.signals.quality import find_bad_channels
 from volition.signals.rates import Rate, measure_rate
 from volition.signals.stalls import dejittered
 from volition.signals.unit_detection import detect_unit
+from volition.speller.decoding.code_steps import StepCutter
 from volition.speller.decoding.model import FEWEST_TARGETS
 
 _LEAST_DRIFT, _LEAST_DRIFT_S = 2e-4, 0.02  # As a share of the rate, and over the whole recording.
 _MOST_LISTED = 50
-_EVENT_NAMES = {"Flash": "flashes", "SelectionStart": "selections", "Cue": "trials", "VigilanceLabel": "labels"}
+_EVENT_NAMES = {
+    "Flash": "flashes",
+    "CodeFrame": "frames",
+    "SelectionStart": "selections",
+    "Cue": "trials",
+    "VigilanceLabel": "labels",
+}
 
 
 @dataclass(frozen=True)
@@ -148,6 +155,8 @@ def _marker_notes(run: Run, targets: int) -> list[str]:
         notes.append("Keys count from 0, as in older BCI Essentials recordings.")
     if 0 < targets < FEWEST_TARGETS:
         notes.append(f"With {targets} target flashes it is too short to calibrate from, which takes {FEWEST_TARGETS}.")
+    (cutter := StepCutter()).push(run.events)
+    notes += cutter.warnings()
     if late := sum(b.time_s < a.time_s - 0.01 for a, b in pairwise(run.events)):
         notes.append(f"{late} markers came out of order; each is placed by its own stamp.")
     if run.unknown_markers and not run.events:

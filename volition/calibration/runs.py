@@ -108,6 +108,7 @@ class Request:
     smoothing_s: float | None = None
     earlier: Model | None = None  # The person's previous model, as a starting point.
     parameters: Mapping[str, object] = field(default_factory=dict)  # Those of the method that were set, unchecked.
+    stimulation: str | None = None
 
     @property
     def special_flags(self) -> set[str]:

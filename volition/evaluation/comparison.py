@@ -69,6 +69,7 @@ class Task:
     band: str | None = None
     others: tuple[tuple[Path, ...], ...] = ()
     parameters: tuple[tuple[str, ParameterValue], ...] = ()  # Those of the method that differ from its defaults.
+    stimulation: str | None = field(default=None, repr=False)  # The recordings tell it.
 
 
 def auc_of(truth: Array, scores: Array) -> float | None:

@@ -6,7 +6,7 @@ from itertools import accumulate
 
 from volition.basics.errors import VolitionError
 from volition.calibration.runs import Run
-from volition.signals.events import Cue, Event, Flash, SelectionStart, VigilanceLabel
+from volition.signals.events import CodeFrame, Cue, Event, Flash, SelectionStart, VigilanceLabel
 
 Split = tuple[list[Run], list[Run]]
 _FOLDS = 5
@@ -16,7 +16,8 @@ _AFTERWARDS_S = 8.0
 def is_labelled(event: Event) -> bool:
     if isinstance(event, Flash):
         return event.is_target is not None
-    return event.label is not None if isinstance(event, Cue) else isinstance(event, VigilanceLabel)
+    # A frame's label is the target of its selection.
+    return event.label is not None if isinstance(event, Cue) else isinstance(event, VigilanceLabel | CodeFrame)
 
 
 def by_halves(runs: Sequence[Run], by_character: bool = False) -> list[Split]:

@@ -10,7 +10,7 @@ import numpy as np
 from volition.basics.errors import VolitionError, abridge
 from volition.calibration.runs import Run, read_run
 from volition.drivers.intake.reading import Reading
-from volition.paradigms.table import of_model, of_run
+from volition.paradigms.table import AnyParadigm, of_model, of_run
 from volition.signals.clock import RESTART_S
 from volition.signals.quality import find_bad_channels
 from volition.store.file_management import describe_file
@@ -72,6 +72,24 @@ def model_entries(person: Person, simulated: bool = True) -> list[ModelEntry]:
         facts = (*describe_file(each.path), quality, details, _origin(each.model), fitted_on(each.model), standing)
         entries.append(ModelEntry(each, *facts, is_default, is_pinned))
     return entries
+
+
+def speeds_by_stimulation(paradigm: AnyParadigm, entries: Sequence[ModelEntry]) -> str:
+    """The typing speed that the preferred model of each stimulation predicts, once the person has calibrated two."""
+    speeds: dict[str, str] = {}
+    models = [each.stored.model for each in entries if not each.stored.is_set_aside]
+    for number, variant in enumerate(paradigm.variants):
+        wanted = (paradigm.name, variant.stimulation if number else None)
+        for model in (each for each in models if (each.paradigm, each.options.stimulation) == wanted):
+            if isinstance(speed := model.findings.measures.get("characters_per_minute"), int | float):
+                figure = f"{speed:.0f}" if model.findings.better_than_chance else "no better than chance"
+                speeds.setdefault(variant.title, figure + (" (simulated)" if model.findings.simulated else ""))
+    listed = "; ".join(f"{title}: {figure}" for title, figure in speeds.items())
+    return (
+        f"Predicted characters a minute. {listed}. Let the person choose: comfort matters too."
+        if len(speeds) > 1
+        else ""
+    )
 
 
 def fitted_on(model: Model) -> str:

@@ -62,6 +62,7 @@ def plan(
     parameters = _parameters_by_method(chosen, request.parameters)
     lengths = tuple(comparison.usual_sizes if sizes is None else sizes)
     common = Task("", (), paradigm.name, comparison, "", request.reading, lengths, by_character, request.band)
+    common = replace(common, stimulation=paradigm.stimulation)
     return [
         replace(
             common,
@@ -132,7 +133,7 @@ def _paradigm(paths: list[Path], request: Request, methods: Sequence[str]) -> An
             errors.append(error)
             continue
         if paradigm.comparison:
-            if paradigm in has_methods or not has_methods or request.paradigm:
+            if named(paradigm.name) in has_methods or not has_methods or request.paradigm:
                 return paradigm
             others.append(paradigm)
     if others:

@@ -36,9 +36,10 @@ class KeptComparison:
     cells: list[list[str]]
     notes: list[str]
     problems: list[str]
+    stimulation: str | None = None
 
     def title(self, method: str) -> str:
-        known = named(self.paradigm).fitter.table.get(method.removesuffix(TRANSFER))
+        known = named(self.paradigm, self.stimulation).fitter.table.get(method.removesuffix(TRANSFER))
         return (known.title if known else method) + (", with other people" if method.endswith(TRANSFER) else "")
 
     def pictures(self, person: str, method: str, progress: Progress) -> list[Picture]:
@@ -46,7 +47,7 @@ class KeptComparison:
         transfer = Path(self.transfer) if self.transfer and method.endswith(TRANSFER) else None
         key, parameters = method.removesuffix(TRANSFER), self.methods[method]
         request = Request(self.paradigm, key, self.reading, transfer, self.band, parameters=parameters)
-        paradigm = named(self.paradigm)
+        paradigm = named(self.paradigm, self.stimulation)
         assert paradigm.comparison
         runs, problems = read_labelled([Path(path) for path in self.people[person]], self.reading, paradigm.comparison)
         if not runs:
@@ -68,7 +69,7 @@ def compare_and_keep(
     if request.labels:
         raise VolitionError("A comparison takes its labels from the recordings themselves. Leave --labels empty.")
     tasks = plan(people, replace(request, transfer=None), list(methods), None, False)
-    table = named(tasks[0].paradigm).fitter.table
+    table = named(tasks[0].paradigm, tasks[0].stimulation).fitter.table
     tasks = [
         replace(each, parameters=tuple(table[each.method].changed(methods[each.method]).items())) for each in tasks
     ]
@@ -91,6 +92,7 @@ def compare_and_keep(
         compared.cells,
         compared.notes,
         compared.problems,
+        tasks[0].stimulation,
     )
     save_document(folder / _DOCUMENT, to_plain(kept), _FORMAT_VERSION)
     return folder

@@ -55,6 +55,7 @@ class RunOptions:
 
     publish: str | None = None
     language: str | None = None
+    stimulation: str | None = None  # For a paradigm that has several.
 
     @property
     def code(self) -> str:
@@ -118,10 +119,26 @@ class Recorded(Generic[Own]):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Variant:
+    """One of a paradigm's kinds of stimulation. ``table.py`` puts their shared fields in the paradigm's place."""
+
+    stimulation: str
+    title: str
+    suits: str  # Whom.
+    instructions: str
+    stimulus: type[Event]
+    fitter: Fitter
+    comparison: Comparison | None
+    starts_uncalibrated: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
 class Paradigm(Generic[Options, Own]):
     name: str
     place: int  # In lists. The first is the default.
     stimulus: type[Event]  # What its recordings are known by.
+    stimulation: str | None = None
+    variants: tuple[Variant, ...] = ()  # The first is the usual one.
     decodes_any_run: bool = False
     options: type[Options]
     fitter: Fitter
@@ -147,7 +164,8 @@ class Paradigm(Generic[Options, Own]):
 
     def without_calibration(self) -> Uncalibrated[Options, Own]:
         if self.uncalibrated is None:
-            raise VolitionError(f"The {self.name} paradigm cannot start without a model. Leave --no-calibration out.")
+            what = f"{self.stimulation} stimulation" if self.stimulation else f"{self.name} paradigm"
+            raise VolitionError(f"The {what} cannot start without a model. Leave --no-calibration out.")
         return self.uncalibrated
 
     def only_own(self, offered: Sequence[RunOptions]) -> Options:

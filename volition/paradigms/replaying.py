@@ -98,9 +98,14 @@ def prepare(run: Run, model: Model, reading: Reading, overrides: Overrides) -> R
     """The decoder has the recorded run's settings, except where ``overrides`` says otherwise."""
     run = _with_layout(read_as_remembered(run, reading, model.options.events), reading, overrides)
     paradigm, held = of_model(model), of_run(run)
-    if held and held is not paradigm and not paradigm.decodes_any_run:
+    if held and held.name != paradigm.name and not paradigm.decodes_any_run:
         raise VolitionError(
             f"{run.name} is a run of the {held.name} paradigm, but the model is for {model.paradigm}. "
+            "Choose another --model."
+        )
+    if held and held.name == paradigm.name and held is not paradigm and run.events:
+        raise VolitionError(
+            f"{run.name} is a run of the {held.stimulation} stimulation, but the model is for {paradigm.stimulation}. "
             "Choose another --model."
         )
     info, warnings = match_source(run.offered or run.recording.info, reading.channels, model)
@@ -181,10 +186,10 @@ def candidates(run: Run, models: Sequence[StoredModel]) -> list[StoredModel]:
 
     def rank(stored: StoredModel) -> tuple[bool, bool, bool]:
         model = stored.model
-        is_last_resort = of_model(model) is not held and of_model(model).decodes_any_run
+        is_last_resort = of_model(model) is not held and (of_model(model).decodes_any_run or held is not None)
         return model.identity != notes.model, is_last_resort, model.findings.simulated and not notes.simulated
 
-    able = [each.name for each in every_paradigm() if held in (None, each) or each.decodes_any_run]
+    able = [each.name for each in every_paradigm() if held is None or held.name == each.name or each.decodes_any_run]
     return sorted((each for each in models if each.model.paradigm in able), key=rank)
 
 

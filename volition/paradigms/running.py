@@ -16,12 +16,13 @@ from volition.live.rig import Rig, Setup
 from volition.live.session import PreparedRun, Session
 from volition.paradigms.calibrating import Fitted, SelfTaughtSaver
 from volition.paradigms.record import RunOptions
-from volition.paradigms.table import AnyParadigm
+from volition.paradigms.table import AnyParadigm, named, of_model
 from volition.signals.decoding import Result
 from volition.store.documents import was_damaged
 from volition.store.home import Person
 from volition.store.inferred_labels import labels_path
 from volition.store.model_folder import StoredModel, default_model, models_of, open_model, usual_model
+from volition.store.models import Model
 from volition.store.profiles import Profile, profile_path
 from volition.store.settings import Settings
 
@@ -75,19 +76,41 @@ def plan_use(paradigm: AnyParadigm, options: RunOptions, path: Path | None, setu
 
     The model is checked before any amplifier starts.
     """
-    stored = open_model(path) if path else default_model(setup.subject, paradigm.name, setup.simulated)
+    stored = open_model(path) if path else model_for(setup.subject, paradigm.name, options.stimulation, setup.simulated)
     require_distinct(stored.path, setup.record, *options.outputs)
     if stored.model.paradigm != paradigm.name:
         raise VolitionError(
             f"This model is for the {stored.model.paradigm} paradigm, not {paradigm.name}. "
             f"Make one with `volition calibrate --paradigm {paradigm.name}`."
         )
+    require_stimulation(stored.model, options.stimulation)
     return Plan(paradigm, options, stored)
+
+
+def model_for(person: Person, name: str, stimulation: str | None, simulated: bool = True) -> StoredModel:
+    """The person's default model of a paradigm, or with ``stimulation``, the first in preference of those for it."""
+    if stimulation is None:
+        return default_model(person, name, simulated)
+    wanted = named(name, stimulation)
+    usual = None if wanted is named(name) else stimulation
+    for each in models_of(person, name, simulated):
+        if each.model.options.stimulation == usual:
+            return each
+    default_model(person, name, simulated)  # If there is none at all, this raises and says why.
+    raise VolitionError(
+        f"There is no {stimulation} model for {person.name!r}. Give --model, or run `volition calibrate` with that "
+        "--stimulation."
+    )
+
+
+def require_stimulation(model: Model, stimulation: str | None) -> None:
+    if stimulation and named(model.paradigm, stimulation) is not (own := of_model(model)):
+        raise VolitionError(f"This model is for the {own.stimulation} stimulation. Change --model or --stimulation.")
 
 
 def plan_uncalibrated(paradigm: AnyParadigm, options: RunOptions, saver: SelfTaughtSaver, setup: Setup) -> Plan:
     require_distinct(saver.destination.path, setup.record, *options.outputs)
-    saver.check(paradigm)
+    saver.check(named(paradigm.name, options.stimulation))
     return Plan(paradigm, options, saver=saver)
 
 

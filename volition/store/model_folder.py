@@ -25,13 +25,15 @@ def open_model(path: Path) -> StoredModel:
 def new_model_path(person: Person, model: Model) -> Path:
     found = model.findings
     marks = {"simulated": found.simulated, "adapted": found.adapted_from, "self-taught": found.self_taught}
-    return person.new_path(
-        "models", "-".join([model.paradigm, *(mark for mark, applies in marks.items() if applies)]), ".npz"
-    )
+    words = [model.paradigm, model.options.stimulation, *(mark for mark, applies in marks.items() if applies)]
+    return person.new_path("models", "-".join(filter(None, words)), ".npz")
 
 
 def every_model(person: Person) -> list[StoredModel]:
-    """The readable models in order of preference: pinned, usable, the rest, then set aside, each newest first."""
+    """The readable models in order of preference: pinned, usable, the rest, then set aside, each newest first.
+
+    Trying another stimulation must not choose it for the person, so its models come after those of the usual one.
+    """
     found, profile = [], Profile.salvage(person)[0]
     for path in person.files("models", "*.npz"):
         with suppress(VolitionError):  # ``damaged_models`` tells of these.
@@ -41,7 +43,8 @@ def every_model(person: Person) -> list[StoredModel]:
         findings = each.model.findings
         is_switch, is_pinned = findings.is_only_a_switch, each.path.name in profile.pinned.values()
         is_doubtful = (findings.better_than_chance is False and not is_switch) or findings.is_confounded
-        return each.is_set_aside, not is_pinned, is_doubtful, is_switch, bool(findings.cut_short)
+        is_unusual = each.model.options.stimulation is not None
+        return each.is_set_aside, not is_pinned, is_unusual, is_doubtful, is_switch, bool(findings.cut_short)
 
     return sorted(found, key=rank)
 

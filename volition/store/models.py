@@ -38,6 +38,7 @@ class CalibrationSetup:
     rate_hz: float | None = None
     classes: tuple[str, ...] | None = None
     stimulus: Plain | None = None  # For the paradigm to read.
+    stimulation: str | None = None  # Unless it is the paradigm's usual one.
     recordings: tuple[str, ...] | None = None  # The fingerprints of those that it was fitted on.
     recording_names: tuple[str, ...] | None = None  # Their files, each as FOLDER/NAME.
     transfer: bool | None = None  # Other people's recordings helped.

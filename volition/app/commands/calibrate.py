@@ -73,10 +73,11 @@ def calibrate(
     reading = replace(setup.reading, stream=stream)
     parameters = parse_assignments(assignments or ())
     request = Request(paradigm, method, reading, transfer, band, labels or None, smoothing, parameters=parameters)
+    request = replace(request, stimulation=speller.stimulation)
     if setup.source and not paradigm and not setup.markers:
         request = replace(request, paradigm="imagery" if transfer else every_paradigm()[0].name)
     if request.paradigm:
-        named(request.paradigm).fitter.check(request)
+        named(request.paradigm, request.stimulation).fitter.check(request)
     elif setup.source:
         check_before_recording(request)
     if output:

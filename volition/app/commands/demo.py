@@ -44,7 +44,7 @@ def demo(
     from volition.paradigms.table import named
     from volition.store.home import Person
 
-    chosen, request = named(paradigm), Request(paradigm, method)
+    chosen, request = named(paradigm, speller.stimulation), Request(paradigm, method)
     chosen.fitter.check(request)
     if disturb:
         check_kind(disturb)

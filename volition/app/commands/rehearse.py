@@ -34,18 +34,21 @@ def rehearse(
     from volition.app.commands.shared.language_model import fetch
     from volition.calibration.runs import read_run
     from volition.calibration.speller.measures import SENTENCES
+    from volition.paradigms.running import model_for, require_stimulation
     from volition.paradigms.speller import rehearsing
     from volition.paradigms.speller.options import goal_of
     from volition.paradigms.speller.setup import set_up_speller
+    from volition.paradigms.table import of_run
     from volition.store.home import Person
-    from volition.store.model_folder import default_model
     from volition.store.models import load_model
 
     if sentences and speller.text:
         raise VolitionError("--sentences and --text both say what to copy. Give one of the two.")
     person = Person(subject)
     run = read_run(recording, reading)
-    used = load_model(model) if model else default_model(person, "speller").model
+    stimulation = speller.stimulation or (held.stimulation if (held := of_run(run)) else None)
+    used = load_model(model) if model else model_for(person, "speller", stimulation).model
+    require_stimulation(used, speller.stimulation)
     options = replace(speller, confidence=confidence, learn_words=learn_words, language_model=language_model)
     fetch(language_model)
     speller_setup = set_up_speller(options, used, person, simulated=False, own_window=True)
@@ -62,5 +65,5 @@ def rehearse(
         )
     output.warn(warnings := [*speller_setup.warnings, *notes, *more, *trouble])
     simulated = run.recording.settings.simulated
-    text = found.describe() + (" The person was simulated." if simulated else "")
+    text = found.describe(speller_setup.stimulus.stimulation) + (" The person was simulated." if simulated else "")
     output.result(as_json, {**asdict(found), "simulated": simulated, "warnings": warnings}, text)

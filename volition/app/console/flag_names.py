@@ -34,6 +34,7 @@ CONTROLS = {
     "--simulate-user": ("Add a simulated person", "Source"),
     "--set": ("Parameters", "Methods"),
     "--source": ("Source", "Source"),
+    "--stimulation": ("Stimulation", "Calibrate"),
     "--stream": ("Stream", "Source"),
     "--style": ("Flashing keys", "Personal"),
     "--switch": ("One command", "Use"),

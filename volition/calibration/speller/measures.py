@@ -1,15 +1,16 @@
 """What a speller's calibration measured, how fast the person can expect to type, and the verdict on both."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from volition.basics.errors import VolitionError
 from volition.basics.values import from_plain
 from volition.calibration.fitter import Verdict, verdict_of
 from volition.signals.scenes import check_appearance
+from volition.speller.code_rehearsal import HeldOutResponses
 from volition.speller.keyboard.layout_file import DEFAULT_LAYOUT, built_in
 from volition.speller.language.prior import WordPredictor
 from volition.speller.language.sources import ComputedPredictions
-from volition.speller.rehearsal import HeldOutScores, Rehearsal, TypingCounts
+from volition.speller.rehearsal import HeldOutScores, TypingCounts
 from volition.speller.selector import Selector
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import ADAPTIVE, ORDERS
@@ -32,6 +33,7 @@ _LONGEST_S = 420
 def stimulus_in(options: CalibrationSetup) -> Stimulus:
     try:
         stimulus = from_plain(Stimulus, options.stimulus or {})
+        stimulus = replace(stimulus, stimulation=options.stimulation or stimulus.stimulation)
         is_known = stimulus.stimulation in STIMULATIONS and stimulus.order in ORDERS
         if not is_known or not 0.01 < min(stimulus.flash_s, stimulus.isi_s) < 10:
             raise ValueError("no flashes can be like that")
@@ -42,14 +44,15 @@ def stimulus_in(options: CalibrationSetup) -> Stimulus:
     return stimulus
 
 
-def rehearse_usual_typing(responses: HeldOutScores, stimulus: Stimulus) -> TypingCounts:
+def rehearse_usual_typing(responses: HeldOutScores | HeldOutResponses, stimulus: Stimulus) -> TypingCounts:
     layout, is_adaptive = built_in(DEFAULT_LAYOUT), stimulus.order == ADAPTIVE
     settings = SpellerSettings(layout=layout.pages, own_window=True, adaptive_order=is_adaptive)
+    settings = replace(settings, flashes_per_repetition=STIMULATIONS[stimulus.stimulation].flashes_per_repetition)
     task, predictions = (
         SpellerTask(layout, stimulus, None, lambda: None, 0),
         ComputedPredictions(WordPredictor("en", layout.key_texts, None)),
     )
-    return Rehearsal(responses).copy(SENTENCES, task, lambda: Selector(settings, lambda _: predictions), _LONGEST_S)
+    return responses.rehearsal().copy(SENTENCES, task, lambda: Selector(settings, lambda _: predictions), _LONGEST_S)
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ from volition.signals.channels import Chunk
 from volition.signals.decoding import Decision
 from volition.signals.events import Event
 from volition.speller import NAME
-from volition.speller.decoder import FlashDecoder
+from volition.speller.decoder import SpellerDecoder
 from volition.speller.decoding.search_time import SearchTime
 from volition.speller.decoding.unsupervised import UnsupervisedLearner
 from volition.speller.keyboard.conversation import Conversation, Kind, Utterance
@@ -51,7 +51,7 @@ def _history_entries(timed: Iterable[tuple[str, Utterance]]) -> list[HistoryEntr
 class TranscriptWriter(Saver):
     """Saves the text as it was typed, which programs read too."""
 
-    def __init__(self, session: Session, decoder: FlashDecoder, transcript: Transcript) -> None:
+    def __init__(self, session: Session, decoder: SpellerDecoder, transcript: Transcript) -> None:
         super().__init__(session)
         self._decoder, self._transcript = decoder, transcript
 
@@ -66,7 +66,7 @@ class TranscriptWriter(Saver):
 class WordLearner(BackgroundSaver):
     """Keeps the person's n-grams in step with the text that stands. A word that is deleted is taken out again."""
 
-    def __init__(self, session: Session, decoder: FlashDecoder, words: PersonalWords) -> None:
+    def __init__(self, session: Session, decoder: SpellerDecoder, words: PersonalWords) -> None:
         super().__init__(session)
         self._conversation, self._code, self._words = decoder.selector.conversation, decoder.settings.language, words
         self._saved = PersonalNgrams()
@@ -178,7 +178,7 @@ class CallBell(Observer):
 
 
 class TextPublisher(Observer):
-    def __init__(self, name: str, decoder: FlashDecoder) -> None:
+    def __init__(self, name: str, decoder: SpellerDecoder) -> None:
         self._outlet, self._decoder = Outlet.for_markers(name), decoder
 
     def decided(self, decision: Decision) -> None:

@@ -20,7 +20,8 @@ from volition.speller.keyboard.state import Keyboard
 from volition.speller.language.text import is_capitals, upper
 from volition.speller.scene import no_style
 from volition.speller.stimulation.orders import ORDERS
-from volition.speller.stimulation.stimulus import STYLES, Stimulus
+from volition.speller.stimulation.stimulus import CVEP, STYLES, Stimulus
+from volition.speller.stimulation.table import STIMULATIONS
 from volition.store.models import Model
 
 SIMULATED_TEXT = N_("HELLO WORLD")
@@ -72,7 +73,14 @@ def layout_of(options: SpellerOptions, phrases: Sequence[str] = ()) -> tuple[Lay
 
 
 def stimulus_of(options: SpellerOptions, model: Model | None = None) -> Stimulus:
+    """A model's stimulation holds, whatever the options say."""
     stimulus = updated(stimulus_in(model.options) if model else Stimulus(), options)
+    if model:
+        stimulus = replace(stimulus, stimulation=stimulus_in(model.options).stimulation)
+    if stimulus.stimulation not in STIMULATIONS:
+        raise VolitionError(f"{stimulus.stimulation!r} is not a kind of stimulation. Use {', '.join(STIMULATIONS)}.")
+    if stimulus.stimulation == CVEP:
+        stimulus = Stimulus(colours=stimulus.colours, text_size=stimulus.text_size, stimulation=CVEP)
     if stimulus.order not in ORDERS:
         raise VolitionError(f"{stimulus.order!r} is not a flash order. Use {', '.join(ORDERS)}.")
     check_appearance(stimulus.colours, stimulus.text_size)
@@ -81,6 +89,15 @@ def stimulus_of(options: SpellerOptions, model: Model | None = None) -> Stimulus
     if not Path(stimulus.style).is_file():
         raise no_style(stimulus.style)
     return replace(stimulus, style=str(Path(stimulus.style).resolve()))
+
+
+def without_effect(options: SpellerOptions, stimulus: Stimulus) -> list[str]:
+    """A warning of any choices that this stimulation has no use for."""
+    if stimulus.stimulation != CVEP:
+        return []
+    given = {"order": options.order, "style": options.style, "pace": options.flash_s or options.isi_s}
+    found = [f"The {name} of flashes has no effect on c-VEP, and is ignored." for name, value in given.items() if value]
+    return [*found, "A c-VEP model does not adapt, except to a changed delay."] if options.adapt else found
 
 
 def mismatch(options: SpellerOptions, model: Model) -> str | None:

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-from volition.calibration.speller.fitter import FITTER
-from volition.evaluation.speller import COMPARISON
 from volition.paradigms.record import Choice, Demo, Paradigm, Recorded, Switch, Uncalibrated
 from volition.paradigms.speller.accessibility import ACCESSIBILITY
 from volition.paradigms.speller.options import SpellerOptions
@@ -17,10 +15,11 @@ from volition.paradigms.speller.replay import (
     uncalibrated_decoder,
 )
 from volition.paradigms.speller.runs import begin_calibration, begin_uncalibrated, begin_use
-from volition.signals.events import Flash
+from volition.paradigms.speller.stimulations import VARIANTS
 from volition.speller import NAME
-from volition.speller.decoder import FlashDecoder
+from volition.speller.decoder import SpellerDecoder
 from volition.speller.selector import Selection
+from volition.speller.stimulation.stimulus import MATRIX
 
 _ORDERS = (
     ("Adaptive, the fastest", "adaptive"),
@@ -35,19 +34,21 @@ def _demo(options: SpellerOptions) -> Demo[SpellerOptions]:
     return Demo(calibration, replace(options, names_only=True, restore=False))
 
 
-PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
+PARADIGM = Paradigm[SpellerOptions, SpellerDecoder](
     name=NAME,
     place=1,
-    stimulus=Flash,
+    stimulus=VARIANTS[MATRIX].stimulus,
+    stimulation=MATRIX,
+    variants=tuple(VARIANTS.values()),
     options=SpellerOptions,
-    fitter=FITTER,
+    fitter=VARIANTS[MATRIX].fitter,
     begin_calibration=begin_calibration,
     begin_use=begin_use,
     replay_decoder=replay_decoder,
     scene_builder=scene_builder,
     recorded=Recorded(Selection, recorded_result, recorded_scene_builder),
     demo=_demo,
-    comparison=COMPARISON,
+    comparison=VARIANTS[MATRIX].comparison,
     uncalibrated=Uncalibrated(
         begin_uncalibrated,
         uncalibrated_decoder,
@@ -58,8 +59,7 @@ PARADIGM = Paradigm[SpellerOptions, FlashDecoder](
     summary=summary,
     goal="Type with the speller",
     doing="Typing",
-    instructions="A key is framed. The person looks at it, and silently counts each time it flashes. "
-    "This takes two to five minutes.",
+    instructions=VARIANTS[MATRIX].instructions,
     calibration_controls=(Choice("order", "&Order", _ORDERS),),
     use_controls=(
         Switch("learn_words", "Learn this person's own &words"),

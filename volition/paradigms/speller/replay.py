@@ -12,10 +12,11 @@ from volition.calibration.speller.measures import stimulus_in
 from volition.live.player import ReplayPosition, SceneBuilder
 from volition.paradigms.decoders import Overrides, extra_delay, recorded_decisions, recorded_settings, timed_decisions
 from volition.paradigms.speller.runs import make_decoder
-from volition.signals.events import Flash, SelectionStart
+from volition.signals.events import CodeFrame, Flash, SelectionStart
 from volition.signals.scenes import Scene
 from volition.speller import NAME
-from volition.speller.decoder import FlashDecoder, SpellerResult
+from volition.speller.code_reader import CodeSelection
+from volition.speller.decoder import SpellerDecoder, SpellerResult
 from volition.speller.journal import Edit, Journal
 from volition.speller.keyboard.conversation import Kind, Utterance
 from volition.speller.keyboard.draft import Draft
@@ -29,7 +30,7 @@ from volition.speller.migration import edits_of
 from volition.speller.scene import scene_of
 from volition.speller.selector import Language, Selection
 from volition.speller.settings import SpellerSettings
-from volition.speller.stimulation.stimulus import Stimulus
+from volition.speller.stimulation.stimulus import CVEP, Stimulus
 from volition.speller.uncalibrated import UncalibratedDecoder
 from volition.store.models import CalibrationSetup, Model
 from volition.store.settings import Settings
@@ -37,9 +38,9 @@ from volition.store.settings import Settings
 _FLASH_S = 0.1
 
 
-def replay_decoder(model: Model, run: Run, overrides: Overrides) -> FlashDecoder:
+def replay_decoder(model: Model, run: Run, overrides: Overrides) -> SpellerDecoder:
     notes = run.recording.settings
-    if notes.paradigm is None and not any(isinstance(event, Flash) for event in run.events):
+    if notes.paradigm is None and not any(isinstance(event, Flash | CodeFrame) for event in run.events):
         raise VolitionError(f"There are no flashes for a speller model to score. {unknown_markers(run, Flash)}")
     settings = replace(_settings(run, overrides), uncalibrated=False)
     if notes.model != model.identity:
@@ -65,7 +66,7 @@ def uncalibrated_decoder(run: Run, overrides: Overrides) -> UncalibratedDecoder:
     return decoder
 
 
-def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
+def self_labelled(decoder: SpellerDecoder, read: Callable[[], Run]) -> Run | None:
     if not (isinstance(decoder, UncalibratedDecoder) and decoder.learner.has_found_erp):
         return None
     run, labels = read(), decoder.learner.labels()
@@ -74,17 +75,18 @@ def self_labelled(decoder: FlashDecoder, read: Callable[[], Run]) -> Run | None:
     return replace(run, events=tuple(events))
 
 
-def recorded_result(run: Run, decoder: FlashDecoder) -> SpellerResult:
+def recorded_result(run: Run, decoder: SpellerDecoder) -> SpellerResult:
     edits = _edits(run)
     spoken = tuple(each.said for each in edits if each.said is not None)
-    return SpellerResult(_text_after(edits), spoken, tuple(decoder.scores), tuple(recorded_decisions(Selection, run)))
+    selections = recorded_decisions(CodeSelection, run) or recorded_decisions(Selection, run)
+    return SpellerResult(_text_after(edits), spoken, tuple(decoder.scores), tuple(selections))
 
 
 def summary(run: Run) -> str:
     return " ".join(_text_after(_edits(run)).split())
 
 
-def scene_builder(run: Run, decoder: FlashDecoder | None) -> SceneBuilder:
+def scene_builder(run: Run, decoder: SpellerDecoder | None) -> SceneBuilder:
     def keyboard_at(position: ReplayPosition) -> Keyboard | None:
         if decoder is None:
             return blank
@@ -198,6 +200,8 @@ def _scenes(run: Run, keyboard_at: Callable[[ReplayPosition], Keyboard | None]) 
     tr, stimulus = translator(language_code(recorded_settings(SpellerSettings, run, NAME).language)), Stimulus()
     with suppress(VolitionError):  # A replay can do without the run's colours and style.
         stimulus = stimulus_in(CalibrationSetup(stimulus=run.recording.settings.stimulus))
+    if any(isinstance(event, CodeFrame) for event in run.events):  # Another program's run has no notes.
+        stimulus = replace(stimulus, stimulation=CVEP)
 
     def scene(position: ReplayPosition) -> Scene | None:
         if (keyboard := keyboard_at(position)) is None:
@@ -205,7 +209,10 @@ def _scenes(run: Run, keyboard_at: Callable[[ReplayPosition], Keyboard | None]) 
         flash, start, count = position.newest(Flash), position.newest(SelectionStart), len(keyboard.keys)
         lit = flash.keys if flash and position.time_s - flash.time_s < _FLASH_S else ()
         cue = start.target if start and start.key_count == count else None
-        shown = scene_of(keyboard, "", tr).styled(stimulus)
+        shown = scene_of(keyboard, "", tr, stimulus.stimulation).styled(stimulus)
+        if (frame := position.newest(CodeFrame)) and frame.keys and position.time_s - frame.time_s < _FLASH_S:
+            lit = frame.keys
+            shown = replace(shown, dark=tuple(key for key in keyboard.shown if key not in lit))
         if run.recording.settings.planned:  # A calibration shows a dot on each key that would offer a word.
             shown = replace(shown, labels=tuple(tuple(label or "·" for label in row) for row in shown.labels))
         return replace(shown, lit=tuple(key for key in lit if key < count), cue=cue)

@@ -10,12 +10,11 @@ import numpy as np
 from volition.basics.errors import VolitionError
 from volition.basics.files import check_writable
 from volition.basics.values import to_plain, without_none
-from volition.calibration.speller.learning_curve import MOST_CHARACTERS, learning_curve_is_flat
 from volition.drivers.files.run_notes import RunNotes
 from volition.live.rig import Rig, VirtualClock
 from volition.live.session import PreparedRun
 from volition.paradigms.calibration_monitor import CalibrationMonitor
-from volition.paradigms.decoders import checking_model, extra_delay
+from volition.paradigms.decoders import extra_delay
 from volition.paradigms.saving import AdaptedModelSaver
 from volition.paradigms.speller.observers import (
     CallBell,
@@ -28,16 +27,25 @@ from volition.paradigms.speller.observers import (
     TranscriptWriter,
     WordLearner,
 )
-from volition.paradigms.speller.options import SpellerOptions, goal_of, layout_of, mismatch, simulated_goal, stimulus_of
+from volition.paradigms.speller.options import (
+    SpellerOptions,
+    goal_of,
+    layout_of,
+    mismatch,
+    simulated_goal,
+    stimulus_of,
+    without_effect,
+)
 from volition.paradigms.speller.setup import set_up_speller
+from volition.paradigms.speller.stimulations import VARIANTS
 from volition.signals.channels import StreamInfo
 from volition.speller import NAME
 from volition.speller.calibrated import CalibratedDecoder
-from volition.speller.decoder import FlashDecoder
-from volition.speller.decoding.model import SpellerParameters
+from volition.speller.decoder import SpellerDecoder
 from volition.speller.keyboard.layout import text_of
 from volition.speller.selector import Language
 from volition.speller.settings import SpellerSettings
+from volition.speller.stimulation.stimulus import MATRIX
 from volition.speller.task import SpellerTask
 from volition.speller.uncalibrated import UncalibratedDecoder
 from volition.store.drafts import SavedDraft, draft_path
@@ -50,43 +58,41 @@ from volition.store.transcripts import Transcript
 
 def make_decoder(
     model: Model, info: StreamInfo, settings: SpellerSettings, language: Language | None
-) -> CalibratedDecoder:
-    with checking_model(model) as window:
-        parameters = SpellerParameters.from_arrays(model.arrays)
-        float(parameters.scorer(parameters.features(window)))
-        return CalibratedDecoder(info, model.preprocessing, parameters, settings, language)
+) -> SpellerDecoder:
+    return VARIANTS[model.options.stimulation or MATRIX].make_decoder(model, info, settings, language)
 
 
 def begin_calibration(rig: Rig, options: SpellerOptions) -> PreparedRun:
     layout, warnings = layout_of(options)
     stimulus, seed = stimulus_of(options), rig.setup.settings.seed
-    keys = layout.page()
+    keys, variant = layout.page(), VARIANTS[stimulus.stimulation]
     if options.text:
         typed = [text_of(key) for key in keys]
         targets = [typed.index(letter) for letter in goal_of(options.text, layout, typed)]
     else:
         usable = [index for index, key in enumerate(keys) if text_of(key).strip()] or list(range(len(keys)))
         shuffled = np.random.default_rng(seed).permutation(usable)
-        targets = np.resize(shuffled, options.characters or MOST_CHARACTERS).tolist()
+        targets = np.resize(shuffled, options.characters or variant.most_keys).tolist()
     notes = RunNotes(paradigm=NAME)
     if not rig.setup.markers:
         notes = replace(notes, decoding={"layout": layout.pages}, stimulus=to_plain(stimulus))
     session = rig.session("speller-calibration", notes)
-    session.health.warn(*warnings)
+    session.health.warn(*warnings, *without_effect(options, stimulus))
     earlier = usual_model(rig.setup.subject, NAME, rig.setup.simulated)
     is_fixed = options.text or options.characters or rig.setup.markers
-    monitor = None if is_fixed else CalibrationMonitor(rig, partial(learning_curve_is_flat, earlier=earlier))
+    monitor = None if is_fixed else CalibrationMonitor(rig, lambda run: variant.is_enough(run, earlier))
     if monitor:
         session.observers.append(monitor)
     task = SpellerTask(layout, stimulus, options.inter_selection_s, session.hold, seed, options.code)
-    return PreparedRun(session, task.calibrate(targets, options.repetitions or 10, monitor.enough if monitor else None))
+    repetitions = options.repetitions or variant.repetitions
+    return PreparedRun(session, task.calibrate(targets, repetitions, monitor.enough if monitor else None))
 
 
 def begin_use(rig: Rig, model: Model, options: SpellerOptions) -> PreparedRun:
     typing = _Typing(rig, model, options)
     settings = replace(typing.settings, shift_s=extra_delay(model, rig.info.name))
     live = typing.begin(decoder := make_decoder(model, rig.info, settings, typing.language))
-    if adapter := decoder.adapter:
+    if isinstance(decoder, CalibratedDecoder) and (adapter := decoder.adapter):
         live.session.observers.append(
             AdaptedModelSaver(rig, live.session, model, lambda: adapter.updates, lambda: decoder.parameters.to_arrays())
         )
@@ -122,7 +128,7 @@ class _Typing:
         self.settings = replace(self.speller_setup.settings, text=self._draft.text)
         self.language = partial(self.speller_setup.predictions, waits=isinstance(rig.clock, VirtualClock))
 
-    def begin(self, decoder: FlashDecoder) -> PreparedRun:
+    def begin(self, decoder: SpellerDecoder) -> PreparedRun:
         setup, options, speller_setup, selector = self._rig.setup, self._options, self.speller_setup, decoder.selector
         layout, goal = speller_setup.layout, None
         if options.text or setup.simulated:

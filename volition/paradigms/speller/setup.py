@@ -7,7 +7,7 @@ from pathlib import Path
 
 from volition.basics.errors import VolitionError
 from volition.basics.translation import language_code
-from volition.paradigms.speller.options import SpellerOptions, layout_of, stimulus_of
+from volition.paradigms.speller.options import SpellerOptions, layout_of, stimulus_of, without_effect
 from volition.signals.events import USUAL_SEARCH_S
 from volition.speller.keyboard.layout import Layout
 from volition.speller.keyboard.phrases import checked_phrases
@@ -22,6 +22,7 @@ from volition.speller.language.word_lists import list_warnings
 from volition.speller.settings import SpellerSettings
 from volition.speller.stimulation.orders import ADAPTIVE
 from volition.speller.stimulation.stimulus import Stimulus
+from volition.speller.stimulation.table import STIMULATIONS
 from volition.store.home import Person
 from volition.store.models import Model
 from volition.store.profiles import Profile
@@ -72,6 +73,7 @@ def set_up_speller(
     layout, notes = layout_of(options if own_window else replace(options, language=None), phrases)
     warnings += notes
     stimulus = stimulus_of(options, model)
+    warnings += without_effect(options, stimulus)
     code = language_code(options.language or ("en" if own_window else "none"))
     ngrams, names, words, notes = _personal_words(options, person, code, simulated)
     warnings += notes + list_warnings(code)
@@ -84,6 +86,7 @@ def set_up_speller(
         adapt=own_window if options.adapt is None else options.adapt,
         own_window=own_window,
         adaptive_order=own_window and stimulus.order == ADAPTIVE and not options.repetitions,
+        flashes_per_repetition=STIMULATIONS[stimulus.stimulation].flashes_per_repetition,
         sends=options.send,
         usual_search_s=profile.search_s if profile.search_s and not simulated else USUAL_SEARCH_S,
     )

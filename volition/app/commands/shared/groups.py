@@ -120,6 +120,7 @@ def speller(
     text: o.Text = None,
     layout: o.Layout = None,
     language: o.Language = None,
+    stimulation: o.Stimulation = None,
     order: o.Order = None,
     style: o.Style = None,
     flash_ms: o.FlashMs = None,
@@ -134,7 +135,7 @@ def speller(
     isi_s = None if gap_ms is None else gap_ms / 1000
     # A script's unset variable gives an empty value, which means the default.
     options = SpellerOptions(layout, order or None, style or None, flash_s, isi_s, look_seconds, repetitions, text)
-    return replace(options, language=language, colours=colours, text_size=text_size)
+    return replace(options, language=language, colours=colours, text_size=text_size, stimulation=stimulation or None)
 
 
 def imagery(trials: o.Trials = None, rest_seconds: o.RestSeconds = 3.5) -> "ImageryOptions":

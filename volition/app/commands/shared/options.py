@@ -101,7 +101,12 @@ StartAfter = Annotated[
 
 Repetitions = Annotated[
     int | None,
-    Option(help="Decide after this many repetitions, not by confidence.", min=1, max=100, rich_help_panel=SPELLER),
+    Option(
+        help="Decide after this many repetitions (c-VEP: seconds), not by confidence.",
+        min=1,
+        max=100,
+        rich_help_panel=SPELLER,
+    ),
 ]
 Confidence = Annotated[
     float | None, number("Stop flashing at this probability. Default: 0.95.", 0.01, 0.999999, under=SPELLER)
@@ -172,6 +177,13 @@ Layout = Annotated[
 Language = Annotated[
     str | None,
     Option(help="The person's language, as a code. none predicts no words. Default: en; none for other programs."),
+]
+Stimulation = Annotated[
+    str | None,
+    Option(
+        help="matrix, or cvep, whose keys flicker. Default: that of the model or the recording, or matrix.",
+        rich_help_panel=SPELLER,
+    ),
 ]
 Order = Annotated[
     str | None,

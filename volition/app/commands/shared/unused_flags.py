@@ -31,6 +31,7 @@ def of_live_runs(context: Context) -> list[str]:
     return [
         f"{option.opts[0]} has no effect without a live --source, and is ignored."
         for option in _live_options_given(context)
+        if option.name != "stimulation"  # It is checked against the recordings.
     ]
 
 

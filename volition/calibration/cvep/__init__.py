@@ -1,0 +1,1 @@
+"""Calibrating the speller for c-VEP."""
