@@ -231,7 +231,8 @@ class RunPage(Page):
                 session.is_covered = any(each.isVisible() for each in console.findChildren(QDialog))
             else:
                 session.is_covered = self.isActiveWindow() and self._overlaps_stage()
-            self._refresh(4 * _REFRESH_S if self.stage else 0)
+            if not (self.stage and self.stage.needs_every_frame):
+                self._refresh(4 * _REFRESH_S if self.stage else 0)
             if not self.stage and (session.over or (session.decoder and session.decoder.done)):
                 self.finish()
 
