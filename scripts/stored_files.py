@@ -29,6 +29,10 @@ def main(folder: Path) -> None:
         if paradigm != "vigilance":
             recording = str(folder / f"{paradigm}-uncalibrated.xdf")
             assert cli.run([*use.split(), "--no-calibration", "--record", recording, "--seed", "2", *live]) == 0
+    model, recording = (str(folder / f"cvep.{suffix}") for suffix in ("npz", "xdf"))
+    fit = ["calibrate", "--stimulation", "cvep", "--characters", "6", "--no-report", "--output", model, "--seed", "1"]
+    assert cli.run([*fit, *live]) == 0
+    assert cli.run(["spell", "--text", "HI{speak}", "--model", model, "--record", recording, "--seed", "2", *live]) == 0
     os.environ["VOLITION_HOME"] = str(folder)
     choices = {"speller": {"look_s": 3.0, "colours": "contrast"}}
     Profile("Example", "lsl:Cap", language="de", choices=choices, phrases=["Radio an"], screen=2).save()

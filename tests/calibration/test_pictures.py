@@ -26,7 +26,7 @@ from volition.speller.decoding.model import SpellerParameters
 from volition.store.models import load_model, save_model
 
 STORED = Path(__file__).parents[1] / "stored"
-OLDER_MODELS = sorted(path for path in STORED.glob("*/*.npz") if path.stem != "training")
+OLDER_MODELS = sorted(path for path in STORED.glob("*/*.npz") if path.stem not in ("training", "cvep"))
 
 
 def imagery_pictures(runs, method):

@@ -26,6 +26,7 @@ STORED = Path(__file__).parent.parent / "stored"
 VERSION_1 = STORED / "1"
 NEWEST = max(STORED.iterdir())
 DECISIONS = {"speller": "selections", "imagery": "trials", "training": "trials", "vigilance": "estimates"}
+DECISIONS["cvep"] = "selections"
 TEXTS = {
     "1/speller": ("HI", []),
     "1/speller-words": ("ZYBEK IS ", []),
