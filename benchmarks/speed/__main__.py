@@ -18,6 +18,7 @@ MEASUREMENTS = {
     "latency": "latency",
     "replay": "endurance",
     "drawing": "drawing",
+    "flicker": "drawing",
     "recording": "endurance",
     "memory": "endurance",
     "help_text": "endurance",

@@ -8,19 +8,27 @@ import numpy as np
 from benchmarks.speed.common import report
 from volition.app.stage.startup import application
 from volition.paradigms.running import Plan
+from volition.paradigms.speller.options import SpellerOptions
 from volition.paradigms.table import named
 
 FLASHES = 400
 
 
 def drawing():
+    _measure("a flash", SpellerOptions(characters=9))
+
+
+def flicker():
+    _measure("a c-VEP frame of the keyboard layout", SpellerOptions("keyboard", characters=9, stimulation="cvep"))
+
+
+def _measure(what, options):
     running = application()
     from PyQt5.QtTest import QTest
 
     from volition.app.console.window import Console
     from volition.app.console.workspace import Workspace
     from volition.app.stage.window import Stage
-    from volition.paradigms.speller.options import SpellerOptions
 
     times_ms, draw = [], Stage._draw
 
@@ -37,11 +45,11 @@ def drawing():
     console = Console(workspace)
     console.resize(1366, 768)
     console.show()
-    console.run(Plan(named("speller"), SpellerOptions(characters=9)), None, None)
+    console.run(Plan(named("speller"), options), None, None)
     console.running.stage.window.resize(1920, 1080)
     while len(times_ms) < FLASHES:
         QTest.qWait(100)
     console.shut()
     share = np.percentile(times_ms, 99) / (1000 / 60)
     measured = f"median {np.median(times_ms):.1f} ms; 99% within {share:.2f} of a frame"
-    report(f"drawing a flash at 1920 × 1080 ({running.platformName()})", measured, "0.25", share <= 0.25)
+    report(f"drawing {what} at 1920 × 1080 ({running.platformName()})", measured, "0.25", share <= 0.25)
