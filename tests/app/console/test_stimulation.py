@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -33,6 +34,24 @@ def test_the_console_compares_the_speeds_and_warns_before_any_flicker(operator, 
     operator.click(page.start)
     operator.wait(lambda: operator.console.running.stage)
     assert operator.console.running.stage.step.scene.title == "Warning: flickering light"
+
+
+def test_redrawing_only_what_changed_gives_the_same_picture(qapp):
+    task = SpellerTask(built_in("talk"), Stimulus(stimulation="cvep"), None, lambda: None, 0)
+    scenes = [step.scene for step in task.calibrate([9], 1)]
+    kept, whole, area = *(QImage(500, 360, QImage.Format_RGB32) for _ in range(2)), QRectF(0, 0, 500, 360)
+    live, afresh, partial = Painters(), Painters(), 0
+    for old, new in pairwise([scenes[-1], *scenes[:8], *scenes[-4:]]):
+        painter = QPainter(kept)
+        if region := live.changed(area, old, new):
+            painter.setClipRegion(region)
+            partial += 1
+        live.paint(painter, area, new)
+        painter.end()
+        afresh.paint(painter := QPainter(whole), area, new)
+        painter.end()
+        assert kept == whole
+    assert partial >= 6
 
 
 @pytest.mark.parametrize("colours", ["dark", "light"])

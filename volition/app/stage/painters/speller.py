@@ -10,6 +10,7 @@ from PyQt5.QtGui import QColor, QFont, QFontMetricsF, QImageReader, QPainter, QP
 from volition.app.stage import drawing
 from volition.app.stage.drawing import Notice, font, part, rounded, write
 from volition.app.stage.face import picture_for
+from volition.app.stage.flicker import FlickeringKeys
 from volition.app.stage.painter import Painter
 from volition.app.stage.palettes import PALETTES, Flicker, Palette
 from volition.basics.translation import N_, Translate
@@ -34,10 +35,7 @@ _SMALLEST_LABEL = 0.028  # Of the height of all the keys.
 
 
 class SpellerPainter(Painter[SpellerScene]):
-    """The board is drawn once dark and once lit, so that a flash is only a few copies between pictures.
-
-    For c-VEP the first has steady keys, and a third has dark ones.
-    """
+    """The board is drawn once dark and once lit, so that a flash is only a few copies between pictures."""
 
     opening = Notice(
         N_("Warning: flashing lights"),
@@ -54,9 +52,9 @@ class SpellerPainter(Painter[SpellerScene]):
     def __init__(self, hints: bool, tr: Translate) -> None:
         super().__init__(hints, tr)
         self._drawn_for: object = None
-        self._boards: list[QPixmap] = []
-        self._palette = PALETTES["dark"]
+        self._boards, self._palette = (QPixmap(), QPixmap()), PALETTES["dark"]
         self._cells: list[tuple[QRectF, QRectF]] = []  # Each key on the screen, and in the boards' pixels.
+        self._flickering: FlickeringKeys | None = None  # c-VEP's keys, which are on neither board.
 
     def opening_of(self, scene: SpellerScene) -> Notice:
         return _FLICKER_WARNING if scene.stimulation == CVEP else self.opening
@@ -65,19 +63,25 @@ class SpellerPainter(Painter[SpellerScene]):
         device = painter.device()
         ratio = device.devicePixelRatioF() if device else 1.0
         wanted = (area.size(), ratio, *(value for name, value in vars(scene).items() if name not in _DRAWN_ON_TOP))
-        if wanted != self._drawn_for:
+        if is_new := wanted != self._drawn_for:
             self._drawn_for, self._palette = wanted, _palette(scene)
-            phases = (0, 1, -1) if scene.stimulation == CVEP else (0, 1)
-            self._boards = [self._board(area, ratio, scene, phase) for phase in phases]
+            self._flickering = _flickering_keys(area, ratio, scene) if scene.stimulation == CVEP else None
+            board = self._board(area, ratio, scene, lit=False)
+            self._boards = (board, board if self._flickering else self._board(area, ratio, scene, lit=True))
             cells = (
                 QRectF(key_box(area, scene, key).toRect()) for key in range(len(scene.labels) * len(scene.labels[0]))
             )
             self._cells = [(cell, QRectF(cell.topLeft() * ratio, cell.size() * ratio)) for cell in cells]
         palette = self._palette
-        painter.drawPixmap(QPointF(0, 0), self._boards[0])
-        for keys, board in ((scene.lit, self._boards[1]), (scene.dark, self._boards[-1])):
-            for key in keys:
-                painter.drawPixmap(self._cells[key][0], board, self._cells[key][1])
+        if self._flickering:
+            is_next_frame = not is_new and painter.hasClipping() and painter.clipRegion() == _all_keys(area, scene)
+            if not is_next_frame:
+                painter.drawPixmap(QPointF(0, 0), self._boards[0])
+            self._flickering.paint(painter, scene.lit, scene.dark, only_changes=is_next_frame)
+        else:
+            painter.drawPixmap(QPointF(0, 0), self._boards[0])
+            for key in scene.lit:
+                painter.drawPixmap(self._cells[key][0], self._boards[1], self._cells[key][1])
         for marked, colour in ((scene.cue, palette.cue), (scene.chosen, palette.chosen)):
             if marked is not None:
                 painter.fillRect(box := key_box(area, scene, marked), palette.background)
@@ -106,40 +110,35 @@ class SpellerPainter(Painter[SpellerScene]):
             raise no_style(scene.style)
 
     def changed(self, area: QRectF, old: SpellerScene, new: SpellerScene) -> QRegion | None:
-        if (old.lit == new.lit and not new.dark) or old.unlit() != new.unlit():
+        if new.stimulation == CVEP:
+            return _all_keys(area, new) if old.unlit() == new.unlit() and old != new else None
+        if old.lit == new.lit or old.unlit() != new.unlit():
             return None
-        if new.stimulation == CVEP:  # Most keys change, and one rectangle is quicker than their outline.
-            last = len(new.labels) * len(new.labels[0]) - 1
-            return QRegion(key_box(area, new, 0).united(key_box(area, new, last)).toAlignedRect())
         region = QRegion()
         for key in (*old.lit, *new.lit):
             region = region.united(key_box(area, new, key).toAlignedRect())
         return region
 
-    def _board(self, area: QRectF, ratio: float, scene: SpellerScene, phase: int) -> QPixmap:
-        """``phase`` is 0 for the keys as they stand, 1 for lit ones, and −1 for the dark ones of c-VEP."""
+    def _board(self, area: QRectF, ratio: float, scene: SpellerScene, lit: bool) -> QPixmap:
         board, palette = QPixmap((area.size() * ratio).toSize()), _palette(scene)
         board.setDevicePixelRatio(ratio)
         board.fill(palette.background)
         painter = QPainter(board)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        if not phase:
+        if not lit:
             _paint_text(painter, area, scene, self._hint(scene) if self.hints else "")
             if scene.question:
                 _paint_question(painter, area, scene)
             elif scene.said:
                 _paint_said(painter, area, scene, self._remark(scene))
-        for key in range(len(scene.labels) * len(scene.labels[0])):
+        for key in range(0 if self._flickering else len(scene.labels) * len(scene.labels[0])):
             box = key_box(area, scene, key)
-            if scene.stimulation == CVEP:
-                _paint_flickering(painter, box, scene, key, phase)
-                continue
             if key in scene.offers:  # On a plate, so that no word looks like a letter key.
                 rounded(painter, part(box, 0.04, 0.1, 0.92, 0.8), palette.panel)
             if scene.is_small:
                 rounded(painter, box.adjusted(3, 3, -3, -3), None, palette.key, 2)
-            if phase:
+            if lit:
                 _paint_lit(painter, box, scene, key)
             else:
                 _paint_label(painter, box, scene, key, palette.key, False)
@@ -178,6 +177,21 @@ def key_box(area: QRectF, scene: SpellerScene, key: int) -> QRectF:
     return part(board, edges[0], 1 - height, edges[1] - edges[0], height)
 
 
+def _all_keys(area: QRectF, scene: SpellerScene) -> QRegion:
+    last = len(scene.labels) * len(scene.labels[0]) - 1
+    return QRegion(key_box(area, scene, 0).united(key_box(area, scene, last)).toAlignedRect())
+
+
+def _flickering_keys(area: QRectF, ratio: float, scene: SpellerScene) -> FlickeringKeys:
+    palette = _palette(scene)
+
+    def paint_label(painter: QPainter, box: QRectF, key: int) -> None:
+        _paint_label(painter, box, scene, key, palette.text, False)
+
+    boxes = [key_box(area, scene, key) for key in range(len(scene.labels) * len(scene.labels[0]))]
+    return FlickeringKeys(boxes, ratio, palette.flicker, paint_label)
+
+
 def _palette(scene: SpellerScene) -> Palette:
     if scene.is_resting and scene.colours != "contrast":  # A rest may last all night, so it has no bright areas.
         return replace(PALETTES["dark"], key=_RESTING_KEY, flicker=_RESTING_FLICKER)
@@ -198,13 +212,6 @@ def _paint_lit(painter: QPainter, box: QRectF, scene: SpellerScene, key: int) ->
         place = QRectF(0, 0, size.width(), size.height())
         place.moveCenter(box.center())
         painter.drawImage(place, picture, QRectF(picture.rect()))
-
-
-def _paint_flickering(painter: QPainter, box: QRectF, scene: SpellerScene, key: int, phase: int) -> None:
-    """Only the plate flickers, so the label stays easy to read. The gap keeps a neighbour's flicker from the fovea."""
-    palette, gap = _palette(scene), 0.06 * min(box.width(), box.height())
-    rounded(painter, box.adjusted(gap, gap, -gap, -gap), palette.flicker.grey(phase))
-    _paint_label(painter, box, scene, key, palette.text, False)
 
 
 def _paint_text(painter: QPainter, area: QRectF, scene: SpellerScene, hint: str) -> None:
