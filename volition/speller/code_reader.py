@@ -32,7 +32,7 @@ class SwitchScores:
         self._sums = np.zeros((3, 2))  # Of the correlation, the energy and the steps, for each key.
 
     def next_score(self, match: Match) -> tuple[int, float] | None:
-        self._sums += [match.correlation, match.energy, (1, 1)]
+        self._sums += np.array([match.correlation, match.energy, np.ones(2)])
         correlations, energies, steps = self._sums
         is_ready = (energies >= SWITCH_SCORES.d_prime**2) & (steps >= _FEWEST_SWITCH_STEPS)
         if not is_ready.any():

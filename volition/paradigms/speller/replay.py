@@ -78,7 +78,7 @@ def self_labelled(decoder: SpellerDecoder, read: Callable[[], Run]) -> Run | Non
 def recorded_result(run: Run, decoder: SpellerDecoder) -> SpellerResult:
     edits = _edits(run)
     spoken = tuple(each.said for each in edits if each.said is not None)
-    selections = recorded_decisions(CodeSelection, run) or recorded_decisions(Selection, run)
+    selections: list[Selection] = [*recorded_decisions(CodeSelection, run)] or recorded_decisions(Selection, run)
     return SpellerResult(_text_after(edits), spoken, tuple(decoder.scores), tuple(selections))
 
 
