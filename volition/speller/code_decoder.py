@@ -59,9 +59,9 @@ class CodeDecoder(SpellerDecoder):
             eeg = None if epoch.samples is None else on_grid(epoch.samples, self._rate_hz)
             self._reader.take(self.selector, epoch.event, None if eeg is None else self.parameters.innovations(eeg))
             likelihood, notes = self._reader.likelihood, self.engine.gaps.notes
-            if likelihood.is_inverted:
+            if likelihood.is_settled and likelihood.is_inverted:
                 notes["polarity"] = INVERTED
-            if abs(likelihood.delay_s) > _NAMED_DELAY_S:
+            if likelihood.is_settled and abs(likelihood.delay_s) > _NAMED_DELAY_S:
                 notes["delay"] = _DELAYED
             if self._cutter.is_uneven:
                 notes["frames"] = UNEVEN_FRAMES

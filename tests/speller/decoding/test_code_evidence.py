@@ -90,3 +90,7 @@ def test_a_changed_delay_or_polarity_is_learnt(steps, delay, sign):
     assert posteriors(steps, [5] * 40, likelihood, delay, sign)[-1, 5] > 0.95
     likelihood.learn(5)
     assert (likelihood.delay_s, likelihood.is_inverted) == (pytest.approx(delay / 120), sign < 0)
+    assert not likelihood.is_settled
+    posteriors(steps, [2] * 20, likelihood, delay, sign, seed=1)
+    likelihood.learn(2)
+    assert likelihood.is_settled

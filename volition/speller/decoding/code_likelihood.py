@@ -89,6 +89,7 @@ class CodeLikelihood:
         usual[:, _DELAYS.index(0)] = (1 - _OTHER_DELAY) * np.array([1 - _INVERSION, _INVERSION])
         self._weights = self._usual_weights = _blurred(usual.ravel())
         self._node = _DELAYS.index(0)  # The likeliest.
+        self.is_settled = True  # The last two selections agree on it, so it is not the work of one mistake.
         self._evidence: CodeEvidence | None = None
 
     @property
@@ -120,9 +121,11 @@ class CodeLikelihood:
     def learn(self, key: int) -> None:
         """Take the key that the newest selection chose."""
         assert self._evidence
-        posterior = self._weights * self._evidence.node_likelihoods(key)
+        likelihoods = self._evidence.node_likelihoods(key)
+        posterior = self._weights * likelihoods
         self._weights = _NODE_MEMORY * _blurred(posterior / posterior.sum()) + (1 - _NODE_MEMORY) * self._usual_weights
-        self._node = int(self._weights.argmax())
+        before, self._node = self._node, int(self._weights.argmax())
+        self.is_settled = abs(self._node - before) <= 1 and bool(likelihoods[self._node] > 0.1)
 
 
 class CodeEvidence:
