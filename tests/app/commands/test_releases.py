@@ -17,6 +17,8 @@ STORED = Path(__file__).parents[2] / "stored"
 RELEASES = sorted(path.parent.name for path in STORED.glob("*/flags.json"))
 LIVE = ("--source", "synthetic", "--headless", "--seed", 1, "--no-report", "--json")
 
+LEARNT = ("--look-seconds",)  # Unless it is given, this now follows the person.
+
 
 @pytest.mark.parametrize("release", RELEASES)
 def test_every_flag_is_still_offered(release):
@@ -28,7 +30,8 @@ def test_every_flag_is_still_offered(release):
         assert new.get("min", -math.inf) <= old.get("min", -math.inf), name
         assert new.get("max", math.inf) >= old.get("max", math.inf), name
         assert new.get("many") or not old.get("many"), name
-        assert old.get("required") or (not new.get("required") and new.get("default") == old.get("default")), name
+        default = None if name.endswith(LEARNT) else old.get("default")
+        assert old.get("required") or (not new.get("required") and new.get("default") == default), name
     commands = {_command(name) for name in then}
     assert [name for name in now.keys() - then.keys() if now[name].get("required") and _command(name) in commands] == []
 
