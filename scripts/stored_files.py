@@ -29,6 +29,8 @@ def main(folder: Path) -> None:
         if paradigm != "vigilance":
             recording = str(folder / f"{paradigm}-uncalibrated.xdf")
             assert cli.run([*use.split(), "--no-calibration", "--record", recording, "--seed", "2", *live]) == 0
+    slow = ["spell", "--text", "JAZZ", "--search-time", "4", "--model", str(folder / "speller.npz"), "--seed", "2"]
+    assert cli.run([*slow, "--record", str(folder / "speller-slow.xdf"), *live]) == 0
     model, recording = (str(folder / f"cvep.{suffix}") for suffix in ("npz", "xdf"))
     fit = ["calibrate", "--stimulation", "cvep", "--characters", "6", "--no-report", "--output", model, "--seed", "1"]
     assert cli.run([*fit, *live]) == 0
