@@ -97,7 +97,8 @@ class Selector:
     @property
     def most_repetitions(self) -> int:
         """Then a key is guessed, or none. A weak responder makes fewer mistakes where the flashes may go on."""
-        return MOST_REPETITIONS * (2 if self.settings.uncalibrated or self.settings.adaptive_order else 1)
+        is_adaptive_matrix = self.settings.adaptive_order and not self.settings.flashes_per_repetition
+        return MOST_REPETITIONS * (2 if self.settings.uncalibrated or is_adaptive_matrix else 1)
 
     def take(self, event: Event, score: float | None, model: ScoreModel) -> None:
         """Take any event whose score is known already, as in a rehearsal."""
