@@ -11,7 +11,7 @@ import pytest
 from volition import classifiers
 
 
-@pytest.mark.slow
+@pytest.mark.thorough
 def test_every_estimator_runs_unchanged_in_a_moabb_evaluation(tmp_path):
     folders = dict.fromkeys(("HOME", "_MNE_FAKE_HOME_DIR", "MNE_DATA", "TMPDIR"), str(tmp_path))
     command = [sys.executable, Path(__file__).with_name("moabb_evaluation.py"), tmp_path]

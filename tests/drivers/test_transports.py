@@ -46,7 +46,8 @@ def bench(data, tmp_path_factory):
     return spell
 
 
-@pytest.mark.parametrize("name", sampled(TRANSPORTS, "Unicorn LSL"))
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", TRANSPORTS)
 def test_water_is_spelt_through_each(bench, name):
     transport = TRANSPORTS[name]
     best = bench(transport.undistorted())[1]
@@ -56,7 +57,8 @@ def test_water_is_spelt_through_each(bench, name):
     assert kept >= 0.9
 
 
-@pytest.mark.parametrize("name", sampled(TRANSPORTS, "BrainFlow Cyton"))
+@pytest.mark.thorough
+@pytest.mark.parametrize("name", TRANSPORTS)
 def test_imagery_judges_every_trial_in_spite_of_loss(data, tmp_path, name):
     transport, runs = TRANSPORTS[name], sorted((data / "imagery/physionet-left-right/S007").iterdir())
     first, second = (transport.write(run, tmp_path / run.stem, 0.02, seed) for seed, run in enumerate(runs[:2]))

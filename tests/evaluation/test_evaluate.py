@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.support import sampled
 from volition.calibration.runs import read_run
 from volition.calibration.speller.methods import METHODS
 from volition.drivers.intake.reading import Reading
@@ -74,7 +75,7 @@ def test_splits_keep_characters_whole(speller_run):
         assert isinstance(test.events[0], SelectionStart)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", sampled(METHODS, *METHODS.keys() - {"sda", "klsda1", "klsda2", "klsda3"}))
 def test_every_speller_method_calibrates(volition, speller_run, method):
     assert volition("calibrate", speller_run[1], "--method", method, "--no-report", "--json").json["auc"] > 0.8
 

@@ -145,7 +145,9 @@ def test_faulty_clocks_in_files(volition, speller_run, targets, tmp_path, fault)
 
 
 @posix
-@pytest.mark.parametrize("number", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
+@pytest.mark.parametrize(
+    "number", [pytest.param(signal.SIGINT, marks=pytest.mark.thorough), getattr(signal, "SIGKILL", None)]
+)
 def test_an_interrupted_calibration_is_kept(volition, speller_run, spawn, tmp_path, number):
     spawn("-m", "tests.faulty_amplifier", speller_run[1], "Amp", "none")
     path = tmp_path / "run.xdf"
