@@ -16,7 +16,7 @@ from volition.paradigms.table import named
 from volition.signals.events import USUAL_SEARCH_S, SelectionStart
 from volition.speller.decoding.search_time import SearchTime
 from volition.store.home import Person
-from volition.store.profiles import Profile
+from volition.store.profiles import Profile, profile_path
 
 LIVE = ("--source", "synthetic", "--headless", "--json", "--seed", 1)
 
@@ -122,3 +122,13 @@ def test_a_real_persons_search_time_is_there_the_next_time():
         keeper.decided(None)
         assert set_up_speller(SpellerOptions(), None, Person(), False, True).settings.usual_search_s == kept_s
     assert set_up_speller(SpellerOptions(), None, Person(), True, True).settings.usual_search_s == USUAL_SEARCH_S
+
+
+@pytest.mark.parametrize("seconds", ["NaN", "-3", "1e999"])
+def test_an_impossible_search_time_is_named_and_not_used(seconds):
+    Profile("default", search_s=7.25).save()
+    path = profile_path(Person())
+    path.write_text(path.read_text().replace("7.25", seconds))
+    speller = set_up_speller(SpellerOptions(), None, Person(), False, True)
+    assert speller.settings.usual_search_s in (7.25, USUAL_SEARCH_S)
+    assert any("profile.json is damaged" in each for each in speller.warnings)

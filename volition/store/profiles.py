@@ -1,5 +1,6 @@
 """What is remembered about each person: their source, paradigm and choices."""
 
+import math
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -38,6 +39,10 @@ class Profile:
     speech_volume: int = 100
     set_aside: list[str] = field(default_factory=list)  # The file names of models that are never the default.
     search_s: float | None = None  # The median time that the person takes to find a key, once it has been learnt.
+
+    def __post_init__(self) -> None:
+        if self.search_s is not None and not 0 < self.search_s < math.inf:
+            raise ValueError("search_s must be a positive number of seconds")
 
     @classmethod
     def load(cls, person: Person) -> "Profile":
