@@ -149,11 +149,8 @@ def waking_seconds(responses):
         selector, task = DEFAULT.selector(), DEFAULT.task()
         selector.keyboard.paused = True
         rehearsal.play(task.spell(selector, "{away}{away}"), selector, 600)
-        times_s.append(
-            rehearsal.play(task.spell(selector, "{wake}"), selector, 600).seconds
-            - INTER_SELECTION_S
-            - INTER_SELECTION_S / 3
-        )
+        interval_s = selector.keyboard.interval_s  # The wake key is then shown for a third of it.
+        times_s.append(rehearsal.play(task.spell(selector, "{wake}"), selector, 600).seconds - interval_s * 4 / 3)
     return round(float(np.mean(times_s)))
 
 
