@@ -62,7 +62,7 @@ def calibration():
     cuts = cut_epochs(run, choose_preprocessing([run], BAND)[0], lambda event: flash_window(event, 250))
     epochs, y = (
         np.array(each)
-        for each in zip(*[(c.epoch, c.event.is_target) for c in cuts if c.epoch is not None], strict=True)
+        for each in zip(*[(c.samples, c.event.is_target) for c in cuts if c.samples is not None], strict=True)
     )
     peer = make_pipeline(XdawnCovariances(estimator="oas"), TangentSpace(), LogisticRegression())
     ours_s, peer_s = median_seconds(
