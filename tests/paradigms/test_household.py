@@ -90,10 +90,10 @@ def test_an_urgent_need_calls(spell):
 
 
 def test_a_kept_phrase_and_a_new_pace_are_there_the_next_time(volition, spell, speller_run):
-    live = spell("--text", "good day{keep}{slower}{phrases}").json
+    live = spell("--text", "good day{keep}{slower}{phrases}", "--look-seconds", 2).json
     profile = Profile.load(Person())
     assert profile.phrases == ["Good day"]
-    assert named("speller").chosen_in(profile, SpellerOptions()).inter_selection_s in (1.5, 2, 3)
+    assert named("speller").chosen_in(profile, SpellerOptions()).inter_selection_s == 3
     assert spell("--text", "{Good day}").json["spoken"] == ["Good day"]
     replayed = volition("replay", live["recording"], "--model", speller_run[0], "--json").json
     assert replayed["selections"] == live["selections"]

@@ -21,7 +21,7 @@ from volition.signals.arrays import Floats
 from volition.speller.decoding.likelihood import Evidence, Posterior
 from volition.speller.decoding.no_control import SURELY_NO_CONTROL, passes_no_control_test
 
-_EARLY_FLASHES = 48
+_EARLY_FLASHES = 48  # For so many, the no-control test is stricter. A weak responder needs more, and is not slowed.
 
 
 class SelectionRule(Protocol):
